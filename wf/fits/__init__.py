@@ -1,0 +1,1 @@
+"""Closed formulas fitted to a table: their forms, the fitting, storage and export."""

@@ -1,0 +1,126 @@
+"""Sums of powers of a/c, a/t and t/Ri, with degrees chosen by cross-validation."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wf.fits.model import Candidate, error_scale
+from wf.geometry import Array
+from wf.sources.ranges import Nodes, Ratios
+from wf.sources.table import kink
+
+_KINK = "sqrt((1 + 1.464*min(a_c, 1/a_c)**1.65)/(1 + 1.464*a_c**1.65))"
+_WORST_CONDITION = 1e10
+
+
+@dataclass(frozen=True)
+class PowerSum:
+    """The sum of coefficients[k] times each of `axes` to the power powers[k][axis].
+
+    It is multiplied by (1 - a/t)^ligament, and with `kinked` by Q's kink at a/c = 1.
+    """
+
+    axes: Sequence[str]
+    powers: Sequence[Sequence[float]]
+    coefficients: Sequence[float]
+    ligament: float = 0.0
+    kinked: bool = False
+
+    @property
+    def size(self) -> int:
+        return len(self.coefficients)
+
+    def __call__(self, ratios: Ratios) -> Array:
+        total = np.zeros(ratios["a_t"].shape)
+        for coefficient, term in zip(self.coefficients, self.terms(ratios), strict=True):
+            total += coefficient * term
+        return total
+
+    def terms(self, ratios: Ratios) -> Iterator[Array]:
+        """What each coefficient multiplies."""
+        factor = (1 - ratios["a_t"]) ** self.ligament * (kink(ratios["a_c"]) if self.kinked else 1)
+        for powers in self.powers:
+            term = factor
+            for axis, power in zip(self.axes, powers, strict=True):
+                term = term * ratios[axis] ** power
+            yield term
+
+    def rounded(self, digits: int) -> "PowerSum":
+        return replace(self, coefficients=[float(f"{c:.{digits}g}") for c in self.coefficients])
+
+    def summands(self, digits: int) -> tuple[str, list[str]]:
+        factors = [_KINK] * self.kinked + [_power("(1 - a_t)", self.ligament)] * bool(self.ligament)
+        terms = []
+        for coefficient, powers in zip(self.coefficients, self.powers, strict=True):
+            parts = [_power(axis, p) for axis, p in zip(self.axes, powers, strict=True) if p]
+            terms.append("*".join([f"{coefficient:.{digits}g}", *parts]))
+        return "*".join(factors), terms
+
+
+def _power(base: str, power: float) -> str:
+    if power == 1:
+        return base
+    return f"{base}**{power:g}" if power > 0 else f"{base}**({power:g})"
+
+
+@dataclass(frozen=True)
+class Basis:
+    """A family of power sums: each axis has the powers 0, step, 2 step, ... up to a top degree.
+
+    `triangular` drops the products of high degrees. `root` is a factor sqrt(a/c) in F.
+    """
+
+    form: str
+    steps: Mapping[str, float]
+    top: Mapping[str, int]
+    triangular: bool = False
+    ligament: float = 0.0
+    root: bool = False
+
+    def search(self, nodes: Nodes, name: str, G: Array, tolerance: float) -> Iterator[Candidate]:
+        """Raise one degree at a time, the one that helps most, until the tolerance is met."""
+        options = [dict.fromkeys(nodes.levels, 0)]
+        while solved := [(c, d) for d in options if (c := self.solve(nodes, name, G, d))]:
+            yield from (candidate for candidate, _ in solved)
+            best, degrees = min(solved, key=lambda pair: _spread(pair[0]))
+            if best.left_out is None or best.cv_error <= tolerance:
+                return
+            options = [degrees | {k: d + 1} for k, d in degrees.items() if d < self.top[k]]
+
+    def solve(
+        self, nodes: Nodes, name: str, G: Array, degrees: Mapping[str, int]
+    ) -> Candidate | None:
+        """Least squares on the relative error, or None if the rows do not determine it."""
+        if any(degree >= len(nodes.levels.get(k, [0])) for k, degree in degrees.items()):
+            return None
+        blank, scale = self._blank(nodes, name, degrees), error_scale(G)
+        if len(blank.powers) > nodes.count:
+            return None
+        matrix = np.column_stack(list(blank.terms(nodes.ratios))) / scale[:, None]
+        norms = np.linalg.norm(matrix, axis=0)
+        U, singular, V = np.linalg.svd(matrix / norms, full_matrices=False)
+        if singular[0] > _WORST_CONDITION * singular[-1]:
+            return None
+        projected = U.T @ (G / scale)
+        coefficients = V.T @ (projected / singular) / norms
+        freedom = 1 - np.sum(U**2, axis=1)
+        left_out = (U @ projected - G / scale) / freedom if freedom.min() > 1e-8 else None
+        return Candidate(self.form, replace(blank, coefficients=coefficients.tolist()), left_out)
+
+    def _blank(self, nodes: Nodes, name: str, degrees: Mapping[str, int]) -> PowerSum:
+        axes = list(nodes.ratios)
+        tops = [degrees.get(axis, 0) for axis in axes]
+        offset = {"a_c": 0.5} if self.root and name.startswith("F") else {}
+        powers = [
+            [offset.get(k, 0.0) + self.steps[k] * i for k, i in zip(axes, indices, strict=True)]
+            for indices in itertools.product(*(range(top + 1) for top in tops))
+            if not self.triangular or sum(indices) <= max(tops)
+        ]
+        kinked = "a_c" in nodes.levels and nodes.bounds["a_c"][1] > 1
+        return PowerSum(axes, powers, [], self.ligament, kinked)
+
+
+def _spread(candidate: Candidate) -> float:
+    return np.inf if candidate.left_out is None else float(np.sum(candidate.left_out**2))

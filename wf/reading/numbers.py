@@ -1,0 +1,108 @@
+"""Numbers as programs and people spell them."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from wf.errors import InputError
+from wf.geometry import Array
+
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_DIGITS = {
+    ".": r"(?:\d+\.?\d*|\.\d+|[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?)",
+    ",": r"(?:\d*,?\d+|[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d+)?)",
+}
+_SPELLINGS = {m: re.compile(rf"[+-]?{d}(?:[eEdD][+-]?\d+)?", re.ASCII) for m, d in _DIGITS.items()}
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2010\u2011\u00a0\u202f\u2009\u2019", "----   '")
+_WRAPPED = re.compile(r"""="(.*)"|'([^']*)'?""")
+_NEGATIVE = re.compile(r"\(([\d., ]+)\)|([\d.,]+)-|- ([\d.,]+)")
+_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "novalue", "-", "--", "\u2014"}
+
+
+def is_missing(cell: str) -> bool:
+    """Whether the cell is empty, or says that it is."""
+    return cell.lower() in _MISSING
+
+
+def readings(cell: str) -> dict[str, float]:
+    """The cell's value under each decimal mark with which it is a number."""
+    text = cell.translate(_TYPOGRAPHY).strip()
+    if wrapped := _WRAPPED.fullmatch(text):
+        text = wrapped[wrapped.lastindex or 0]
+    if negative := _NEGATIVE.fullmatch(text):
+        text = "-" + negative[negative.lastindex or 0]
+    return {
+        mark: float(re.sub(rf"[^\d{mark}eEdD+-]", "", text).lower().translate(_TO_PYTHON))
+        for mark, spelling in _SPELLINGS.items()
+        if spelling.fullmatch(text)
+    }
+
+
+_TO_PYTHON = str.maketrans(",d", ".e")
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return bool(_PLAIN.fullmatch(cell) or _SPELLINGS[","].fullmatch(cell) or readings(cell))
+
+
+class NumberReader:
+    """Reads the columns of one file, whose cells as a whole settle whether 1,234 is near 1.
+
+    A mark is taken as decimal if some cell can only be read so. It is taken to group thousands
+    only if some cell shows that too, as 1,234.5 does. `decimal` overrules the evidence.
+    """
+
+    def __init__(
+        self, name: str, columns: Sequence[Sequence[str]], separator: str, decimal: str | None
+    ) -> None:
+        if decimal not in (None, ".", ","):
+            raise InputError(f"decimal = {decimal!r} is not a decimal mark; give '.' or ','")
+        self.name, self.given = name, decimal
+        self.mark = decimal or _decimal_mark(columns, separator)
+
+    def column(self, cells: Sequence[str], lines: Sequence[int], label: str) -> Array:
+        """The cells as finite numbers."""
+        return np.array([self.cell(c, n, label) for c, n in zip(cells, lines, strict=True)])
+
+    def cell(self, cell: str, line: int, label: str) -> float:
+        """One cell as a finite number."""
+        if self.mark == "." and _PLAIN.fullmatch(cell):
+            values = {float(cell)}
+        elif self.mark == "," and "." not in cell and _PLAIN.fullmatch(cell.replace(",", ".")):
+            values = {float(cell.replace(",", "."))}
+        else:
+            found = readings(cell)
+            if self.given or self.mark in found:
+                found = {mark: value for mark, value in found.items() if mark == self.mark}
+            values = set(found.values())
+        if len(values) == 1 and math.isfinite(value := values.pop()):
+            return value
+        where = f"{self.name}, line {line}: {label} = {cell[:40]!r}"
+        if len(values) > 1:
+            raise InputError(
+                f"{where} may be {min(values):g} or {max(values):g}; "
+                "name the decimal mark with --decimal . or --decimal ,"
+            )
+        raise InputError(f"{where} is not a finite number; correct it, or remove the row")
+
+
+def _decimal_mark(columns: Sequence[Sequence[str]], separator: str) -> str | None:
+    texts = ["\n".join(column) for column in columns]
+    present = {mark for mark in ".," if any(mark in text for text in texts)}
+    dots_group = any(re.search(r"\.\d{3}\.", text) for text in texts)
+    if "," not in present and separator != ";" and not dots_group:
+        return "."
+    proven, grouped = set(), set()
+    for cell in (cell for column in columns for cell in column):
+        if ("." in cell or "," in cell) and len(found := readings(cell)) == 1:
+            (mark,) = found
+            proven.add(mark)
+            grouped |= set(cell) & present - {mark}
+            if present == {mark}:
+                break
+    if len(proven) == 1 and present - proven <= grouped:
+        return proven.pop()
+    return None

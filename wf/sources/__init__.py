@@ -1,0 +1,1 @@
+"""Where reference values come from: tables, fits and published solutions."""

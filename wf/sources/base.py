@@ -1,0 +1,180 @@
+"""The interface of every source of reference values."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from wf.errors import AccuracyWarning, InputError
+from wf.geometry import Array, Geometry
+from wf.series import Point, WeightFunction
+from wf.sources.ranges import Range, Ratios
+
+COLUMNS: dict[Point, tuple[str, ...]] = {
+    "deepest": ("Y0", "Y1", "Y2", "Y3", "Y4"),
+    "surface": ("F0", "F1", "F2", "F3", "F4"),
+}
+
+
+class Cracked(Protocol):
+    """A `Geometry`, or a `Flaw` with its arrays of cracks."""
+
+    @property
+    def crack(self) -> str: ...
+    @property
+    def side(self) -> str | None: ...
+    @property
+    def is_long(self) -> bool: ...
+    @property
+    def ri_t(self) -> Any: ...
+    @property
+    def a_c(self) -> Any: ...
+    @property
+    def a_t(self) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Body:
+    """What must be the same in all the rows of one interpolation or fit.
+
+    `nu` is None where a source does not state it, and `length` is None for an endless body.
+    """
+
+    crack: str
+    side: str | None = None
+    is_long: bool = False
+    nu: float | None = None
+    length: float | None = None
+
+    @classmethod
+    def of(cls, cracked: Cracked) -> "Body":
+        """The type of crack alone."""
+        return cls(cracked.crack, cracked.side, cracked.is_long)
+
+    def __str__(self) -> str:
+        words = [f"{self.crack} {self.side}" if self.side else self.crack]
+        words += ["a/c = 0"] if self.is_long else []
+        words += [] if self.nu is None else [f"nu {self.nu:g}"]
+        words += [] if self.length is None else [f"length {self.length:g}"]
+        return ", ".join(words)
+
+
+@dataclass(frozen=True, eq=False)
+class PointValues:
+    """G0, G1, ... at one point of the front, along the last axis.
+
+    `error` is their estimated absolute error, NaN where unknown. `weight_functions` are those
+    that the source itself holds, by the name of their method; the first is the default.
+    """
+
+    G: Array
+    error: Array | None = None
+    weight_functions: Mapping[str, WeightFunction] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """A source's values for some cracks. A long crack has no `surface`."""
+
+    deepest: PointValues
+    surface: PointValues | None = None
+    extrapolated: Any = False
+    origin: str = ""
+
+    @classmethod
+    def from_columns(
+        cls, values: Mapping[str, Array], errors: Mapping[str, Array] | None = None
+    ) -> "Reference":
+        """Gather arrays that are named Y0, Y1, ... and F0, F1, ..."""
+        points = []
+        for columns in COLUMNS.values():
+            if names := [name for name in columns if name in values]:
+                G = np.stack([values[name] for name in names], axis=-1)
+                error = np.stack([errors[name] for name in names], axis=-1) if errors else None
+                points.append(PointValues(G, error))
+        return cls(*points[:2])  # type: ignore[arg-type]
+
+
+class Solution(Protocol):
+    """Reference values for one body over a range of ratios."""
+
+    @property
+    def body(self) -> Body: ...
+    @property
+    def range(self) -> Range: ...
+    def evaluate(self, ratios: Ratios) -> Reference:
+        """The values at arrays of ratios, all of one shape, with no check of the range."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A named set of solutions, which checks the range on every call."""
+
+    name: str
+    solutions: tuple[Solution, ...]
+    citation: str = ""
+
+    def reference(self, cracked: Cracked, *, extrapolate: bool = False) -> Reference:
+        """G at the deepest and surface points. Outside the range it refuses, or warns if asked."""
+        solution = self._solution(Body.of(cracked))
+        ratios = ratios_of(cracked)
+        outside, reason = solution.range.outside(ratios)
+        if reason and not extrapolate:
+            raise InputError(
+                f"{reason} of {self.name}; use a source that covers this crack (femref run "
+                "computes one), or accept an unchecked value with --extrapolate"
+            )
+        if reason:
+            message = f"extrapolated, with an unknown error: {reason} of {self.name}"
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
+        origin = f"{self.name} ({solution.body}; {solution.range})"
+        return replace(solution.evaluate(ratios), extrapolated=outside, origin=origin)
+
+    def select(self, *, nu: float | None = None, length: float | None = None) -> Self:
+        """Keep one Poisson's ratio, or one length over t (`math.inf` is the endless body)."""
+        kept = tuple(
+            solution
+            for solution in self.solutions
+            if (nu is None or math.isclose(nu, _stated(solution.body.nu, Geometry.nu)))
+            and (length is None or math.isclose(length, _stated(solution.body.length, math.inf)))
+        )
+        if not kept:
+            asked = [f"{k} = {v:g}" for k, v in (("nu", nu), ("length", length)) if v is not None]
+            raise InputError(
+                f"{self.name} has nothing for {' and '.join(asked)}; choose from {self._bodies()}"
+            )
+        return replace(self, solutions=kept)
+
+    def _solution(self, body: Body) -> Solution:
+        found = [s for s in self.solutions if replace(s.body, nu=None, length=None) == body]
+        if not found:
+            raise InputError(
+                f"{self.name} has no crack of the type [{body}], only {self._bodies()}; "
+                "check --crack, --side and --c (inf for a/c = 0), or use another source"
+            )
+        if len(found) > 1:
+            raise InputError(
+                f"{self.name} holds this crack in several bodies: "
+                f"{', '.join(f'[{s.body}]' for s in found)}; choose one with --nu or --length "
+                "(inf for the endless body)"
+            )
+        return found[0]
+
+    def _bodies(self) -> str:
+        return ", ".join(f"[{solution.body}]" for solution in self.solutions)
+
+
+def ratios_of(cracked: Cracked) -> Ratios:
+    """The ratios that apply to this type of crack, as arrays of one shape."""
+    ratios = {"a_c": None if cracked.is_long else cracked.a_c}
+    ratios |= {"a_t": cracked.a_t, "ri_t": cracked.ri_t}
+    given = {axis: np.asarray(v, dtype=float) for axis, v in ratios.items() if v is not None}
+    return dict(zip(given, np.broadcast_arrays(*given.values()), strict=True))
+
+
+def _stated(value: float | None, default: float) -> float:
+    return default if value is None else value

@@ -1,0 +1,40 @@
+"""The one place that turns a name or a path into a source."""
+
+from pathlib import Path
+
+from wf.errors import InputError
+from wf.fits.storage import read_fit
+from wf.reading.files import FilePath, read_bytes
+from wf.reading.tables import parse_table, table_path
+from wf.sources import her_chang, newman_raju, wu
+from wf.sources.base import Source
+
+PUBLISHED: dict[str, Source] = {
+    source.name: source
+    for source in (
+        her_chang.TABLE,
+        her_chang.FITS,
+        wu.EDGE,
+        wu.CENTRE,
+        wu.SURFACE,
+        newman_raju.PLATE,
+    )
+}
+
+
+def published(name: str) -> Source:
+    """A published solution by name, such as "her-chang"; `wf sources` lists them."""
+    if name not in PUBLISHED:
+        raise InputError(f"source = {name!r} is unknown; choose from {', '.join(PUBLISHED)}")
+    return PUBLISHED[name]
+
+
+def open_source(path: FilePath, *, decimal: str | None = None) -> Source:
+    """A study's folder, a table file or a saved fit, told apart by their content."""
+    if str(path) in PUBLISHED and not Path(path).exists():
+        raise InputError(f"{path} is not a file but a published source; use --source {path}")
+    file = table_path(path)
+    data = read_bytes(file)
+    if data[:256].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
+        return read_fit(str(file), data)
+    return parse_table(str(file), data, decimal)

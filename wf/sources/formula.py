@@ -1,0 +1,51 @@
+"""Solutions that are a formula, or values that the user gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wf.errors import InputError, finite
+from wf.geometry import CRACKS, CYLINDER_CRACKS, SIDES
+from wf.sources.base import Body, Reference, Source
+from wf.sources.ranges import Range, Ratios
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A function of the arrays `a_c`, `a_t` and `ri_t`, those of them that the body has."""
+
+    body: Body
+    range: Range
+    function: Callable[..., Reference]
+
+    def evaluate(self, ratios: Ratios) -> Reference:
+        return self.function(**ratios)
+
+
+def given(Y0: float, Y1: float, F0: float | None = None, F1: float | None = None) -> Source:
+    """The reference values of one geometry, as a source. A long crack needs no F0 and F1."""
+    numbers = {"Y0": Y0, "Y1": Y1} | ({} if F0 is None and F1 is None else {"F0": F0, "F1": F1})
+    values = {name: finite(name, value) for name, value in numbers.items()}
+    for uniform, linear in ("Y0", "Y1"), ("F0", "F1"):
+        if uniform in values and not abs(values[linear]) < values[uniform]:
+            raise InputError(
+                f"{linear} = {values[linear]:g} must be smaller in size than {uniform} = "
+                f"{values[uniform]:g}, as the load x/a is below 1; give them as Y0,Y1,F0,F1"
+            )
+
+    def constant(**ratios: np.ndarray) -> Reference:
+        if any(np.ptp(ratio) > 1e-3 * ratio.max() for ratio in ratios.values()):
+            raise InputError("reference values hold for one geometry; for several, use a table")
+        if "a_c" in ratios and "F0" not in values:
+            raise InputError("a crack of finite length needs F0 and F1 too; give Y0,Y1,F0,F1")
+        names = values if "a_c" in ratios else ("Y0", "Y1")
+        return Reference.from_columns({n: np.full(ratios["a_t"].shape, values[n]) for n in names})
+
+    bodies = [
+        Body(crack, side, is_long)
+        for crack in CRACKS
+        for side in (SIDES if crack in CYLINDER_CRACKS else [None])
+        for is_long in (False, True)
+    ]
+    return Source("the given values", tuple(Formula(b, Range(), constant) for b in bodies))

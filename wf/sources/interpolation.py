@@ -1,0 +1,157 @@
+"""Smooth interpolation between a table's rows, with an estimate of its error.
+
+scipy.interpolate is not used: importing it takes longer than all the rest of `wf sif`.
+"""
+
+import numpy as np
+
+from wf.geometry import Array
+from wf.sources.ranges import Nodes, Ratios, coordinate
+
+_CHUNK = 4096
+
+
+def interpolate(nodes: Nodes, values: Array, ratios: Ratios) -> tuple[Array, Array]:
+    """Values [row, column] at flat arrays of ratios, and their error; both [crack, column]."""
+    count = len(ratios["a_t"])
+    if not nodes.levels:
+        return np.repeat(values, count, axis=0), np.zeros((count, values.shape[1]))
+    method = _TensorSpline(nodes, values) if nodes.is_grid else _RadialSpline(nodes, values)
+    parts = [
+        method({axis: ratio[start : start + _CHUNK] for axis, ratio in ratios.items()})
+        for start in range(0, count, _CHUNK)
+    ]
+    return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
+
+
+class _RadialSpline:
+    """A cubic polyharmonic spline through scattered rows.
+
+    Its error is taken from the nearest rows: how far each is missed when it is left out, by
+    the formula of Rippa (1999).
+    """
+
+    def __init__(self, nodes: Nodes, values: Array) -> None:
+        self.nodes, self.rows = nodes, nodes.unit_cube(nodes.ratios)
+        basis = self._basis(self.rows)[0]
+        linear = basis[:, nodes.count :].T
+        inverse = np.linalg.pinv(
+            np.vstack([basis, np.pad(linear, ((0, 0), (0, len(linear))))]), 1e-14, hermitian=True
+        )
+        self.weights = inverse[:, : nodes.count] @ values
+        diagonal = np.abs(np.diag(inverse)[: nodes.count, None])
+        self.missed = np.where(
+            diagonal > 1e-9,
+            np.abs(self.weights[: nodes.count]) / np.maximum(diagonal, 1e-9),
+            np.ptp(values, axis=0),
+        )
+
+    def __call__(self, ratios: Ratios) -> tuple[Array, Array]:
+        basis, distance = self._basis(self.nodes.unit_cube(ratios))
+        nearest = np.argsort(distance, axis=1)[:, : self.rows.shape[1] + 2]
+        return basis @ self.weights, self.missed[nearest].max(axis=1)
+
+    def _basis(self, points: Array) -> tuple[Array, Array]:
+        distance = np.linalg.norm(points[:, None] - self.rows, axis=-1)
+        return np.hstack([distance**3, np.ones((len(points), 1)), points]), distance
+
+
+class _TensorSpline:
+    """A product of cubic splines on a grid, whose missing nodes are filled in first.
+
+    Its error is the sum over the axes of its distance from a polynomial of lower degree.
+    """
+
+    def __init__(self, nodes: Nodes, values: Array) -> None:
+        self.levels = nodes.levels
+        self.grid = values[nodes.grid_rows]
+        self.doubt = np.zeros_like(self.grid)
+        if not nodes.is_full:
+            missing = nodes.grid_rows < 0
+            mesh = np.meshgrid(*nodes.levels.values(), indexing="ij")
+            where = {axis: ratio[missing] for axis, ratio in zip(nodes.levels, mesh, strict=True)}
+            self.grid[missing], self.doubt[missing] = _RadialSpline(nodes, values)(where)
+
+    def __call__(self, ratios: Ratios) -> tuple[Array, Array]:
+        axes = [
+            (coordinate(axis, levels), coordinate(axis, _once_if_constant(ratios[axis])))
+            for axis, levels in self.levels.items()
+        ]
+        weights = [_spline_weights(knots, x) for knots, x in axes]
+        value = _contract(self.grid, weights)
+        error = np.zeros_like(value)
+        if self.doubt.any():
+            error += _contract(self.doubt, [np.abs(w) for w in weights])
+        for i, (knots, x) in enumerate(axes):
+            rough = [
+                _contract(self.grid, [*weights[:i], w, *weights[i + 1 :]])
+                for w in _rough_weights(knots, x)
+            ]
+            error += np.abs(np.array(rough) - value).max(axis=0)
+        shape = (len(ratios["a_t"]), value.shape[1])
+        return np.broadcast_to(value, shape), np.broadcast_to(error, shape)
+
+
+def _once_if_constant(x: Array) -> Array:
+    return x[:1] if x.min() == x.max() else x
+
+
+def _contract(grid: Array, weights: list[Array]) -> Array:
+    """Sum grid[i, j, ..., column] times weights[0][crack, i] weights[1][crack, j] ..."""
+    order = sorted(range(len(weights)), key=lambda i: len(weights[i]))
+    result = grid.transpose(*order, -1).reshape(1, -1)
+    for w in (weights[i] for i in order):
+        stacked = result.reshape(len(result), w.shape[1], -1)
+        result = w @ stacked[0] if len(result) == 1 else (w[:, None] @ stacked)[:, 0]
+    return result
+
+
+def _interval(knots: Array, x: Array) -> np.ndarray:
+    return np.clip(np.searchsorted(knots, x) - 1, 0, len(knots) - 2)
+
+
+def _spline_weights(knots: Array, x: Array) -> Array:
+    """Weights [crack, knot] of the not-a-knot cubic spline, continued straight past its ends."""
+    unit, slopes = np.eye(len(knots)), _slopes(knots)
+    i, inside = _interval(knots, x), np.clip(x, knots[0], knots[-1])
+    h = (knots[i + 1] - knots[i])[:, None]
+    u = (inside - knots[i])[:, None] / h
+    left = (1 - u) ** 2 * ((1 + 2 * u) * unit[i] + u * h * slopes[i])
+    right = u**2 * ((3 - 2 * u) * unit[i + 1] + (u - 1) * h * slopes[i + 1])
+    return left + right + (x - inside)[:, None] * slopes[np.where(x < inside, 0, -1)]
+
+
+def _slopes(knots: Array) -> Array:
+    """The matrix that gives the spline's slopes at the knots from its values there."""
+    n, h = len(knots), np.diff(knots)
+    if n <= 4:
+        powers = np.vander(knots - knots[0], increasing=True)
+        return powers[:, :-1] * np.arange(1, n) @ np.linalg.inv(powers)[1:]
+    chords = np.diff(np.eye(n), axis=0) / h[:, None]
+    left, right = np.zeros((n, n)), np.zeros((n, n))
+    for i in range(1, n - 1):
+        left[i, i - 1 : i + 2] = h[i], 2 * (h[i - 1] + h[i]), h[i - 1]
+        right[i] = 3 * (h[i] * chords[i - 1] + h[i - 1] * chords[i])
+    for row, i in ((0, 0), (n - 1, n - 3)):  # The third derivative is continuous at knot i + 1.
+        p, q = h[i] ** -2, h[i + 1] ** -2
+        left[row, i : i + 3] = p, p - q, -q
+        right[row] = 2 * (p * chords[i] - q * chords[i + 1])
+    return np.asarray(np.linalg.solve(left, right), dtype=float)
+
+
+def _rough_weights(knots: Array, x: Array) -> list[Array]:
+    """Weights of cruder interpolants: the two nearest parabolas, a line, or the nearest knot."""
+    if len(knots) == 2:
+        return [np.eye(2)[(x > knots.mean()).astype(int)]]
+    size, i = min(len(knots) - 1, 3), _interval(knots, x)
+    starts = [np.clip(i - shift, 0, len(knots) - size) for shift in range(size - 1)]
+    return [_lagrange_weights(knots, x, start, size) for start in starts]
+
+
+def _lagrange_weights(knots: Array, x: Array, start: np.ndarray, size: int) -> Array:
+    weights = np.zeros((len(x), len(knots)))
+    for j in range(size):
+        others = [knots[start + m] for m in range(size) if m != j]
+        factors = [(x - other) / (knots[start + j] - other) for other in others]
+        weights[np.arange(len(x)), start + j] = np.prod(factors, axis=0)
+    return weights

@@ -1,0 +1,121 @@
+"""A table of reference values, one geometry a row, as a source."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+import numpy as np
+
+from wf.errors import AccuracyWarning, InputError
+from wf.geometry import Array, Geometry, shape_factor
+from wf.sources.base import COLUMNS, Body, Reference, Source, ratios_of
+from wf.sources.interpolation import interpolate
+from wf.sources.ranges import Nodes, Ratios
+
+
+def kink(a_c: Array) -> Array:
+    """The factor in G that is not smooth at a/c = 1: K is smooth there, and Q is not.
+
+    It is the root of Q over Q's first branch continued, and so is 1 up to a/c = 1.
+    """
+    return np.sqrt(shape_factor(a_c) / (1 + 1.464 * a_c**1.65))
+
+
+@dataclass(frozen=True)
+class Row:
+    """A geometry and its numbers by column name: Y0, Y1, F0, F1, Y2, ..., Y0_error, ..."""
+
+    geometry: Geometry
+    values: Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated:
+    """The rows of one body. `errors` are the rows' own, zero where the table states none."""
+
+    body: Body
+    range: Nodes
+    values: Mapping[str, Array]
+    errors: Mapping[str, Array]
+
+    def evaluate(self, ratios: Ratios) -> Reference:
+        return Reference.from_columns(*self.interpolate(ratios))
+
+    def interpolate(self, ratios: Ratios) -> tuple[dict[str, Array], dict[str, Array]]:
+        """Each column at the ratios, and its estimated absolute error."""
+        flat = {axis: ratio.ravel() for axis, ratio in ratios.items()}
+        table = np.column_stack(list(self.values.values()))
+        stated = np.column_stack(list(self.errors.values()))
+        value, error = self._between_rows(table, flat)
+        error += stated.max(axis=0)
+        row = self.range.row_at(flat)
+        value[row >= 0], error[row >= 0] = table[row[row >= 0]], stated[row[row >= 0]]
+        shape = (-1, *ratios["a_t"].shape)
+        return (
+            dict(zip(self.values, value.T.reshape(shape), strict=True)),
+            dict(zip(self.values, error.T.reshape(shape), strict=True)),
+        )
+
+    def _between_rows(self, table: Array, ratios: Ratios) -> tuple[Array, Array]:
+        """Interpolate without Q's kink, and in logarithms where G soars: at the deepest point."""
+        smooth = table / self._kink(self.range.ratios)
+        in_logs = np.isin(list(self.values), COLUMNS["deepest"]) & (table > 0).all(axis=0)
+        smooth[:, in_logs] = np.log(smooth[:, in_logs])
+        value, error = interpolate(self.range, smooth, ratios)
+        value[:, in_logs] = np.exp(value[:, in_logs])
+        error[:, in_logs] *= value[:, in_logs]
+        factor = self._kink(ratios)
+        return value * factor, error * factor
+
+    def _kink(self, ratios: Ratios) -> Array:
+        return kink(ratios["a_c"])[:, None] if "a_c" in self.range.levels else np.ones(1)
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Source):
+    """Rows of reference values. Each body is interpolated by itself."""
+
+    solutions: tuple[Tabulated, ...]
+    rows: tuple[Row, ...] = ()
+
+    @classmethod
+    def from_rows(cls, name: str, rows: Iterable[Row], citation: str = "") -> "Table":
+        """Group the rows by body. A geometry may repeat only with the same values."""
+        bodies: dict[Body, dict[tuple[str, ...], Row]] = defaultdict(dict)
+        for row in rows:
+            geometry = row.geometry
+            body = replace(Body.of(geometry), nu=geometry.nu, length=geometry.length)
+            key = tuple(f"{ratio:.8g}" for ratio in ratios_of(geometry).values())
+            if bodies[body].setdefault(key, row).values != row.values:
+                raise InputError(
+                    f"{name} has two rows with different values for {geometry}; keep one of them"
+                )
+        if not bodies:
+            raise InputError(f"{name} has no rows under its header; give a table with one or more")
+        solutions = tuple(_tabulate(name, body, [*r.values()]) for body, r in bodies.items())
+        return cls(name, solutions, citation, tuple(r for b in bodies.values() for r in b.values()))
+
+
+def _tabulate(name: str, body: Body, rows: list[Row]) -> Tabulated:
+    names: list[str] = []
+    for columns in [COLUMNS["deepest"]] if body.is_long else COLUMNS.values():
+        whole = list(takewhile(lambda column: all(column in r.values for r in rows), columns))
+        if len(whole) < 2:
+            row = next(r for r in rows if columns[len(whole)] not in r.values)
+            raise InputError(
+                f"{name} has no {columns[len(whole)]} for {row.geometry}; "
+                "fill it in, or remove the row"
+            )
+        if partial := [c for c in columns[len(whole) :] if any(c in r.values for r in rows)]:
+            message = f"{name}: {', '.join(partial)} of [{body}] have gaps, and are not used"
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
+        names += whole
+    ratios = [ratios_of(row.geometry) for row in rows]
+    return Tabulated(
+        body,
+        Nodes({axis: np.array([r[axis] for r in ratios]) for axis in ratios[0]}),
+        {n: np.array([row.values[n] for row in rows], dtype=float) for n in names},
+        {n: np.array([abs(row.values.get(f"{n}_error", 0.0)) for row in rows]) for n in names},
+    )
