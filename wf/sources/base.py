@@ -84,6 +84,13 @@ class Reference:
     extrapolated: Any = False
     origin: str = ""
 
+    @property
+    def points(self) -> dict[Point, PointValues]:
+        """The values at each point that the crack has."""
+        if self.surface is None:
+            return {"deepest": self.deepest}
+        return {"deepest": self.deepest, "surface": self.surface}
+
     @classmethod
     def from_columns(
         cls, values: Mapping[str, Array], errors: Mapping[str, Array] | None = None
@@ -131,7 +138,9 @@ class Source:
         if reason:
             message = f"extrapolated, with an unknown error: {reason} of {self.name}"
             warnings.warn(message, AccuracyWarning, stacklevel=2)
-        origin = f"{self.name} ({solution.body}; {solution.range})"
+        origin = (
+            f"{self.name} ({'; '.join(filter(None, map(str, (solution.body, solution.range))))})"
+        )
         return replace(solution.evaluate(ratios), extrapolated=outside, origin=origin)
 
     def select(self, *, nu: float | None = None, length: float | None = None) -> Self:

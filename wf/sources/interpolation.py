@@ -9,6 +9,7 @@ from wf.geometry import Array
 from wf.sources.ranges import Nodes, Ratios, coordinate
 
 _CHUNK = 4096
+_RIVAL_COORDINATES = {"a_c": np.sqrt, "ri_t": np.log}
 
 
 def interpolate(nodes: Nodes, values: Array, ratios: Ratios) -> tuple[Array, Array]:
@@ -59,7 +60,8 @@ class _RadialSpline:
 class _TensorSpline:
     """A product of cubic splines on a grid, whose missing nodes are filled in first.
 
-    Its error is the sum over the axes of its distance from a polynomial of lower degree.
+    Its error is the sum over the axes of its largest distance from a rival: a polynomial of
+    lower degree, or the spline in another coordinate.
     """
 
     def __init__(self, nodes: Nodes, values: Array) -> None:
@@ -73,20 +75,17 @@ class _TensorSpline:
             self.grid[missing], self.doubt[missing] = _RadialSpline(nodes, values)(where)
 
     def __call__(self, ratios: Ratios) -> tuple[Array, Array]:
-        axes = [
-            (coordinate(axis, levels), coordinate(axis, _once_if_constant(ratios[axis])))
-            for axis, levels in self.levels.items()
-        ]
-        weights = [_spline_weights(knots, x) for knots, x in axes]
+        axes = [(k, levels, _once_if_constant(ratios[k])) for k, levels in self.levels.items()]
+        weights = [_spline_weights(coordinate(k, v), coordinate(k, x)) for k, v, x in axes]
         value = _contract(self.grid, weights)
         error = np.zeros_like(value)
         if self.doubt.any():
             error += _contract(self.doubt, [np.abs(w) for w in weights])
-        for i, (knots, x) in enumerate(axes):
-            rough = [
-                _contract(self.grid, [*weights[:i], w, *weights[i + 1 :]])
-                for w in _rough_weights(knots, x)
-            ]
+        for i, (axis, levels, x) in enumerate(axes):
+            rivals = _rough_weights(coordinate(axis, levels), coordinate(axis, x))
+            if rival := _RIVAL_COORDINATES.get(axis):
+                rivals.append(_spline_weights(rival(levels), rival(x)))
+            rough = [_contract(self.grid, [*weights[:i], w, *weights[i + 1 :]]) for w in rivals]
             error += np.abs(np.array(rough) - value).max(axis=0)
         shape = (len(ratios["a_t"]), value.shape[1])
         return np.broadcast_to(value, shape), np.broadcast_to(error, shape)

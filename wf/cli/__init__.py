@@ -1,0 +1,13 @@
+"""The `wf` command."""
+
+import click
+
+from wf.cli.fit import fit_command, sources_command
+from wf.cli.sif import curve_command, sif_command
+from wf.terminal import Program
+
+
+@click.group(cls=Program, commands=[sif_command, curve_command, fit_command, sources_command])
+@click.version_option(package_name="femref")
+def main() -> None:
+    """Stress intensity factors from weight functions, without finite elements."""

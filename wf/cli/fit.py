@@ -1,0 +1,52 @@
+"""`wf fit` and `wf sources`."""
+
+import textwrap
+from typing import Any
+
+import click
+
+from wf.cli.options import Numbers, decimal_option, overwrite_option
+from wf.fits.export import STYLES, export_fit, render
+from wf.fits.fitting import fit
+from wf.fits.forms import FORMS
+from wf.output import write_all
+from wf.sources.catalogue import PUBLISHED, open_source
+from wf.terminal import say
+
+
+@click.command("fit")
+@click.argument("table")
+@click.option("--form", type=click.Choice(FORMS), default="auto", show_default=True)
+@click.option("--tolerance", default=0.01, show_default=True, help="As a fraction of G.")
+@click.option("--degrees", type=Numbers("A_C,A_T[,RI_T]", 2, 3), help="Fix the degrees.")
+@click.option("--print", "style", type=click.Choice(STYLES), default="text", show_default=True)
+@click.option("--json", "as_json", is_flag=True, help="The same as --print json.")
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    metavar="FILE",
+    multiple=True,
+    help="Save the fit as .json, .py, .xlsx, .tsv, .tex or .txt. May be repeated.",
+)
+@decimal_option
+@overwrite_option
+def fit_command(table: str, style: str, as_json: bool, outputs: list[str], **options: Any) -> None:
+    """Fit formulas to a TABLE file or a study's folder, and report their errors.
+
+    The degrees are the lowest whose cross-validated error meets the tolerance.
+    """
+    source = open_source(table, decimal=options["decimal"])
+    result = fit(source, **{key: options[key] for key in ("form", "tolerance", "degrees")})
+    for part in result.solutions:
+        say(f"read {part.range.count} rows of {', '.join(part.columns)} for [{part.body}]")
+    write_all([(path, render(result, path)) for path in outputs], overwrite=options["overwrite"])
+    click.echo(export_fit(result, "json" if as_json else style), nl=False)
+
+
+@click.command("sources")
+def sources_command() -> None:
+    """List the published solutions that --source takes, with their ranges and citations."""
+    for name, source in PUBLISHED.items():
+        lines = [f"{solution.body}: {solution.range}" for solution in source.solutions]
+        click.echo("\n    ".join([name, *lines, *textwrap.wrap(source.citation, 92)]))

@@ -1,0 +1,147 @@
+"""The options that `wf sif` and `wf curve` share, and the objects that they describe."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from wf.errors import InputError
+from wf.families import FAMILIES
+from wf.flaw import Flaw
+from wf.geometry import CRACKS, SIDES
+from wf.loads.base import Load, Sum
+from wf.loads.cylinder import Pressure, Thermal
+from wf.loads.notch import Notch
+from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
+from wf.reading.profiles import ORIGINS, read_profile
+from wf.sources.base import Source
+from wf.sources.catalogue import PUBLISHED, open_source, published
+from wf.sources.formula import given
+from wf.terminal import say
+from wf.units import Units
+
+Options = dict[str, Any]
+
+
+class Numbers(click.ParamType):
+    """Numbers between commas. `counts` are the numbers of them that are allowed, if not any."""
+
+    def __init__(self, name: str, *counts: int) -> None:
+        self.name, self.counts = name, counts
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            numbers = [float(part) for part in value.split(",")]
+        except ValueError:
+            numbers = []
+        if not numbers or (self.counts and len(numbers) not in self.counts):
+            self.fail(f"{value!r} is not {self.name}; give numbers with decimal points", param, ctx)
+        return numbers
+
+
+# Each load given by numbers: its option's type, its constructor and its help.
+_LOADS: dict[str, tuple[Numbers, Callable[..., Load], str]] = {
+    "poly": (Numbers("S0,S1,..."), lambda *S: Polynomial(S), "The sum of Sn (x/t)^n."),
+    "pressure": (Numbers("P", 1), Pressure, "Internal pressure, on an inside crack's faces too."),
+    "membrane": (Numbers("S", 1), Membrane, "Uniform stress."),
+    "bending": (Numbers("S", 1), Bending, "Through-wall bending; S at the cracked surface."),
+    "thermal": (
+        Numbers("DT,E,ALPHA[,NU]", 3, 4),
+        Thermal,
+        "Steady heat flow; DT is inside less outside, and E is in the unit of stress.",
+    ),
+    "weld-residual": (Numbers("YIELD", 1), WeldResidual, "API 579's seam weld residual stress."),
+    "notch": (
+        Numbers("S,RADIUS[,ROOT]", 2, 3),
+        Notch,
+        "A round notch under the remote stress S, with its root at x = ROOT (default RADIUS).",
+    ),
+}
+_PROFILE_OPTIONS = ("column", "depth_column", "profile_table", "profile_units", "profile_origin")
+
+decimal_option = click.option(
+    "--decimal", type=click.Choice([".", ","]), help="The decimal mark, if a file leaves it open."
+)
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace existing files.")
+
+_SHARED = [
+    click.option("--crack", type=click.Choice(CRACKS), default="axial", show_default=True),
+    click.option("--side", type=click.Choice(SIDES), help="Of a cylinder.  [default: inside]"),
+    click.option("--ri", type=float, help="Inner radius of a cylinder."),
+    click.option("--t", type=float, required=True, help="Wall thickness."),
+    click.option("--profile", metavar="FILE", multiple=True, help="Depth and stress: text, .xlsx."),
+    click.option("--column", metavar="NAME", help="The profile's stress column, or its number."),
+    click.option("--depth-column", metavar="NAME", help="Its depth column, or its number."),
+    click.option("--profile-table", metavar="N", help="Its table or sheet, if it has several."),
+    click.option("--profile-units", metavar="LENGTH,STRESS", help="Its units, if it names none."),
+    click.option(
+        "--profile-origin", type=click.Choice(ORIGINS), help="What its depths count from."
+    ),
+    decimal_option,
+    *(
+        click.option(f"--{name}", type=numbers, metavar=numbers.name, multiple=True, help=text)
+        for name, (numbers, _, text) in _LOADS.items()
+    ),
+    click.option("--no-face-pressure", is_flag=True, help="Keep --pressure off the crack's faces."),
+    click.option("--table", metavar="PATH", help="A study's folder, a table or a saved fit."),
+    click.option("--source", type=click.Choice(PUBLISHED), help="A published solution."),
+    click.option("--reference", type=Numbers("Y0,Y1[,F0,F1]", 2, 4), help="This crack's own G."),
+    click.option("--nu", type=float, help="Poisson's ratio, if the table holds several."),
+    click.option("--length", type=float, help="Length over t (inf: endless), if it holds several."),
+    click.option("--method", type=click.Choice(FAMILIES), help="[default: universal]"),
+    click.option("--extrapolate", is_flag=True, help="Accept a crack outside the source's range."),
+    click.option("--length-unit", metavar="UNIT", default=Units.length, show_default=True),
+    click.option("--stress-unit", metavar="UNIT", default=Units.stress, show_default=True),
+    click.option("--k-unit", metavar="UNIT", default=Units.K, show_default=True),
+]
+
+
+def shared_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options for the body, the loads, the source and the units."""
+    for option in reversed(_SHARED):
+        command = option(command)
+    return command
+
+
+def make_flaw(options: Options, a: Any, c: Any) -> Flaw:
+    """The flaw with these depths and half-lengths."""
+    units = Units(options["length_unit"], options["stress_unit"], options["k_unit"])
+    return Flaw(a=a, c=c, units=units, **{k: options[k] for k in ("t", "ri", "crack", "side")})
+
+
+def make_load(options: Options, flaw: Flaw) -> Load:
+    """The sum of all the loads. How each profile was understood goes to standard error."""
+    needs = dict.fromkeys(_PROFILE_OPTIONS, "profile") | {"no_face_pressure": "pressure"}
+    for key, needed in needs.items():
+        if options[key] and not options[needed]:
+            raise InputError(f"--{key.replace('_', '-')} needs --{needed}; add it, or drop this")
+    loads: list[Load] = []
+    for path in options["profile"]:
+        reading = {key.removeprefix("profile_"): options[key] for key in _PROFILE_OPTIONS}
+        loads.append(profile := read_profile(path, flaw, decimal=options["decimal"], **reading))
+        say(f"profile {profile.description}")
+    for name, (_, build, _) in _LOADS.items():
+        extra = {"faces": False} if name == "pressure" and options["no_face_pressure"] else {}
+        loads += [build(*numbers, **extra) for numbers in options[name.replace("-", "_")]]
+    if not loads:
+        raise InputError(f"no load is given; add --profile, --{', --'.join(_LOADS)}, or several")
+    return Sum(tuple((1.0, load) for load in loads))
+
+
+def make_source(options: Options) -> Source:
+    """The one source of reference values that the options name."""
+    openers: dict[str, Callable[[Any], Source]] = {
+        "table": lambda path: open_source(path, decimal=options["decimal"]),
+        "source": published,
+        "reference": lambda values: given(*values),
+    }
+    chosen = [key for key in openers if options[key] is not None]
+    if len(chosen) != 1:
+        problem = f"--{' and --'.join(chosen)} are each a" if chosen else "there is no"
+        raise InputError(
+            f"{problem} source of reference values; give one of --table PATH (a study's folder "
+            "from femref run, a table or a saved fit), --source NAME (wf sources lists them) "
+            "and --reference Y0,Y1,F0,F1"
+        )
+    source = openers[chosen[0]](options[chosen[0]])
+    return source.select(nu=options["nu"], length=options["length"])

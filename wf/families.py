@@ -1,0 +1,120 @@
+"""The ways from reference values and a load to K. A new family is one entry in `FAMILIES`."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from wf import calibration
+from wf.errors import AccuracyWarning
+from wf.flaw import Flaw
+from wf.geometry import Array
+from wf.loads.base import Load, sample
+from wf.series import Point, WeightFunction, normalisation, power_integrals
+from wf.sources.base import PointValues
+
+_MISFIT_WARNING = 0.05
+_SAMPLES = 65
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """K / sqrt(pi a / Q) at one point: a stress.
+
+    `error` is the part that the reference values' own error can cause, and `misfit` is the
+    largest error of a stress that stood in for the load, over the load's peak.
+    """
+
+    value: Array
+    error: Array | None = None
+    misfit: Array | None = None
+
+
+class Family(Protocol):
+    """One method of `wf sif`."""
+
+    def __call__(self, point: Point, values: PointValues, flaw: Flaw, load: Load) -> Response: ...
+
+
+@dataclass(frozen=True)
+class Series:
+    """A weight function that is calibrated on G, unless the source holds its own of this name."""
+
+    name: str
+    calibrate: Callable[[Point, Array, Array], WeightFunction]
+
+    def __call__(self, point: Point, values: PointValues, flaw: Flaw, load: Load) -> Response:
+        own = values.weight_functions.get(self.name)
+        m = own or self.calibrate(point, values.G, flaw.a_c)
+        integrals = normalisation(point, flaw.Q)[..., None] * load.integrals(flaw, point, m.terms)
+
+        def response(G: Array) -> Array:
+            return np.vecdot(self.calibrate(point, G, flaw.a_c).coefficients, integrals)
+
+        error = None if own else _propagate(response, values)
+        return Response(np.vecdot(m.coefficients, integrals), error)
+
+
+def influence_coefficients(point: Point, values: PointValues, flaw: Flaw, load: Load) -> Response:
+    """The sum of s_n G_n, for the least-squares polynomial sum of s_n (x/a)^n over the crack.
+
+    Toor, equations 3 and 4, and API 579's method. It is cubic if the source ends at G3, and else
+    quartic; G that the source lacks come from the universal weight function.
+    """
+    known = values.G.shape[-1]
+    count = 4 if known == 4 else 5
+    moments = load.integrals(flaw, "surface", 2 * count)[..., 1::2]
+    gram = power_integrals("surface", count, 2 * count)[:, 1::2]
+    coefficients = moments @ np.linalg.inv(gram)
+
+    def response(G: Array) -> Array:
+        derived = calibration.universal(point, G, flaw.a_c).influence_coefficients(flaw.Q, count)
+        return np.vecdot(coefficients, np.concatenate([G, derived[..., known:]], axis=-1))
+
+    misfit = _misfit(coefficients, flaw, load) if point == "deepest" else None
+    return Response(response(values.G), _propagate(response, values), misfit)
+
+
+def _propagate(response: Callable[[Array], Array], values: PointValues) -> Array | None:
+    """The worst case of a response that is linear in G, each G being off by its error."""
+    if values.error is None or not values.error.any():
+        return None
+    base = response(values.G)
+    steps = np.eye(values.G.shape[-1])
+    return np.sum([abs(response(values.G + values.error * step) - base) for step in steps], axis=0)
+
+
+def _misfit(coefficients: Array, flaw: Flaw, load: Load) -> Array:
+    """The polynomial's largest distance from the stress, on a grid and beside each knot."""
+    knots = load.knots[(load.knots > 0) & (load.knots < flaw.a.max())]
+    beside = np.concatenate([knots * (1 - 1e-12), knots * (1 + 1e-12)])
+    shape = np.broadcast_shapes(flaw.shape, load.shape)
+    pieces = len(beside) * max(np.prod(shape, dtype=int), flaw.a.size) // 10**6 + 1
+    places = [np.divide.outer(x, flaw.a) for x in np.array_split(beside, pieces) if len(x)]
+    worst, peak = np.zeros(shape), np.full(shape, np.finfo(float).tiny)
+    for x_a in [*np.array_split(np.linspace(0, 1, _SAMPLES), 8), *places]:
+        x_a = np.minimum(x_a, 1)
+        stress = sample(load, flaw, x_a)
+        x_a = np.expand_dims(x_a, tuple(range(1, stress.ndim - x_a.ndim + 1)))
+        fitted = polyval(x_a, np.moveaxis(coefficients, -1, 0), tensor=False)
+        worst = np.maximum(worst, np.abs(fitted - stress).max(axis=0))
+        peak = np.maximum(peak, np.abs(stress).max(axis=0))
+    if (worst / peak).max() > _MISFIT_WARNING:
+        warnings.warn(
+            f"the polynomial misses the stress by {(worst / peak).max():.1%} of its peak; "
+            "a weight function (--method universal) follows the stress exactly",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    return worst / peak
+
+
+FAMILIES: dict[str, Family] = {
+    "universal": Series("universal", calibration.universal),
+    "three-term": Series("three-term", calibration.three_term),
+    "least-squares": Series("least-squares", calibration.least_squares),
+    "polynomial": influence_coefficients,
+}

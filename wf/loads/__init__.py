@@ -1,0 +1,1 @@
+"""The stress normal to the crack plane in the uncracked body, against the depth x."""

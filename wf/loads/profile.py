@@ -1,0 +1,109 @@
+"""A stress profile: points joined by straight lines."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wf import integration
+from wf.arrays import finite_array
+from wf.errors import AccuracyWarning, InputError
+from wf.flaw import Flaw
+from wf.geometry import Array
+from wf.loads.base import Load
+from wf.series import Point
+
+_GAP = 2e-3
+"""An end of the profile may miss the crack's by this fraction of a, as rounded depths do."""
+
+
+class Profile(Load):
+    """Stresses[..., i] at depths[i] below the cracked surface, in any order.
+
+    Leading axes of `stresses` make an array of profiles. A depth given twice in a row is a jump.
+    `description` says how a file was understood.
+    """
+
+    def __init__(self, depths: ArrayLike, stresses: ArrayLike, description: str = "") -> None:
+        x, stress = finite_array("depth", depths), finite_array("stress", stresses)
+        if x.ndim != 1 or stress.shape[-1:] != x.shape or x.min() == x.max():
+            raise InputError(
+                f"a profile needs two or more depths and a stress at each, and got the shapes "
+                f"{x.shape} and {stress.shape}; give depths[n] and stresses[..., n]"
+            )
+        self.depths, self.stresses = _in_order(x, stress)
+        self.description = description
+        self._x, self._stress = _from_surface(self.depths, self.stresses)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.stresses.shape[:-1]
+
+    @property
+    def knots(self) -> Array:
+        return self.depths
+
+    def check(self, flaw: Flaw) -> None:
+        first, last, unit = self.depths[0], self.depths[-1], flaw.units.length
+        gap = max(first / flaw.a.min(), 1 - last / flaw.a.max())
+        covers = f"the profile covers the depths {first:g} to {last:g} {unit}"
+        if first > _GAP * flaw.a.min():
+            raise InputError(
+                f"{covers}, and must start at the cracked surface, 0; add that point, or say "
+                "what the depths count from with --profile-origin (radius, start, ...)"
+            )
+        if gap > _GAP:
+            raise InputError(
+                f"{covers}, and stops short of the crack's depth a = {flaw.a.max():g} {unit}; "
+                "extend it, or check its unit (--profile-units)"
+            )
+        if gap > 1e-6:
+            message = f"{covers}; its end value is held over the last {gap:.3%} of the crack"
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
+
+    def stress(self, x: Array, flaw: Flaw) -> Array:
+        i = np.clip(np.searchsorted(self._x, x), 1, len(self._x) - 1)
+        low, width = self._x[i - 1], self._x[i] - self._x[i - 1]
+        share = np.where(width > 0, np.clip((x - low) / np.where(width > 0, width, 1), 0, 1), 1)
+        i = i + np.arange(0, self._stress.size, len(self._x)).reshape(self.shape)
+        return (1 - share) * self._stress.take(i - 1) + share * self._stress.take(i)
+
+    def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
+        return integration.piecewise_linear(point, flaw.a, self._x, self._stress, terms)
+
+
+def _in_order(x: Array, stress: Array) -> tuple[Array, Array]:
+    """Sort by depth and drop repeated points. The rows' direction orders the sides of a jump."""
+    steps = np.diff(x)
+    if (steps <= 0).all():
+        x, stress = x[::-1], stress[..., ::-1]
+    order = np.argsort(x, kind="stable")
+    x, stress = x[order], stress[..., order]
+    differs = np.diff(stress).reshape(-1, len(x) - 1).any(axis=0)
+    kept = np.append(True, (np.diff(x) > 0) | differs)
+    x, stress = x[kept], stress[..., kept]
+    if (jumps := x[1:][np.diff(x) == 0]).size and (steps > 0).any() and (steps < 0).any():
+        raise InputError(
+            f"the depth {jumps[0]:g} has several stresses and the rows are not in order, so they "
+            "are either several tables or a jump of unknown direction; keep one table, sorted"
+        )
+    if (crowded := jumps[1:][np.diff(jumps) == 0]).size:
+        raise InputError(
+            f"the depth {crowded[0]:g} has three or more stresses, and a jump has two; "
+            "keep one path through the wall"
+        )
+    return x, stress
+
+
+def _from_surface(x: Array, stress: Array) -> tuple[Array, Array]:
+    """The same line with its first point at x = 0."""
+    i = int(np.searchsorted(x, 0, side="right"))
+    if i == len(x):
+        raise InputError(
+            f"the depths run from {x[0]:g} to {x[-1]:g}, and none is inside the wall; "
+            "depth counts up from 0 at the cracked surface"
+        )
+    first = stress[..., max(i - 1, 0)]
+    if i:
+        first = first + (stress[..., i] - first) * x[i - 1] / (x[i - 1] - x[i])
+    return np.append(0, x[i:]), np.concatenate([first[..., None], stress[..., i:]], axis=-1)

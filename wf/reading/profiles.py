@@ -1,0 +1,180 @@
+"""Reading a stress profile from the file that a program or a person wrote."""
+
+import re
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from wf.errors import AccuracyWarning, InputError
+from wf.flaw import Flaw
+from wf.geometry import Array
+from wf.loads.profile import Profile
+from wf.reading import scales
+from wf.reading.blocks import Block, check_rows, find_blocks
+from wf.reading.cells import read_sheets
+from wf.reading.columns import Column, choose_columns, choose_table, columns_of
+from wf.reading.files import FilePath, read_bytes
+from wf.reading.labels import FRACTIONS, stated_units
+from wf.reading.numbers import NumberReader, is_missing
+from wf.units import in_si
+
+ORIGINS = {
+    "cracked": "the cracked surface",
+    "opposite": "the surface opposite the crack",
+    "inside": "the inside surface",
+    "outside": "the outside surface",
+    "radius": "the axis, as a radius",
+    "start": "its smallest value, taken as the cracked surface",
+}
+
+
+def read_profile(
+    path: FilePath,
+    flaw: Flaw,
+    *,
+    column: str | int | None = None,
+    depth_column: str | int | None = None,
+    table: str | int | None = None,
+    units: str | None = None,
+    origin: str | None = None,
+    decimal: str | None = None,
+) -> Profile:
+    """Read depths and stresses from text or .xlsx, for the wall, side and units of `flaw`.
+
+    `column`, `depth_column` and `table` choose by name or by number from 1. `units` is
+    "LENGTH,STRESS" for a file that names none. `origin` is what the depths count from: cracked,
+    opposite, inside, outside, radius or start. Whatever is ambiguous raises InputError, and
+    the profile's `description` says what was understood.
+    """
+    name = str(path)
+    column, depth_column, table = (
+        v if v is None else str(v) for v in (column, depth_column, table)
+    )
+    blocks = [b for sheet in read_sheets(name, read_bytes(path)) for b in find_blocks(sheet)]
+    block = choose_table(name, blocks, table, column)
+    check_rows(name, block)
+    depth, stress = choose_columns(name, columns_of(block), column, depth_column)
+    length_scale, stress_scale = _scales(name, block, depth, stress, units, flaw)
+    origin = _origin(name, depth, origin, flaw)
+    raw, values, masked = _read_rows(name, block, depth, stress, decimal)
+    x = _depths(name, raw, length_scale, origin, flaw)
+    _check_stresses(name, block, values, stress_scale)
+    values = values * (in_si(stress_scale.unit, "stress") / in_si(flaw.units.stress, "stress"))
+    description = (
+        f"{name}: {len(x)} points; depth {depth} {length_scale}, counted from {ORIGINS[origin]}; "
+        f"stress {stress} {stress_scale}; {x.min():g} to {x.max():g} {flaw.units.length} below "
+        f"the cracked surface, {values.min():g} to {values.max():g} {flaw.units.stress}"
+        + (f"; {masked} masked outside the mesh" if masked else "")
+    )
+    return Profile(x, values, description)
+
+
+def _scales(
+    name: str, block: Block, depth: Column, stress: Column, units: str | None, flaw: Flaw
+) -> tuple[scales.Scale, scales.Scale]:
+    options = ["", ""] if units is None else [unit.strip() for unit in units.split(",")]
+    if len(options) != 2:
+        raise InputError(f"profile units = {units!r} must be LENGTH,STRESS; give for example m,Pa")
+    titles = stated_units([line.text for line in block.preamble])
+    length, force = flaw.units.length, flaw.units.stress
+    return (
+        scales.resolve(name, "length", depth.label, titles["length"], options[0], length),
+        scales.resolve(name, "stress", stress.label, titles["stress"], options[1], force),
+    )
+
+
+def _origin(name: str, depth: Column, option: str | None, flaw: Flaw) -> str:
+    if option not in (None, *ORIGINS):
+        raise InputError(f"origin = {option!r} is unknown; choose from {', '.join(ORIGINS)}")
+    stated = depth.label.origin
+    origin = option or stated or "cracked"
+    if flaw.side is None:
+        if origin in ("inside", "outside", "radius"):
+            raise InputError(
+                f"{name}: depth from {ORIGINS[origin]} has no meaning for crack = {flaw.crack}, "
+                "which is in a plate; give --profile-origin cracked or opposite"
+            )
+        return origin
+    sides = {"cracked": flaw.side, "opposite": "inside" if flaw.side == "outside" else "outside"}
+    if stated and sides.get(origin, origin) != stated:
+        raise InputError(
+            f"{name}: the header {depth} counts from {ORIGINS[stated]}, which contradicts "
+            f"--profile-origin {option}; leave the option out, or correct the header"
+        )
+    return origin
+
+
+def _read_rows(
+    name: str, block: Block, depth: Column, stress: Column, decimal: str | None
+) -> tuple[Array, Array, int]:
+    """The two columns as numbers, and the count of rows that a mask removed."""
+    used = [
+        not (is_missing(x) and is_missing(value))
+        for x, value in zip(block.column(depth.index), block.column(stress.index), strict=True)
+    ]
+    valid = _unmasked(name, block)
+    block = replace(
+        block, rows=[r for r, *ok in zip(block.rows, used, valid, strict=True) if all(ok)]
+    )
+    if len(block.rows) < 2:
+        raise InputError(f"{name} has {len(block.rows)} usable rows; a profile needs two or more")
+    cells = [block.column(depth.index), block.column(stress.index)]
+    lines = [row.number for row in block.rows]
+    reader = NumberReader(name, cells, block.sheet.separator, decimal)
+    x, values = reader.column(cells[0], lines, "depth"), reader.column(cells[1], lines, "stress")
+    return x, values, valid.count(False)
+
+
+def _unmasked(name: str, block: Block) -> list[bool]:
+    """Which rows ParaView sampled inside the mesh."""
+    masks = [column for column in columns_of(block) if column.label.role == "mask"]
+    if not masks:
+        return [True] * len(block.rows)
+    valid = [
+        not re.fullmatch(r"0([.,]0*)?(e[+-]0+)?", c, re.I) for c in block.column(masks[0].index)
+    ]
+    inside = np.flatnonzero(valid)
+    if (gaps := inside[:-1][np.diff(inside) > 1]).size:
+        raise InputError(
+            f"{name}, line {block.rows[gaps[0] + 1].number} is masked as outside the mesh, "
+            "between rows that are inside; sample a line that stays in the wall, or remove the row"
+        )
+    return valid
+
+
+def _depths(name: str, raw: Array, scale: scales.Scale, origin: str, flaw: Flaw) -> Array:
+    """The file's coordinate as the depth below the cracked surface, in the flaw's unit."""
+    if np.ptp(flaw.t) or (origin == "radius" and flaw.ri is not None and np.ptp(flaw.ri)):
+        raise InputError("a profile is read for one wall; give single values of t and ri")
+    t, ri = float(flaw.t.max()), 0.0 if flaw.ri is None else float(flaw.ri.max())
+    if scale.unit in FRACTIONS:
+        x = raw * FRACTIONS[scale.unit] * t
+    else:
+        x = raw * (in_si(scale.unit, "length") / in_si(flaw.units.length, "length"))
+    scales.check_span(name, scale, float(np.ptp(raw)), float(np.ptp(x)) / t)
+    if origin in ("radius", "start"):
+        x = x - (ri if origin == "radius" else x.min())
+    far_side = {"opposite": True, "radius": flaw.side == "outside"}.get(origin, False)
+    if far_side or (origin in ("inside", "outside") and origin != flaw.side):
+        x = t - x
+    if x.min() < -0.02 * t:
+        raise InputError(
+            f"{name}: counted from {ORIGINS[origin]}, the points start {-x.min():g} "
+            f"{flaw.units.length} outside the wall; check --t and --ri, or say what the depths "
+            "count from with --profile-origin"
+        )
+    return x
+
+
+def _check_stresses(name: str, block: Block, values: Array, scale: scales.Scale) -> None:
+    scales.check_stress(name, scale, float(np.abs(values).max()))
+    titles = " ".join([block.sheet.title, *(line.text for line in block.preamble)])
+    named = any("mises" in header.lower() for header in block.header)
+    if values.min() >= 0 and not named and re.search("mises|equivalent stress", titles, re.I):
+        warnings.warn(
+            f"{name} speaks of a von Mises stress, which has no sign, and has no negative value; "
+            "make sure that it holds the component normal to the crack plane",
+            AccuracyWarning,
+            stacklevel=2,
+        )
