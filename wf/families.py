@@ -17,6 +17,7 @@ from wf.series import Point, WeightFunction, normalisation, power_integrals
 from wf.sources.base import PointValues
 
 _MISFIT_WARNING = 0.05
+_SHAPE_WARNING = 0.02
 _SAMPLES = 65
 
 
@@ -41,10 +42,14 @@ class Family(Protocol):
 
 @dataclass(frozen=True)
 class Series:
-    """A weight function that is calibrated on G, unless the source holds its own of this name."""
+    """A weight function that is calibrated on G, unless the source holds its own of this name.
+
+    Outside `trusted_a_c` its shape is known to be poor.
+    """
 
     name: str
     calibrate: Callable[[Point, Array, Array], WeightFunction]
+    trusted_a_c: tuple[float, float] = (0, np.inf)
 
     def __call__(self, point: Point, values: PointValues, flaw: Flaw, load: Load) -> Response:
         own = values.weight_functions.get(self.name)
@@ -55,7 +60,42 @@ class Series:
             return np.vecdot(self.calibrate(point, G, flaw.a_c).coefficients, integrals)
 
         error = None if own else _propagate(response, values)
-        return Response(np.vecdot(m.coefficients, integrals), error)
+        value = np.vecdot(m.coefficients, integrals)
+        if not own and point == "deepest":
+            self._warn_of_shape(flaw)
+            self._compare_with_more_loads(value, values.G, flaw, load)
+        return Response(value, error)
+
+    def _compare_with_more_loads(self, value: Array, G: Array, flaw: Flaw, load: Load) -> None:
+        """At the deepest point, five loads give the weight function almost exactly."""
+        if G.shape[-1] < 5 or self.calibrate is calibration.least_squares:
+            return
+        m = calibration.least_squares("deepest", G, flaw.a_c)
+        integrals = load.integrals(flaw, "deepest", m.terms)
+        better = normalisation("deepest", flaw.Q) * np.vecdot(m.coefficients, integrals)
+        size = np.maximum(np.maximum(abs(better), abs(value)), np.finfo(float).tiny)
+        if (difference := np.max(abs(value - better) / size)) > _SHAPE_WARNING:
+            warnings.warn(
+                f"K at the deepest point is {difference:.0%} from what G0 to G4 give, as this "
+                f"stress is steep for the {self.name} weight function; --method least-squares "
+                "is the more accurate there",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+
+    def _warn_of_shape(self, flaw: Flaw) -> None:
+        low, high = self.trusted_a_c
+        if flaw.crack in ("embedded", "corner"):
+            reason = f"was made for surface and edge cracks, not for crack = {flaw.crack}"
+        elif not flaw.is_long and (flaw.a_c.min() < 0.999 * low or flaw.a_c.max() > 1.001 * high):
+            reason = f"can be off by 20% or far more for a/c outside {low:g} to {high:g}"
+        else:
+            return
+        warnings.warn(
+            f"the {self.name} weight function {reason}; only uniform and linear loads are exact",
+            AccuracyWarning,
+            stacklevel=2,
+        )
 
 
 def influence_coefficients(point: Point, values: PointValues, flaw: Flaw, load: Load) -> Response:
@@ -114,7 +154,7 @@ def _misfit(coefficients: Array, flaw: Flaw, load: Load) -> Array:
 
 FAMILIES: dict[str, Family] = {
     "universal": Series("universal", calibration.universal),
-    "three-term": Series("three-term", calibration.three_term),
+    "three-term": Series("three-term", calibration.three_term, trusted_a_c=(0.2, 1)),
     "least-squares": Series("least-squares", calibration.least_squares),
     "polynomial": influence_coefficients,
 }

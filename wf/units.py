@@ -20,6 +20,8 @@ _COMMON = {
     "m": ("length", 1.0),
     "MPa": ("stress", 1e6),
     "Pa": ("stress", 1.0),
+    "\u00b0c": ("other", 1.0),
+    "\u00b0f": ("other", 1.0),
     "MPa m**0.5": ("K", 1e6),
 }
 # Applied in order to lower-case text. Nobody gives a stress in millipascals, so case can go.
@@ -31,6 +33,7 @@ _SPELLINGS = {
     r"[\u00b7\u22c5]|(?<=[a-z])[.-](?=[a-z])": " ",
     r"\^": "**",
     r"\bin\.$": "in",
+    r"\bmils?\b": "thou",
     r"\blbs?(?= ?/)": "lbf",
     r"\b(k?)(pa|n)\b": lambda m: m[1] + m[2].capitalize(),
     r"\b([mg])(pa|n)\b": lambda m: m[1].upper() + m[2].capitalize(),

@@ -11,6 +11,7 @@ from wf.fits.fitting import fit
 from wf.fits.forms import FORMS
 from wf.output import write_all
 from wf.sources.catalogue import PUBLISHED, open_source
+from wf.sources.table import Table
 from wf.terminal import say
 
 
@@ -37,9 +38,9 @@ def fit_command(table: str, style: str, as_json: bool, outputs: list[str], **opt
     The degrees are the lowest whose cross-validated error meets the tolerance.
     """
     source = open_source(table, decimal=options["decimal"])
+    for rows in source.solutions if isinstance(source, Table) else ():
+        say(f"read {rows.range.count} rows of {', '.join(rows.values)} for [{rows.body}]")
     result = fit(source, **{key: options[key] for key in ("form", "tolerance", "degrees")})
-    for part in result.solutions:
-        say(f"read {part.range.count} rows of {', '.join(part.columns)} for [{part.body}]")
     write_all([(path, render(result, path)) for path in outputs], overwrite=options["overwrite"])
     click.echo(export_fit(result, "json" if as_json else style), nl=False)
 

@@ -16,6 +16,7 @@ from wf.output import write_all
 from wf.terminal import say
 
 _HALF_LENGTH = "HALF the crack's length; inf for a long or 360-degree crack."
+_SHAPE_NOTE = "on a steep stress the method may add an error of several per cent of the peak's K"
 _SURFACE_NOTE = "femref's surface values are defined by a fit along the front; other sources differ"
 
 
@@ -39,6 +40,7 @@ def sif_command(a: float, c: float, as_json: bool, **options: Any) -> None:
 
 def _say_origin(result: Result) -> None:
     say(f"{result.method} method on {result.source}")
+    say(f"note: {_SHAPE_NOTE}")
     if result.K_surface is not None:
         say(f"note: {_SURFACE_NOTE}")
 

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from wf.errors import AccuracyWarning, InputError, positive
-from wf.fits.forms import FORMS, Problem
-from wf.fits.model import BodyFit, Candidate, ColumnFit, Fit, error_scale
-from wf.geometry import Array
+from wf.fits.forms import FORMS
+from wf.fits.model import BodyFit, ColumnFit, Fit, Problem, distance
 from wf.sources.base import Source
 from wf.sources.ranges import LABELS, Nodes, Ratios
 from wf.sources.table import Table, Tabulated
@@ -58,33 +57,31 @@ def _fit_body(
     smooth, doubt = rows.interpolate(probes)
     columns, wiggly = {}, []
     for name, G in rows.values.items():
-        candidate = FORMS[form](Problem(rows.range, name, G, tolerance, degrees))
-        distance = _distance(candidate, probes, smooth[name])
+        problem = Problem(
+            rows.range, name, G, probes, smooth[name], doubt[name], tolerance, degrees
+        )
+        candidate = FORMS[form](problem)
         columns[name] = column = ColumnFit(
             candidate.form,
             candidate.expression,
-            max_error=float(_distance(candidate, rows.range.ratios, G).max()),
-            cv_error=None if candidate.left_out is None else candidate.cv_error,
-            wiggle=float(distance.max()),
+            max_error=float(distance(candidate.expression, rows.range.ratios, G).max()),
+            cv_error=candidate.cv_error,
+            wiggle=float(distance(candidate.expression, probes, smooth[name]).max()),
         )
-        explained = np.minimum(doubt[name] / error_scale(smooth[name]), tolerance)
-        if np.max(distance - explained) > max(tolerance, 2 * column.max_error):
+        if candidate.wiggles.max() > max(tolerance, 2 * column.max_error):
             wiggly.append(f"{name} by {column.wiggle:.1%}")
     result = BodyFit(rows.body, rows.range, columns)
     _warn(result, tolerance, wiggly)
     return result
 
 
-def _distance(candidate: Candidate, ratios: Ratios, G: Array) -> Array:
-    return np.abs(candidate.expression(ratios) - G) / error_scale(G)
-
-
 def _between(nodes: Nodes) -> Ratios:
     """The rows, and a finer grid through the range that they cover."""
-    axes = []
+    axes, per_gap = [], 3 if len(nodes.levels) < 3 else 2
     for axis, (low, _) in nodes.bounds.items():
         levels = nodes.levels.get(axis, np.array([low]))
-        count = 3 * len(levels) - 2 if nodes.is_grid else min(_PROBES, 3 * len(levels) - 2)
+        count = per_gap * (len(levels) - 1) + 1
+        count = count if nodes.is_grid else min(count, _PROBES)
         axes.append(np.interp(np.linspace(0, len(levels) - 1, count), range(len(levels)), levels))
     grid = {k: v.ravel() for k, v in zip(nodes.bounds, np.meshgrid(*axes), strict=True)}
     covered = ~nodes.outside(grid)[0]

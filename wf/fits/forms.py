@@ -1,26 +1,13 @@
 """The forms that a fit can take. A new form is one entry in `FORMS`."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from wf.errors import InputError
-from wf.fits.model import Candidate
+from wf.fits.model import Candidate, Problem
 from wf.fits.polynomial import Basis
 from wf.fits.toor import fit_toor
-from wf.geometry import Array
-from wf.sources.ranges import LABELS, Nodes
-
-
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """One column to fit. `degrees` by axis, if given, replace the cross-validated choice."""
-
-    nodes: Nodes
-    name: str
-    G: Array
-    tolerance: float
-    degrees: Mapping[str, int] | None
+from wf.sources.ranges import LABELS
 
 
 def _axes(a_c: float, a_t: float, ri_t: float) -> dict:
@@ -33,7 +20,7 @@ _HER_CHANG = [Basis("her-chang", _axes(1, 2, -1), _axes(5, 2, 4))]
 _WU = [Basis("wu", _axes(1, 2, -1), _axes(3, 3, 4), root=True)]
 _SURFACE = [
     Basis("polynomial", _axes(a_c, a_t, -0.5), _axes(7, 7, 5), triangular)
-    for a_c in (1, 0.5)
+    for a_c in (1, 0.5, 0.25)
     for a_t in (1, 2)
     for triangular in (False, True)
 ]
@@ -47,12 +34,12 @@ _LONG = [
 
 
 def _best(bases: Sequence[Basis], problem: Problem) -> Candidate:
-    """The fewest coefficients that meet the tolerance, or else the least cross-validated error."""
-    nodes, name, G, tolerance = problem.nodes, problem.name, problem.G, problem.tolerance
+    """The fewest coefficients that meet the tolerance, or else the least error."""
+    nodes, tolerance = problem.nodes, problem.tolerance
     if problem.degrees is None:
-        candidates = [c for basis in bases for c in basis.search(nodes, name, G, tolerance)]
-        return min(candidates, key=lambda c: (max(c.cv_error, tolerance), c.expression.size))
-    if candidate := bases[0].solve(nodes, name, G, problem.degrees):
+        candidates = [c for basis in bases for c in basis.search(problem)]
+        return min(candidates, key=lambda c: (max(c.worst, tolerance), c.expression.size))
+    if candidate := bases[0].solve(problem, problem.degrees):
         return candidate
     asked = ", ".join(f"{d} in {LABELS[axis]}" for axis, d in problem.degrees.items())
     held = ", ".join(f"{len(nodes.levels.get(k, [0]))} of {LABELS[k]}" for k in problem.degrees)
@@ -69,16 +56,10 @@ def _polynomial(problem: Problem) -> Candidate:
 def _auto(problem: Problem) -> Candidate:
     """Her and Chang's form, unless it misses the tolerance and a freer one does clearly better."""
     paper = _best(_HER_CHANG, problem)
-    if problem.degrees is not None or paper.cv_error <= problem.tolerance:
+    if problem.degrees is not None or paper.worst <= problem.tolerance:
         return paper
     free = _polynomial(problem)
-    return free if free.cv_error <= max(problem.tolerance, paper.cv_error / 1.5) else paper
-
-
-def _toor(problem: Problem) -> Candidate:
-    if problem.degrees is not None:
-        raise InputError("form = toor has no degrees; leave them out")
-    return fit_toor(problem.nodes, problem.G)
+    return free if free.worst <= max(problem.tolerance, paper.worst / 1.5) else paper
 
 
 FORMS: dict[str, Callable[[Problem], Candidate]] = {
@@ -86,5 +67,5 @@ FORMS: dict[str, Callable[[Problem], Candidate]] = {
     "her-chang": partial(_best, _HER_CHANG),
     "wu": partial(_best, _WU),
     "polynomial": _polynomial,
-    "toor": _toor,
+    "toor": fit_toor,
 }

@@ -12,6 +12,7 @@ from wf.sources.ranges import Nodes, Ratios
 
 SMALLEST_SCALE = 0.1
 """Errors are fractions of |G|, or of this where |G| is smaller."""
+_MOST_DOUBT = 0.01  # A larger swing counts, however unsure the interpolation is.
 
 
 def error_scale(G: Array) -> Array:
@@ -39,17 +40,62 @@ class Expression(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
+class Problem:
+    """One column to fit. `degrees` by axis, if given, replace the cross-validated choice.
+
+    `smooth` is the table's interpolation at `probes` between the rows, and `doubt` its error.
+    """
+
+    nodes: Nodes
+    name: str
+    G: Array
+    probes: Ratios
+    smooth: Array
+    doubt: Array
+    tolerance: float
+    degrees: Mapping[str, int] | None
+
+    def candidate(self, form: str, expression: Expression, left_out: Array | None) -> "Candidate":
+        """The expression with its wiggles, less what the interpolation's doubt may explain."""
+        explained = np.minimum(self.doubt / error_scale(self.smooth), _MOST_DOUBT)
+        wiggles = np.maximum(distance(expression, self.probes, self.smooth) - explained, 0)
+        return Candidate(form, expression, left_out, wiggles)
+
+
+@dataclass(frozen=True, eq=False)
 class Candidate:
-    """An expression, and its errors at the rows when each is left out; None if one cannot be."""
+    """An expression, and its errors at the rows when each is left out; None if one cannot be.
+
+    Leaving out one row of a grid does not test the gap between two of its lines, where a high
+    degree can swing widely. The wiggles therefore count in the choice too.
+    """
 
     form: str
     expression: Expression
     left_out: Array | None
+    wiggles: Array
 
     @property
-    def cv_error(self) -> float:
+    def cv_error(self) -> float | None:
         """The largest cross-validated error."""
-        return np.inf if self.left_out is None else float(np.abs(self.left_out).max())
+        return None if self.left_out is None else float(np.abs(self.left_out).max())
+
+    @property
+    def worst(self) -> float:
+        """The largest error away from the rows that were fitted."""
+        return np.inf if self.cv_error is None else max(self.cv_error, float(self.wiggles.max()))
+
+    @property
+    def spread(self) -> float:
+        """The mean square of those errors, which guides a search better than their largest."""
+        if self.left_out is None:
+            return np.inf
+        return float(np.mean(self.left_out**2) + np.mean(self.wiggles**2))
+
+
+def distance(expression: Expression, ratios: Ratios, G: Array) -> Array:
+    """The expression's errors against G."""
+    return np.abs(expression(ratios) - G) / error_scale(G)
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,18 @@
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
-from wf.fits.model import Candidate, error_scale
+from wf.fits.model import Candidate, Problem, error_scale
 from wf.geometry import Array
 from wf.sources.ranges import Nodes, Ratios
 from wf.sources.table import kink
 
 _KINK = "sqrt((1 + 1.464*min(a_c, 1/a_c)**1.65)/(1 + 1.464*a_c**1.65))"
 _WORST_CONDITION = 1e10
+_PATIENCE = 3  # Raised degrees in a row that may bring no gain before the search ends.
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,11 @@ class PowerSum:
     def terms(self, ratios: Ratios) -> Iterator[Array]:
         """What each coefficient multiplies."""
         factor = (1 - ratios["a_t"]) ** self.ligament * (kink(ratios["a_c"]) if self.kinked else 1)
+        raised = cache(lambda axis, power: ratios[axis] ** power)
         for powers in self.powers:
             term = factor
             for axis, power in zip(self.axes, powers, strict=True):
-                term = term * ratios[axis] ** power
+                term = term * raised(axis, power)
             yield term
 
     def rounded(self, digits: int) -> "PowerSum":
@@ -79,23 +82,24 @@ class Basis:
     ligament: float = 0.0
     root: bool = False
 
-    def search(self, nodes: Nodes, name: str, G: Array, tolerance: float) -> Iterator[Candidate]:
+    def search(self, problem: Problem) -> Iterator[Candidate]:
         """Raise one degree at a time, the one that helps most, until the tolerance is met."""
-        options = [dict.fromkeys(nodes.levels, 0)]
-        while solved := [(c, d) for d in options if (c := self.solve(nodes, name, G, d))]:
+        options, spreads = [dict.fromkeys(problem.nodes.levels, 0)], []
+        while solved := [(c, d) for d in options if (c := self.solve(problem, d))]:
             yield from (candidate for candidate, _ in solved)
-            best, degrees = min(solved, key=lambda pair: _spread(pair[0]))
-            if best.left_out is None or best.cv_error <= tolerance:
+            best, degrees = min(solved, key=lambda pair: pair[0].spread)
+            spreads.append(best.spread)
+            stalled = len(spreads) - np.argmin(spreads) > _PATIENCE
+            if best.left_out is None or best.worst <= problem.tolerance or stalled:
                 return
             options = [degrees | {k: d + 1} for k, d in degrees.items() if d < self.top[k]]
 
-    def solve(
-        self, nodes: Nodes, name: str, G: Array, degrees: Mapping[str, int]
-    ) -> Candidate | None:
+    def solve(self, problem: Problem, degrees: Mapping[str, int]) -> Candidate | None:
         """Least squares on the relative error, or None if the rows do not determine it."""
+        nodes, G = problem.nodes, problem.G
         if any(degree >= len(nodes.levels.get(k, [0])) for k, degree in degrees.items()):
             return None
-        blank, scale = self._blank(nodes, name, degrees), error_scale(G)
+        blank, scale = self._blank(nodes, problem.name, degrees), error_scale(G)
         if len(blank.powers) > nodes.count:
             return None
         matrix = np.column_stack(list(blank.terms(nodes.ratios))) / scale[:, None]
@@ -107,7 +111,8 @@ class Basis:
         coefficients = V.T @ (projected / singular) / norms
         freedom = 1 - np.sum(U**2, axis=1)
         left_out = (U @ projected - G / scale) / freedom if freedom.min() > 1e-8 else None
-        return Candidate(self.form, replace(blank, coefficients=coefficients.tolist()), left_out)
+        expression = replace(blank, coefficients=coefficients.tolist())
+        return problem.candidate(self.form, expression, left_out)
 
     def _blank(self, nodes: Nodes, name: str, degrees: Mapping[str, int]) -> PowerSum:
         axes = list(nodes.ratios)
@@ -120,7 +125,3 @@ class Basis:
         ]
         kinked = "a_c" in nodes.levels and nodes.bounds["a_c"][1] > 1
         return PowerSum(axes, powers, [], self.ligament, kinked)
-
-
-def _spread(candidate: Candidate) -> float:
-    return np.inf if candidate.left_out is None else float(np.sum(candidate.left_out**2))

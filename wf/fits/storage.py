@@ -55,7 +55,9 @@ def read_fit(name: str, data: bytes) -> Fit:
             raise ValueError(f'its "kind" is not "{KIND}"')
         if document["format"] == FORMAT:
             parts = tuple(map(_load_body, document["bodies"]))
-            return Fit(name, parts, document["citation"], document["tolerance"])
+            return Fit(
+                name, parts, document["citation"], finite("tolerance", document["tolerance"])
+            )
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError) as error:
         reason = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise InputError(

@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from wf.errors import InputError
-from wf.fits.model import Candidate, error_scale
+from wf.fits.model import Candidate, Problem, error_scale
 from wf.geometry import Array
 from wf.sources.ranges import Nodes, Ratios
 
@@ -49,8 +49,11 @@ def _of_radius(ri_t: Array, k: float, m: float = 0.0, n: float = 0.0) -> Array:
     return k * ri_t**m * np.exp(n * ri_t)
 
 
-def fit_toor(nodes: Nodes, G: Array) -> Candidate:
+def fit_toor(problem: Problem) -> Candidate:
     """Nonlinear least squares on the relative error, repeated with each row left out."""
+    nodes, G = problem.nodes, problem.G
+    if problem.degrees is not None:
+        raise InputError("form = toor has no degrees; leave them out")
     per_factor = min(len(nodes.levels.get("ri_t", [0])), 3)
     if "a_c" in nodes.ratios or G.min() <= 0:
         raise InputError("form = toor is for positive G of cracks with a/c = 0; use another form")
@@ -67,7 +70,7 @@ def fit_toor(nodes: Nodes, G: Array) -> Candidate:
     if nodes.count > best.size and len(nodes.levels["a_t"]) > 3:
         refits = (_solve(nodes, G, best, np.arange(len(G)) != i) for i in range(len(G)))
         left_out = np.array([_errors(nodes, G, k)[i] for i, k in enumerate(refits)])
-    return Candidate("toor", ToorProduct(*best.tolist()), left_out)
+    return problem.candidate("toor", ToorProduct(*best.tolist()), left_out)
 
 
 def _errors(nodes: Nodes, G: Array, parameters: Array) -> Array:

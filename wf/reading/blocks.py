@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 from wf.errors import InputError
 from wf.reading.cells import SPACES, Line, Sheet, split
-from wf.reading.labels import is_unit_row, parse_label
+from wf.reading.labels import is_unit_row, kind_of, parse_label
 from wf.reading.numbers import is_number
 
 _STARTS_LIKE_NUMBER = re.compile(r"[+\-\u2212]?[.,]?\d")
+_WITH_UNIT = re.compile(r"([+\-\u2212]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(%|[^\W\deEdD]\S*)")
 _SUMMARY = re.compile(
     r"(page|totals?|sum|summe|mean|average|min|max|minimum|maximum|count)\W*", re.I
 )
@@ -32,6 +33,11 @@ class Block:
         """The number of columns."""
         return len(self.header) or _usual_width(self.rows)
 
+    @property
+    def is_dense(self) -> bool:
+        """Whether the first row has no empty cell."""
+        return all(self.rows[0].cells)
+
     def column(self, index: int) -> list[str]:
         """The cells of one column."""
         return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
@@ -41,8 +47,10 @@ def find_blocks(sheet: Sheet) -> list[Block]:
     """The sheet's tables. Rows under a repeated header, or under none, continue the last one."""
     blocks: list[Block] = []
     for run in _runs(_upright(sheet)):
+        _reclaim_first_row(run)
         _align_tabs(run)
         run.header = _find_header(run)
+        _lift_units(run)
         last = blocks[-1] if blocks else None
         if last and len(last.rows) == 1 and not last.header and run.header:
             run.preamble = last.preamble + last.rows + run.preamble  # A date or a count in a title.
@@ -74,8 +82,7 @@ def _runs(sheet: Sheet) -> list[Block]:
     text: list[Line] = []
     gap = False
     for line in sheet.lines:
-        above = runs[-1].rows[-1] if runs and not text else text[-1] if text else None
-        if not _is_data(line, above, among_data=bool(runs) and not text):
+        if not _is_data(line, text[-1] if text else None, among_data=bool(runs) and not text):
             gap = True
             text += [] if _RULE.fullmatch("".join(line.cells)) else [line]
             continue
@@ -104,6 +111,16 @@ def _is_data(line: Line, above: Line | None, among_data: bool) -> bool:
     return 2 * numeric >= len(filled) and (numeric > 1 or (under_header and is_number(filled[0])))
 
 
+def _reclaim_first_row(block: Block) -> None:
+    """Take a line such as "NaN, 350" on top of the data as a broken row, not as a header."""
+    while block.preamble and (line := block.preamble[-1]).number == block.rows[0].number - 1:
+        fits = len(line.cells) == len(block.rows[0].cells) and any(map(is_number, line.cells))
+        if not fits or line.is_comment or any(parse_label(cell).role for cell in line.cells):
+            return
+        block.rows.insert(0, block.preamble.pop())
+        block.breaks = [row + 1 for row in block.breaks]
+
+
 def _usual_width(rows: list[Line]) -> int:
     return Counter(len(row.cells) for row in rows).most_common(1)[0][0]
 
@@ -115,6 +132,20 @@ def _align_tabs(block: Block) -> None:
         filled = [row._replace(cells=[cell for cell in row.cells if cell]) for row in rows]
         if len({len(row.cells) for row in filled}) == 1:
             block.rows = filled
+
+
+def _lift_units(block: Block) -> None:
+    """Move a unit that every cell of a column carries, as in "350 MPa", to its header."""
+    for i, first in enumerate(block.rows[0].cells[: block.width]):
+        if not (found := _WITH_UNIT.fullmatch(first)) or not kind_of(unit := found[2]):
+            continue
+        header = block.header or [""] * block.width
+        matches = [_WITH_UNIT.fullmatch(cell) for cell in block.column(i)]
+        numbers = [match[1] for match in matches if match and match[2] == unit]
+        if len(numbers) == len(block.rows) and parse_label(header[i]).unit in (None, unit, "x/t"):
+            for row, number in zip(block.rows, numbers, strict=True):
+                row.cells[i] = number
+            block.header = [*header[:i], f"{header[i]} [{unit}]".strip(), *header[i + 1 :]]
 
 
 def _find_header(block: Block) -> list[str]:
@@ -142,8 +173,11 @@ def _names(line: Line, block: Block, width: int) -> list[str]:
         cells = split(text, separator) if line.is_comment and separator else line.cells
         if len(cells) == width - 1 > 1 and block.column(0)[:2] == ["1", "2"]:
             return ["", *cells]  # R leaves the column of row names without a header.
-        if len(cells) >= 2 and (separator != "\t" or len(block.rows[0].cells) >= len(cells)):
-            return cells
+        if separator == "\t" and len(cells) > width == sum(map(bool, cells)):
+            cells = [cell for cell in cells if cell] if block.is_dense else cells
+        if len(cells) >= 2:
+            unnamed = min(width, text.count(",") + 1) if separator == "," else width
+            return cells + [""] * (unnamed - len(cells))
         return next((names for names in options[:1] if len(names) == width), [])
     options.insert(0, split(text, SPACES) if '"' in text else [])
     return next((names for names in options if len(names) == width), [])

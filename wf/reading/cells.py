@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from wf.errors import InputError
-from wf.reading.files import SIZE_LIMIT, check_size, decode
+from wf.reading.files import LINE_LIMIT, SIZE_LIMIT, check_size, decode
 from wf.reading.numbers import is_number
 
 SPACES = " "
@@ -51,7 +51,12 @@ def read_sheets(name: str, data: bytes) -> list[Sheet]:
     """The sheets of an .xlsx workbook, or the one sheet of a text file."""
     if data.startswith(b"PK\x03\x04"):
         return _read_workbook(name, data)
-    texts = decode(name, data).replace("\f", "").split("\n")
+    content = decode(name, data).replace("\f", "")
+    if (count := content.count("\n")) > LINE_LIMIT:
+        raise InputError(
+            f"{name} has {count:,} lines, over the limit of {LINE_LIMIT:,}; export fewer points"
+        )
+    texts = content.split("\n")
     separator = _find_separator(texts)
     lines = [Line(n, split(text, separator), text) for n, text in _records(texts, separator)]
     return [Sheet("", separator, lines)]

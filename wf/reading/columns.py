@@ -39,17 +39,25 @@ def columns_of(block: Block) -> list[Column]:
         label = parse_label(block.header[index] if block.header else "")
         if 2 * len(values) > len(cells) or (label.role in ("depth", "stress") and values):
             columns.append(Column(index, label, tuple(values)))
-    if len(columns) > 2 and _counts_rows(block, columns):
-        columns[0] = replace(columns[0], label=replace(columns[0].label, role="index"))
-    return columns
+    return [
+        replace(c, label=replace(c.label, role="index")) if _counts_rows(block, c, columns) else c
+        for c in columns
+    ]
 
 
-def _counts_rows(block: Block, columns: list[Column]) -> bool:
-    """Whether a first column without a name numbers the rows, and is not a depth of 0, 1, 2..."""
-    cells = block.column(columns[0].index)
+def _counts_rows(block: Block, column: Column, columns: list[Column]) -> bool:
+    """Whether a column without a name numbers the rows, and is not a depth of 0, 1, 2..."""
+    has_depth = any(other.label.role in ("depth", "coordinate", "radius") for other in columns)
+    if column.label.text or (len(columns) < 3 and not has_depth):
+        return False
     starts = (0, 1) if block.header else (1,)
-    counts = any(cells == [str(i + start) for i in range(len(cells))] for start in starts)
-    return counts and not columns[0].label.text
+    return any(
+        all(
+            cell == str(n) or n in readings(cell).values()
+            for n, cell in enumerate(block.column(column.index), start)
+        )
+        for start in starts
+    )
 
 
 def choose_columns(

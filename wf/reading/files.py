@@ -9,7 +9,7 @@ from wf.errors import InputError
 FilePath = str | os.PathLike[str]
 
 SIZE_LIMIT = 200 * 10**6
-"""Bytes: some eight million rows of depth and stress."""
+LINE_LIMIT = 5 * 10**6
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -20,7 +20,11 @@ _SUFFIX = re.compile(
 )
 _BRACKETS = re.compile(r"\[([^\]]*)\]|\(([^)]*)\)|\{([^}]*)\}")
 _UNIT_LIKE = re.compile(r"pa\b|si\b|bar\b|/|\^|\d{3}|\de\d|[x*] ?10|[^\x00-\x7f]|%$", re.I)
-_NOT_UNITS = re.compile(r"-?|1|[a-ln-z]|[xyzrt]{2}|\d\d|(avg|at|t ?=).*|hoop|axial|radial", re.I)
+_SCALED = re.compile(r"[x*\u00d7] ?10|\b10 ?\^|\b10{3,}\b|\b1?e[+-]?\d|thousand|million", re.I)
+_DIVIDED = re.compile(r"/ ?\w+$|normali[sz]ed|%", re.I)
+_NOT_UNITS = re.compile(
+    r"-?|1|[a-ln-z]|[xyzrt]{2}|\d\d|(avg|at|t ?=).*|hoop|axial|radial|min|max", re.I
+)
 _OF_WALL = re.compile(
     r"\b(?:[xadsz]|depth|distance) ?(?:/|over) ?(?:[twbh]|wall|thickness)\b|^x t$"
 )
@@ -71,26 +75,39 @@ def words(text: str) -> str:
 def parse_label(text: str) -> Label:
     """Split a header such as "Depth from OD [mm]" into its parts."""
     name, unit, unknown = _take_unit(unicodedata.normalize("NFKC", text).strip("' "))
-    plain = words(text)
+    plain, kind = words(text), kind_of(unit)
     role = next((r for r, pattern in _ROLES.items() if re.search(pattern, words(name))), "")
-    role = "unsigned" if re.search(_ROLES["unsigned"], plain) else role
-    if role != "stress" and (_OF_WALL.search(plain) or (role == "depth" and _is_share(plain))):
-        role, unit, unknown = "depth", "%" if "%" in text else "x/t", None
-    elif role == "depth" and "%" in text:
-        unit, unknown = "%", None
-    elif not unit and (divisor := re.search(r"/ ?\w+$|normali[sz]ed", name, re.I)):
-        unknown = divisor[0]
-    if kind_of(unit) == "stress" and role != "unsigned" and role != "other":
+    if re.search(_ROLES["unsigned"], plain):
+        role = "unsigned"
+    elif kind == "stress" and role != "other":
         role = "stress"
-    elif kind_of(unit) == "other" or (kind_of(unit) == "length" and role == "stress"):
-        role, unknown = (role, unit) if role in ("stress", "depth") else ("other", None)
-    origins = [side for side, pattern in _ORIGINS.items() if re.search(pattern, plain)]
-    origin = "radius" if role == "radius" else origins[0] if len(origins) == 1 else None
+    elif role != "stress" and not unit and _is_share(plain, role):
+        role, unit, unknown = "depth", "%" if "%" in text else "x/t", None
+    elif kind == "other" and role not in ("stress", "depth"):
+        role = "other"
+    elif kind == "other" or (role == "stress" and kind == "length"):
+        unknown = unit
+    if scaled := _SCALED.search(name) or (not unit and _DIVIDED.search(name)):
+        unknown = scaled[0]
+    origin = "radius" if role == "radius" else _side_in(plain)
     return Label(text, name, role, None if unknown else unit, unknown, origin)
 
 
-def _is_share(plain: str) -> bool:
-    return bool(re.search(r"normali[sz]ed|normiert|relative|fraction", plain))
+def _is_share(plain: str, role: str) -> bool:
+    relative = re.search(r"normali[sz]ed|normiert|relative|fraction|%", plain)
+    return bool(_OF_WALL.search(plain) or (role == "depth" and relative))
+
+
+def _side_in(plain: str) -> str | None:
+    """The first surface that is named: "from the inner to the outer" counts from the inner."""
+    found = {m.start(): side for side, name in _ORIGINS.items() if (m := re.search(name, plain))}
+    return found[min(found)] if found else None
+
+
+def stated_origin(texts: list[str]) -> str | None:
+    """The surface that titles and comments say the depths count from."""
+    found = re.search(r"\bfrom (?:the )?(\w+)", words(" ".join(texts)))
+    return _side_in(found[1]) if found else None
 
 
 def _take_unit(text: str) -> tuple[str, str | None, str | None]:
@@ -107,7 +124,7 @@ def _take_unit(text: str) -> tuple[str, str | None, str | None]:
             return rest, bare[1], unknown
         if match[1] or _UNIT_LIKE.search(inside):
             unknown = inside
-    if suffix := _SUFFIX.search(text):
+    if (suffix := _SUFFIX.search(text)) and words(text) not in ("sigma m", "s m", "stress m"):
         return text[: suffix.start()], suffix[1].replace("_", "/"), unknown
     return _BRACKETS.sub("", text).strip(), None, unknown
 

@@ -16,6 +16,7 @@ _DIGITS = {
 }
 _SPELLINGS = {m: re.compile(rf"[+-]?{d}(?:[eEdD][+-]?\d+)?", re.ASCII) for m, d in _DIGITS.items()}
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2010\u2011\u00a0\u202f\u2009\u2019", "----   '")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _WRAPPED = re.compile(r"""="(.*)"|'([^']*)'?""")
 _NEGATIVE = re.compile(r"\(([\d., ]+)\)|([\d.,]+)-|- ([\d.,]+)")
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "novalue", "-", "--", "\u2014"}
@@ -28,7 +29,7 @@ def is_missing(cell: str) -> bool:
 
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
-    text = cell.translate(_TYPOGRAPHY).strip()
+    text = cell.translate(_TYPOGRAPHY).translate(_FULL_WIDTH).strip()
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[wrapped.lastindex or 0]
     if negative := _NEGATIVE.fullmatch(text):

@@ -15,7 +15,7 @@ from wf.reading.blocks import Block, check_rows, find_blocks
 from wf.reading.cells import read_sheets
 from wf.reading.columns import Column, choose_columns, choose_table, columns_of
 from wf.reading.files import FilePath, read_bytes
-from wf.reading.labels import FRACTIONS, stated_units
+from wf.reading.labels import FRACTIONS, stated_origin, stated_units, words
 from wf.reading.numbers import NumberReader, is_missing
 from wf.units import in_si
 
@@ -27,6 +27,9 @@ ORIGINS = {
     "radius": "the axis, as a radius",
     "start": "its smallest value, taken as the cracked surface",
 }
+
+
+_IN_PLANE = {"axial": "axial|longitudinal|radial", "circumferential": "hoop|circumferential|radial"}
 
 
 def read_profile(
@@ -56,10 +59,12 @@ def read_profile(
     check_rows(name, block)
     depth, stress = choose_columns(name, columns_of(block), column, depth_column)
     length_scale, stress_scale = _scales(name, block, depth, stress, units, flaw)
-    origin = _origin(name, depth, origin, flaw)
+    stated = depth.label.origin or stated_origin([line.text for line in block.preamble])
+    origin = _origin(name, stated, origin, flaw)
     raw, values, masked = _read_rows(name, block, depth, stress, decimal)
     x = _depths(name, raw, length_scale, origin, flaw)
     _check_stresses(name, block, values, stress_scale)
+    _check_component(name, stress, flaw)
     values = values * (in_si(stress_scale.unit, "stress") / in_si(flaw.units.stress, "stress"))
     description = (
         f"{name}: {len(x)} points; depth {depth} {length_scale}, counted from {ORIGINS[origin]}; "
@@ -84,10 +89,9 @@ def _scales(
     )
 
 
-def _origin(name: str, depth: Column, option: str | None, flaw: Flaw) -> str:
+def _origin(name: str, stated: str | None, option: str | None, flaw: Flaw) -> str:
     if option not in (None, *ORIGINS):
         raise InputError(f"origin = {option!r} is unknown; choose from {', '.join(ORIGINS)}")
-    stated = depth.label.origin
     origin = option or stated or "cracked"
     if flaw.side is None:
         if origin in ("inside", "outside", "radius"):
@@ -99,7 +103,7 @@ def _origin(name: str, depth: Column, option: str | None, flaw: Flaw) -> str:
     sides = {"cracked": flaw.side, "opposite": "inside" if flaw.side == "outside" else "outside"}
     if stated and sides.get(origin, origin) != stated:
         raise InputError(
-            f"{name}: the header {depth} counts from {ORIGINS[stated]}, which contradicts "
+            f"{name} says that its depths count from {ORIGINS[stated]}, which contradicts "
             f"--profile-origin {option}; leave the option out, or correct the header"
         )
     return origin
@@ -175,6 +179,16 @@ def _check_stresses(name: str, block: Block, values: Array, scale: scales.Scale)
         warnings.warn(
             f"{name} speaks of a von Mises stress, which has no sign, and has no negative value; "
             "make sure that it holds the component normal to the crack plane",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+
+
+def _check_component(name: str, stress: Column, flaw: Flaw) -> None:
+    if flaw.crack in _IN_PLANE and re.search(_IN_PLANE[flaw.crack], words(stress.label.text)):
+        warnings.warn(
+            f"{name}: {stress} does not sound like the stress that opens this crack; an axial "
+            "crack takes the hoop stress, and a circumferential crack the axial stress",
             AccuracyWarning,
             stacklevel=2,
         )

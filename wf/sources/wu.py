@@ -119,11 +119,11 @@ EDGE = Source(
 CENTRE = Source(
     "wu-centre",
     (Formula(Body("embedded", is_long=True), _STRIP, _centre),),
-    f"{_PAPER}, equations A1 to A3. Within 1.2% under uniform load.",
+    f"{_PAPER}, equations A1 to A3. G0 is within 1.2% to a/t 0.8, and 2.7% low at 0.9.",
 )
 # The paper states a/c from 0, but its terms in 1 / (a/c) lose the edge crack's limit there.
 SURFACE = Source(
     "wu-surface",
     (Formula(Body("plate"), Range(a_c=(0.05, 2), a_t=(0, 0.8)), _semi_elliptical),),
-    f"{_PAPER}, equations A7 to A48.",
+    f"{_PAPER}, equations A7 to A48. Y0 is up to 4% and F0 up to 9% low in spot checks.",
 )
