@@ -28,7 +28,7 @@ _COMMON = {
 _SPELLINGS = {
     r"(?:sqrt|\u221a) ?\(?([a-z\u03bc]+)\)?": r" \1^0.5",
     r"\^? ?\(?1[/\u2044]2\)?": "^0.5",
-    r"(?<=m)[\u00fd\ufffd?]$": "2",  # The superscript two, read in the wrong code page.
+    r"(?<=m)([\u00fd\ufffd?]|\u00e22)$": "2",  # The superscript two, read in the wrong code page.
     r"(?<=[a-z])(-?\d[\d.]*)": r"^\1",
     r"[\u00b7\u22c5]|(?<=[a-z])[.-](?=[a-z])": " ",
     r"\^": "**",

@@ -16,7 +16,9 @@ from wf.output import write_all
 from wf.terminal import say
 
 _HALF_LENGTH = "HALF the crack's length; inf for a long or 360-degree crack."
-_SHAPE_NOTE = "on a steep stress the method may add an error of several per cent of the peak's K"
+_SHAPE_NOTE = (
+    "on a steep stress the method can be off by several per cent of the K that its peak gives"
+)
 _SURFACE_NOTE = "femref's surface values are defined by a fit along the front; other sources differ"
 
 

@@ -11,6 +11,7 @@ from wf.reading.numbers import is_number
 
 _STARTS_LIKE_NUMBER = re.compile(r"[+\-\u2212]?[.,]?\d")
 _WITH_UNIT = re.compile(r"([+\-\u2212]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(%|[^\W\deEdD]\S*)")
+_GARBLED = re.compile(r"-?(nan|inf)|[-.,lIOo]*\d[\w.,]*", re.I)
 _SUMMARY = re.compile(
     r"(page|totals?|sum|summe|mean|average|min|max|minimum|maximum|count)\W*", re.I
 )
@@ -27,6 +28,7 @@ class Block:
     rows: list[Line]
     header: list[str] = field(default_factory=list)
     breaks: list[int] = field(default_factory=list)
+    footer: list[Line] = field(default_factory=list)
 
     @property
     def width(self) -> int:
@@ -58,6 +60,7 @@ def find_blocks(sheet: Sheet) -> list[Block]:
         elif last and (run.header == last.header or (not run.header and run.width == last.width)):
             last.breaks += [len(last.rows) + i for i in (0, *run.breaks)]
             last.rows += run.rows
+            last.footer = run.footer
         else:
             blocks.append(run)
     return blocks
@@ -92,6 +95,8 @@ def _runs(sheet: Sheet) -> list[Block]:
         else:
             runs.append(Block(sheet, text, [line]))
         text, gap = [], False
+    if runs:
+        runs[-1].footer = text
     return runs
 
 
@@ -106,7 +111,8 @@ def _is_data(line: Line, above: Line | None, among_data: bool) -> bool:
     if parse_label(filled[0]).role in ("depth", "coordinate", "radius"):
         return False  # A header whose stress columns are named by their times.
     if among_data:
-        return 2 * numeric >= len(filled) or is_number(filled[0])
+        garbled = len(filled) > 1 and all(_GARBLED.fullmatch(cell) for cell in filled)
+        return 2 * numeric >= len(filled) or is_number(filled[0]) or garbled
     under_header = above is not None and any(parse_label(cell).role for cell in above.cells[:9])
     return 2 * numeric >= len(filled) and (numeric > 1 or (under_header and is_number(filled[0])))
 

@@ -19,6 +19,7 @@ COMMENT_MARKS = ("#", "%", "!", "//", "**")
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
 _SAMPLE = 300
 _TOUCHING = re.compile(r"(?<=[\d.])(?=-\d*[.,]\d)")
+_ERROR_VALUE = re.compile(r"#(N/A|[A-Z/0]+[!?])|(#{3,}|\*{3,})[,;\s]+-?[\d.]+([\s,;eE]|$)")
 _END_COMMENT = re.compile(r"(?<=[\d.])\s+(?:#|//|!)\s.*")
 
 
@@ -31,11 +32,9 @@ class Line(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        """Whether it starts with a comment mark; a spreadsheet's error value does not."""
+        """Whether it starts with a comment mark; an error value or an overflow does not."""
         text = self.text.lstrip(' \t"')
-        return text.startswith(COMMENT_MARKS) and not re.match(
-            r"#(N/A|[A-Z/0]+[!?]|##+[,;\t])", text
-        )
+        return text.startswith(COMMENT_MARKS) and not re.match(_ERROR_VALUE, text)
 
 
 @dataclass(frozen=True)
@@ -73,6 +72,8 @@ def split(text: str, separator: str) -> list[str]:
         text = text.replace("\t", " ").strip()
     if '"' in text and len(text) < csv.field_size_limit():
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+        if len(cells) == 1 and re.fullmatch(r'"[^"]*"', text):  # A whole line in one cell.
+            cells = cells[0].split(separator)
     else:
         cells = text.split(separator)
     return _trimmed([cell.strip() for cell in cells])

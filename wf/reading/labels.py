@@ -22,6 +22,7 @@ _BRACKETS = re.compile(r"\[([^\]]*)\]|\(([^)]*)\)|\{([^}]*)\}")
 _UNIT_LIKE = re.compile(r"pa\b|si\b|bar\b|/|\^|\d{3}|\de\d|[x*] ?10|[^\x00-\x7f]|%$", re.I)
 _SCALED = re.compile(r"[x*\u00d7] ?10|\b10 ?\^|\b10{3,}\b|\b1?e[+-]?\d|thousand|million", re.I)
 _DIVIDED = re.compile(r"/ ?\w+$|normali[sz]ed|%", re.I)
+_MENTION = re.compile(r"([pk]si|[kmg]pa)(?![a-z])|\b(pa|inch(es)?|[c\u03bc]m)\b", re.I)
 _NOT_UNITS = re.compile(
     r"-?|1|[a-ln-z]|[xyzrt]{2}|\d\d|(avg|at|t ?=).*|hoop|axial|radial|min|max", re.I
 )
@@ -148,3 +149,14 @@ def stated_units(texts: list[str]) -> dict[str, set[str]]:
             if (about_units or named) and not is_word and not is_size:
                 stated.get(kind_of(match[1]) or "", set()).add(match[1])
     return stated
+
+
+def mentioned_units(texts: list[str]) -> dict[str, set[str]]:
+    """Units that appear in a file's text without a number, and so may be those of its columns."""
+    text = unicodedata.normalize("NFKC", "\n".join(texts))
+    mentioned: dict[str, set[str]] = {"length": set(), "stress": set()}
+    for match in _MENTION.finditer(text):
+        before, after = text[: match.start()], text[match.end() :]
+        if not re.search(r"\d ?\Z", before[-2:]) and not re.match(r"[\])]?[ =:,;\t]+-?\d", after):
+            mentioned.get(kind_of(match[0]) or "", set()).add(match[0])
+    return mentioned

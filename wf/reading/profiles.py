@@ -15,7 +15,7 @@ from wf.reading.blocks import Block, check_rows, find_blocks
 from wf.reading.cells import read_sheets
 from wf.reading.columns import Column, choose_columns, choose_table, columns_of
 from wf.reading.files import FilePath, read_bytes
-from wf.reading.labels import FRACTIONS, stated_origin, stated_units, words
+from wf.reading.labels import FRACTIONS, mentioned_units, stated_origin, stated_units, words
 from wf.reading.numbers import NumberReader, is_missing
 from wf.units import in_si
 
@@ -82,11 +82,13 @@ def _scales(
     if len(options) != 2:
         raise InputError(f"profile units = {units!r} must be LENGTH,STRESS; give for example m,Pa")
     titles = stated_units([line.text for line in block.preamble])
-    length, force = flaw.units.length, flaw.units.stress
-    return (
-        scales.resolve(name, "length", depth.label, titles["length"], options[0], length),
-        scales.resolve(name, "stress", stress.label, titles["stress"], options[1], force),
-    )
+    mentioned = mentioned_units([line.text for line in block.preamble + block.footer])
+    found = []
+    for kind, column, option in zip(titles, (depth, stress), options, strict=True):
+        default = getattr(flaw.units, kind)
+        found.append(scales.resolve(name, kind, column.label, titles[kind], option, default))
+        scales.check_assumption(name, kind, found[-1], mentioned[kind])
+    return found[0], found[1]
 
 
 def _origin(name: str, stated: str | None, option: str | None, flaw: Flaw) -> str:
@@ -113,10 +115,7 @@ def _read_rows(
     name: str, block: Block, depth: Column, stress: Column, decimal: str | None
 ) -> tuple[Array, Array, int]:
     """The two columns as numbers, and the count of rows that a mask removed."""
-    used = [
-        not (is_missing(x) and is_missing(value))
-        for x, value in zip(block.column(depth.index), block.column(stress.index), strict=True)
-    ]
+    used = _used(block.column(depth.index), block.column(stress.index))
     valid = _unmasked(name, block)
     block = replace(
         block, rows=[r for r, *ok in zip(block.rows, used, valid, strict=True) if all(ok)]
@@ -128,6 +127,16 @@ def _read_rows(
     reader = NumberReader(name, cells, block.sheet.separator, decimal)
     x, values = reader.column(cells[0], lines, "depth"), reader.column(cells[1], lines, "stress")
     return x, values, valid.count(False)
+
+
+def _used(depths: list[str], stresses: list[str]) -> list[bool]:
+    """All rows but the empty ones, and the filler under columns that end before the others."""
+    used = [bool(x or value) for x, value in zip(depths, stresses, strict=True)]
+    for i in reversed(range(len(used))):
+        if not (is_missing(depths[i]) and is_missing(stresses[i])):
+            break
+        used[i] = False
+    return used
 
 
 def _unmasked(name: str, block: Block) -> list[bool]:

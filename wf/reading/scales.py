@@ -81,3 +81,13 @@ def check_stress(name: str, scale: Scale, peak: float) -> None:
         )
     if 0 < in_MPa < 0.01 or (scale.basis == ASSUMED and (0 < in_MPa < 1 or in_MPa > 2000)):
         warnings.warn(f"{found}; {_REMEDY}", AccuracyWarning, stacklevel=2)
+
+
+def check_assumption(name: str, kind: str, scale: Scale, mentioned: set[str]) -> None:
+    """Refuse to assume a unit for a file whose text speaks of another."""
+    others = sorted(unit for unit in mentioned if not _same(unit, scale.unit, kind))
+    if scale.basis == ASSUMED and others:
+        raise InputError(
+            f"{name} mentions {others[0]}, but not as the unit of its {kind} column, which "
+            f"would be taken as {scale.unit}; {_REMEDY}"
+        )
