@@ -58,6 +58,11 @@ class Geometry:
         return self.a_c == 0
 
     @property
+    def free_ends(self) -> tuple[bool, bool]:
+        """Whether the front meets a free surface at B, and at A."""
+        return not self.is_long and self.crack != "embedded", self.crack == "corner"
+
+    @property
     def c_t(self) -> float:
         """The crack's half-length over the wall."""
         return math.inf if self.is_long else self.a_t / self.a_c

@@ -1,0 +1,4 @@
+from femref.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="femref")

@@ -1,0 +1,20 @@
+"""The `femref` command. Each subcommand imports the heavy modules only when it runs."""
+
+import click
+
+from femref.cli.mesh import calculix_command, mesh_command
+from femref.cli.solve import solve_command
+from wf.terminal import Program
+
+
+@click.group(
+    cls=Program,
+    commands=[
+        solve_command,
+        mesh_command,
+        calculix_command,
+    ],
+)
+@click.version_option(package_name="femref")
+def main() -> None:
+    """Reference stress intensity factors for cracked cylinders and plates, by finite elements."""

@@ -1,0 +1,54 @@
+"""`femref mesh`, and `femref calculix`, which reads the results of an exported deck."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+import femref
+from femref.cli import options
+from wf.fe.front import SURFACE_NOTE
+from wf.terminal import say
+
+
+@click.command("mesh")
+@options.case_options
+@options.degree_option
+@click.option(
+    "-o", "--output", "path", type=click.Path(path_type=Path), required=True,
+    help="FILE.msh, FILE.vtu, FILE.inp (a deck for CalculiX or Abaqus) or FILE.png.",
+)  # fmt: skip
+@click.option("--fields", is_flag=True, help="Solve, and add displacements and stresses (.vtu).")
+def mesh_command(fields: bool, **case: Any) -> None:
+    """Write the mesh of one crack, with t = 1."""
+    write = femref.write_fields if fields else femref.write_mesh
+    write(options.take_geometry(case), **case)
+    say(f"wrote {case['path']}")
+
+
+@click.command("calculix")
+@click.argument("path", metavar="FILE.dat", type=click.Path(path_type=Path))
+@options.case_options
+@options.json_option
+def calculix_command(as_json: bool, **case: Any) -> None:
+    """G from CalculiX's displacements for an exported deck, beside ours.
+
+    Give the options with which `femref mesh` wrote the deck.
+    """
+    geometry = options.take_geometry(case)
+    theirs, ours = femref.read_calculix(geometry, **case), femref.solve(geometry, case["quality"])
+    points = {"deepest": 90} | ({} if geometry.is_long else {"surface": 0})
+    results = {
+        name: {point: values.at(angle)[0].tolist() for point, angle in points.items()}
+        for name, values in (("calculix", theirs), ("femref", ours.energy))
+    }
+    if as_json:
+        click.echo(json.dumps(results))
+        return
+    click.echo(f"{'':18}" + "".join(f"{f'G{n}':>9}" for n in range(5)))
+    for point in points:
+        for name, values in results.items():
+            click.echo(f"{point:9}{name:9}" + "".join(f"{G:9.5f}" for G in values[point]))
+    if any(geometry.free_ends):
+        click.echo(SURFACE_NOTE)

@@ -1,0 +1,70 @@
+"""Options that several subcommands share."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from fractions import Fraction
+from typing import Any
+
+import click
+
+from femref.mesh.settings import QUALITIES
+from wf.geometry import CRACKS, SIDES, Geometry
+
+Command = Callable[..., None]
+
+
+class Number(click.ParamType):
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return float(Fraction(value) if "/" in str(value) else value)
+        except (ValueError, ZeroDivisionError):
+            self.fail(f"{value!r} is not a number; write it as 0.25 or 1/4", param, ctx)
+
+
+class Numbers(Number):
+    name = "numbers"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return [Number.convert(self, part.strip(), param, ctx) for part in value.split(",")]
+
+
+def quality_option(default: str = "standard") -> Callable[[Command], Command]:
+    return click.option(
+        "--quality", type=click.Choice(list(QUALITIES)), default=default, show_default=True,
+        help="About 1%, 0.25% or 0.1% in G0 and G1.",
+    )  # fmt: skip
+
+
+degree_option = click.option(
+    "--degree", type=int, help="The cells' degree, 2 to 7; 2 is the quarter-point element."
+)
+angles_option = click.option(
+    "--angles", type=Numbers(), help="Degrees from the surface point, such as 22.5,45."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+_CASE = [
+    click.option("--crack", type=click.Choice(CRACKS), default="axial", show_default=True),
+    click.option("--side", type=click.Choice(SIDES), help="A cylinder's side.  [default: inside]"),
+    click.option("--ri-t", type=Number(), help="A cylinder's inner radius over its wall."),
+    click.option("--a-c", type=Number(), required=True, help="Depth over half-length; 0 if long."),
+    click.option("--a-t", type=Number(), required=True, help="The crack's depth over the wall."),
+    click.option("--nu", type=Number(), default=0.3, show_default=True, help="Poisson's ratio."),
+    click.option("--length", type=Number(), help="Whole length over t.  [default: endless]"),
+    quality_option(),
+    click.option("--refine", type=Number(), default=1.0, help="Make the cells this much smaller."),
+]
+
+
+def case_options(command: Command) -> Command:
+    """The geometry, the quality and the refinement."""
+    for option in reversed(_CASE):
+        command = option(command)
+    return command
+
+
+def take_geometry(options: dict[str, Any]) -> Geometry:
+    """Remove the geometry's options from a command's, and build it."""
+    return Geometry(**{field.name: options.pop(field.name) for field in fields(Geometry)})

@@ -1,0 +1,1 @@
+"""Meshes and fields as files for other programs."""

@@ -1,0 +1,28 @@
+"""The displacements and stresses of a solve, at the nodes."""
+
+import numpy as np
+
+from femref.analysis import POWERS, Analysis
+from femref.fem.elasticity import Solid
+from wf.geometry import Array
+
+# ParaView's order of a symmetric tensor: xx, yy, zz, xy, yz, xz.
+_COMPONENTS = ([0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2])
+
+
+def nodal_fields(analysis: Analysis) -> dict[str, Array]:
+    """For each load (x/a)^n, with Young's modulus 1. Stress is the mean over a node's cells.
+
+    At the front itself the true stress is infinite, and the value there means nothing.
+    """
+    mesh, fields = analysis.mesh, {}
+    solid = Solid.of(mesh, slice(None))
+    to_nodes, counts = np.linalg.inv(solid.cells.values), np.bincount(mesh.cells.ravel())
+    for n in POWERS:
+        u = analysis.displacements[..., n]
+        stress = solid.stress(solid.gradient(u[mesh.cells, :, None]))[:, :, 0, *_COMPONENTS]
+        total = np.zeros((len(u), 6))
+        np.add.at(total, mesh.cells, to_nodes @ stress)
+        fields[f"displacement_{n}"] = np.pad(u, [(0, 0), (0, 3 - mesh.dim)])
+        fields[f"stress_{n}"] = total / counts[:, None]
+    return fields

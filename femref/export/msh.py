@@ -1,0 +1,37 @@
+"""Gmsh's own format, written by Gmsh, with the faces that matter as physical groups."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from femref.mesh.blocks import Indices, lexicographic
+from femref.mesh.gmsh_session import gmsh_model
+from femref.mesh.mesh import Mesh
+
+
+def msh_bytes(mesh: Mesh) -> bytes:
+    with gmsh_model() as gmsh, tempfile.TemporaryDirectory() as folder:
+        body = _add_group(gmsh, mesh.dim, "body")
+        points = np.pad(mesh.points, [(0, 0), (0, 3 - mesh.dim)])
+        gmsh.model.mesh.addNodes(mesh.dim, body, np.arange(len(points)) + 1, points.ravel())
+        _add_cells(gmsh, mesh.dim, body, mesh.cells, mesh.degree)
+        for name in mesh.named_faces:
+            face = _add_group(gmsh, mesh.dim - 1, name)
+            _add_cells(gmsh, mesh.dim - 1, face, mesh.faces(name), mesh.degree)
+        path = Path(folder) / "mesh.msh"
+        gmsh.write(str(path))
+        return path.read_bytes()
+
+
+def _add_group(gmsh: Any, dim: int, name: str) -> int:
+    entity = gmsh.model.addDiscreteEntity(dim)
+    gmsh.model.addPhysicalGroup(dim, [entity], name=name)
+    return entity
+
+
+def _add_cells(gmsh: Any, dim: int, entity: int, cells: Indices, degree: int) -> None:
+    kind = gmsh.model.mesh.getElementType(("Line", "Quadrangle", "Hexahedron")[dim - 1], degree)
+    in_gmsh_order = cells[:, np.argsort(lexicographic(gmsh, kind))]
+    gmsh.model.mesh.addElementsByType(entity, kind, [], in_gmsh_order.ravel() + 1)

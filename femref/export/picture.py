@@ -1,0 +1,71 @@
+"""A picture of a mesh: the crack's plane, and the section through the deepest point."""
+
+import io
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from femref.fem.element import lagrange
+from femref.mesh.blocks import Indices
+from femref.mesh.body import X, Y, Z
+from femref.mesh.mesh import Mesh
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+CRACK, SOLID, FRONT = "#f6c9a8", "#e8eef4", "#c0392b"
+
+
+def png_bytes(mesh: Mesh) -> bytes:
+    from matplotlib.figure import Figure
+
+    geometry = mesh.body.geometry
+    figure = Figure(figsize=(11 if mesh.dim == 3 else 6, 4.6), layout="constrained")
+    figure.suptitle(f"{geometry}: {len(mesh.cells)} cells of degree {mesh.degree}; lengths over t")
+    if mesh.dim == 3:
+        plane, section = figure.subplots(1, 2, width_ratios=[3, 2])
+        _crack_plane(plane, mesh)
+    else:
+        section = figure.subplots()
+    _section(section, mesh)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def _crack_plane(axes: "Axes", mesh: Mesh) -> None:
+    geometry = mesh.body.geometry
+    _draw(axes, mesh, mesh.faces("ligament"), (Z, X), SOLID)
+    _draw(axes, mesh, mesh.faces("crack"), (Z, X), CRACK)
+    axes.plot(*mesh.points[mesh.front_nodes][:, [Z, X]].T, color=FRONT)
+    margin = 4 * geometry.a_t
+    near = (mesh.flat[:, Y] == 0) & (mesh.flat[:, Z] <= geometry.c_t + min(margin, 1))
+    _frame(axes, mesh.points[near & (mesh.flat[:, X] <= 2 * margin)][:, [Z, X]])
+    axes.set(title="The crack's plane", xlabel="z", ylabel="x")
+
+
+def _section(axes: "Axes", mesh: Mesh) -> None:
+    a = mesh.body.geometry.a_t
+    _draw(axes, mesh, mesh.cells if mesh.dim == 2 else mesh.faces("z_start"), (X, Y), SOLID)
+    axes.plot([0, a], [0, 0], color=FRONT, linewidth=3, clip_on=False)
+    size = min(1, 8 * a)
+    _frame(axes, np.array([[-0.15 * size, 0], [1.15 * size, 1.3 * size]]))
+    axes.set(title="The section through A", xlabel="x", ylabel="y")
+
+
+def _draw(axes: "Axes", mesh: Mesh, faces: Indices, view: tuple[int, int], colour: str) -> None:
+    from matplotlib.collections import PolyCollection
+
+    grid = faces.reshape(-1, mesh.degree + 1, mesh.degree + 1)
+    sides = np.stack([grid[:, 0], grid[:, :, -1], grid[:, -1, ::-1], grid[:, ::-1, 0]], axis=1)
+    shape, _ = lagrange(mesh.degree, np.linspace(0, 1, 13))
+    outlines = (shape.T @ mesh.points[:, view][sides]).reshape(len(grid), -1, 2)
+    axes.add_collection(
+        PolyCollection(list(outlines), facecolors=colour, edgecolors="#33475b", linewidths=0.6)
+    )
+
+
+def _frame(axes: "Axes", points: np.ndarray) -> None:
+    low, high = points.min(axis=0), points.max(axis=0)
+    pad = 0.02 * np.max(high - low)
+    axes.set(xlim=(low[0] - pad, high[0] + pad), ylim=(low[1] - pad, high[1] + pad), aspect="equal")

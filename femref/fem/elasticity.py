@@ -1,0 +1,113 @@
+"""Linear elasticity with Young's modulus 1: in three dimensions, plane strain or axisymmetry.
+
+Displacements are (node, i, l). Their gradients are always 3 by 3, so one set of formulas serves
+all three cases: out of the plane the strain is 0, or u_r / r round a cylinder.
+Array axes are those of `femref.fem.element`.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from femref.fem.element import Cells
+from femref.mesh.blocks import Indices
+from femref.mesh.mesh import Mesh
+from wf.errors import ComputationError
+from wf.geometry import Array
+
+
+def lame(nu: float) -> tuple[float, float]:
+    """Lame's lambda and mu."""
+    return nu / ((1 + nu) * (1 - 2 * nu)), 1 / (2 * (1 + nu))
+
+
+def check_jacobians(mesh: Mesh, cells: Cells) -> None:
+    """Stop if any cell is turned inside out at a point of integration."""
+    bad = ~(cells.jacobians > 0).all(axis=1)
+    if bad.any():
+        raise ComputationError(
+            f"a cell has a non-positive Jacobian in the degree-{mesh.degree} mesh of "
+            f"{mesh.body.geometry}; try a higher quality or degree"
+        )
+
+
+def girth(mesh: Mesh, x: Array) -> Array:
+    """r / R0 in an axisymmetric model, which weights every integral; otherwise 1."""
+    return 1 + mesh.body.is_axisymmetric * mesh.body.curvature * x
+
+
+@dataclass(frozen=True)
+class Solid:
+    """Some of a mesh's cells, ready for integration."""
+
+    nodes: Indices
+    """(c, n)"""
+    cells: Cells
+    dx: Array
+    hoop: Array | None
+    """(c, q, n): the hoop strain of a unit displacement in x, in an axisymmetric model."""
+    nu: float
+
+    @classmethod
+    def of(cls, mesh: Mesh, numbers: Indices | slice) -> "Solid":
+        nodes = mesh.cells[numbers]
+        cells = Cells(mesh.points[nodes], mesh.degree, mesh.degree + 1)
+        check_jacobians(mesh, cells)
+        weight, hoop = girth(mesh, mesh.points[nodes, 0] @ cells.values.T), None
+        if mesh.body.is_axisymmetric:
+            hoop = (mesh.body.curvature / weight)[:, :, None] * cells.values
+        return cls(nodes, cells, cells.dx * weight, hoop, mesh.body.geometry.nu)
+
+    def stiffnesses(self) -> Iterator[Array]:
+        """For each cell, the integral of lambda div u div v + 2 mu e(u) : e(v).
+
+        Rows and columns are (i, n). Each matrix is overwritten by the next.
+        """
+        lam, mu = lame(self.nu)
+        gradients = self.cells.shape_gradients()
+        size, dim, _, _ = gradients.shape
+        matrix = np.empty((dim, size, dim, size))
+        for cell, root in enumerate(np.sqrt(self.dx)):
+            slope = [gradients[:, i, cell] * root for i in range(dim)]
+            squares = [slope[i] @ slope[i].T for i in range(dim)]
+            laplacian = mu * sum(squares)
+            for i in range(dim):
+                matrix[i, :, i] = (lam + mu) * squares[i] + laplacian
+                for j in range(i):
+                    product = slope[i] @ slope[j].T
+                    matrix[i, :, j] = block = lam * product + mu * product.T
+                    matrix[j, :, i] = block.T
+            if self.hoop is not None:
+                hoop = self.hoop[cell].T * root
+                coupling = lam * np.array(slope) @ hoop.T
+                matrix[:, :, 0] += coupling
+                matrix[0] += coupling.transpose(2, 0, 1)
+                matrix[0, :, 0] += (lam + 2 * mu) * hoop @ hoop.T
+            yield matrix.reshape(dim * size, -1)
+
+    def gradient(self, field: Array) -> Array:
+        """d field_i / d x_j as (c, q, l, 3, 3), of vector fields given as (c, n, i, l)."""
+        count, size, dim, loads = field.shape
+        slopes = self.cells.gradient(field.reshape(count, size, -1))
+        full = np.zeros((*self.dx.shape, loads, 3, 3))
+        full[..., :dim, :dim] = slopes.reshape(count, -1, dim, dim, loads).transpose(0, 1, 4, 3, 2)
+        if self.hoop is not None:
+            full[..., 2, 2] = self.hoop @ field[:, :, 0]
+        return full
+
+    def stress(self, gradient: Array) -> Array:
+        """Hooke's law, on the last two axes."""
+        lam, mu = lame(self.nu)
+        dilatation = np.trace(gradient, axis1=-2, axis2=-1)[..., None, None]
+        return lam * dilatation * np.eye(3) + mu * (gradient + gradient.swapaxes(-1, -2))
+
+    def forces(self, stress: Array) -> Array:
+        """The nodal forces (c, n, i, l) of a stress (c, q, l, 3, 3): the transpose of `gradient`."""
+        dim = self.cells.element.dim
+        weighted = stress * self.dx[:, :, None, None, None]
+        flux = weighted[..., :dim, :dim].transpose(0, 1, 4, 3, 2).reshape(*self.dx.shape, dim, -1)
+        forces = self.cells.against_gradients(flux).reshape(*self.nodes.shape, dim, -1)
+        if self.hoop is not None:
+            forces[:, :, 0] += self.hoop.swapaxes(1, 2) @ weighted[..., 2, 2]
+        return forces

@@ -1,0 +1,31 @@
+"""Which displacements are held: the ligament, the planes of symmetry, and rigid motion."""
+
+import numpy as np
+
+from femref.mesh.body import X, Y, Z
+from femref.mesh.mesh import Mask, Mesh
+
+
+def held_displacements(mesh: Mesh, odd: bool = False) -> Mask:
+    """(node, i). With `odd`, for a load that changes sign with z."""
+    held = np.zeros(mesh.flat.shape, dtype=bool)
+    for face, axis in mesh.held_faces.items():
+        held[np.ix_(mesh.on(face), [X, Y] if odd and axis == Z else [axis])] = True
+    return held | _pins(mesh, held)
+
+
+def _pins(mesh: Mesh, held: Mask) -> Mask:
+    """The fewest restraints that stop what rigid motion is left in the crack's plane.
+
+    The loads have no resultant in that plane, so the pins carry no force. They sit in the far
+    field: its long, thin cells lose digits to round-off in proportion to how far they move.
+    """
+    pins = np.zeros_like(held)
+    if mesh.body.is_axisymmetric:
+        return pins
+    far = np.linalg.norm(mesh.flat - mesh.flat.max(axis=0) / 2, axis=1).argmin()
+    slides = [axis for axis in (X, Z)[: mesh.dim - 1] if not held[:, axis].any()]
+    pins[far, slides] = True
+    if Z in slides and not held[~mesh.on("z_start") & ~mesh.on("z_end"), X].any():
+        pins[[far, mesh.front_nodes[-1]], X] = True  # The body could also turn about y.
+    return pins & ~held

@@ -1,0 +1,42 @@
+"""SciPy's SuperLU on the assembled matrix: the slow solver that is always there."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from scipy.sparse import coo_array, csc_array
+from scipy.sparse.linalg import splu
+
+from femref.mesh.blocks import Indices
+from femref.mesh.mesh import Mask, Mesh
+from wf.geometry import Array
+
+
+def assemble(mesh: Mesh, matrices: Callable[[Indices], Iterator[Array]]) -> csc_array:
+    """The global stiffness matrix, with the unknowns in the order (node, i)."""
+    batches = np.array_split(np.arange(len(mesh.cells)), len(mesh.cells) // 20 + 1)
+    values = np.array([matrix.copy() for batch in batches for matrix in matrices(batch)])
+    unknowns = mesh.dim * mesh.cells[:, None, :] + np.arange(mesh.dim)[:, None]
+    unknowns = unknowns.reshape(len(mesh.cells), -1).astype(np.int32)
+    rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
+    return coo_array((values.ravel(), (rows.ravel(), columns.ravel()))).tocsc()
+
+
+class SuperLU:
+    name = "SuperLU"
+
+    def __init__(
+        self, mesh: Mesh, matrices: Callable[[Indices], Iterator[Array]], held: Sequence[Mask]
+    ) -> None:
+        stiffness = assemble(mesh, matrices)
+        self._free = [~mask.ravel() for mask in held]
+        self._factors = [
+            splu(stiffness[free][:, free], "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+            for free in self._free
+        ]
+
+    def solve(self, forces: Array, case: int = 0) -> Array:
+        """The displacements (node, i, l) under `forces`, with the set `held[case]`."""
+        free, columns = self._free[case], forces.reshape(-1, forces.shape[-1])
+        displacements = np.zeros(columns.shape)
+        displacements[free] = self._factors[case].solve(columns[free])
+        return displacements.reshape(forces.shape)

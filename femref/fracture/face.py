@@ -1,0 +1,48 @@
+"""The crack face, as a surface to integrate over."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from femref.fem.elasticity import girth
+from femref.fem.element import Cells
+from femref.mesh.blocks import Indices
+from femref.mesh.body import Y
+from femref.mesh.mesh import Mesh
+from wf.geometry import Array
+
+
+@dataclass(frozen=True)
+class Face:
+    """Pressures on it are given at its quadrature points, as (c, q, l)."""
+
+    mesh: Mesh
+    nodes: Indices
+    cells: Cells
+    x: Array
+    """(c, q): the depth of each point, over a."""
+    z: Array
+    """(c, q): its distance from the crack's centre, over c; 0 for a long crack."""
+    dx: Array
+
+    @classmethod
+    def of(cls, mesh: Mesh, points: int) -> "Face":
+        nodes, geometry = mesh.faces("crack"), mesh.body.geometry
+        cells = Cells(np.delete(mesh.points, Y, axis=1)[nodes], mesh.degree, points)
+        flat = cells.values @ mesh.flat[nodes]
+        x, z = flat[..., 0], flat[..., -1]
+        return cls(
+            mesh, nodes, cells, x / geometry.a_t, z / geometry.c_t, cells.dx * girth(mesh, x)
+        )
+
+    def forces(self, pressure: Array) -> Array:
+        """The nodal forces (node, i, l) that open the crack."""
+        forces = np.zeros((*self.mesh.flat.shape, pressure.shape[-1]))
+        np.add.at(forces[:, Y], self.nodes, self.cells.values.T @ (self.dx[..., None] * pressure))
+        return forces
+
+    def in_plane(self, field: Array) -> Array:
+        """(c, q, i, l): the components in the crack's plane of vector fields (c, n, i, l)."""
+        return np.einsum(
+            "qn,cnil->cqil", self.cells.values, np.delete(field, Y, axis=2), optimize=True
+        )

@@ -1,0 +1,88 @@
+"""The mesh's front as a line of cells: integrals along it, and nodal values as functions of angle.
+
+Array axes: c cell of the front, q point in it, n node of a cell, f node of the front, l load.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femref.fem.elasticity import girth
+from femref.fem.element import gauss, lagrange
+from femref.mesh.blocks import Indices
+from femref.mesh.body import X, Z
+from femref.mesh.mesh import Mesh
+from wf.fe.front import FrontValues, ellipse_factor
+from wf.geometry import Array
+
+SAMPLE_ORDER = 6
+"""Intervals between the stored samples in each cell, whatever the mesh's degree."""
+
+
+@dataclass(frozen=True)
+class FrontLine:
+    mesh: Mesh
+
+    @cached_property
+    def cells(self) -> Indices:
+        """(c, n): the f of each cell's nodes."""
+        degree = self.mesh.degree
+        return degree * np.arange(self.mesh.layout.blocks.stations)[:, None] + np.arange(degree + 1)
+
+    @cached_property
+    def factor(self) -> Array:
+        """(f): Irwin's f. Divided by it, K is nearly constant even on a slender crack."""
+        if self.mesh.dim == 2:
+            return np.ones(1)
+        factor = np.empty(len(self.mesh.front_nodes))
+        factor[self.cells] = self._factor_at(np.linspace(0, 1, self.mesh.degree + 1))
+        return factor
+
+    @cached_property
+    def swept_areas(self) -> Array:
+        """(f, f): the integral of f^2 times each shape function over the area that each q sweeps."""
+        mesh, nodes = self.mesh, self.mesh.front_nodes
+        if mesh.dim == 2:
+            return girth(mesh, mesh.flat[nodes, X])[:, None]
+        x, weights = gauss(mesh.degree + 3)
+        shape, slope = lagrange(mesh.degree, x)
+        tangent = slope.T @ mesh.points[nodes[self.cells]]
+        advance = mesh.advance[nodes[self.cells]]
+        cross = advance[:, :, None, Z] * tangent[:, None, :, X]
+        cross -= advance[:, :, None, X] * tangent[:, None, :, Z]
+        local = (cross * shape * (weights * self._factor_at(x) ** 2)[:, None]) @ shape.T
+        areas = np.zeros((len(nodes), len(nodes)))
+        np.add.at(areas, (self.cells[:, :, None], self.cells[:, None, :]), local)
+        return areas
+
+    def slope(self, nodal: Array) -> Array:
+        """The derivative by `s` of values (f, ...), averaged where two cells meet."""
+        _, slope = lagrange(self.mesh.degree, np.linspace(0, 1, self.mesh.degree + 1))
+        widths = np.diff(self.mesh.layout.stations)[:, None, None]
+        matrix = np.zeros((len(nodal), len(nodal)))
+        np.add.at(matrix, (self.cells[:, :, None], self.cells[:, None, :]), slope.T / widths)
+        return np.tensordot(matrix / np.bincount(self.cells.ravel())[:, None], nodal, 1)
+
+    def values(self, nodal: Array, factor: bool = True) -> FrontValues:
+        """Values (f, l) as functions of the angle. A `factor` G is interpolated as G / f."""
+        layout, geometry = self.mesh.layout, self.mesh.body.geometry
+        if layout.front is None:
+            return FrontValues(geometry, np.array([90.0]), 1, nodal, factor)
+        borders, count = layout.front.angle(layout.stations), len(self.cells)
+        lobatto = (1 - np.cos(np.pi * np.arange(SAMPLE_ORDER) / SAMPLE_ORDER)) / 2
+        phi = np.append(borders[:-1, None] + np.diff(borders)[:, None] * lobatto, np.pi / 2)
+        place = np.interp(layout.front.position(phi), layout.stations, range(count + 1))
+        cell = np.minimum(place.astype(int), count - 1)
+        shape, _ = lagrange(self.mesh.degree, place - cell)
+        if factor:
+            shape *= ellipse_factor(geometry.a_c, np.degrees(phi)) / self.factor[self.cells[cell]].T
+        samples = np.einsum("nq,qnl->ql", shape, nodal[self.cells[cell]])
+        return FrontValues(geometry, np.degrees(phi), SAMPLE_ORDER, samples, factor)
+
+    def _factor_at(self, x: Array) -> Array:
+        """(c, q): Irwin's f at the local coordinates `x` of every cell."""
+        layout = self.mesh.layout
+        assert layout.front is not None
+        phi = layout.front.angle(layout.stations[:-1, None] + np.diff(layout.stations)[:, None] * x)
+        return ellipse_factor(layout.body.geometry.a_c, np.degrees(phi))

@@ -1,0 +1,102 @@
+"""The section normal to the front: from logical (u, v) to (n, y), with n along the normal."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femref.mesh.blocks import Blocks
+from femref.mesh.layout import Layout
+from wf.geometry import Array
+
+CORE = 0.55
+"""The radius of the web's last circle, over about the distance to the nearest boundary."""
+
+
+@dataclass(frozen=True)
+class Section:
+    """Nodes at (u, v), each in a section that reaches `inner` inwards and `outer` outwards."""
+
+    layout: Layout
+    u: Array
+    v: Array
+    inner: Array
+    outer: Array
+
+    def place(self) -> tuple[Array, Array]:
+        """The (n, y) of each node. Nodes of the far block land on the section's outer end."""
+        in_web = np.maximum(np.abs(self.u), self.v) < self.layout.blocks.box
+        n, y = np.where(in_web, self._web(), self._outside_web())
+        return n, y
+
+    def extension(self) -> Array:
+        """How far each node follows an advancing front: fully at the front, not beyond the web."""
+        ring, blend = self._ring
+        return np.where(ring < self.layout.blocks.rings - 1, 1.0, 1 - blend)
+
+    def _outside_web(self) -> Array:
+        layout, b, v = self.layout, self.layout.blocks, self.v
+        u = np.minimum(self.u, b.edge)
+        shell = np.clip(np.maximum(u, v), b.box, b.edge)
+        right, height = self._shell(shell - b.box)
+        across = np.clip((u + b.box) / (shell + b.box), 0, 1)
+        n = across * right - (1 - across) * self._left(-u - b.box)
+        share = np.clip(1 - (1 - across) * b.top_sectors / layout.wall_cells, 0, 1)
+        plain = share * self.outer - (1 - share) * self.inner
+        n += np.clip(v - layout.plain_v + 1, 0, 1) * (plain - n)
+        in_layers = np.interp(v - b.edge, range(b.layers + 1), layout.y_levels)
+        return np.array([n, np.where(v <= b.edge, height * v / shell, in_layers)])
+
+    def _web(self) -> Array:
+        """Circles round the front, and a last ring that joins them to the box."""
+        b, u, v = self.layout.blocks, self.u, self.v
+        size = np.maximum(np.abs(u), v)
+        across, up = (1 + u / size) / 2, v / size
+        sector = b.side_sectors * np.where(u > 0, up, 2 - up) + b.top_sectors * (1 - across)
+        theta = np.pi * sector / (2 * b.side_sectors + b.top_sectors)
+        circle = self._core * [np.cos(theta), (v > 0) * np.sin(theta) / self.layout.stretch]
+        right, height = self._shell(0)
+        box = np.array([across * right - (1 - across) * self._left(0), up * height])
+        (ring, blend), radii = self._ring, _ring_radii(b)
+        outside = np.where(ring < b.rings - 1, radii[ring + 1] * circle, box)
+        return (1 - blend) * radii[ring] * circle + blend * outside
+
+    @cached_property
+    def _ring(self) -> tuple[Array, Array]:
+        """The ring that holds each node, and its share of the way across that ring.
+
+        The root of the radius is linear in each ring. In the first that is the quarter-point map.
+        """
+        b = self.layout.blocks
+        level = np.clip(np.maximum(np.abs(self.u), self.v) - 1, 0, b.rings)
+        ring = np.minimum(level.astype(int), b.rings - 1)
+        low, high = _ring_radii(b)[ring], _ring_radii(b)[ring + 1]
+        radius = (np.sqrt(low) + (level - ring) * (np.sqrt(high) - np.sqrt(low))) ** 2
+        return ring, np.where(level == b.rings, 1, (radius - low) / (high - low))
+
+    @cached_property
+    def _core(self) -> Array:
+        return CORE / np.hypot(1 / self.inner, 1 / self.layout.clearance)
+
+    def _left(self, column: Array | float) -> Array:
+        """The distance inwards to a border of the inner columns; 0 is the web's box."""
+        return _geometric(self._core, self.inner, self.layout.blocks.inner, column)
+
+    def _shell(self, shell: Array | float) -> tuple[Array, Array]:
+        """The reach outwards and the height of a border of the shells; 0 is the web's box."""
+        layout, count = self.layout, self.layout.blocks.shells
+        height = _geometric(self._core / layout.stretch, layout.y_levels[0], count, shell)
+        return _geometric(self._core, self.outer, count, shell), height
+
+
+def _ring_radii(blocks: Blocks) -> Array:
+    """The radii of the rings' borders over that of the last circle; the box counts as 1 / CORE."""
+    return np.append(np.linspace(0, 1, blocks.rings) ** 2, 1 / CORE)
+
+
+def _geometric(core: Array, end: Array, count: int, level: Array | float) -> Array:
+    """Borders 0 to `count` of a geometric series from `core` (border -1), joined linearly."""
+    level = np.clip(level, 0, count)
+    below = np.floor(level)
+    ratio = (end / core) ** (1 / (count + 1))
+    return end * ratio ** (below - count) * (1 + (level - below) * (ratio - 1))

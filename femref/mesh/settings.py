@@ -1,0 +1,96 @@
+"""How fine a mesh is, and the settings behind each quality."""
+
+from dataclasses import dataclass, replace
+
+from wf.errors import InputError, finite
+
+DEGREES = range(2, 8)
+REFINEMENTS = (0.5, 4.0)
+
+
+@dataclass(frozen=True)
+class MeshSettings:
+    """Sizes are relative to the crack, so that one setting serves every geometry."""
+
+    degree: int
+    rings: int = 2
+    """Rings of the spider web round the front."""
+    side_sectors: int = 1
+    """Sectors of the web that end on each side of its box."""
+    top_sectors: int = 2
+    """Sectors of the web that end on the top of its box."""
+    growth: float = 4.5
+    """The largest ratio of successive distances from the front, near the crack."""
+    step: float = 0.55
+    """The largest cell along the front, in the measure of `femref.mesh.stations`."""
+    surface: float = 0.3
+    """The largest front angle, in radians, of a cell that touches a free surface."""
+    arc: float = 1.1
+    """The largest angle that a cell spans round a cylinder, in radians."""
+    reach: float = 1.0
+    """Scales the extent that stands in for an endless body."""
+
+    def refined(self, factor: float) -> "MeshSettings":
+        """The same degree on cells that are about `factor` times smaller in every direction."""
+        return replace(
+            self,
+            rings=max(2, round(self.rings * factor)),
+            side_sectors=max(1, round(self.side_sectors * factor)),
+            top_sectors=max(1, round(self.top_sectors * factor)),
+            growth=self.growth ** (1 / factor),
+            step=self.step / factor,
+            surface=self.surface / factor,
+            arc=self.arc / factor,
+        )
+
+    def for_section(self) -> "MeshSettings":
+        """A long crack's two-dimensional mesh costs next to nothing, so it is twice as fine."""
+        return self.refined(2)
+
+    def for_t_stress(self) -> "MeshSettings":
+        """T is a derivative at the front, so it needs one more ring and a finer surface."""
+        return replace(
+            self,
+            rings=self.rings + 1,
+            top_sectors=max(self.top_sectors, 2),
+            step=min(self.step, 0.55),
+            surface=min(self.surface, 0.15),
+        )
+
+
+# Degree pays more than refinement: even `draft` is cheaper on a few cells of degree 4 than on more
+# of degree 3, which are stiff in a thin wall's bending.
+QUALITIES = {
+    "draft": MeshSettings(4, top_sectors=1, growth=5.5, step=0.8, surface=0.9, arc=1.3),
+    "standard": MeshSettings(4),
+    "fine": MeshSettings(5, step=0.5, surface=0.12, arc=1.0),
+}
+
+# How much finer than `standard` the cells of a lower degree must be to reach each quality.
+_LOW_DEGREE_REFINEMENT = {
+    2: {"draft": 2.0, "standard": 2.5, "fine": 3.0},
+    3: {"draft": 1.15, "standard": 1.5, "fine": 2.0},
+    4: {"fine": 1.4},
+}
+
+
+def choose_settings(quality: str, degree: int | None = None, refine: float = 1.0) -> MeshSettings:
+    """The settings for a quality, in the cheapest degree unless one is asked for."""
+    if not isinstance(quality, str) or quality not in QUALITIES:
+        raise InputError(f"quality = {quality!r} is unknown; choose from {', '.join(QUALITIES)}")
+    if degree is not None and (not isinstance(degree, int) or degree not in DEGREES):
+        raise InputError(
+            f"degree = {degree!r} must be a whole number from {DEGREES[0]} to {DEGREES[-1]}; "
+            "leave it out for the cheapest one"
+        )
+    if not REFINEMENTS[0] <= finite("refine", refine) <= REFINEMENTS[1]:
+        raise InputError(
+            f"refine = {refine:g} must be from {REFINEMENTS[0]:g} to {REFINEMENTS[1]:g}; "
+            "raise the degree for more accuracy"
+        )
+    settings = QUALITIES[quality]
+    if degree is not None:
+        if degree < settings.degree:
+            settings = QUALITIES["standard"].refined(_LOW_DEGREE_REFINEMENT[degree][quality])
+        settings = replace(settings, degree=degree)
+    return settings if refine == 1 else settings.refined(refine)
