@@ -86,7 +86,7 @@ def opening_factors(line: FrontLine, displacements: Array) -> FrontValues:
 
 
 def pipe_bending(geometry: Geometry) -> Pressure:
-    """The global bending stress of a pipe: 1 at the outer radius in line with the crack's centre."""
+    """A pipe's global bending stress: 1 at the outer radius in line with the crack's centre."""
     assert geometry.ri_t is not None
     outer_radius, outwards = geometry.ri_t + 1, 1 if geometry.side == "inside" else -1
 

@@ -12,11 +12,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from femref.analysis import Analysis, Pressure, Request, analyse, pipe_bending
-from femref.estimate import estimate
+from femref.estimate import Comparison
 from femref.limits import check_range
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import DEGREES, QUALITIES, MeshSettings, choose_settings
-from wf.errors import AccuracyWarning, InputError, finite
+from wf.errors import AccuracyWarning, ComputationError, InputError, finite
 from wf.fe.solution import Solution
 from wf.geometry import Geometry
 
@@ -62,15 +62,21 @@ def solve(
     check_tolerance(tolerance)
     threads = check_threads(threads)
     request = Request(_with_bending(geometry, loads or {}), t_stress, weight_function)
-    for rung in _ladder(settings_for(geometry, settings, t_stress), tolerance):
-        solution = _solve_once(geometry, rung, request, threads)
+    settings = settings_for(geometry, settings, t_stress)
+    solution = _solve_once(geometry, settings, request, threads)
+    for finer in _ladder(settings):
         if tolerance is None or relative_error(solution) <= tolerance:
+            break
+        try:
+            solution = _solve_once(geometry, finer, request, threads)
+        except (ComputationError, MemoryError) as error:
+            notes.append(f"degree {finer.degree} failed: {str(error) or 'out of memory'}")
             break
     met = None if tolerance is None else relative_error(solution) <= tolerance
     if met is False:
         notes.append(
-            f"the tolerance {tolerance:g} could not be met: at degree {rung.degree} the estimated "
-            f"error is still {relative_error(solution):.1e}"
+            f"the tolerance {tolerance:g} could not be met: the estimated error is still "
+            f"{relative_error(solution):.1e}"
         )
     notes += _disagreement(solution, AGREEMENT[quality])
     warn(notes)
@@ -82,6 +88,9 @@ def settings_for(geometry: Geometry, settings: MeshSettings, t_stress: bool) -> 
     """The settings that a solve really uses."""
     if geometry.is_long:
         settings = settings.for_section()
+    elif all(geometry.free_ends):
+        # Even A is on a free surface, where the opening is a square root only very near the front.
+        settings = replace(settings, rings=settings.rings + 1)
     return settings.for_t_stress() if t_stress else settings
 
 
@@ -128,10 +137,9 @@ def _with_bending(geometry: Geometry, loads: Mapping[str, Pressure]) -> dict[str
     return {**({"bending": pipe_bending(geometry)} if has_bending else {}), **loads}
 
 
-def _ladder(settings: MeshSettings, tolerance: float | None) -> Iterator[MeshSettings]:
+def _ladder(settings: MeshSettings) -> Iterator[MeshSettings]:
     """Ever finer settings. A free surface is a singular point, so it needs smaller cells too."""
-    yield settings
-    while tolerance is not None and settings.degree < DEGREES[-1]:
+    while settings.degree < DEGREES[-1]:
         settings = replace(settings, degree=settings.degree + 1, surface=settings.surface / 2.5)
         yield settings
 
@@ -140,35 +148,29 @@ def _solve_once(
     geometry: Geometry, settings: MeshSettings, request: Request, threads: int
 ) -> Solution:
     """Solve, and beside it solve again in another degree to estimate the error."""
-    cheap = QUALITIES["standard"].degree
-    lower = replace(settings, degree=settings.degree - 1)
-    second = (
-        lower
-        if settings.degree >= cheap
-        else settings_for(geometry, QUALITIES["standard"], request.t_stress)
-    )
+    second = replace(settings, degree=settings.degree - 1)
+    if settings.degree < QUALITIES["standard"].degree:  # Then the usual solve is the cheap one.
+        second = settings_for(geometry, QUALITIES["standard"], request.t_stress)
     mesh, second_mesh = build_mesh(geometry, settings), build_mesh(geometry, second)
     with threadpool_limits(1), ThreadPoolExecutor(threads) as pool, ThreadPoolExecutor(1) as side:
         check = side.submit(analyse, second_mesh, replace(request, weight_function=False), pool)
         if threads == 1:
             check.result()
-        return _solution(analyse(mesh, request, pool), check.result(), settings)
+        main = analyse(mesh, request, pool)
+    return _solution(main, check.result(), Comparison(mesh.body, settings, second))
 
 
-def _solution(main: Analysis, check: Analysis, settings: MeshSettings) -> Solution:
+def _solution(main: Analysis, check: Analysis, compare: Comparison) -> Solution:
     return Solution(
         geometry=main.mesh.body.geometry,
-        energy=estimate(main.energy, check.energy, main, check),
+        energy=compare.factors(main.energy, check.energy),
         displacement=main.opening,
         dofs=main.unknowns,
-        loads={name: estimate(G, check.loads[name], main, check) for name, G in main.loads.items()},
-        t_stress={
-            name: estimate(V, check.t_stress[name], main, check)
-            for name, V in main.t_stress.items()
-        },
+        loads={name: compare.factors(G, check.loads[name]) for name, G in main.loads.items()},
+        t_stress={k: compare.t_stress(V, check.t_stress[k]) for k, V in main.t_stress.items()},
         moments=main.moments,
         provenance={
-            "mesh": asdict(settings),
+            "mesh": asdict(compare.settings),
             "cells": len(main.mesh.cells),
             "solver": main.solver,
             "revision": REVISION,
@@ -178,12 +180,12 @@ def _solution(main: Analysis, check: Analysis, settings: MeshSettings) -> Soluti
 
 
 def _disagreement(solution: Solution, limit: float) -> list[str]:
-    # Both ends of a corner crack are free surfaces, where the opening is no square root.
-    angle, where = (45, "45 degrees") if all(solution.geometry.free_ends) else (90, "A")
-    differences = np.abs(solution.displacement.at(angle) / solution.G(angle) - 1)[0, :2]
+    if solution.geometry.free_ends[1]:
+        limit = AGREEMENT["draft"]  # At a free surface the two methods measure different things.
+    differences = np.abs(solution.displacement.deepest / solution.deepest - 1)[:2]
     return [
         f"the displacement method differs from the energy method by {difference:.1%} for G{n} at "
-        f"{where}, which is over {limit:.0%}; solve again at a higher quality"
+        f"A, which is over {limit:.0%}; solve again at a higher quality"
         for n, difference in enumerate(differences)
         if not difference <= limit
     ]

@@ -45,7 +45,7 @@ def inp_bytes(mesh: Mesh) -> bytes:
 
 
 def to_serendipity(mesh: Mesh) -> tuple[Indices, Indices, Array]:
-    """The centres of the crack's faces, the 8 nodes round each, and its value in terms of theirs."""
+    """The centres of the crack's faces, the 8 nodes round each, and their weights in it."""
     faces = mesh.faces("crack") if mesh.dim == 3 else np.empty((0, 9), dtype=int)
     return faces[:, 4], faces[:, node_order(_NODES[2], 2)], np.repeat([-0.25, 0.5], 4)
 

@@ -103,7 +103,7 @@ class Solid:
         return lam * dilatation * np.eye(3) + mu * (gradient + gradient.swapaxes(-1, -2))
 
     def forces(self, stress: Array) -> Array:
-        """The nodal forces (c, n, i, l) of a stress (c, q, l, 3, 3): the transpose of `gradient`."""
+        """The nodal forces (c, n, i, l) of a stress (c, q, l, 3, 3)."""
         dim = self.cells.element.dim
         weighted = stress * self.dx[:, :, None, None, None]
         flux = weighted[..., :dim, :dim].transpose(0, 1, 4, 3, 2).reshape(*self.dx.shape, dim, -1)

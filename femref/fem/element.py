@@ -24,7 +24,9 @@ def lagrange(degree: int, x: Array) -> tuple[Array, Array]:
     """Values and slopes (node, point) of the polynomials on equally spaced nodes in [0, 1]."""
     series = np.linalg.inv(legendre.legvander(np.linspace(-1, 1, degree + 1), degree))
     slopes = legendre.legder(series, scl=2)
-    return legendre.legval(2 * x - 1, series), legendre.legval(2 * x - 1, slopes)
+    return np.asarray(legendre.legval(2 * x - 1, series)), np.asarray(
+        legendre.legval(2 * x - 1, slopes)
+    )
 
 
 def gauss(points: int) -> tuple[Array, Array]:
@@ -113,7 +115,7 @@ class Cells:
         return self._inverse.swapaxes(2, 3) @ local
 
     def against_gradients(self, flux: Array) -> Array:
-        """(c, n, l): the sum over the points of `flux` (c, q, i, l) . grad of each shape function."""
+        """(c, n, l): the sum over q of `flux` (c, q, i, l) . grad of each shape function."""
         return self._slopes.T @ (self._inverse @ flux).reshape(len(flux), -1, flux.shape[-1])
 
     @property

@@ -16,7 +16,12 @@ from wf.errors import ComputationError
 from wf.geometry import Array
 
 RESIDUAL_LIMIT = 1e-6
-"""The largest residual, scaled by the stiffness's diagonal, over the solution's energy norm."""
+"""For the residual's size, scaled by the stiffness's diagonal, over the solution's energy norm."""
+WORK_LIMIT = 1e-5
+"""For the residual's work on the solution, over the load's. It shows an error in a soft mode."""
+PLANE_WORK = 1e-9
+"""A plane model is polished from here on: that is cheap, and its error bars are tight."""
+POLISHING_STEPS = 20
 
 
 class Solver(Protocol):
@@ -40,10 +45,19 @@ class Model:
 
     def solve(self, forces: Array, odd: bool = False) -> Array:
         """The displacements (node, i, l) under nodal `forces`, checked by their residual."""
-        loaded = forces.any(axis=(0, 1))
-        displacements = np.zeros(forces.shape)
-        displacements[..., loaded] = self.solver.solve(forces[..., loaded], int(odd))
-        self._check(forces, displacements, ~self._held[odd])
+        loaded, displacements = forces.any(axis=(0, 1)), np.zeros(forces.shape)
+        forces = forces[..., loaded]
+        u = self.solver.solve(forces, int(odd))
+        size, work = self._residual(forces, u, odd)
+        if size <= RESIDUAL_LIMIT and work > (WORK_LIMIT if self.mesh.dim == 3 else PLANE_WORK):
+            u = self._polish(forces, u, odd)
+            size, work = self._residual(forces, u, odd)
+        if not (size <= RESIDUAL_LIMIT and work <= WORK_LIMIT):
+            raise ComputationError(
+                f"the {self.solver.name} solver left a residual of {max(size, work):.1e}, which "
+                f"is too large to trust, for {self.mesh.body.geometry}; no value is given"
+            )
+        displacements[..., loaded] = u
         return displacements
 
     def _factorise(self, held: Sequence[Mask], pool: Executor) -> Solver:
@@ -70,18 +84,42 @@ class Model:
     def _solid(self) -> Solid:
         return Solid.of(self.mesh, slice(None))
 
-    def _check(self, forces: Array, displacements: Array, free: Mask) -> None:
-        """Check a mixture of all the loads, from its stresses: that tests the assembly too."""
-        energies = np.einsum("nil,nil->l", forces, displacements)
-        mixture = np.cos(np.arange(len(energies))) / np.sqrt(np.abs(energies) + 1e-300)
-        solid, u = self._solid, displacements @ mixture
-        internal = solid.forces(solid.stress(solid.gradient(u[solid.nodes, :, None])))
-        residual, diagonal = -forces @ mixture, np.zeros(u.shape)
-        np.add.at(residual, solid.nodes, internal[..., 0])
-        np.add.at(diagonal, solid.nodes, self._diagonals.swapaxes(1, 2))
-        size = np.sqrt(np.sum(residual[free] ** 2 / diagonal[free]))
-        if not size <= RESIDUAL_LIMIT:
-            raise ComputationError(
-                f"the {self.solver.name} solver left a residual of {size:.1e}, above the limit "
-                f"of {RESIDUAL_LIMIT:g}, for {self.mesh.body.geometry}; no value is given"
-            )
+    def _internal_forces(self, displacements: Array) -> Array:
+        """From the stresses and not from the matrices, so that a residual tests those too."""
+        solid, forces = self._solid, np.zeros(displacements.shape)
+        for load in range(displacements.shape[-1]):
+            stress = solid.stress(solid.gradient(displacements[solid.nodes, :, load, None]))
+            np.add.at(forces[..., load], solid.nodes, solid.forces(stress)[..., 0])
+        return forces
+
+    def _residual(self, forces: Array, displacements: Array, odd: bool) -> tuple[float, float]:
+        """Its size and its work, for a mixture of the loads in which an error in any one shows."""
+        energies = np.abs(_dot(forces, displacements)) + 1e-300
+        mixture = (np.cos(np.arange(len(energies))) / np.sqrt(energies))[:, None]
+        f, u, free = forces @ mixture, displacements @ mixture, ~self._held[odd]
+        residual, diagonal = f - self._internal_forces(u), np.zeros(free.shape)
+        np.add.at(diagonal, self.mesh.cells, self._diagonals.swapaxes(1, 2))
+        size = np.sqrt(np.sum(residual[free, 0] ** 2 / diagonal[free]))
+        return float(size), float(abs(_dot(residual, u) / _dot(f, u))[0])
+
+    def _polish(self, forces: Array, u: Array, odd: bool) -> Array:
+        """Conjugate gradients on the factorisation, for a ring so thin that round-off bends it.
+
+        The matrices lose such a ring's bending stiffness in their last digits; stresses do not.
+        """
+        residual, energies = forces - self._internal_forces(u), _dot(forces, u)
+        direction, before = np.zeros(u.shape), np.ones(u.shape[-1])
+        for _ in range(POLISHING_STEPS):
+            correction = self.solver.solve(residual, int(odd))
+            now = _dot(residual, correction) + 1e-300
+            if np.all(now <= 1e-14 * energies):
+                break
+            direction, before = correction + now / before * direction, now
+            response = self._internal_forces(direction)
+            step = now / _dot(direction, response)
+            u, residual = u + step * direction, residual - step * response
+        return u
+
+
+def _dot(first: Array, second: Array) -> Array:
+    return np.einsum("nil,nil->l", first, second)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from femref.mesh.body import X, Y, Z
+from femref.mesh.body import X, Z
 from femref.mesh.mesh import Mask, Mesh
 
 
@@ -10,7 +10,7 @@ def held_displacements(mesh: Mesh, odd: bool = False) -> Mask:
     """(node, i). With `odd`, for a load that changes sign with z."""
     held = np.zeros(mesh.flat.shape, dtype=bool)
     for face, axis in mesh.held_faces.items():
-        held[np.ix_(mesh.on(face), [X, Y] if odd and axis == Z else [axis])] = True
+        held[mesh.on(face), slice(Z) if odd and axis == Z else axis] = True
     return held | _pins(mesh, held)
 
 

@@ -41,7 +41,7 @@ class FrontLine:
 
     @cached_property
     def swept_areas(self) -> Array:
-        """(f, f): the integral of f^2 times each shape function over the area that each q sweeps."""
+        """(f, f): Irwin's f^2 times each shape function, over the area that each q sweeps."""
         mesh, nodes = self.mesh, self.mesh.front_nodes
         if mesh.dim == 2:
             return girth(mesh, mesh.flat[nodes, X])[:, None]

@@ -16,7 +16,8 @@ from wf.geometry import Array
 def opening_method(line: FrontLine, displacements: Array) -> Array:
     """K as (f, l), from the face's opening u_y = 4 K / E' sqrt(r / (2 pi)) (1 + O(r))."""
     mesh = line.mesh
-    amplitude = _leading_term(mesh, mesh.rays, displacements[mesh.rays, Y], [0.5, 1.5, 2.5, 3.5])
+    rays = mesh.rays[:, : mesh.degree + 1]  # At degree 2, the classical two-point formula.
+    amplitude = _leading_term(mesh, rays, displacements[rays, Y], [0.5, 1.5, 2.5, 3.5])
     normal, _ = _local_axes(line)
     stretch = np.sum(normal * _in_plane(mesh.advance[mesh.front_nodes]), axis=1)
     modulus = 1 / (1 - mesh.body.geometry.nu**2)
@@ -52,7 +53,7 @@ def t_stress(line: FrontLine, displacements: Array, pressure: Array) -> tuple[Ar
 def _leading_term(mesh: Mesh, rays: Indices, values: Array, powers: list[float]) -> Array:
     """(f, l): fit values (f, k, l) with `powers` of the flat distance; give the first's factor."""
     distance = np.linalg.norm(mesh.flat[rays] - mesh.flat[rays[:, :1]], axis=2)
-    length, powers = distance[:, -1:], powers[: rays.shape[1] - 2]
+    length, powers = distance[:, -1:], powers[: rays.shape[1] - 1]
     inverse = np.linalg.pinv((distance / length)[..., None] ** np.array(powers))
     return np.einsum("fk,fkl->fl", inverse[:, 0], values) / length ** powers[0]
 

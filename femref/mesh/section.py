@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from femref.mesh.blocks import Blocks
+from femref.mesh.blocks import Blocks, Indices
 from femref.mesh.layout import Layout
 from wf.geometry import Array
 
@@ -62,7 +62,7 @@ class Section:
         return (1 - blend) * radii[ring] * circle + blend * outside
 
     @cached_property
-    def _ring(self) -> tuple[Array, Array]:
+    def _ring(self) -> tuple[Indices, Array]:
         """The ring that holds each node, and its share of the way across that ring.
 
         The root of the radius is linear in each ring. In the first that is the quarter-point map.
