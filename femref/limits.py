@@ -26,6 +26,14 @@ def _gap(geometry: Geometry) -> float | None:
     return None
 
 
+def _is_ring(geometry: Geometry) -> bool:
+    """A 360-degree crack's model does not go round the pipe, so it may be much thinner."""
+    return geometry.is_long and geometry.crack == "circumferential"
+
+
+_TOO_THICK = "the mesh cannot bend round so small a bore; give a larger one"
+_TOO_THIN = "round-off would spoil so thin a shell; use crack = plate"
+
 LIMITS = (
     Limit(
         "a/c", lambda g: g.a_c or None, (1 / 32, 2), (1 / 64, 4),
@@ -38,10 +46,11 @@ LIMITS = (
         "the mesh cannot resolve so thin a ligament; give a shallower crack",
     ),
     Limit(
-        "Ri/t", lambda g: g.ri_t, (0.5, 1000), (0.25, 2000),
-        "the mesh cannot bend round so small a bore; give a larger one",
-        "round-off would spoil so thin a shell; use crack = plate",
+        "Ri/t", lambda g: None if _is_ring(g) else g.ri_t, (0.5, 1000), (0.25, 2000),
+        _TOO_THICK, _TOO_THIN,
     ),
+    Limit("Ri/t", lambda g: g.ri_t if _is_ring(g) else None, (0.5, 1e5), (0.25, 1e5),
+          _TOO_THICK, _TOO_THIN),
     Limit(
         "nu", lambda g: g.nu, (0, 0.45), (0, 0.48),
         "", "the cells lock in a nearly incompressible material; give a lower ratio",

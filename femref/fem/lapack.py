@@ -11,7 +11,6 @@ from types import ModuleType
 import numpy as np
 from scipy.linalg import cython_blas, cython_lapack
 
-from wf.errors import ComputationError
 from wf.geometry import Array
 
 _capsule_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
@@ -66,7 +65,7 @@ def eliminate(panel: Array, update: Array) -> None:
     info = ctypes.c_int()
     _potrf(b"L", pivots, panel, ctypes.byref(info))
     if info.value:
-        raise ComputationError("the stiffness matrix is not positive definite")
+        raise np.linalg.LinAlgError("the stiffness matrix is not positive definite")
     if rest:
         _trsm(b"R", b"L", b"T", b"N", rest, pivots, 1.0, panel, panel[pivots:])
         _syrk(b"L", b"N", rest, pivots, -1.0, panel[pivots:], 0.0, update)

@@ -21,7 +21,8 @@ WORK_LIMIT = 1e-5
 """For the residual's work on the solution, over the load's. It shows an error in a soft mode."""
 PLANE_WORK = 1e-9
 """A plane model is polished from here on: that is cheap, and its error bars are tight."""
-POLISHING_STEPS = 20
+POLISHING_STEPS = 60
+SHIFT = 2 * np.finfo(float).eps.item()
 
 
 class Solver(Protocol):
@@ -37,7 +38,11 @@ class Model:
         self.mesh = mesh
         self._held = [held_displacements(mesh, kind) for kind in (False, True)[: 1 + odd]]
         self._diagonals = np.zeros((len(mesh.cells), mesh.dim, mesh.cells.shape[1]))
-        self.solver = self._factorise(self._held, pool)
+        self._shift = 0.0
+        try:
+            self.solver = self._factorise(self._held, pool)
+        except np.linalg.LinAlgError:
+            self.solver = self._factorise_shifted(pool)
 
     @property
     def unknowns(self) -> int:
@@ -49,7 +54,8 @@ class Model:
         forces = forces[..., loaded]
         u = self.solver.solve(forces, int(odd))
         size, work = self._residual(forces, u, odd)
-        if size <= RESIDUAL_LIMIT and work > (WORK_LIMIT if self.mesh.dim == 3 else PLANE_WORK):
+        rough = self._shift or work > (WORK_LIMIT if self.mesh.dim == 3 else PLANE_WORK)
+        if rough and size <= RESIDUAL_LIMIT:
             u = self._polish(forces, u, odd)
             size, work = self._residual(forces, u, odd)
         if not (size <= RESIDUAL_LIMIT and work <= WORK_LIMIT):
@@ -59,6 +65,17 @@ class Model:
             )
         displacements[..., loaded] = u
         return displacements
+
+    def _factorise_shifted(self, pool: Executor) -> Solver:
+        """Round-off has made a soft mode negative: stiffen it, and leave the rest to `_polish`."""
+        self._shift = SHIFT
+        try:
+            return self._factorise(self._held, pool)
+        except np.linalg.LinAlgError:
+            raise ComputationError(
+                f"the stiffness matrix of {self.mesh.body.geometry} is not positive definite "
+                "within round-off; try a lower degree"
+            ) from None
 
     def _factorise(self, held: Sequence[Mask], pool: Executor) -> Solver:
         try:
@@ -78,6 +95,7 @@ class Model:
     def _matrices(self, cells: Indices) -> Iterator[Array]:
         for cell, matrix in zip(cells, Solid.of(self.mesh, cells).stiffnesses(), strict=True):
             self._diagonals[cell].flat = matrix.diagonal()
+            matrix.flat[:: len(matrix) + 1] *= 1 + self._shift
             yield matrix
 
     @cached_property

@@ -1,0 +1,1 @@
+"""Computing the atlas that `wf` ships."""

@@ -1,0 +1,62 @@
+"""The geometries on which the atlas is built."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from wf.atlas import coordinates
+from wf.geometry import CYLINDER_CRACKS, SIDES, Array, Geometry
+
+CYLINDERS = tuple(product(CYLINDER_CRACKS, SIDES))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Chebyshev points in a/c and a/t, and at each of them a line from the plate to a tight pipe."""
+
+    shapes: int
+    depths: int
+    curvatures: tuple[tuple[float, int], ...]
+    """Pairs of a c/t and the points on a line for cracks up to that length: long ones need more."""
+    long_depths: int
+    long_curvatures: int
+
+    def plates(self, is_long: bool) -> list[list[Geometry]]:
+        """By shape, then by depth."""
+        shapes = [0.0] if is_long else coordinates.shape_at(chebyshev_points(self.shapes))
+        depths = coordinates.depth_at(chebyshev_points(self.long_depths if is_long else self.depths))
+        return [
+            [Geometry(crack="plate", a_c=_short(a_c), a_t=_short(a_t)) for a_t in depths]
+            for a_c in shapes
+        ]
+
+    def line(self, crack: str, side: str, plate: Geometry) -> tuple[Array, list[Geometry]]:
+        """The curvature coordinates of a line, and its geometries; the first is `plate`."""
+        counts = (count for longest, count in self.curvatures if plate.c_t <= longest)
+        count = self.long_curvatures if plate.is_long else next(counts)
+        # Chebyshev's own second point would be a shell too thin to solve, so they are evened out.
+        points = 0.6 * chebyshev_points(count) + 0.4 * np.linspace(-1, 1, count)
+        radii = coordinates.radius_at(crack, side, np.array(plate.c_t), points[1:])
+        ratios = {"crack": crack, "side": side, "a_c": plate.a_c, "a_t": plate.a_t}
+        return points, [plate, *(Geometry(ri_t=_short(r), **ratios) for r in radii)]  # type: ignore[arg-type]
+
+    def geometries(self) -> Iterator[Geometry]:
+        """Every node once."""
+        for is_long in (True, False):
+            plates = [plate for row in self.plates(is_long) for plate in row]
+            yield from plates
+            for (crack, side), plate in product(CYLINDERS, plates):
+                yield from self.line(crack, side, plate)[1][1:]
+
+
+def chebyshev_points(count: int) -> Array:
+    """The extrema of a Chebyshev polynomial, from -1 to 1."""
+    return -np.cos(math.pi * np.arange(count) / (count - 1))
+
+
+def _short(value: float) -> float:
+    """Seven digits, so that a node's record has the same key on every machine."""
+    return float(f"{value:.7g}")

@@ -1,0 +1,1 @@
+"""The shipped atlas: finite-element values for any pipe, by interpolation."""
