@@ -11,12 +11,17 @@ if TYPE_CHECKING:
     from femref.comparison import compare
     from femref.files import read_calculix, write_fields, write_mesh
     from femref.solving import solve
+    from femref.study import Study, extend, read_study, run
     from femref.verification import verify
 
 # Imported on first use, so that `femref --help` and a refusal of bad input come at once.
 _LAZY = {
+    "Study": "femref.study",
     "compare": "femref.comparison",
+    "extend": "femref.study",
     "read_calculix": "femref.files",
+    "read_study": "femref.study",
+    "run": "femref.study",
     "solve": "femref.solving",
     "verify": "femref.verification",
     "write_fields": "femref.files",
@@ -29,8 +34,12 @@ __all__ = [
     "Geometry",
     "InputError",
     "Solution",
+    "Study",
     "compare",
+    "extend",
     "read_calculix",
+    "read_study",
+    "run",
     "solve",
     "verify",
     "write_fields",

@@ -2,7 +2,9 @@
 
 import click
 
+from femref.cli.check import compare_command, verify_command
 from femref.cli.mesh import calculix_command, mesh_command
+from femref.cli.run import extend_command, run_command
 from femref.cli.solve import solve_command
 from wf.terminal import Program
 
@@ -11,8 +13,12 @@ from wf.terminal import Program
     cls=Program,
     commands=[
         solve_command,
+        run_command,
+        extend_command,
         mesh_command,
         calculix_command,
+        verify_command,
+        compare_command,
     ],
 )
 @click.version_option(package_name="femref")

@@ -1,10 +1,29 @@
-"""Studies: many cracks, solved side by side and stored as they end.
+"""Studies: many cracks, solved side by side and stored as they end. See docs/studies.md.
 
-`compute_cases(geometries, folder, quality=..., weight_function=..., jobs=...)` gives a solution
-for each geometry, or None where one failed. It keeps each in `folder/cases/<key>.json`, and solves
-only those that are not there yet.
+`run` takes a `Study`, or its file, to a folder of tables, fits and a report; `plan` says what that
+would take, and `extend` adds cases where the fit is worst.
+
+`compute_cases(geometries, folder, quality=..., weight_function=..., jobs=...)` is the store alone.
+It gives a solution for each geometry, or None where one failed. It keeps each in
+`folder/cases/<key>.json`, and solves only those that are not there yet.
 """
 
-from femref.study.computing import compute_cases
+from femref.study.computing import Omission, compute_cases
+from femref.study.definition import Study
+from femref.study.extending import Extension, extend
+from femref.study.reading import read_study
+from femref.study.results import Results
+from femref.study.running import Plan, plan, run
 
-__all__ = ["compute_cases"]
+__all__ = [
+    "Extension",
+    "Omission",
+    "Plan",
+    "Results",
+    "Study",
+    "compute_cases",
+    "extend",
+    "plan",
+    "read_study",
+    "run",
+]

@@ -1,11 +1,15 @@
 """The records of a study's folder: `cases/<key>.json`, each written whole or not at all."""
 
+import os
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from filelock import FileLock, Timeout
 
+from femref.study import layout
 from femref.study.case import KEY_LENGTH, Case
 from wf.errors import InputError
 from wf.fe.solution import Solution
@@ -48,6 +52,20 @@ def has_fields(folder: Path, case: Case) -> bool:
 
 
 @contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file too large to build in memory, which takes the place of `path` once it is whole."""
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with temporary.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+@contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Make the folder and have it alone. The system frees the lock of a killed run."""
     lock = FileLock(folder / ".lock")
@@ -73,6 +91,6 @@ def unwritable(folder: Path, error: OSError) -> InputError:
 
 
 def _remove_unfinished_files(folder: Path) -> None:
-    for place in (folder, folder / CASES, folder / FIELDS, folder / "plots"):
+    for place in (folder, folder / CASES, folder / FIELDS, folder / layout.PLOTS):
         for path in place.glob("." + "[0-9a-f]" * 32 + ".tmp"):
             path.unlink(missing_ok=True)

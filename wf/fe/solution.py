@@ -131,6 +131,11 @@ class Solution:
     def __repr__(self) -> str:
         return self.to_text()
 
+    def _repr_html_(self) -> str:
+        from wf.fe.notebook import as_html
+
+        return as_html(self, self._angles(None))
+
     def _angles(self, angles: ArrayLike | None) -> Array:
         if angles is None:
             angles = [90] if self.geometry.is_long else DEFAULT_ANGLES

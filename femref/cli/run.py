@@ -1,0 +1,100 @@
+"""`femref run` and `femref extend`."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from femref.cli import options
+from wf.terminal import say
+
+if TYPE_CHECKING:
+    from femref.study import Omission, Results
+
+_MOST_LISTED = 20
+_INTERRUPTED = 130
+
+
+def _worker_options(command: options.Command) -> options.Command:
+    command = click.option(
+        "--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."
+    )(command)
+    return click.option(
+        "--jobs", type=int, help="Cases at a time.  [default: what the cores and memory allow]"
+    )(command)
+
+
+@click.command("run")
+@click.argument("path", metavar="STUDY.toml", type=click.Path(path_type=Path))
+@click.option("--out", metavar="DIR", type=click.Path(path_type=Path), help="The results' folder.")
+@_worker_options
+@click.option("--dry-run", is_flag=True, help="Count the cases and estimate the time; solve none.")
+def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> None:
+    """Solve a study's cracks, and write their tables, fits and report.
+
+    Run it again to resume, or after adding values to the file: only what is missing is solved.
+    """
+    if out is None and not dry_run:
+        raise click.UsageError("Missing option '--out'; give the folder for the results.")
+    with _resumable():
+        from femref import study
+
+        definition = study.read_study(path)
+        if dry_run or out is None:
+            plan = study.plan(definition, out, jobs=workers["jobs"])
+            _list("skipped", plan.skipped, len(plan.skipped))
+            click.echo(plan)
+            return
+        _list("skipped", definition.skipped, _MOST_LISTED)
+        _conclude(study.run(definition, out, **workers))
+
+
+@click.command("extend")
+@click.argument("out", metavar="DIR", type=click.Path(path_type=Path))
+@click.option(
+    "--tolerance", type=options.Number(),
+    help="The cross-validated error to reach; 0.01 is 1%.  [default: the study's fit_tolerance]",
+)  # fmt: skip
+@click.option("--budget", type=int, default=100, show_default=True, help="The most cases to add.")
+@_worker_options
+def extend_command(out: Path, **arguments: Any) -> None:
+    """Add cases to a study's folder where its fit is worst."""
+    with _resumable():
+        from femref import study
+
+        extension = study.extend(out, **arguments)
+        say(
+            f"added {len(extension.added)}: the largest cross-validated error went from "
+            f"{extension.errors[0]:.2%} to {extension.errors[-1]:.2%}, which "
+            f"{'meets' if extension.tolerance_met else 'misses'} the tolerance"
+        )
+        _conclude(extension.results)
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say("\nstopped; the solved cases are kept, and the same command resumes")
+        raise SystemExit(_INTERRUPTED) from None
+
+
+def _list(label: str, omissions: Sequence["Omission"], most: int) -> None:
+    for omission in omissions[:most]:
+        say(f"{label}: {omission}")
+    if len(omissions) > most:
+        say(f"{label}: {len(omissions) - most:,} more, which {label}.csv lists")
+
+
+def _conclude(results: "Results") -> None:
+    click.echo(results.to_text())
+    say(f"\n{results.summary}")
+    if results.study.report:
+        say(f"report: {results.folder / 'report.html'}")
+    if results.failed:
+        say(f"error: {results.folder / 'failed.csv'} says what failed; run again to retry it")
+    if not results.ok:
+        raise SystemExit(1)
