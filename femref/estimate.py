@@ -27,7 +27,7 @@ T_STRESS_FLOOR = 1e-3
 
 
 @dataclass(frozen=True)
-class Comparison:
+class DegreeCheck:
     """A solve with `settings`, checked by a second one with `check`."""
 
     body: Body

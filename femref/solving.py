@@ -12,7 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from femref.analysis import Analysis, Pressure, Request, analyse, pipe_bending
-from femref.estimate import Comparison
+from femref.estimate import DegreeCheck
 from femref.limits import check_range
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import DEGREES, QUALITIES, MeshSettings, choose_settings
@@ -157,10 +157,10 @@ def _solve_once(
         if threads == 1:
             check.result()
         main = analyse(mesh, request, pool)
-    return _solution(main, check.result(), Comparison(mesh.body, settings, second))
+    return _solution(main, check.result(), DegreeCheck(mesh.body, settings, second))
 
 
-def _solution(main: Analysis, check: Analysis, compare: Comparison) -> Solution:
+def _solution(main: Analysis, check: Analysis, compare: DegreeCheck) -> Solution:
     return Solution(
         geometry=main.mesh.body.geometry,
         energy=compare.factors(main.energy, check.energy),

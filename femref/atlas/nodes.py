@@ -27,7 +27,9 @@ class Grid:
     def plates(self, is_long: bool) -> list[list[Geometry]]:
         """By shape, then by depth."""
         shapes = [0.0] if is_long else coordinates.shape_at(chebyshev_points(self.shapes))
-        depths = coordinates.depth_at(chebyshev_points(self.long_depths if is_long else self.depths))
+        depths = coordinates.depth_at(
+            chebyshev_points(self.long_depths if is_long else self.depths)
+        )
         return [
             [Geometry(crack="plate", a_c=_short(a_c), a_t=_short(a_t)) for a_t in depths]
             for a_c in shapes

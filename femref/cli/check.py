@@ -1,0 +1,126 @@
+"""`femref verify` and `femref compare`."""
+
+import csv
+import io
+import json
+import statistics
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import femref
+from femref.cli import options
+from wf.fe.front import SURFACE_NOTE
+from wf.fe.storage import check_folder, write_atomically
+from wf.geometry import CRACKS, SIDES
+from wf.terminal import say
+
+if TYPE_CHECKING:
+    from femref.comparison import Difference
+
+
+@click.command("verify")
+@options.json_option
+def verify_command(as_json: bool) -> None:
+    """Solve exact and classical cases, and exit with 1 if one is missed."""
+    checks = []
+    if not as_json:
+        click.echo(f"{'case':56}{'known':>10}{'computed':>10}{'error':>10}{'limit':>8}")
+    for check in femref.verify():
+        checks.append(asdict(check) | {"error": check.error, "passed": check.passed})
+        if not as_json:
+            click.echo(
+                f"{check.name:56}{check.known:10.5f}{check.computed:10.5f}{check.error:+10.3%}"
+                f"{check.tolerance:8.2%}  {'ok' if check.passed else 'MISSED'}"
+            )
+    missed = sum(not check["passed"] for check in checks)
+    summary = f"{len(checks) - missed} of {len(checks)} checks are within their limits"
+    click.echo(json.dumps({"checks": checks, "passed": not missed}) if as_json else summary)
+    if missed:
+        raise SystemExit(1)
+
+
+@click.command("compare")
+@click.argument("table", metavar="TABLE.csv", type=click.Path(path_type=Path))
+@click.option("--crack", type=click.Choice(CRACKS), multiple=True, help="Only rows of this type.")
+@click.option("--side", type=click.Choice(SIDES), multiple=True, help="Only this side.")
+@click.option("--ri-t", type=options.Numbers(), help="Only these Ri/t, such as 5,10.")
+@click.option("--a-c", type=options.Numbers(), help="Only these a/c.")
+@click.option("--a-t", type=options.Numbers(), help="Only these a/t.")
+@click.option("--point", type=click.Choice(["deepest", "surface"]), multiple=True)
+@click.option("--load", multiple=True, help="Only this load: 0 to 4, or bending.")
+@click.option("--sample", type=int, help="Only this many random geometries.")
+@click.option("--seed", type=int, default=0, show_default=True, help="Of the sample.")
+@options.quality_option()
+@click.option("--jobs", type=int, help="Worker processes.  [default: all cores]")
+@click.option("--out", "folder", type=click.Path(path_type=Path), help="Keep the solves here.")
+@click.option("--top", type=click.IntRange(1), help="Print only this many rows.  [default: all]")
+@click.option("--csv", "csv_path", type=click.Path(path_type=Path), help="Write all rows here.")
+@options.json_option
+def compare_command(top: int | None, csv_path: Path | None, as_json: bool, **given: Any) -> None:
+    """Recompute a published table, and list the differences, the largest first.
+
+    Its columns are crack, side, ri_t, a_c, a_t, point (deepest or surface), load (the n of
+    (x/a)^n, or bending) and G.
+    """
+    from femref.comparison import SELECTORS
+
+    select = {name: wanted for name in SELECTORS if (wanted := given.pop(name))}
+    if csv_path is not None:
+        _check_csv(csv_path)
+    comparison = femref.compare(select=select, progress=True, **given)
+    rows = [difference.to_dict() for difference in comparison.differences]
+    for line, reason in comparison.skipped:
+        say(f"line {line} is not compared: {reason}")
+    if as_json:
+        lines = {"skipped": comparison.skipped, "failed": comparison.failed}
+        click.echo(json.dumps({"differences": rows[:top], **lines}))
+    elif rows:
+        click.echo(_listing(comparison.differences, top))
+    if csv_path is not None and rows:
+        write_atomically(csv_path, _csv(rows))
+    if comparison.failed:
+        raise SystemExit(1)
+    if not rows:
+        raise femref.InputError(
+            f"no row of {given['table']} can be computed; see the reasons above"
+        )
+
+
+def _check_csv(path: Path) -> None:
+    check_folder(path)
+    if path.exists():
+        raise femref.InputError(f"{path} exists; choose another name, or delete it")
+
+
+def _csv(rows: list[dict[str, Any]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode()
+
+
+def _listing(differences: "list[Difference]", top: int | None) -> str:
+    width = max(len(str(d.published.geometry)) for d in differences)
+    lines = [f"{'crack':{width}}  point    load    published  computed +-error  difference"]
+    lines += [
+        f"{d.published.geometry!s:{width}}  {d.published.point:8} {d.published.load:7}"
+        f"{d.published.G:10.5g}{d.computed:10.5f} +-{d.error:.0e} {d.relative:+9.2%}"
+        + " *"
+        * d.beyond_error_bar
+        for d in differences[:top]
+    ]
+    sizes = [abs(d.relative) for d in differences]
+    lines += [
+        "",
+        f"{len(sizes)} values: the median difference is {statistics.median(sizes):.2%} and the "
+        f"largest {sizes[0]:.2%}; {sum(d.beyond_error_bar for d in differences)} are beyond our "
+        "error bar (*).",
+        "A negative difference means that the published value is the lower.",
+    ]
+    if any(d.published.point == "surface" for d in differences):
+        lines.append(f"{SURFACE_NOTE} Other sources define it otherwise.")
+    return "\n".join(lines)
