@@ -3,17 +3,21 @@
 from wf.calibration import least_squares, three_term, universal
 from wf.curves import curve_csv, plot_curve
 from wf.errors import AccuracyWarning, ComputationError, InputError
+from wf.fe.kernel import PointWeightFunction
 from wf.fits.export import export_fit, save_fit
 from wf.fits.fitting import fit
 from wf.fits.model import Fit
 from wf.flaw import Flaw
+from wf.front import line_weight_function, point_weight_function
 from wf.geometry import Geometry
 from wf.intensity import Result, sif
 from wf.loads.base import Load
-from wf.loads.cylinder import Pressure, Thermal
+from wf.loads.cylinder import PipeBending, Pressure, Thermal
+from wf.loads.field import Field
 from wf.loads.notch import Notch
 from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
 from wf.loads.profile import Profile
+from wf.reading.fields import read_field
 from wf.reading.profiles import read_profile
 from wf.reading.tables import read_table
 from wf.series import WeightFunction
@@ -27,6 +31,7 @@ __all__ = [
     "AccuracyWarning",
     "Bending",
     "ComputationError",
+    "Field",
     "Fit",
     "Flaw",
     "Geometry",
@@ -34,6 +39,8 @@ __all__ = [
     "Load",
     "Membrane",
     "Notch",
+    "PipeBending",
+    "PointWeightFunction",
     "Polynomial",
     "Pressure",
     "Profile",
@@ -49,9 +56,12 @@ __all__ = [
     "fit",
     "given",
     "least_squares",
+    "line_weight_function",
     "open_source",
     "plot_curve",
+    "point_weight_function",
     "published",
+    "read_field",
     "read_profile",
     "read_table",
     "save_fit",

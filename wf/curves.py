@@ -1,7 +1,6 @@
 """K against crack depth, as CSV and as a plot."""
 
 import io
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from wf.errors import InputError
 from wf.intensity import Result
-from wf.loads.base import Load, as_load
+from wf.loads.base import AnyLoad, Load, as_load
 from wf.output import write
 from wf.reading.files import FilePath
 
@@ -37,9 +36,7 @@ def curve_csv(result: Result) -> str:
     return "".join(",".join(row) + "\n" for row in (columns, *rows))
 
 
-def plot_curve(
-    result: Result, load: Load | Callable[[Any], Any], path: FilePath, *, overwrite: bool = False
-) -> None:
+def plot_curve(result: Result, load: AnyLoad, path: FilePath, *, overwrite: bool = False) -> None:
     """Draw the stress through the wall beside K against depth, as .png, .svg or .pdf."""
     write(path, render_plot(result, as_load(load), path), overwrite=overwrite)
 
@@ -74,7 +71,7 @@ def _draw_stress(axes: Any, result: Result, load: Load) -> None:
     axes.set(
         xlabel=f"depth x [{flaw.units.length}]",
         ylabel=f"stress [{flaw.units.stress}]",
-        title="Stress on the crack plane, all loads",
+        title="Stress on the crack plane, all loads" + ", at z = 0" * (load.split()[1] is not None),
         xlim=(0, 1.02 * deepest),
     )
 

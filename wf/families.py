@@ -10,6 +10,7 @@ from numpy.polynomial.polynomial import polyval
 
 from wf import calibration
 from wf.errors import AccuracyWarning
+from wf.fe import line
 from wf.flaw import Flaw
 from wf.geometry import Array
 from wf.loads.base import Load, sample
@@ -63,6 +64,7 @@ class Series:
         value = np.vecdot(m.coefficients, integrals)
         if not own and point == "deepest":
             self._warn_of_shape(flaw)
+        if not own and point == "deepest" and values.moments is None:
             self._compare_with_more_loads(value, values.G, flaw, load)
         return Response(value, error)
 
@@ -98,6 +100,27 @@ class Series:
         )
 
 
+def finite_elements(point: Point, values: PointValues, flaw: Flaw, load: Load) -> Response:
+    """The true weight function. The errors of G0 and G1 carry over as in the universal one."""
+    assert values.moments is not None
+    m = line.from_moments(point, flaw.crack, values.moments, flaw.Q)
+    integrals = normalisation(m.point, flaw.Q)[..., None] * load.integrals(flaw, m.point, m.terms)
+
+    def response(G: Array) -> Array:
+        rough = calibration.universal(m.point, G, flaw.a_c)
+        return np.vecdot(rough.coefficients, integrals[..., : rough.terms])
+
+    error = None if values.error is None else values.error[..., :2]
+    two_loads = PointValues(values.G[..., :2], error)
+    return Response(np.vecdot(m.coefficients, integrals), _propagate(response, two_loads))
+
+
+def fit_polynomial(load: Load, flaw: Flaw, count: int) -> Array:
+    """The s_n [..., count] of the sum of s_n (x/a)^n that is closest to the stress on the crack."""
+    moments = load.integrals(flaw, "surface", 2 * count)[..., 1::2]
+    return moments @ np.linalg.inv(power_integrals("surface", count, 2 * count)[:, 1::2])
+
+
 def influence_coefficients(point: Point, values: PointValues, flaw: Flaw, load: Load) -> Response:
     """The sum of s_n G_n, for the least-squares polynomial sum of s_n (x/a)^n over the crack.
 
@@ -106,15 +129,20 @@ def influence_coefficients(point: Point, values: PointValues, flaw: Flaw, load: 
     """
     known = values.G.shape[-1]
     count = 4 if known == 4 else 5
-    moments = load.integrals(flaw, "surface", 2 * count)[..., 1::2]
-    gram = power_integrals("surface", count, 2 * count)[:, 1::2]
-    coefficients = moments @ np.linalg.inv(gram)
+    coefficients = fit_polynomial(load, flaw, count)
 
     def response(G: Array) -> Array:
         derived = calibration.universal(point, G, flaw.a_c).influence_coefficients(flaw.Q, count)
         return np.vecdot(coefficients, np.concatenate([G, derived[..., known:]], axis=-1))
 
-    misfit = _misfit(coefficients, flaw, load) if point == "deepest" else None
+    misfit = polynomial_misfit(coefficients, flaw, load) if point == "deepest" else None
+    if misfit is not None and misfit.max() > _MISFIT_WARNING:
+        warnings.warn(
+            f"the polynomial misses the stress by {misfit.max():.1%} of its peak; "
+            "a weight function (--method fe or universal) follows the stress exactly",
+            AccuracyWarning,
+            stacklevel=2,
+        )
     return Response(response(values.G), _propagate(response, values), misfit)
 
 
@@ -127,8 +155,8 @@ def _propagate(response: Callable[[Array], Array], values: PointValues) -> Array
     return np.sum([abs(response(values.G + values.error * step) - base) for step in steps], axis=0)
 
 
-def _misfit(coefficients: Array, flaw: Flaw, load: Load) -> Array:
-    """The polynomial's largest distance from the stress, on a grid and beside each knot."""
+def polynomial_misfit(coefficients: Array, flaw: Flaw, load: Load) -> Array:
+    """The polynomial's largest distance from the stress over its peak, also beside each knot."""
     knots = load.knots[(load.knots > 0) & (load.knots < flaw.a.max())]
     beside = np.concatenate([knots * (1 - 1e-12), knots * (1 + 1e-12)])
     shape = np.broadcast_shapes(flaw.shape, load.shape)
@@ -142,17 +170,11 @@ def _misfit(coefficients: Array, flaw: Flaw, load: Load) -> Array:
         fitted = polyval(x_a, np.moveaxis(coefficients, -1, 0), tensor=False)
         worst = np.maximum(worst, np.abs(fitted - stress).max(axis=0))
         peak = np.maximum(peak, np.abs(stress).max(axis=0))
-    if (worst / peak).max() > _MISFIT_WARNING:
-        warnings.warn(
-            f"the polynomial misses the stress by {(worst / peak).max():.1%} of its peak; "
-            "a weight function (--method universal) follows the stress exactly",
-            AccuracyWarning,
-            stacklevel=2,
-        )
     return worst / peak
 
 
 FAMILIES: dict[str, Family] = {
+    "fe": finite_elements,
     "universal": Series("universal", calibration.universal),
     "three-term": Series("three-term", calibration.three_term, trusted_a_c=(0.2, 1)),
     "least-squares": Series("least-squares", calibration.least_squares),

@@ -1,5 +1,8 @@
 """A crack with its dimensions, or an array of cracks."""
 
+from collections.abc import Iterator
+from copy import copy
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -60,6 +63,16 @@ class Flaw:
     def Q(self) -> Array:
         """The shape factor."""
         return shape_factor(self.a_c)
+
+    def each(self) -> Iterator[tuple[tuple[int, ...], "Flaw"]]:
+        """The index of each crack in the arrays, and that crack alone."""
+        for index in np.ndindex(self.shape):
+            one = copy(self)
+            one.shape = ()
+            for name in ("a", "c", "t", "ri"):
+                if (value := getattr(self, name)) is not None:
+                    setattr(one, name, np.asarray(np.broadcast_to(value, self.shape)[index]))
+            yield index, one
 
     def __repr__(self) -> str:
         names = ("a", "c", "t", "ri", "crack", "side")

@@ -10,9 +10,10 @@ from wf.families import FAMILIES
 from wf.flaw import Flaw
 from wf.geometry import CRACKS, SIDES
 from wf.loads.base import Load, Sum
-from wf.loads.cylinder import Pressure, Thermal
+from wf.loads.cylinder import ENDS, PipeBending, Pressure, Thermal
 from wf.loads.notch import Notch
 from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
+from wf.reading.fields import read_field
 from wf.reading.profiles import ORIGINS, read_profile
 from wf.sources.base import Source
 from wf.sources.catalogue import PUBLISHED, open_source, published
@@ -45,6 +46,11 @@ _LOADS: dict[str, tuple[Numbers, Callable[..., Load], str]] = {
     "pressure": (Numbers("P", 1), Pressure, "Internal pressure, on an inside crack's faces too."),
     "membrane": (Numbers("S", 1), Membrane, "Uniform stress."),
     "bending": (Numbers("S", 1), Bending, "Through-wall bending; S at the cracked surface."),
+    "pipe-bending": (
+        Numbers("IN_PLANE[,OUT_OF_PLANE]", 1, 2),
+        PipeBending,
+        "Bending of the pipe: the outer stress in line with the crack, and a quarter turn on.",
+    ),
     "thermal": (
         Numbers("DT,E,ALPHA[,NU]", 3, 4),
         Thermal,
@@ -58,6 +64,11 @@ _LOADS: dict[str, tuple[Numbers, Callable[..., Load], str]] = {
     ),
 }
 _PROFILE_OPTIONS = ("column", "depth_column", "profile_table", "profile_units", "profile_origin")
+_NEEDS = {
+    **dict.fromkeys(_PROFILE_OPTIONS, ("profile", "field")),
+    **dict.fromkeys(("z_column", "symmetric"), ("field",)),
+    **dict.fromkeys(("no_face_pressure", "ends"), ("pressure",)),
+}
 
 decimal_option = click.option(
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark, if a file leaves it open."
@@ -70,7 +81,10 @@ _SHARED = [
     click.option("--ri", type=float, help="Inner radius of a cylinder."),
     click.option("--t", type=float, required=True, help="Wall thickness."),
     click.option("--profile", metavar="FILE", multiple=True, help="Depth and stress: text, .xlsx."),
-    click.option("--column", metavar="NAME", help="The profile's stress column, or its number."),
+    click.option("--field", metavar="FILE", multiple=True, help="Rows of x, z and stress."),
+    click.option("--z-column", metavar="NAME", help="The field's z column, or its number."),
+    click.option("--symmetric", is_flag=True, help="Mirror a field that is on one side of z = 0."),
+    click.option("--column", metavar="NAME", help="The file's stress column, or its number."),
     click.option("--depth-column", metavar="NAME", help="Its depth column, or its number."),
     click.option("--profile-table", metavar="N", help="Its table or sheet, if it has several."),
     click.option("--profile-units", metavar="LENGTH,STRESS", help="Its units, if it names none."),
@@ -83,12 +97,13 @@ _SHARED = [
         for name, (numbers, _, text) in _LOADS.items()
     ),
     click.option("--no-face-pressure", is_flag=True, help="Keep --pressure off the crack's faces."),
-    click.option("--table", metavar="PATH", help="A study's folder, a table or a saved fit."),
+    click.option("--ends", type=click.Choice(ENDS), help="Under --pressure.  [default: closed]"),
+    click.option("--table", metavar="PATH", help="A saved case, a study, a table or a fit."),
     click.option("--source", type=click.Choice(PUBLISHED), help="A published solution."),
     click.option("--reference", type=Numbers("Y0,Y1[,F0,F1]", 2, 4), help="This crack's own G."),
     click.option("--nu", type=float, help="Poisson's ratio, if the table holds several."),
     click.option("--length", type=float, help="Length over t (inf: endless), if it holds several."),
-    click.option("--method", type=click.Choice(FAMILIES), help="[default: universal]"),
+    click.option("--method", type=click.Choice(FAMILIES), help="[default: fe, else universal]"),
     click.option("--extrapolate", is_flag=True, help="Accept a crack outside the source's range."),
     click.option("--length-unit", metavar="UNIT", default=Units.length, show_default=True),
     click.option("--stress-unit", metavar="UNIT", default=Units.stress, show_default=True),
@@ -110,21 +125,28 @@ def make_flaw(options: Options, a: Any, c: Any) -> Flaw:
 
 
 def make_load(options: Options, flaw: Flaw) -> Load:
-    """The sum of all the loads. How each profile was understood goes to standard error."""
-    needs = dict.fromkeys(_PROFILE_OPTIONS, "profile") | {"no_face_pressure": "pressure"}
-    for key, needed in needs.items():
-        if options[key] and not options[needed]:
-            raise InputError(f"--{key.replace('_', '-')} needs --{needed}; add it, or drop this")
+    """The sum of all the loads. How each file was understood goes to standard error."""
+    for key, needed in _NEEDS.items():
+        if options[key] and not any(options[name] for name in needed):
+            flags = f"--{key.replace('_', '-')} needs --{' or --'.join(needed)}"
+            raise InputError(f"{flags}; add it, or drop this")
     loads: list[Load] = []
+    reading = {k.removeprefix("profile_"): options[k] for k in (*_PROFILE_OPTIONS, "decimal")}
     for path in options["profile"]:
-        reading = {key.removeprefix("profile_"): options[key] for key in _PROFILE_OPTIONS}
-        loads.append(profile := read_profile(path, flaw, decimal=options["decimal"], **reading))
+        loads.append(profile := read_profile(path, flaw, **reading))
         say(f"profile {profile.description}")
+    for path in options["field"]:
+        along = {key: options[key] for key in ("z_column", "symmetric")}
+        loads.append(field := read_field(path, flaw, **reading, **along))
+        say(f"field {field.description}")
+    pressure = {"faces": not options["no_face_pressure"], "ends": options["ends"] or "closed"}
     for name, (_, build, _) in _LOADS.items():
-        extra = {"faces": False} if name == "pressure" and options["no_face_pressure"] else {}
+        extra = pressure if name == "pressure" else {}
         loads += [build(*numbers, **extra) for numbers in options[name.replace("-", "_")]]
     if not loads:
-        raise InputError(f"no load is given; add --profile, --{', --'.join(_LOADS)}, or several")
+        raise InputError(
+            f"no load is given; add --profile, --field, --{', --'.join(_LOADS)}, or several"
+        )
     return Sum(tuple((1.0, load) for load in loads))
 
 
@@ -139,8 +161,8 @@ def make_source(options: Options) -> Source:
     if len(chosen) != 1:
         problem = f"--{' and --'.join(chosen)} are each a" if chosen else "there is no"
         raise InputError(
-            f"{problem} source of reference values; give one of --table PATH (a study's folder "
-            "from femref run, a table or a saved fit), --source NAME (wf sources lists them) "
+            f"{problem} source of reference values; give one of --table PATH (a saved case, a "
+            "study's folder, a table or a saved fit), --source NAME (wf sources lists them) "
             "and --reference Y0,Y1,F0,F1"
         )
     source = openers[chosen[0]](options[chosen[0]])

@@ -1,31 +1,36 @@
 """`wf sif` and `wf curve`."""
 
-import json
 import math
-from dataclasses import fields
 from typing import Any
 
 import click
 import numpy as np
 
-from wf.cli.options import make_flaw, make_load, make_source, overwrite_option, shared_options
+from wf.cli.options import (
+    Numbers,
+    make_flaw,
+    make_load,
+    make_source,
+    overwrite_option,
+    shared_options,
+)
+from wf.cli.report import result_json, result_text, say_origin
 from wf.curves import curve_csv, render_plot
 from wf.errors import InputError, finite, positive
-from wf.intensity import Result, sif
+from wf.intensity import sif
 from wf.output import write_all
-from wf.terminal import say
 
 _HALF_LENGTH = "HALF the crack's length; inf for a long or 360-degree crack."
-_SHAPE_NOTE = (
-    "on a steep stress the method can be off by several per cent of the K that its peak gives"
-)
-_SURFACE_NOTE = "femref's surface values are defined by a fit along the front; other sources differ"
 
 
 @click.command("sif")
 @click.option("--a", type=float, required=True, help="Crack depth.")
 @click.option("--c", type=float, required=True, help=_HALF_LENGTH)
 @shared_options
+@click.option("--angles", type=Numbers("DEGREES,..."), help="K there too: 0 is z = c, 180 z = -c.")
+@click.option(
+    "--t-stress", is_flag=True, help="T11 and T33 at the angles, or at the deepest point."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def sif_command(a: float, c: float, as_json: bool, **options: Any) -> None:
     """K at the deepest and surface points of one crack. Loads add up.
@@ -35,35 +40,10 @@ def sif_command(a: float, c: float, as_json: bool, **options: Any) -> None:
     """
     flaw, source = make_flaw(options, a, c), make_source(options)
     load = make_load(options, flaw)
-    result = sif(flaw, load, source, method=options["method"], extrapolate=options["extrapolate"])
-    _say_origin(result)
-    click.echo(_as_json(result) if as_json else _as_text(result))
-
-
-def _say_origin(result: Result) -> None:
-    say(f"{result.method} method on {result.source}")
-    say(f"note: {_SHAPE_NOTE}")
-    if result.K_surface is not None:
-        say(f"note: {_SURFACE_NOTE}")
-
-
-def _as_json(result: Result) -> str:
-    values = {f.name: getattr(result, f.name) for f in fields(result) if f.name != "flaw"}
-    known = {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in values.items()}
-    return json.dumps(known)
-
-
-def _as_text(result: Result) -> str:
-    lines = []
-    for point in ("deepest", "surface"):
-        K, error = getattr(result, f"K_{point}"), getattr(result, f"error_{point}")
-        if K is not None:
-            note = f"  (+/- {error:.2g} from the reference values)" if error else ""
-            note = "  (EXTRAPOLATED)" if result.extrapolated else note
-            lines.append(f"K_{point} = {K:.5g} {result.unit}{note}")
-    if result.misfit is not None:
-        lines.append(f"polynomial misfit = {result.misfit:.2%} of the peak stress")
-    return "\n".join(lines)
+    asked = {key: options[key] for key in ("method", "extrapolate", "angles", "t_stress")}
+    result = sif(flaw, load, source, **asked)
+    say_origin(result)
+    click.echo(result_json(result) if as_json else result_text(result))
 
 
 @click.command("curve")
@@ -94,7 +74,7 @@ def curve_command(
     flaw, source = make_flaw(options, a, c), make_source(options)
     load = make_load(options, flaw)
     result = sif(flaw, load, source, method=options["method"], extrapolate=options["extrapolate"])
-    _say_origin(result)
+    say_origin(result)
     table, output, plot = curve_csv(result), options["output"], options["plot"]
     files = [(output, table.encode())] if output else []
     files += [(plot, render_plot(result, load, plot))] if plot else []

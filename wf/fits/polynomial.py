@@ -9,8 +9,8 @@ import numpy as np
 
 from wf.fits.model import Candidate, Problem, error_scale
 from wf.geometry import Array
+from wf.sources.interpolation import kink
 from wf.sources.ranges import Nodes, Ratios
-from wf.sources.table import kink
 
 _KINK = "sqrt((1 + 1.464*min(a_c, 1/a_c)**1.65)/(1 + 1.464*a_c**1.65))"
 _WORST_CONDITION = 1e10

@@ -1,5 +1,6 @@
 """What a load provides, sums of loads, and loads that are Python functions."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -32,6 +33,21 @@ class Load(ABC):
         a = np.broadcast_to(flaw.a, flaw.shape)
         return integration.quadrature(point, a, lambda x: self.stress(x, flaw), terms)
 
+    def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
+        """The stress at depths x and distances z along the surface from the crack's centre."""
+        return self.stress(x, flaw)
+
+    def components(self, x: Array, flaw: Flaw) -> Array:
+        """The uncracked body's stresses along x, normal to the crack and along z: a first axis.
+
+        The T-stress needs them. A load that does not say is taken to be uniaxial.
+        """
+        return np.multiply.outer([0, 1, 0], self.stress(x, flaw))
+
+    def split(self) -> tuple["Load | None", "Load | None"]:
+        """The part that depends on the depth alone, and the part that varies with z too."""
+        return self, None
+
     def check(self, flaw: Flaw) -> None:  # noqa: B027
         """Refuse a flaw to which the load does not apply."""
 
@@ -45,13 +61,13 @@ class Load(ABC):
         """The depths at which the stress has a kink or a jump."""
         return np.empty(0)
 
-    def __add__(self, other: "Load | Callable[[Any], Any]") -> "Load":
+    def __add__(self, other: "AnyLoad") -> "Load":
         return Sum(((1.0, self), (1.0, as_load(other))))
 
     def __radd__(self, other: Any) -> "Load":
         return self if isinstance(other, int) and other == 0 else self + other
 
-    def __sub__(self, other: "Load | Callable[[Any], Any]") -> "Load":
+    def __sub__(self, other: "AnyLoad") -> "Load":
         return self + -as_load(other)
 
     def __neg__(self) -> "Load":
@@ -61,6 +77,31 @@ class Load(ABC):
         return Sum(((finite("a load's factor", factor), self),))
 
     __rmul__ = __mul__
+
+
+AnyLoad = Load | Callable[[Any], Any] | Callable[[Any, Any], Any]
+"""A load, a function of x, or a function of x and z."""
+
+
+class FaceLoad(Load):
+    """A stress that varies along the surface too. It needs `on_face`."""
+
+    @abstractmethod
+    def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array: ...
+
+    def stress(self, x: Array, flaw: Flaw) -> Array:
+        """The stress under the crack's centre."""
+        return self.on_face(x, np.zeros_like(x), flaw)
+
+    def split(self) -> tuple[None, Load]:
+        return None, self
+
+    def check(self, flaw: Flaw) -> None:
+        if flaw.is_long:
+            raise InputError(
+                "a stress that varies along the surface cannot cover a long or 360-degree crack; "
+                "give a finite --c, or the stress on the worst section as a --profile"
+            )
 
 
 @dataclass(frozen=True)
@@ -74,6 +115,21 @@ class Sum(Load):
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
         return np.asarray(sum(f * load.integrals(flaw, point, terms) for f, load in self.parts))
+
+    def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
+        return np.asarray(sum(f * load.on_face(x, z, flaw) for f, load in self.parts))
+
+    def components(self, x: Array, flaw: Flaw) -> Array:
+        x = np.broadcast_to(x, np.broadcast_shapes(x.shape, flaw.shape, self.shape))
+        return np.asarray(sum(f * load.components(x, flaw) for f, load in self.parts))
+
+    def split(self) -> tuple[Load | None, Load | None]:
+        halves = [[(f, half) for half in load.split()] for f, load in self.parts]
+        kept = [
+            tuple((f, p) for f, p in side if p is not None) for side in zip(*halves, strict=True)
+        ]
+        in_depth, along = (Sum(parts) if parts else None for parts in kept)
+        return in_depth, along
 
     def check(self, flaw: Flaw) -> None:
         for _, load in self.parts:
@@ -95,28 +151,53 @@ class Function(Load):
     function: Callable[[Any], Any]
 
     def stress(self, x: Array, flaw: Flaw) -> Array:
-        try:
-            values = np.broadcast_to(np.asarray(self.function(x), dtype=float), np.shape(x))
-        except (TypeError, ValueError):
-            values = np.vectorize(self.function, otypes=[float])(x)
-        if not np.isfinite(values).all():
-            raise InputError(
-                f"the stress function is not finite at x = {x[~np.isfinite(values)].flat[0]:g}; "
-                "it must be, from x = 0 to a"
-            )
-        return values
+        return evaluate(self.function, x)
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
         # Nothing is known of the function: start finely enough to meet a narrow peak.
         return integration.quadrature(point, flaw.a, lambda x: self.stress(x, flaw), terms, 16)
 
 
-def as_load(load: Load | Callable[[Any], Any]) -> Load:
-    """The load itself, or a function of depth as a load."""
+@dataclass(frozen=True)
+class FaceFunction(FaceLoad):
+    """Any function of x and z, written for arrays or for single numbers."""
+
+    function: Callable[[Any, Any], Any]
+
+    def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
+        return evaluate(self.function, x, z)
+
+
+def evaluate(function: Callable[..., Any], *coordinates: Array) -> Array:
+    """A user's function of x, or of x and z, at arrays of one shape."""
+    try:
+        values = np.asarray(function(*coordinates), dtype=float)
+        values = np.broadcast_to(values, np.shape(coordinates[0]))
+    except (TypeError, ValueError):
+        values = np.vectorize(function, otypes=[float])(*coordinates)
+    if (bad := ~np.isfinite(values)).any():
+        where = [f"{k} = {v[bad].flat[0]:g}" for k, v in zip("xz", coordinates, strict=False)]
+        raise InputError(
+            f"the stress function is not finite at {', '.join(where)}; "
+            "it must be, all over the crack"
+        )
+    return values
+
+
+def _takes_two(function: Callable[..., Any]) -> bool:
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):  # Some built-in functions have no signature.
+        return False
+    return sum(p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD for p in parameters) == 2
+
+
+def as_load(load: AnyLoad) -> Load:
+    """The load itself, or a function of x, or of x and z, as a load."""
     if isinstance(load, Load):
         return load
     if callable(load):
-        return Function(load)
+        return (FaceFunction if _takes_two(load) else Function)(load)  # type: ignore[arg-type]
     raise InputError(f"{load!r:.60} is not a load; give a function of depth, or Membrane(100)")
 
 

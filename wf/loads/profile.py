@@ -13,7 +13,7 @@ from wf.geometry import Array
 from wf.loads.base import Load
 from wf.series import Point
 
-_GAP = 2e-3
+GAP = 2e-3
 """An end of the profile may miss the crack's by this fraction of a, as rounded depths do."""
 
 
@@ -47,12 +47,12 @@ class Profile(Load):
         first, last, unit = self.depths[0], self.depths[-1], flaw.units.length
         gap = max(first / flaw.a.min(), 1 - last / flaw.a.max())
         covers = f"the profile covers the depths {first:g} to {last:g} {unit}"
-        if first > _GAP * flaw.a.min():
+        if first > GAP * flaw.a.min():
             raise InputError(
                 f"{covers}, and must start at the cracked surface, 0; add that point, or say "
                 "what the depths count from with --profile-origin (radius, start, ...)"
             )
-        if gap > _GAP:
+        if gap > GAP:
             raise InputError(
                 f"{covers}, and stops short of the crack's depth a = {flaw.a.max():g} {unit}; "
                 "extend it, or check its unit (--profile-units)"

@@ -64,8 +64,8 @@ def choose_columns(
     name: str, columns: list[Column], stress_name: str | None, depth_name: str | None
 ) -> tuple[Column, Column]:
     """The depth and stress columns: those named, or else the only ones that can be."""
-    stress = _named(name, columns, stress_name, "--column")
-    depth = _named(name, columns, depth_name, "--depth-column")
+    stress = named(name, columns, stress_name, "--column")
+    depth = named(name, columns, depth_name, "--depth-column")
     data = [c for c in columns if c.label.role not in ("index", "mask", "other")]
     if depth is None:
         found = _depth_candidates([column for column in data if column is not stress])
@@ -116,16 +116,17 @@ def _only(name: str, found: list[Column], every: list[Column], what: str, flag: 
         return found[0]
     if found:
         raise InputError(
-            f"{name} has several columns that may be the {what}: {_listed(found)}; "
+            f"{name} has several columns that may be the {what}: {listed(found)}; "
             f"choose one by name or number with {flag}"
         )
     raise InputError(
-        f"{name} has no {what} column among its columns of numbers ({_listed(every) or 'none'}); "
+        f"{name} has no {what} column among its columns of numbers ({listed(every) or 'none'}); "
         f"a profile needs a depth and a stress, and {flag} names one"
     )
 
 
-def _named(name: str, columns: list[Column], wanted: str | None, flag: str) -> Column | None:
+def named(name: str, columns: list[Column], wanted: str | None, flag: str) -> Column | None:
+    """The column with this name or number from 1, if one is wanted."""
     if wanted is None:
         return None
     found = (
@@ -136,12 +137,13 @@ def _named(name: str, columns: list[Column], wanted: str | None, flag: str) -> C
     if len(found) != 1:
         raise InputError(
             f"{name} has {'several columns' if found else 'no column of numbers'} called "
-            f"{wanted!r}; give {flag} one of {_listed(columns)}, or its number from 1"
+            f"{wanted!r}; give {flag} one of {listed(columns)}, or its number from 1"
         )
     return found[0]
 
 
-def _listed(columns: list[Column]) -> str:
+def listed(columns: list[Column]) -> str:
+    """The columns' names, for a message."""
     return ", ".join(map(str, columns[:12])) + (", ..." if len(columns) > 12 else "")
 
 
@@ -170,9 +172,8 @@ def split_restarts(block: Block) -> list[Block]:
     return tables
 
 
-def choose_table(name: str, blocks: list[Block], wanted: str | None, column: str | None) -> Block:
+def choose_table(name: str, tables: list[Block], wanted: str | None, column: str | None) -> Block:
     """The table with this number or sheet name, or the only one that has the column."""
-    tables = [table for block in blocks for table in split_restarts(block)]
     tables = [t for t in tables if len(t.rows) > 1 and len(columns_of(t)) > 1] or tables[:1]
     if not tables:
         raise InputError(f"{name} has no rows of numbers; a profile needs a depth and a stress")
@@ -185,7 +186,7 @@ def choose_table(name: str, blocks: list[Block], wanted: str | None, column: str
     if len(found) == 1:
         return found[0]
     listing = "; ".join(
-        f"{n}: {table.sheet.title} line {table.rows[0].number}, {_listed(columns_of(table))}"
+        f"{n}: {table.sheet.title} line {table.rows[0].number}, {listed(columns_of(table))}"
         for n, table in enumerate(tables[:12], start=1)
     )
     problem = "several tables" if found else f"no table {wanted!r}"

@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from wf.loads.profile import Profile
 from wf.reading import scales
 from wf.reading.blocks import Block, check_rows, find_blocks
 from wf.reading.cells import read_sheets
-from wf.reading.columns import Column, choose_columns, choose_table, columns_of
+from wf.reading.columns import Column, choose_columns, choose_table, columns_of, split_restarts
 from wf.reading.files import FilePath, read_bytes
 from wf.reading.labels import FRACTIONS, mentioned_units, stated_origin, stated_units, words
 from wf.reading.numbers import NumberReader, is_missing
@@ -30,6 +31,33 @@ ORIGINS = {
 
 
 _IN_PLANE = {"axial": "axial|longitudinal|radial", "circumferential": "hoop|circumferential|radial"}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user says about a file: the options of `read_profile`."""
+
+    column: str | None
+    depth_column: str | None
+    table: str | None
+    units: str | None
+    origin: str | None
+    decimal: str | None
+
+    @classmethod
+    def of(cls, *values: str | int | None) -> "Choices":
+        return cls(*(None if value is None else str(value) for value in values))
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Depths and stresses in the flaw's units, further columns as they stand, and their story."""
+
+    x: Array
+    stresses: Array
+    others: list[Array]
+    length_scale: scales.Scale
+    description: str
 
 
 def read_profile(
@@ -50,18 +78,33 @@ def read_profile(
     opposite, inside, outside, radius or start. Whatever is ambiguous raises InputError, and
     the profile's `description` says what was understood.
     """
+    name, choices = str(path), Choices.of(column, depth_column, table, units, origin, decimal)
+    block = read_block(path, choices, restarts=True)
+    columns = choose_columns(name, columns_of(block), choices.column, choices.depth_column)
+    samples = read_samples(name, block, columns, choices, flaw)
+    return Profile(samples.x, samples.stresses, samples.description)
+
+
+def read_block(path: FilePath, choices: Choices, *, restarts: bool) -> Block:
+    """The file's one table. With `restarts`, depths that start again after a gap begin another."""
     name = str(path)
-    column, depth_column, table = (
-        v if v is None else str(v) for v in (column, depth_column, table)
-    )
     blocks = [b for sheet in read_sheets(name, read_bytes(path)) for b in find_blocks(sheet)]
-    block = choose_table(name, blocks, table, column)
+    if restarts:
+        blocks = [table for block in blocks for table in split_restarts(block)]
+    block = choose_table(name, blocks, choices.table, choices.column)
     check_rows(name, block)
-    depth, stress = choose_columns(name, columns_of(block), column, depth_column)
-    length_scale, stress_scale = _scales(name, block, depth, stress, units, flaw)
+    return block
+
+
+def read_samples(
+    name: str, block: Block, columns: Sequence[Column], choices: Choices, flaw: Flaw
+) -> Samples:
+    """The rows of `columns`, which are the depth, the stress and any others."""
+    depth, stress = columns[:2]
+    length_scale, stress_scale = _scales(name, block, depth, stress, choices.units, flaw)
     stated = depth.label.origin or stated_origin([line.text for line in block.preamble])
-    origin = _origin(name, stated, origin, flaw)
-    raw, values, masked = _read_rows(name, block, depth, stress, decimal)
+    origin = _origin(name, stated, choices.origin, flaw)
+    (raw, values, *others), masked = _read_rows(name, block, columns, choices.decimal)
     x = _depths(name, raw, length_scale, origin, flaw)
     _check_stresses(name, block, values, stress_scale)
     _check_component(name, stress, flaw)
@@ -72,7 +115,14 @@ def read_profile(
         f"the cracked surface, {values.min():g} to {values.max():g} {flaw.units.stress}"
         + (f"; {masked} masked outside the mesh" if masked else "")
     )
-    return Profile(x, values, description)
+    return Samples(x, values, others, length_scale, description)
+
+
+def length_factor(scale: scales.Scale, flaw: Flaw) -> float:
+    """What turns a file's lengths into the flaw's unit."""
+    if scale.unit in FRACTIONS:
+        return FRACTIONS[scale.unit] * float(flaw.t.max())
+    return in_si(scale.unit, "length") / in_si(flaw.units.length, "length")
 
 
 def _scales(
@@ -112,21 +162,21 @@ def _origin(name: str, stated: str | None, option: str | None, flaw: Flaw) -> st
 
 
 def _read_rows(
-    name: str, block: Block, depth: Column, stress: Column, decimal: str | None
-) -> tuple[Array, Array, int]:
-    """The two columns as numbers, and the count of rows that a mask removed."""
-    used = _used(block.column(depth.index), block.column(stress.index))
-    valid = _unmasked(name, block)
+    name: str, block: Block, columns: Sequence[Column], decimal: str | None
+) -> tuple[list[Array], int]:
+    """The columns as numbers, and the count of rows that a mask removed."""
+    used = _used(*(block.column(column.index) for column in columns[:2]))
+    valid = _unmasked(name, block, is_line=len(columns) == 2)
     block = replace(
         block, rows=[r for r, *ok in zip(block.rows, used, valid, strict=True) if all(ok)]
     )
     if len(block.rows) < 2:
         raise InputError(f"{name} has {len(block.rows)} usable rows; a profile needs two or more")
-    cells = [block.column(depth.index), block.column(stress.index)]
+    cells = [block.column(column.index) for column in columns]
     lines = [row.number for row in block.rows]
     reader = NumberReader(name, cells, block.sheet.separator, decimal)
-    x, values = reader.column(cells[0], lines, "depth"), reader.column(cells[1], lines, "stress")
-    return x, values, valid.count(False)
+    labelled = zip(cells, ("depth", "stress", "z"), strict=False)
+    return [reader.column(column, lines, label) for column, label in labelled], valid.count(False)
 
 
 def _used(depths: list[str], stresses: list[str]) -> list[bool]:
@@ -139,7 +189,7 @@ def _used(depths: list[str], stresses: list[str]) -> list[bool]:
     return used
 
 
-def _unmasked(name: str, block: Block) -> list[bool]:
+def _unmasked(name: str, block: Block, is_line: bool) -> list[bool]:
     """Which rows ParaView sampled inside the mesh."""
     masks = [column for column in columns_of(block) if column.label.role == "mask"]
     if not masks:
@@ -148,7 +198,7 @@ def _unmasked(name: str, block: Block) -> list[bool]:
         not re.fullmatch(r"0([.,]0*)?(e[+-]0+)?", c, re.I) for c in block.column(masks[0].index)
     ]
     inside = np.flatnonzero(valid)
-    if (gaps := inside[:-1][np.diff(inside) > 1]).size:
+    if is_line and (gaps := inside[:-1][np.diff(inside) > 1]).size:
         raise InputError(
             f"{name}, line {block.rows[gaps[0] + 1].number} is masked as outside the mesh, "
             "between rows that are inside; sample a line that stays in the wall, or remove the row"
@@ -161,10 +211,7 @@ def _depths(name: str, raw: Array, scale: scales.Scale, origin: str, flaw: Flaw)
     if np.ptp(flaw.t) or (origin == "radius" and flaw.ri is not None and np.ptp(flaw.ri)):
         raise InputError("a profile is read for one wall; give single values of t and ri")
     t, ri = float(flaw.t.max()), 0.0 if flaw.ri is None else float(flaw.ri.max())
-    if scale.unit in FRACTIONS:
-        x = raw * FRACTIONS[scale.unit] * t
-    else:
-        x = raw * (in_si(scale.unit, "length") / in_si(flaw.units.length, "length"))
+    x = raw * length_factor(scale, flaw)
     scales.check_span(name, scale, float(np.ptp(raw)), float(np.ptp(x)) / t)
     if origin in ("radius", "start"):
         x = x - (ri if origin == "radius" else x.min())

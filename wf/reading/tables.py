@@ -9,6 +9,7 @@ from wf.reading.cells import Line, Sheet, read_sheets
 from wf.reading.files import FilePath, read_bytes
 from wf.reading.numbers import NumberReader, is_missing, is_number
 from wf.sources.base import COLUMNS
+from wf.sources.cases import Case
 from wf.sources.table import Row, Table
 
 FORMAT = 1
@@ -22,7 +23,7 @@ def _key(header: str) -> str:
     return re.sub(r"\[-?\]|\(-?\)|[\W_]", "", header.lower())
 
 
-_KNOWN = {_key(name): name for name in ("crack", "side", *_NUMBERS)}
+_KNOWN = {_key(name): name for name in ("crack", "side", "case", *_NUMBERS)}
 
 
 def read_table(path: FilePath, *, decimal: str | None = None) -> Table:
@@ -106,4 +107,7 @@ def _row(reader: NumberReader, line: int, cells: dict[str, str]) -> Row:
             raise InputError("side is empty; write inside or outside")
     except InputError as error:
         raise InputError(f"{reader.name}, line {line}: {error}") from error
-    return Row(geometry, numbers)
+    if "case" not in cells:
+        return Row(geometry, numbers)
+    path = Path(reader.name).parent / cells["case"].replace("\\", "/")
+    return Row(geometry, numbers, Case(path, geometry, numbers.get("Y0")))

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, Self
 
@@ -68,21 +68,54 @@ class PointValues:
 
     `error` is their estimated absolute error, NaN where unknown. `weight_functions` are those
     that the source itself holds, by the name of their method; the first is the default.
+
+    `moments(count)` gives G for the first `count` pressures of `wf.fe.moments.terms`, along the
+    last axis, if the source holds the true weight function. It is called only when a load needs
+    it. Between geometries, all the moments of a point must be one and the same combination of
+    solved cases: a field's weight function magnifies any error that is one moment's own.
     """
 
     G: Array
     error: Array | None = None
     weight_functions: Mapping[str, WeightFunction] = field(default_factory=dict)
+    moments: Callable[[int], Array] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class TStressValues:
+    """V11 and V33 as [..., 2, n] for the pressures (x/a)^n, their error, and Poisson's ratio."""
+
+    V: Array
+    error: Array
+    nu: float
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """A source's values for some cracks. A long crack has no `surface`."""
+    """A source's values for some cracks. A long crack has no `surface`.
+
+    `front` and `t_stress` take an angle from 0 to 90 degrees; a source may lack either. `lacks`
+    says why a source that should hold the true weight function does not.
+    """
 
     deepest: PointValues
     surface: PointValues | None = None
     extrapolated: Any = False
     origin: str = ""
+    front: Callable[[float], PointValues] | None = None
+    t_stress: Callable[[float], TStressValues] | None = None
+    lacks: str = ""
+
+    def at(self, angle: float) -> PointValues:
+        """The values at an angle from 0 (the surface point) to 90 degrees (the deepest)."""
+        if values := {90.0: self.deepest, 0.0: self.surface}.get(angle):
+            return values
+        if self.front is None:
+            raise InputError(
+                f"{self.origin} has values at 0 and 90 degrees only, not at {angle:g}; "
+                "use a case from femref solve --save, or a study's folder with its cases"
+            )
+        return self.front(angle)
 
     @property
     def points(self) -> dict[Point, PointValues]:

@@ -5,11 +5,19 @@ scipy.interpolate is not used: importing it takes longer than all the rest of `w
 
 import numpy as np
 
-from wf.geometry import Array
+from wf.geometry import Array, shape_factor
 from wf.sources.ranges import Nodes, Ratios, coordinate
 
 _CHUNK = 4096
 _RIVAL_COORDINATES = {"a_c": np.sqrt, "ri_t": np.log}
+
+
+def kink(a_c: Array) -> Array:
+    """The factor in G that is not smooth at a/c = 1: K is smooth there, and Q is not.
+
+    It is the root of Q over Q's first branch continued, and so is 1 up to a/c = 1.
+    """
+    return np.sqrt(shape_factor(a_c) / (1 + 1.464 * a_c**1.65))
 
 
 def interpolate(nodes: Nodes, values: Array, ratios: Ratios) -> tuple[Array, Array]:

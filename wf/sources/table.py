@@ -3,24 +3,17 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 import numpy as np
 
 from wf.errors import AccuracyWarning, InputError
-from wf.geometry import Array, Geometry, shape_factor
+from wf.geometry import Array, Geometry
 from wf.sources.base import COLUMNS, Body, Reference, Source, ratios_of
-from wf.sources.interpolation import interpolate
+from wf.sources.cases import Case, with_cases
+from wf.sources.interpolation import interpolate, kink
 from wf.sources.ranges import Nodes, Ratios
-
-
-def kink(a_c: Array) -> Array:
-    """The factor in G that is not smooth at a/c = 1: K is smooth there, and Q is not.
-
-    It is the root of Q over Q's first branch continued, and so is 1 up to a/c = 1.
-    """
-    return np.sqrt(shape_factor(a_c) / (1 + 1.464 * a_c**1.65))
 
 
 @dataclass(frozen=True)
@@ -29,6 +22,7 @@ class Row:
 
     geometry: Geometry
     values: Mapping[str, float]
+    case: Case | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +33,11 @@ class Tabulated:
     range: Nodes
     values: Mapping[str, Array]
     errors: Mapping[str, Array]
+    cases: tuple[Case | None, ...] = ()
 
     def evaluate(self, ratios: Ratios) -> Reference:
-        return Reference.from_columns(*self.interpolate(ratios))
+        reference = Reference.from_columns(*self.interpolate(ratios))
+        return with_cases(reference, self.cases, self.range, ratios)
 
     def interpolate(self, ratios: Ratios) -> tuple[dict[str, Array], dict[str, Array]]:
         """Each column at the ratios, and its estimated absolute error."""
@@ -118,4 +114,5 @@ def _tabulate(name: str, body: Body, rows: list[Row]) -> Tabulated:
         Nodes({axis: np.array([r[axis] for r in ratios]) for axis in ratios[0]}),
         {n: np.array([row.values[n] for row in rows], dtype=float) for n in names},
         {n: np.array([abs(row.values.get(f"{n}_error", 0.0)) for row in rows]) for n in names},
+        tuple(row.case for row in rows),
     )

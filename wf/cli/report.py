@@ -1,0 +1,89 @@
+"""A result as text and as JSON, and the notes that go with it."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from wf.intensity import Result
+from wf.terminal import say
+
+_SHAPE_NOTE = (
+    "on a steep stress the method can be off by several per cent of the K that its peak gives"
+)
+_SURFACE_NOTE = "femref's surface values are defined by a fit along the front; other sources differ"
+_T_NOTE = (
+    "T is as Meshii and others define it; loads other than --pressure and --thermal are taken to "
+    "have no stress within the crack's plane"
+)
+
+
+def say_origin(result: Result) -> None:
+    """The method, the source and their conventions, on standard error."""
+    say(f"{result.method} method on {result.source}")
+    if result.method != "fe":
+        say(f"note: {_SHAPE_NOTE}")
+    if result.K_surface is not None:
+        say(f"note: {_SURFACE_NOTE}")
+    if result.T11 is not None:
+        say(f"note: {_T_NOTE}")
+
+
+def result_json(result: Result) -> str:
+    """Every field but the flaw, with null for what is unknown."""
+    names = [field.name for field in fields(result) if field.name != "flaw"]
+    values = {name: _known(getattr(result, name)) for name in names}
+    return json.dumps(values | {"stress_unit": result.flaw.units.stress})
+
+
+def result_text(result: Result) -> str:
+    """A line for each value."""
+    lines = [_point(result, "deepest")]
+    if result.K_surface is not None:
+        lines.append(_point(result, "surface"))
+    if result.K_surface_minus not in (None, result.K_surface_plus):
+        lines.append(
+            f"  the larger of {result.K_surface_plus:.5g} at z = c "
+            f"and {result.K_surface_minus:.5g} at z = -c"
+        )
+    if result.misfit is not None:
+        lines.append(f"polynomial misfit = {result.misfit:.2%} of the peak stress")
+    if result.angles is not None:
+        lines += _front(result)
+    return "\n".join(lines)
+
+
+def _known(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return [_known(item) for item in value.tolist()]
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def _point(result: Result, point: str) -> str:
+    K, error, true = (getattr(result, f"{name}_{point}") for name in ("K", "error", "fe"))
+    note = f"  (+/- {error:.2g} from the reference values)" if error else ""
+    note = "  (EXTRAPOLATED)" if result.extrapolated else note
+    if true is not None:
+        share = f", so this is off by {(K - true) / abs(true):+.2%}" if true else ""
+        note += f"\n  the true weight function gives {true:.5g}{share}"
+    return f"K_{point} = {K:.5g} {result.unit}{note}"
+
+
+def _front(result: Result) -> Iterator[str]:
+    columns = {f"K [{result.unit}]": (result.K_front, result.error_front)}
+    if result.T11 is not None:
+        columns[f"T11 [{result.flaw.units.stress}]"] = (result.T11, result.error_T11)
+        columns[f"T33 [{result.flaw.units.stress}]"] = (result.T33, result.error_T33)
+    yield ("angle   " + "".join(f"{name:24}" for name in columns)).rstrip()
+    for i, angle in enumerate(result.angles):
+        cells = [_cell(values[i], errors[i]) for values, errors in columns.values()]
+        yield (f"{angle:<8g}" + "".join(f"{cell:24}" for cell in cells)).rstrip()
+
+
+def _cell(value: float, error: float) -> str:
+    if math.isnan(value):
+        return "none at a free surface"
+    return f"{value:.5g}" + (f" +/- {error:.2g}" if error > 0 else "")

@@ -1,0 +1,200 @@
+"""A stress field: points on a grid or scattered, joined linearly."""
+
+import warnings
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wf.arrays import finite_array
+from wf.errors import AccuracyWarning, InputError
+from wf.flaw import Flaw
+from wf.geometry import Array
+from wf.loads.base import FaceLoad
+from wf.loads.profile import GAP
+
+_SAME = 1e-9
+"""Coordinates within this share of their span are one line of a grid."""
+_HOLE = 4
+"""A place with no point within this many times the usual spacing is a hole."""
+
+
+class Field(FaceLoad):
+    """Stresses at depths x and distances z along the surface from the crack's centre.
+
+    The three are arrays of one shape, in any order; or x[i], z[j] and stresses[i, j]. A whole
+    grid is interpolated bilinearly, and other points linearly on their Delaunay triangles.
+    `symmetric` mirrors points that are all on one side of z = 0.
+    """
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        z: ArrayLike,
+        stresses: ArrayLike,
+        description: str = "",
+        *,
+        symmetric: bool = False,
+    ) -> None:
+        self.x, self.z, self.stresses = _points(x, z, stresses, symmetric)
+        self.description = description
+        self._lines = [np.unique(values) for values in (self.x, self.z)]
+        if min(map(len, self._lines)) < 2:
+            raise InputError(
+                "a field needs two or more values of x and of z; give points on one line "
+                "through the wall as a profile"
+            )
+        self.is_grid = len(self._lines[0]) * len(self._lines[1]) == len(self.x)
+
+    def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
+        if self.is_grid:
+            return self._bilinear(x, z)
+        points = np.stack(np.broadcast_arrays(x, z), axis=-1)
+        values = self._linear(points).reshape(points.shape[:-1])
+        if (beyond := np.isnan(values)).any():
+            values[beyond] = self.stresses[self._tree.query(points[beyond])[1]]
+        return np.asarray(values)
+
+    def check(self, flaw: Flaw) -> None:
+        super().check(flaw)
+        gap, unit = self._gap(flaw), flaw.units.length
+        covers = (
+            f"the field's points span x = {self.x.min():g} to {self.x.max():g} and "
+            f"z = {self.z.min():g} to {self.z.max():g} {unit}"
+        )
+        if gap > GAP:
+            start = 0 if flaw.crack == "corner" else -flaw.c.max()
+            mirror = self.z.min() * self.z.max() >= 0 and start
+            raise InputError(
+                f"{covers}, and do not enclose the crack, x = 0 to {flaw.a.max():g} and "
+                f"z = {start:g} to {flaw.c.max():g}; extend the field, or check its units and that "
+                "z counts from the crack's centre"
+                + (". If it is half of a symmetric field, add --symmetric" if mirror else "")
+            )
+        if gap > 1e-6:
+            message = f"{covers}; its edge values are held over the last {gap:.3%} of the crack"
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
+        if flaw.crack == "embedded":
+            self._check_mirror(flaw)
+        if not self.is_grid:
+            self._warn_of_holes(flaw)
+
+    def _gap(self, flaw: Flaw) -> float:
+        """How far any crack reaches beyond an edge of the points' hull, over its size that way."""
+        if self.is_grid:
+            x, z = self._lines
+            edges = np.array([[-1, 0, x[0]], [1, 0, -x[-1]], [0, -1, z[0]], [0, 1, -z[-1]]])
+        else:
+            edges = self._hull
+        out_x, out_z = edges[:, 0] * flaw.a[..., None], edges[:, 1] * flaw.c[..., None]
+        across = np.maximum(out_z, 0) if flaw.crack == "corner" else out_z
+        reach = np.hypot(np.maximum(out_x, 0), across)
+        return float(np.max((reach + edges[:, 2]) / np.hypot(out_x, out_z)))
+
+    def _check_mirror(self, flaw: Flaw) -> None:
+        """An embedded crack takes the field at x >= 0 for both halves, so the other must agree."""
+        a, c = flaw.a.max(), flaw.c.max()
+        other = (self.x < 0) & (np.hypot(self.x / a, self.z / c) < 1)
+        if other.any():
+            mirrored = self.on_face(-self.x[other], self.z[other], flaw)
+            if np.abs(mirrored - self.stresses[other]).max() > 0.01 * np.abs(self.stresses).max():
+                raise InputError(
+                    "the field differs between x and -x, and an embedded crack is solved for "
+                    "loads that are symmetric about its centre; use wf.oore_burns for this one"
+                )
+
+    def _warn_of_holes(self, flaw: Flaw) -> None:
+        radius, angle = np.meshgrid(np.linspace(0, 1, 9), np.linspace(0, np.pi, 17))
+        angle = angle / 2 if flaw.crack == "corner" else angle
+        x, z = flaw.a.max() * radius * np.sin(angle), flaw.c.max() * radius * np.cos(angle)
+        distance, nearest = self._tree.query(np.column_stack([x.ravel(), z.ravel()]))
+        worst = np.argmax(distance / self._spacing[nearest])
+        if distance[worst] > _HOLE * self._spacing[nearest[worst]]:
+            warnings.warn(
+                f"the field has a hole: no point is within {distance[worst]:.3g} "
+                f"{flaw.units.length} of x = {x.flat[worst]:.3g}, z = {z.flat[worst]:.3g}, and "
+                "the stress is taken as linear across it",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+
+    def _bilinear(self, x: Array, z: Array) -> Array:
+        (i, u), (j, v) = (_cell(lines, at) for lines, at in zip(self._lines, (x, z), strict=True))
+        row = len(self._lines[1])
+        near, far = (
+            (1 - v) * self.stresses.take(k) + v * self.stresses.take(k + 1)
+            for k in (i * row + j, (i + 1) * row + j)
+        )
+        return np.asarray((1 - u) * near + u * far)
+
+    @cached_property
+    def _hull(self) -> Array:
+        from scipy.spatial import ConvexHull, QhullError
+
+        try:
+            return np.asarray(ConvexHull(np.column_stack([self.x, self.z])).equations)
+        except QhullError:
+            raise InputError(
+                "the field's points lie on one line; give points all over the crack's face"
+            ) from None
+
+    @cached_property
+    def _linear(self) -> Any:
+        from scipy.interpolate import LinearNDInterpolator
+
+        return LinearNDInterpolator(np.column_stack([self.x, self.z]), self.stresses)
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(np.column_stack([self.x, self.z]))
+
+    @cached_property
+    def _spacing(self) -> Array:
+        """Each point's distance to its eighth neighbour."""
+        return np.asarray(self._tree.query(self._tree.data, [min(9, len(self.x))])[0][:, 0])
+
+
+def _cell(lines: Array, at: Array) -> tuple[np.ndarray, Array]:
+    place = np.interp(at, lines, np.arange(len(lines)))
+    index = np.minimum(place.astype(np.intp), len(lines) - 2)
+    return index, place - index
+
+
+def _points(x: ArrayLike, z: ArrayLike, stresses: ArrayLike, symmetric: bool) -> Array:
+    """The rows x, z and stress, sorted by x and then z, with each point once."""
+    x, z, stresses = finite_array("x", x), finite_array("z", z), finite_array("stress", stresses)
+    if x.ndim == z.ndim == 1 and stresses.shape == (len(x), len(z)):
+        x, z = np.meshgrid(x, z, indexing="ij")
+    if not x.shape == z.shape == stresses.shape:
+        raise InputError(
+            f"a field's x, z and stresses have the shapes {x.shape}, {z.shape} and "
+            f"{stresses.shape}; give three of one shape, or x[i], z[j] and stresses[i, j]"
+        )
+    points = np.stack([x.ravel(), z.ravel(), stresses.ravel()])
+    if symmetric:
+        if min(-z.min(), z.max()) > _SAME * np.ptp(z):
+            raise InputError(
+                f"the field has points from z = {z.min():g} to {z.max():g}, so it is not one half "
+                "of a symmetric field; leave out --symmetric"
+            )
+        points = np.hstack([points, points * [[1], [-1], [1]]])
+    points[:2] = [_snapped(values) for values in points[:2]]
+    points = points[:, np.lexsort(points[::-1])]
+    repeated = ~np.diff(points[:2]).any(axis=0)
+    for i in np.flatnonzero(repeated & (np.diff(points[2]) != 0)):
+        raise InputError(
+            f"the field has the stresses {points[2, i]:g} and {points[2, i + 1]:g} at x = "
+            f"{points[0, i]:g}, z = {points[1, i]:g}; keep one plane and one time, with stresses "
+            "averaged at the nodes. For a jump, move one of the two points a little"
+        )
+    return points[:, np.append(True, ~repeated)]
+
+
+def _snapped(values: Array) -> Array:
+    """The values, with those that differ by round-off alone made equal."""
+    levels, which = np.unique(values, return_inverse=True)
+    is_new = np.append(True, np.diff(levels) > _SAME * np.ptp(levels))
+    return np.asarray(levels[is_new][np.cumsum(is_new) - 1][which])

@@ -1,0 +1,160 @@
+"""The saved cases behind a table's rows: the true weight function, the front and the T-stress."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache, cached_property, partial
+from pathlib import Path
+
+import numpy as np
+
+from wf.errors import InputError
+from wf.fe.solution import Solution
+from wf.geometry import Array, Geometry
+from wf.sources.base import PointValues, Reference, TStressValues
+from wf.sources.interpolation import interpolate, kink
+from wf.sources.ranges import Nodes, Ratios
+
+_SAME_RATIO = 1e-5
+_SAME_G = 1e-3
+"""A table that went through a spreadsheet may have lost digits."""
+
+
+@dataclass(eq=False)
+class Case:
+    """A row's saved case, which is read when it is first needed and must agree with the row."""
+
+    path: Path
+    geometry: Geometry
+    Y0: float | None
+    loaded: Solution | None = None
+    _moments: dict[float, Array] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def is_there(self) -> bool:
+        """Whether its weight function is at hand, as far as is known without reading it."""
+        return self.path.is_file() if self.loaded is None else self.loaded.moments is not None
+
+    @cached_property
+    def solution(self) -> Solution:
+        solution = self.loaded or Solution.load(self.path)
+        pairs = zip(asdict(solution.geometry).values(), asdict(self.geometry).values(), strict=True)
+        same = all(
+            math.isclose(a, b, rel_tol=_SAME_RATIO) if {type(a), type(b)} == {float} else a == b
+            for a, b in pairs
+        )
+        if not same or not math.isclose(solution.Y0, self.Y0 or 0, rel_tol=_SAME_G):
+            raise InputError(
+                f"{self.path} holds {solution.geometry} with Y0 = {solution.Y0:.6g}, and its row "
+                f"in the table {self.geometry} with Y0 = {self.Y0}; run the study again, or "
+                "use the table alone with --method universal"
+            )
+        return solution
+
+    def moments(self, angle: float) -> Array:
+        if angle not in self._moments:
+            if self.solution.moments is None:
+                raise InputError(
+                    f"{self.path} holds no weight function; run the study again with it, "
+                    "or use --method universal"
+                )
+            self._moments[angle] = self.solution.moments.at(angle)[0]
+        return self._moments[angle]
+
+
+def with_cases(
+    reference: Reference, cases: Sequence[Case | None], nodes: Nodes, ratios: Ratios
+) -> Reference:
+    """The table's values, with what its saved cases add to them if they are all there."""
+    known = [case for case in cases if case is not None]
+    if not known:
+        return reference
+    between = _Between(known, nodes, ratios)
+    if len(cases) == 1 and known[0].loaded:
+        reference = replace(reference, front=between.front, t_stress=between.t_stress)
+    if absent := [case for case in cases if case is None or not case.is_there]:
+        return replace(reference, lacks=_absence(absent, len(cases)))
+    return replace(
+        reference,
+        deepest=between.with_moments(reference.deepest, 90),
+        surface=reference.surface and between.with_moments(reference.surface, 0),
+        front=lambda angle: between.with_moments(between.front(angle), angle),
+        t_stress=between.t_stress,
+    )
+
+
+def _absence(absent: list[Case | None], rows: int) -> str:
+    if absent[0] and absent[0].loaded:
+        return "it was solved without the weight function"
+    example = f", such as {absent[0].path}" if absent[0] else ""
+    return f"the saved cases of {len(absent)} of its {rows} rows are missing{example}"
+
+
+@dataclass(frozen=True, eq=False)
+class _Between:
+    """Values of the cases at some cracks. Cracks that are all on rows read those cases alone."""
+
+    cases: Sequence[Case]
+    nodes: Nodes
+    ratios: Ratios
+
+    def with_moments(self, values: PointValues, angle: float) -> PointValues:
+        """The moments over G0 are interpolated, so that the uniform load gives the table's G0."""
+
+        def shape(count: int, case: Case) -> Array:
+            return case.moments(angle)[:count] / case.moments(angle)[0]
+
+        @cache
+        def moments(count: int) -> Array:
+            return self._interpolate(partial(shape, count))[0] * values.G[..., :1]
+
+        return replace(values, moments=moments)
+
+    def front(self, angle: float) -> PointValues:
+        def smooth(case: Case) -> Array:
+            G = case.solution.G(angle)[0]
+            return np.append(np.log(G[0] / kink(np.array(case.geometry.a_c))), G / G[0])
+
+        value, error = self._interpolate(smooth)
+        G0 = np.exp(value[..., :1]) * kink(self.ratios["a_c"])[..., None]
+        G = G0 * value[..., 1:]
+        stated = self._stated(lambda case: case.solution.error(angle)[0])
+        return PointValues(G, stated + G0 * error[..., 1:] + np.abs(G) * error[..., :1])
+
+    def t_stress(self, angle: float) -> TStressValues:
+        def values(case: Case) -> Array:
+            return np.append(case.solution.V11(angle), case.solution.V33(angle))
+
+        def errors(case: Case) -> Array:
+            return np.ravel([case.solution.t_stress[k].error_at(angle) for k in ("V11", "V33")])
+
+        V, error = self._interpolate(values)
+        shape = (*V.shape[:-1], 2, -1)
+        error = error + self._stated(errors)
+        return TStressValues(V.reshape(shape), error.reshape(shape), self.cases[0].geometry.nu)
+
+    @cached_property
+    def _flat(self) -> Ratios:
+        return {axis: ratio.ravel() for axis, ratio in self.ratios.items()}
+
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        return self.nodes.row_at(self._flat)
+
+    def _interpolate(self, columns: Callable[[Case], Array]) -> tuple[Array, Array]:
+        """Each case's columns at the cracks, and the interpolation's error; both [..., column]."""
+        if (self._rows >= 0).all():
+            rows, which = np.unique(self._rows, return_inverse=True)
+            value = np.array([columns(self.cases[row]) for row in rows])[which]
+            error = np.zeros_like(value)
+        else:
+            table = np.array([columns(case) for case in self.cases])
+            value, error = interpolate(self.nodes, table, self._flat)
+        shape = (*self.ratios["a_t"].shape, -1)
+        return value.reshape(shape), error.reshape(shape)
+
+    def _stated(self, errors: Callable[[Case], Array]) -> Array:
+        """The cases' own error: a row's on a row, and the largest of all between rows."""
+        if (self._rows >= 0).all():
+            return self._interpolate(errors)[0]
+        return np.max([errors(case) for case in self.cases], axis=0)
