@@ -20,6 +20,7 @@ from wf.sources.base import PointValues
 _MISFIT_WARNING = 0.05
 _SHAPE_WARNING = 0.02
 _SAMPLES = 65
+_PEAK_SAMPLES = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,18 +102,17 @@ class Series:
 
 
 def finite_elements(point: Point, values: PointValues, flaw: Flaw, load: Load) -> Response:
-    """The true weight function. The errors of G0 and G1 carry over as in the universal one."""
+    """The true weight function. Its error is the largest of any G, times the peak stress."""
     assert values.moments is not None
     m = line.from_moments(point, flaw.crack, values.moments, flaw.Q)
-    integrals = normalisation(m.point, flaw.Q)[..., None] * load.integrals(flaw, m.point, m.terms)
-
-    def response(G: Array) -> Array:
-        rough = calibration.universal(m.point, G, flaw.a_c)
-        return np.vecdot(rough.coefficients, integrals[..., : rough.terms])
-
-    error = None if values.error is None else values.error[..., :2]
-    two_loads = PointValues(values.G[..., :2], error)
-    return Response(np.vecdot(m.coefficients, integrals), _propagate(response, two_loads))
+    integrals = load.integrals(flaw, m.point, m.terms)
+    value = normalisation(m.point, flaw.Q) * np.vecdot(m.coefficients, integrals)
+    if values.error is None or not values.error.any():
+        return Response(value)
+    peak = np.abs(sample(load, flaw, np.linspace(0, 1, _PEAK_SAMPLES))).max(axis=0)
+    return Response(
+        value, values.error.max(axis=-1) * np.maximum(peak, abs(value / values.G[..., 0]))
+    )
 
 
 def fit_polynomial(load: Load, flaw: Flaw, count: int) -> Array:

@@ -45,6 +45,11 @@ def piecewise_linear(point: Point, a: Array, x: Array, stress: Array, terms: int
     which = np.broadcast_to(np.arange(len(profiles)).reshape(stress.shape[:-1]), shape).ravel()
     count = min(int(np.searchsorted(x, a.max())), len(x) - 1)
     result = np.outer(profiles[which, 0], 2 / np.arange(1, terms + 1))
+    if point == "surface" and len(profiles) == 1 and len(depths) > count:
+        result += _running_segments(
+            depths, x[: count + 1], np.diff(profiles[0, : count + 1]), terms
+        )
+        return result.reshape(*shape, terms)
     step = max(_BLOCK // max(count, 1), 1)
     for cracks in (slice(i, i + step) for i in range(0, len(depths), step)):
         rows = which[cracks] if len(profiles) > 1 else slice(None)
@@ -54,12 +59,37 @@ def piecewise_linear(point: Point, a: Array, x: Array, stress: Array, terms: int
     return result.reshape(*shape, terms)
 
 
+def _running_segments(a: Array, x: Array, rise: Array, terms: int) -> Array:
+    """`_segments` at the surface point, for many cracks on one profile.
+
+    There a whole segment's part depends on a only through a power of it, so the whole segments
+    are summed once, for the deepest crack, and each crack adds the one segment that holds its tip.
+    """
+    ends, rise = np.column_stack([x[:-1], x[1:]]), rise[:, None]
+    deepest, powers = a.max(), np.arange(1, terms + 1) / 2
+    whole = _means("surface", np.full((1, 1), deepest), ends, rise, terms)[0]
+    rises, means = (np.cumsum(np.pad(v, ((1, 0), (0, 0))), axis=0) for v in (rise, whole))
+    parts = []
+    for depths in np.array_split(a[:, None], 8 * len(a) // _BLOCK + 1):
+        tip = np.clip(np.searchsorted(x, depths[:, 0]) - 1, 0, len(ends) - 1)
+        last, last_rise = _means("surface", depths, ends[tip], rise[tip], terms)
+        scales = np.cumprod(np.broadcast_to(np.sqrt(deepest / depths), last.shape), axis=1)
+        parts.append((rises[tip] + last_rise[:, None]) / powers - means[tip] * scales - last)
+    return np.concatenate(parts)
+
+
 def _segments(point: Point, a: Array, x: Array, rise: Array, terms: int) -> Array:
     """What segments [crack, segment] add to the integrals of the stress at x = 0."""
+    means, total = _means(point, a, x, rise, terms)
+    return means if point == "deepest" else np.outer(total, 2 / np.arange(1, terms + 1)) - means
+
+
+def _means(point: Point, a: Array, x: Array, rise: Array, terms: int) -> tuple[Array, Array]:
+    """The sum of each segment's rise on the crack times its mean of P, and that of the rises."""
     clipped, width = np.minimum(x, a), np.diff(x)
     share = np.diff(clipped) / np.where(width > 0, width, 1)
     if not width.all():
-        share[:, width == 0] = x[:-1][width == 0] < a
+        share = np.where(width == 0, x[..., :-1] < a, share)
     rise = rise * share
     u = np.sqrt((a - clipped) / a if point == "deepest" else clipped / a)
     u0, u1 = u[:, :-1].copy(), u[:, 1:].copy()
@@ -67,15 +97,13 @@ def _segments(point: Point, a: Array, x: Array, rise: Array, terms: int) -> Arra
     # has positive terms only. Nothing cancels, however short the segment.
     h = u0 + u1
     weight, power = rise / np.maximum(h, 1e-150), u0.copy()
-    sums = np.empty((len(a), terms))
+    sums = np.empty((len(u), terms))
     for k in range(terms):
         power *= u0
         h *= u1
         h += power
         sums[:, k] = np.einsum("cs,cs->c", weight, h) * 4 / ((k + 1) * (k + 3))
-    if point == "deepest":
-        return sums
-    return np.outer(rise.sum(axis=1), 2 / np.arange(1, terms + 1)) - sums
+    return sums, rise.sum(axis=1)
 
 
 def _lobatto(count: int) -> tuple[Array, Array]:

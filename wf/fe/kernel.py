@@ -34,7 +34,7 @@ _TERMS = np.array(basis.terms(_ANY_FINITE_CRACK))
 # the front, and using them makes a rough stress worse; the average at a free end resolves all.
 # A value of h at one point needs smoother data than an integral of h does.
 _DEGREE, _DEGREE_OF_VALUES, _DEGREE_AT_FREE_END = 6, 4, basis.PROFILE_DEGREE
-_CRUDER, _CRUDER_AT_FREE_END = 4, basis.FIELD_DEGREE - 1
+_CRUDER, _CRUDER_AT_FREE_END = (4, 5), (6, 7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,12 +100,12 @@ class PointWeightFunction:
         values = np.broadcast_to(stress(x, z * self._side), x.shape)
         on_face, on_rays = np.split(values, [len(face.x)])
         projected = (face.weights * on_face) @ face.pressures
-        degrees = (
-            (_DEGREE_AT_FREE_END, _CRUDER_AT_FREE_END) if self._is_free else (_DEGREE, _CRUDER)
-        )
-        smooth, cruder = (projected @ self._polynomial(degree) for degree in degrees)
+        degree = _DEGREE_AT_FREE_END if self._is_free else _DEGREE
+        cruder = _CRUDER_AT_FREE_END if self._is_free else _CRUDER
+        smooth = projected @ self._polynomial(degree)
+        doubt = max(abs(smooth - projected @ self._polynomial(lower)) for lower in cruder)
         known = sum(rule.weights @ on_rays for rule in singular) * self._root_Q
-        return float(known + smooth), float(abs(smooth - cruder)), float(np.abs(values).max())
+        return float(known + smooth), float(doubt), float(np.abs(values).max())
 
     @property
     def _side(self) -> int:

@@ -121,7 +121,7 @@ def _only(name: str, found: list[Column], every: list[Column], what: str, flag: 
         )
     raise InputError(
         f"{name} has no {what} column among its columns of numbers ({listed(every) or 'none'}); "
-        f"a profile needs a depth and a stress, and {flag} names one"
+        f"add one, or name it with {flag}"
     )
 
 
@@ -176,7 +176,9 @@ def choose_table(name: str, tables: list[Block], wanted: str | None, column: str
     """The table with this number or sheet name, or the only one that has the column."""
     tables = [t for t in tables if len(t.rows) > 1 and len(columns_of(t)) > 1] or tables[:1]
     if not tables:
-        raise InputError(f"{name} has no rows of numbers; a profile needs a depth and a stress")
+        raise InputError(
+            f"{name} has no rows of numbers; give a row for each point, with its stress"
+        )
     found = tables
     if wanted is not None:
         by_number = [table for n, table in enumerate(tables, start=1) if str(n) == wanted]

@@ -56,8 +56,7 @@ def _along(name: str, columns: list[Column]) -> Column:
     """The column that is called z, or else the second of three without names."""
     data = [c for c in columns if c.label.role not in ("index", "mask")]
     places = [c for c in data if c.label.role not in ("stress", "unsigned", "other")]
-    moving = [c for c in places if len(set(c.sample)) > 1 or len(data) == 3]
-    found = [c for c in moving if _ALONG.search(words(c.label.name))]
+    found = [c for c in places if _ALONG.search(words(c.label.name))]
     if not any(c.label.text for c in data) and len(data) == 3:
         return data[1]
     if len(found) != 1:
