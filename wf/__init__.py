@@ -1,6 +1,7 @@
 """Stress intensity factors from weight functions, without finite elements."""
 
 from wf.calibration import least_squares, three_term, universal
+from wf.convex import ConvexCrack
 from wf.curves import curve_csv, plot_curve
 from wf.errors import AccuracyWarning, ComputationError, InputError
 from wf.fe.kernel import PointWeightFunction
@@ -31,6 +32,7 @@ __all__ = [
     "AccuracyWarning",
     "Bending",
     "ComputationError",
+    "ConvexCrack",
     "Field",
     "Fit",
     "Flaw",

@@ -101,7 +101,7 @@ class Field(FaceLoad):
             if np.abs(mirrored - self.stresses[other]).max() > 0.01 * np.abs(self.stresses).max():
                 raise InputError(
                     "the field differs between x and -x, and an embedded crack is solved for "
-                    "loads that are symmetric about its centre; use wf.oore_burns for this one"
+                    "loads that are symmetric about its centre; use wf.ConvexCrack for this one"
                 )
 
     def _warn_of_holes(self, flaw: Flaw) -> None:
