@@ -1,4 +1,4 @@
-"""Time `wf`: a cold start, many cracks at once, and how reading scales with a file's rows.
+"""Time `wf`: a cold start, many cracks at once, a saved case, and files of many rows.
 
     python studies/benchmarks/wf_speed.py
 
@@ -20,6 +20,7 @@ import wf
 
 COMMAND = "sif --ri 160 --t 40 --a 20 --c 50 --source her-chang --pressure 10"
 CRACKS = 100_000
+CASE = Path(__file__).parents[2] / "tests" / "wf" / "data" / "case-format-1.json"
 
 
 def median_time(call: Callable[[], object], runs: int) -> float:
@@ -49,6 +50,25 @@ def many_cracks_time() -> float:
     return median_time(lambda: wf.sif(wf.Flaw(a=a, c=a / a_c, t=40, ri=160), load, source), 5)
 
 
+def case_times() -> dict[str, float]:
+    """Reading a saved case, and K at its deepest and both surface points."""
+    flaw, source = wf.Flaw(a=20, c=50, t=40, ri=160), wf.open_source(CASE)
+    (x, stress), z = profile(50), np.linspace(-60, 60, 50)
+    line, field = wf.Profile(x, stress), wf.Field(x, z, stress[:, None] + z / 2)
+    sizes = np.linspace(0.5, 1, CRACKS)
+    many = wf.Flaw(a=20 * sizes, c=50 * sizes, t=40 * sizes, ri=160 * sizes)
+    return {
+        f"reading a saved case of {CASE.stat().st_size / 1e3:.0f} kB": median_time(
+            partial(wf.open_source, CASE), 21
+        ),
+        "applying it to a 50-point profile": median_time(partial(wf.sif, flaw, line, source), 51),
+        "applying it to a 50 x 50 field": median_time(partial(wf.sif, flaw, field, source), 51),
+        f"applying it to the profile for {CRACKS:,} cracks": median_time(
+            partial(wf.sif, many, line, source), 3
+        ),
+    }
+
+
 def main() -> None:
     """Print the table."""
     with tempfile.TemporaryDirectory() as name:
@@ -60,9 +80,10 @@ def main() -> None:
             "the same with 1,000,000 rows": command_time(folder, 10**6, "MPa", 3),
             f"`wf.sif` for {CRACKS:,} cracks on a 50-point profile": many_cracks_time(),
         }
+    times |= case_times()
     print("| case | seconds |\n| --- | --- |")
     for case, seconds in times.items():
-        print(f"| {case} | {seconds:.2f} |")
+        print(f"| {case} | {seconds:.2g} |")
 
 
 if __name__ == "__main__":

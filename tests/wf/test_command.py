@@ -21,11 +21,14 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 @pytest.fixture
 def run(tmp_path, monkeypatch, data):
-    """Run `wf` in a folder with a study called `study` and a profile called `weld.csv`."""
+    """Run `wf` in a folder with a study called `study`, and the manual's three files."""
     monkeypatch.chdir(tmp_path)
     Path("study").mkdir()
     shutil.copy(data / "table-format-1.csv", "study/table.csv")
     shutil.copy(data / "profiles/excel.csv", "weld.csv")
+    shutil.copy(data / "case-format-1.json", "case.json")
+    points = [f"{x},{z},{200 - 3 * x + z}\n" for x in (0, 20, 40) for z in (-60, 0, 60)]
+    Path("field.csv").write_text("x [mm],z [mm],stress [MPa]\n" + "".join(points))
     return lambda line: CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
 
 
@@ -76,6 +79,14 @@ def test_what_was_understood_goes_to_standard_error(run):
         assert said in result.stderr
 
 
+def test_the_front_and_the_t_stress_as_json(run):
+    result = K(run, f"{PIPE} --table case.json --pressure 10 --angles 0,90 --t-stress")
+    assert (result["method"], result["angles"], result["T11"][0]) == ("fe", [0, 90], None)
+    assert result["K_front"] == [result["K_surface"], result["K_deepest"]]
+    open_ends = K(run, f"{PIPE} --table case.json --pressure 10 --ends open --t-stress")
+    assert result["T33"][1] - open_ends["T33"][0] == pytest.approx(10 * 16 / 9)
+
+
 def test_extrapolation_shows_in_the_result(run):
     line = "--ri 160 --t 40 --a 34 --c 50 --pressure 1 --table study --extrapolate"
     assert "EXTRAPOLATED" in run(f"sif {line}").stdout
@@ -119,6 +130,9 @@ def test_other_content_is_replaced_only_when_asked(run):
         (f"sif {PIPE} --table study --pressure 1 --stress-unit mm", "not a unit of stress"),
         (f"sif {PIPE} --table study --pressure 1 --a -2", "a = -2 must be above 0"),
         (f"sif {PIPE} --table study --pressure 1 --ri 200", "Ri/t = 5 is outside"),
+        (f"sif {PIPE} --table study --field field.csv", "needs the true weight function"),
+        (f"sif {PIPE} --table case.json --field weld.csv", "no column for z"),
+        (f"sif {PIPE} --table case.json --membrane 1 --ends open", "needs --pressure"),
         (f"sif {PIPE} --reference 1.2,0.7 --pressure 1", "needs F0 and F1"),
         (
             "sif --crack plate --t 9 --a 1 --c 2 --source wu-surface --pressure 1",
@@ -151,7 +165,9 @@ def test_K_needs_no_heavy_library():
 
 
 @pytest.mark.filterwarnings("ignore::wf.AccuracyWarning")
-@pytest.mark.parametrize("page", ["stress-profiles.md", "weight-functions.md", "fits.md"])
+@pytest.mark.parametrize(
+    "page", ["stress-profiles.md", "weight-functions.md", "t-stress.md", "fits.md"]
+)
 def test_the_manuals_examples_run_and_print_what_they_show(run, page):
     blocks = re.findall(r"```(console|python)\n(.*?)```", (DOCS / page).read_text(), re.S)
     assert blocks
