@@ -60,7 +60,7 @@ def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
     if (has_odd := odd.any(axis=(0, 1))).any():
         odd = odd[..., has_odd]
         K[:, has_odd] += energy(model.solve(face.forces(odd), odd=True), odd, odd=True)
-    G, u = line.values(K / _normaliser(geometry)), u[..., POWERS]
+    G, u = line.values(K / normaliser(geometry)), u[..., POWERS]
     named = len(POWERS) + len(request.loads)
     return Analysis(
         mesh=mesh,
@@ -82,7 +82,7 @@ def crack_face(mesh: Mesh) -> Face:
 
 def opening_factors(line: FrontLine, displacements: Array) -> FrontValues:
     """G by the displacement method."""
-    return line.values(opening_method(line, displacements) / _normaliser(line.mesh.body.geometry))
+    return line.values(opening_method(line, displacements) / normaliser(line.mesh.body.geometry))
 
 
 def pipe_bending(geometry: Geometry) -> Pressure:
@@ -97,7 +97,7 @@ def pipe_bending(geometry: Geometry) -> Pressure:
     return stress
 
 
-def _normaliser(geometry: Geometry) -> float:
+def normaliser(geometry: Geometry) -> float:
     return math.sqrt(math.pi * geometry.a_t / geometry.Q)
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from femref.analysis import Request, analyse
+from femref.analysis import Request, analyse, opening_factors
 from femref.fem.elasticity import Solid
+from femref.fracture.front import FrontLine
 from femref.limits import check_range
 from femref.mesh.build import build_mesh
 from femref.mesh.mesh import Mesh
@@ -64,9 +65,10 @@ def read_calculix(
     geometry: Geometry, path: str | Path, quality: str = "standard", *, refine: float = 1.0
 ) -> FrontValues:
     """G0 to G4 by the displacement method, from the `.dat` that CalculiX wrote for our deck."""
-    from femref.export.calculix import opening_from_dat
+    from femref.export.calculix import read_displacements
 
-    return opening_from_dat(Path(path), _mesh(geometry, quality, 2, refine))
+    mesh = _mesh(geometry, quality, 2, refine)
+    return opening_factors(FrontLine(mesh), read_displacements(Path(path), mesh, mesh.on("crack")))
 
 
 def _check_output(path: str | Path, suffixes: tuple[str, ...]) -> Path:

@@ -1,22 +1,20 @@
-"""K from the displacements that CalculiX prints for an exported deck."""
+"""The displacements that CalculiX prints for an exported deck."""
 
 from pathlib import Path
 
 import numpy as np
 
-from femref.analysis import POWERS, opening_factors
-from femref.export.inp import to_serendipity
-from femref.fracture.front import FrontLine
-from femref.mesh.body import Y
-from femref.mesh.mesh import Mesh
+from femref.analysis import POWERS
+from femref.export.serendipity import completion
+from femref.mesh.mesh import Mask, Mesh
 from wf.errors import InputError
-from wf.fe.front import FrontValues
+from wf.geometry import Array
 
 
-def opening_from_dat(path: Path, mesh: Mesh) -> FrontValues:
-    """G0 to G4 by the displacement method, from the .dat file of the deck of `mesh`."""
-    centres, rims, weights = to_serendipity(mesh)
-    expected = np.setdiff1d(np.flatnonzero(mesh.on("crack")), centres)
+def read_displacements(path: Path, mesh: Mesh, printed: Mask) -> Array:
+    """(node, i, n) from a .dat file that holds the `printed` nodes; 0 at the others."""
+    complete = completion(mesh)
+    expected = np.flatnonzero(printed & (complete.diagonal() == 1))
     try:
         blocks = path.read_text().split("displacements (vx,vy,vz)")[1:]
         tables = np.array([np.loadtxt(block.splitlines()[1:]) for block in blocks])
@@ -28,6 +26,5 @@ def opening_from_dat(path: Path, mesh: Mesh) -> FrontValues:
             "give the options with which the deck was written, and run the deck unchanged"
         )
     displacements = np.zeros((*mesh.flat.shape, len(POWERS)))
-    displacements[expected, Y] = tables[..., 1 + Y].T
-    displacements[centres, Y] = weights @ displacements[rims, Y]
-    return opening_factors(FrontLine(mesh), displacements)
+    displacements[expected] = tables[..., 1 : 1 + mesh.dim].transpose(1, 2, 0)
+    return (complete @ displacements.reshape(len(mesh.flat), -1)).reshape(displacements.shape)

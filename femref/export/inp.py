@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from femref.analysis import POWERS, crack_face
+from femref.export.serendipity import completion, straighten_tip
 from femref.export.vtu import node_order
 from femref.fem.restraints import held_displacements
 from femref.mesh.blocks import Indices
@@ -22,6 +23,7 @@ _MIRRORED_QUADRILATERAL = "00 01 11 10 0* *1 1* *0"
 
 def inp_bytes(mesh: Mesh) -> bytes:
     """Node n of the mesh is node n + 1 of the deck, which leaves out those of faces and centres."""
+    mesh = straighten_tip(mesh)
     points, mirrored = _points(mesh)
     cells = mesh.cells[:, node_order(_MIRRORED_QUADRILATERAL if mirrored else _NODES[mesh.dim], 2)]
     used = np.unique(cells)
@@ -44,12 +46,6 @@ def inp_bytes(mesh: Mesh) -> bytes:
     return "\n".join([*lines, ""]).encode("ascii")
 
 
-def to_serendipity(mesh: Mesh) -> tuple[Indices, Indices, Array]:
-    """The centres of the crack's faces, the 8 nodes round each, and their weights in it."""
-    faces = mesh.faces("crack") if mesh.dim == 3 else np.empty((0, 9), dtype=int)
-    return faces[:, 4], faces[:, node_order(_NODES[2], 2)], np.repeat([-0.25, 0.5], 4)
-
-
 def _points(mesh: Mesh) -> tuple[Array, bool]:
     """An axisymmetric deck needs the radius for x, which mirrors a crack on the outside."""
     points = np.where(np.abs(mesh.points) < 1e-13, 0, mesh.points)
@@ -59,10 +55,21 @@ def _points(mesh: Mesh) -> tuple[Array, bool]:
 
 
 def _elements(mesh: Mesh, cells: Indices) -> Iterator[str]:
-    kind = "C3D20R" if mesh.dim == 3 else "CAX8R" if mesh.body.is_axisymmetric else "CPE8R"
-    yield f"*ELEMENT, TYPE={kind}, ELSET=EALL"
-    for number, nodes in enumerate(cells):
-        yield ",\n".join(_rows([number, *nodes]))
+    # Reduced integration would leave the collapsed cells too soft to read K from.
+    family = "C3D" if mesh.dim == 3 else "CAX" if mesh.body.is_axisymmetric else "CPE"
+    elements = [nodes if mesh.dim == 3 else _without_collapsed_side(nodes) for nodes in cells]
+    for size in sorted({len(nodes) for nodes in elements}):
+        yield f"*ELEMENT, TYPE={family}{size}, ELSET=EALL"
+        for number, nodes in enumerate(elements):
+            if len(nodes) == size:
+                yield ",\n".join(_rows([number, *nodes]))
+
+
+def _without_collapsed_side(nodes: Indices) -> Indices:
+    """A triangle in place of a collapsed quadrilateral, which CalculiX mishandles."""
+    corners, middles = nodes[:4], nodes[4:]
+    whole = corners != np.roll(corners, -1)
+    return np.concatenate([corners[whole], middles[whole]])
 
 
 def _sets(mesh: Mesh, used: Indices) -> Iterator[str]:
@@ -85,10 +92,8 @@ def _restraints(mesh: Mesh, used: Indices) -> Iterator[str]:
 
 def _steps(mesh: Mesh) -> Iterator[str]:
     face = crack_face(mesh)
-    forces = face.forces(face.x[..., None] ** POWERS)[:, Y]
-    centres, rims, weights = to_serendipity(mesh)
-    np.add.at(forces, rims, weights[:, None] * forces[centres, None])
-    forces[centres] = forces[mesh.front_nodes] = 0
+    forces = completion(mesh).T @ face.forces(face.x[..., None] ** POWERS)[:, Y]
+    forces[mesh.front_nodes] = 0
     if mesh.body.is_axisymmetric:
         forces *= 2 * np.pi * mesh.body.geometry.r0_t  # A force stands for the whole ring.
     for load in forces.T:

@@ -20,8 +20,8 @@ def build_mesh(geometry: Geometry, settings: MeshSettings) -> Mesh:
     cells = cells[~squeezed(cells.reshape(-1, *[settings.degree + 1] * logical.shape[1]))]
     used, cells = np.unique(cells, return_inverse=True)
     flat, motion = _place(layout, logical[kept[used]])
-    advance = layout.body.bend_motion(flat, motion)
-    return Mesh(layout, settings.degree, cells, flat, tied[kept[used]], advance)
+    points, advance = layout.body.bend(flat), layout.body.bend_motion(flat, motion)
+    return Mesh(layout, settings.degree, cells, flat, points, tied[kept[used]], advance)
 
 
 def _place(layout: Layout, logical: Array) -> tuple[Array, Array]:

@@ -65,3 +65,11 @@ def gmsh_model() -> Iterator[Any]:
                     gmsh.option.setNumber(name, value)
             else:
                 gmsh.finalize()
+
+
+def check() -> None:
+    """Exit with the remedy if Gmsh cannot load. The Makefile calls this before anything long."""
+    try:
+        import_gmsh()
+    except ComputationError as error:
+        raise SystemExit(str(error)) from None

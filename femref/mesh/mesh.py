@@ -24,6 +24,8 @@ class Mesh:
     """Each cell's nodes, in lexicographic order."""
     flat: Array
     """Each node in the flat frame."""
+    points: Array
+    """Each node in the real body."""
     logical: Array
     """Each node's (u, v[, w]) in the blocks; the front is at u = v = 0."""
     advance: Array
@@ -36,11 +38,6 @@ class Mesh:
     @property
     def dim(self) -> int:
         return self.flat.shape[1]
-
-    @cached_property
-    def points(self) -> Array:
-        """Each node in the real body."""
-        return self.body.bend(self.flat)
 
     @cached_property
     def slice_of(self) -> Indices:

@@ -1,0 +1,42 @@
+"""The independently computed values, and the accuracy that each quality must reach against them."""
+
+import csv
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from wf.geometry import Array, Geometry
+
+PATH = Path(__file__).parents[1] / "tests" / "data" / "independent-sif.csv"
+ANGLES = [0, 22.5, 45, 67.5, 90]
+GROUPS = ("G0, G1 from 22.5 degrees", "G2 to G4 from 22.5 degrees", "F0, F1")
+LIMITS = {
+    "draft": (0.01, 0.03, 0.02),
+    "standard": (0.0025, 0.0075, 0.005),
+    "fine": (0.001, 0.002, 0.0025),
+}
+ALWAYS_PASSES = 0.0005
+
+
+def read() -> dict[Geometry, Array]:
+    """G0 to G4 at each of `ANGLES`."""
+    rows = defaultdict(list)
+    with PATH.open() as file:
+        for row in csv.DictReader(file):
+            if row["angle"] == "surface" or float(row["angle"]) in ANGLES:
+                ratios = {name: float(row[name]) for name in ("ri_t", "a_c", "a_t") if row[name]}
+                geometry = Geometry(crack=row["crack"], side=row["side"] or None, **ratios)
+                rows[geometry].append([float(row[f"G{n}"]) for n in range(5)])
+    return {geometry: np.array(values) for geometry, values in rows.items()}
+
+
+def shares_of_limit(G: Array, known: Array, quality: str) -> Array:
+    """For each of `GROUPS`, the largest difference over what is allowed. Under 1 passes."""
+    groups = np.s_[1:, :2], np.s_[1:, 2:], np.s_[0, :2]
+    return np.array(
+        [
+            np.max(abs(G - known)[group] / np.maximum(limit * known[group], ALWAYS_PASSES))
+            for group, limit in zip(groups, LIMITS[quality], strict=True)
+        ]
+    )

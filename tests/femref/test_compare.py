@@ -1,0 +1,62 @@
+import json
+
+import pytest
+
+HEADER = "crack,side,ri_t,a_c,a_t,point,load,G\n"
+TABLE = HEADER + (
+    "plate,,,0,0.1,deepest,0,1.1892\n"
+    "plate,,,0,0.4,deepest,0,2.0\n"
+    "plate,,,0,0.8,deepest,0,12.2\n"
+    "plate,,,0,0.8,surface,0,1\n"
+    "circumferential,inside,5,1,0.6,deepest,bending,0.99\n"
+)
+
+
+@pytest.fixture
+def compare(femref_command, tmp_path):
+    def run(options, text=TABLE):
+        (tmp_path / "table.csv").write_text(text)
+        return femref_command(f"compare --jobs 1 {options}", tmp_path / "table.csv")
+
+    return run
+
+
+def test_the_largest_difference_comes_first_and_is_marked(compare):
+    result = compare("--crack plate --json")
+    rows = json.loads(result.stdout)["differences"]
+    assert [(row["a_t"], row["beyond_error_bar"]) for row in rows] == [
+        (0.4, True),
+        (0.8, True),
+        (0.1, False),
+    ]
+    assert rows[0]["difference"] == pytest.approx(2.0 / 2.1114 - 1, abs=1e-4)
+    assert "line 5 is not compared" in result.stderr
+
+
+def test_bending_is_compared(compare, solved):
+    (row,) = json.loads(compare("--load bending --quality draft --json").stdout)["differences"]
+    solution = solved(crack="circumferential", ri_t=5, a_c=1, a_t=0.6)
+    assert row["computed"] == pytest.approx(solution.loads["bending"].at(90)[0, 0])
+
+
+def test_a_sample_is_seeded_and_a_spreadsheets_file_is_read(compare):
+    saved = TABLE.replace(",", ";").replace(".", ",")
+    first, second = (compare("--a-c 0 --sample 1 --seed 3", text).stdout for text in (TABLE, saved))
+    assert first == second
+    assert "1 values" in first
+
+
+@pytest.mark.parametrize(
+    ("options", "text", "words"),
+    [
+        ("", "crack,a_c,a_t,G\n", "no column"),
+        ("", HEADER, "no rows"),
+        ("", HEADER + "plate,,,0,0.1,middle,0,1\n", "line 2: point = 'middle'"),
+        ("", HEADER + "plate,,,0,0.1,deepest,7,1\n", "line 2: load = '7'"),
+        ("--a-t 0.5", TABLE, "choose from 0.1, 0.4, 0.6, 0.8"),
+    ],
+)
+def test_bad_input_is_refused(compare, options, text, words):
+    result = compare(options, text)
+    assert result.exit_code == 2
+    assert words in result.stderr

@@ -1,0 +1,74 @@
+import math
+from dataclasses import replace
+from itertools import islice
+
+import gmsh
+import numpy as np
+import pytest
+
+from femref import ComputationError, Geometry
+from femref.fem.elasticity import Solid
+from femref.mesh.blocks import mesh_blocks
+from femref.mesh.build import build_mesh
+from femref.mesh.settings import QUALITIES, choose_settings
+from femref.sampling import random_geometries
+
+TYPICAL = Geometry(ri_t=4, a_c=0.4, a_t=0.5)
+
+
+@pytest.mark.parametrize("geometry", list(islice(random_geometries(5), 40)), ids=str)
+def test_the_cells_fill_the_body_and_the_crack(geometry):
+    mesh = build_mesh(geometry, QUALITIES["standard"])
+    body, solid = mesh.body, Solid.of(mesh, slice(None))
+    bends = mesh.dim == 3 or geometry.ri_t is not None
+    volume = body.y_end * (body.z_end if mesh.dim == 3 else 1) * (1 + bends * body.curvature / 2)
+    assert solid.cells.jacobians.min() > 0
+    assert solid.dx.sum() == pytest.approx(volume, rel=2e-3)
+    x, z = mesh.flat[mesh.front_nodes, 0], mesh.flat[mesh.front_nodes, -1]
+    assert np.hypot(x / geometry.a_t, z / geometry.c_t) == pytest.approx(1, abs=1e-12)
+
+
+@pytest.mark.parametrize("geometry", [TYPICAL, replace(TYPICAL, a_c=1), replace(TYPICAL, a_c=2)])
+def test_no_cells_are_left_unjoined(geometry):
+    mesh = build_mesh(geometry, choose_settings("draft", 2))
+    assert len(np.unique(mesh.points.round(9), axis=0)) == len(mesh.points)
+
+
+def test_the_walls_are_exact_cylinders():
+    mesh = build_mesh(replace(TYPICAL, side="outside"), QUALITIES["draft"])
+    radius = np.hypot(mesh.points[:, 0] - 5, mesh.points[:, 1])
+    assert radius[mesh.on("x_start")] == pytest.approx(5, abs=1e-12)
+    assert radius[mesh.on("x_end")] == pytest.approx(4, abs=1e-12)
+    assert np.abs(mesh.points[mesh.on("y_end"), 1]).max() < 1e-12
+    assert mesh.flat[:, 1].max() == pytest.approx(5 * math.pi)
+
+
+def test_degree_2_has_quarter_points():
+    mesh = build_mesh(TYPICAL, choose_settings("draft", 2))
+    tip, middle, corner = mesh.points[mesh.rays[:, :3]].swapaxes(0, 1)
+    assert middle - tip == pytest.approx((corner - tip) / 4, abs=1e-12)
+
+
+def test_an_inverted_cell_stops_the_run():
+    mesh = build_mesh(TYPICAL, QUALITIES["draft"])
+    points = mesh.points.copy()
+    points[mesh.rays[3, 2], 0] += 0.3
+    with pytest.raises(ComputationError, match="non-positive Jacobian"):
+        Solid.of(replace(mesh, points=points), slice(None))
+
+
+def test_a_callers_gmsh_model_is_left_alone():
+    expected = build_mesh(TYPICAL, QUALITIES["draft"])
+    mesh_blocks.cache_clear()
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    try:
+        gmsh.model.add("theirs")
+        gmsh.model.geo.addPoint(1, 2, 3)
+        gmsh.model.geo.synchronize()
+        gmsh.option.setNumber("Mesh.SecondOrderIncomplete", 1)
+        assert build_mesh(TYPICAL, QUALITIES["draft"]).points == pytest.approx(expected.points)
+        assert gmsh.model.getCurrent() == "theirs"
+        assert gmsh.model.getEntities() == [(0, 1)]
+        assert gmsh.option.getNumber("Mesh.SecondOrderIncomplete") == 1
+    finally:
+        gmsh.finalize()
