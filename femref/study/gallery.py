@@ -111,7 +111,7 @@ def _of_samples(table: Tabulated, samples: Sequence[Solution]) -> Iterator[Plot]
     if not body.is_long:
         caption = f"{body}: G0 and G1 along the front, with their error bands, for {share}."
         yield Plot("front", _name("front", body), caption, arguments)
-    caption = f"{body}: the universal weight function over its singular term, for {share}."
+    caption = f"{body}: weight functions over the singular term, for {share}."
     yield Plot("weight_functions", _name("weight-functions", body), caption, arguments)
 
 

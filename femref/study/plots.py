@@ -1,7 +1,7 @@
 """The figures of a study. Each function takes plain data, so that a worker can draw it."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,10 @@ from femref.export.picture import png_bytes
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import MeshSettings
 from wf.calibration import universal
+from wf.fe.line import from_moments
 from wf.fe.solution import Solution
 from wf.geometry import Array
-from wf.series import Point
+from wf.series import Point, WeightFunction
 from wf.sources.ranges import LABELS, Ratios
 
 Columns = Mapping[str, Array]
@@ -77,21 +78,32 @@ def residuals(title: str, ratios: Ratios, axis: str, errors: Columns, tolerance:
 
 
 def weight_functions(title: str, solutions: Labelled) -> bytes:
-    """The universal weight function over its singular term, which leaves 1 + M1 s^(1/2) + ..."""
+    """Each over the universal form's singular term, which leaves 1 + M1 s^(1/2) + ... of that."""
     geometry = next(iter(solutions.values())).geometry
-    points: list[tuple[Point, int, str]] = [
-        ("deepest", 90, r"at A: $m\,\sqrt{2\pi(a-x)}\,/\,2$"),
-        ("surface", 0, r"at B: $m\,\sqrt{\pi x}\,/\,2$"),
-    ]
+    x = (1 - np.cos(np.linspace(0, np.pi, 101)[1:-1])) / 2
+    points: dict[Point, str] = {
+        "deepest": "at A: m √(2π (a - x)) / 2",
+        "surface": "at B: m √(π x) / 2",
+    }
     figure, panels = _figure(1 if geometry.is_long else 2)
-    x = (1 - np.cos(np.linspace(0, np.pi, 101))) / 2
     for (label, solution), colour in zip(solutions.items(), _colours(len(solutions)), strict=True):
-        for panel, (point, angle, heading) in zip(panels, points, strict=False):
-            series = universal(point, solution.G(angle)[0], solution.geometry.a_c).coefficients
-            root = np.sqrt(1 - x if point == "deepest" else x)
-            panel.plot(x, np.polynomial.polynomial.polyval(root, series), color=colour, label=label)
+        for panel, (point, heading) in zip(panels, points.items(), strict=False):
+            singular = WeightFunction.from_M(point, 0.0)(x, 1)
+            for m, style in zip(_weight_functions(solution, point), ("-", "--"), strict=False):
+                name = label if style == "-" else None
+                panel.plot(x, m(x, 1) / singular, style, color=colour, label=name, linewidth=1.2)
             panel.set(title=heading, xlabel="x/a")
-    return _png(figure, title, any(geometry.free_ends))
+    has_true = solution.moments is not None
+    legend = "universal (solid) and true (dashed)" if has_true else "universal"
+    return _png(figure, f"{title}: {legend}", any(geometry.free_ends))
+
+
+def _weight_functions(solution: Solution, point: Point) -> Iterator[WeightFunction]:
+    geometry, angle = solution.geometry, 90 if point == "deepest" else 0
+    yield universal(point, solution.G(angle)[0], geometry.a_c)
+    if solution.moments is not None:
+        moments = solution.moments.at(angle)[0]
+        yield from_moments(point, geometry.crack, lambda count: moments[:count], geometry.Q)
 
 
 def mesh(solution: Solution) -> bytes:

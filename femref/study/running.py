@@ -80,9 +80,8 @@ def run(
     """
     study, folder = study if isinstance(study, Study) else read_study(study), Path(out)
     # Once before the lock, so that a refusal comes at once and leaves no trace.
-    cases = _admit(folder, study, solver)[1]
+    _, cases = _admit(folder, study, solver)
     with open_session(folder, cases, jobs, scheduler, progress) as session:
-        del cases
         admitted, cases = _admit(folder, study, solver)
         admitted.write(folder)
         session.solve(study, cases)
@@ -179,5 +178,4 @@ def open_session(
             solvers = stack.enter_context(closing(ClusterWorkers(scheduler, jobs)))
             local = stack.enter_context(closing(LocalWorkers(1)))
         stack.enter_context(store.locked(folder))
-        del cases
         yield Session(folder, solvers, local, progress)
