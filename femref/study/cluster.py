@@ -1,8 +1,8 @@
 """Workers of a Dask scheduler. Results come back over the network, so no disk is shared."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -41,10 +41,9 @@ class ClusterWorkers:
     def map(
         self, function: Callable[[Task], Value], tasks: Iterable[Task]
     ) -> Iterator[tuple[Task, Value | Failed]]:
-        from distributed import wait
-
         waiting, call = iter(tasks), partial(attempt, function)
         running: dict[Any, Task] = {}
+        ended = threading.Event()
         try:
             if not self._threads():
                 say(f"the scheduler at {self._address} has no workers yet; waiting for one")
@@ -52,11 +51,14 @@ class ClusterWorkers:
                 # Workers come and go in a batch queue, so they are counted again and again.
                 room = (self._jobs or 2 * max(self._threads(), 1)) - len(running)
                 for task in islice(waiting, max(room, 0)):
-                    running[self._client.submit(call, task, pure=False)] = task
+                    future = self._client.submit(call, task, pure=False)
+                    future.add_done_callback(lambda _: ended.set())
+                    running[future] = task
                 if not running:
                     return
-                with suppress(TimeoutError):
-                    wait(list(running), _SECONDS_BETWEEN_COUNTS, return_when="FIRST_COMPLETED")
+                if not any(future.done() for future in running):
+                    ended.wait(_SECONDS_BETWEEN_COUNTS)
+                ended.clear()
                 for future in [future for future in running if future.done()]:
                     yield running.pop(future), _value(future)
         except (OSError, CancelledError, RuntimeError) as error:
