@@ -1,5 +1,6 @@
 """`femref run` and `femref extend`."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -75,6 +76,8 @@ def extend_command(out: Path, **arguments: Any) -> None:
 
 @contextmanager
 def _resumable() -> Iterator[None]:
+    # Dask logs tracebacks when it loses its scheduler, which the run reports in one line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         yield
     except KeyboardInterrupt:
