@@ -85,9 +85,9 @@ def compare(
         solved = compute_cases(geometries, folder or scratch, weight_function=False, **options)
     solutions = dict(zip(geometries, solved, strict=True))
     rows = [(value, solutions[value.geometry]) for value in values if value.geometry in solutions]
-    differences = [_difference(value, solution) for value, solution in rows if solution]
+    differences = [difference(value, solution) for value, solution in rows if solution]
     return Comparison(
-        sorted(differences, key=lambda difference: -abs(difference.relative)),
+        sorted(differences, key=lambda found: -abs(found.relative)),
         [(line, reason) for line, reason in reasons.items() if reason],
         [value.line for value, solution in rows if solution is None],
     )
@@ -112,7 +112,7 @@ def _select(
 def _is_one_of(cell: float | str | None, wanted: Collection[float | str]) -> bool:
     if isinstance(cell, float):
         return any(math.isclose(cell, float(number), rel_tol=1e-3) for number in wanted)
-    return cell in map(str, wanted)
+    return cell in [str(text) for text in wanted]
 
 
 def _why_not(value: PublishedValue) -> str | None:
@@ -128,7 +128,7 @@ def _why_not(value: PublishedValue) -> str | None:
     return None
 
 
-def _difference(value: PublishedValue, solution: Solution) -> Difference:
+def difference(value: PublishedValue, solution: Solution) -> Difference:
     estimate, column = (
         (solution.loads["bending"], 0)
         if value.load == "bending"

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import cache
 from importlib.metadata import version
@@ -13,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from femref.analysis import Analysis, Pressure, Request, analyse, pipe_bending
 from femref.estimate import DegreeCheck
+from femref.fracture.energy import Unresolved
 from femref.limits import check_range
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import DEGREES, QUALITIES, MeshSettings, choose_settings
@@ -24,6 +26,8 @@ REVISION = 1
 """Raised by every change to the mesh or the methods that changes a value, so that studies know."""
 AGREEMENT = {"draft": 0.03, "standard": 0.01, "fine": 0.01}
 """How far the displacement method may be from the energy method, for G0 and G1 at A."""
+WIDE_BAR = {"draft": 0.03, "standard": 0.0075, "fine": 0.003}
+"""An error bar of G0 at A beyond this, three times the quality's aim, is warned of."""
 TOLERANCES = (1e-6, 0.1)
 SMALL_G = 0.1
 """A tolerance is relative to G, or to this where G is smaller."""
@@ -62,9 +66,9 @@ def solve(
     check_tolerance(tolerance)
     threads = check_threads(threads)
     request = Request(_with_bending(geometry, loads or {}), t_stress, weight_function)
-    settings = settings_for(geometry, settings, t_stress)
-    solution = _solve_once(geometry, settings, request, threads)
-    for finer in _ladder(settings):
+    ladder = _ladder(settings_for(geometry, settings, t_stress))
+    solution = _first_resolved(geometry, ladder, request, threads)
+    for finer in ladder:
         if tolerance is None or relative_error(solution) <= tolerance:
             break
         try:
@@ -78,7 +82,7 @@ def solve(
             f"the tolerance {tolerance:g} could not be met: the estimated error is still "
             f"{relative_error(solution):.1e}"
         )
-    notes += _disagreement(solution, AGREEMENT[quality])
+    notes += _disagreement(solution, AGREEMENT[quality]) + _wide_bar(solution, quality)
     warn(notes)
     asked = {"quality": quality, "tolerance": tolerance, "tolerance_met": met}
     return replace(solution, provenance=asked | dict(solution.provenance), warnings=tuple(notes))
@@ -139,9 +143,19 @@ def _with_bending(geometry: Geometry, loads: Mapping[str, Pressure]) -> dict[str
 
 def _ladder(settings: MeshSettings) -> Iterator[MeshSettings]:
     """Ever finer settings. A free surface is a singular point, so it needs smaller cells too."""
+    yield settings
     while settings.degree < DEGREES[-1]:
         settings = replace(settings, degree=settings.degree + 1, surface=settings.surface / 2.5)
         yield settings
+
+
+def _first_resolved(
+    geometry: Geometry, ladder: Iterator[MeshSettings], request: Request, threads: int
+) -> Solution:
+    for settings in ladder:
+        with suppress(Unresolved):
+            return _solve_once(geometry, settings, request, threads)
+    raise ComputationError(f"no mesh up to degree {DEGREES[-1]} resolves K all along {geometry}")
 
 
 def _solve_once(
@@ -188,4 +202,14 @@ def _disagreement(solution: Solution, limit: float) -> list[str]:
         f"A, which is over {limit:.0%}; solve again at a higher quality"
         for n, difference in enumerate(differences)
         if not difference <= limit
+    ]
+
+
+def _wide_bar(solution: Solution, quality: str) -> list[str]:
+    share = solution.error(90)[0, 0] / solution.Y0
+    if share <= WIDE_BAR[quality]:
+        return []
+    return [
+        f"the estimated error of G0 at A is {share:.1%}, which is large for {quality}; solve "
+        "again at a higher quality, or with --tolerance"
     ]

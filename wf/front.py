@@ -127,7 +127,7 @@ def _geometry(flaw: Flaw) -> Geometry:
 
 def line_weight_function(source: Source, geometry: Geometry, point: Point) -> WeightFunction:
     """The true m(x) at the "deepest" or "surface" point, for stresses of the depth alone."""
-    reference = _reference(source, geometry)
+    reference = source.reference_of(geometry)
     if point not in reference.points:
         raise InputError(
             f"point = {point!r} is not on this crack; give {' or '.join(reference.points)}"
@@ -143,12 +143,8 @@ def point_weight_function(source: Source, geometry: Geometry, angle: float) -> P
     if geometry.is_long:
         raise InputError("a long crack is solved for line loads only; use line_weight_function")
     (angle,) = check_angles(angle, geometry).tolist()
-    reference = _reference(source, geometry)
+    reference = source.reference_of(geometry)
     values = reference.at(folded(angle))
     require_moments(reference, values, "a point weight function")
     assert values.moments is not None
     return PointWeightFunction(geometry, angle, values.moments(len(terms(geometry))))
-
-
-def _reference(source: Source, geometry: Geometry) -> Reference:
-    return source.select(nu=geometry.nu, length=geometry.length or np.inf).reference(geometry)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wf.arrays import common_shape
+from wf.atlas.source import open_atlas
 from wf.errors import AccuracyWarning, ComputationError, InputError
 from wf.families import FAMILIES, Response
 from wf.flaw import Flaw
@@ -56,7 +57,7 @@ class Result:
 def sif(
     flaw: Flaw,
     load: AnyLoad,
-    source: Source,
+    source: Source | None = None,
     *,
     method: str | None = None,
     extrapolate: bool = False,
@@ -65,6 +66,7 @@ def sif(
 ) -> Result:
     """K for a load, or for any function of x or of x and z. Arrays of cracks and loads broadcast.
 
+    The `source` of reference values is the atlas unless another is given.
     `method` is "fe" (the default where the source holds the true weight function), "universal"
     (the default elsewhere), "three-term", "least-squares" or "polynomial". A crack outside the
     source's range is refused, unless `extrapolate` is set. `angles` are in degrees, from 0 at
@@ -77,7 +79,7 @@ def sif(
         middle = 45 if flaw.crack == "corner" else 90
         angles = check_angles(middle if angles is None else angles, flaw)
     with np.errstate(all="ignore"):  # Whatever overflows is refused by _Front.K.
-        reference = source.reference(flaw, extrapolate=extrapolate)
+        reference = (source or open_atlas()).reference(flaw, extrapolate=extrapolate)
         front = _Front(flaw, load, reference, _method(method, reference))
         found = front.at_ends() | front.true_values()
         if angles is not None:

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from wf.atlas import coordinates
+from wf.errors import InputError
 from wf.geometry import CYLINDER_CRACKS, SIDES, Array, Geometry
 
 CYLINDERS = tuple(product(CYLINDER_CRACKS, SIDES))
@@ -15,7 +16,7 @@ CYLINDERS = tuple(product(CYLINDER_CRACKS, SIDES))
 
 @dataclass(frozen=True)
 class Grid:
-    """Chebyshev points in a/c and a/t, and at each of them a line from the plate to a tight pipe."""
+    """Chebyshev points in a/c and a/t, each with a line from the plate to a tight pipe."""
 
     shapes: int
     depths: int
@@ -23,6 +24,14 @@ class Grid:
     """Pairs of a c/t and the points on a line for cracks up to that length: long ones need more."""
     long_depths: int
     long_curvatures: int
+
+    def __post_init__(self) -> None:
+        counts = [self.shapes, self.depths, self.long_depths, self.long_curvatures]
+        for count in counts + [count for _, count in self.curvatures]:
+            if not isinstance(count, int) or not 3 <= count <= 40:
+                raise InputError(f"{count!r} points must be a whole number from 3 to 40; mend it")
+        if not self.curvatures or self.curvatures[-1][0] != math.inf:
+            raise InputError("the last of the curvatures must be for any length; write [inf, 12]")
 
     def plates(self, is_long: bool) -> list[list[Geometry]]:
         """By shape, then by depth."""

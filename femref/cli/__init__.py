@@ -2,6 +2,7 @@
 
 import click
 
+from femref.cli.atlas import atlas_command
 from femref.cli.check import compare_command, verify_command
 from femref.cli.mesh import calculix_command, mesh_command
 from femref.cli.run import extend_command, run_command
@@ -19,6 +20,7 @@ from wf.terminal import Program
         calculix_command,
         verify_command,
         compare_command,
+        atlas_command,
     ],
 )
 @click.version_option(package_name="femref")

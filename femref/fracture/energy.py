@@ -23,6 +23,10 @@ from wf.errors import ComputationError
 from wf.geometry import Array
 
 
+class Unresolved(ComputationError):
+    """The mesh is too coarse for where K is tiny beside the rest of the front."""
+
+
 class EnergyMethod:
     """K at the front's nodes for any load, given the `uniform` load's displacement (node, i)."""
 
@@ -32,9 +36,9 @@ class EnergyMethod:
         self._of_pressure = _add_face_integral(face, uniform, self._of_displacement)
         squared = self._product(uniform[..., None], np.ones((*face.dx.shape, 1)), odd=False)
         if not np.all(squared > 0):
-            raise ComputationError(
+            raise Unresolved(
                 f"the energy release rate is not positive all along the front of "
-                f"{face.mesh.body.geometry}; try a higher quality"
+                f"{face.mesh.body.geometry}"
             )
         self._uniform = np.sqrt(squared)
 

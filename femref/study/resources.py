@@ -12,7 +12,7 @@ from femref.study.case import Case
 from wf.errors import InputError
 
 # Seconds on one core and peak gigabytes for a typical and for a large case of each quality.
-_SECONDS = {"draft": 0.8, "standard": 2.5, "fine": 8.0}
+_SECONDS = {"draft": 0.8, "standard": 1.6, "fine": 5.0}
 _GIGABYTES = {"draft": 0.6, "standard": 1.2, "fine": 2.8}
 _LONG_SECONDS, _LONG_GIGABYTES = 0.15, 0.25
 _CGROUP = Path("/sys/fs/cgroup")

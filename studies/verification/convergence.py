@@ -1,4 +1,7 @@
-"""Convergence where Her and Chang's table is furthest off: python -m studies.verification.convergence"""
+"""Convergence where Her and Chang's Y1 is furthest off.
+
+python -m studies.verification.convergence
+"""
 
 import csv
 from concurrent.futures import ThreadPoolExecutor
@@ -49,7 +52,9 @@ def main() -> None:
     figure.savefig(HERE / "convergence.png", dpi=100)
     rows += [[7, 1.0, "", *converged.round(5)], ["paper", "", "", *printed]]
     with (HERE / "convergence.csv").open("w") as file:
-        csv.writer(file, lineterminator="\n").writerows([["degree", "refine", "dofs", *NAMES], *rows])
+        csv.writer(file, lineterminator="\n").writerows(
+            [["degree", "refine", "dofs", *NAMES], *rows]
+        )
 
 
 if __name__ == "__main__":

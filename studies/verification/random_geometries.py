@@ -1,4 +1,7 @@
-"""Robustness and error bars on random geometries: python -m studies.verification.random_geometries"""
+"""Robustness and error bars on random geometries.
+
+python -m studies.verification.random_geometries
+"""
 
 from itertools import islice
 
@@ -23,7 +26,9 @@ def robustness(geometries: list[Geometry]) -> None:
     solutions = solve_all(geometries, "draft")
     apart = [np.abs(s.displacement.deepest / s.deepest - 1)[:2].max() for s in solutions]
     worst = solutions[np.argmax(apart)].geometry
-    print(f"{len(solutions)} solve at draft; the methods differ by {max(apart):.2%} at most ({worst})")
+    print(
+        f"{len(solutions)} solve at draft; the methods differ by {max(apart):.2%} at most ({worst})"
+    )
 
 
 def error_bars(geometries: list[Geometry], quality: str) -> None:

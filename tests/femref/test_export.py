@@ -26,7 +26,9 @@ def test_gmsh_finds_the_right_volume_and_crack_area(tmp_path, degree):
             (kind,) = gmsh.model.mesh.getElementTypes(dim, entity)
             points, weights = gmsh.model.mesh.getIntegrationPoints(kind, "CompositeGauss9")
             jacobians = gmsh.model.mesh.getJacobians(kind, points, entity)[1]
-            sizes[gmsh.model.getPhysicalName(dim, group)] = jacobians.reshape(-1, len(weights)) @ weights
+            sizes[gmsh.model.getPhysicalName(dim, group)] = (
+                jacobians.reshape(-1, len(weights)) @ weights
+            )
         width = gmsh.model.getBoundingBox(-1, -1)[5]
     finally:
         gmsh.finalize()

@@ -19,10 +19,14 @@ def test_json_holds_the_documented_keys(femref_command):
     assert [data["Y0"], data["Y1"]] == data["deepest"][:2]
     assert [data["F0"], data["F1"]] == data["surface"][:2]
     assert data["angles"] == [0, 22.5, 90]
-    assert np.array(data["G"])[[0, 2]] == pytest.approx(np.array([data["surface"], data["deepest"]]))
+    assert np.array(data["G"])[[0, 2]] == pytest.approx(
+        np.array([data["surface"], data["deepest"]])
+    )
     assert data["displacement"]["deepest"] != data["deepest"]
     assert data["displacement"]["deepest"] == pytest.approx(data["deepest"], rel=0.01)
-    assert all(0 < error < 0.02 for point in ("deepest", "surface") for error in data["error"][point])
+    assert all(
+        0 < error < 0.02 for point in ("deepest", "surface") for error in data["error"][point]
+    )
     assert data["dofs"] > 1000
     assert "least-squares" in data["surface_definition"]
 
@@ -141,7 +145,9 @@ def test_verify_exits_with_1_on_a_miss(femref_command, monkeypatch):
 
 
 def test_missing_system_libraries_get_the_line_that_installs_them(tmp_path):
-    (tmp_path / "gmsh.py").write_text("raise OSError('libGLU.so.1: cannot open shared object file')")
+    (tmp_path / "gmsh.py").write_text(
+        "raise OSError('libGLU.so.1: cannot open shared object file')"
+    )
     command = [sys.executable, "-m", "femref", *STRIP.split()]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 1

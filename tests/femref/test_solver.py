@@ -1,4 +1,5 @@
 import sys
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -70,7 +71,7 @@ def test_a_mode_lost_to_round_off_is_recovered(solved):
         fine, highest = (
             femref.solve(Geometry(ri_t=2000, a_c=0, a_t=0.9), "fine", degree=p) for p in (5, 7)
         )
-    assert highest.Y0 == pytest.approx(fine.Y0, rel=1e-5)
+    assert pytest.approx(fine.Y0, rel=1e-5) == highest.Y0
 
 
 def test_without_the_fast_solver_superlu_is_used_and_named(monkeypatch, solved):
@@ -82,3 +83,12 @@ def test_without_the_fast_solver_superlu_is_used_and_named(monkeypatch, solved):
         solution = femref.solve(expected.geometry, "draft")
     assert solution.provenance["solver"] == "SuperLU"
     assert solution.deepest == pytest.approx(expected.deepest, rel=1e-8)
+
+
+def test_a_mesh_that_cannot_resolve_K_gives_way_to_a_finer_one():
+    """In so short a body K at B is a hundredth of K at A, and a draft mesh's noise hides it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", femref.AccuracyWarning)
+        solution = femref.solve(Geometry(crack="plate", a_c=1 / 32, a_t=0.9, length=3.6), "draft")
+    assert solution.provenance["mesh"]["degree"] > 4
+    assert solution.F0 > 0

@@ -97,8 +97,8 @@ def test_a_corner_crack_is_symmetric_in_a_thick_plate(solved):
 
 def test_a_slender_pair_tends_to_the_double_edge_crack(solved):
     slender, long = solved(crack="pair", a_c=1 / 32, a_t=0.5), solved(crack="pair", a_c=0, a_t=0.5)
-    assert slender.Y0 == pytest.approx(long.Y0, rel=0.01)
-    assert long.Y0 == pytest.approx(1.163, rel=0.006)  # Tada's formula, which is good to 0.5%.
+    assert pytest.approx(long.Y0, rel=0.01) == slender.Y0
+    assert pytest.approx(1.163, rel=0.006) == long.Y0  # Tada's formula, which is good to 0.5%.
 
 
 @pytest.mark.parametrize("side", ["inside", "outside"])

@@ -83,7 +83,7 @@ def test_the_penny_crack_has_galins_weight_function(tmp_path):
     _, source = saved(penny, tmp_path / "case")
     r, phi = np.meshgrid(np.linspace(0.02, 0.9, 12), np.radians(np.linspace(1, 179, 30)))
     x, z = r * np.sin(phi), r * np.cos(phi)
-    for angle in (90, 135):
+    for angle in (0, 22.5, 90, 135):
         x0, z0 = np.sin(np.radians(angle)), np.cos(np.radians(angle))
         near = sum(1 / ((x - side * x0) ** 2 + (z - z0) ** 2) for side in (1, -1))
         exact = np.sqrt(1 - r**2) * near / np.pi**1.5

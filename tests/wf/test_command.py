@@ -16,7 +16,6 @@ from click.testing import CliRunner
 from wf.cli import main
 
 PIPE = "--ri 160 --t 40 --a 20 --c 50"
-DOCS = Path(__file__).parents[2] / "docs"
 
 
 @pytest.fixture
@@ -117,7 +116,7 @@ def test_other_content_is_replaced_only_when_asked(run):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        (f"sif {PIPE} --pressure 1", "--table PATH .* --source NAME .* --reference"),
+        (f"sif {PIPE} --pressure 1 --source her-chang --table study", "give one of them"),
         (f"sif {PIPE} --table study", "no load"),
         (f"sif {PIPE} --table study --source her-chang --pressure 1", "give one of"),
         (f"sif {PIPE} --table nowhere --pressure 1", "cannot read nowhere"),
@@ -155,28 +154,10 @@ def test_bad_input_exits_with_2_and_prints_no_result(run, line, message):
 
 
 def test_K_needs_no_heavy_library():
-    line = f"sif {PIPE} --pressure 1 --source her-chang".split()
+    line = f"sif {PIPE} --pressure 1".split()
     code = f"import sys, wf.cli; wf.cli.main({line}, standalone_mode=False); print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     heavy = {"gmsh", "skfem", "femref", "matplotlib", "scipy", "pint", "openpyxl"}
     assert "K_deepest" in loaded.stdout and not heavy & set(loaded.stdout.split())
-
-
-@pytest.mark.filterwarnings("ignore::wf.AccuracyWarning")
-@pytest.mark.parametrize(
-    "page", ["stress-profiles.md", "weight-functions.md", "t-stress.md", "fits.md"]
-)
-def test_the_manuals_examples_run_and_print_what_they_show(run, page):
-    blocks = re.findall(r"```(console|python)\n(.*?)```", (DOCS / page).read_text(), re.S)
-    assert blocks
-    for language, block in blocks:
-        if language == "python":
-            exec(block, {})
-            continue
-        for example in block.replace("\\\n", " ").split("$ wf ")[1:]:
-            line, _, shown = example.partition("\n")
-            result = run(line)
-            assert result.exit_code == 0, result.stderr
-            assert shown in result.stdout

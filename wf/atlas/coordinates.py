@@ -3,6 +3,8 @@
 The map is part of the stored format, whose numbers are Chebyshev coefficients on the cube.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,6 +15,12 @@ A_T = (0.01, 0.9)
 SMALLEST_RI_T = 1.0
 CIRCUMFERENCE = 0.9
 """The largest share of the cracked surface's circumference that a crack may take."""
+ANGLES = (2.0, 90.0)
+"""Degrees. Nearer the surface the pointwise K falls without limit; 0 itself is the surface fit."""
+
+
+def circumference_share(side: str | None, c_t: Any, ri_t: Any) -> Any:
+    return c_t / (np.pi * (ri_t + (side == "outside")))
 
 
 def shape_coordinate(a_c: ArrayLike) -> Array:
@@ -44,6 +52,17 @@ def radius_at(crack: str, side: str, c_t: Array, coordinate: Array) -> Array:
     scale, power, tightest = _curvature_map(crack, side, c_t)
     stretched = (coordinate + 1) / 2 * np.log1p(scale / tightest**power)
     return (scale / np.expm1(stretched)) ** (1 / power)
+
+
+def angle_coordinate(angle: ArrayLike) -> Array:
+    """It stretches the surface's boundary layer and the sharp end of a slender crack."""
+    low, high = np.log(np.add(ANGLES, 4))
+    return 2 * (np.log(np.add(angle, 4)) - low) / (high - low) - 1
+
+
+def angle_at(coordinate: Array) -> Array:
+    low, high = np.log(np.add(ANGLES, 4))
+    return np.clip(np.exp(low + (coordinate + 1) / 2 * (high - low)) - 4, *ANGLES)
 
 
 def _stretched(a_t: Array) -> Array:

@@ -1,10 +1,12 @@
 """The options that `wf sif` and `wf curve` share, and the objects that they describe."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import click
 
+from wf.atlas.source import open_atlas
 from wf.errors import InputError
 from wf.families import FAMILIES
 from wf.flaw import Flaw
@@ -15,7 +17,7 @@ from wf.loads.notch import Notch
 from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
 from wf.reading.fields import read_field
 from wf.reading.profiles import ORIGINS, read_profile
-from wf.sources.base import Source
+from wf.sources.base import Body, Source, ratios_of, solving_advice
 from wf.sources.catalogue import PUBLISHED, open_source, published
 from wf.sources.formula import given
 from wf.terminal import say
@@ -98,7 +100,9 @@ _SHARED = [
     ),
     click.option("--no-face-pressure", is_flag=True, help="Keep --pressure off the crack's faces."),
     click.option("--ends", type=click.Choice(ENDS), help="Under --pressure.  [default: closed]"),
-    click.option("--table", metavar="PATH", help="A saved case, a study, a table or a fit."),
+    click.option(
+        "--table", metavar="PATH", help="A case, a study, a table or a fit.  [default: the atlas]"
+    ),
     click.option("--source", type=click.Choice(PUBLISHED), help="A published solution."),
     click.option("--reference", type=Numbers("Y0,Y1[,F0,F1]", 2, 4), help="This crack's own G."),
     click.option("--nu", type=float, help="Poisson's ratio, if the table holds several."),
@@ -150,20 +154,22 @@ def make_load(options: Options, flaw: Flaw) -> Load:
     return Sum(tuple((1.0, load) for load in loads))
 
 
-def make_source(options: Options) -> Source:
-    """The one source of reference values that the options name."""
+def make_source(options: Options, flaw: Flaw) -> Source:
+    """The source of reference values that the options name, or else the atlas."""
     openers: dict[str, Callable[[Any], Source]] = {
         "table": lambda path: open_source(path, decimal=options["decimal"]),
         "source": published,
         "reference": lambda values: given(*values),
     }
     chosen = [key for key in openers if options[key] is not None]
-    if len(chosen) != 1:
-        problem = f"--{' and --'.join(chosen)} are each a" if chosen else "there is no"
+    if len(chosen) > 1:
         raise InputError(
-            f"{problem} source of reference values; give one of --table PATH (a saved case, a "
-            "study's folder, a table or a saved fit), --source NAME (wf sources lists them) "
-            "and --reference Y0,Y1,F0,F1"
+            f"--{' and --'.join(chosen)} are each a source of reference values; give one of them"
         )
-    source = openers[chosen[0]](options[chosen[0]])
-    return source.select(nu=options["nu"], length=options["length"])
+    source = openers[chosen[0]](options[chosen[0]]) if chosen else open_atlas()
+    body = {key: options[key] for key in ("nu", "length")}
+    try:
+        return source.select(**body)
+    except InputError as error:
+        advice = solving_advice(replace(Body.of(flaw), **body), ratios_of(flaw))
+        raise InputError(f"{error}, or {advice}") from None

@@ -36,10 +36,10 @@ def sif_command(a: float, c: float, as_json: bool, **options: Any) -> None:
     """K at the deepest and surface points of one crack. Loads add up.
 
     \b
-    wf sif --ri 160 --t 40 --a 20 --c 50 --pressure 10 --source her-chang
+    wf sif --ri 160 --t 40 --a 20 --c 50 --pressure 10
     """
-    flaw, source = make_flaw(options, a, c), make_source(options)
-    load = make_load(options, flaw)
+    flaw = make_flaw(options, a, c)
+    source, load = make_source(options, flaw), make_load(options, flaw)
     asked = {key: options[key] for key in ("method", "extrapolate", "angles", "t_stress")}
     result = sif(flaw, load, source, **asked)
     say_origin(result)
@@ -62,7 +62,7 @@ def curve_command(
     """K against crack depth for a fixed a/c or a fixed c, as CSV and as a plot.
 
     \b
-    wf curve --ri 160 --t 40 --a-from 8 --a-to 32 --a-c 0.4 --pressure 10 --source her-chang
+    wf curve --ri 160 --t 40 --a-from 8 --a-to 32 --a-c 0.4 --pressure 10
     """
     if positive("--a-from", a_from) >= positive("--a-to", a_to):
         raise InputError(f"--a-from {a_from:g} must be below --a-to {a_to:g}; swap them")
@@ -71,8 +71,8 @@ def curve_command(
     a = np.linspace(a_from, a_to, points)
     if a_c is not None:
         c = a / positive("a/c", a_c) if finite("a/c", a_c) else math.inf
-    flaw, source = make_flaw(options, a, c), make_source(options)
-    load = make_load(options, flaw)
+    flaw = make_flaw(options, a, c)
+    source, load = make_source(options, flaw), make_load(options, flaw)
     result = sif(flaw, load, source, method=options["method"], extrapolate=options["extrapolate"])
     say_origin(result)
     table, output, plot = curve_csv(result), options["output"], options["plot"]

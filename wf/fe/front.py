@@ -16,7 +16,7 @@ SURFACE_NOTE = (
 )
 
 
-def ellipse_factor(a_c: float, angles: ArrayLike) -> Array:
+def ellipse_factor(a_c: Array | float, angles: ArrayLike) -> Array:
     """Irwin's f = (sin^2 phi + (a/c)^2 cos^2 phi)^(1/4), for angles in degrees."""
     phi = np.radians(angles)
     return (np.sin(phi) ** 2 + (a_c * np.cos(phi)) ** 2) ** 0.25

@@ -84,7 +84,9 @@ class PointWeightFunction:
         if not ((square > 0) & (x_a >= 0) & ((z_c >= 0) | (not self._is_quarter))).all():
             raise InputError("a point is not on the crack's face; keep x and z inside the front")
         degree = _DEGREE_AT_FREE_END if self._is_free else _DEGREE_OF_VALUES
-        smooth = basis.pressures(self.geometry, x_a, z_c) @ self._polynomial(degree)
+        # An embedded crack's h is even in x, and odd powers would bring in the mirror's kink.
+        is_mirrored = self.geometry.crack == "embedded"
+        smooth = basis.pressures(self.geometry, x_a, z_c) @ self._polynomial(degree, is_mirrored)
         density = smooth.reshape(x_a.shape) * square ** (-0.5 if self._is_free else 0.5)
         if not self._is_free:
             density = density + self._singular_density(x_a, z_c, square)
@@ -135,9 +137,9 @@ class PointWeightFunction:
             return [face]
         return [face, _rays(local_aspect(self.geometry, self._phi), self._phi, self._is_quarter)]
 
-    def _polynomial(self, degree: int) -> Array:
+    def _polynomial(self, degree: int, even: bool = False) -> Array:
         rest = self.moments - sum(rule.moments * self._root_Q for rule in self._rules[1:])
-        root = _inverse_root(self._is_quarter, self._is_free, degree)
+        root = _inverse_root(self._is_quarter, self._is_free, degree, even)
         return root @ (rest @ root)
 
     def _singular_density(self, x: Array, z: Array, square: Array) -> Array:
@@ -219,11 +221,15 @@ def _face(is_quarter: bool, is_free: bool) -> _Rule:
 
 
 @cache
-def _inverse_root(is_quarter: bool, is_free: bool, degree: int) -> Array:
-    """(term, k): the combinations of the pressures up to `degree` that are orthonormal."""
+def _inverse_root(is_quarter: bool, is_free: bool, degree: int, even: bool) -> Array:
+    """(term, k): orthonormal combinations of the pressures up to `degree`; or those `even` in x."""
     face = _face(is_quarter, is_free)
-    used = _TERMS.sum(axis=1) <= degree
-    triangle = np.linalg.qr(np.sqrt(face.weights)[:, None] * face.pressures * used, mode="r")
+    used = np.eye(len(_TERMS))[:, _TERMS.sum(axis=1) <= degree]
+    if even:
+        odd_parts = face.pressures - basis.pressures(_ANY_FINITE_CRACK, -face.x, face.z)
+        _, sizes, directions = np.linalg.svd(odd_parts @ used, full_matrices=False)
+        used = used @ directions[sizes < 1e-12 * sizes[0]].T
+    triangle = np.linalg.qr(np.sqrt(face.weights)[:, None] * face.pressures @ used, mode="r")
     _, sizes, directions = np.linalg.svd(triangle)
     kept = sizes > _RESOLVED * sizes[0]
-    return np.asarray(directions[kept].T / sizes[kept], dtype=float)
+    return np.asarray(used @ directions[kept].T / sizes[kept], dtype=float)

@@ -160,13 +160,14 @@ class Source:
 
     def reference(self, cracked: Cracked, *, extrapolate: bool = False) -> Reference:
         """G at the deepest and surface points. Outside the range it refuses, or warns if asked."""
-        solution = self._solution(Body.of(cracked))
         ratios = ratios_of(cracked)
+        solution = self._solution(Body.of(cracked), ratios)
         outside, reason = solution.range.outside(ratios)
         if reason and not extrapolate:
+            first = {axis: ratio[outside] for axis, ratio in ratios.items()}
             raise InputError(
-                f"{reason} of {self.name}; use a source that covers this crack (femref run "
-                "computes one), or accept an unchecked value with --extrapolate"
+                f"{reason} of {self.name}; accept an unchecked value with --extrapolate, or "
+                f"{solving_advice(solution.body, first)}"
             )
         if reason:
             message = f"extrapolated, with an unknown error: {reason} of {self.name}"
@@ -175,6 +176,10 @@ class Source:
             f"{self.name} ({'; '.join(filter(None, map(str, (solution.body, solution.range))))})"
         )
         return replace(solution.evaluate(ratios), extrapolated=outside, origin=origin)
+
+    def reference_of(self, geometry: Geometry) -> Reference:
+        """The values for one geometry, its Poisson's ratio and length included."""
+        return self.select(nu=geometry.nu, length=geometry.length or math.inf).reference(geometry)
 
     def select(self, *, nu: float | None = None, length: float | None = None) -> Self:
         """Keep one Poisson's ratio, or one length over t (`math.inf` is the endless body)."""
@@ -191,12 +196,12 @@ class Source:
             )
         return replace(self, solutions=kept)
 
-    def _solution(self, body: Body) -> Solution:
+    def _solution(self, body: Body, ratios: Ratios) -> Solution:
         found = [s for s in self.solutions if replace(s.body, nu=None, length=None) == body]
         if not found:
             raise InputError(
                 f"{self.name} has no crack of the type [{body}], only {self._bodies()}; "
-                "check --crack, --side and --c (inf for a/c = 0), or use another source"
+                f"check --crack, --side and --c (inf if long), or {solving_advice(body, ratios)}"
             )
         if len(found) > 1:
             raise InputError(
@@ -208,6 +213,20 @@ class Source:
 
     def _bodies(self) -> str:
         return ", ".join(f"[{solution.body}]" for solution in self.solutions)
+
+
+def solving_advice(body: Body, ratios: Ratios) -> str:
+    """The command that computes the first of some cracks, as the end of a message."""
+    numbers: dict[str, Any] = {"a_c": 0.0}
+    numbers |= {axis: ratio.flat[0] for axis, ratio in ratios.items() if ratio.size}
+    numbers |= {} if body.nu in (None, Geometry.nu) else {"nu": body.nu}
+    numbers |= {} if body.length in (None, math.inf) else {"length": body.length}
+    options = [f"--crack {body.crack}", *([f"--side {body.side}"] if body.side else [])]
+    options += [f"--{name.replace('_', '-')} {value:.7g}" for name, value in numbers.items()]
+    return (
+        "compute this crack and add --table case.json:\n"
+        f"    femref solve {' '.join(options)} --save case.json"
+    )
 
 
 def ratios_of(cracked: Cracked) -> Ratios:

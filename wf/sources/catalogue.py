@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from wf.atlas.source import read_atlas
 from wf.errors import InputError
 from wf.fe import storage
 from wf.fits.storage import read_fit
@@ -33,10 +34,12 @@ def published(name: str) -> Source:
 
 
 def open_source(path: FilePath, *, decimal: str | None = None) -> Source:
-    """A study's folder, a table file, a saved case or a saved fit, told apart by their content."""
+    """A study's folder, a table file, a saved case or fit (told by content), or an .npz atlas."""
     if str(path) in PUBLISHED and not Path(path).exists():
         raise InputError(f"{path} is not a file but a published source; use --source {path}")
     file = table_path(path)
+    if file.suffix == ".npz":
+        return read_atlas(file)
     data = read_bytes(file)
     if storage.KIND.encode() in data[:200].replace(b"\0", b""):
         return _one_case(file, decode(str(file), data))

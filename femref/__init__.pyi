@@ -1,0 +1,18 @@
+"""The public names."""
+
+from ._shared import AccuracyWarning as AccuracyWarning
+from ._shared import ComputationError as ComputationError
+from ._shared import Geometry as Geometry
+from ._shared import InputError as InputError
+from ._shared import Solution as Solution
+from .atlas.building import build_atlas as build_atlas
+from .comparison import compare as compare
+from .files import read_calculix as read_calculix
+from .files import write_fields as write_fields
+from .files import write_mesh as write_mesh
+from .solving import solve as solve
+from .study import Study as Study
+from .study import extend as extend
+from .study import read_study as read_study
+from .study import run as run
+from .verification import verify as verify

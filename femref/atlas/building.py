@@ -1,0 +1,53 @@
+"""`femref atlas`: solve the nodes that a grid file describes, and write the atlas."""
+
+import io
+import json
+import tomllib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from femref.atlas.fitting import SheetFit
+from femref.atlas.nodes import Grid
+from femref.solving import REVISION, versions
+from femref.study import compute_cases
+from wf.atlas.source import BODIES, FORMAT
+from wf.errors import ComputationError, InputError
+from wf.fe.storage import check_folder, write_atomically
+from wf.reading.files import decode, read_bytes
+
+
+def build_atlas(
+    grid_file: str | Path, folder: str | Path, path: str | Path, *, jobs: int | None = None
+) -> None:
+    """The solves are kept in `folder`, so that a second call resumes. `path` gets the atlas."""
+    grid, quality = _read_grid(grid_file)
+    if Path(path).suffix != ".npz":
+        raise InputError(f"{path} is no name for an atlas; end it in .npz")
+    check_folder(Path(path))
+    geometries = list(grid.geometries())
+    solved = compute_cases(geometries, folder, quality=quality, jobs=jobs)
+    solutions = {geometry: s for geometry, s in zip(geometries, solved, strict=True) if s}
+    if missing := len(geometries) - len(solutions):
+        raise ComputationError(f"{missing} of the atlas's nodes failed; run it again")
+    about = {"format": FORMAT, "quality": quality, "revision": REVISION, "versions": versions()}
+    arrays: dict[str, Any] = {"about": json.dumps(about | {"grid": asdict(grid)})}
+    for body in BODIES:
+        arrays |= SheetFit(body, grid, solutions).arrays()
+    archive = io.BytesIO()
+    np.savez_compressed(archive, **arrays)
+    write_atomically(Path(path), archive.getvalue())
+
+
+def _read_grid(path: str | Path) -> tuple[Grid, str]:
+    try:
+        keys = tomllib.loads(decode(str(path), read_bytes(path)))
+        if (version := keys.pop("format", 1)) != 1:
+            raise InputError(f"format = {version!r} is not 1; upgrade femref")
+        quality = keys.pop("quality", "standard")
+        keys["curvatures"] = tuple((float(c_t), count) for c_t, count in keys.get("curvatures", []))
+        return Grid(**keys), quality
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{path} is not a grid like studies/atlas.toml: {error}") from None

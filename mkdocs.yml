@@ -1,0 +1,43 @@
+site_name: femref
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false
+validation:
+  anchors: warn
+  omitted_files: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_root_heading: true
+            show_source: false
+            docstring_options:
+              warn_missing_types: false
+nav:
+  - The first result: index.md
+  - Jobs:
+      - stress-profiles.md
+      - new-radius.md
+      - extending-a-range.md
+      - studies.md
+      - solving.md
+      - cluster.md
+  - Methods:
+      - theory.md
+      - weight-functions.md
+      - t-stress.md
+      - fits.md
+      - atlas.md
+  - Trust:
+      - verification.md
+      - audit.md
+      - limits.md
+      - speed.md
+  - Reference:
+      - file-formats.md
+      - python.md
+      - architecture.md
+      - licences.md

@@ -1,0 +1,32 @@
+"""CalculiX on the exported deck, with its solver and its assembly on all cores."""
+
+from pathlib import Path
+
+import numpy as np
+
+from femref.export.calculix import read_displacements
+from femref.export.inp import inp_bytes
+from femref.export.serendipity import completion, straighten_tip
+from femref.mesh.mesh import Mesh
+from wf.geometry import Array
+
+
+def prepare(mesh: Mesh, folder: Path) -> list[str]:
+    # The energy method needs the web's displacements, not only the crack face's.
+    web = np.intersect1d(_deck_nodes(mesh), np.flatnonzero(_printed(mesh))) + 1
+    nodes = "".join(f"{node}\n" for node in web)
+    deck = inp_bytes(mesh).decode().replace("*MATERIAL", f"*NSET, NSET=WEB\n{nodes}*MATERIAL")
+    (folder / "job.inp").write_text(deck.replace("PRINT, NSET=CRACK", "PRINT, NSET=WEB"))
+    return ["ccx", "job"]
+
+
+def displacements(mesh: Mesh, folder: Path) -> tuple[Mesh, Array]:
+    return straighten_tip(mesh), read_displacements(folder / "job.dat", mesh, _printed(mesh))
+
+
+def _printed(mesh: Mesh) -> np.ndarray:
+    return np.abs(mesh.logical[:, :2]).max(axis=1) <= mesh.layout.blocks.box
+
+
+def _deck_nodes(mesh: Mesh) -> np.ndarray:
+    return np.flatnonzero(completion(mesh).diagonal() == 1)

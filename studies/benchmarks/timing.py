@@ -1,0 +1,62 @@
+"""Running a program on all the cores, and measuring it from outside.
+
+Linux counts a parent's memory in its child's peak, so this file is also a small launcher.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+MOST_SECONDS, MOST_BYTES = 600, 16e9
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    gigabytes: float
+    """The peak of the largest process."""
+    stopped: bool
+    """It reached a limit, so its time and memory are lower bounds."""
+    output: str
+
+
+def timed(command: list[str], folder: Path) -> Timing:
+    launcher = [sys.executable, __file__, *command]
+    run = subprocess.run(launcher, cwd=folder, capture_output=True, text=True)
+    if run.returncode:
+        raise SystemExit(f"{' '.join(command)} failed:\n{run.stdout[-1000:]}{run.stderr[-2000:]}")
+    output, _, figures = run.stdout.rstrip().rpartition("\n")
+    return Timing(output=output, **json.loads(figures))
+
+
+def _launch(command: list[str]) -> None:
+    cores, stopped = str(len(os.sched_getaffinity(0))), threading.Event()
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "CCX_NPROC_EQUATION_SOLVER"), cores)
+    start = time.perf_counter()
+    process = psutil.Popen(command, env=os.environ | threads)
+    threading.Thread(target=_watch, args=(process, stopped), daemon=True).start()
+    _, status, usage = os.wait4(process.pid, 0)
+    figures = {"seconds": time.perf_counter() - start, "gigabytes": usage.ru_maxrss * 1024 / 1e9}
+    print("\n" + json.dumps(figures | {"stopped": stopped.is_set()}))
+    sys.exit(bool(status) and not stopped.is_set())
+
+
+def _watch(process: psutil.Process, stopped: threading.Event) -> None:
+    deadline = time.monotonic() + MOST_SECONDS
+    with suppress(psutil.NoSuchProcess):
+        while time.monotonic() < deadline and process.memory_info().rss < MOST_BYTES:
+            time.sleep(1)
+        stopped.set()
+        process.kill()
+
+
+if __name__ == "__main__":
+    _launch(sys.argv[1:])
