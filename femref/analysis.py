@@ -54,10 +54,12 @@ def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
     face = crack_face(mesh)
     even, odd = _pressures(face, request)
     model = Model(mesh, pool, odd=bool(odd.any()))
-    u = model.solve(face.forces(even))
+    K = np.zeros((len(mesh.front_nodes), even.shape[-1]))
+    has_even, has_odd = even.any(axis=(0, 1)), odd.any(axis=(0, 1))
+    u = model.solve(face.forces(even := even[..., has_even]))
     energy = EnergyMethod(face, line, u[..., 0])
-    K = energy(u, even)
-    if (has_odd := odd.any(axis=(0, 1))).any():
+    K[:, has_even] = energy(u, even)
+    if has_odd.any():
         odd = odd[..., has_odd]
         K[:, has_odd] += energy(model.solve(face.forces(odd), odd=True), odd, odd=True)
     G, u = line.values(K / normaliser(geometry)), u[..., POWERS]

@@ -77,7 +77,7 @@ def extend_command(out: Path, **arguments: Any) -> None:
 @contextmanager
 def _resumable() -> Iterator[None]:
     # Dask logs tracebacks when it loses its scheduler, which the run reports in one line.
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    logging.getLogger("distributed.client").disabled = True
     try:
         yield
     except KeyboardInterrupt:

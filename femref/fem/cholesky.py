@@ -20,7 +20,7 @@ from femref.mesh.mesh import Mask, Mesh
 from wf.geometry import Array
 
 CellMatrices = Callable[[Indices], Iterator[Array]]
-BATCH = 20
+BATCH = 32
 """The most cells that one task integrates and merges."""
 
 
@@ -62,8 +62,9 @@ class Cholesky:
         x = forces.reshape(-1, forces.shape[-1])[self._unknowns]
         fronts = [(slice(*self._starts[k : k + 2]), *self._panels[k]) for k in sorted(self._panels)]
         for pivots, panel, rest in fronts:
-            substitute(panel, x[pivots], transposed=False)
-            x[rest] -= panel[panel.shape[1] :] @ x[pivots]
+            if x[pivots].any():  # Only the branches that touch the crack's face are loaded.
+                substitute(panel, x[pivots], transposed=False)
+                x[rest] -= panel[panel.shape[1] :] @ x[pivots]
         panel, free = self._endings[case]
         ending = x[free]
         substitute(panel, ending, transposed=False)
@@ -141,7 +142,8 @@ class Cholesky:
 
     def _eliminate(self, k: int, parts: list[tuple[Array, Indices]]) -> None:
         """Sum `parts` into the front of branch `k`, and eliminate the unknowns inside it."""
-        unknowns = np.unique(np.concatenate([own for _, own in parts]))
+        unknowns = np.sort(np.concatenate([own for _, own in parts]), kind="stable")
+        unknowns = unknowns[_starts_of_runs(unknowns, step=0)]
         pivots = int(self._starts[k + 1] - self._starts[k])
         rest = unknowns[pivots:]
         panel = self._memory.keep(len(unknowns), pivots)
@@ -161,7 +163,8 @@ class Cholesky:
 def _extend_add(front: Array, matrix: Array, places: Indices) -> None:
     """Add a lower triangle to the columns that `front` has, in blocks of consecutive `places`."""
     columns = front.shape[1]
-    breaks = np.flatnonzero((np.diff(places, prepend=-2) != 1) | (places == columns)).tolist()
+    starts = _starts_of_runs(places, step=1) | (places == columns)
+    breaks = starts.nonzero()[0].tolist()
     runs = [
         (slice(i, j), slice(place, place + j - i))
         for (i, j), place in zip(
@@ -174,3 +177,10 @@ def _extend_add(front: Array, matrix: Array, places: Indices) -> None:
             for own_rows, rows in runs[number:]:
                 block = target[rows]
                 block += source[own_rows]
+
+
+def _starts_of_runs(numbers: Indices, step: int) -> Mask:
+    """Which numbers are not `step` above the one before. `np.diff` and `np.unique` are slower."""
+    starts = np.ones(len(numbers), dtype=bool)
+    np.not_equal(numbers[1:], numbers[:-1] + step, out=starts[1:])
+    return starts

@@ -50,8 +50,6 @@ class Model:
 
     def solve(self, forces: Array, odd: bool = False) -> Array:
         """The displacements (node, i, l) under nodal `forces`, checked by their residual."""
-        loaded, displacements = forces.any(axis=(0, 1)), np.zeros(forces.shape)
-        forces = forces[..., loaded]
         u = self.solver.solve(forces, int(odd))
         size, work = self._residual(forces, u, odd)
         rough = self._shift or work > (WORK_LIMIT if self.mesh.dim == 3 else PLANE_WORK)
@@ -63,8 +61,7 @@ class Model:
                 f"the {self.solver.name} solver left a residual of {max(size, work):.1e}, which "
                 f"is too large to trust, for {self.mesh.body.geometry}; no value is given"
             )
-        displacements[..., loaded] = u
-        return displacements
+        return u
 
     def _factorise_shifted(self, pool: Executor) -> Solver:
         """Round-off has made a soft mode negative: stiffen it, and leave the rest to `_polish`."""
@@ -134,7 +131,7 @@ class Model:
                 break
             direction, before = correction + now / before * direction, now
             response = self._internal_forces(direction)
-            step = now / _dot(direction, response)
+            step = now / (_dot(direction, response) + 1e-300)
             u, residual = u + step * direction, residual - step * response
         return u
 

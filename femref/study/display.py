@@ -87,16 +87,23 @@ def _labelled(
     """Put the geometry in front: a column for what varies, and a note for the rest."""
     labels = {k: label for k, label in _LABELS.items() if all(k in row for row in rows[:1])}
     varied = [k for k in labels if k in ("a_c", "a_t") or len({row[k] for row in rows}) > 1]
-    fixed = [f"{labels[k]} {r[k]}" for r in rows[:1] for k in labels if k not in varied and r[k]]
+    fixed = [
+        f"{labels[k]} {_short(r[k])}" for r in rows[:1] for k in labels if k not in varied and r[k]
+    ]
     notes = [f"All rows: {', '.join(fixed)}."] * bool(fixed) + notes
     if any(row["surface_definition"] for row in rows):
         notes.append(SURFACE_NOTE)
-    lines = [[row[k] for k in varied] + line for row, line in zip(rows, cells, strict=True)]
+    lines = [[_short(row[k]) for k in varied] + line for row, line in zip(rows, cells, strict=True)]
     if any(row.get("warnings") for row in rows):
         header = [*header, ""]
         lines = [[*line, "!" * bool(r["warnings"])] for r, line in zip(rows, lines, strict=True)]
         notes.append(f"! has a warning, which is in {layout.TABLE}.")
     return View([*(labels[k] for k in varied), *header], lines, notes)
+
+
+def _short(cell: str) -> str:
+    """A ratio such as 1/3, to six digits."""
+    return f"{float(cell):.6g}" if cell[:1].isdigit() else cell
 
 
 def _with_bar(row: Row, name: str, plus_minus: str) -> str:

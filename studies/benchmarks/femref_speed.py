@@ -77,11 +77,8 @@ def stages(pool: ThreadPoolExecutor) -> None:
 
 
 def commands(folder: Path) -> None:
-    start_up = [
-        sys.executable,
-        "-c",
-        "import femref.cli, femref.solving, femref.fem.cholesky, gmsh",
-    ]
+    imports = "import femref.cli, femref.solving, femref.fem.cholesky, gmsh, os; os._exit(0)"
+    start_up = [sys.executable, "-c", imports]
     programs = {"start-up": start_up} | {
         name: [sys.executable, "-m", "femref", "solve", *options.split()]
         for name, options in COMMANDS.items()

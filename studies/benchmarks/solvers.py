@@ -1,6 +1,7 @@
 """Time to `standard` accuracy, beside other solvers: python -m studies.benchmarks.solvers
 
-It needs `pip install ".[benchmark]"` and CalculiX, and writes solvers.csv and solvers.png.
+It needs `pip install ".[benchmark]"` and CalculiX, and writes solvers.csv and its plot. An
+argument shortens the ten minutes after which a contender is stopped, in seconds.
 """
 
 import csv
@@ -26,12 +27,13 @@ from femref.mesh.settings import QUALITIES, MeshSettings
 from studies import independent
 from studies.benchmarks import meshes
 from studies.benchmarks.contenders import arrays, calculix
-from studies.benchmarks.timing import timed
+from studies.benchmarks.timing import MOST_SECONDS, timed
 from wf.geometry import Array
 
 HERE = Path(__file__).parent
+LIMIT = float(sys.argv[1]) if len(sys.argv) > 1 else MOST_SECONDS
 ROUNDS = 3
-ONCE_ABOVE = 8
+ONCE_ABOVE = 4
 """Seconds above which a contender runs in the first round only."""
 
 
@@ -63,7 +65,7 @@ def run_other(
     """Its K comes from its displacements by our energy method, the better of the two."""
     mesh, is_ccx = build_mesh(geometry, settings), program == "ccx"
     command = calculix.prepare(mesh, folder) if is_ccx else arrays.prepare(program, mesh, folder)
-    run = timed(command, folder)
+    run = timed(command, folder, LIMIT)
     if run.stopped:
         return run.seconds, run.gigabytes, np.nan
     G = energy_method(*(calculix if is_ccx else arrays).displacements(mesh, folder))
@@ -109,13 +111,16 @@ def plot(runs: list[Run]) -> None:
     for axes, (name, geometry) in zip(panels, meshes.GEOMETRIES.items(), strict=True):
         for solver, marker in zip(dict.fromkeys(run.solver for run in runs), "os^D", strict=True):
             own = [run for run in runs if (run.geometry, run.solver) == (name, solver)]
-            axes.loglog([r.seconds for r in own], [r.error for r in own], marker, label=solver)
+            seconds, errors = np.array([(run.seconds, run.error) for run in own]).T
+            (points,) = axes.loglog(seconds, errors, marker, label=solver)
+            stopped = seconds[np.isnan(errors)]
+            axes.plot(stopped, np.ones(len(stopped)), ">", mfc="none", color=points.get_color())
         axes.axhline(1, color="0.4", linestyle="--")
         axes.set_title(f"{name}: {geometry}", fontsize=9)
-        axes.set_xlabel("wall time, s")
+        axes.set_xlabel("wall time, s; an open arrow was stopped")
     panels[0].set_ylabel("largest error over the limit of standard")
     panels[0].legend()
-    figure.savefig(HERE / "solvers.png", dpi=100)
+    figure.savefig(HERE.parents[1] / "docs" / "images" / "solvers.png", dpi=100)
 
 
 def main() -> None:

@@ -28,8 +28,8 @@ class Timing:
     output: str
 
 
-def timed(command: list[str], folder: Path) -> Timing:
-    launcher = [sys.executable, __file__, *command]
+def timed(command: list[str], folder: Path, limit: float = MOST_SECONDS) -> Timing:
+    launcher = [sys.executable, __file__, str(limit), *command]
     run = subprocess.run(launcher, cwd=folder, capture_output=True, text=True)
     if run.returncode:
         raise SystemExit(f"{' '.join(command)} failed:\n{run.stdout[-1000:]}{run.stderr[-2000:]}")
@@ -37,20 +37,20 @@ def timed(command: list[str], folder: Path) -> Timing:
     return Timing(output=output, **json.loads(figures))
 
 
-def _launch(command: list[str]) -> None:
+def _launch(limit: float, command: list[str]) -> None:
     cores, stopped = str(len(os.sched_getaffinity(0))), threading.Event()
     threads = dict.fromkeys(("OMP_NUM_THREADS", "CCX_NPROC_EQUATION_SOLVER"), cores)
     start = time.perf_counter()
     process = psutil.Popen(command, env=os.environ | threads)
-    threading.Thread(target=_watch, args=(process, stopped), daemon=True).start()
+    threading.Thread(target=_watch, args=(process, limit, stopped), daemon=True).start()
     _, status, usage = os.wait4(process.pid, 0)
     figures = {"seconds": time.perf_counter() - start, "gigabytes": usage.ru_maxrss * 1024 / 1e9}
     print("\n" + json.dumps(figures | {"stopped": stopped.is_set()}))
     sys.exit(bool(status) and not stopped.is_set())
 
 
-def _watch(process: psutil.Process, stopped: threading.Event) -> None:
-    deadline = time.monotonic() + MOST_SECONDS
+def _watch(process: psutil.Process, limit: float, stopped: threading.Event) -> None:
+    deadline = time.monotonic() + limit
     with suppress(psutil.NoSuchProcess):
         while time.monotonic() < deadline and process.memory_info().rss < MOST_BYTES:
             time.sleep(1)
@@ -59,4 +59,4 @@ def _watch(process: psutil.Process, stopped: threading.Event) -> None:
 
 
 if __name__ == "__main__":
-    _launch(sys.argv[1:])
+    _launch(float(sys.argv[1]), sys.argv[2:])

@@ -49,7 +49,7 @@ def main() -> None:
     axes.axhline(off, color="0.4", linestyle="--", label="Her and Chang's Table 1")
     axes.set(xlabel="unknowns", ylabel="largest error of Y0, Y1, F0, F1, %", title=str(GEOMETRY))
     axes.legend()
-    figure.savefig(HERE / "convergence.png", dpi=100)
+    figure.savefig(HERE.parents[1] / "docs" / "images" / "convergence.png", dpi=100)
     rows += [[7, 1.0, "", *converged.round(5)], ["paper", "", "", *printed]]
     with (HERE / "convergence.csv").open("w") as file:
         csv.writer(file, lineterminator="\n").writerows(

@@ -59,7 +59,7 @@ def test_the_same_table_as_a_local_run_when_a_worker_is_killed(bench, monkeypatc
     messages = run.communicate()[1]
     assert run.returncode == 1
     assert "error: lost the scheduler" in messages
-    assert "Traceback" not in messages
+    assert "Traceback" not in messages, messages
 
 
 @pytest.mark.parametrize("lacks_dask", [False, True])
