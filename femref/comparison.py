@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from femref.limits import check_range
-from femref.published import POINTS, PublishedValue, read_published
+from femref.published import PublishedValue, read_published
 from femref.study import compute_cases
 from wf.errors import InputError
+from wf.fe.front import POINTS
 from wf.fe.solution import Solution
 
 SELECTORS = ("crack", "side", "ri_t", "a_c", "a_t", "point", "load")

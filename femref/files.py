@@ -15,8 +15,8 @@ from femref.mesh.settings import choose_settings
 from femref.solving import check_threads, settings_for, warn
 from wf.errors import InputError
 from wf.fe.front import FrontValues
-from wf.fe.storage import check_folder, write_atomically
 from wf.geometry import Geometry
+from wf.output import check_folder, write_atomically
 
 SUFFIXES = (".msh", ".vtu", ".inp", ".png")
 

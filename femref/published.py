@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wf.errors import InputError
+from wf.fe.front import POINTS
 from wf.geometry import Geometry
 from wf.reading.files import read_bytes
 from wf.reading.records import RATIOS, Columns, Record
 
-POINTS = {"deepest": 90.0, "surface": 0.0}
 LOADS = ("0", "1", "2", "3", "4", "bending")
 
 _COLUMNS = Columns(

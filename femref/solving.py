@@ -13,6 +13,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from femref.analysis import Analysis, Pressure, Request, analyse, pipe_bending
+from femref.doubts import doubts
 from femref.estimate import DegreeCheck
 from femref.fracture.energy import Unresolved
 from femref.limits import check_range
@@ -24,10 +25,6 @@ from wf.geometry import Geometry
 
 REVISION = 1
 """Raised by every change to the mesh or the methods that changes a value, so that studies know."""
-AGREEMENT = {"draft": 0.03, "standard": 0.01, "fine": 0.01}
-"""How far the displacement method may be from the energy method, for G0 and G1 at A."""
-WIDE_BAR = {"draft": 0.03, "standard": 0.0075, "fine": 0.003}
-"""An error bar of G0 at A beyond this, three times the quality's aim, is warned of."""
 TOLERANCES = (1e-6, 0.1)
 SMALL_G = 0.1
 """A tolerance is relative to G, or to this where G is smaller."""
@@ -82,7 +79,7 @@ def solve(
             f"the tolerance {tolerance:g} could not be met: the estimated error is still "
             f"{relative_error(solution):.1e}"
         )
-    notes += _disagreement(solution, AGREEMENT[quality]) + _wide_bar(solution, quality)
+    notes += doubts(solution, quality)
     warn(notes)
     asked = {"quality": quality, "tolerance": tolerance, "tolerance_met": met}
     return replace(solution, provenance=asked | dict(solution.provenance), warnings=tuple(notes))
@@ -191,25 +188,3 @@ def _solution(main: Analysis, check: Analysis, compare: DegreeCheck) -> Solution
             "versions": versions(),
         },
     )
-
-
-def _disagreement(solution: Solution, limit: float) -> list[str]:
-    if solution.geometry.free_ends[1]:
-        limit = AGREEMENT["draft"]  # At a free surface the two methods measure different things.
-    differences = np.abs(solution.displacement.deepest / solution.deepest - 1)[:2]
-    return [
-        f"the displacement method differs from the energy method by {difference:.1%} for G{n} at "
-        f"A, which is over {limit:.0%}; solve again at a higher quality"
-        for n, difference in enumerate(differences)
-        if not difference <= limit
-    ]
-
-
-def _wide_bar(solution: Solution, quality: str) -> list[str]:
-    share = solution.error(90)[0, 0] / solution.Y0
-    if share <= WIDE_BAR[quality]:
-        return []
-    return [
-        f"the estimated error of G0 at A is {share:.1%}, which is large for {quality}; solve "
-        "again at a higher quality, or with --tolerance"
-    ]

@@ -1,6 +1,7 @@
 """What the `wf` and `femref` commands share: exit statuses, and messages without tracebacks."""
 
 import warnings
+from fractions import Fraction
 from typing import Any
 
 import click
@@ -11,6 +12,38 @@ from wf.errors import AccuracyWarning, ComputationError, InputError
 def say(message: str) -> None:
     """Write to standard error, which carries everything but the result."""
     click.echo(message, err=True)
+
+
+class Number(click.ParamType):
+    """A number, or a fraction such as 1/32."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return _number(str(value))
+        except (ValueError, ArithmeticError):
+            self.fail(f"{value!r} is not a number; write it as 0.25 or 1/4", param, ctx)
+
+
+class Numbers(click.ParamType):
+    """Numbers between commas. `counts` are the numbers of them that are allowed, if not any."""
+
+    def __init__(self, name: str = "numbers", *counts: int) -> None:
+        self.name, self.counts = name, counts
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            numbers = [_number(part) for part in value.split(",")]
+        except (ValueError, ArithmeticError):
+            numbers = []
+        if not numbers or (self.counts and len(numbers) not in self.counts):
+            self.fail(f"{value!r} is not {self.name}; give numbers with decimal points", param, ctx)
+        return numbers
+
+
+def _number(text: str) -> float:
+    return float(Fraction(text) if "/" in text else text)
 
 
 class Program(click.Group):

@@ -15,7 +15,7 @@ from femref.solving import REVISION, versions
 from femref.study import compute_cases
 from wf.atlas.source import BODIES, FORMAT
 from wf.errors import ComputationError, InputError
-from wf.fe.storage import check_folder, write_atomically
+from wf.output import check_folder, write_atomically
 from wf.reading.files import decode, read_bytes
 
 

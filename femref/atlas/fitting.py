@@ -7,7 +7,8 @@ from numpy.polynomial.chebyshev import chebvander
 
 from femref.atlas.nodes import Grid, chebyshev_points
 from wf.atlas import coordinates
-from wf.atlas.source import POINTS, array_name, scale
+from wf.atlas.source import array_name, scale
+from wf.fe.front import POINTS
 from wf.fe.solution import Solution
 from wf.geometry import Array, Geometry
 from wf.sources.base import Body

@@ -1,7 +1,5 @@
 """`femref verify` and `femref compare`."""
 
-import csv
-import io
 import json
 import statistics
 from dataclasses import asdict
@@ -12,10 +10,11 @@ import click
 
 import femref
 from femref.cli import options
+from wf.atlas.tables import as_csv
 from wf.fe.front import SURFACE_NOTE
-from wf.fe.storage import check_folder, write_atomically
 from wf.geometry import CRACKS, SIDES
-from wf.terminal import say
+from wf.output import check_folder, write_atomically
+from wf.terminal import Numbers, say
 
 if TYPE_CHECKING:
     from femref.comparison import Difference
@@ -46,9 +45,9 @@ def verify_command(as_json: bool) -> None:
 @click.argument("table", metavar="TABLE.csv", type=click.Path(path_type=Path))
 @click.option("--crack", type=click.Choice(CRACKS), multiple=True, help="Only rows of this type.")
 @click.option("--side", type=click.Choice(SIDES), multiple=True, help="Only this side.")
-@click.option("--ri-t", type=options.Numbers(), help="Only these Ri/t, such as 5,10.")
-@click.option("--a-c", type=options.Numbers(), help="Only these a/c.")
-@click.option("--a-t", type=options.Numbers(), help="Only these a/t.")
+@click.option("--ri-t", type=Numbers(), help="Only these Ri/t, such as 5,10.")
+@click.option("--a-c", type=Numbers(), help="Only these a/c.")
+@click.option("--a-t", type=Numbers(), help="Only these a/t.")
 @click.option("--point", type=click.Choice(["deepest", "surface"]), multiple=True)
 @click.option("--load", multiple=True, help="Only this load: 0 to 4, or bending.")
 @click.option("--sample", type=int, help="Only this many random geometries.")
@@ -80,7 +79,7 @@ def compare_command(top: int | None, csv_path: Path | None, as_json: bool, **giv
     elif rows:
         click.echo(_listing(comparison.differences, top))
     if csv_path is not None and rows:
-        write_atomically(csv_path, _csv(rows))
+        write_atomically(csv_path, as_csv(rows).encode())
     if comparison.failed:
         raise SystemExit(1)
     if not rows:
@@ -93,14 +92,6 @@ def _check_csv(path: Path) -> None:
     check_folder(path)
     if path.exists():
         raise femref.InputError(f"{path} exists; choose another name, or delete it")
-
-
-def _csv(rows: list[dict[str, Any]]) -> bytes:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue().encode()
 
 
 def _listing(differences: "list[Difference]", top: int | None) -> str:

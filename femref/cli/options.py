@@ -2,32 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import fields
-from fractions import Fraction
 from typing import Any
 
 import click
 
 from femref.mesh.settings import QUALITIES
 from wf.geometry import CRACKS, SIDES, Geometry
+from wf.terminal import Number, Numbers
 
 Command = Callable[..., None]
-
-
-class Number(click.ParamType):
-    name = "number"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        try:
-            return float(Fraction(value) if "/" in str(value) else value)
-        except (ValueError, ZeroDivisionError):
-            self.fail(f"{value!r} is not a number; write it as 0.25 or 1/4", param, ctx)
-
-
-class Numbers(Number):
-    name = "numbers"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return [Number.convert(self, part.strip(), param, ctx) for part in value.split(",")]
 
 
 def quality_option(default: str = "standard") -> Callable[[Command], Command]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from femref.cli import options
-from wf.terminal import say
+from wf.terminal import Number, say
 
 if TYPE_CHECKING:
     from femref.study import Omission, Results
@@ -55,7 +55,7 @@ def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> 
 @click.command("extend")
 @click.argument("out", metavar="DIR", type=click.Path(path_type=Path))
 @click.option(
-    "--tolerance", type=options.Number(),
+    "--tolerance", type=Number(),
     help="The cross-validated error to reach; 0.01 is 1%.  [default: the study's fit_tolerance]",
 )  # fmt: skip
 @click.option("--budget", type=int, default=100, show_default=True, help="The most cases to add.")

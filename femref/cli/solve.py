@@ -10,12 +10,13 @@ import femref
 from femref.cli import options
 from wf.fe.front import check_angles
 from wf.fe.storage import check_target
+from wf.terminal import Number
 
 
 @click.command("solve")
 @options.case_options
 @options.degree_option
-@click.option("--tolerance", type=options.Number(), help="Refine until the error is this share.")
+@click.option("--tolerance", type=Number(), help="Refine until the error is this share.")
 @options.angles_option
 @click.option("--t-stress", is_flag=True, help="Also give V11 and V33.")
 @click.option("--save", type=click.Path(path_type=Path), help="Store the case, for wf --table.")

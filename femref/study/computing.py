@@ -15,8 +15,8 @@ from femref.study.local import LocalWorkers, Workers
 from femref.study.worker import Failed
 from wf.errors import AccuracyWarning
 from wf.fe.solution import Solution
-from wf.fe.storage import write_atomically
 from wf.geometry import Geometry
+from wf.output import write_atomically
 from wf.terminal import say
 
 _MOST_BYTES_HELD = 250 * 10**6

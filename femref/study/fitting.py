@@ -11,10 +11,10 @@ import wf
 from femref.study import layout
 from femref.study.definition import Study
 from wf.errors import AccuracyWarning, InputError
-from wf.fe.storage import write_atomically
 from wf.fits.model import BodyFit, ColumnFit, Fit, error_scale
 from wf.fits.polynomial import PowerSum
 from wf.geometry import Array
+from wf.output import write_atomically
 from wf.sources.ranges import Ratios
 from wf.sources.table import Table
 

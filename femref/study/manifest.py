@@ -13,8 +13,8 @@ from femref.study.computing import Omission
 from femref.study.definition import Study, distinct, settings_of
 from wf.errors import InputError
 from wf.fe.solution import Solution
-from wf.fe.storage import write_atomically
 from wf.geometry import Geometry
+from wf.output import write_atomically
 from wf.sources.base import Body
 
 KIND = "femref study"

@@ -9,14 +9,14 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import wf
-from femref.study import beside, display, gallery, layout, rows, store, tables
+from femref.study import beside, display, gallery, layout, rows, tables
 from femref.study.definition import settings_of
 from femref.study.gallery import Plot
 from femref.study.local import Workers
 from femref.study.results import Results
 from femref.study.worker import Failed
 from wf.errors import ComputationError
-from wf.fe.storage import write_atomically
+from wf.output import replacing, write_atomically
 from wf.sources.table import Table
 
 TEMPLATES = Environment(
@@ -57,7 +57,7 @@ def write_report(
         most_rows=MOST_ROWS,
         **_views(results),
     )
-    with store.replacing(folder / layout.REPORT) as file:
+    with replacing(folder / layout.REPORT) as file:
         file.writelines(piece.encode() for piece in page)
     return notes
 

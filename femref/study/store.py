@@ -1,11 +1,8 @@
 """The records of a study's folder: `cases/<key>.json`, each written whole or not at all."""
 
-import os
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
 
 from filelock import FileLock, Timeout
 
@@ -49,20 +46,6 @@ def has_fields(folder: Path, case: Case) -> bool:
             return b"</VTKFile>" in file.read()
     except OSError:
         return False
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file too large to build in memory, which takes the place of `path` once it is whole."""
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with temporary.open("wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
 
 
 @contextmanager

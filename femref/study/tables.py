@@ -12,6 +12,7 @@ from femref.study import layout, rows, store
 from femref.study.case import Case
 from femref.study.computing import Omission
 from femref.study.definition import Study
+from wf.output import replacing
 from wf.sources.base import COLUMNS
 from wf.sources.table import Row, Table
 
@@ -85,7 +86,7 @@ def as_source(folder: Path) -> Table:
 
 @contextmanager
 def _writer(path: Path, columns: Sequence[str]) -> Iterator["csv.DictWriter[str]"]:
-    with store.replacing(path) as file:
+    with replacing(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", newline="")
         writer = csv.DictWriter(text, columns, lineterminator="\n")
         writer.writeheader()

@@ -9,8 +9,9 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from femref.study import layout, rows, store, tables
+from femref.study import layout, rows, tables
 from femref.study.display import CONVENTIONS
+from wf.output import replacing
 
 _ROWS_A_SHEET = 1_000_000  # Excel holds 1,048,576.
 
@@ -24,7 +25,7 @@ def write_workbook(folder: Path, title: str) -> None:
     about.append([_text(about, title, bold=True)])
     for line in CONVENTIONS:
         about.append([_text(about, line)])
-    with store.replacing(folder / layout.WORKBOOK) as file:
+    with replacing(folder / layout.WORKBOOK) as file:
         book.save(file)
 
 

@@ -16,8 +16,9 @@ from matplotlib.figure import Figure
 
 import wf
 from femref.comparison import difference
-from femref.published import POINTS, PublishedValue, read_published
+from femref.published import PublishedValue, read_published
 from femref.study import compute_cases
+from wf.fe.front import POINTS
 
 HERE, CASES = Path(__file__).parent, "out/audit"
 TABLES = {

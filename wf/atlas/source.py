@@ -15,7 +15,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from wf.atlas import coordinates, series
 from wf.errors import InputError
-from wf.fe.front import ellipse_factor
+from wf.fe.front import POINTS, ellipse_factor
 from wf.geometry import CYLINDER_CRACKS, SIDES, Array, Geometry, shape_factor
 from wf.sources.base import Body, PointValues, Reference, Source
 from wf.sources.ranges import ROUNDING, Mask, Range, Ratios
@@ -26,7 +26,6 @@ BODIES = tuple(
     for is_long in (False, True)
     for crack, side in [*product(CYLINDER_CRACKS, SIDES), ("plate", None)]
 )
-POINTS = {"deepest": 90.0, "surface": 0.0}
 FRONT_ERROR = 2
 """Along the front, the error is this many times the larger relative one of A and B."""
 

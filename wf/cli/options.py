@@ -20,26 +20,10 @@ from wf.reading.profiles import ORIGINS, read_profile
 from wf.sources.base import Body, Source, ratios_of, solving_advice
 from wf.sources.catalogue import PUBLISHED, open_source, published
 from wf.sources.formula import given
-from wf.terminal import say
+from wf.terminal import Numbers, say
 from wf.units import Units
 
 Options = dict[str, Any]
-
-
-class Numbers(click.ParamType):
-    """Numbers between commas. `counts` are the numbers of them that are allowed, if not any."""
-
-    def __init__(self, name: str, *counts: int) -> None:
-        self.name, self.counts = name, counts
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        try:
-            numbers = [float(part) for part in value.split(",")]
-        except ValueError:
-            numbers = []
-        if not numbers or (self.counts and len(numbers) not in self.counts):
-            self.fail(f"{value!r} is not {self.name}; give numbers with decimal points", param, ctx)
-        return numbers
 
 
 # Each load given by numbers: its option's type, its constructor and its help.

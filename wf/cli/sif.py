@@ -7,7 +7,6 @@ import click
 import numpy as np
 
 from wf.cli.options import (
-    Numbers,
     make_flaw,
     make_load,
     make_source,
@@ -19,6 +18,7 @@ from wf.curves import curve_csv, render_plot
 from wf.errors import InputError, finite, positive
 from wf.intensity import sif
 from wf.output import write_all
+from wf.terminal import Numbers
 
 _HALF_LENGTH = "HALF the crack's length; inf for a long or 360-degree crack."
 

@@ -6,11 +6,11 @@ from typing import Any
 import click
 
 from wf.atlas import tables
-from wf.cli.options import Numbers, overwrite_option
+from wf.cli.options import overwrite_option
 from wf.fe.front import SURFACE_NOTE
 from wf.geometry import CRACKS, SIDES, Geometry
 from wf.output import write
-from wf.terminal import say
+from wf.terminal import Numbers, say
 
 _SHOWN = "ri_t a_c a_t Y0 Y0_error Y1 F0 F0_error F1 Y2 Y3 Y4 F2 F3 F4 M1A M2A M3A M1B M2B M3B"
 

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from wf.errors import InputError
 from wf.geometry import Array, Geometry
 
+POINTS = {"deepest": 90.0, "surface": 0.0}
+"""The angles of A and B."""
 SURFACE_FIT_DEGREE = 6
 SURFACE_NOTE = (
     "Where the front meets a free surface, G is the end value of a least-squares polynomial of "

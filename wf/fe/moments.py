@@ -25,8 +25,3 @@ def pressures(geometry: Geometry, x: Array, z: Array) -> Array:
     """All the pressures, on a new last axis, at the points (x/a, z/c)."""
     i, j = np.transpose(terms(geometry))
     return legvander(2 * x - 1, PROFILE_DEGREE)[..., i] * legvander(z, FIELD_DEGREE)[..., j]
-
-
-def is_odd(geometry: Geometry) -> np.ndarray:
-    """Which of the pressures change sign with z."""
-    return np.array([j % 2 == 1 for _, j in terms(geometry)])

@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import os
-import uuid
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -14,6 +12,7 @@ from wf.errors import InputError
 from wf.fe.front import FrontValues
 from wf.fe.solution import Estimate, Solution
 from wf.geometry import Array, Geometry
+from wf.output import check_folder, write_atomically
 
 KIND = "femref case"
 FORMAT = 1
@@ -79,41 +78,9 @@ def check_target(path: Path, geometry: Geometry) -> None:
             raise InputError(f"{path} exists and {holds}; choose another name, or delete it")
 
 
-def check_folder(path: Path) -> None:
-    """Refuse a path at which no file can be made."""
-    if path.is_dir():
-        raise InputError(f"{path} is a folder; give the name of a file")
-    probe = _temporary(path)
-    try:
-        probe.touch()
-        probe.unlink()
-    except OSError as error:
-        raise InputError(
-            f"cannot write {path}: {error.strerror}; choose a folder that exists and is writable"
-        ) from None
-
-
 def save(solution: Solution, path: Path) -> None:
     check_target(path, solution.geometry)
     write_atomically(path, dumps(solution).encode())
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    """Afterwards `path` holds either what it held before, or all of `content`."""
-    temporary = _temporary(path)
-    try:
-        with temporary.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(path)
-    finally:
-        if temporary.exists():
-            temporary.unlink()
-
-
-def _temporary(path: Path) -> Path:
-    return path.parent / f".{uuid.uuid4().hex}.tmp"
 
 
 def _checksum(content: object) -> str:
