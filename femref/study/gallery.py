@@ -112,6 +112,8 @@ def _of_samples(table: Tabulated, samples: Sequence[Solution]) -> Iterator[Plot]
         caption = f"{body}: G0 and G1 along the front, with their error bands, for {share}."
         yield Plot("front", _name("front", body), caption, arguments)
     caption = f"{body}: weight functions over the singular term, for {share}."
+    if any(samples[0].geometry.free_ends):
+        caption += " At a free surface the true one oscillates, as the fit that defines K does."
     yield Plot("weight_functions", _name("weight-functions", body), caption, arguments)
 
 

@@ -48,6 +48,8 @@ def main() -> None:
     off = 100 * np.abs(printed / converged - 1).max()
     axes.axhline(off, color="0.4", linestyle="--", label="Her and Chang's Table 1")
     axes.set(xlabel="unknowns", ylabel="largest error of Y0, Y1, F0, F1, %", title=str(GEOMETRY))
+    axes.tick_params(which="minor", labelbottom=False)
+    axes.set_xlim(1e3, 1e5)
     axes.legend()
     figure.savefig(HERE.parents[1] / "docs" / "images" / "convergence.png", dpi=100)
     rows += [[7, 1.0, "", *converged.round(5)], ["paper", "", "", *printed]]

@@ -125,5 +125,5 @@ CENTRE = Source(
 SURFACE = Source(
     "wu-surface",
     (Formula(Body("plate"), Range(a_c=(0.05, 2), a_t=(0, 0.8)), _semi_elliptical),),
-    f"{_PAPER}, equations A7 to A48. Y0 is up to 4% and F0 up to 9% low in spot checks.",
+    f"{_PAPER}, equations A7 to A48. Y0 is off by up to 5%, and F0 is up to 9% low.",
 )
