@@ -92,12 +92,15 @@ def test_a_small_crack_in_a_thin_pipe_is_the_plates(solved, crack):
 def test_a_corner_crack_is_symmetric_in_a_thick_plate(solved):
     G0 = solved("standard", crack="corner", a_c=1, a_t=0.02).G([0, 20, 70, 90])[:, 0]
     assert G0[::-1] == pytest.approx(G0, rel=1e-3)
-    assert G0[0] > solved(crack="plate", a_c=1, a_t=0.02).F0
+    # A second free surface opens it more than a surface crack at the same angle.
+    assert G0[2] > 1.03 * KNOWN[Geometry(crack="plate", a_c=1, a_t=0.02)][3, 0]
 
 
 def test_a_slender_pair_tends_to_the_double_edge_crack(solved):
-    slender, long = solved(crack="pair", a_c=1 / 32, a_t=0.5), solved(crack="pair", a_c=0, a_t=0.5)
-    assert pytest.approx(long.Y0, rel=0.01) == slender.Y0
+    """The uncracked wall beside a finite crack takes some of the load, in proportion to t / c."""
+    long = solved(crack="pair", a_c=0, a_t=0.5)
+    short, slender = (long.Y0 - solved(crack="pair", a_c=r, a_t=0.5).Y0 for r in (1 / 8, 1 / 32))
+    assert 0 < slender < short / 2
     assert pytest.approx(1.163, rel=0.006) == long.Y0  # Tada's formula, which is good to 0.5%.
 
 

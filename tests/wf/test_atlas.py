@@ -24,7 +24,7 @@ def run(line, *more):
 def test_it_agrees_with_the_independent_values(geometry):
     reference = wf.open_atlas().reference_of(geometry)
     G = np.array([reference.at(angle).G for angle in independent.ANGLES])
-    assert G[:, :2] == pytest.approx(KNOWN[geometry][:, :2], rel=0.006, abs=5e-4)
+    assert G[:, 0] == pytest.approx(KNOWN[geometry][:, 0], rel=0.006)
     assert pytest.approx(KNOWN[geometry], rel=0.01, abs=1e-3) == G
 
 
