@@ -103,11 +103,18 @@ def worst(title: str, cells: list[Cell], point: str) -> list[str]:
 def plot(tables: dict[str, list[Cell]]) -> None:
     figure = Figure(figsize=(10, 3.6), layout="constrained")
     for axes, point, span in zip(figure.subplots(1, 2), POINTS, (8, 40), strict=True):
-        for title, cells in tables.items():
+        for colour, (title, cells) in zip(("C0", "C1", "C2"), tables.items(), strict=True):
             own = [100 * c.relative for c in cells if (c.value.point, c.value.load) == (point, "0")]
             if own:
                 bins = np.linspace(-span, span, 49)
-                axes.hist(np.clip(own, -span, span), bins, histtype="step", lw=1.5, label=title)
+                axes.hist(
+                    np.clip(own, -span, span),
+                    bins,
+                    histtype="step",
+                    lw=1.5,
+                    label=title,
+                    color=colour,
+                )
         axes.axvline(0, color="0.4", linewidth=0.8)
         axes.set(title=f"G0 at the {point} point", ylabel="values")
         axes.set_xlabel("published less ours, %; the end bins hold all beyond")
