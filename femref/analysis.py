@@ -57,7 +57,7 @@ def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
     K = np.zeros((len(mesh.front_nodes), even.shape[-1]))
     has_even, has_odd = even.any(axis=(0, 1)), odd.any(axis=(0, 1))
     u = model.solve(face.forces(even := even[..., has_even]))
-    energy = EnergyMethod(face, line, u[..., 0])
+    energy = EnergyMethod(face, line, u[..., POWERS])
     K[:, has_even] = energy(u, even)
     if has_odd.any():
         odd = odd[..., has_odd]

@@ -1,14 +1,15 @@
 """K from the energy release rate: the domain integral, or virtual crack extension.
 
 Move the mesh by q, so that the front advances. For the displacement u under a crack-face pressure
-p, and v under the uniform pressure 1, the energy that half the body releases gives
+p, and v under a reference pressure r, the energy that half the body releases gives
 
     integral of K_u K_v / E' over the area swept
         = integral of [s(u) : (grad v grad q) + s(v) : (grad u grad q) - s(u) : grad v div q] dV
-        - integral of [p q . grad v_y + q . grad u_y] dA, over the crack face.
+        - integral of [p q . grad v_y + r q . grad u_y] dA, over the crack face.
 
-This is linear in u and p, so K is signed and needs no auxiliary field. There is one q for each
-node of the front. Array axes are those of `femref.fem.element`, and f is a node of the front.
+This is linear in u and p, so K is signed and needs no auxiliary field, as long as K_v is positive.
+There is one q for each node of the front. Array axes are those of `femref.fem.element`, and f is
+a node of the front.
 """
 
 import numpy as np
@@ -16,11 +17,15 @@ import numpy as np
 from femref.fem.elasticity import Solid
 from femref.fracture.face import Face
 from femref.fracture.front import FrontLine
+from femref.fracture.near_front import opening_method
 from femref.mesh.blocks import Indices
 from femref.mesh.body import Y
 from femref.mesh.mesh import Mesh
 from wf.errors import ComputationError
 from wf.geometry import Array
+
+LEAST_OPENING = 0.05
+"""The smallest K / f along the front, over the largest, of a uniform pressure that is to be r."""
 
 
 class Unresolved(ComputationError):
@@ -28,24 +33,30 @@ class Unresolved(ComputationError):
 
 
 class EnergyMethod:
-    """K at the front's nodes for any load, given the `uniform` load's displacement (node, i)."""
+    """K at the front's nodes for any load.
 
-    def __init__(self, face: Face, line: FrontLine, uniform: Array) -> None:
+    It is built from the `displacements` (node, i, n) under the pressures (x/a)^n, from n = 0.
+    """
+
+    def __init__(self, face: Face, line: FrontLine, displacements: Array) -> None:
         self._line, self._modulus = line, 1 / (1 - face.mesh.body.geometry.nu**2)
-        self._of_displacement = _volume_integral(face.mesh, uniform)
-        self._of_pressure = _add_face_integral(face, uniform, self._of_displacement)
-        squared = self._product(uniform[..., None], np.ones((*face.dx.shape, 1)), odd=False)
-        if not np.all(squared > 0):
+        openings = opening_method(line, displacements) / line.factor[:, None]
+        series = _reference_pressure(openings)
+        v, r = displacements @ series, np.polynomial.polynomial.polyval(face.x, series)
+        self._of_displacement = _volume_integral(face.mesh, v)
+        self._of_pressure = _add_face_integral(face, v, r, self._of_displacement)
+        squared = self._product(v[..., None], r[..., None], odd=False)
+        if not (np.all(squared > 0) and np.all(openings @ series > 0)):
             raise Unresolved(
                 f"the energy release rate is not positive all along the front of "
                 f"{face.mesh.body.geometry}"
             )
-        self._uniform = np.sqrt(squared)
+        self._reference = np.sqrt(squared)
 
     def __call__(self, displacements: Array, pressure: Array, odd: bool = False) -> Array:
         """K as (f, l), from displacements (node, i, l) and their pressures (c, q, l)."""
         product = self._product(displacements, pressure, odd)
-        return self._line.factor[:, None] * product / self._uniform
+        return self._line.factor[:, None] * product / self._reference
 
     def _product(self, displacements: Array, pressure: Array, odd: bool) -> Array:
         """K_u K_v / f^2. Under a load that is odd in z it is 0 at A, and so is q."""
@@ -56,26 +67,40 @@ class EnergyMethod:
         return self._modulus * product
 
 
-def _volume_integral(mesh: Mesh, uniform: Array) -> Array:
+def _reference_pressure(openings: Array) -> Array:
+    """The coefficients of a polynomial in x/a that opens the whole front, given each power's K.
+
+    The energy gives only the size of K_v. A uniform pressure usually serves, but it can bend a
+    thick pipe or a short plate so that the ends of a deep crack close. Then the polynomial is the
+    one whose K is the most even, with a penalty that keeps its terms from cancelling.
+    """
+    uniform, identity = openings[:, 0], np.eye(openings.shape[1])
+    if uniform.min() >= LEAST_OPENING * uniform.max():
+        return identity[0]
+    scaled = openings / np.abs(uniform).max()
+    return np.linalg.solve(scaled.T @ scaled + 1e-5 * len(scaled) * identity, scaled.sum(axis=0))
+
+
+def _volume_integral(mesh: Mesh, v: Array) -> Array:
     """(node, i, f): the factor of each displacement u in the integral over the volume."""
-    factors = np.zeros((*uniform.shape, len(mesh.front_nodes)))
+    factors = np.zeros((*v.shape, len(mesh.front_nodes)))
     moving = np.flatnonzero(mesh.advance[mesh.cells].any(axis=(1, 2)))
     for batch in np.array_split(moving, len(moving) // 20 + 1):
         solid = Solid.of(mesh, batch)
         q, front = _extensions(mesh, solid.nodes)
         where = solid.nodes[:, :, None, None], np.arange(mesh.dim)[:, None], front[:, None, None]
-        np.add.at(factors, where, solid.forces(_volume_term(solid, uniform, q)))
+        np.add.at(factors, where, solid.forces(_volume_term(solid, v, q)))
     return factors
 
 
-def _add_face_integral(face: Face, uniform: Array, of_displacement: Array) -> Array:
+def _add_face_integral(face: Face, v: Array, r: Array, of_displacement: Array) -> Array:
     """Add the face's share to the factors of u, and return those of the pressure, (c, q, f)."""
     q, front = _extensions(face.mesh, face.nodes)
     q_dx = face.in_plane(q) * face.dx[:, :, None, None]
     where = face.nodes[:, :, None], front[:, None]
-    np.add.at(of_displacement[:, Y], where, -face.cells.against_gradients(q_dx))
+    np.add.at(of_displacement[:, Y], where, -face.cells.against_gradients(q_dx * r[..., None, None]))
     of_pressure = np.zeros((*face.dx.shape, of_displacement.shape[-1]))
-    slope = (face.cells.gradient(uniform[face.nodes, Y, None]) * q_dx).sum(axis=2)
+    slope = (face.cells.gradient(v[face.nodes, Y, None]) * q_dx).sum(axis=2)
     np.put_along_axis(of_pressure, front[:, None], -slope, axis=2)
     return of_pressure
 
@@ -90,8 +115,8 @@ def _extensions(mesh: Mesh, nodes: Indices) -> tuple[Array, Indices]:
     return mesh.advance[nodes][..., None] * own[:, :, None, :], front
 
 
-def _volume_term(solid: Solid, uniform: Array, q: Array) -> Array:
+def _volume_term(solid: Solid, v: Array, q: Array) -> Array:
     """The tensor whose product with grad u is the volume integrand."""
-    grad_v, grad_q = solid.gradient(uniform[solid.nodes][..., None]), solid.gradient(q)
+    grad_v, grad_q = solid.gradient(v[solid.nodes][..., None]), solid.gradient(q)
     stress_v, div_q = solid.stress(grad_v), np.trace(grad_q, axis1=-2, axis2=-1)[..., None, None]
     return solid.stress(grad_v @ grad_q) + stress_v @ grad_q.swapaxes(-1, -2) - stress_v * div_q

@@ -60,7 +60,7 @@ def stages(pool: ThreadPoolExecutor) -> None:
         mesh=fresh_mesh,
         integrate_and_factorise=lambda: Model(mesh, pool),
         substitute_and_check=lambda: model.solve(face.forces(pressure)),
-        K=lambda: EnergyMethod(face, line, u[..., 0])(u, pressure),
+        K=lambda: EnergyMethod(face, line, u)(u, pressure),
         all_without_estimate=lambda: analyse(build_mesh(TYPICAL, STANDARD), Request(), pool),
         all=lambda: femref.solve(TYPICAL),
         all_with_weight_function=lambda: femref.solve(TYPICAL, weight_function=True),

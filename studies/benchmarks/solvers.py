@@ -75,7 +75,7 @@ def run_other(
 
 def energy_method(mesh: Mesh, u: Array) -> Array:
     face, line = crack_face(mesh), FrontLine(mesh)
-    K = EnergyMethod(face, line, u[..., 0])(u, face.x[..., None] ** POWERS)
+    K = EnergyMethod(face, line, u)(u, face.x[..., None] ** POWERS)
     return line.values(K / normaliser(mesh.body.geometry)).at(independent.ANGLES)
 
 

@@ -1,5 +1,4 @@
 import sys
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -9,10 +8,11 @@ import skfem
 from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 import femref
-from femref import ComputationError, Geometry
+from femref import ComputationError, Geometry, analysis, solving
 from femref.fem import cholesky, model
 from femref.fem.elasticity import Solid
 from femref.fem.superlu import SuperLU
+from femref.fracture.energy import Unresolved
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
 
@@ -85,10 +85,13 @@ def test_without_the_fast_solver_superlu_is_used_and_named(monkeypatch, solved):
     assert solution.deepest == pytest.approx(expected.deepest, rel=1e-8)
 
 
-def test_a_mesh_that_cannot_resolve_K_gives_way_to_a_finer_one():
-    """In so short a body K at B is a hundredth of K at A, and a draft mesh's noise hides it."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", femref.AccuracyWarning)
-        solution = femref.solve(Geometry(crack="plate", a_c=1 / 32, a_t=0.9, length=3.6), "draft")
-    assert solution.provenance["mesh"]["degree"] > 4
-    assert solution.F0 > 0
+def test_a_mesh_that_cannot_resolve_K_gives_way_to_a_finer_one(monkeypatch):
+    def analyse(mesh, *rest):
+        if mesh.degree == 4:
+            raise Unresolved("too coarse")
+        return analysis.analyse(mesh, *rest)
+
+    monkeypatch.setattr(solving, "analyse", analyse)
+    solution = femref.solve(Geometry(crack="plate", a_c=0, a_t=0.4))
+    assert solution.provenance["mesh"]["degree"] == 6  # Degree 5 is checked by degree 4.
+    assert pytest.approx(2.1114, rel=1e-3) == solution.Y0

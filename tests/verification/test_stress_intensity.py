@@ -140,3 +140,21 @@ def test_a_short_body_opens_more(solved):
     for ratios in ({"crack": "plate"}, {"ri_t": 4}):
         short, endless = (solved(a_c=0.5, a_t=0.6, length=L, **ratios) for L in (3, None))
         assert short.Y0 > 1.02 * endless.Y0
+
+
+def test_K_keeps_its_sign_where_a_uniform_pressure_closes_the_crack():
+    """The energy gives only K squared. The opening, which is signed, is the independent check."""
+    geometry = femref.Geometry(
+        crack="circumferential", side="outside", ri_t=0.5, a_c=0.196, a_t=0.9
+    )
+    with pytest.warns(femref.AccuracyWarning, match="G0 is negative at 0 degrees"):
+        solution = femref.solve(geometry, "draft")
+    angles = [0, 10, 20, 30, 90]
+    assert solution.F0 < -0.4
+    assert solution.G(angles) == pytest.approx(solution.displacement.at(angles), abs=0.02)
+
+
+def test_K_is_resolved_where_it_is_a_hundredth_of_that_at_A(solved):
+    short = solved("draft", crack="plate", a_c=1 / 32, a_t=0.9, length=3.6)
+    assert short.F0 < 0.02 * short.Y0
+    assert pytest.approx(short.displacement.surface[0], rel=0.02) == short.F0
