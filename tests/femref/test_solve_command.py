@@ -138,7 +138,7 @@ def test_verify_exits_with_1_on_a_miss(femref_command, monkeypatch):
         return femref.solve(replace(geometry, a_t=1.01 * geometry.a_t), *args, **options)
 
     monkeypatch.setattr(verification, "solve", wrong_ratio)
-    monkeypatch.setattr(verification, "verify", verification._long_cracks)
+    monkeypatch.setattr(femref, "verify", verification._long_cracks)
     result = femref_command("verify")
     assert result.exit_code == 1
     assert "MISSED" in result.stdout
