@@ -15,31 +15,35 @@ FORMAT = 1
 
 def read_study(path: str | Path) -> Study:
     """The study in a TOML file, with every value checked."""
-    text = decode(str(path), read_bytes(path))
+    document = read_toml(path, FORMAT)
     try:
-        return _study(_parse(text), Path(path).stem)
+        return _study(document, Path(path).stem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _parse(text: str) -> dict[str, Any]:
+def read_toml(path: str | Path, version: int) -> dict[str, Any]:
+    """The keys of a TOML file without `format`, which must be absent or `version`."""
+    text = decode(str(path), read_bytes(path))
     try:
-        return tomllib.loads(text)
+        document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = f" in {text.split(chr(10))[int(place[1]) - 1][:80]!r}" if place else ""
         raise InputError(
-            f'this is not valid TOML: {error}{line}; write lines such as crack = "axial" and '
-            "a_t = [0.2, 0.5], with straight quotes, decimal points and each key once"
+            f'{path} is not valid TOML: {error}{line}; write words as quality = "draft" and lists '
+            "as [0.2, 0.5], with straight quotes, decimal points and each key once"
         ) from None
+    given = document.pop("format", version)
+    if given != version or isinstance(given, bool):
+        raise InputError(
+            f"{path}: format = {given!r} is not format {version}, which this release reads; "
+            "upgrade femref"
+        )
+    return document
 
 
 def _study(document: dict[str, Any], name: str) -> Study:
-    version = document.pop("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
-        raise InputError(
-            f"format = {version!r} is not format {FORMAT}, which this release reads; upgrade femref"
-        )
     values.check_keys(document, (*grid.KEYS, *SETTINGS, "cases", "format"), "the study")
     geometries, skipped = grid.expand(_block(document), _explicit(document.get("cases", [])))
     settings = {key: document[key] for key in SETTINGS if key in document}
