@@ -21,7 +21,7 @@ Solver = Callable[..., Solution]
 KEY_LENGTH = 24
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options:
     """The arguments of `femref.solve` that decide a case's values."""
 

@@ -48,7 +48,8 @@ def compute_cases(
     It writes no tables, so one folder may serve any number of calls and options. A case that
     fails gives None and a warning, and is tried again by the next call.
     """
-    folder, options = Path(folder), Options(quality, None, None, 1, t_stress, weight_function)
+    folder = Path(folder)
+    options = Options(quality=quality, t_stress=t_stress, weight_function=weight_function)
     cases = [Case.of(geometry, options) for geometry in geometries]
     for case in cases:
         check_range(case.geometry)

@@ -20,17 +20,15 @@ _LONGEST_TITLE = 200
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Study:
-    """The content of a study file, whose keys docs/studies.md describes. Bad values are refused."""
+class Study(Options):
+    """The content of a study file, whose keys docs/studies.md describes. Bad values are refused.
+
+    It also takes `quality`, `tolerance`, `degree`, `refine`, `t_stress` and `weight_function`,
+    which it passes to `femref.solve`.
+    """
 
     geometries: Sequence[Geometry]
     title: str = "Study"
-    quality: str = "standard"
-    tolerance: float | None = None
-    degree: int | None = None
-    refine: float = 1.0
-    t_stress: bool = False
-    weight_function: bool = True
     angles: Sequence[float] = DEFAULT_ANGLES
     fields: bool = False
     fit: bool | str = True
@@ -46,7 +44,7 @@ class Study:
         check_count(len(self.geometries))
         for geometry in self.geometries:
             check_range(geometry)
-        self._options()
+        super().__post_init__()
         check_switch("fields", self.fields)
         check_switch("report", self.report)
         self._check_title()
@@ -57,9 +55,6 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.geometries):,} cases at {self.quality} quality>"
-
-    def _options(self) -> Options:
-        return Options(**{field.name: getattr(self, field.name) for field in fields(Options)})
 
     def _check_title(self) -> None:
         if not isinstance(self.title, str):
@@ -110,7 +105,7 @@ def settings_of(study: Study) -> dict[str, Any]:
 
 
 def cases_of(study: Study, geometries: Iterable[Geometry], solver: Solver | None) -> list[Case]:
-    options = study._options()
+    options = Options(**{field.name: getattr(study, field.name) for field in fields(Options)})
     return [Case.of(geometry, options, solver) for geometry in geometries]
 
 
