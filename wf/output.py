@@ -1,13 +1,37 @@
-"""Writing result files without losing what is there."""
+"""Rows as text, and writing result files without losing what is there."""
 
+import csv
+import io
 import os
 import uuid
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from wf.errors import InputError
+
+
+def as_csv(rows: Sequence[Mapping[str, object]]) -> str:
+    """The rows under the names of the first, with seven digits."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: _cell(value, 7) for name, value in row.items()} for row in rows)
+    return text.getvalue()
+
+
+def as_text(rows: Sequence[Mapping[str, object]], columns: Sequence[str]) -> str:
+    """Some columns of the rows, lined up, with four digits."""
+    lines = [list(columns), *([_cell(row[name], 4) for name in columns] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "".join("  ".join(map(str.rjust, line, widths)) + "\n" for line in lines)
+
+
+def _cell(value: object, digits: int) -> str:
+    if isinstance(value, float):
+        return f"{value:.{digits}g}"
+    return "" if value is None else str(value)
 
 
 def write(path: str | os.PathLike[str], data: bytes, *, overwrite: bool = False) -> None:
@@ -16,28 +40,41 @@ def write(path: str | os.PathLike[str], data: bytes, *, overwrite: bool = False)
 
 
 def write_all(files: Sequence[tuple[str | os.PathLike[str], bytes]], *, overwrite: bool) -> None:
-    """Write several files, or none if one of them would lose something."""
-    if len({Path(path).resolve() for path, _ in files}) < len(files):
+    """Write several files, or none if one of them would lose something or cannot be written."""
+    if len({os.path.realpath(path) for path, _ in files}) < len(files):
         raise InputError("two outputs have the same path; give each its own")
     try:
         for path, data in files:
-            file = Path(path)
-            if not overwrite and file.is_file() and file.read_bytes() not in (b"", data):
-                raise InputError(
-                    f"{path} exists and holds something else; choose another name, "
-                    "or use --overwrite"
-                )
-        for path, data in files:
-            Path(path).write_bytes(data)
+            check_output(Path(path), data, overwrite=overwrite)
+        with ExitStack() as pending:
+            for path, data in files:
+                file = pending.enter_context(replacing(Path(path)))
+                file.write(data)
+                file.flush()  # A full disk must show before any file is replaced.
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from error
+
+
+def check_output(path: Path, data: bytes = b"", *, overwrite: bool) -> None:
+    """Refuse what `write` would. Before a long computation, leave out the `data`."""
+    check_folder(path)
+    if not path.is_file():
+        return
+    if not os.access(path, os.W_OK):
+        raise InputError(f"cannot write {path}, which is read-only; choose another name")
+    if not overwrite and path.read_bytes() not in (b"", data):
+        raise InputError(
+            f"{path} exists and holds something else; choose another name, or use --overwrite"
+        )
 
 
 def check_folder(path: Path) -> None:
     """Refuse a path at which no file can be made."""
     if path.is_dir():
         raise InputError(f"{path} is a folder; give the name of a file")
-    probe = _temporary(path)
+    if _is_stream(path):
+        return
+    probe = _temporary(Path(os.path.realpath(path)))
     try:
         probe.touch()
         probe.unlink()
@@ -55,16 +92,28 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is whole."""
-    temporary = _temporary(path)
+    """A file that takes the place of `path`, or of what it links to, once it is whole."""
+    if _is_stream(path):
+        with path.open("wb") as file:
+            yield file
+        return
+    target = Path(os.path.realpath(path))
+    temporary = _temporary(target)
     try:
         with temporary.open("wb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(path)
+        with suppress(OSError):  # There may be no old file, and some shares keep no modes.
+            temporary.chmod(target.stat().st_mode)
+        temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _is_stream(path: Path) -> bool:
+    """Whether it is a pipe or a device, such as /dev/stdout, which no file may replace."""
+    return path.is_fifo() or path.is_char_device()
 
 
 def _temporary(path: Path) -> Path:

@@ -8,6 +8,8 @@ import click
 
 from wf.errors import AccuracyWarning, ComputationError, InputError
 
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace existing files.")
+
 
 def say(message: str) -> None:
     """Write to standard error, which carries everything but the result."""

@@ -10,11 +10,10 @@ import click
 
 import femref
 from femref.cli import options
-from wf.atlas.tables import as_csv
 from wf.fe.front import SURFACE_NOTE
 from wf.geometry import CRACKS, SIDES
-from wf.output import check_folder, write_atomically
-from wf.terminal import Numbers, say
+from wf.output import as_csv, check_output, write
+from wf.terminal import Numbers, overwrite_option, say
 
 if TYPE_CHECKING:
     from femref.comparison import Difference
@@ -57,8 +56,11 @@ def verify_command(as_json: bool) -> None:
 @click.option("--out", "folder", type=click.Path(path_type=Path), help="Keep the solves here.")
 @click.option("--top", type=click.IntRange(1), help="Print only this many rows.  [default: all]")
 @click.option("--csv", "csv_path", type=click.Path(path_type=Path), help="Write all rows here.")
+@overwrite_option
 @options.json_option
-def compare_command(top: int | None, csv_path: Path | None, as_json: bool, **given: Any) -> None:
+def compare_command(
+    top: int | None, csv_path: Path | None, overwrite: bool, as_json: bool, **given: Any
+) -> None:
     """Recompute a published table, and list the differences, the largest first.
 
     Its columns are crack, side, ri_t, a_c, a_t, point (deepest or surface), load (the n of
@@ -68,7 +70,7 @@ def compare_command(top: int | None, csv_path: Path | None, as_json: bool, **giv
 
     select = {name: wanted for name in SELECTORS if (wanted := given.pop(name))}
     if csv_path is not None:
-        _check_csv(csv_path)
+        check_output(csv_path, overwrite=overwrite)
     comparison = femref.compare(select=select, progress=True, **given)
     rows = [difference.to_dict() for difference in comparison.differences]
     for line, reason in comparison.skipped:
@@ -79,19 +81,13 @@ def compare_command(top: int | None, csv_path: Path | None, as_json: bool, **giv
     elif rows:
         click.echo(_listing(comparison.differences, top))
     if csv_path is not None and rows:
-        write_atomically(csv_path, as_csv(rows).encode())
+        write(csv_path, as_csv(rows).encode(), overwrite=overwrite)
     if comparison.failed:
         raise SystemExit(1)
     if not rows:
         raise femref.InputError(
             f"no row of {given['table']} can be computed; see the reasons above"
         )
-
-
-def _check_csv(path: Path) -> None:
-    check_folder(path)
-    if path.exists():
-        raise femref.InputError(f"{path} exists; choose another name, or delete it")
 
 
 def _listing(differences: "list[Difference]", top: int | None) -> str:

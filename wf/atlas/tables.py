@@ -1,8 +1,6 @@
 """Tables for any Ri/t, from the atlas: `wf table`."""
 
-import csv
-import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
 import numpy as np
@@ -50,26 +48,6 @@ def fits_round(crack: str, side: str | None, ri_t: float | None, c_t: float) -> 
     if crack != "circumferential" or ri_t is None or not ri_t >= coordinates.SMALLEST_RI_T:
         return True
     return coordinates.circumference_share(side, c_t, ri_t) <= coordinates.CIRCUMFERENCE
-
-
-def as_csv(rows: Sequence[Row]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
-    return text.getvalue()
-
-
-def as_text(rows: Sequence[Row], columns: Sequence[str]) -> str:
-    lines = [list(columns), *([_cell(row[name], 4) for name in columns] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "".join("  ".join(map(str.rjust, line, widths)) + "\n" for line in lines)
-
-
-def _cell(value: object, digits: int = 7) -> str:
-    return (
-        f"{value:.{digits}g}" if isinstance(value, float) else "" if value is None else str(value)
-    )
 
 
 def _study_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:

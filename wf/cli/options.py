@@ -59,7 +59,6 @@ _NEEDS = {
 decimal_option = click.option(
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark, if a file leaves it open."
 )
-overwrite_option = click.option("--overwrite", is_flag=True, help="Replace existing files.")
 
 _SHARED = [
     click.option("--crack", type=click.Choice(CRACKS), default="axial", show_default=True),

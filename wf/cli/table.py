@@ -6,11 +6,10 @@ from typing import Any
 import click
 
 from wf.atlas import tables
-from wf.cli.options import overwrite_option
 from wf.fe.front import SURFACE_NOTE
 from wf.geometry import CRACKS, SIDES, Geometry
-from wf.output import write
-from wf.terminal import Numbers, say
+from wf.output import as_csv, as_text, write
+from wf.terminal import Numbers, overwrite_option, say
 
 _SHOWN = "ri_t a_c a_t Y0 Y0_error Y1 F0 F0_error F1 Y2 Y3 Y4 F2 F3 F4 M1A M2A M3A M1B M2B M3B"
 
@@ -22,10 +21,10 @@ _SHOWN = "ri_t a_c a_t Y0 Y0_error Y1 F0 F0_error F1 Y2 Y3 Y4 F2 F3 F4 M1A M2A M
 @click.option("--a-c", type=Numbers("A_C,..."), help="0 is a long crack.  [default: 1/32 to 2]")
 @click.option("--a-t", type=Numbers("A_T,..."), help="[default: 0.01, 0.2, 0.4, 0.6, 0.8]")
 @click.option("--layout", type=click.Choice(tables.LAYOUTS), default="table", show_default=True)
-@click.option("--csv", "as_csv", is_flag=True, help="Print every column and digit, as CSV.")
+@click.option("--csv", "in_full", is_flag=True, help="Print every column and digit, as CSV.")
 @click.option("-o", "--output", metavar="FILE.csv", help="Write the CSV here instead.")
 @overwrite_option
-def table_command(layout: str, as_csv: bool, output: str | None, **options: Any) -> None:
+def table_command(layout: str, in_full: bool, output: str | None, **options: Any) -> None:
     """G and weight-function coefficients for any Ri/t, at once, from the atlas.
 
     \b
@@ -35,14 +34,14 @@ def table_command(layout: str, as_csv: bool, output: str | None, **options: Any)
     if any(row.get("a_c") or row.get("a/c") for row in rows):
         say(f"note: {SURFACE_NOTE}")
     if output:
-        write(output, tables.as_csv(rows).encode(), overwrite=options["overwrite"])
+        write(output, as_csv(rows).encode(), overwrite=options["overwrite"])
         say(f"wrote {len(rows)} rows to {output}")
-    elif as_csv:
-        click.echo(tables.as_csv(rows), nl=False)
+    elif in_full:
+        click.echo(as_csv(rows), nl=False)
     else:
         names = _SHOWN.split() if layout == "table" else list(rows[0])
         shown = [name for name in names if any(row[name] is not None for row in rows)]
-        click.echo(tables.as_text(rows, shown), nl=False)
+        click.echo(as_text(rows, shown), nl=False)
 
 
 def _geometries(options: dict[str, Any]) -> list[Geometry]:
