@@ -17,6 +17,8 @@ from wf.output import check_folder, write_atomically
 KIND = "femref case"
 FORMAT = 1
 
+_HEAD = 200
+
 
 def dumps(solution: Solution) -> str:
     front = solution.energy.values
@@ -55,10 +57,9 @@ def loads(text: str | bytes, name: str = "the case") -> Solution:
     return _solution(record["case"])
 
 
-def is_case(path: Path) -> bool:
-    """Whether a file begins like a saved case, whatever its name."""
-    with path.open("rb") as file:
-        return KIND.encode() in file.read(200).replace(b"\0", b"")
+def is_case(content: bytes) -> bool:
+    """Whether a file's content begins like a saved case, in any encoding."""
+    return KIND.encode() in content[:_HEAD].replace(b"\0", b"")
 
 
 def load(path: Path) -> Solution:
@@ -72,7 +73,8 @@ def check_target(path: Path, geometry: Geometry) -> None:
     """Refuse a path that cannot be written, or whose file would be a loss."""
     check_folder(path)
     if path.exists() and path.stat().st_size:
-        stored = load(path).geometry if is_case(path) else None
+        with path.open("rb") as file:
+            stored = load(path).geometry if is_case(file.read(_HEAD)) else None
         if stored != geometry:
             holds = "is not a saved case" if stored is None else f"holds another crack ({stored})"
             raise InputError(f"{path} exists and {holds}; choose another name, or delete it")

@@ -41,7 +41,7 @@ def open_source(path: FilePath, *, decimal: str | None = None) -> Source:
     if file.suffix == ".npz":
         return read_atlas(file)
     data = read_bytes(file)
-    if storage.KIND.encode() in data[:200].replace(b"\0", b""):
+    if storage.is_case(data):
         return _one_case(file, decode(str(file), data))
     if data[:256].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
         return read_fit(str(file), data)
