@@ -110,9 +110,7 @@ def finite_elements(point: Point, values: PointValues, flaw: Flaw, load: Load) -
     if values.error is None or not values.error.any():
         return Response(value)
     peak = np.abs(sample(load, flaw, np.linspace(0, 1, _PEAK_SAMPLES))).max(axis=0)
-    return Response(
-        value, values.error.max(axis=-1) * np.maximum(peak, abs(value / values.G[..., 0]))
-    )
+    return Response(value, values.error.max(axis=-1) * np.maximum(peak, abs(value) / values.size))
 
 
 def fit_polynomial(load: Load, flaw: Flaw, count: int) -> Array:

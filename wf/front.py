@@ -23,8 +23,8 @@ _DOUBT_WARNING = 0.01
 _MISFIT_WARNING = 0.005
 
 
-def check_angles(angles: ArrayLike, cracked: Flaw | Geometry) -> Array:
-    """The angles as an array, if they are on the front: 0 is at z = c and 180 at z = -c."""
+def angles_on_front(angles: ArrayLike, cracked: Flaw | Geometry) -> Array:
+    """The angles as an array, if they are on the whole front: 0 is at z = c, 180 at z = -c."""
     values = np.atleast_1d(finite_array("angles", angles))
     low, high = (90, 90) if cracked.is_long else (0, 90 if cracked.crack == "corner" else 180)
     if values.ndim != 1:
@@ -108,7 +108,7 @@ def _over_face(angle: float, values: PointValues, flaw: Flaw, load: Load) -> Res
             lambda x, z, one=one: load.on_face(x * one.a, z * one.c, one)  # type: ignore[misc]
         )
     value, doubt, peak = np.moveaxis(results, -1, 0)
-    share = np.max(doubt / np.maximum(peak * values.G[..., 0], np.finfo(float).tiny))
+    share = np.max(doubt / np.maximum(peak * values.size, np.finfo(float).tiny))
     if share > _DOUBT_WARNING:
         warnings.warn(
             f"the stress is rough for the weight function at {angle:g} degrees: K there may be off "
@@ -142,7 +142,7 @@ def point_weight_function(source: Source, geometry: Geometry, angle: float) -> P
     """The true h(x, z) at an angle of the front, from 0 (z = c) to 180 degrees (z = -c)."""
     if geometry.is_long:
         raise InputError("a long crack is solved for line loads only; use line_weight_function")
-    (angle,) = check_angles(angle, geometry).tolist()
+    (angle,) = angles_on_front(angle, geometry).tolist()
     reference = source.reference_of(geometry)
     values = reference.at(folded(angle))
     require_moments(reference, values, "a point weight function")

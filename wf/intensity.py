@@ -12,7 +12,7 @@ from wf.atlas.source import open_atlas
 from wf.errors import AccuracyWarning, ComputationError, InputError
 from wf.families import FAMILIES, Response
 from wf.flaw import Flaw
-from wf.front import ENDS, check_angles, folded, require_moments, respond
+from wf.front import ENDS, angles_on_front, folded, require_moments, respond
 from wf.geometry import Array
 from wf.loads.base import AnyLoad, Load, as_load
 from wf.sources.base import Reference, Source
@@ -77,7 +77,7 @@ def sif(
     load.check(flaw)
     if angles is not None or t_stress:
         middle = 45 if flaw.crack == "corner" else 90
-        angles = check_angles(middle if angles is None else angles, flaw)
+        angles = angles_on_front(middle if angles is None else angles, flaw)
     with np.errstate(all="ignore"):  # Whatever overflows is refused by _Front.K.
         reference = (source or open_atlas()).reference(flaw, extrapolate=extrapolate)
         front = _Front(flaw, load, reference, _method(method, reference))

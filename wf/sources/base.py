@@ -80,6 +80,11 @@ class PointValues:
     weight_functions: Mapping[str, WeightFunction] = field(default_factory=dict)
     moments: Callable[[int], Array] | None = None
 
+    @property
+    def size(self) -> Array:
+        """The largest |G|: G0, unless a uniform pressure nearly closes the crack at this point."""
+        return np.abs(self.G).max(axis=-1)
+
 
 @dataclass(frozen=True, eq=False)
 class TStressValues:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from wf.errors import InputError
+from wf.fe.front import ellipse_factor
 from wf.fe.solution import Solution
 from wf.geometry import Array, Geometry
 from wf.sources.base import PointValues, Reference, TStressValues
@@ -18,6 +19,8 @@ from wf.sources.ranges import Nodes, Ratios
 _SAME_RATIO = 1e-5
 _SAME_G = 1e-3
 """A table that went through a spreadsheet may have lost digits."""
+_LEAST_OPENING = 0.25
+"""Where G0 / f is below this share of Y0, G0 may be heading for zero, and cannot be a scale."""
 
 
 @dataclass(eq=False)
@@ -29,6 +32,10 @@ class Case:
     Y0: float | None
     loaded: Solution | None = None
     _moments: dict[float, Array] = field(default_factory=dict, repr=False)
+
+    @property
+    def kink(self) -> Array:
+        return kink(np.array(self.geometry.a_c))
 
     @cached_property
     def is_there(self) -> bool:
@@ -106,19 +113,28 @@ class _Between:
 
         @cache
         def moments(count: int) -> Array:
+            if self._nearly_closes(angle, lambda case: case.moments(angle)):
+                return self._signed(lambda case: case.moments(angle)[:count])[0]
             return self._interpolate(partial(shape, count))[0] * values.G[..., :1]
 
         return replace(values, moments=moments)
 
     def front(self, angle: float) -> PointValues:
-        def smooth(case: Case) -> Array:
-            G = case.solution.G(angle)[0]
-            return np.append(np.log(G[0] / kink(np.array(case.geometry.a_c))), G / G[0])
+        @cache
+        def own(case: Case) -> Array:
+            return case.solution.G(angle)[0]
 
-        value, error = self._interpolate(smooth)
-        G0 = np.exp(value[..., :1]) * kink(self.ratios["a_c"])[..., None]
-        G = G0 * value[..., 1:]
+        def smooth(case: Case) -> Array:
+            G = own(case)
+            return np.append(np.log(G[0] / case.kink), G / G[0])
+
         stated = self._stated(lambda case: case.solution.error(angle)[0])
+        if self._nearly_closes(angle, own):
+            G, error = self._signed(own)
+            return PointValues(G, stated + error)
+        value, error = self._interpolate(smooth)
+        G0 = np.exp(value[..., :1]) * self._kink
+        G = G0 * value[..., 1:]
         return PointValues(G, stated + G0 * error[..., 1:] + np.abs(G) * error[..., :1])
 
     def t_stress(self, angle: float) -> TStressValues:
@@ -140,6 +156,24 @@ class _Between:
     @cached_property
     def _rows(self) -> np.ndarray:
         return self.nodes.row_at(self._flat)
+
+    @property
+    def _kink(self) -> Array:
+        return kink(self.ratios["a_c"])[..., None]
+
+    def _nearly_closes(self, angle: float, columns: Callable[[Case], Array]) -> bool:
+        """Whether G0, the first of the `columns`, is small or negative in a case that is needed."""
+        on_rows = (self._rows >= 0).all()
+        return any(
+            columns(case)[0] / ellipse_factor(case.geometry.a_c, angle)
+            < _LEAST_OPENING * case.solution.Y0
+            for case in ([self.cases[i] for i in np.unique(self._rows)] if on_rows else self.cases)
+        )
+
+    def _signed(self, columns: Callable[[Case], Array]) -> tuple[Array, Array]:
+        """`_interpolate` for G of either sign, as a table's surface values are interpolated."""
+        value, error = self._interpolate(lambda case: columns(case) / case.kink)
+        return value * self._kink, error * self._kink
 
     def _interpolate(self, columns: Callable[[Case], Array]) -> tuple[Array, Array]:
         """Each case's columns at the cracks, and the interpolation's error; both [..., column]."""

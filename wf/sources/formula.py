@@ -31,7 +31,8 @@ def given(Y0: float, Y1: float, F0: float | None = None, F1: float | None = None
         if uniform in values and not abs(values[linear]) < values[uniform]:
             raise InputError(
                 f"{linear} = {values[linear]:g} must be smaller in size than {uniform} = "
-                f"{values[uniform]:g}, as the load x/a is below 1; give them as Y0,Y1,F0,F1"
+                f"{values[uniform]:g}, as the load x/a is below 1; give them as Y0,Y1,F0,F1. If a "
+                "uniform pressure does close the crack there, give its saved case with --table"
             )
 
     def constant(**ratios: np.ndarray) -> Reference:
