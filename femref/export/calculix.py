@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from femref.analysis import POWERS
+from femref.export.inp import STAMP, stamp
 from femref.export.serendipity import completion
 from femref.mesh.mesh import Mask, Mesh
 from wf.errors import InputError
@@ -17,10 +18,15 @@ def read_displacements(path: Path, mesh: Mesh, printed: Mask) -> Array:
     expected = np.flatnonzero(printed & (complete.diagonal() == 1))
     try:
         blocks = path.read_text().split("displacements (vx,vy,vz)")[1:]
-        tables = np.array([np.loadtxt(block.splitlines()[1:]) for block in blocks])
+        tables = np.array([np.loadtxt(b.splitlines()[1:]) for b in blocks if STAMP not in b])
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read displacements from {path}: {error}") from None
-    if tables.shape != (len(POWERS), len(expected), 4) or np.any(tables[..., 0] != expected + 1):
+    name = stamp(mesh)
+    if (
+        not any(name in block for block in blocks)
+        or tables.shape != (len(POWERS), len(expected), 4)
+        or np.any(tables[..., 0] != expected + 1)
+    ):
         raise InputError(
             f"{path} does not hold five steps for the crack face of {mesh.body.geometry}; "
             "give the options with which the deck was written, and run the deck unchanged"

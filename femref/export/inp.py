@@ -1,5 +1,6 @@
 """A complete Abaqus and CalculiX deck of quadratic quarter-point elements, a step for each load."""
 
+import zlib
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -19,11 +20,12 @@ _NODES = {
     3: "000 100 110 010 001 101 111 011 *00 1*0 *10 0*0 *01 1*1 *11 0*1 00* 10* 11* 01*",
 }
 _MIRRORED_QUADRILATERAL = "00 01 11 10 0* *1 1* *0"
+STAMP = "DECK_"
 
 
 def inp_bytes(mesh: Mesh) -> bytes:
     """Node n of the mesh is node n + 1 of the deck, which leaves out those of faces and centres."""
-    mesh = straighten_tip(mesh)
+    name, mesh = stamp(mesh), straighten_tip(mesh)
     points, mirrored = _points(mesh)
     cells = mesh.cells[:, node_order(_MIRRORED_QUADRILATERAL if mirrored else _NODES[mesh.dim], 2)]
     used = np.unique(cells)
@@ -36,14 +38,25 @@ def inp_bytes(mesh: Mesh) -> bytes:
         *(", ".join([str(n + 1), *(f"{x:.13g}" for x in points[n])]) for n in used),
         *_elements(mesh, cells),
         *_sets(mesh, used),
+        f"*NSET, NSET={name}",
+        *_rows(used[:1]),
         "*MATERIAL, NAME=SOLID",
         "*ELASTIC",
         f"1.0, {mesh.body.geometry.nu!r}",
         "*SOLID SECTION, ELSET=EALL, MATERIAL=SOLID",
         *_restraints(mesh, used),
-        *_steps(mesh),
+        *_steps(mesh, name),
     ]
     return "\n".join([*lines, ""]).encode("ascii")
+
+
+def stamp(mesh: Mesh) -> str:
+    """The name of a set of one node, by which a .dat file shows which deck it came from.
+
+    The nodes' numbers would not show it, since they are the same for similar cracks.
+    """
+    face = np.abs(mesh.points[mesh.on("crack")]).sum()
+    return f"{STAMP}{zlib.crc32(f'{mesh.body.geometry} {face:.7g}'.encode()):08X}"
 
 
 def _points(mesh: Mesh) -> tuple[Array, bool]:
@@ -90,7 +103,7 @@ def _restraints(mesh: Mesh, used: Indices) -> Iterator[str]:
         yield f"{nearest + 1}, {axis + 1}, {axis + 1}"
 
 
-def _steps(mesh: Mesh) -> Iterator[str]:
+def _steps(mesh: Mesh, name: str) -> Iterator[str]:
     face = crack_face(mesh)
     forces = completion(mesh).T @ face.forces(face.x[..., None] ** POWERS)[:, Y]
     forces[mesh.front_nodes] = 0
@@ -99,7 +112,7 @@ def _steps(mesh: Mesh) -> Iterator[str]:
     for load in forces.T:
         yield from ("*STEP", "*STATIC", "*CLOAD, OP=NEW")
         yield from (f"{node + 1}, 2, {load[node]:.12e}" for node in np.flatnonzero(load))
-        yield from ("*NODE PRINT, NSET=CRACK", "U", "*END STEP")
+        yield from ("*NODE PRINT, NSET=CRACK", "U", f"*NODE PRINT, NSET={name}", "U", "*END STEP")
 
 
 def _rows(numbers: Iterable[int]) -> list[str]:

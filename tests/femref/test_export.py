@@ -97,5 +97,7 @@ def test_calculix_runs_the_deck_and_agrees(femref_command, tmp_path, options):
     subprocess.run(["ccx", "crack"], cwd=tmp_path, check=True, capture_output=True)
     data = json.loads(femref_command(f"calculix {options} --json", tmp_path / "crack.dat").stdout)
     assert data["calculix"]["deepest"] == pytest.approx(data["femref"]["deepest"], rel=0.01)
-    other = femref_command(f"calculix {options} --refine 1.5", tmp_path / "crack.dat")
-    assert other.exit_code == 2
+    for change in ("--refine 1.5", "--nu 0.2", "--ri-t 4.1"):
+        other = femref_command(f"calculix {options} {change}", tmp_path / "crack.dat")
+        assert other.exit_code == 2
+        assert "give the options with which the deck was written" in other.stderr
