@@ -36,7 +36,7 @@ def shares_of_limit(G: Array, known: Array, quality: str) -> Array:
     groups = np.s_[1:, :2], np.s_[1:, 2:], np.s_[0, :2]
     return np.array(
         [
-            np.max(abs(G - known)[group] / np.maximum(limit * known[group], ALWAYS_PASSES))
+            np.max(abs(G - known)[group] / np.maximum(limit * abs(known[group]), ALWAYS_PASSES))
             for group, limit in zip(groups, LIMITS[quality], strict=True)
         ]
     )

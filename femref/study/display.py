@@ -62,15 +62,18 @@ def beside_view(folder: Path, source: str, most_rows: int, plus_minus: str = "±
     names = [name for name in beside.NAMES if any(row[f"{name}_published"] for row in shown)]
     header = [text for name in names for text in (name, "paper", "%")]
     cells = [[t for name in names for t in _compared(row, name, plus_minus)] for row in shown]
-    largest = [
-        f"{name} {max((float(r[key]) for r in shown if r[key]), key=abs):+.1f}%"
-        for name, key in ((name, f"{name}_difference_percent") for name in names)
-    ]
+    largest = [f"{name} {_largest_difference(folder, name):+.1f}%" for name in names]
     notes += [
         f"% is the published value's difference from ours. The largest: {', '.join(largest)}.",
         f"Published: {published(source).citation}",
     ]
     return _labelled(shown, header, cells, notes)
+
+
+def _largest_difference(folder: Path, name: str) -> float:
+    """Of all the rows, shown or not."""
+    cells = (row[f"{name}_difference_percent"] for row in tables.read_rows(folder / layout.BESIDE))
+    return max((float(cell) for cell in cells if cell), key=abs)
 
 
 def _first(path: Path, count: int) -> tuple[list[Row], list[str]]:

@@ -16,6 +16,7 @@ from wf.series import Point
 Row = dict[str, str]
 
 _POWERS = range(5)
+_DECIMALS = 9
 _GEOMETRY = ("crack", "side", "ri_t", "a_c", "a_t")
 _ENDING = ("nu", "length", "format", "surface_definition")
 TEXT_COLUMNS = {"crack", "side", "quality", "case", "surface_definition", "warnings", "reason"}
@@ -95,7 +96,7 @@ def weight_function_row(solution: Solution) -> Row:
 
 
 def beside_row(ours: Row, source: str, geometry: Geometry) -> Row | None:
-    """None if the source lacks this crack. A difference is the published value's from ours."""
+    """None if the source lacks this crack. A difference is negative where theirs is the lower."""
     published = beside.published_values(source, geometry)
     if not published:
         return None
@@ -103,7 +104,8 @@ def beside_row(ours: Row, source: str, geometry: Geometry) -> Row | None:
     for name in beside.NAMES:
         if name in published and name in ours:
             row[f"{name}_published"] = _value(published[name])
-            percent = 100 * (published[name] / float(ours[name]) - 1)
+            G = float(ours[name])
+            percent = 100 * (published[name] - G) / max(abs(G), 10**-_DECIMALS)
             row[f"{name}_difference_percent"] = f"{percent:.2f}"
     return row
 
@@ -138,7 +140,7 @@ def _cells(names: Sequence[str], values: np.ndarray, errors: np.ndarray) -> Row:
 
 
 def _value(value: float) -> str:
-    return "" if math.isnan(value) else f"{value:.9f}".rstrip("0").removesuffix(".")
+    return "" if math.isnan(value) else f"{value:.{_DECIMALS}f}".rstrip("0").removesuffix(".")
 
 
 def _ratio(value: float | None) -> str:

@@ -25,6 +25,16 @@ def smooth(geometry, quality, tolerance, **_):
     return Solution(geometry, Estimate(values, 1e-3 * G), values, 1000, provenance=provenance)
 
 
+def closing(geometry, **options):
+    """`smooth`, but G at B falls with the depth: it is 0 at a/t = 0.5, and negative beyond."""
+    solution = smooth(geometry, **options)
+    values = solution.energy.values
+    near_b = (1 - values.angles / 90) ** 2
+    near_b /= values.end_weights(0) @ near_b
+    values.samples[:] -= 2 * geometry.a_t * np.outer(near_b, values.surface)
+    return solution
+
+
 def scripted(geometry, **options):
     """`smooth`, steered by files in the folder that STAND_IN names, where it also logs its calls.
 
