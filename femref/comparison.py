@@ -3,6 +3,7 @@
 import math
 import random
 import tempfile
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 from femref.limits import check_range
 from femref.published import PublishedValue, read_published
 from femref.study import compute_cases
-from wf.errors import InputError
+from wf.errors import AccuracyWarning, InputError
 from wf.fe.front import POINTS
 from wf.fe.solution import Solution
 
@@ -20,6 +21,8 @@ SELECTORS = ("crack", "side", "ri_t", "a_c", "a_t", "point", "load")
 
 @dataclass(frozen=True)
 class Difference:
+    """A published value beside ours."""
+
     published: PublishedValue
     computed: float
     error: float
@@ -27,7 +30,7 @@ class Difference:
 
     @property
     def relative(self) -> float:
-        """Published over computed, less 1. Negative means that the published K is the lower."""
+        """Published less computed, over the size of ours: negative where theirs is the lower."""
         return (self.published.G - self.computed) / abs(self.computed)
 
     @property
@@ -49,6 +52,8 @@ class Difference:
 
 @dataclass(frozen=True)
 class Comparison:
+    """What `compare` found."""
+
     differences: list[Difference]
     """The largest relative difference first."""
     skipped: list[tuple[int, str]]
@@ -84,6 +89,9 @@ def compare(
     with tempfile.TemporaryDirectory() as scratch:
         options: dict[str, Any] = {"quality": quality, "jobs": jobs, "progress": progress}
         solved = compute_cases(geometries, folder or scratch, weight_function=False, **options)
+    for solution in filter(None, solved):
+        for note in solution.warnings:
+            warnings.warn(f"{solution.geometry}: {note}", AccuracyWarning, stacklevel=2)
     solutions = dict(zip(geometries, solved, strict=True))
     rows = [(value, solutions[value.geometry]) for value in values if value.geometry in solutions]
     differences = [difference(value, solution) for value, solution in rows if solution]

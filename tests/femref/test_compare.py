@@ -39,6 +39,12 @@ def test_bending_is_compared(compare, solved):
     assert row["computed"] == pytest.approx(solution.loads["bending"].at(90)[0, 0])
 
 
+def test_a_doubt_about_our_own_value_is_passed_on(compare):
+    result = compare("--quality draft", HEADER + "plate,,,0,0.93,deepest,0,60\n")
+    assert result.exit_code == 0
+    assert "outside the verified range" in result.stderr
+
+
 def test_a_sample_is_seeded_and_a_spreadsheets_file_is_read(compare):
     saved = TABLE.replace(",", ";").replace(".", ",")
     first, second = (compare("--a-c 0 --sample 1 --seed 3", text).stdout for text in (TABLE, saved))
