@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from femref.cli import options
 from wf.terminal import Number, say
 
 if TYPE_CHECKING:
@@ -17,20 +16,19 @@ if TYPE_CHECKING:
 _MOST_LISTED = 20
 _INTERRUPTED = 130
 
-
-def _worker_options(command: options.Command) -> options.Command:
-    command = click.option(
-        "--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."
-    )(command)
-    return click.option(
-        "--jobs", type=int, help="Cases at a time.  [default: what the cores and memory allow]"
-    )(command)
+jobs_option = click.option(
+    "--jobs", type=int, help="Cases at a time.  [default: what the cores and memory allow]"
+)
+_scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."
+)
 
 
 @click.command("run")
 @click.argument("path", metavar="STUDY.toml", type=click.Path(path_type=Path))
 @click.option("--out", metavar="DIR", type=click.Path(path_type=Path), help="The results' folder.")
-@_worker_options
+@jobs_option
+@_scheduler_option
 @click.option("--dry-run", is_flag=True, help="Count the cases and estimate the time; solve none.")
 def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> None:
     """Solve a study's cracks, and write their tables, fits and report.
@@ -59,7 +57,8 @@ def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> 
     help="The cross-validated error to reach; 0.01 is 1%.  [default: the study's fit_tolerance]",
 )  # fmt: skip
 @click.option("--budget", type=int, default=100, show_default=True, help="The most cases to add.")
-@_worker_options
+@jobs_option
+@_scheduler_option
 def extend_command(out: Path, **arguments: Any) -> None:
     """Add cases to a study's folder where its fit is worst."""
     with _resumable():
