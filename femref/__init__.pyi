@@ -1,5 +1,6 @@
 """The public names."""
 
+from . import study as study
 from ._shared import AccuracyWarning as AccuracyWarning
 from ._shared import ComputationError as ComputationError
 from ._shared import Geometry as Geometry

@@ -163,6 +163,12 @@ def test_the_estimate_follows_the_work(bench):
     assert plan(bench.write(file.read_text(), 'quality = "fine"\n'), jobs=1).seconds > one
 
 
+def test_the_study_module_needs_no_import_of_its_own():
+    assert (
+        subprocess.run([sys.executable, "-c", "import femref; femref.study.plan"]).returncode == 0
+    )
+
+
 def test_the_command_starts_without_the_study_runner():
     heavy = ("femref.study", "matplotlib", "jinja2", "distributed", "psutil")
     code = f"import sys, femref.cli; sys.exit(any(name in sys.modules for name in {heavy}))"
