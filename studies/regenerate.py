@@ -13,7 +13,9 @@ KEPT = ("table.csv", "beside.csv", "fit.txt", "weight-functions.csv")
 def main() -> None:
     for name in STUDIES:
         folder, tables = Path("out", name), HERE / "tables" / name
-        print(femref.run(HERE / f"{name}.toml", folder))
+        print(results := femref.run(HERE / f"{name}.toml", folder))
+        if not results.ok:
+            raise SystemExit(f"{folder} is incomplete, so {tables} stays as it is; run this again")
         tables.mkdir(parents=True, exist_ok=True)
         for file in KEPT:
             if (folder / file).exists():

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 
 import femref
 import wf
+from femref.solving import REVISION
 from wf.fe.solution import Solution
 
 HERE = Path(__file__).parent
@@ -36,7 +37,7 @@ Row = dict[str, str]
 
 def case(geometry: wf.Geometry, folder: Path, mesh: tuple[str, int | None] = MESHES[1]) -> Path:
     """The path of the saved case, which is solved if it is not there."""
-    path = folder / (re.sub(r"[^\w.]+", "-", f"{geometry} {mesh}") + "json")
+    path = folder / (re.sub(r"[^\w.]+", "-", f"{geometry} {mesh}").rstrip("-") + ".json")
     if not path.exists():
         quality, degree = mesh
         options = {"t_stress": True, "weight_function": True, "threads": 1}
@@ -174,6 +175,6 @@ def main(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        kept = Path(sys.argv[1] if len(sys.argv) > 1 else scratch)
+        kept = Path(sys.argv[1] if len(sys.argv) > 1 else scratch, f"revision-{REVISION}")
         kept.mkdir(parents=True, exist_ok=True)
         main(kept)

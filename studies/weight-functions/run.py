@@ -19,6 +19,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import wf
+from femref.solving import REVISION
 from wf.fe.kernel import PointWeightFunction
 from wf.geometry import Array, Geometry
 
@@ -215,6 +216,6 @@ def main(folder: Path) -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", wf.AccuracyWarning)
     with tempfile.TemporaryDirectory() as scratch:
-        kept = Path(sys.argv[1] if len(sys.argv) > 1 else scratch)
+        kept = Path(sys.argv[1] if len(sys.argv) > 1 else scratch, f"revision-{REVISION}")
         kept.mkdir(parents=True, exist_ok=True)
         main(kept)
