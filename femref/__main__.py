@@ -1,20 +1,22 @@
 """The `femref` program."""
 
 import gc
-import os
+import sys
+
+from femref import startup
 
 
 def main() -> None:
-    # Before numpy loads: femref runs its own threads, so BLAS need not start and spin any.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Collecting the libraries' objects, as they load and again at exit, takes a tenth of a solve.
-    gc.set_threshold(200_000)
+    startup.prepare()
+    if sys.argv[1:2] == ["solve"]:
+        for package in startup.UNUSED_BY_A_SOLVE:
+            startup.defer(package)
     from femref.cli import main as commands
 
     try:
         commands(prog_name="femref")
     finally:
-        gc.freeze()
+        gc.freeze()  # Or Python would collect every object as it exits.
 
 
 if __name__ == "__main__":

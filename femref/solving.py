@@ -162,9 +162,13 @@ def _solve_once(
     second = replace(settings, degree=settings.degree - 1)
     if settings.degree < QUALITIES["standard"].degree:  # Then the usual solve is the cheap one.
         second = settings_for(geometry, QUALITIES["standard"], request.t_stress)
-    mesh, second_mesh = build_mesh(geometry, settings), build_mesh(geometry, second)
+
+    def solve_again() -> Analysis:
+        return analyse(build_mesh(geometry, second), replace(request, weight_function=False), pool)
+
+    mesh = build_mesh(geometry, settings)
     with threadpool_limits(1), ThreadPoolExecutor(threads) as pool, ThreadPoolExecutor(1) as side:
-        check = side.submit(analyse, second_mesh, replace(request, weight_function=False), pool)
+        check = side.submit(solve_again)
         if threads == 1:
             check.result()
         main = analyse(mesh, request, pool)

@@ -1,34 +1,38 @@
 """A multifrontal Cholesky factorisation on the tree of cells, with dense fronts through LAPACK.
 
 High-degree cells are dense blocks already, so the global matrix is never assembled: each cell's
-interior is condensed, then neighbours merge pairwise and their shared unknowns are eliminated.
-Branches run in threads, each on one BLAS thread, so the result does not depend on their number.
+interior is condensed, then neighbours merge and their shared unknowns are eliminated. Branches run
+in threads, each on one BLAS thread, so the result does not depend on their number.
 """
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from itertools import pairwise
 
 import numpy as np
 
-from femref.fem.dissection import dissect
+from femref.fem.dissection import operations
+from femref.fem.elasticity import CellMatrices
 from femref.fem.lapack import eliminate, substitute
-from femref.fem.workspace import Workspace
+from femref.fem.plan import Front, plan
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mask, Mesh
 from wf.geometry import Array
 
-CellMatrices = Callable[[Indices], Iterator[Array]]
-BATCH = 32
-"""The most cells that one task integrates and merges."""
+BATCH = 24 * 125**2
+"""The most pairs of a cell's nodes that one task integrates: 24 cells of degree 4."""
+RIGID = 1e60
+"""The stiffness of the spring that holds a displacement. It is exact to the last digit."""
+Run = tuple[slice, slice]
+"""Consecutive rows of a child's matrix, and where they go in its parent's."""
 
 
 class Cholesky:
     """Factorise the stiffness once for one or several sets of `held` displacements.
 
-    Unknowns that only some of the sets hold are left to the very end, so that each further set
-    costs one small dense factorisation.
+    Nodes that the sets hold differently are left to the very end, so that each further set costs
+    one small dense factorisation.
     """
 
     name = "multifrontal Cholesky"
@@ -36,151 +40,116 @@ class Cholesky:
     def __init__(
         self, mesh: Mesh, matrices: CellMatrices, held: Sequence[Mask], pool: Executor
     ) -> None:
-        self._mesh, self._memory = mesh, Workspace()
-        self._tree = dissect(mesh.cells, (mesh.degree + 1) ** (mesh.dim - 2) + 1)
-        self._number_unknowns(held)
-        self._panels: dict[int, tuple[Array, Indices]] = {}
-        self._updates: dict[int, tuple[Array, Indices]] = {}
-        self._factorise(matrices, pool)
-        schur, last = self._updates.pop(len(self._tree.branches) - 1)
-        self._memory.release()
-        self._endings = []
+        self._dim, self._held = mesh.dim, held
+        root, self._numbers = plan(mesh, kept=(np.array(held) != held[0]).any(axis=(0, 2)))
+        self._order, self._fronts = np.argsort(self._numbers), root.walk()
+        self._always_held = held[0][self._order]
+        self._panels: dict[Front, Array] = {}
+        self._updates: dict[Front, Array] = {}
+        self._factorise(matrices, pool, int(np.clip(BATCH / mesh.cells.shape[1] ** 2, 4, 64)))
+        schur, self._endings = self._updates.pop(root), []
         for mask in held:
-            free = np.flatnonzero(~mask.ravel()[self._unknowns[last]])
-            panel = np.asfortranarray(schur[np.ix_(free, free)])
+            self._endings.append(panel := schur.copy(order="F"))
+            _hold(panel, mask[self._order[root.rest]])
             eliminate(panel, np.empty((0, 0)))
-            self._endings.append((panel, last[free]))
 
     @property
     def operations(self) -> float:
         """The floating-point operations of the factorisation."""
-        sizes = [(panel.shape[1], len(rest)) for panel, rest in self._panels.values()]
-        return sum(k**3 / 3 + k * r * (k + r) for k, r in sizes)
+        return sum(operations(self._dim * f.pivots, self._dim * len(f.rest)) for f in self._fronts)
 
     def solve(self, forces: Array, case: int = 0) -> Array:
         """The displacements (node, i, l) under `forces`, with the set `held[case]`."""
-        x = forces.reshape(-1, forces.shape[-1])[self._unknowns]
-        fronts = [(slice(*self._starts[k : k + 2]), *self._panels[k]) for k in sorted(self._panels)]
-        for pivots, panel, rest in fronts:
-            if x[pivots].any():  # Only the branches that touch the crack's face are loaded.
-                substitute(panel, x[pivots], transposed=False)
-                x[rest] -= panel[panel.shape[1] :] @ x[pivots]
-        panel, free = self._endings[case]
-        ending = x[free]
-        substitute(panel, ending, transposed=False)
-        substitute(panel, ending, transposed=True)
-        x[self._starts[-1] :] = 0
-        x[free] = ending
-        for pivots, panel, rest in reversed(fronts):
-            x[pivots] -= panel[panel.shape[1] :].T @ x[rest]
-            substitute(panel, x[pivots], transposed=True)
-        displacements = np.zeros(forces.shape)
-        displacements.reshape(-1, forces.shape[-1])[self._unknowns] = x
+        x, loads = forces[self._order], forces.shape[-1]
+        steps = [(self._panels[f], f.nodes[0], f.pivots, f.rest) for f in self._fronts if f.pivots]
+        if len(kept := self._fronts[-1].rest):
+            steps.append((self._endings[case], kept[0], len(kept), kept[:0]))
+        for panel, first, count, rest in steps:
+            own = x[first : first + count].reshape(-1, loads)
+            if own.any():  # Only the branches that touch the crack's face are loaded.
+                substitute(panel, own, transposed=False)
+                x[rest] -= (panel[len(own) :] @ own).reshape(-1, *x.shape[1:])
+        for panel, first, count, rest in reversed(steps):
+            own = x[first : first + count].reshape(-1, loads)
+            own -= panel[len(own) :].T @ x[rest].reshape(-1, loads)
+            substitute(panel, own, transposed=True)
+        displacements = x[self._numbers]
+        displacements[self._held[case]] = 0
         return displacements
 
-    def _number_unknowns(self, held: Sequence[Mask]) -> None:
-        """Number the unknowns in the order of elimination; those always held get -1."""
-        dim, count = self._mesh.dim, len(self._tree.branches)
-        unknowns = (dim * self._tree.node_order[:, None] + np.arange(dim)).ravel()
-        unknowns = unknowns[~np.all(held, axis=0).ravel()[unknowns]]
-        last = np.any(held, axis=0).ravel()[unknowns]
-        branch = np.where(last, count, self._tree.branch_of[unknowns // dim])
-        self._unknowns = unknowns[np.argsort(branch, kind="stable")]
-        self._starts = np.searchsorted(np.sort(branch), np.arange(count + 1))
-        self._numbers = np.full(held[0].shape, -1)
-        self._numbers.ravel()[self._unknowns] = np.arange(len(unknowns))
+    def _factorise(self, matrices: CellMatrices, pool: Executor, batch_size: int) -> None:
+        parent = {child: front for front in self._fronts for child in front.children}
+        waiting, lock = {front: len(front.children) for front in self._fronts}, threading.Lock()
 
-    def _factorise(self, matrices: CellMatrices, pool: Executor) -> None:
-        branches, lock = self._tree.branches, threading.Lock()
-        parent = {child: k for k, branch in enumerate(branches) for child in branch.children}
-        half_done: set[int] = set()
-
-        def climb(k: int) -> None:
-            """Factorise a batch, then each branch above it whose other half is already done."""
-            self._batch(k, matrices(self._tree.cells[branches[k].first : branches[k].last]))
-            while k in parent:
-                k = parent[k]
+        def climb(front: Front) -> None:
+            """Do each front above a finished one whose other children are done too."""
+            while front in parent:
+                front = parent[front]
                 with lock:
-                    if k not in half_done:
-                        half_done.add(k)
+                    waiting[front] -= 1
+                    if waiting[front]:
                         return
-                self._merge(k)
+                self._merge(front)
 
-        small = [branch.last - branch.first <= BATCH for branch in branches]
-        batches = [
-            k for k, fits in enumerate(small) if fits and not (k in parent and small[parent[k]])
-        ]
-        list(pool.map(climb, batches))
+        def run(batch: Indices) -> None:
+            for k, matrix in zip(batch, matrices(cells[batch], self._numbers), strict=True):
+                self._condense(leaves[k], matrix.T)
+                climb(leaves[k])
 
-    def _batch(self, k: int, matrices: Iterator[Array]) -> None:
-        branch = self._tree.branches[k]
-        for child in branch.children:
-            self._batch(child, matrices)
-        if branch.children:
-            self._merge(k)
-        else:
-            numbers = self._numbers[self._mesh.cells[self._tree.cells[branch.first]]].T.ravel()
-            self._eliminate(k, [self._sorted(next(matrices), numbers)])
+        leaves = [front for front in self._fronts if not front.children]
+        cells = np.array([leaf.cell for leaf in leaves])
+        list(pool.map(run, np.array_split(np.arange(len(cells)), -(-len(cells) // batch_size))))
 
-    def _sorted(self, matrix: Array, numbers: Indices) -> tuple[Array, Indices]:
-        """A cell's matrix on its free unknowns in rising order, with tied ones summed."""
-        order = np.argsort(numbers)[np.count_nonzero(numbers < 0) :]
-        unknowns, starts, counts = np.unique(numbers[order], return_index=True, return_counts=True)
-        kept = order[starts]
-        for side in (matrix, matrix.T):
-            for start, count in zip(starts[counts > 1], counts[counts > 1], strict=True):
-                side[order[start]] = side[order[start : start + count]].sum(axis=0)
-        rows = self._memory.borrow(len(matrix), len(kept))
-        result = self._memory.borrow(len(kept), len(kept))
-        np.take(matrix, kept, axis=0, out=rows.T, mode="clip")
-        np.take(rows.T, kept, axis=1, out=result.T, mode="clip")
-        self._memory.give_back(rows)
-        return result, unknowns
+    def _condense(self, front: Front, matrix: Array) -> None:
+        """Eliminate the unknowns that only one cell has."""
+        pivots = self._dim * front.pivots
+        self._eliminate(front, matrix[:, :pivots].copy("F"), matrix[pivots:, pivots:], onto=True)
 
-    def _merge(self, k: int) -> None:
-        self._eliminate(k, [self._updates.pop(child) for child in self._tree.branches[k].children])
+    def _merge(self, front: Front) -> None:
+        """Sum what the children left, and eliminate the unknowns that only they share."""
+        size, pivots = self._dim * len(front.nodes), self._dim * front.pivots
+        panel = np.zeros((size, pivots), order="F")
+        update = np.empty((size - pivots, size - pivots), order="F")
+        parts = [(self._updates.pop(child), *self._runs(child, front)) for child in front.children]
+        for matrix, runs, count, _ in parts:
+            _extend_add(panel, matrix, runs, count)
+        self._eliminate(front, panel, update, onto=False)
+        for matrix, _, _, runs in parts:
+            _extend_add(update, matrix, runs, len(runs))
 
-    def _eliminate(self, k: int, parts: list[tuple[Array, Indices]]) -> None:
-        """Sum `parts` into the front of branch `k`, and eliminate the unknowns inside it."""
-        unknowns = np.sort(np.concatenate([own for _, own in parts]), kind="stable")
-        unknowns = unknowns[_starts_of_runs(unknowns, step=0)]
-        pivots = int(self._starts[k + 1] - self._starts[k])
-        rest = unknowns[pivots:]
-        panel = self._memory.keep(len(unknowns), pivots)
-        update = self._memory.borrow(len(rest), len(rest))
-        splits = [(matrix, np.searchsorted(unknowns, own)) for matrix, own in parts]
-        for matrix, places in splits:
-            _extend_add(panel, matrix, places)
-        eliminate(panel, update)
-        for matrix, places in splits:
-            first = np.searchsorted(places, pivots)
-            _extend_add(update, matrix[first:, first:], places[first:] - pivots)
-            self._memory.give_back(matrix)
-        self._panels[k], self._updates[k] = (panel, rest), (update, rest)
+    def _eliminate(self, front: Front, panel: Array, update: Array, onto: bool) -> None:
+        _hold(panel, self._always_held[front.nodes[: front.pivots]])
+        eliminate(panel, update, onto)
+        self._panels[front], self._updates[front] = panel, update
+
+    def _runs(self, child: Front, front: Front) -> tuple[list[Run], int, list[Run]]:
+        """The runs into the panel, how many of them are pivots, and those into the update."""
+        places = np.searchsorted(front.nodes, child.rest)
+        is_break = (places[1:] != places[:-1] + 1) | (places[1:] == front.pivots)
+        starts = np.append(0, is_break.nonzero()[0] + 1)
+        borders = (self._dim * np.append(starts, len(places))).tolist()
+
+        def shifted(origin: int) -> list[Run]:
+            runs = zip(
+                pairwise(borders), (self._dim * (places[starts] - origin)).tolist(), strict=True
+            )
+            return [(slice(i, j), slice(at, at + j - i)) for (i, j), at in runs if at >= 0]
+
+        later = shifted(front.pivots)
+        return shifted(0), len(starts) - len(later), later
+
+
+def _hold(panel: Array, held: Mask) -> None:
+    """Put a rigid spring on the diagonal, for each of the pivots that is `held`."""
+    panel.ravel("F")[:: len(panel) + 1] += RIGID * held.ravel()
 
 
 @np.errstate(all="ignore")  # Blocks on the diagonal bring along numbers that are never read.
-def _extend_add(front: Array, matrix: Array, places: Indices) -> None:
-    """Add a lower triangle to the columns that `front` has, in blocks of consecutive `places`."""
-    columns = front.shape[1]
-    starts = _starts_of_runs(places, step=1) | (places == columns)
-    breaks = starts.nonzero()[0].tolist()
-    runs = [
-        (slice(i, j), slice(place, place + j - i))
-        for (i, j), place in zip(
-            pairwise([*breaks, len(places)]), places[breaks].tolist(), strict=True
-        )
-    ]
-    for number, (own, there) in enumerate(runs):
-        if there.start < columns:
-            target, source = front[:, there], matrix[:, own]
-            for own_rows, rows in runs[number:]:
-                block = target[rows]
-                block += source[own_rows]
-
-
-def _starts_of_runs(numbers: Indices, step: int) -> Mask:
-    """Which numbers are not `step` above the one before. `np.diff` and `np.unique` are slower."""
-    starts = np.ones(len(numbers), dtype=bool)
-    np.not_equal(numbers[1:], numbers[:-1] + step, out=starts[1:])
-    return starts
+def _extend_add(front: Array, matrix: Array, runs: list[Run], count: int) -> None:
+    """Add a lower triangle to a `front` in blocks, for the columns of the first `count` runs."""
+    np.setbufsize(16)  # Until the function returns. NumPy would copy each block to a buffer.
+    for number, (own, there) in enumerate(runs[:count]):
+        target, source = front[:, there], matrix[:, own]
+        for own_rows, rows in runs[number:]:
+            block = target[rows]
+            block += source[own_rows]

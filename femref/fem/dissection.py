@@ -1,84 +1,121 @@
-"""The order of elimination: METIS halves the graph of cells until single cells are left."""
+"""The order of elimination: a binary tree of the cells, cut by METIS and then improved."""
 
+import threading
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pymetis
 from scipy.sparse import csr_array
 
 from femref.mesh.blocks import Indices
-from femref.mesh.mesh import Mask
+from femref.mesh.mesh import Mask, Mesh
 
-# Uneven halves with shorter cuts save about a fifth of the arithmetic.
-_METIS = pymetis.Options(ufactor=300, ncuts=4, seed=1)
+COPY_COST = 60
+"""The floating-point operations that take as long as adding one number to another front."""
+PASSES = 2
+# Uneven halves with shorter cuts save arithmetic.
+_METIS = pymetis.Options(ufactor=500, ncuts=2, seed=1)
+_LOCK = threading.Lock()  # So that a solve and its check, which have the same cells, cut once.
+
+Cut = int | tuple["Cut", "Cut"]
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Branch:
-    """The cells `first` up to `last` of a tree's order, and the branches they are cut into."""
+    """One `cell`, or two `halves`."""
 
-    first: int
-    last: int
-    children: tuple[int, ...]
+    nodes: int
+    """The set of its nodes, a bit each."""
+    halves: tuple["Branch", ...] = ()
+    cell: int = -1
 
-
-@dataclass(frozen=True)
-class Tree:
-    cells: Indices
-    """The cells, in an order in which those of each branch follow one another."""
-    branches: list[Branch]
-    """Children before their parents; the last is the whole mesh."""
-    branch_of: Indices
-    """For each node, the smallest branch that holds all its cells."""
-    node_order: Indices
-    """The nodes by branch, and within one so that those of the same cells stay together."""
+    def walk(self) -> list["Branch"]:
+        """The branches below this one, and then itself."""
+        return [*(branch for half in self.halves for branch in half.walk()), self]
 
 
-def dissect(cells: Indices, face_nodes: int) -> Tree:
-    """Cut up `cells`, of which two are neighbours if they share `face_nodes` nodes."""
-    order: list[int] = []
-    branches: list[Branch] = []
-    _cut(_neighbours(cells, face_nodes), np.arange(len(cells)), order, branches)
-    return Tree(np.array(order), branches, *_place_nodes(cells[order], branches))
+def dissect(mesh: Mesh) -> Branch:
+    with _LOCK:
+        cut = _cut_graph(_neighbours(mesh).tobytes(), len(mesh.cells))
+    root = _grow(cut, mesh)
+    for _ in range(PASSES):
+        _improve(root, 0, mesh.dim)
+    return root
 
 
-def _cut(neighbours: Mask, members: Indices, order: list[int], branches: list[Branch]) -> int:
-    first = len(order)
-    halves = _halves(neighbours, members) if len(members) > 1 else []
-    children = tuple(_cut(neighbours, half, order, branches) for half in halves)
-    if not children:
-        order.append(members[0])
-    branches.append(Branch(first, len(order), children))
-    return len(branches) - 1
+def operations(pivots: int, rest: int) -> float:
+    """The floating-point operations that eliminate `pivots` unknowns from a dense front."""
+    return pivots**3 / 3 + pivots * rest * (pivots + rest)
 
 
-def _neighbours(cells: Indices, face_nodes: int) -> Mask:
+def cost(pivots: int, rest: int) -> float:
+    """The same, with the work of handing on the result."""
+    return operations(pivots, rest) + COPY_COST * rest**2 / 2
+
+
+def _neighbours(mesh: Mesh) -> Mask:
+    """Which cells share more than an edge."""
+    cells, edge_nodes = mesh.cells, (mesh.degree + 1) ** (mesh.dim - 2)
     starts = np.arange(len(cells) + 1) * cells.shape[1]
     touches = csr_array((np.ones(cells.size), cells.ravel().copy(), starts))
     touches.sum_duplicates()
     touches.data[:] = 1
-    return ((touches @ touches.T) >= face_nodes).toarray() & ~np.eye(len(cells), dtype=bool)
+    return ((touches @ touches.T) > edge_nodes).toarray() & ~np.eye(len(cells), dtype=bool)
+
+
+@lru_cache(maxsize=1)
+def _cut_graph(neighbours: bytes, count: int) -> Cut:
+    return _cut(np.frombuffer(neighbours, bool).reshape(count, count), np.arange(count))
+
+
+def _cut(neighbours: Mask, members: Indices) -> Cut:
+    if len(members) == 1:
+        return int(members[0])
+    first, second = _halves(neighbours, members)
+    return _cut(neighbours, first), _cut(neighbours, second)
 
 
 def _halves(neighbours: Mask, members: Indices) -> list[Indices]:
-    if len(members) > 2:
+    if len(members) > 3:
         graph = neighbours[np.ix_(members, members)]
         starts = np.concatenate([[0], np.cumsum(graph.sum(axis=1))])
         adjacency = pymetis.CSRAdjacency(starts, graph.nonzero()[1].copy())
         side = np.array(pymetis.part_graph(2, adjacency, recursive=True, options=_METIS)[1], bool)
         if 0 < side.sum() < len(side):
             return [members[~side], members[side]]
-    return np.array_split(members, 2)
+    return [members[: len(members) // 2], members[len(members) // 2 :]]
 
 
-def _place_nodes(ordered_cells: Indices, branches: list[Branch]) -> tuple[Indices, Indices]:
-    count = ordered_cells.max() + 1
-    position = np.repeat(np.arange(len(ordered_cells)), ordered_cells.shape[1])
-    first, last = np.full(count, len(ordered_cells)), np.zeros(count, dtype=int)
-    np.minimum.at(first, ordered_cells.ravel(), position)
-    np.maximum.at(last, ordered_cells.ravel(), position)
-    smallest = np.empty((len(ordered_cells),) * 2, dtype=np.int32)
-    for number, branch in reversed(list(enumerate(branches))):
-        smallest[branch.first : branch.last, branch.first : branch.last] = number
-    branch_of = smallest[first, last].astype(int)
-    return branch_of, np.lexsort((last, first, branch_of))
+def _grow(cut: Cut, mesh: Mesh) -> Branch:
+    if isinstance(cut, int):
+        held = np.zeros(len(mesh.points), dtype=bool)
+        held[mesh.cells[cut]] = True
+        return Branch(int.from_bytes(np.packbits(held).tobytes(), "little"), cell=cut)
+    first, second = (_grow(half, mesh) for half in cut)
+    return Branch(first.nodes | second.nodes, (first, second))
+
+
+def _improve(branch: Branch, outside: int, dim: int) -> None:
+    """Of each three neighbouring branches, join first the two that make the work least.
+
+    METIS sees one cut at a time, so this saves a fifth of the arithmetic. `outside` is the set of
+    the nodes of all the other cells.
+    """
+
+    def work(first: int, second: int, others: int) -> float:
+        pivots, rest = first & second & ~others, (first | second) & others
+        return cost(dim * pivots.bit_count(), dim * rest.bit_count())
+
+    def work_of(order: tuple[Branch, ...]) -> float:
+        first, second, third = (part.nodes for part in order)
+        return work(first, second, outside | third) + work(first | second, third, outside)
+
+    for side in range(len(branch.halves)):
+        if branch.halves[side].halves:
+            (a, b), c = branch.halves[side].halves, branch.halves[1 - side]
+            a, b, c = min([(a, b, c), (a, c, b), (b, c, a)], key=work_of)
+            pair = Branch(a.nodes | b.nodes, (a, b))
+            branch.halves = (c, pair) if side else (pair, c)
+    for half, other in zip(branch.halves, branch.halves[::-1], strict=True):
+        _improve(half, outside | other.nodes, dim)

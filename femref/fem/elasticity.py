@@ -5,7 +5,7 @@ all three cases: out of the plane the strain is 0, or u_r / r round a cylinder.
 Array axes are those of `femref.fem.element`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,9 @@ from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
 from wf.errors import ComputationError
 from wf.geometry import Array
+
+CellMatrices = Callable[[Indices, Indices], Iterator[Array]]
+"""`Solid.stiffnesses` of some cells, given the cells and a number for every node."""
 
 
 def lame(nu: float) -> tuple[float, float]:
@@ -59,32 +62,19 @@ class Solid:
             hoop = (mesh.body.curvature / weight)[:, :, None] * cells.values
         return cls(nodes, cells, cells.dx * weight, hoop, mesh.body.geometry.nu)
 
-    def stiffnesses(self) -> Iterator[Array]:
+    def stiffnesses(self, numbers: Indices) -> Iterator[Array]:
         """For each cell, the integral of lambda div u div v + 2 mu e(u) : e(v).
 
-        Rows and columns are (i, n). Each matrix is overwritten by the next.
+        Rows and columns are (node, i), with the cell's distinct nodes by their rising `numbers`.
         """
-        lam, mu = lame(self.nu)
-        gradients = self.cells.shape_gradients()
-        size, dim, _, _ = gradients.shape
-        matrix = np.empty((dim, size, dim, size))
+        gradients, own = self.cells.shape_gradients(), numbers[self.nodes]
         for cell, root in enumerate(np.sqrt(self.dx)):
-            slope = [gradients[:, i, cell] * root for i in range(dim)]
-            squares = [slope[i] @ slope[i].T for i in range(dim)]
-            laplacian = mu * sum(squares)
-            for i in range(dim):
-                matrix[i, :, i] = (lam + mu) * squares[i] + laplacian
-                for j in range(i):
-                    product = slope[i] @ slope[j].T
-                    matrix[i, :, j] = block = lam * product + mu * product.T
-                    matrix[j, :, i] = block.T
+            slopes = root * _by_number(gradients[:, :, cell], own[cell])
+            matrix = _plane_terms(slopes.swapaxes(0, 1), *lame(self.nu))
             if self.hoop is not None:
-                hoop = self.hoop[cell].T * root
-                coupling = lam * np.array(slope) @ hoop.T
-                matrix[:, :, 0] += coupling
-                matrix[0] += coupling.transpose(2, 0, 1)
-                matrix[0, :, 0] += (lam + 2 * mu) * hoop @ hoop.T
-            yield matrix.reshape(dim * size, -1)
+                hoop = root * _by_number(self.hoop[cell].T, own[cell])
+                _add_hoop_terms(matrix, slopes, hoop, *lame(self.nu))
+            yield matrix.reshape(matrix[..., 0, 0].size, -1)
 
     def gradient(self, field: Array) -> Array:
         """d field_i / d x_j as (c, q, l, 3, 3), of vector fields given as (c, n, i, l)."""
@@ -111,3 +101,35 @@ class Solid:
         if self.hoop is not None:
             forces[:, :, 0] += self.hoop.swapaxes(1, 2) @ weighted[..., 2, 2]
         return forces
+
+
+def _by_number(rows: Array, numbers: Indices) -> Array:
+    """The rows in the order of their `numbers`. Tied nodes share one, and are summed."""
+    order = np.argsort(numbers)
+    is_new = np.append(True, numbers[order[1:]] != numbers[order[:-1]])
+    summed = rows[order[is_new]]
+    for row, place in zip(order[~is_new], np.cumsum(is_new)[~is_new] - 1, strict=True):
+        summed[place] += rows[row]
+    return summed
+
+
+def _plane_terms(slopes: Array, lam: float, mu: float) -> Array:
+    """The stiffness (n, i, n, j), from gradients (i, n, q) times the root of each volume."""
+    dim, size, _ = slopes.shape
+    matrix = np.empty((size, dim, size, dim))
+    squares = [slope @ slope.T for slope in slopes]
+    laplacian = mu * sum(squares)
+    for i in range(dim):
+        matrix[:, i, :, i] = (lam + mu) * squares[i] + laplacian
+        for j in range(i):
+            product = slopes[i] @ slopes[j].T
+            matrix[:, i, :, j] = block = lam * product + mu * product.T
+            matrix[:, j, :, i] = block.T
+    return matrix
+
+
+def _add_hoop_terms(matrix: Array, slopes: Array, hoop: Array, lam: float, mu: float) -> None:
+    coupling = lam * slopes @ hoop.T
+    matrix[..., 0] += coupling
+    matrix[:, 0] += coupling.transpose(2, 0, 1)
+    matrix[:, 0, :, 0] += (lam + 2 * mu) * hoop @ hoop.T

@@ -13,7 +13,10 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
-from skfem import CellBasis, ElementH1, MappingIsoparametric, Mesh
+from skfem.assembly import CellBasis
+from skfem.element import ElementH1
+from skfem.mapping import MappingIsoparametric
+from skfem.mesh import Mesh
 from skfem.quadrature import get_quadrature
 from skfem.refdom import RefHex, RefLine, RefQuad
 
@@ -22,13 +25,19 @@ from wf.geometry import Array
 
 def lagrange(degree: int, x: Array) -> tuple[Array, Array]:
     """Values and slopes (node, point) of the polynomials on equally spaced nodes in [0, 1]."""
-    series = np.linalg.inv(legendre.legvander(np.linspace(-1, 1, degree + 1), degree))
-    slopes = legendre.legder(series, scl=2)
-    return np.asarray(legendre.legval(2 * x - 1, series)), np.asarray(
-        legendre.legval(2 * x - 1, slopes)
+    values, slopes = (
+        np.asarray(legendre.legval(2 * x - 1, s), float) for s in _lagrange_series(degree)
     )
+    return values, slopes
 
 
+@cache
+def _lagrange_series(degree: int) -> tuple[Array, Array]:
+    series = np.linalg.inv(legendre.legvander(np.linspace(-1, 1, degree + 1), degree)).astype(float)
+    return series, legendre.legder(series, scl=2)
+
+
+@cache
 def gauss(points: int) -> tuple[Array, Array]:
     """The Gauss rule on [0, 1]."""
     x, weights = legendre.leggauss(points)

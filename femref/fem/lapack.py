@@ -9,7 +9,10 @@ from collections.abc import Callable
 from types import ModuleType
 
 import numpy as np
-from scipy.linalg import cython_blas, cython_lapack
+
+# `from scipy.linalg import` would run all of that package, which `femref.startup` defers.
+import scipy.linalg.cython_blas as cython_blas
+import scipy.linalg.cython_lapack as cython_lapack
 
 from wf.geometry import Array
 
@@ -53,14 +56,15 @@ _trsm = _routine(cython_blas, "dtrsm")
 _syrk = _routine(cython_blas, "dsyrk")
 
 
-def eliminate(panel: Array, update: Array) -> None:
+def eliminate(panel: Array, update: Array, onto: bool = False) -> None:
     """One step of a block Cholesky factorisation, on lower triangles in column-major order.
 
-    `panel` = [A11; A21] becomes [L11; L21], and `update` is overwritten with -L21 L21'.
+    `panel` = [A11; A21] becomes [L11; L21], and `update` is overwritten with -L21 L21'; with
+    `onto`, that is added to it.
     """
     rest, pivots = len(update), panel.shape[1]
     if not pivots:
-        update[:] = 0
+        update[:] = update if onto else 0
         return
     info = ctypes.c_int()
     _potrf(b"L", pivots, panel, ctypes.byref(info))
@@ -68,7 +72,7 @@ def eliminate(panel: Array, update: Array) -> None:
         raise np.linalg.LinAlgError("the stiffness matrix is not positive definite")
     if rest:
         _trsm(b"R", b"L", b"T", b"N", rest, pivots, 1.0, panel, panel[pivots:])
-        _syrk(b"L", b"N", rest, pivots, -1.0, panel[pivots:], 0.0, update)
+        _syrk(b"L", b"N", rest, pivots, -1.0, panel[pivots:], float(onto), update)
 
 
 def substitute(panel: Array, rows: Array, transposed: bool) -> None:

@@ -37,7 +37,7 @@ class Model:
     def __init__(self, mesh: Mesh, pool: Executor, odd: bool = False) -> None:
         self.mesh = mesh
         self._held = [held_displacements(mesh, kind) for kind in (False, True)[: 1 + odd]]
-        self._diagonals = np.zeros((len(mesh.cells), mesh.dim, mesh.cells.shape[1]))
+        self._diagonals = np.zeros((*mesh.cells.shape, mesh.dim))
         self._shift = 0.0
         try:
             self.solver = self._factorise(self._held, pool)
@@ -89,10 +89,13 @@ class Model:
             return SuperLU(self.mesh, self._matrices, held)
         return Cholesky(self.mesh, self._matrices, held, pool)
 
-    def _matrices(self, cells: Indices) -> Iterator[Array]:
-        for cell, matrix in zip(cells, Solid.of(self.mesh, cells).stiffnesses(), strict=True):
-            self._diagonals[cell].flat = matrix.diagonal()
-            matrix.flat[:: len(matrix) + 1] *= 1 + self._shift
+    def _matrices(self, cells: Indices, numbers: Indices) -> Iterator[Array]:
+        solid = Solid.of(self.mesh, cells)
+        for cell, matrix in zip(cells, solid.stiffnesses(numbers), strict=True):
+            _, places = np.unique(numbers[self.mesh.cells[cell]], return_index=True)
+            self._diagonals[cell, places] = matrix.diagonal().reshape(len(places), -1)
+            if self._shift:
+                matrix.flat[:: len(matrix) + 1] *= 1 + self._shift
             yield matrix
 
     @cached_property
@@ -113,7 +116,7 @@ class Model:
         mixture = (np.cos(np.arange(len(energies))) / np.sqrt(energies))[:, None]
         f, u, free = forces @ mixture, displacements @ mixture, ~self._held[odd]
         residual, diagonal = f - self._internal_forces(u), np.zeros(free.shape)
-        np.add.at(diagonal, self.mesh.cells, self._diagonals.swapaxes(1, 2))
+        np.add.at(diagonal, self.mesh.cells, self._diagonals)
         size = np.sqrt(np.sum(residual[free, 0] ** 2 / diagonal[free]))
         return float(size), float(abs(_dot(residual, u) / _dot(f, u))[0])
 

@@ -1,32 +1,31 @@
 """SciPy's SuperLU on the assembled matrix: the slow solver that is always there."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse import coo_array, csc_array
 from scipy.sparse.linalg import splu
 
-from femref.mesh.blocks import Indices
+from femref.fem.elasticity import CellMatrices
 from femref.mesh.mesh import Mask, Mesh
 from wf.geometry import Array
 
 
-def assemble(mesh: Mesh, matrices: Callable[[Indices], Iterator[Array]]) -> csc_array:
+def assemble(mesh: Mesh, matrices: CellMatrices) -> csc_array:
     """The global stiffness matrix, with the unknowns in the order (node, i)."""
-    batches = np.array_split(np.arange(len(mesh.cells)), len(mesh.cells) // 20 + 1)
-    values = np.array([matrix.copy() for batch in batches for matrix in matrices(batch)])
-    unknowns = mesh.dim * mesh.cells[:, None, :] + np.arange(mesh.dim)[:, None]
-    unknowns = unknowns.reshape(len(mesh.cells), -1).astype(np.int32)
-    rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None, :])
-    return coo_array((values.ravel(), (rows.ravel(), columns.ravel()))).tocsc()
+    values, places = [], []
+    for batch in np.array_split(np.arange(len(mesh.cells)), len(mesh.cells) // 20 + 1):
+        values += [matrix.ravel() for matrix in matrices(batch, np.arange(len(mesh.points)))]
+    for nodes in mesh.cells:
+        unknowns = (mesh.dim * np.unique(nodes)[:, None] + np.arange(mesh.dim)).astype(np.int32)
+        places.append(np.reshape(np.meshgrid(unknowns, unknowns), (2, -1)))
+    return coo_array((np.concatenate(values), tuple(np.hstack(places)))).tocsc()
 
 
 class SuperLU:
     name = "SuperLU"
 
-    def __init__(
-        self, mesh: Mesh, matrices: Callable[[Indices], Iterator[Array]], held: Sequence[Mask]
-    ) -> None:
+    def __init__(self, mesh: Mesh, matrices: CellMatrices, held: Sequence[Mask]) -> None:
         stiffness = assemble(mesh, matrices)
         self._free = [~mask.ravel() for mask in held]
         self._factors = [

@@ -42,7 +42,7 @@ class EnergyMethod:
         self._line, self._modulus = line, 1 / (1 - face.mesh.body.geometry.nu**2)
         openings = opening_method(line, displacements) / line.factor[:, None]
         series = _reference_pressure(openings)
-        v, r = displacements @ series, np.polynomial.polynomial.polyval(face.x, series)
+        v, r = displacements @ series, face.x[..., None] ** np.arange(len(series)) @ series
         self._of_displacement = _volume_integral(face.mesh, v)
         self._of_pressure = _add_face_integral(face, v, r, self._of_displacement)
         squared = self._product(v[..., None], r[..., None], odd=False)
@@ -98,7 +98,9 @@ def _add_face_integral(face: Face, v: Array, r: Array, of_displacement: Array) -
     q, front = _extensions(face.mesh, face.nodes)
     q_dx = face.in_plane(q) * face.dx[:, :, None, None]
     where = face.nodes[:, :, None], front[:, None]
-    np.add.at(of_displacement[:, Y], where, -face.cells.against_gradients(q_dx * r[..., None, None]))
+    np.add.at(
+        of_displacement[:, Y], where, -face.cells.against_gradients(q_dx * r[..., None, None])
+    )
     of_pressure = np.zeros((*face.dx.shape, of_displacement.shape[-1]))
     slope = (face.cells.gradient(v[face.nodes, Y, None]) * q_dx).sum(axis=2)
     np.put_along_axis(of_pressure, front[:, None], -slope, axis=2)

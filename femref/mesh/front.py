@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ellipj, ellipk, ellipkinc
 
+from femref.mesh import elliptic
 from wf.geometry import Array
 
 
@@ -26,28 +26,28 @@ class Front:
     z_end: float
 
     @property
-    def _m(self) -> float:
-        return 1 - (min(self.a, self.c) / max(self.a, self.c)) ** 2
+    def _ratio(self) -> float:
+        return min(self.a, self.c) / max(self.a, self.c)
 
     @cached_property
     def span(self) -> float:
-        return float(ellipk(self._m))
+        return float(elliptic.integral(np.pi / 2, self._ratio))
 
     def angle(self, s: ArrayLike) -> Array:
         """The angle phi, in radians, at `s`; exactly 0 and pi/2 at the ends."""
         s = np.asarray(s, dtype=float)
         if self.a <= self.c:
-            phi = np.pi / 2 - ellipj(self.span - s, self._m)[3]
+            phi = np.pi / 2 - elliptic.amplitude(self.span - s, self._ratio)
         else:
-            phi = ellipj(s, self._m)[3]
+            phi = elliptic.amplitude(s, self._ratio)
         return np.where(s <= 0, 0.0, np.where(s >= self.span, np.pi / 2, phi))
 
     def position(self, phi: ArrayLike) -> Array:
         """The inverse of `angle`."""
         phi = np.asarray(phi, dtype=float)
         if self.a <= self.c:
-            return self.span - ellipkinc(np.pi / 2 - phi, self._m)
-        return ellipkinc(phi, self._m)
+            return self.span - elliptic.integral(np.pi / 2 - phi, self._ratio)
+        return elliptic.integral(phi, self._ratio)
 
     def point(self, phi: Array) -> Array:
         """The front's (x, z), on the last axis."""
@@ -71,8 +71,9 @@ class Front:
     def corner(self) -> float:
         """The `s` of the normal that meets the corner of the back wall and z = `z_end`."""
         low, high = 0.0, np.pi / 2
-        for _ in range(60):  # Bisection, because importing scipy.optimize costs more than a solve.
-            phi = np.asarray((low + high) / 2)
-            to_wall, to_end = self.normal(phi) / ([1.0, self.z_end] - self.point(phi))
-            low, high = (low, float(phi)) if to_wall > to_end else (float(phi), high)
+        for _ in range(10):  # A search, because importing scipy.optimize costs more than a solve.
+            phi = np.linspace(low, high, 65)
+            to_wall, to_end = (self.normal(phi) / ([1.0, self.z_end] - self.point(phi))).T
+            before = np.count_nonzero(to_wall[1:-1] <= to_end[1:-1])
+            low, high = phi[before : before + 2]
         return float(self.position(low))

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from femref.startup import reuse_memory
 from wf.errors import ComputationError, InputError
 
 
@@ -31,6 +32,7 @@ def attempt(function: Callable[[Any], Any], argument: Any) -> Any:
 
 
 def serve() -> None:
+    reuse_memory()
     # Whatever a library prints must not end up among the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)

@@ -21,8 +21,9 @@ from femref.mesh.blocks import mesh_blocks
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
 from femref.solving import available_cores
+from femref.startup import reuse_memory
 from studies.benchmarks.meshes import GEOMETRIES
-from studies.benchmarks.timing import timed
+from studies.benchmarks.timing import Timing, timed
 
 TYPICAL, STANDARD = GEOMETRIES["typical"], QUALITIES["standard"]
 COMMANDS = {
@@ -33,9 +34,16 @@ COMMANDS = {
     "corner": "--crack corner --a-c 1/32 --a-t 0.9 --nu 0.45",
     "ends nearly meet": "--crack circumferential --ri-t 9.2 --a-c 1/32 --a-t 0.9 --nu 0.45",
 }
+START_UP = """
+from femref import startup
+startup.prepare()
+list(map(startup.defer, startup.UNUSED_BY_A_SOLVE))
+import femref.cli, femref.solving, femref.fem.cholesky, gmsh, os
+os._exit(0)
+"""
 
 
-def medians(rounds: int = 7, **tasks: Callable[[], object]) -> dict[str, float]:
+def medians(rounds: int = 15, **tasks: Callable[[], object]) -> dict[str, float]:
     """Seconds for each task, run in turns."""
     times: dict[str, list[float]] = {name: [] for name in tasks}
     for _ in range(rounds):
@@ -76,32 +84,40 @@ def stages(pool: ThreadPoolExecutor) -> None:
     print(f"factorisation {rate / 1e9:.0f} GFLOP/s, {rate / peak:.0%} of {peak / 1e9:.0f}")
 
 
-def commands(folder: Path) -> None:
-    imports = "import femref.cli, femref.solving, femref.fem.cholesky, gmsh, os; os._exit(0)"
-    start_up = [sys.executable, "-c", imports]
+def commands() -> None:
+    start_up = [sys.executable, "-c", START_UP]
     programs = {"start-up": start_up} | {
         name: [sys.executable, "-m", "femref", "solve", *options.split()]
         for name, options in COMMANDS.items()
     }
-    for name, command in programs.items():
-        run = sorted((timed(command, folder) for _ in range(3)), key=lambda run: run.seconds)[1]
-        print(f"{name}: {run.seconds:.2f} s, {run.gigabytes:.2f} GB")
+    report(programs, rounds=7)
 
 
-def study(folder: Path) -> None:
+def study() -> None:
     path = str(Path(__file__).parents[1].resolve() / "her-chang.toml")
-    for jobs in ("1", str(available_cores())):
-        command = [sys.executable, "-m", "femref", "run", path, "--out", jobs, "--jobs", jobs]
-        run = timed(command, folder)
-        print(f"Her and Chang's study, {jobs} jobs: {run.seconds:.1f} s, {run.gigabytes:.2f} GB")
+    run = [sys.executable, "-m", "femref", "run", path, "--out", "study", "--jobs"]
+    jobs = {"1", str(available_cores())}
+    report({f"Her and Chang's study, {n} jobs": [*run, n] for n in sorted(jobs)}, rounds=5)
+
+
+def report(programs: dict[str, list[str]], rounds: int) -> None:
+    """Run them in turns, each in an empty folder, and print each one's median."""
+    runs: dict[str, list[Timing]] = {name: [] for name in programs}
+    for _ in range(rounds):
+        for name, command in programs.items():
+            with tempfile.TemporaryDirectory() as folder:
+                runs[name].append(timed(command, Path(folder)))
+    for name, timings in runs.items():
+        median = sorted(timings, key=lambda timing: timing.seconds)[rounds // 2]
+        print(f"{name}: {median.seconds:.2f} s, {median.gigabytes:.2f} GB")
 
 
 def main() -> None:
+    reuse_memory()
     with threadpool_limits(1), ThreadPoolExecutor(available_cores()) as pool:
         stages(pool)
-    with tempfile.TemporaryDirectory() as folder:
-        commands(Path(folder))
-        study(Path(folder))
+    commands()
+    study()
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ degree solve nearly the same discrete problem, so the search can use our solver.
 import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from femref import ComputationError, Geometry
 from femref.analysis import Request, analyse
 from femref.mesh.build import build_mesh
-from femref.mesh.settings import MeshSettings
+from femref.mesh.settings import MeshSettings, choose_settings
 from studies import independent
 
 PATH = Path(__file__).with_name("meshes.json")
@@ -70,6 +71,18 @@ def cheapest(geometry: Geometry, degree: int) -> MeshSettings:
         share, error, unknowns = steps[settings]
     print(f"{geometry}, degree {degree}: {unknowns} unknowns, {share:.2f} of the limit", flush=True)
     return settings
+
+
+def cheapest_options(geometry: Geometry) -> str:
+    """The same for `femref solve`, among the meshes that its options give."""
+    choices = product(("draft", "standard"), (0.5, 0.6, 0.7, 0.8, 0.9, 1))
+    found = {
+        f"--quality {quality} --refine {refine}": measure(
+            geometry, choose_settings(quality, None, refine)
+        )
+        for quality, refine in choices
+    }
+    return min((unknowns, name) for name, (share, _, unknowns) in found.items() if share <= 1)[1]
 
 
 def main() -> None:

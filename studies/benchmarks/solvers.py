@@ -32,8 +32,8 @@ from wf.geometry import Array
 
 HERE = Path(__file__).parent
 LIMIT = float(sys.argv[1]) if len(sys.argv) > 1 else MOST_SECONDS
-ROUNDS = 3
-ONCE_ABOVE = 4
+ROUNDS = 7
+ONCE_ABOVE = 3
 """Seconds above which a contender runs in the first round only."""
 
 
@@ -52,9 +52,9 @@ def error(geometry: Geometry, G: Array) -> float:
     return independent.shares_of_limit(G, independent.read()[geometry], "standard").max()
 
 
-def run_femref(geometry: Geometry, quality: str, folder: Path) -> tuple[float, float, float]:
+def run_femref(geometry: Geometry, setting: str, folder: Path) -> tuple[float, float, float]:
     ratios = f"--ri-t {geometry.ri_t} --a-c {geometry.a_c} --a-t {geometry.a_t}"
-    options = f"{ratios} --quality {quality} --angles {','.join(map(str, independent.ANGLES))}"
+    options = f"{ratios} {setting} --angles {','.join(map(str, independent.ANGLES))}"
     run = timed([sys.executable, "-m", "femref", "solve", "--json", *options.split()], folder)
     return run.seconds, run.gigabytes, error(geometry, np.array(json.loads(run.output)["G"]))
 
@@ -79,25 +79,40 @@ def energy_method(mesh: Mesh, u: Array) -> Array:
     return line.values(K / normaliser(mesh.body.geometry)).at(independent.ANGLES)
 
 
+def passing(program: str, geometry: Geometry, settings: MeshSettings) -> MeshSettings:
+    """The search used our solver, so another's error can be just too large. Refine if it is."""
+    steps = sorted(meshes.finer(settings), key=lambda s: len(build_mesh(geometry, s).points))
+    for candidate in [settings, *steps]:
+        with tempfile.TemporaryDirectory() as folder:
+            if run_other(program, geometry, candidate, Path(folder))[2] <= 1:
+                return candidate
+    return settings
+
+
 def entries() -> dict[tuple[str, str, str], Callable[[Path], tuple[float, float, float]]]:
     found: dict[tuple[str, str, str], Callable[[Path], tuple[float, float, float]]] = {}
     for name, cheapest in meshes.read().items():
         geometry = meshes.GEOMETRIES[name]
-        for quality in QUALITIES:
-            found[name, "femref", quality] = partial(run_femref, geometry, quality)
-        others = [("NGSolve", "run_ngsolve.py", degree) for degree in (3, 4, 5)]
-        others += [("CalculiX", "ccx", 2), ("stock scikit-fem", "run_stock_skfem.py", 2)]
-        for solver, program, degree in others:
-            run = partial(run_other, program, geometry, cheapest[degree])
-            found[name, solver, f"degree {degree}"] = run
+        for setting in [meshes.cheapest_options(geometry), *(f"--quality {q}" for q in QUALITIES)]:
+            found[name, "femref", setting] = partial(run_femref, geometry, setting)
+        for degree in (3, 4, 5):
+            settings = passing("run_ngsolve.py", geometry, cheapest[degree])
+            run = partial(run_other, "run_ngsolve.py", geometry, settings)
+            found[name, "NGSolve", f"degree {degree}"] = run
+        for solver, program in {
+            "CalculiX": "ccx",
+            "stock scikit-fem": "run_stock_skfem.py",
+        }.items():
+            found[name, solver, "degree 2"] = partial(run_other, program, geometry, cheapest[2])
     return found
 
 
 def race() -> list[Run]:
     """All in turn, round after round; each one's median time."""
-    runs: dict[tuple[str, str, str], list[Run]] = {key: [] for key in entries()}
+    contenders = entries()
+    runs: dict[tuple[str, str, str], list[Run]] = {key: [] for key in contenders}
     for _ in range(ROUNDS):
-        for key, entry in entries().items():
+        for key, entry in contenders.items():
             if not runs[key] or runs[key][0].seconds < ONCE_ABOVE:
                 with tempfile.TemporaryDirectory() as folder:
                     runs[key].append(Run(*key, *entry(Path(folder))))

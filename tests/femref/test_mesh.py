@@ -5,9 +5,11 @@ from itertools import islice
 import gmsh
 import numpy as np
 import pytest
+from scipy.special import ellipkinc
 
 from femref import ComputationError, Geometry
 from femref.fem.elasticity import Solid
+from femref.mesh import elliptic
 from femref.mesh.blocks import mesh_blocks
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES, choose_settings
@@ -72,3 +74,11 @@ def test_a_callers_gmsh_model_is_left_alone():
         assert gmsh.option.getNumber("Mesh.SecondOrderIncomplete") == 1
     finally:
         gmsh.finalize()
+
+
+@pytest.mark.parametrize("ratio", [1, 0.999999, 0.5, 1 / 64])
+def test_the_elliptic_functions_are_scipys(ratio):
+    phi = np.linspace(0, np.pi / 2, 50)
+    u = ellipkinc(phi, 1 - ratio**2)
+    assert elliptic.integral(phi, ratio) == pytest.approx(u, abs=1e-12)
+    assert elliptic.amplitude(u, ratio) == pytest.approx(phi, abs=1e-12)

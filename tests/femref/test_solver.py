@@ -29,13 +29,14 @@ def pool():
 def test_a_cell_matrix_is_scikit_fems_own():
     mesh = build_mesh(PIPE, SMALL)
     cell = next(k for k, nodes in enumerate(mesh.cells) if len(set(nodes)) == 27)
-    ours = next(Solid.of(mesh, np.array([cell])).stiffnesses())
+    ours = next(Solid.of(mesh, np.array([cell])).stiffnesses(np.arange(len(mesh.points))))
     element = skfem.ElementHex2()
     order = np.ravel_multi_index(np.rint(2 * element.doflocs.T).astype(int), (3, 3, 3))
     one = skfem.MeshHex2(mesh.points[mesh.cells[cell, order]].T, np.arange(27)[:, None])
     basis = skfem.Basis(one, skfem.ElementVector(element), intorder=5)
     theirs = linear_elasticity(*lame_parameters(1, 0.3)).assemble(basis).toarray()
-    dofs, rows = basis.element_dofs[:, 0], (order[:, None] + 27 * np.arange(3)).ravel()
+    ranks = np.argsort(np.argsort(mesh.cells[cell]))[order]
+    dofs, rows = basis.element_dofs[:, 0], (3 * ranks[:, None] + np.arange(3)).ravel()
     assert ours[np.ix_(rows, rows)] == pytest.approx(theirs[np.ix_(dofs, dofs)], abs=1e-11)
 
 
@@ -77,7 +78,7 @@ def test_a_mode_lost_to_round_off_is_recovered(solved):
 def test_without_the_fast_solver_superlu_is_used_and_named(monkeypatch, solved):
     expected = solved(crack="plate", a_c=0, a_t=0.4)
     monkeypatch.setitem(sys.modules, "pymetis", None)
-    for name in ("cholesky", "dissection"):
+    for name in ("cholesky", "plan", "dissection"):
         monkeypatch.delitem(sys.modules, f"femref.fem.{name}")
     with pytest.warns(RuntimeWarning, match="SuperLU is used"):
         solution = femref.solve(expected.geometry, "draft")
