@@ -2,7 +2,6 @@
 
 import io
 import json
-import tomllib
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -13,10 +12,10 @@ from femref.atlas.fitting import SheetFit
 from femref.atlas.nodes import Grid
 from femref.solving import REVISION, versions
 from femref.study import compute_cases
+from femref.study.reading import read_toml
 from wf.atlas.source import BODIES, FORMAT
 from wf.errors import ComputationError, InputError
 from wf.output import check_folder, write_atomically
-from wf.reading.files import decode, read_bytes
 
 
 def build_atlas(
@@ -27,7 +26,7 @@ def build_atlas(
     if Path(path).suffix != ".npz":
         raise InputError(f"{path} is no name for an atlas; end it in .npz")
     check_folder(Path(path))
-    geometries = list(grid.geometries())
+    geometries = grid.geometries()
     solved = compute_cases(geometries, folder, quality=quality, jobs=jobs)
     solutions = {geometry: s for geometry, s in zip(geometries, solved, strict=True) if s}
     if missing := len(geometries) - len(solutions):
@@ -42,10 +41,8 @@ def build_atlas(
 
 
 def _read_grid(path: str | Path) -> tuple[Grid, str]:
+    keys = read_toml(path, version=1)
     try:
-        keys = tomllib.loads(decode(str(path), read_bytes(path)))
-        if (version := keys.pop("format", 1)) != 1:
-            raise InputError(f"format = {version!r} is not 1; upgrade femref")
         quality = keys.pop("quality", "standard")
         keys["curvatures"] = tuple((float(c_t), count) for c_t, count in keys.get("curvatures", []))
         return Grid(**keys), quality

@@ -1,6 +1,7 @@
 """From the solutions at the nodes to the atlas's Chebyshev coefficients and error estimates."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
@@ -23,20 +24,14 @@ class SheetFit:
 
     def __init__(self, body: Body, grid: Grid, solutions: Mapping[Geometry, Solution]) -> None:
         self._body, self._solutions = body, solutions
-        self._lines = [
-            [
-                grid.line(body.crack, body.side, plate) if body.side else (np.zeros(1), [plate])
-                for plate in row
-            ]
-            for row in grid.plates(body.is_long)
-        ]
+        self._lines = [[grid.line(body, plate) for plate in row] for row in grid.plates(body)]
 
     def arrays(self) -> dict[str, Array]:
-        parts = {}
+        parts = {"size": self._series(_log_size)}
         for point in list(POINTS)[: 2 - self._body.is_long]:
             angle = POINTS[point]
-            parts[point] = self._series(lambda s: _smooth(s, angle))  # noqa: B023
-            parts[f"{point}-moments"] = self._series(lambda s: _moments(s, angle))  # noqa: B023
+            parts[point] = self._series(partial(_shares, angle=angle))
+            parts[f"{point}-moments"] = self._series(partial(_moments, angle=angle))
             parts[f"{point}-error"] = self._error(angle)
         if not self._body.is_long:
             parts["front"] = self._series(_front)
@@ -57,34 +52,40 @@ class SheetFit:
         return _transform(_transform(self._along_lines(values), 0), 1)
 
     def _error(self, angle: float) -> Array:
-        """[shape node, depth node, n], over G0: the solves' bars, plus the series' tails."""
-        lines = self._along_lines(lambda solution: _smooth(solution, angle))
+        """[shape node, depth node, n], over the size: the solves' bars, plus the series' tails."""
+        lines = self._along_lines(lambda s: np.append(_log_size(s), _shares(s, angle)))
         sampled = np.einsum("sk,ijkn->ijsn", chebvander(_CURVATURES, lines.shape[2] - 1), lines)
         tails = sum(_tail(_transform(sampled, axis), axis).max(axis=2) for axis in (0, 1))
-        tails, bars = tails + np.zeros(lines[:, :, 0].shape), np.zeros(lines[:, :, 0].shape)
+        tails, bars = tails + np.zeros(lines[:, :, 0].shape), np.zeros(lines[:, :, 0, 1:].shape)
         for i, j in np.ndindex(bars.shape[:2]):
             solutions = [self._solutions[geometry] for geometry in self._lines[i][j][1]]
             tails[i, j] += _tail(lines[i, j, : len(solutions)], 0)[0]
-            bars[i, j] = np.mean([s.error(angle)[0] / s.G(angle)[0, 0] for s in solutions], axis=0)
-        tails[..., 1:] += tails[..., :1] * np.abs(sampled[..., 1:]).max(axis=2)
-        return bars + tails
+            bars[i, j] = np.mean([s.error(angle)[0] / _size(s, angle) for s in solutions], axis=0)
+        return bars + tails[..., 1:] + tails[..., :1] * np.abs(sampled[..., 1:]).max(axis=2)
 
 
-def _smooth(solution: Solution, angle: float) -> Array:
-    """log G0, less its known factors, and G1 to G4 over G0."""
-    G = solution.G(angle)[0]
-    return np.append(np.log(G[0] / scale(solution.geometry.a_c, angle)), G[1:] / G[0])
+def _size(solution: Solution, angle: float) -> Array:
+    """G0 at A, carried to the angle by the known factors. Unlike G0 at B, it is never near 0."""
+    a_c = solution.geometry.a_c
+    return solution.Y0 * scale(a_c, angle) / scale(a_c, 90)
+
+
+def _log_size(solution: Solution) -> Array:
+    return np.log([solution.Y0 / scale(solution.geometry.a_c, 90)])
+
+
+def _shares(solution: Solution, angle: float) -> Array:
+    return solution.G(angle)[0] / _size(solution, angle)
 
 
 def _moments(solution: Solution, angle: float) -> Array:
     assert solution.moments is not None
-    moments = solution.moments.at(angle)[0]
-    return moments / moments[0]
+    return solution.moments.at(angle)[0] / _size(solution, angle)
 
 
 def _front(solution: Solution) -> Array:
     """[n, angle coefficient]"""
-    return _transform(np.array([_smooth(solution, angle) for angle in FRONT_ANGLES]), 0).T
+    return _transform(np.array([_shares(solution, angle) for angle in FRONT_ANGLES]), 0).T
 
 
 def _transform(values: Array, axis: int, points: Array | None = None) -> Array:

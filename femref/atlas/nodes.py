@@ -1,17 +1,15 @@
 """The geometries on which the atlas is built."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
 from wf.atlas import coordinates
+from wf.atlas.source import BODIES
 from wf.errors import InputError
-from wf.geometry import CYLINDER_CRACKS, SIDES, Array, Geometry
-
-CYLINDERS = tuple(product(CYLINDER_CRACKS, SIDES))
+from wf.geometry import Array, Geometry
+from wf.sources.base import Body
 
 
 @dataclass(frozen=True)
@@ -19,6 +17,8 @@ class Grid:
     """Chebyshev points in a/c and a/t, each with a line from the plate to a tight pipe."""
 
     shapes: int
+    outside_circumferential_shapes: int
+    """For outside circumferential cracks, whose ends close as they near each other."""
     depths: int
     curvatures: tuple[tuple[float, int], ...]
     """Pairs of a c/t and the points on a line for cracks up to that length: long ones need more."""
@@ -26,26 +26,32 @@ class Grid:
     long_curvatures: int
 
     def __post_init__(self) -> None:
-        counts = [self.shapes, self.depths, self.long_depths, self.long_curvatures]
+        counts = [self.shapes, self.outside_circumferential_shapes, self.depths]
+        counts += [self.long_depths, self.long_curvatures]
         for count in counts + [count for _, count in self.curvatures]:
             if not isinstance(count, int) or not 3 <= count <= 40:
                 raise InputError(f"{count!r} points must be a whole number from 3 to 40; mend it")
         if not self.curvatures or self.curvatures[-1][0] != math.inf:
             raise InputError("the last of the curvatures must be for any length; write [inf, 12]")
 
-    def plates(self, is_long: bool) -> list[list[Geometry]]:
-        """By shape, then by depth."""
-        shapes = [0.0] if is_long else coordinates.shape_at(chebyshev_points(self.shapes))
+    def plates(self, body: Body) -> list[list[Geometry]]:
+        """Where a body's lines start: by shape, then by depth."""
+        is_finer = (body.crack, body.side) == ("circumferential", "outside")
+        count = self.outside_circumferential_shapes if is_finer else self.shapes
+        shapes = [0.0] if body.is_long else coordinates.shape_at(chebyshev_points(count))
         depths = coordinates.depth_at(
-            chebyshev_points(self.long_depths if is_long else self.depths)
+            chebyshev_points(self.long_depths if body.is_long else self.depths)
         )
         return [
             [Geometry(crack="plate", a_c=_short(a_c), a_t=_short(a_t)) for a_t in depths]
             for a_c in shapes
         ]
 
-    def line(self, crack: str, side: str, plate: Geometry) -> tuple[Array, list[Geometry]]:
+    def line(self, body: Body, plate: Geometry) -> tuple[Array, list[Geometry]]:
         """The curvature coordinates of a line, and its geometries; the first is `plate`."""
+        crack, side = body.crack, body.side
+        if side is None:
+            return np.zeros(1), [plate]
         counts = (count for longest, count in self.curvatures if plate.c_t <= longest)
         count = self.long_curvatures if plate.is_long else next(counts)
         # Chebyshev's own second point would be a shell too thin to solve, so they are evened out.
@@ -54,13 +60,10 @@ class Grid:
         ratios = {"crack": crack, "side": side, "a_c": plate.a_c, "a_t": plate.a_t}
         return points, [plate, *(Geometry(ri_t=_short(r), **ratios) for r in radii)]  # type: ignore[arg-type]
 
-    def geometries(self) -> Iterator[Geometry]:
+    def geometries(self) -> list[Geometry]:
         """Every node once."""
-        for is_long in (True, False):
-            plates = [plate for row in self.plates(is_long) for plate in row]
-            yield from plates
-            for (crack, side), plate in product(CYLINDERS, plates):
-                yield from self.line(crack, side, plate)[1][1:]
+        starts = ((body, plate) for body in BODIES for row in self.plates(body) for plate in row)
+        return list(dict.fromkeys(node for start in starts for node in self.line(*start)[1]))
 
 
 def chebyshev_points(count: int) -> Array:

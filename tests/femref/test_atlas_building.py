@@ -12,9 +12,14 @@ from wf.atlas.source import scale
 from wf.fe.front import FrontValues
 from wf.fe.solution import Estimate
 
-GRID = (
-    "shapes = 3\ndepths = 3\ncurvatures = [[1, 3], [inf, 4]]\nlong_depths = 3\nlong_curvatures = 3"
-)
+GRID = """
+shapes = 3
+outside_circumferential_shapes = 5
+depths = 3
+curvatures = [[1, 3], [inf, 4]]
+long_depths = 3
+long_curvatures = 3
+"""
 
 
 def factors(g):

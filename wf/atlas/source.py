@@ -5,7 +5,7 @@ import math
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from pathlib import Path
 from zipfile import BadZipFile
@@ -124,7 +124,7 @@ class _Sheet:
 
 @dataclass(frozen=True, eq=False)
 class _Lookup:
-    """Some cracks on a sheet. The series are of log G0, and of everything else over G0."""
+    """Some cracks on a sheet. The series are of a size's logarithm, and of all else over it."""
 
     sheet: _Sheet
     shape: tuple[int, ...]
@@ -132,16 +132,14 @@ class _Lookup:
     cube: Array
 
     def point(self, point: str) -> PointValues:
-        G = self._factors(self._array(point), POINTS[point])
+        size = self._size(POINTS[point])
 
         @cache
         def moments(count: int) -> Array:
-            shares = series.evaluate(self._array(f"{point}-moments")[..., :count], self.cube)
-            return self._shaped(shares * G[:, :1])
+            return self._summed(self._array(f"{point}-moments")[..., :count], size)
 
-        return PointValues(
-            self._shaped(G), self._shaped(self._error(point) * G[:, :1]), moments=moments
-        )
+        G = self._summed(self._array(point), size)
+        return PointValues(G, self._shaped(self._error(point) * size), moments=moments)
 
     def front(self, angle: float) -> PointValues:
         if angle < coordinates.ANGLES[0]:
@@ -151,18 +149,23 @@ class _Lookup:
             )
         stored = self._array("front")
         (weights,) = chebvander(coordinates.angle_coordinate(angle), stored.shape[-1] - 1)
-        G = self._factors(stored @ weights, angle)
+        size = self._size(angle)
         error = FRONT_ERROR * np.maximum(self._error("deepest"), self._error("surface"))
-        return PointValues(self._shaped(G), self._shaped(error * G[:, :1]))
+        return PointValues(self._summed(stored @ weights, size), self._shaped(error * size))
 
-    def _factors(self, coefficients: Array, angle: float) -> Array:
-        values = series.evaluate(coefficients, self.cube)
-        G0 = np.exp(values[:, 0]) * scale(self.a_c, angle)
-        values[:, 0] = 1
-        return values * G0[:, None]
+    def _summed(self, coefficients: Array, size: Array) -> Array:
+        return self._shaped(series.evaluate(coefficients, self.cube) * size)
+
+    def _size(self, angle: float) -> Array:
+        """[crack, 1]: G0 at A, carried to the angle by the known factors."""
+        return self._smooth_size * scale(self.a_c, angle)[:, None]
+
+    @cached_property
+    def _smooth_size(self) -> Array:
+        return np.exp(series.evaluate(self._array("size"), self.cube))
 
     def _error(self, point: str) -> Array:
-        """As a share of G0."""
+        """As a share of the size."""
         return series.between_nodes(self._array(f"{point}-error"), self.cube)
 
     def _array(self, part: str) -> Array:
