@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from wf.atlas.source import BODIES
 from wf.errors import InputError
 from wf.geometry import Array, Geometry
 from wf.sources.base import Body
+
+THINNEST = 2000
+"""The largest Ri/t that is solved."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,12 @@ class Grid:
         count = self.long_curvatures if plate.is_long else next(counts)
         # Chebyshev's own second point would be a shell too thin to solve, so they are evened out.
         points = 0.6 * chebyshev_points(count) + 0.4 * np.linspace(-1, 1, count)
-        radii = coordinates.radius_at(crack, side, np.array(plate.c_t), points[1:])
+        radius_at = partial(coordinates.radius_at, crack, side, np.array(plate.c_t))
+        near_plate = -1 + (points[1] + 1) / 3.5
+        if 1 < plate.c_t < math.inf and radius_at(near_plate) < THINNEST:
+            # G leaves the plate's value steeply. The other end's point keeps the series steady.
+            points = np.insert(points, [1, -1], [near_plate, -near_plate])
+        radii = radius_at(points[1:])
         ratios = {"crack": crack, "side": side, "a_c": plate.a_c, "a_t": plate.a_t}
         return points, [plate, *(Geometry(ri_t=_short(r), **ratios) for r in radii)]  # type: ignore[arg-type]
 
