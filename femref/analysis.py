@@ -56,12 +56,13 @@ def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
     model = Model(mesh, pool, odd=bool(odd.any()))
     K = np.zeros((len(mesh.front_nodes), even.shape[-1]))
     has_even, has_odd = even.any(axis=(0, 1)), odd.any(axis=(0, 1))
-    u = model.solve(face.forces(even := even[..., has_even]))
+    even, odd = even[..., has_even], odd[..., has_odd]
+    odd_solve = pool.submit(model.solve, face.forces(odd), odd=True) if has_odd.any() else None
+    u = pool.submit(model.solve, face.forces(even)).result()
     energy = EnergyMethod(face, line, u[..., POWERS])
     K[:, has_even] = energy(u, even)
-    if has_odd.any():
-        odd = odd[..., has_odd]
-        K[:, has_odd] += energy(model.solve(face.forces(odd), odd=True), odd, odd=True)
+    if odd_solve:
+        K[:, has_odd] += energy(odd_solve.result(), odd, odd=True)
     G, u = line.values(K / normaliser(geometry)), u[..., POWERS]
     named = len(POWERS) + len(request.loads)
     return Analysis(

@@ -52,7 +52,7 @@ def verify_command(as_json: bool) -> None:
 @click.option("--sample", type=int, help="Only this many random geometries.")
 @click.option("--seed", type=int, default=0, show_default=True, help="Of the sample.")
 @options.quality_option()
-@click.option("--jobs", type=int, help="Worker processes.  [default: all cores]")
+@options.jobs_option
 @click.option("--out", "folder", type=click.Path(path_type=Path), help="Keep the solves here.")
 @click.option("--top", type=click.IntRange(1), help="Print only this many rows.  [default: all]")
 @click.option("--csv", "csv_path", type=click.Path(path_type=Path), help="Write all rows here.")

@@ -26,6 +26,9 @@ degree_option = click.option(
 angles_option = click.option(
     "--angles", type=Numbers(), help="Degrees from the surface point, such as 22.5,45."
 )
+jobs_option = click.option(
+    "--jobs", type=int, help="Cases at a time.  [default: what the cores and memory allow]"
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 _CASE = [

@@ -16,9 +16,6 @@ if TYPE_CHECKING:
 _MOST_LISTED = 20
 _INTERRUPTED = 130
 
-jobs_option = click.option(
-    "--jobs", type=int, help="Cases at a time.  [default: what the cores and memory allow]"
-)
 _scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."
 )
@@ -27,7 +24,7 @@ _scheduler_option = click.option(
 @click.command("run")
 @click.argument("path", metavar="STUDY.toml", type=click.Path(path_type=Path))
 @click.option("--out", metavar="DIR", type=click.Path(path_type=Path), help="The results' folder.")
-@jobs_option
+@options.jobs_option
 @_scheduler_option
 @click.option("--dry-run", is_flag=True, help="Count the cases and estimate the time; solve none.")
 def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> None:
@@ -57,7 +54,7 @@ def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> 
     help="The cross-validated error to reach; 0.01 is 1%.  [default: the study's fit_tolerance]",
 )  # fmt: skip
 @click.option("--budget", type=int, default=100, show_default=True, help="The most cases to add.")
-@jobs_option
+@options.jobs_option
 @_scheduler_option
 def extend_command(out: Path, **arguments: Any) -> None:
     """Add cases to a study's folder where its fit is worst."""

@@ -2,7 +2,7 @@
 
 import threading
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 import pymetis
@@ -35,12 +35,18 @@ class Branch:
         return [*(branch for half in self.halves for branch in half.walk()), self]
 
 
-def dissect(mesh: Mesh) -> Branch:
+def dissect(mesh: Mesh, kept: Mask) -> Branch:
+    """The `kept` nodes are not eliminated. They count as one more cell, which is joined last."""
+    cells = [*mesh.cells, *[np.flatnonzero(kept)][: int(kept.any())]]
+    neighbours = _neighbours(cells, edge_nodes=(mesh.degree + 1) ** (mesh.dim - 2))
     with _LOCK:
-        cut = _cut_graph(_neighbours(mesh).tobytes(), len(mesh.cells))
-    root = _grow(cut, mesh)
-    for _ in range(PASSES):
+        cut = _cut_graph(neighbours.tobytes(), len(cells))
+    root, outside = _grow(cut, cells, len(kept)), 0
+    if kept.any():
         _improve(root, 0, mesh.dim)
+        root, outside = _without(root, len(mesh.cells)), _bits(cells[-1], len(kept))
+    for _ in range(PASSES):
+        _improve(root, outside, mesh.dim)
     return root
 
 
@@ -54,11 +60,10 @@ def cost(pivots: int, rest: int) -> float:
     return operations(pivots, rest) + COPY_COST * rest**2 / 2
 
 
-def _neighbours(mesh: Mesh) -> Mask:
+def _neighbours(cells: list[Indices], edge_nodes: int) -> Mask:
     """Which cells share more than an edge."""
-    cells, edge_nodes = mesh.cells, (mesh.degree + 1) ** (mesh.dim - 2)
-    starts = np.arange(len(cells) + 1) * cells.shape[1]
-    touches = csr_array((np.ones(cells.size), cells.ravel().copy(), starts))
+    starts = np.cumsum([0, *map(len, cells)])
+    touches = csr_array((np.ones(starts[-1]), np.concatenate(cells), starts))
     touches.sum_duplicates()
     touches.data[:] = 1
     return ((touches @ touches.T) > edge_nodes).toarray() & ~np.eye(len(cells), dtype=bool)
@@ -87,13 +92,29 @@ def _halves(neighbours: Mask, members: Indices) -> list[Indices]:
     return [members[: len(members) // 2], members[len(members) // 2 :]]
 
 
-def _grow(cut: Cut, mesh: Mesh) -> Branch:
+def _grow(cut: Cut, cells: list[Indices], count: int) -> Branch:
     if isinstance(cut, int):
-        held = np.zeros(len(mesh.points), dtype=bool)
-        held[mesh.cells[cut]] = True
-        return Branch(int.from_bytes(np.packbits(held).tobytes(), "little"), cell=cut)
-    first, second = (_grow(half, mesh) for half in cut)
+        return Branch(_bits(cells[cut], count), cell=cut)
+    return _join(*(_grow(half, cells, count) for half in cut))
+
+
+def _bits(nodes: Indices, count: int) -> int:
+    members = np.zeros(count, dtype=bool)
+    members[nodes] = True
+    return int.from_bytes(np.packbits(members).tobytes(), "little")
+
+
+def _join(first: Branch, second: Branch) -> Branch:
     return Branch(first.nodes | second.nodes, (first, second))
+
+
+def _without(root: Branch, cell: int) -> Branch:
+    """The same cuts, turned so that the `cell` would be joined last."""
+    others = []
+    while root.halves:
+        root, other = sorted(root.halves, key=lambda h: all(b.cell != cell for b in h.walk()))
+        others.append(other)
+    return reduce(_join, others)
 
 
 def _improve(branch: Branch, outside: int, dim: int) -> None:
@@ -115,7 +136,6 @@ def _improve(branch: Branch, outside: int, dim: int) -> None:
         if branch.halves[side].halves:
             (a, b), c = branch.halves[side].halves, branch.halves[1 - side]
             a, b, c = min([(a, b, c), (a, c, b), (b, c, a)], key=work_of)
-            pair = Branch(a.nodes | b.nodes, (a, b))
-            branch.halves = (c, pair) if side else (pair, c)
+            branch.halves = (c, _join(a, b)) if side else (_join(a, b), c)
     for half, other in zip(branch.halves, branch.halves[::-1], strict=True):
         _improve(half, outside | other.nodes, dim)

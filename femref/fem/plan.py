@@ -37,7 +37,7 @@ def plan(mesh: Mesh, kept: Mask) -> tuple[Front, Indices]:
 
     The nodes that are `kept` are not eliminated, and get the highest numbers.
     """
-    branches = dissect(mesh).walk()
+    branches = dissect(mesh, kept).walk()
     branch_of, first, last = _place_nodes(mesh, branches)
     branch_of[kept] = len(branches)
     numbers = np.argsort(np.lexsort((last, first, branch_of)))  # Those of the same cells together.
