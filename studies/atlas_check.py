@@ -3,7 +3,7 @@
 import math
 import random
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
@@ -16,6 +16,7 @@ from wf.fe.solution import Solution
 from wf.geometry import CYLINDER_CRACKS, SIDES, Array
 
 CASES = "out/atlas-check"
+SEEDS = (2026, 1, 2)
 
 
 def geometries(seed: int) -> Iterator[wf.Geometry]:
@@ -31,6 +32,29 @@ def geometries(seed: int) -> Iterator[wf.Geometry]:
             yield wf.Geometry(crack="plate", **ratios)
         elif crack == "axial" or share <= coordinates.CIRCUMFERENCE:
             yield wf.Geometry(crack=crack, side=side, ri_t=ri_t, **ratios)
+
+
+def hard_geometries() -> Iterator[wf.Geometry]:
+    """Deep cracks in thin pipes and in the thickest, and those round most of a thick pipe."""
+    generator = random.Random(5)
+
+    def between(low: float, high: float) -> float:
+        return math.exp(generator.uniform(math.log(low), math.log(high)))
+
+    for k in range(150):
+        a_t, side = generator.uniform(0.75, 0.9), generator.choice(SIDES)
+        if k < 90:
+            c_t = between(1, 32 * a_t)
+            crack, ri_t = generator.choice(["axial", *CYLINDER_CRACKS]), between(30, 2000)
+        elif k < 110:
+            crack, c_t, ri_t = "axial", between(math.exp(-0.7), 32 * a_t), generator.uniform(1, 1.5)
+        else:
+            crack, a_t = "circumferential", generator.uniform(0.5, 0.9)
+            ri_t = 4 ** generator.random() ** 2
+            c_t = min(
+                32 * a_t, generator.uniform(0.5, 0.9) * math.pi * (ri_t + (side == "outside"))
+            )
+        yield wf.Geometry(crack=crack, side=side, ri_t=ri_t, a_t=a_t, a_c=a_t / c_t)
 
 
 def errors(solution: Solution) -> dict[str, tuple[float, float]]:
@@ -74,8 +98,8 @@ def look_ups(count: int = 100_000) -> None:
         print(f"{count:,} {name}: {time.perf_counter() - start:.2f} s")
 
 
-def main() -> None:
-    solutions = compute_cases(islice(geometries(2026), 200), CASES)
+def report(sample: Iterable[wf.Geometry]) -> None:
+    solutions = compute_cases(sample, CASES)
     rows = [(s.geometry, errors(s)) for s in solutions if s]
     assert len(rows) == len(solutions)
     print("| quantity | median | largest | within the estimate | where it is largest |")
@@ -87,6 +111,11 @@ def main() -> None:
             f"{np.mean(size[:, 0] <= size[:, 1]):.0%} | {own[size[:, 0].argmax()][0]} |"
             f" median estimate {np.median(size[:, 1]):.2%}"
         )
+
+
+def main() -> None:
+    report(geometry for seed in SEEDS for geometry in islice(geometries(seed), 200))
+    report(hard_geometries())
     look_ups()
 
 
