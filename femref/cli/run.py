@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from femref.cli import options
 from wf.terminal import Number, say
 
 if TYPE_CHECKING:

@@ -60,7 +60,7 @@ class Cholesky:
 
     def solve(self, forces: Array, case: int = 0) -> Array:
         """The displacements (node, i, l) under `forces`, with the set `held[case]`."""
-        x, loads = forces[self._order], forces.shape[-1]
+        x, loads = np.ascontiguousarray(forces[self._order]), forces.shape[-1]
         steps = [(self._panels[f], f.nodes[0], f.pivots, f.rest) for f in self._fronts if f.pivots]
         if len(kept := self._fronts[-1].rest):
             steps.append((self._endings[case], kept[0], len(kept), kept[:0]))

@@ -37,7 +37,7 @@ class Branch:
 
 def dissect(mesh: Mesh, kept: Mask) -> Branch:
     """The `kept` nodes are not eliminated. They count as one more cell, which is joined last."""
-    cells = [*mesh.cells, *[np.flatnonzero(kept)][: int(kept.any())]]
+    cells = [*mesh.cells, np.flatnonzero(kept)] if kept.any() else list(mesh.cells)
     neighbours = _neighbours(cells, edge_nodes=(mesh.degree + 1) ** (mesh.dim - 2))
     with _LOCK:
         cut = _cut_graph(neighbours.tobytes(), len(cells))
