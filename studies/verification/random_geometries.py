@@ -8,8 +8,8 @@ from itertools import islice
 import numpy as np
 
 from femref import Geometry, Solution
-from femref.sampling import random_geometries
 from femref.study import compute_cases
+from studies.sampling import random_geometries
 
 CASES = "out/verification"
 SEED = 2026

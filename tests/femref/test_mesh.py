@@ -13,7 +13,7 @@ from femref.mesh import elliptic
 from femref.mesh.blocks import mesh_blocks
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES, choose_settings
-from femref.sampling import random_geometries
+from studies.sampling import random_geometries
 
 TYPICAL = Geometry(ri_t=4, a_c=0.4, a_t=0.5)
 

@@ -13,8 +13,8 @@ from femref import Geometry
 from femref.analysis import Request, analyse
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
-from femref.sampling import random_geometries
 from studies import independent
+from studies.sampling import random_geometries
 
 KNOWN = independent.read()
 ALL = list(KNOWN)
