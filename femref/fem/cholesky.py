@@ -47,11 +47,8 @@ class Cholesky:
         self._panels: dict[Front, Array] = {}
         self._updates: dict[Front, Array] = {}
         self._factorise(matrices, pool, int(np.clip(BATCH / mesh.cells.shape[1] ** 2, 4, 64)))
-        schur, self._endings = self._updates.pop(root), []
-        for mask in held:
-            self._endings.append(panel := schur.copy(order="F"))
-            _hold(panel, mask[self._order[root.rest]])
-            eliminate(panel, np.empty((0, 0)))
+        schur, kept = self._updates.pop(root), self._order[root.rest]
+        self._endings = list(pool.map(lambda mask: _ending(schur, mask[kept]), held))
 
     @property
     def operations(self) -> float:
@@ -137,6 +134,14 @@ class Cholesky:
 
         later = shifted(front.pivots)
         return shifted(0), len(starts) - len(later), later
+
+
+def _ending(schur: Array, held: Mask) -> Array:
+    """The factor of the kept nodes' stiffness, for one set of `held` displacements."""
+    panel = schur.copy("F")
+    _hold(panel, held)
+    eliminate(panel, np.empty((0, 0)))
+    return panel
 
 
 def _hold(panel: Array, held: Mask) -> None:

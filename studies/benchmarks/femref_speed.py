@@ -34,6 +34,7 @@ COMMANDS = {
     "corner": "--crack corner --a-c 1/32 --a-t 0.9 --nu 0.45",
     "ends nearly meet": "--crack circumferential --ri-t 9.2 --a-c 1/32 --a-t 0.9 --nu 0.45",
 }
+LARGER_STUDY = "ri_t = [2, 5, 10, 20]\na_c = [0.2, 0.4, 0.6, 0.8, 1]\na_t = [0.2, 0.5, 0.8]"
 START_UP = """
 from femref import startup
 startup.prepare()
@@ -93,11 +94,14 @@ def commands() -> None:
     report(programs, rounds=7)
 
 
-def study() -> None:
-    path = str(Path(__file__).parents[1].resolve() / "her-chang.toml")
-    run = [sys.executable, "-m", "femref", "run", path, "--out", "study", "--jobs"]
-    jobs = {"1", str(available_cores())}
-    report({f"Her and Chang's study, {n} jobs": [*run, n] for n in sorted(jobs)}, rounds=5)
+def studies() -> None:
+    her_chang = Path(__file__).parents[1].resolve() / "her-chang.toml"
+    with tempfile.TemporaryDirectory() as folder:
+        (larger := Path(folder, "60-cracks.toml")).write_text(LARGER_STUDY)
+        for path in (her_chang, larger):
+            run = [sys.executable, "-m", "femref", "run", str(path), "--out", "study", "--jobs"]
+            jobs = sorted({"1", str(available_cores())})
+            report({f"{path.stem}, {n} jobs": [*run, n] for n in jobs}, rounds=3)
 
 
 def report(programs: dict[str, list[str]], rounds: int) -> None:
@@ -117,7 +121,7 @@ def main() -> None:
     with threadpool_limits(1), ThreadPoolExecutor(available_cores()) as pool:
         stages(pool)
     commands()
-    study()
+    studies()
 
 
 if __name__ == "__main__":

@@ -73,16 +73,14 @@ def cheapest(geometry: Geometry, degree: int) -> MeshSettings:
     return settings
 
 
-def cheapest_options(geometry: Geometry) -> str:
+def cheapest_options(geometry: Geometry, degree: int) -> str:
     """The same for `femref solve`, among the meshes that its options give."""
-    choices = product(("draft", "standard"), (0.5, 0.6, 0.7, 0.8, 0.9, 1))
-    found = {
-        f"--quality {quality} --refine {refine}": measure(
-            geometry, choose_settings(quality, None, refine)
-        )
-        for quality, refine in choices
+    choices = {
+        f"--quality {aim} --degree {degree} --refine {k / 10}": choose_settings(aim, degree, k / 10)
+        for aim, k in product(("draft", "standard"), range(5, 15))
     }
-    return min((unknowns, name) for name, (share, _, unknowns) in found.items() if share <= 1)[1]
+    by_size = sorted(choices, key=lambda name: len(build_mesh(geometry, choices[name]).points))
+    return next(name for name in by_size if measure(geometry, choices[name])[0] <= 1)
 
 
 def main() -> None:

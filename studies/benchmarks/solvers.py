@@ -32,7 +32,7 @@ from wf.geometry import Array
 
 HERE = Path(__file__).parent
 LIMIT = float(sys.argv[1]) if len(sys.argv) > 1 else MOST_SECONDS
-ROUNDS = 7
+ROUNDS = 9
 ONCE_ABOVE = 3
 """Seconds above which a contender runs in the first round only."""
 
@@ -93,7 +93,8 @@ def entries() -> dict[tuple[str, str, str], Callable[[Path], tuple[float, float,
     found: dict[tuple[str, str, str], Callable[[Path], tuple[float, float, float]]] = {}
     for name, cheapest in meshes.read().items():
         geometry = meshes.GEOMETRIES[name]
-        for setting in [meshes.cheapest_options(geometry), *(f"--quality {q}" for q in QUALITIES)]:
+        searched = [meshes.cheapest_options(geometry, degree) for degree in (4, 5)]
+        for setting in [*searched, *(f"--quality {quality}" for quality in QUALITIES)]:
             found[name, "femref", setting] = partial(run_femref, geometry, setting)
         for degree in (3, 4, 5):
             settings = passing("run_ngsolve.py", geometry, cheapest[degree])

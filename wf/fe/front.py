@@ -1,6 +1,7 @@
 """Values along the crack front, and the definition of the value at a free surface."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -16,6 +17,7 @@ SURFACE_NOTE = (
     "Where the front meets a free surface, G is the end value of a least-squares polynomial of "
     "degree 6 along the front; the pointwise K has no limit there."
 )
+gauss_rule = cache(legendre.leggauss)
 
 
 def ellipse_factor(a_c: Array | float, angles: ArrayLike) -> Array:
@@ -85,7 +87,7 @@ class FrontValues:
         if not self.factor:
             return np.full(len(self.angles), np.nan)
         borders = self.angles[:: self.order]
-        x, w = legendre.leggauss(self.order + SURFACE_FIT_DEGREE)
+        x, w = gauss_rule(self.order + SURFACE_FIT_DEGREE)
         half = np.diff(borders)[:, None] / 2
         angles, shares = (borders[:-1, None] + half * (1 + x)).ravel(), (half * w).ravel() / 90
         at_end = legendre.legvander(end / 45 - 1, SURFACE_FIT_DEGREE)[0]

@@ -15,11 +15,12 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss, legvander
+from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
 
 from wf.errors import InputError
 from wf.fe import moments as basis
+from wf.fe.front import gauss_rule
 from wf.geometry import Array, Geometry
 
 _RAYS, _ALONG_RAY = 28, 30
@@ -163,11 +164,8 @@ def _strength(a_c: float, phi: float) -> float:
 
 
 def _gauss(count: int, low: Array | float, high: Array | float) -> tuple[Array, Array]:
-    nodes, weights = _leggauss(count)
+    nodes, weights = gauss_rule(count)
     return low + (high - low) * (nodes + 1) / 2, weights * (high - low) / 2
-
-
-_leggauss = cache(leggauss)
 
 
 @lru_cache(maxsize=32)
