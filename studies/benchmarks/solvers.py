@@ -81,7 +81,9 @@ def energy_method(mesh: Mesh, u: Array) -> Array:
 
 def passing(program: str, geometry: Geometry, settings: MeshSettings) -> MeshSettings:
     """The search used our solver, so another's error can be just too large. Refine if it is."""
-    steps = sorted(meshes.finer(settings), key=lambda s: len(build_mesh(geometry, s).points))
+    # The others leave the nodes on the front untied, so a further ring can help them.
+    steps = [*meshes.finer(settings), replace(settings, rings=settings.rings + 1)]
+    steps.sort(key=lambda step: len(build_mesh(geometry, step).points))
     for candidate in [settings, *steps]:
         with tempfile.TemporaryDirectory() as folder:
             if run_other(program, geometry, candidate, Path(folder))[2] <= 1:
