@@ -31,6 +31,7 @@ def _is_ring(geometry: Geometry) -> bool:
     return geometry.is_long and geometry.crack == "circumferential"
 
 
+LARGEST_RI_T = 2000
 _TOO_THICK = "the mesh cannot bend round so small a bore; give a larger one"
 _TOO_THIN = "round-off would spoil so thin a shell; use crack = plate"
 
@@ -46,7 +47,7 @@ LIMITS = (
         "the mesh cannot resolve so thin a ligament; give a shallower crack",
     ),
     Limit(
-        "Ri/t", lambda g: None if _is_ring(g) else g.ri_t, (0.5, 1000), (0.25, 2000),
+        "Ri/t", lambda g: None if _is_ring(g) else g.ri_t, (0.5, 1000), (0.25, LARGEST_RI_T),
         _TOO_THICK, _TOO_THIN,
     ),
     Limit("Ri/t", lambda g: g.ri_t if _is_ring(g) else None, (0.5, 1e5), (0.25, 1e5),

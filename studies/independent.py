@@ -19,16 +19,24 @@ LIMITS = {
 ALWAYS_PASSES = 0.0005
 
 
-def read() -> dict[Geometry, Array]:
-    """G0 to G4 at each of `ANGLES`."""
-    rows = defaultdict(list)
+def by_load() -> dict[Geometry, dict[float, dict[str, float]]]:
+    """G by geometry, angle and load. The surface value is at 0 degrees."""
+    cases: dict[Geometry, dict[float, dict[str, float]]] = defaultdict(dict)
     with PATH.open() as file:
         for row in csv.DictReader(file):
-            if row["angle"] == "surface" or float(row["angle"]) in ANGLES:
-                ratios = {name: float(row[name]) for name in ("ri_t", "a_c", "a_t") if row[name]}
-                geometry = Geometry(crack=row["crack"], side=row["side"] or None, **ratios)
-                rows[geometry].append([float(row[f"G{n}"]) for n in range(5)])
-    return {geometry: np.array(values) for geometry, values in rows.items()}
+            ratios = {name: float(v) for name in ("ri_t", "a_c", "a_t") if (v := row.pop(name))}
+            geometry = Geometry(crack=row.pop("crack"), side=row.pop("side") or None, **ratios)
+            angle = float(row.pop("angle").replace("surface", "0"))
+            cases[geometry][angle] = {load: float(G) for load, G in row.items()}
+    return dict(cases)
+
+
+def read() -> dict[Geometry, Array]:
+    """G0 to G4 at each of `ANGLES`."""
+    return {
+        geometry: np.array([[front[angle][f"G{n}"] for n in range(5)] for angle in ANGLES])
+        for geometry, front in by_load().items()
+    }
 
 
 def shares_of_limit(G: Array, known: Array, quality: str) -> Array:

@@ -6,14 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from femref.limits import LARGEST_RI_T
 from wf.atlas import coordinates
 from wf.atlas.source import BODIES
 from wf.errors import InputError
 from wf.geometry import Array, Geometry
 from wf.sources.base import Body
-
-THINNEST = 2000
-"""The largest Ri/t that is solved."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ class Grid:
         points = 0.6 * chebyshev_points(count) + 0.4 * np.linspace(-1, 1, count)
         radius_at = partial(coordinates.radius_at, crack, side, np.array(plate.c_t))
         near_plate = -1 + (points[1] + 1) / 3.5
-        if 1 < plate.c_t < math.inf and radius_at(near_plate) < THINNEST:
+        if 1 < plate.c_t < math.inf and radius_at(near_plate) < LARGEST_RI_T:
             # G leaves the plate's value steeply. The other end's point keeps the series steady.
             points = np.insert(points, [1, -1], [near_plate, -near_plate])
         radii = radius_at(points[1:])

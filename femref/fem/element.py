@@ -37,13 +37,6 @@ def _lagrange_series(degree: int) -> tuple[Array, Array]:
     return series, legendre.legder(series, scl=2)
 
 
-@cache
-def gauss(points: int) -> tuple[Array, Array]:
-    """The Gauss rule on [0, 1]."""
-    x, weights = legendre.leggauss(points)
-    return (x + 1) / 2, weights / 2
-
-
 class Lagrange(ElementH1):
     """The tensor-product element, with its nodes in lexicographic order."""
 

@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from femref.fem.elasticity import girth
-from femref.fem.element import gauss, lagrange
+from femref.fem.element import lagrange
 from femref.mesh.blocks import Indices
 from femref.mesh.body import X, Z
 from femref.mesh.mesh import Mesh
 from wf.fe.front import FrontValues, ellipse_factor
+from wf.gauss import gauss
 from wf.geometry import Array
 
 SAMPLE_ORDER = 6

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import wf
+from studies.independent import by_load
 
 DATA = Path(__file__).parent / "data"
 
@@ -22,16 +23,7 @@ def table():
 @pytest.fixture(scope="session")
 def independent():
     """{geometry: {point: {load: G}}} from the independent calculation."""
-    cases = {}
-    with open(DATA.parents[1] / "data" / "independent-sif.csv") as file:
-        for row in csv.DictReader(file):
-            if point := {"90": "deepest", "surface": "surface"}.get(row.pop("angle")):
-                ratios = {k: float(v) for k in ("ri_t", "a_c", "a_t") if (v := row.pop(k))}
-                geometry = wf.Geometry(
-                    crack=row.pop("crack"), side=row.pop("side") or None, **ratios
-                )
-                cases.setdefault(geometry, {})[point] = {k: float(v) for k, v in row.items()}
-    return cases
+    return {g: {"surface": front[0], "deepest": front[90]} for g, front in by_load().items()}
 
 
 @pytest.fixture

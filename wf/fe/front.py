@@ -1,13 +1,13 @@
 """Values along the crack front, and the definition of the value at a free surface."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from wf.errors import InputError
+from wf.gauss import gauss
 from wf.geometry import Array, Geometry
 
 POINTS = {"deepest": 90.0, "surface": 0.0}
@@ -17,7 +17,6 @@ SURFACE_NOTE = (
     "Where the front meets a free surface, G is the end value of a least-squares polynomial of "
     "degree 6 along the front; the pointwise K has no limit there."
 )
-gauss_rule = cache(legendre.leggauss)
 
 
 def ellipse_factor(a_c: Array | float, angles: ArrayLike) -> Array:
@@ -86,10 +85,9 @@ class FrontValues:
         """The weight of each sample in the surface fit's value at the angle `end`."""
         if not self.factor:
             return np.full(len(self.angles), np.nan)
-        borders = self.angles[:: self.order]
-        x, w = gauss_rule(self.order + SURFACE_FIT_DEGREE)
-        half = np.diff(borders)[:, None] / 2
-        angles, shares = (borders[:-1, None] + half * (1 + x)).ravel(), (half * w).ravel() / 90
+        borders = self.angles[:: self.order, None]
+        angles, widths = gauss(self.order + SURFACE_FIT_DEGREE, borders[:-1], borders[1:])
+        angles, shares = angles.ravel(), widths.ravel() / 90
         at_end = legendre.legvander(end / 45 - 1, SURFACE_FIT_DEGREE)[0]
         kernel = legendre.legval(angles / 45 - 1, at_end * (2 * np.arange(len(at_end)) + 1))
         return (self._scale(end) * shares * kernel / self._scale(angles)) @ self._weights(angles)

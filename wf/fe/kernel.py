@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 
 from wf.errors import InputError
 from wf.fe import moments as basis
-from wf.fe.front import gauss_rule
+from wf.gauss import gauss
 from wf.geometry import Array, Geometry
 
 _RAYS, _ALONG_RAY = 28, 30
@@ -163,11 +163,6 @@ def _strength(a_c: float, phi: float) -> float:
     return 1 / (math.pi**2 * a_c * math.sqrt(math.hypot(math.sin(phi), a_c * math.cos(phi))))
 
 
-def _gauss(count: int, low: Array | float, high: Array | float) -> tuple[Array, Array]:
-    nodes, weights = gauss_rule(count)
-    return low + (high - low) * (nodes + 1) / 2, weights * (high - low) / 2
-
-
 @lru_cache(maxsize=32)
 def _rays(a_c: float, angle: float, is_quarter: bool) -> _Rule:
     """The singular part on rays from the front's point, across the whole disc and folded back.
@@ -183,7 +178,7 @@ def _rays(a_c: float, angle: float, is_quarter: bool) -> _Rule:
     folds = np.array([-x0 / dx, -z0 / dz][: 1 + is_quarter]) / length
     folds = np.sort(np.where((folds > 1e-9) & (folds < 1), folds, 0.5), axis=0)
     edges = np.arcsin(np.sqrt(np.pad(folds, ((1, 1), (0, 0)), constant_values=((0, 1), (0, 0)))))
-    tau, d_tau = _gauss(_ALONG_RAY, edges[:-1, :, None], edges[1:, :, None])
+    tau, d_tau = gauss(_ALONG_RAY, edges[:-1, :, None], edges[1:, :, None])
     share = np.sin(tau) ** 2
     weights = 2 * _strength(a_c, phi) * per_ray[:, None] * (1 - share) * d_tau
     x, z = x0 + share * (length * dx)[:, None], z0 + share * (length * dz)[:, None]
@@ -204,15 +199,15 @@ def _fan(x0: float, z0: float, squeeze: float, is_quarter: bool) -> tuple[Array,
         if math.hypot(x - x0, z - z0) > 1e-6
     ]
     edges = inwards + np.array(sorted([-math.pi / 2, *turns, math.pi / 2]))[:, None]
-    turn, d_turn = (values.ravel() for values in _gauss(_RAYS, edges[:-1], edges[1:]))
+    turn, d_turn = (values.ravel() for values in gauss(_RAYS, edges[:-1], edges[1:]))
     return np.cos(turn), np.sin(turn) * squeeze, d_turn * squeeze
 
 
 @cache
 def _face(is_quarter: bool, is_free: bool) -> _Rule:
     """A polar rule for the weight w, or 1 / w at a free end. The radius is sin(tau)."""
-    tau, d_tau = (column[:, None] for column in _gauss(_CIRCLES, 0, math.pi / 2))
-    phi, d_phi = _gauss(_SPOKES, 0, math.pi / 2 if is_quarter else math.pi)
+    tau, d_tau = (column[:, None] for column in gauss(_CIRCLES, 0, math.pi / 2))
+    phi, d_phi = gauss(_SPOKES, 0, math.pi / 2 if is_quarter else math.pi)
     weights = np.sin(tau) * np.cos(tau) ** (0 if is_free else 2) * d_tau * d_phi
     x, z = np.sin(tau) * np.sin(phi), np.sin(tau) * np.cos(phi)
     return _Rule(x.ravel(), z.ravel(), weights.ravel())
