@@ -10,10 +10,11 @@ import numpy as np
 
 import wf
 from femref.study import compute_cases
-from wf.atlas import coordinates
-from wf.fe.moments import PROFILE_DEGREE
-from wf.fe.solution import Solution
-from wf.geometry import CYLINDER_CRACKS, SIDES, Array
+from wf.cracks.geometry import CYLINDER_CRACKS, SIDES
+from wf.numerics import Array
+from wf.solution.solution import Solution
+from wf.sources.atlas import coordinates
+from wf.weights.moments import PROFILE_DEGREE
 
 CASES = "out/atlas-check"
 SEEDS = (2026, 1, 2)

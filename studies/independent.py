@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from wf.geometry import Array, Geometry
+from wf.cracks.geometry import Geometry
+from wf.numerics import Array
 
 PATH = Path(__file__).parents[1] / "tests" / "data" / "independent-sif.csv"
 ANGLES = [0, 22.5, 45, 67.5, 90]

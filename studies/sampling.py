@@ -5,9 +5,9 @@ import random
 from collections.abc import Iterator
 from typing import Any
 
-from femref.limits import LIMITS, check_range
+from femref.solving.limits import LIMITS, check_range
+from wf.cracks.geometry import CRACKS, CYLINDER_CRACKS, SIDES, Geometry
 from wf.errors import InputError
-from wf.geometry import CRACKS, CYLINDER_CRACKS, SIDES, Geometry
 
 EDGE_SHARE = 0.12
 """How often a ratio is put on each end of its range, so that the corners are reached."""

@@ -13,7 +13,7 @@ import wf.cli
 
 ROOT = Path(__file__).parents[1]
 PROGRAMS = {"femref": femref.cli.main, "wf": wf.cli.main}
-# These two start whole studies and clusters. tests/study checks their files and scripts.
+# These two start whole studies and clusters. tests/femref/study checks their files and scripts.
 ELSEWHERE = ("studies.md", "cluster.md")
 BLOCK = re.compile(r"```(console|python|toml|csv)\n(.*?)```", re.S)
 PAGES = [

@@ -1,4 +1,4 @@
-"""Rows as text, and writing result files without losing what is there."""
+"""Messages, rows as text, and writing result files without losing what is there."""
 
 import csv
 import io
@@ -9,7 +9,14 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+import click
+
 from wf.errors import InputError
+
+
+def say(message: str) -> None:
+    """Write to standard error, which carries everything but the result."""
+    click.echo(message, err=True)
 
 
 def as_csv(rows: Sequence[Mapping[str, object]]) -> str:

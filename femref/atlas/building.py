@@ -10,12 +10,12 @@ import numpy as np
 
 from femref.atlas.fitting import SheetFit
 from femref.atlas.nodes import Grid
-from femref.solving import REVISION, versions
+from femref.solving.solve import REVISION, versions
 from femref.study import compute_cases
-from femref.study.reading import read_toml
-from wf.atlas.source import BODIES, FORMAT
+from femref.study.definition.reading import read_toml
 from wf.errors import ComputationError, InputError
 from wf.output import check_folder, write_atomically
+from wf.sources.atlas.source import BODIES, FORMAT
 
 
 def build_atlas(

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from femref.atlas.nodes import Grid, chebyshev_points
-from wf.atlas import coordinates
-from wf.atlas.source import array_name, scale
-from wf.fe.front import POINTS
-from wf.fe.solution import Solution
-from wf.geometry import Array, Geometry
+from wf.cracks.geometry import Geometry
+from wf.numerics import Array
+from wf.solution.front import POINTS
+from wf.solution.solution import Solution
+from wf.sources.atlas import coordinates
+from wf.sources.atlas.source import array_name, scale
 from wf.sources.base import Body
 
 FRONT_ANGLES = coordinates.angle_at(chebyshev_points(13))

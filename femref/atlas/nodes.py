@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from femref.limits import LARGEST_RI_T
-from wf.atlas import coordinates
-from wf.atlas.source import BODIES
+from femref.solving.limits import LARGEST_RI_T
+from wf.cracks.geometry import Geometry
 from wf.errors import InputError
-from wf.geometry import Array, Geometry
+from wf.numerics import Array
+from wf.sources.atlas import coordinates
+from wf.sources.atlas.source import BODIES
 from wf.sources.base import Body
 
 

@@ -7,7 +7,7 @@ from femref.cli.check import compare_command, verify_command
 from femref.cli.mesh import calculix_command, mesh_command
 from femref.cli.run import extend_command, run_command
 from femref.cli.solve import solve_command
-from wf.terminal import Program
+from wf.cli.terminal import Program
 
 
 @click.group(

@@ -6,7 +6,7 @@ import click
 
 import femref
 from femref.cli import options
-from wf.terminal import say
+from wf.output import say
 
 _PATH = click.Path(path_type=Path)
 

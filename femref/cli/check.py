@@ -10,13 +10,13 @@ import click
 
 import femref
 from femref.cli import options
-from wf.fe.front import SURFACE_NOTE
-from wf.geometry import CRACKS, SIDES
-from wf.output import as_csv, check_output, write
-from wf.terminal import Numbers, overwrite_option, say
+from wf.cli.terminal import Numbers, overwrite_option
+from wf.cracks.geometry import CRACKS, SIDES
+from wf.output import as_csv, check_output, say, write
+from wf.solution.front import SURFACE_NOTE
 
 if TYPE_CHECKING:
-    from femref.comparison import Difference
+    from femref.checks.comparison import Difference
 
 
 @click.command("verify")
@@ -66,7 +66,7 @@ def compare_command(
     Its columns are crack, side, ri_t, a_c, a_t, point (deepest or surface), load (the n of
     (x/a)^n, or bending) and G.
     """
-    from femref.comparison import SELECTORS
+    from femref.checks.comparison import SELECTORS
 
     select = {name: wanted for name in SELECTORS if (wanted := given.pop(name))}
     if csv_path is not None:

@@ -8,8 +8,8 @@ import click
 
 import femref
 from femref.cli import options
-from wf.fe.front import SURFACE_NOTE
-from wf.terminal import say
+from wf.output import say
+from wf.solution.front import SURFACE_NOTE
 
 
 @click.command("mesh")

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from femref.mesh.settings import QUALITIES
-from wf.geometry import CRACKS, SIDES, Geometry
-from wf.terminal import Number, Numbers
+from wf.cli.terminal import Number, Numbers
+from wf.cracks.geometry import CRACKS, SIDES, Geometry
 
 Command = Callable[..., None]
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from femref.cli import options
-from wf.terminal import Number, say
+from wf.cli.terminal import Number
+from wf.output import say
 
 if TYPE_CHECKING:
     from femref.study import Omission, Results

@@ -8,9 +8,9 @@ import click
 
 import femref
 from femref.cli import options
-from wf.fe.front import check_angles
-from wf.fe.storage import check_target
-from wf.terminal import Number
+from wf.cli.terminal import Number
+from wf.solution.front import check_angles
+from wf.solution.storage import check_target
 
 
 @click.command("solve")

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from femref.analysis import POWERS
 from femref.export.inp import STAMP, stamp
 from femref.export.serendipity import completion
 from femref.mesh.mesh import Mask, Mesh
+from femref.solving.analysis import POWERS
 from wf.errors import InputError
-from wf.geometry import Array
+from wf.numerics import Array
 
 
 def read_displacements(path: Path, mesh: Mesh, printed: Mask) -> Array:

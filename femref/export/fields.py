@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from femref.analysis import POWERS, Analysis
 from femref.fem.elasticity import Solid
-from wf.geometry import Array
+from femref.solving.analysis import POWERS, Analysis
+from wf.numerics import Array
 
 # ParaView's order of a symmetric tensor: xx, yy, zz, xy, yz, xz.
 _COMPONENTS = ([0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2])

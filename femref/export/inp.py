@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from femref.analysis import POWERS, crack_face
 from femref.export.serendipity import completion, straighten_tip
 from femref.export.vtu import node_order
 from femref.fem.restraints import held_displacements
 from femref.mesh.blocks import Indices
 from femref.mesh.body import X, Y
 from femref.mesh.mesh import Mesh
-from wf.geometry import Array
+from femref.solving.analysis import POWERS, crack_face
+from wf.numerics import Array
 
 # Corners and mid-sides in Abaqus's order, in the notation of `femref.export.vtu`.
 _NODES = {

@@ -10,7 +10,7 @@ import numpy as np
 
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
-from wf.geometry import Array
+from wf.numerics import Array
 
 # VTK numbers a cell's corners, edges, faces and interior in turn. Each is written here with one
 # letter an axis: 0 or 1 for an end, and * for the nodes between, the first axis running fastest.

@@ -5,7 +5,7 @@ all three cases: out of the plane the strain is 0, or u_r / r round a cylinder.
 Array axes are those of `femref.fem.element`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +14,7 @@ from femref.fem.element import Cells
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
 from wf.errors import ComputationError
-from wf.geometry import Array
-
-CellMatrices = Callable[[Indices, Indices], Iterator[Array]]
-"""`Solid.stiffnesses` of some cells, given the cells and a number for every node."""
+from wf.numerics import Array
 
 
 def lame(nu: float) -> tuple[float, float]:

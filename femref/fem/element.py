@@ -20,7 +20,7 @@ from skfem.mesh import Mesh
 from skfem.quadrature import get_quadrature
 from skfem.refdom import RefHex, RefLine, RefQuad
 
-from wf.geometry import Array
+from wf.numerics import Array
 
 
 def lagrange(degree: int, x: Array) -> tuple[Array, Array]:

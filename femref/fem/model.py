@@ -13,7 +13,7 @@ from femref.fem.restraints import held_displacements
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mask, Mesh
 from wf.errors import ComputationError
-from wf.geometry import Array
+from wf.numerics import Array
 
 RESIDUAL_LIMIT = 1e-6
 """For the residual's size, scaled by the stiffness's diagonal, over the solution's energy norm."""
@@ -76,9 +76,9 @@ class Model:
 
     def _factorise(self, held: Sequence[Mask], pool: Executor) -> Solver:
         try:
-            from femref.fem.cholesky import Cholesky
+            from femref.linear.cholesky import Cholesky
         except (ImportError, OSError) as error:
-            from femref.fem.superlu import SuperLU
+            from femref.linear.superlu import SuperLU
 
             warnings.warn(
                 f"the fast solver is not available ({error}), so SuperLU is used: the results "

@@ -22,7 +22,7 @@ from femref.mesh.blocks import Indices
 from femref.mesh.body import Y
 from femref.mesh.mesh import Mesh
 from wf.errors import ComputationError
-from wf.geometry import Array
+from wf.numerics import Array
 
 LEAST_OPENING = 0.05
 """The smallest K / f along the front, over the largest, of a uniform pressure that is to be r."""

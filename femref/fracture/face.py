@@ -9,7 +9,7 @@ from femref.fem.element import Cells
 from femref.mesh.blocks import Indices
 from femref.mesh.body import Y
 from femref.mesh.mesh import Mesh
-from wf.geometry import Array
+from wf.numerics import Array
 
 
 @dataclass(frozen=True)

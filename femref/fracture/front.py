@@ -13,9 +13,8 @@ from femref.fem.element import lagrange
 from femref.mesh.blocks import Indices
 from femref.mesh.body import X, Z
 from femref.mesh.mesh import Mesh
-from wf.fe.front import FrontValues, ellipse_factor
-from wf.gauss import gauss
-from wf.geometry import Array
+from wf.numerics import Array, gauss
+from wf.solution.front import FrontValues, ellipse_factor
 
 SAMPLE_ORDER = 6
 """Intervals between the stored samples in each cell, whatever the mesh's degree."""

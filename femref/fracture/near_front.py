@@ -10,7 +10,7 @@ from femref.fracture.front import FrontLine
 from femref.mesh.blocks import Indices
 from femref.mesh.body import X, Y
 from femref.mesh.mesh import Mesh
-from wf.geometry import Array
+from wf.numerics import Array
 
 
 def opening_method(line: FrontLine, displacements: Array) -> Array:

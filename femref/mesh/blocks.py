@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femref.mesh.gmsh_session import gmsh_model
-from wf.geometry import Array
+from wf.numerics import Array
 
 Indices = NDArray[np.intp]
 Corner = tuple[int, int]

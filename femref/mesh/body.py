@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wf.geometry import Array, Geometry
+from wf.cracks.geometry import Geometry
+from wf.numerics import Array
 
 X, Y, Z = 0, 1, 2
 

@@ -8,7 +8,8 @@ from femref.mesh.layout import Layout, lay_out
 from femref.mesh.mesh import Mesh, squeezed
 from femref.mesh.section import Section
 from femref.mesh.settings import MeshSettings
-from wf.geometry import Array, Geometry
+from wf.cracks.geometry import Geometry
+from wf.numerics import Array
 
 
 def build_mesh(geometry: Geometry, settings: MeshSettings) -> Mesh:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wf.geometry import Array
+from wf.numerics import Array
 
 
 def integral(phi: ArrayLike, ratio: float) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from femref.mesh import elliptic
-from wf.geometry import Array
+from wf.numerics import Array
 
 
 @dataclass(frozen=True)

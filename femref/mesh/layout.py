@@ -10,7 +10,7 @@ from femref.mesh.body import Body, Y, Z
 from femref.mesh.front import Front
 from femref.mesh.settings import MeshSettings
 from femref.mesh.stations import front_stations, graded
-from wf.geometry import Array
+from wf.numerics import Array
 
 PLAIN_WALL = 0.8
 """Beyond this distance from the crack the stress is smooth through the wall."""

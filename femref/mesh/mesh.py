@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from femref.mesh.blocks import Indices
 from femref.mesh.body import Body, Y
 from femref.mesh.layout import Layout
-from wf.geometry import Array
+from wf.numerics import Array
 
 Mask = NDArray[np.bool_]
 

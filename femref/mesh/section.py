@@ -7,7 +7,7 @@ import numpy as np
 
 from femref.mesh.blocks import Blocks, Indices
 from femref.mesh.layout import Layout
-from wf.geometry import Array
+from wf.numerics import Array
 
 CORE = 0.55
 """The radius of the web's last circle, over about the distance to the nearest boundary."""

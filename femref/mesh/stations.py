@@ -7,7 +7,7 @@ import numpy as np
 from femref.mesh.body import Body, Z
 from femref.mesh.front import Front
 from femref.mesh.settings import MeshSettings
-from wf.geometry import Array
+from wf.numerics import Array
 
 SURFACE_GRADING = 0.3
 """The ratio of successive cells along the front, towards a free surface."""

@@ -8,11 +8,11 @@ It gives a solution for each geometry, or None where one failed. It keeps each i
 `folder/cases/<key>.json`, and solves only those that are not there yet.
 """
 
-from femref.study.computing import Omission, compute_cases
-from femref.study.definition import Study
+from femref.study.definition.reading import read_study
+from femref.study.definition.study import Omission, Study
+from femref.study.engine.computing import compute_cases
 from femref.study.extending import Extension, extend
-from femref.study.reading import read_study
-from femref.study.results import Results
+from femref.study.report.results import Results
 from femref.study.running import Plan, plan, run
 
 __all__ = [

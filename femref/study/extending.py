@@ -8,17 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from femref.study import fitting, grid, manifest, tables
-from femref.study.case import Case, Solver
-from femref.study.definition import MOST_CASES, Study, cases_of
-from femref.study.manifest import Addition, Manifest
-from femref.study.results import Results
+from femref.study.definition import grid
+from femref.study.definition.case import Case, Solver
+from femref.study.definition.study import MOST_CASES, Study, cases_of
+from femref.study.engine import manifest
+from femref.study.engine.manifest import Addition, Manifest
+from femref.study.report import fitting, tables
+from femref.study.report.results import Results
 from femref.study.running import Session, open_session
+from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, InputError, positive
 from wf.fits.model import BodyFit, error_scale
-from wf.geometry import Geometry
+from wf.output import say
 from wf.sources.table import Tabulated
-from wf.terminal import say
 
 _DIGITS = 4
 

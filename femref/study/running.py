@@ -6,14 +6,14 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from femref.study import computing, fitting, layout, manifest, resources, store, tables
-from femref.study.case import Case, Solver
-from femref.study.computing import Omission
-from femref.study.definition import Study, cases_of
-from femref.study.local import LocalWorkers, Workers
-from femref.study.manifest import Manifest
-from femref.study.reading import read_study
-from femref.study.results import Results
+from femref.study.definition.case import Case, Solver
+from femref.study.definition.reading import read_study
+from femref.study.definition.study import Omission, Study, cases_of
+from femref.study.engine import computing, layout, manifest, resources, store
+from femref.study.engine.local import LocalWorkers, Workers
+from femref.study.engine.manifest import Manifest
+from femref.study.report import fitting, tables
+from femref.study.report.results import Results
 from wf.errors import AccuracyWarning, ComputationError
 
 _SECONDS_BESIDE_SOLVING = 3
@@ -130,7 +130,7 @@ class Session:
         return results
 
     def _write(self, study: Study, cases: Sequence[Case]) -> Results:
-        from femref.study.report import remove_report, write_report
+        from femref.study.report.page import remove_report, write_report
 
         folder = self.folder
         # First, so that a run that stops here leaves nothing that contradicts the new table.
@@ -173,7 +173,7 @@ def open_session(
             solvers: Workers = stack.enter_context(closing(LocalWorkers(count)))
             local = solvers
         else:
-            from femref.study.cluster import ClusterWorkers
+            from femref.study.engine.cluster import ClusterWorkers
 
             solvers = stack.enter_context(closing(ClusterWorkers(scheduler, jobs)))
             local = stack.enter_context(closing(LocalWorkers(1)))

@@ -15,10 +15,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import wf
-from femref.comparison import difference
-from femref.published import PublishedValue, read_published
+from femref.checks.comparison import difference
+from femref.checks.published import PublishedValue, read_published
 from femref.study import compute_cases
-from wf.fe.front import POINTS
+from wf.solution.front import POINTS
 
 HERE, CASES = Path(__file__).parent, "out/audit"
 TABLES = {

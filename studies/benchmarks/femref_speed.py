@@ -12,15 +12,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import femref
-from femref.analysis import POWERS, Request, analyse, crack_face
-from femref.fem.cholesky import Cholesky
 from femref.fem.model import Model
 from femref.fracture.energy import EnergyMethod
 from femref.fracture.front import FrontLine
+from femref.linear.cholesky import Cholesky
 from femref.mesh.blocks import mesh_blocks
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
-from femref.solving import available_cores
+from femref.solving.analysis import POWERS, Request, analyse, crack_face
+from femref.solving.solve import available_cores
 from femref.startup import reuse_memory
 from studies.benchmarks.meshes import GEOMETRIES
 from studies.benchmarks.timing import Timing, timed
@@ -39,7 +39,7 @@ START_UP = """
 from femref import startup
 startup.prepare()
 list(map(startup.defer, startup.UNUSED_BY_A_SOLVE))
-import femref.cli, femref.solving, femref.fem.cholesky, gmsh, os
+import femref.cli, femref.solving.solve, femref.linear.cholesky, gmsh, os
 os._exit(0)
 """
 

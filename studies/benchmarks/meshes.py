@@ -14,9 +14,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from femref import ComputationError, Geometry
-from femref.analysis import Request, analyse
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import MeshSettings, choose_settings
+from femref.solving.analysis import Request, analyse
 from studies import independent
 
 PATH = Path(__file__).with_name("meshes.json")

@@ -18,17 +18,17 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from femref import Geometry
-from femref.analysis import POWERS, crack_face, normaliser
 from femref.fracture.energy import EnergyMethod
 from femref.fracture.front import FrontLine
 from femref.mesh.build import build_mesh
 from femref.mesh.mesh import Mesh
 from femref.mesh.settings import QUALITIES, MeshSettings
+from femref.solving.analysis import POWERS, crack_face, normaliser
 from studies import independent
 from studies.benchmarks import meshes
 from studies.benchmarks.contenders import arrays, calculix
 from studies.benchmarks.timing import MOST_SECONDS, timed
-from wf.geometry import Array
+from wf.numerics import Array
 
 HERE = Path(__file__).parent
 LIMIT = float(sys.argv[1]) if len(sys.argv) > 1 else MOST_SECONDS

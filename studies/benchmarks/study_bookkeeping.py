@@ -22,7 +22,7 @@ SIZES = (1000, 10_000)
 
 
 def measure(size: int, report: bool) -> None:
-    sys.path.append(str(Path(__file__).parents[2] / "tests" / "study"))
+    sys.path.append(str(Path(__file__).parents[2] / "tests" / "femref" / "study"))
     from stand_in import smooth
 
     geometries = [

@@ -18,8 +18,8 @@ from matplotlib.figure import Figure
 
 import femref
 import wf
-from femref.solving import REVISION
-from wf.fe.solution import Solution
+from femref.solving.solve import REVISION
+from wf.solution.solution import Solution
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]

@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 import wf
-from femref.analysis import Request, analyse
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
-from wf.geometry import Array
+from femref.solving.analysis import Request, analyse
+from wf.numerics import Array
 
 HERE = Path(__file__).parent
 GEOMETRY = wf.Geometry(ri_t=4, a_c=0.8, a_t=0.5)

@@ -10,12 +10,13 @@ from unittest import mock
 import numpy as np
 
 import femref
-from femref import analysis
 from femref.fracture.face import Face
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
-from wf.fe.solution import Solution
-from wf.geometry import Array, Geometry
+from femref.solving import analysis
+from wf.cracks.geometry import Geometry
+from wf.numerics import Array
+from wf.solution.solution import Solution
 
 INDEPENDENT = Path(__file__).parents[2] / "tests" / "data" / "independent-sif.csv"
 

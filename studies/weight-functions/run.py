@@ -19,9 +19,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import wf
-from femref.solving import REVISION
-from wf.fe.kernel import PointWeightFunction
-from wf.geometry import Array, Geometry
+from femref.solving.solve import REVISION
+from wf.cracks.geometry import Geometry
+from wf.numerics import Array
+from wf.weights.kernel import PointWeightFunction
 
 HERE = Path(__file__).parent
 FAMILIES = ("universal", "three-term", "least-squares", "polynomial")

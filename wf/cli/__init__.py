@@ -5,7 +5,7 @@ import click
 from wf.cli.fit import fit_command, sources_command
 from wf.cli.sif import curve_command, sif_command
 from wf.cli.table import table_command
-from wf.terminal import Program
+from wf.cli.terminal import Program
 
 
 @click.group(

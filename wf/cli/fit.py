@@ -6,13 +6,14 @@ from typing import Any
 import click
 
 from wf.cli.options import decimal_option
+from wf.cli.terminal import Numbers, overwrite_option
 from wf.fits.export import STYLES, export_fit, render
 from wf.fits.fitting import fit
 from wf.fits.forms import FORMS
-from wf.output import write_all
-from wf.sources.catalogue import PUBLISHED, open_source
+from wf.intensity.opening import open_source
+from wf.output import say, write_all
+from wf.sources.catalogue import PUBLISHED
 from wf.sources.table import Table
-from wf.terminal import Numbers, overwrite_option, say
 
 
 @click.command("fit")

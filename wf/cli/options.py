@@ -6,22 +6,24 @@ from typing import Any
 
 import click
 
-from wf.atlas.source import open_atlas
+from wf.cli.terminal import Numbers
+from wf.cracks.flaw import Flaw
+from wf.cracks.geometry import CRACKS, SIDES
+from wf.cracks.units import Units
 from wf.errors import InputError
-from wf.families import FAMILIES
-from wf.flaw import Flaw
-from wf.geometry import CRACKS, SIDES
+from wf.intensity.families import FAMILIES
+from wf.intensity.opening import open_source
 from wf.loads.base import Load, Sum
 from wf.loads.cylinder import ENDS, PipeBending, Pressure, Thermal
 from wf.loads.notch import Notch
 from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
+from wf.output import say
 from wf.reading.fields import read_field
 from wf.reading.profiles import ORIGINS, read_profile
+from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Body, Source, ratios_of, solving_advice
-from wf.sources.catalogue import PUBLISHED, open_source, published
+from wf.sources.catalogue import PUBLISHED, published
 from wf.sources.formula import given
-from wf.terminal import Numbers, say
-from wf.units import Units
 
 Options = dict[str, Any]
 

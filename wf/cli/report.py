@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from wf.intensity import Result
-from wf.terminal import say
+from wf.intensity.sif import Result
+from wf.output import say
 
 _SHAPE_NOTE = (
     "on a steep stress the method can be off by several per cent of the K that its peak gives"

@@ -8,11 +8,11 @@ import numpy as np
 
 from wf.cli.options import make_flaw, make_load, make_source, shared_options
 from wf.cli.report import result_json, result_text, say_origin
-from wf.curves import curve_csv, render_plot
+from wf.cli.terminal import Numbers, overwrite_option
 from wf.errors import InputError, finite, positive
-from wf.intensity import sif
+from wf.intensity.curves import curve_csv, render_plot
+from wf.intensity.sif import sif
 from wf.output import write_all
-from wf.terminal import Numbers, overwrite_option
 
 _HALF_LENGTH = "HALF the crack's length; inf for a long or 360-degree crack."
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from wf.atlas import tables
-from wf.fe.front import SURFACE_NOTE
-from wf.geometry import CRACKS, SIDES, Geometry
-from wf.output import as_csv, as_text, write
-from wf.terminal import Numbers, overwrite_option, say
+from wf.cli.terminal import Numbers, overwrite_option
+from wf.cracks.geometry import CRACKS, SIDES, Geometry
+from wf.intensity import tables
+from wf.output import as_csv, as_text, say, write
+from wf.solution.front import SURFACE_NOTE
 
 _SHOWN = "ri_t a_c a_t Y0 Y0_error Y1 F0 F0_error F1 Y2 Y3 Y4 F2 F3 F4 M1A M2A M3A M1B M2B M3B"
 

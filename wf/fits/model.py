@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from wf.geometry import Array
+from wf.numerics import Array
 from wf.sources.base import Body, Reference, Source
 from wf.sources.ranges import Nodes, Ratios
 

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from wf.fits.model import Candidate, Problem, error_scale
-from wf.geometry import Array
+from wf.numerics import Array
 from wf.sources.interpolation import kink
 from wf.sources.ranges import Nodes, Ratios
 

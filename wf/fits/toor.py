@@ -7,7 +7,7 @@ import numpy as np
 
 from wf.errors import InputError
 from wf.fits.model import Candidate, Problem, error_scale
-from wf.geometry import Array
+from wf.numerics import Array
 from wf.sources.ranges import Nodes, Ratios
 
 

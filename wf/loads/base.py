@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from wf import integration
-from wf.arrays import common_shape
+from wf.cracks.flaw import Flaw
+from wf.cracks.geometry import Point
 from wf.errors import InputError, finite
-from wf.flaw import Flaw
-from wf.geometry import Array
-from wf.series import Point
+from wf.loads import integration
+from wf.numerics import Array, common_shape
 
 
 class Load(ABC):

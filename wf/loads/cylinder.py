@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wf.cracks.flaw import Flaw
+from wf.cracks.units import in_si
 from wf.errors import InputError, finite, positive
-from wf.flaw import Flaw
-from wf.geometry import Array
 from wf.loads.base import FaceLoad, Load
-from wf.units import in_si
+from wf.numerics import Array
 
 ENDS = ("closed", "open")
 

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wf.arrays import finite_array
+from wf.cracks.flaw import Flaw
 from wf.errors import AccuracyWarning, InputError
-from wf.flaw import Flaw
-from wf.geometry import Array
 from wf.loads.base import FaceLoad
 from wf.loads.profile import GAP
+from wf.numerics import Array, finite_array
 
 _SAME = 1e-9
 """Coordinates within this share of their span are one line of a grid."""

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wf import integration
+from wf.cracks.flaw import Flaw
+from wf.cracks.geometry import Point
 from wf.errors import AccuracyWarning, InputError, finite, positive
-from wf.flaw import Flaw
-from wf.geometry import Array
+from wf.loads import integration
 from wf.loads.base import Load
-from wf.series import Point
+from wf.numerics import Array
 
 
 @dataclass(frozen=True)

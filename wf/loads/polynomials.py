@@ -4,13 +4,12 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from wf import integration
-from wf.arrays import finite_array
+from wf.cracks.flaw import Flaw
+from wf.cracks.geometry import Point
 from wf.errors import InputError, finite, positive
-from wf.flaw import Flaw
-from wf.geometry import Array
+from wf.loads import integration
 from wf.loads.base import Load
-from wf.series import Point
+from wf.numerics import Array, finite_array
 
 
 class Polynomial(Load):

@@ -5,13 +5,12 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wf import integration
-from wf.arrays import finite_array
+from wf.cracks.flaw import Flaw
+from wf.cracks.geometry import Point
 from wf.errors import AccuracyWarning, InputError
-from wf.flaw import Flaw
-from wf.geometry import Array
+from wf.loads import integration
 from wf.loads.base import Load
-from wf.series import Point
+from wf.numerics import Array, finite_array
 
 GAP = 2e-3
 """An end of the profile may miss the crack's by this fraction of a, as rounded depths do."""

@@ -2,10 +2,10 @@
 
 import re
 
+from wf.cracks.flaw import Flaw
 from wf.errors import InputError
-from wf.flaw import Flaw
-from wf.geometry import Array
 from wf.loads.field import Field
+from wf.numerics import Array
 from wf.reading import scales
 from wf.reading.columns import Column, choose_columns, columns_of, listed, named
 from wf.reading.files import FilePath

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from wf.units import identify
+from wf.cracks.units import identify
 
 FRACTIONS = {"x/t": 1.0, "%": 0.01}
 """Units of depth that are a share of the wall."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wf.errors import InputError
-from wf.geometry import Array
+from wf.numerics import Array
 
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _DIGITS = {

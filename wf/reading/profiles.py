@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wf.cracks.flaw import Flaw
+from wf.cracks.units import in_si
 from wf.errors import AccuracyWarning, InputError
-from wf.flaw import Flaw
-from wf.geometry import Array
 from wf.loads.profile import Profile
+from wf.numerics import Array
 from wf.reading import scales
 from wf.reading.blocks import Block, check_rows, find_blocks
 from wf.reading.cells import read_sheets
@@ -18,7 +19,6 @@ from wf.reading.columns import Column, choose_columns, choose_table, columns_of,
 from wf.reading.files import FilePath, read_bytes
 from wf.reading.labels import FRACTIONS, mentioned_units, stated_origin, stated_units, words
 from wf.reading.numbers import NumberReader, is_missing
-from wf.units import in_si
 
 ORIGINS = {
     "cracked": "the cracked surface",

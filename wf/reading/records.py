@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from wf.cracks.geometry import Geometry
 from wf.errors import InputError
-from wf.geometry import Geometry
 from wf.reading.cells import Line, Sheet, read_sheets
 from wf.reading.numbers import NumberReader, is_missing, is_number
 

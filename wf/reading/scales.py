@@ -4,9 +4,9 @@ import math
 import warnings
 from dataclasses import dataclass
 
+from wf.cracks.units import in_si
 from wf.errors import AccuracyWarning, InputError
 from wf.reading.labels import FRACTIONS, Label
-from wf.units import in_si
 
 HEADER, OPTION, ASSUMED = "from the file", "as given", "assumed"
 _REMEDY = "give the file's units with --profile-units LENGTH,STRESS"

@@ -8,10 +8,11 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
+from wf.cracks.geometry import Geometry, Point
 from wf.errors import AccuracyWarning, InputError
-from wf.geometry import Array, Geometry
-from wf.series import Point, WeightFunction
+from wf.numerics import Array
 from wf.sources.ranges import Range, Ratios
+from wf.weights.series import WeightFunction
 
 COLUMNS: dict[Point, tuple[str, ...]] = {
     "deepest": ("Y0", "Y1", "Y2", "Y3", "Y4"),
@@ -69,7 +70,7 @@ class PointValues:
     `error` is their estimated absolute error, NaN where unknown. `weight_functions` are those
     that the source itself holds, by the name of their method; the first is the default.
 
-    `moments(count)` gives G for the first `count` pressures of `wf.fe.moments.terms`, along the
+    `moments(count)` gives G for the first `count` pressures of `wf.weights.moments`, along the
     last axis, if the source holds the true weight function. It is called only when a load needs
     it. Between geometries, all the moments of a point must be one and the same combination of
     solved cases: a field's weight function magnifies any error that is one moment's own.

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from wf.cracks.geometry import Geometry
 from wf.errors import InputError
-from wf.fe.front import ellipse_factor
-from wf.fe.solution import Solution
-from wf.geometry import Array, Geometry
+from wf.numerics import Array
+from wf.solution.front import ellipse_factor
+from wf.solution.solution import Solution
 from wf.sources.base import PointValues, Reference, TStressValues
 from wf.sources.interpolation import interpolate, kink
 from wf.sources.ranges import Nodes, Ratios

@@ -1,17 +1,8 @@
-"""The one place that turns a name or a path into a source."""
+"""The published solutions, by name."""
 
-from pathlib import Path
-
-from wf.atlas.source import read_atlas
 from wf.errors import InputError
-from wf.fe import storage
-from wf.fits.storage import read_fit
-from wf.reading.files import FilePath, decode, read_bytes
-from wf.reading.tables import parse_table, table_path
-from wf.sources import her_chang, newman_raju, wu
-from wf.sources.base import COLUMNS, Source
-from wf.sources.cases import Case
-from wf.sources.table import Row, Table
+from wf.sources.base import Source
+from wf.sources.papers import her_chang, newman_raju, wu
 
 PUBLISHED: dict[str, Source] = {
     source.name: source
@@ -31,31 +22,3 @@ def published(name: str) -> Source:
     if name not in PUBLISHED:
         raise InputError(f"source = {name!r} is unknown; choose from {', '.join(PUBLISHED)}")
     return PUBLISHED[name]
-
-
-def open_source(path: FilePath, *, decimal: str | None = None) -> Source:
-    """A study's folder, a table file, a saved case or fit (told by content), or an .npz atlas."""
-    if str(path) in PUBLISHED and not Path(path).exists():
-        raise InputError(f"{path} is not a file but a published source; use --source {path}")
-    file = table_path(path)
-    if file.suffix == ".npz":
-        return read_atlas(file)
-    data = read_bytes(file)
-    if storage.is_case(data):
-        return _one_case(file, decode(str(file), data))
-    if data[:256].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
-        return read_fit(str(file), data)
-    return parse_table(str(file), data, decimal)
-
-
-def _one_case(path: Path, text: str) -> Table:
-    """A table of one row, which serves the ratios within 0.1% of its own."""
-    solution = storage.loads(text, str(path))
-    values: dict[str, float] = {}
-    for angle, names in zip(
-        [90] if solution.geometry.is_long else [90, 0], COLUMNS.values(), strict=False
-    ):
-        values |= dict(zip(names, solution.G(angle)[0], strict=True))
-        values |= {f"{n}_error": e for n, e in zip(names, solution.error(angle)[0], strict=True)}
-    case = Case(path, solution.geometry, solution.Y0, solution)
-    return Table.from_rows(str(path), [Row(solution.geometry, values, case)])

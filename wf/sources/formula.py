@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wf.cracks.geometry import CRACKS, CYLINDER_CRACKS, SIDES
 from wf.errors import InputError, finite
-from wf.geometry import CRACKS, CYLINDER_CRACKS, SIDES
 from wf.sources.base import Body, Reference, Source
 from wf.sources.ranges import Range, Ratios
 

@@ -5,7 +5,8 @@ scipy.interpolate is not used: importing it takes longer than all the rest of `w
 
 import numpy as np
 
-from wf.geometry import Array, shape_factor
+from wf.cracks.geometry import shape_factor
+from wf.numerics import Array
 from wf.sources.ranges import Nodes, Ratios, coordinate
 
 _CHUNK = 4096

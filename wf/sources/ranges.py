@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from wf.geometry import Array
+from wf.numerics import Array
 
 Ratios = Mapping[str, Array]
 Mask = NDArray[np.bool_]

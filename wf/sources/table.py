@@ -8,8 +8,9 @@ from itertools import takewhile
 
 import numpy as np
 
+from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, InputError
-from wf.geometry import Array, Geometry
+from wf.numerics import Array
 from wf.sources.base import COLUMNS, Body, Reference, Source, ratios_of
 from wf.sources.cases import Case, with_cases
 from wf.sources.interpolation import interpolate, kink

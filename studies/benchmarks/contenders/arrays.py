@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from femref.analysis import POWERS, crack_face
 from femref.fem.restraints import held_displacements
 from femref.mesh.blocks import Indices, mesh_blocks
 from femref.mesh.mesh import Mesh
-from wf.geometry import Array
+from femref.solving.analysis import POWERS, crack_face
+from wf.numerics import Array
 
 
 def prepare(program: str, mesh: Mesh, folder: Path) -> list[str]:

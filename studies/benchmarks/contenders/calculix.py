@@ -8,7 +8,7 @@ from femref.export.calculix import read_displacements
 from femref.export.inp import inp_bytes
 from femref.export.serendipity import completion, straighten_tip
 from femref.mesh.mesh import Mesh
-from wf.geometry import Array
+from wf.numerics import Array
 
 
 def prepare(mesh: Mesh, folder: Path) -> list[str]:

@@ -1,0 +1,1 @@
+"""Our values beside exact and published ones."""

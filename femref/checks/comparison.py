@@ -1,0 +1,148 @@
+"""Recomputing a published table, and listing how it differs."""
+
+import math
+import random
+import tempfile
+import warnings
+from collections.abc import Collection, Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from femref.checks.published import PublishedValue, read_published
+from femref.solving.limits import check_range
+from femref.study import compute_cases
+from wf.errors import AccuracyWarning, InputError
+from wf.solution.front import POINTS
+from wf.solution.solution import Solution
+
+SELECTORS = ("crack", "side", "ri_t", "a_c", "a_t", "point", "load")
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A published value beside ours."""
+
+    published: PublishedValue
+    computed: float
+    error: float
+    """The estimated absolute error of `computed`."""
+
+    @property
+    def relative(self) -> float:
+        """Published less computed, over the size of ours: negative where theirs is the lower."""
+        return (self.published.G - self.computed) / abs(self.computed)
+
+    @property
+    def beyond_error_bar(self) -> bool:
+        return abs(self.published.G - self.computed) > self.error
+
+    def to_dict(self) -> dict[str, Any]:
+        row = self.published
+        return asdict(row.geometry) | {
+            "point": row.point,
+            "load": row.load,
+            "published": row.G,
+            "computed": self.computed,
+            "error": self.error,
+            "difference": self.relative,
+            "beyond_error_bar": self.beyond_error_bar,
+        }
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What `compare` found."""
+
+    differences: list[Difference]
+    """The largest relative difference first."""
+    skipped: list[tuple[int, str]]
+    """The lines that we do not compute, each with the reason."""
+    failed: list[int]
+    """The lines whose solve failed."""
+
+
+def compare(
+    table: str | Path,
+    *,
+    select: Mapping[str, Collection[float | str]] | None = None,
+    sample: int | None = None,
+    seed: int = 0,
+    quality: str = "standard",
+    jobs: int | None = None,
+    folder: str | Path | None = None,
+    progress: bool = False,
+) -> Comparison:
+    """Solve the geometries of a table with the columns of `SELECTORS` and G.
+
+    `select` keeps the rows with one of the given values in each named column, and `sample` then
+    keeps that many random geometries. A `folder` stores the solves, so that a second call resumes.
+    """
+    values = _select(read_published(table), select or {}, table)
+    reasons = {value.line: _why_not(value) for value in values}
+    values = [value for value in values if not reasons[value.line]]
+    geometries = list(dict.fromkeys(value.geometry for value in values))
+    if sample is not None:
+        if sample < 1:
+            raise InputError(f"sample = {sample} must be 1 or more; it counts geometries")
+        geometries = random.Random(seed).sample(geometries, min(sample, len(geometries)))
+    with tempfile.TemporaryDirectory() as scratch:
+        options: dict[str, Any] = {"quality": quality, "jobs": jobs, "progress": progress}
+        solved = compute_cases(geometries, folder or scratch, weight_function=False, **options)
+    for solution in filter(None, solved):
+        for note in solution.warnings:
+            warnings.warn(f"{solution.geometry}: {note}", AccuracyWarning, stacklevel=2)
+    solutions = dict(zip(geometries, solved, strict=True))
+    rows = [(value, solutions[value.geometry]) for value in values if value.geometry in solutions]
+    differences = [difference(value, solution) for value, solution in rows if solution]
+    return Comparison(
+        sorted(differences, key=lambda found: -abs(found.relative)),
+        [(line, reason) for line, reason in reasons.items() if reason],
+        [value.line for value, solution in rows if solution is None],
+    )
+
+
+def _select(
+    values: list[PublishedValue], select: Mapping[str, Collection[float | str]], table: str | Path
+) -> list[PublishedValue]:
+    for name, wanted in select.items():
+        if name not in SELECTORS:
+            raise InputError(f"cannot select by {name!r}; choose from {', '.join(SELECTORS)}")
+        cells = [getattr(v if name in ("point", "load") else v.geometry, name) for v in values]
+        values = [v for v, cell in zip(values, cells, strict=True) if _is_one_of(cell, wanted)]
+        if not values:
+            raise InputError(
+                f"no selected row of {table} has {name} = {', '.join(map(str, wanted))}; choose "
+                f"from {', '.join(sorted({str(cell) for cell in cells if cell is not None}))}"
+            )
+    return values
+
+
+def _is_one_of(cell: float | str | None, wanted: Collection[float | str]) -> bool:
+    if isinstance(cell, float):
+        return any(math.isclose(cell, float(number), rel_tol=1e-3) for number in wanted)
+    return cell in [str(text) for text in wanted]
+
+
+def _why_not(value: PublishedValue) -> str | None:
+    geometry = value.geometry
+    if geometry.is_long and value.point == "surface":
+        return "a long crack has no surface point"
+    if value.load == "bending" and (geometry.crack != "circumferential" or geometry.is_long):
+        return "bending is computed for semi-elliptical circumferential cracks only"
+    try:
+        check_range(geometry)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def difference(value: PublishedValue, solution: Solution) -> Difference:
+    estimate, column = (
+        (solution.loads["bending"], 0)
+        if value.load == "bending"
+        else (solution.energy, int(value.load))
+    )
+    angle = POINTS[value.point]
+    computed, error = estimate.at(angle)[0, column], estimate.error_at(angle)[0, column]
+    return Difference(value, float(computed), float(error))

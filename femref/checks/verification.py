@@ -1,0 +1,114 @@
+"""Exact and classical cases, solved afresh: `femref verify`."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ellipe
+
+from femref.solving.solve import solve
+from wf.cracks.geometry import Geometry
+from wf.numerics import Array
+from wf.solution.front import ellipse_factor
+
+FRONT = np.linspace(0, 90, 37)
+THICK = 0.02
+"""An a/t at which the walls change an embedded crack's K by under 0.02%."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """A computed value beside the known one. Of a whole front, it is the worst point."""
+
+    name: str
+    known: float
+    computed: float
+    tolerance: float
+    scale: float
+    """What the error and the tolerance are shares of."""
+
+    @property
+    def error(self) -> float:
+        return (self.computed - self.known) / self.scale
+
+    @property
+    def passed(self) -> bool:
+        return abs(self.error) <= self.tolerance
+
+
+def verify() -> Iterator[Check]:
+    """Solve each case in turn, and yield its checks."""
+    for cases in (_long_cracks, _penny, _ellipses, _surface_cracks):
+        yield from cases()
+
+
+def irwin(geometry: Geometry, angles: Array) -> Array:
+    """G0 of an ellipse in an endless solid: K = s sqrt(pi a) f / E(1 - a^2/c^2). Irwin, 1962."""
+    a_c = geometry.a_c
+    return math.sqrt(geometry.Q) * ellipse_factor(a_c, angles) / ellipe(1 - a_c**2)
+
+
+def _check(
+    name: str, known: ArrayLike, computed: ArrayLike, tolerance: float, scale: float | None = None
+) -> Check:
+    pairs = zip(*np.broadcast_arrays(np.ravel(known), np.ravel(computed)), strict=True)
+    checks = [Check(name, float(k), float(c), tolerance, scale or float(k)) for k, c in pairs]
+    return max(checks, key=lambda check: (not check.passed, abs(check.error)))
+
+
+def _long_cracks() -> Iterator[Check]:
+    # The pressure |x/a|^n on Griffith's crack gives 2/pi times the integral of sin^n to pi/2.
+    griffith = solve(Geometry(crack="embedded", a_c=0, a_t=0.01)).deepest
+    exact = [1, 2 / math.pi, 1 / 2, 4 / (3 * math.pi), 3 / 8]
+    yield _check("Griffith's crack, G0 to G4", exact, griffith, 2e-4)
+    # Feddersen's secant formula with Tada's correction, which is good to 0.1%.
+    secant = (1 - 0.025 * 0.5**2 + 0.06 * 0.5**4) / math.sqrt(math.cos(math.pi / 4))
+    centre = solve(Geometry(crack="embedded", a_c=0, a_t=0.5))
+    yield _check("centre crack, a/t 0.5", secant, centre.Y0, 1e-3)
+    for a_t, known in ((0.1, 1.1892), (0.4, 2.1114), (0.8, 11.955)):
+        strip = solve(Geometry(crack="plate", a_c=0, a_t=a_t))
+        yield _check(f"edge-cracked strip, a/t {a_t}", known, strip.Y0, 1e-3)
+    # So shallow a crack in so thin a pipe is Koiter's edge crack in a half-plane.
+    for crack in ("axial", "circumferential"):
+        shallow = solve(Geometry(crack=crack, ri_t=1000, a_c=0, a_t=0.01))
+        yield _check(f"shallow long {crack} crack", 1.1215, shallow.Y0, 1e-3)
+
+
+def _penny() -> Iterator[Check]:
+    geometry = Geometry(crack="embedded", a_c=1, a_t=THICK)
+    loads = {"r2": lambda x, z: x**2 + z**2, "z": lambda x, z: z}
+    penny, G0 = solve(geometry, t_stress=True, loads=loads), irwin(geometry, FRONT)
+    yield _check(
+        "penny, uniform, displacement method", G0, penny.displacement.at(FRONT)[:, 0], 3e-3
+    )
+    yield _check("penny, pressure (r/a)^2", 2 / 3 * G0, penny.loads["r2"].at(FRONT), 1e-3)
+    tilted = 2 / 3 * G0 * np.cos(np.radians(FRONT))
+    yield _check("penny, pressure z/c", tilted, penny.loads["z"].at(FRONT), 1e-3, tilted[0])
+    nu = geometry.nu
+    yield _check("penny, T-stress V11", 1 / 2 - nu, penny.V11(FRONT)[:, 0], 3e-3, 1)
+    yield _check("penny, T-stress V33", nu - 1 / 2, penny.V33(FRONT)[:, 0], 3e-3, 1)
+
+
+def _ellipses() -> Iterator[Check]:
+    for a_c in (0.1, 0.5, 1, 2):
+        geometry = Geometry(crack="embedded", a_c=a_c, a_t=THICK)
+        G0 = solve(geometry, "fine").G(FRONT)[:, 0]
+        yield _check(f"Irwin's ellipse, a/c {a_c}, whole front", irwin(geometry, FRONT), G0, 1e-3)
+
+
+def _surface_cracks() -> Iterator[Check]:
+    """No exact value exists. These are from an independent code: see docs/verification.md."""
+    for geometry, Y0, F0 in (
+        (Geometry(crack="plate", a_c=1, a_t=0.02), 1.03324, 1.16676),
+        (Geometry(crack="axial", ri_t=4, a_c=0.2, a_t=0.8), 2.04577, 1.13930),
+        (
+            Geometry(crack="circumferential", side="outside", ri_t=2, a_c=0.5, a_t=0.4),
+            1.18611,
+            0.96612,
+        ),
+    ):
+        solution = solve(geometry)
+        yield _check(f"{geometry}: Y0", Y0, solution.Y0, 2.5e-3)
+        yield _check(f"{geometry}: F0", F0, solution.G(0)[0, 0], 5e-3)

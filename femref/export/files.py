@@ -1,0 +1,94 @@
+"""Meshes and fields to files, and CalculiX's results back."""
+
+from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from femref.export.calculix import read_displacements
+from femref.export.fields import nodal_fields
+from femref.export.inp import inp_bytes
+from femref.export.msh import msh_bytes
+from femref.export.picture import png_bytes
+from femref.export.vtu import vtu_bytes
+from femref.fem.elasticity import Solid
+from femref.fracture.front import FrontLine
+from femref.mesh.build import build_mesh
+from femref.mesh.mesh import Mesh
+from femref.mesh.settings import choose_settings
+from femref.solving.analysis import Request, analyse, opening_factors
+from femref.solving.limits import check_range
+from femref.solving.solve import check_threads, settings_for, warn
+from wf.cracks.geometry import Geometry
+from wf.errors import InputError
+from wf.output import check_folder, write_atomically
+from wf.solution.front import FrontValues
+
+WRITERS: dict[str, Callable[[Mesh], bytes]] = {
+    ".msh": msh_bytes,
+    ".vtu": vtu_bytes,
+    ".inp": inp_bytes,
+    ".png": png_bytes,
+}
+
+
+def write_mesh(
+    geometry: Geometry,
+    path: str | Path,
+    quality: str = "standard",
+    *,
+    degree: int | None = None,
+    refine: float = 1.0,
+) -> None:
+    """Write the mesh that `solve` would use, with t = 1, in the format of the path's suffix.
+
+    `.msh` is for Gmsh, `.vtu` for ParaView, `.inp` a whole deck of degree 2 for CalculiX or
+    Abaqus, and `.png` a picture.
+    """
+    path = _check_output(path, WRITERS)
+    suffix = path.suffix.lower()
+    if suffix == ".inp" and degree not in (None, 2):
+        raise InputError(f"degree = {degree} cannot go into a deck, which is quadratic; give 2")
+    mesh = _mesh(geometry, quality, 2 if suffix == ".inp" else degree, refine)
+    write_atomically(path, WRITERS[suffix](mesh))
+
+
+def write_fields(
+    geometry: Geometry,
+    path: str | Path,
+    quality: str = "standard",
+    *,
+    degree: int | None = None,
+    refine: float = 1.0,
+    threads: int | None = None,
+) -> None:
+    """Solve, and write the displacements and stresses under each load (x/a)^n as `.vtu`."""
+    path, mesh = _check_output(path, (".vtu",)), _mesh(geometry, quality, degree, refine)
+    with threadpool_limits(1), ThreadPoolExecutor(check_threads(threads)) as pool:
+        fields = nodal_fields(analyse(mesh, Request(), pool))
+    write_atomically(path, vtu_bytes(mesh, fields))
+
+
+def read_calculix(
+    geometry: Geometry, path: str | Path, quality: str = "standard", *, refine: float = 1.0
+) -> FrontValues:
+    """G0 to G4 by the displacement method, from the `.dat` that CalculiX wrote for our deck."""
+    mesh = _mesh(geometry, quality, 2, refine)
+    return opening_factors(FrontLine(mesh), read_displacements(Path(path), mesh, mesh.on("crack")))
+
+
+def _check_output(path: str | Path, suffixes: Collection[str]) -> Path:
+    path = Path(path)
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path} has an unknown format; end its name in {' or '.join(suffixes)}")
+    check_folder(path)
+    return path
+
+
+def _mesh(geometry: Geometry, quality: str, degree: int | None, refine: float) -> Mesh:
+    settings = settings_for(geometry, choose_settings(quality, degree, refine), t_stress=False)
+    warn(check_range(geometry))
+    mesh = build_mesh(geometry, settings)
+    Solid.of(mesh, slice(None))  # Checks the Jacobians.
+    return mesh

@@ -1,0 +1,1 @@
+"""The sparse factorisation. It knows nothing of cracks."""

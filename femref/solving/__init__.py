@@ -1,0 +1,1 @@
+"""From a geometry to a solution, with its error estimate, limits and doubts."""

@@ -1,0 +1,135 @@
+"""One mesh, one factorisation, and every result that it gives."""
+
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from femref.fem.model import Model
+from femref.fracture.energy import EnergyMethod
+from femref.fracture.face import Face
+from femref.fracture.front import FrontLine
+from femref.fracture.near_front import opening_method, t_stress
+from femref.mesh.body import X
+from femref.mesh.mesh import Mesh
+from wf.cracks.geometry import Geometry
+from wf.errors import InputError
+from wf.numerics import Array
+from wf.solution.front import FrontValues
+from wf.weights import moments
+
+Pressure = Callable[[Array, Array], ArrayLike]
+"""A pressure on the crack's faces, as a function of arrays of x/a and z/c."""
+
+POWERS = np.arange(5)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to compute besides G0 to G4."""
+
+    loads: Mapping[str, Pressure] = field(default_factory=dict)
+    t_stress: bool = False
+    weight_function: bool = False
+
+
+@dataclass(frozen=True)
+class Analysis:
+    mesh: Mesh
+    unknowns: int
+    solver: str
+    displacements: Array
+    """(node, i, n), for Young's modulus 1 and the pressures (x/a)^n."""
+    energy: FrontValues
+    opening: FrontValues
+    loads: dict[str, FrontValues]
+    t_stress: dict[str, FrontValues]
+    moments: FrontValues | None
+
+
+def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
+    geometry, line = mesh.body.geometry, FrontLine(mesh)
+    face = crack_face(mesh)
+    even, odd = _pressures(face, request)
+    model = Model(mesh, pool, odd=bool(odd.any()))
+    K = np.zeros((len(mesh.front_nodes), even.shape[-1]))
+    has_even, has_odd = even.any(axis=(0, 1)), odd.any(axis=(0, 1))
+    even, odd = even[..., has_even], odd[..., has_odd]
+    odd_solve = pool.submit(model.solve, face.forces(odd), odd=True) if has_odd.any() else None
+    u = pool.submit(model.solve, face.forces(even)).result()
+    energy = EnergyMethod(face, line, u[..., POWERS])
+    K[:, has_even] = energy(u, even)
+    if odd_solve:
+        K[:, has_odd] += energy(odd_solve.result(), odd, odd=True)
+    G, u = line.values(K / normaliser(geometry)), u[..., POWERS]
+    named = len(POWERS) + len(request.loads)
+    return Analysis(
+        mesh=mesh,
+        unknowns=model.unknowns,
+        solver=model.solver.name,
+        displacements=u,
+        energy=G.columns(POWERS),
+        opening=opening_factors(line, u),
+        loads={name: G.columns([k]) for k, name in enumerate(request.loads, len(POWERS))},
+        t_stress=_t_stress(line, u) if request.t_stress else {},
+        moments=G.columns(slice(named, None)) if request.weight_function else None,
+    )
+
+
+def crack_face(mesh: Mesh) -> Face:
+    """The face with a rule that suffices for steep pressures on its long cells."""
+    return Face.of(mesh, mesh.degree + 8)
+
+
+def opening_factors(line: FrontLine, displacements: Array) -> FrontValues:
+    """G by the displacement method."""
+    return line.values(opening_method(line, displacements) / normaliser(line.mesh.body.geometry))
+
+
+def pipe_bending(geometry: Geometry) -> Pressure:
+    """A pipe's global bending stress: 1 at the outer radius in line with the crack's centre."""
+    assert geometry.ri_t is not None
+    outer_radius, outwards = geometry.ri_t + 1, 1 if geometry.side == "inside" else -1
+
+    def stress(x: Array, z: Array) -> Array:
+        radius = geometry.r0_t + outwards * geometry.a_t * x
+        return radius * np.cos(geometry.c_t * z / geometry.r0_t) / outer_radius
+
+    return stress
+
+
+def normaliser(geometry: Geometry) -> float:
+    return math.sqrt(math.pi * geometry.a_t / geometry.Q)
+
+
+def _pressures(face: Face, request: Request) -> tuple[Array, Array]:
+    """The parts (c, q, l) of all the pressures that are even and odd in z."""
+    geometry = face.mesh.body.geometry
+
+    def at(z: Array) -> Array:
+        columns = [face.x[..., None] ** POWERS]
+        columns += [_evaluate(name, load, face.x, z) for name, load in request.loads.items()]
+        if request.weight_function:
+            columns.append(moments.pressures(geometry, face.x, z))
+        return np.concatenate(columns, axis=-1)
+
+    here = at(face.z)
+    mirrored = at(-face.z) if "z_start" in face.mesh.body.symmetry_planes else here
+    return (here + mirrored) / 2, (here - mirrored) / 2
+
+
+def _evaluate(name: str, load: Pressure, x: Array, z: Array) -> Array:
+    pressure = np.broadcast_to(np.asarray(load(x, z), dtype=float), x.shape)
+    if not np.isfinite(pressure).all():
+        raise InputError(f"the load {name!r} is not finite all over the crack; mend its function")
+    return pressure[..., None]
+
+
+def _t_stress(line: FrontLine, displacements: Array) -> dict[str, FrontValues]:
+    mesh = line.mesh
+    depth = mesh.flat[mesh.front_nodes, X] / mesh.body.geometry.a_t
+    V11, V33 = t_stress(line, displacements, depth[:, None] ** POWERS)
+    return {"V11": line.values(V11, factor=False), "V33": line.values(V33, factor=False)}

@@ -1,0 +1,79 @@
+"""Error bars, from the difference between two solutions of different degree.
+
+One degree lower is about ten times less accurate, so the error is a share of that difference. The
+difference can pass through zero where the error does not, so its size and its slope over the
+neighbouring front count too, and so does a floor. The shares were chosen so that the bars cover
+the distance to `fine` for 97% of the values on random geometries; studies/verification checks
+them on others.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from femref.mesh.body import Body, truncation_error
+from femref.mesh.settings import QUALITIES, MeshSettings
+from wf.numerics import Array
+from wf.solution.front import FrontValues
+from wf.solution.solution import Estimate
+
+SHARES = (0.13, 0.05, 0.09)
+"""Of the difference, of its mean size within the window, and of its change over the window."""
+WINDOW = 14
+"""Degrees of front."""
+FLOOR = 9.5e-5
+"""Of the geometric mean of G and G0, at `standard`."""
+T_STRESS_FLOOR = 1e-3
+
+
+@dataclass(frozen=True)
+class DegreeCheck:
+    """A solve with `settings`, checked by a second one with `check`."""
+
+    body: Body
+    settings: MeshSettings
+    check: MeshSettings
+
+    def factors(self, values: FrontValues, second: FrontValues) -> Estimate:
+        """G with error bars. The first column sets the size of the floor."""
+        size = np.abs(values.at(values.angles))
+        floor = self._floor * np.sqrt(size[:, :1] * size) + truncation_error(self.body) * size
+        return Estimate(values, self._from_difference(values, second) + floor)
+
+    def t_stress(self, values: FrontValues, second: FrontValues) -> Estimate:
+        """V with error bars. As a derivative it converges more slowly, so they are wider."""
+        return Estimate(values, 4 * self._from_difference(values, second) + T_STRESS_FLOOR)
+
+    @property
+    def _coarseness(self) -> float:
+        return self.settings.step / QUALITIES["standard"].step
+
+    @property
+    def _floor(self) -> float:
+        if self.check.degree > self.settings.degree:
+            return 5 * FLOOR  # The check's own error.
+        return FLOOR * self._coarseness**3 / 4.0 ** (self.settings.degree - 4)
+
+    def _from_difference(self, values: FrontValues, second: FrontValues) -> Array:
+        difference = np.abs(values.at(values.angles) - second.at(values.angles))
+        if self.body.geometry.is_long:
+            nearby = [difference.mean(axis=1, keepdims=True)] * 2
+        else:
+            nearby = _over_window(values, second)
+        error = sum(share * part for share, part in zip(SHARES, [difference, *nearby], strict=True))
+        if self.check.degree > self.settings.degree:
+            return difference + error
+        return error * max(1, self._coarseness) ** 2.5  # Coarser cells gain less from a degree.
+
+
+def _over_window(values: FrontValues, second: FrontValues) -> list[Array]:
+    """The mean size of the difference near each angle, and its change there."""
+    # The last degrees before a free surface converge to nothing, and are judged by themselves.
+    grid = np.linspace(3, 90 - 3 * values.geometry.free_ends[1], 60)
+    difference = values.at(grid) - second.at(grid)
+    near = np.abs(values.angles[:, None] - grid) < WINDOW
+    mean = near / near.sum(axis=1, keepdims=True)
+    return [
+        mean @ np.abs(difference),
+        WINDOW * mean @ np.abs(np.gradient(difference, grid, axis=0)),
+    ]

@@ -1,0 +1,1 @@
+"""What a study is to solve: its file, its grid and its cases."""

@@ -1,0 +1,39 @@
+"""A published solution's values, to stand beside a study's."""
+
+from collections.abc import Iterable
+from math import inf
+
+from wf.cracks.geometry import Geometry
+from wf.errors import InputError
+from wf.sources.base import COLUMNS
+from wf.sources.catalogue import PUBLISHED
+from wf.sources.table import Table
+
+NAMES = ("Y0", "Y1", "F0", "F1")
+
+
+def check(name: object, geometries: Iterable[Geometry]) -> None:
+    if not isinstance(name, str) or name not in PUBLISHED:
+        raise InputError(f"beside = {name!r} is unknown; choose from {', '.join(PUBLISHED)}")
+    if not any(published_values(name, geometry) for geometry in geometries):
+        held = "; ".join(f"{s.body}: {s.range}" for s in PUBLISHED[name].solutions)
+        raise InputError(
+            f"beside = {name!r} has none of the study's cracks, only [{held}]; choose another "
+            "source, or leave it out"
+        )
+
+
+def published_values(name: str, geometry: Geometry) -> dict[str, float]:
+    """What the source gives for just this crack. Nobody published the values between its rows."""
+    source = PUBLISHED[name]
+    if isinstance(source, Table):
+        return next((dict(row.values) for row in source.rows if row.geometry == geometry), {})
+    try:
+        reference = source.select(nu=geometry.nu, length=geometry.length or inf).reference(geometry)
+    except InputError:
+        return {}
+    return {
+        column: float(G)
+        for point, values in reference.points.items()
+        for column, G in zip(COLUMNS[point], values.G, strict=False)
+    }

@@ -1,0 +1,74 @@
+"""Reading a study file. Its keys are described in docs/studies.md."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from femref.study.definition import grid, values
+from femref.study.definition.study import SETTINGS, Study
+from wf.errors import InputError
+from wf.reading.files import decode, read_bytes
+
+FORMAT = 1
+
+
+def read_study(path: str | Path) -> Study:
+    """The study in a TOML file, with every value checked."""
+    document = read_toml(path, FORMAT)
+    try:
+        return _study(document, Path(path).stem)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_toml(path: str | Path, version: int) -> dict[str, Any]:
+    """The keys of a TOML file without `format`, which must be absent or `version`."""
+    text = decode(str(path), read_bytes(path))
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = f" in {text.split(chr(10))[int(place[1]) - 1][:80]!r}" if place else ""
+        raise InputError(
+            f'{path} is not valid TOML: {error}{line}; write words as quality = "draft" and lists '
+            "as [0.2, 0.5], with straight quotes, decimal points and each key once"
+        ) from None
+    given = document.pop("format", version)
+    if given != version or isinstance(given, bool):
+        raise InputError(
+            f"{path}: format = {given!r} is not format {version}, which this release reads; "
+            "upgrade femref"
+        )
+    return document
+
+
+def _study(document: dict[str, Any], name: str) -> Study:
+    values.check_keys(document, (*grid.KEYS, *SETTINGS, "cases", "format"), "the study")
+    geometries, skipped = grid.expand(_block(document), _explicit(document.get("cases", [])))
+    settings = {key: document[key] for key in SETTINGS if key in document}
+    settings.setdefault("title", name)
+    if "angles" in settings:
+        settings["angles"] = values.numbers("angles", settings["angles"])
+    return Study(geometries=geometries, skipped=tuple(skipped), **settings)
+
+
+def _explicit(cases: Any) -> list[grid.Block]:
+    if not isinstance(cases, list) or not all(isinstance(case, dict) for case in cases):
+        raise InputError("cases must be a list of tables; start each with the line [[cases]]")
+    for number, case in enumerate(cases, 1):
+        if misplaced := [key for key in case if key in SETTINGS]:
+            raise InputError(
+                f"{misplaced[0]} is in case {number}, but holds for the whole study; move it "
+                "above the first [[cases]]"
+            )
+        values.check_keys(case, grid.KEYS, f"case {number}")
+    return [_block(case) for case in cases]
+
+
+def _block(table: dict[str, Any]) -> grid.Block:
+    return {
+        key: (values.words if key in ("crack", "side") else values.numbers)(key, table[key])
+        for key in grid.KEYS
+        if key in table
+    }

@@ -1,0 +1,140 @@
+"""A study: which cracks to solve, how, and what to make of them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from femref.solving.limits import check_range
+from femref.study.definition import beside
+from femref.study.definition.case import Case, Options, Solver, check_switch
+from wf.cracks.geometry import Geometry
+from wf.errors import InputError, positive
+from wf.fits.forms import FORMS
+from wf.solution.front import check_angles
+from wf.solution.solution import DEFAULT_ANGLES
+
+MOST_CASES = 100_000
+MOST_ANGLES = 181
+_LONGEST_TITLE = 200
+
+
+@dataclass(frozen=True)
+class Omission:
+    """A case that has no result, and why."""
+
+    case: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.case}: {self.reason}"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Study(Options):
+    """The content of a study file, whose keys docs/studies.md describes. Bad values are refused.
+
+    It also takes `quality`, `tolerance`, `degree`, `refine`, `t_stress` and `weight_function`,
+    which it passes to `femref.solve`.
+    """
+
+    geometries: Sequence[Geometry]
+    title: str = "Study"
+    angles: Sequence[float] = DEFAULT_ANGLES
+    fields: bool = False
+    fit: bool | str = True
+    """The form of the fits; True chooses one, and False makes none."""
+    fit_tolerance: float = 0.01
+    beside: str | None = None
+    report: bool = True
+    skipped: Sequence[Omission] = ()
+    """The combinations in the file that cannot exist."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "geometries", distinct(self.geometries))
+        check_count(len(self.geometries))
+        for geometry in self.geometries:
+            check_range(geometry)
+        super().__post_init__()
+        check_switch("fields", self.fields)
+        check_switch("report", self.report)
+        self._check_title()
+        self._check_angles()
+        self._check_fit()
+        if self.beside is not None:
+            beside.check(self.beside, self.geometries)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.title!r}: {len(self.geometries):,} cases at {self.quality} quality>"
+
+    def _check_title(self) -> None:
+        if not isinstance(self.title, str):
+            raise InputError(f"title = {self.title!r} must be text; put it in quotes")
+        object.__setattr__(self, "title", " ".join(self.title.split()))
+        has_controls = any(letter < " " or letter in "\ufffe\uffff" for letter in self.title)
+        if has_controls or len(self.title) > _LONGEST_TITLE:
+            raise InputError(
+                f"title = {self.title[:40]!r} must be plain text of up to {_LONGEST_TITLE} "
+                "characters; give a shorter, plainer one"
+            )
+
+    def _check_angles(self) -> None:
+        """A long crack has only its deepest point, whatever angles the other cracks get."""
+        widest = max(self.geometries, key=lambda geometry: geometry.a_c)
+        if self.angles is not DEFAULT_ANGLES:
+            angles = tuple(dict.fromkeys(check_angles(widest, self.angles).tolist()))
+            object.__setattr__(
+                self, "angles", DEFAULT_ANGLES if angles == DEFAULT_ANGLES else angles
+            )
+        if len(self.angles) > MOST_ANGLES:
+            raise InputError(
+                f"{len(self.angles):,} angles are over the limit of {MOST_ANGLES}; give fewer, as "
+                "each stored case holds the whole front anyway"
+            )
+
+    def _check_fit(self) -> None:
+        if not (isinstance(self.fit, bool) or (isinstance(self.fit, str) and self.fit in FORMS)):
+            raise InputError(
+                f"fit = {self.fit!r} is unknown; give true, false, or one of {', '.join(FORMS)}"
+            )
+        if self.fit == "toor" and not any(geometry.is_long for geometry in self.geometries):
+            raise InputError("fit = 'toor' is for cracks with a/c = 0; choose another form")
+        if positive("fit_tolerance", self.fit_tolerance) >= 1:
+            raise InputError(
+                f"fit_tolerance = {self.fit_tolerance:g} must be below 1; give 0.01 for 1%"
+            )
+
+
+SETTINGS = tuple(f.name for f in fields(Study) if f.name not in ("geometries", "skipped"))
+
+
+def settings_of(study: Study) -> dict[str, Any]:
+    settings = {name: getattr(study, name) for name in SETTINGS}
+    if study.angles is DEFAULT_ANGLES:
+        del settings["angles"]
+    return settings
+
+
+def cases_of(study: Study, geometries: Iterable[Geometry], solver: Solver | None) -> list[Case]:
+    options = Options(**{field.name: getattr(study, field.name) for field in fields(Options)})
+    return [Case.of(geometry, options, solver) for geometry in geometries]
+
+
+def distinct(geometries: Iterable[Geometry]) -> tuple[Geometry, ...]:
+    """Each geometry once. Ratios that agree to eight digits are one row of a table."""
+    first: dict[str, Geometry] = {}
+    for g in geometries:
+        if not isinstance(g, Geometry):
+            raise InputError(f"{g!r} is not a geometry; give femref.Geometry objects")
+        ratios = f"{g.ri_t or 0:.8g} {g.a_c:.8g} {g.a_t:.8g}"
+        first.setdefault(f"{g.crack} {g.side} {g.nu} {g.length} {ratios}", g)
+    return tuple(first.values())
+
+
+def check_count(count: int) -> None:
+    if not count:
+        raise InputError("the study has no cases; give at least one a_c and one a_t")
+    if count > MOST_CASES:
+        raise InputError(
+            f"the study has {count:,} cases, over the limit of {MOST_CASES:,}; use fewer values, "
+            "or split it into several studies"
+        )

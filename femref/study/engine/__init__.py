@@ -1,0 +1,1 @@
+"""Solving a study's cases and storing them: workers, clusters and the folder."""

@@ -1,0 +1,134 @@
+"""Worker processes on this machine.
+
+A process pool would not do: when one of its workers dies it fails every call in flight without
+saying which was at fault, its workers outlive a killed parent, and it runs the caller's script
+again in each of them.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from itertools import islice
+from typing import Any, Protocol, TypeVar
+
+from femref.study.engine.worker import Failed
+
+Task = TypeVar("Task")
+Value = TypeVar("Value")
+
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+class Workers(Protocol):
+    def map(
+        self, function: Callable[[Task], Value], tasks: Iterable[Task]
+    ) -> Iterator[tuple[Task, Value | Failed]]:
+        """Each task with its value, as they end. Only a few are in flight at a time."""
+        ...
+
+    def close(self) -> None:
+        """Stop at once whatever is still running."""
+        ...
+
+
+class LocalWorkers:
+    """Up to `jobs` processes of one thread each, started when they are first needed."""
+
+    def __init__(self, jobs: int) -> None:
+        self._processes = [_Process() for _ in range(jobs)]
+        self._threads = ThreadPoolExecutor(jobs)
+        self._idle: queue.LifoQueue[_Process] = queue.LifoQueue()
+        for process in self._processes:
+            self._idle.put(process)
+
+    def map(
+        self, function: Callable[[Task], Value], tasks: Iterable[Task]
+    ) -> Iterator[tuple[Task, Value | Failed]]:
+        waiting = iter(tasks)
+        running: dict[Future[Any], Task] = {}
+        while True:
+            # Twice the workers, so that none waits while a result is being stored.
+            for task in islice(waiting, 2 * len(self._processes) - len(running)):
+                running[self._threads.submit(self._call, function, task)] = task
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+
+    def close(self) -> None:
+        for process in self._processes:
+            process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for process in self._processes:
+            process.reap()
+
+    def _call(self, function: Callable[[Task], Value], task: Task) -> Any:
+        process = self._idle.get()
+        try:
+            return process.call(pickle.dumps((function, task)))
+        finally:
+            self._idle.put(process)
+
+
+class _Process:
+    """One worker, which is started again after it died."""
+
+    def __init__(self) -> None:
+        self._child: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
+        self._killed = False
+
+    def call(self, message: bytes) -> Any:
+        with self._lock:
+            if self._killed:
+                return Failed("the run was stopped")
+            if self._child is None or self._child.poll() is not None:
+                self.reap()
+                self._child = _start()
+        child = self._child
+        assert child.stdin and child.stdout
+        try:
+            pickle.dump(message, child.stdin)
+            child.stdin.flush()
+            return pickle.load(child.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return Failed(_cause_of_death(child.wait()))
+
+    def kill(self) -> None:
+        with self._lock:
+            self._killed = True
+            if self._child is not None:
+                self._child.kill()
+
+    def reap(self) -> None:
+        if self._child is not None:
+            with suppress(OSError), self._child:
+                self._child.wait()
+
+
+def _start() -> "subprocess.Popen[bytes]":
+    path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", "from femref.study.engine.worker import serve; serve()"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | _ONE_THREAD | {"PYTHONPATH": path},
+        start_new_session=True,  # Ctrl-C reaches the parent alone, which then stops its workers.
+    )
+
+
+def _cause_of_death(status: int) -> str:
+    if status >= 0:
+        return f"the worker died with exit status {status}"
+    name = next((known.name for known in signal.Signals if known == -status), f"signal {-status}")
+    hint = "; if memory ran out, use fewer --jobs" if name == "SIGKILL" else ""
+    return f"the worker died: it was killed by {name}{hint}"

@@ -1,0 +1,150 @@
+"""`study.json`, which says whose a folder is, and the check that a run loses nothing in it."""
+
+import json
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, astuple, dataclass, replace
+from pathlib import Path
+
+from femref.study.definition import grid
+from femref.study.definition.case import KEY_LENGTH, Case
+from femref.study.definition.study import Omission, Study, distinct, settings_of
+from femref.study.engine import layout, store
+from wf.cracks.geometry import Geometry
+from wf.errors import InputError
+from wf.output import write_atomically
+from wf.solution.solution import Solution
+from wf.sources.base import Body
+
+KIND = "femref study"
+FORMAT = 1
+
+_REMEDY = "choose another --out, or delete that folder"
+
+
+def body_of(geometry: Geometry) -> Body:
+    return replace(Body.of(geometry), nu=geometry.nu, length=geometry.length)
+
+
+@dataclass(frozen=True)
+class Addition:
+    """What `extend` added: one geometry, or with `axis` the whole grid line through it.
+
+    A line is kept as such, so that it still spans the grid after the study has grown.
+    """
+
+    geometry: Geometry
+    axis: str | None = None
+
+    def among(self, geometries: Sequence[Geometry]) -> tuple[Geometry, ...]:
+        """The geometries that it adds to these."""
+        if self.axis is None:
+            return (self.geometry,)
+        body, level = body_of(self.geometry), {self.axis: getattr(self.geometry, self.axis)}
+        line = []
+        for geometry in geometries:
+            if body_of(geometry) == body:
+                with suppress(InputError):  # The grid has the same gap beside it.
+                    line.append(grid.possible(**asdict(geometry) | level))
+        return distinct(line)
+
+
+@dataclass(frozen=True)
+class Manifest:
+    study: Study
+    additions: tuple[Addition, ...] = ()
+
+    def geometries(self) -> tuple[Geometry, ...]:
+        geometries = tuple(self.study.geometries)
+        for addition in self.additions:
+            geometries = distinct(geometries + addition.among(geometries))
+        return geometries
+
+    def write(self, folder: Path) -> None:
+        document = {
+            "kind": KIND,
+            "format": FORMAT,
+            "settings": settings_of(self.study),
+            "columns": grid.KEYS,
+            "geometries": [astuple(geometry) for geometry in self.study.geometries],
+            "skipped": [astuple(omission) for omission in self.study.skipped],
+            "additions": [asdict(addition) for addition in self.additions],
+        }
+        try:
+            write_atomically(folder / layout.MANIFEST, json.dumps(document).encode() + b"\n")
+        except OSError as error:
+            raise store.unwritable(folder, error) from None
+
+
+def read_manifest(folder: Path) -> Manifest | None:
+    """None if it is missing or damaged."""
+    try:
+        document = json.loads((folder / layout.MANIFEST).read_bytes())
+        if document["kind"] != KIND:
+            return None
+        if document["format"] == FORMAT:
+            rows = (dict(zip(document["columns"], r, strict=True)) for r in document["geometries"])
+            study = Study(
+                geometries=[Geometry(**row) for row in rows],
+                skipped=tuple(Omission(*row) for row in document["skipped"]),
+                **document["settings"],
+            )
+            added = (Addition(Geometry(**a["geometry"]), a["axis"]) for a in document["additions"])
+            return Manifest(study, tuple(added))
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    raise InputError(
+        f"{folder} holds a study of format {document['format']!r}, and this release reads up to "
+        f"{FORMAT}; upgrade femref"
+    )
+
+
+def adopt(folder: Path, study: Study) -> Manifest:
+    """The study with what `extend` added in this folder, unless others' files are in the way."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; give a folder for the results")
+    earlier = read_manifest(folder)
+    if earlier is not None:
+        return Manifest(study, earlier.additions)
+    was_ours = (folder / layout.MANIFEST).exists() and store.stored_keys(folder)
+    if not was_ours and (taken := [name for name in layout.NAMES if (folder / name).exists()]):
+        raise InputError(
+            f"{folder / taken[0]} is not from a study that this folder knows, and would be "
+            "overwritten; choose another --out, or move it away"
+        )
+    return Manifest(study)
+
+
+def check_nothing_is_lost(folder: Path, cases: Sequence[Case]) -> None:
+    """Every result in the folder must be one of the study's."""
+    lost = sorted((store.stored_keys(folder) | _tabled_keys(folder)) - {c.key for c in cases})
+    if lost:
+        raise InputError(
+            f"{folder} holds {len(lost):,} result{'s' * (len(lost) > 1)} of a different study, "
+            f"which this one would drop or change{_difference(folder, lost[0], cases)}; {_REMEDY}"
+        )
+
+
+def _tabled_keys(folder: Path) -> set[str]:
+    """The table counts too, as it may be all that was kept."""
+    pattern = re.compile(rf"{store.CASES}/([0-9a-f]{{{KEY_LENGTH}}})\.json".encode())
+    try:
+        with (folder / layout.TABLE).open("rb") as file:
+            return {key.decode() for line in file for key in pattern.findall(line)}
+    except OSError:
+        return set()
+
+
+def _difference(folder: Path, key: str, cases: Sequence[Case]) -> str:
+    try:
+        earlier = Solution.load(folder / store.record_name(key))
+    except InputError:
+        return ""
+    before = earlier.provenance.get("options", {})
+    for name, value in asdict(cases[0].options).items():
+        if before.get(name, value) != value:
+            return f" (they have {name} = {before[name]}, not {value})"
+    if any(case.geometry == earlier.geometry for case in cases):
+        return " (they come from a release with other meshes or methods)"
+    return f" (it lacks {earlier.geometry})"

@@ -1,0 +1,70 @@
+"""What a case costs, roughly, and how many this machine can solve at a time."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from femref.mesh.settings import choose_settings
+from femref.solving.solve import available_cores
+from femref.study.definition.case import Case
+from wf.errors import InputError
+
+# Seconds on one core and peak gigabytes for a typical and for a large case of each quality.
+_SECONDS = {"draft": 0.8, "standard": 1.6, "fine": 5.0}
+_GIGABYTES = {"draft": 0.6, "standard": 1.2, "fine": 2.8}
+_LONG_SECONDS, _LONG_GIGABYTES = 0.15, 0.25
+_CGROUP = Path("/sys/fs/cgroup")
+
+
+def seconds(case: Case) -> float:
+    geometry = case.geometry
+    if geometry.is_long:
+        return _LONG_SECONDS
+    # A slender crack and a thin ligament need more cells along the front.
+    shape = 0.8 * min(geometry.a_c, 1 / geometry.a_c) ** -0.2 * (1 - geometry.a_t) ** -0.15
+    return _SECONDS[case.options.quality] * _effort(case) * shape
+
+
+def gigabytes(case: Case) -> float:
+    if case.geometry.is_long:
+        return _LONG_GIGABYTES
+    return _GIGABYTES[case.options.quality] * _effort(case)
+
+
+def choose_jobs(jobs: int | None, cases: Sequence[Case]) -> int:
+    """The number asked for, or else as many as the cores and the free memory allow."""
+    if jobs is None:
+        largest = max(map(gigabytes, cases), default=_LONG_GIGABYTES)
+        return max(1, min(_cores(), int(_free_gigabytes() / largest)))
+    if isinstance(jobs, bool) or not isinstance(jobs, int) or not 1 <= jobs <= 1024:
+        raise InputError(
+            f"jobs = {jobs!r} must be a whole number from 1 to 1024; leave it out to use as many "
+            "as the cores and the memory allow"
+        )
+    return jobs
+
+
+def _effort(case: Case) -> float:
+    """The cost of the options, over that of the quality alone."""
+    options = case.options
+    usual = choose_settings(options.quality).degree
+    higher = max(1, (options.degree or usual) / usual) ** 5
+    ladder = 1 if options.tolerance is None else 3
+    return options.refine**3 * higher * ladder * (2 if options.t_stress else 1)
+
+
+def _cores() -> int:
+    """A container may see all the cores of its host, and be allowed only a few."""
+    with suppress(OSError, ValueError):
+        quota, period = map(int, (_CGROUP / "cpu.max").read_text().split())
+        return min(available_cores(), max(1, round(quota / period)))
+    return available_cores()
+
+
+def _free_gigabytes() -> float:
+    free = psutil.virtual_memory().available
+    with suppress(OSError, ValueError):
+        free = min(free, int((_CGROUP / "memory.max").read_text()))
+    return free / 1e9

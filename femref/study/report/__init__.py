@@ -1,0 +1,1 @@
+"""What a study makes of its stored cases: tables, fits, plots and the page."""

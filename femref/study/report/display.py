@@ -1,0 +1,134 @@
+"""A study's tables for people to read: in the terminal, in a notebook and in the report."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from femref.study.definition import beside
+from femref.study.engine import layout
+from femref.study.report import tables
+from femref.study.report.rows import Row
+from wf.solution.front import SURFACE_NOTE
+from wf.sources.catalogue import published
+
+TEMPLATES = Environment(
+    loader=PackageLoader("femref.study.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+CONVENTIONS = (
+    "a is the crack's depth, c half its length, t the wall and Ri the inner radius; a/c = 0 is a "
+    "long or 360-degree crack.",
+    "G_n = K / (s sqrt(pi a / Q)) for the crack-face pressure s (x/a)^n, with "
+    "Q = 1 + 1.464 min(a/c, c/a)^1.65 and x the depth from the cracked surface.",
+    "Yn is G_n at the deepest point A (90 degrees), and Fn is G_n at the surface point B (0).",
+    "Each error is an estimate of the absolute discretisation error.",
+    SURFACE_NOTE,
+)
+_LABELS = {
+    "crack": "crack",
+    "side": "side",
+    "ri_t": "Ri/t",
+    "a_c": "a/c",
+    "a_t": "a/t",
+    "nu": "nu",
+    "length": "L/t",
+    "angle": "angle",
+}
+
+
+@dataclass(frozen=True)
+class View:
+    """Some rows and columns of a table, as text, with the notes that belong under them."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str]
+
+    def __str__(self) -> str:
+        lines = [self.header, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        table = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in lines]
+        notes = [textwrap.fill(note, 100) for note in self.notes]
+        return "\n".join(table + [""] * bool(notes) + notes)
+
+
+def view(path: Path, names: Sequence[str], most_rows: int, plus_minus: str = "±") -> View:
+    """The named values with their error bars."""
+    shown, notes = _first(path, most_rows)
+    names = [name for name in names if any(row[name] for row in shown)]
+    cells = [[_with_bar(row, name, plus_minus) for name in names] for row in shown]
+    return _labelled(shown, names, cells, notes)
+
+
+def beside_view(folder: Path, source: str, most_rows: int, plus_minus: str = "±") -> View:
+    shown, notes = _first(folder / layout.BESIDE, most_rows)
+    names = [name for name in beside.NAMES if any(row[f"{name}_published"] for row in shown)]
+    header = [text for name in names for text in (name, "paper", "%")]
+    cells = [[t for name in names for t in _compared(row, name, plus_minus)] for row in shown]
+    largest = [f"{name} {_largest_difference(folder, name):+.1f}%" for name in names]
+    notes += [
+        f"% is the published value's difference from ours. The largest: {', '.join(largest)}.",
+        f"Published: {published(source).citation}",
+    ]
+    return _labelled(shown, header, cells, notes)
+
+
+def _largest_difference(folder: Path, name: str) -> float:
+    """Of all the rows, shown or not."""
+    cells = (row[f"{name}_difference_percent"] for row in tables.read_rows(folder / layout.BESIDE))
+    return max((float(cell) for cell in cells if cell), key=abs)
+
+
+def _first(path: Path, count: int) -> tuple[list[Row], list[str]]:
+    rows = tables.read_rows(path)
+    shown = list(islice(rows, count))
+    total = len(shown) + sum(1 for _ in rows)
+    cut = f"These are the first {count:,} of the {total:,} rows in {path.name}."
+    return shown, [cut] * (total > count)
+
+
+def _labelled(
+    rows: Sequence[Row], header: Sequence[str], cells: Iterable[list[str]], notes: list[str]
+) -> View:
+    """Put the geometry in front: a column for what varies, and a note for the rest."""
+    labels = {k: label for k, label in _LABELS.items() if all(k in row for row in rows[:1])}
+    varied = [k for k in labels if k in ("a_c", "a_t") or len({row[k] for row in rows}) > 1]
+    fixed = [
+        f"{labels[k]} {_short(r[k])}" for r in rows[:1] for k in labels if k not in varied and r[k]
+    ]
+    notes = [f"All rows: {', '.join(fixed)}."] * bool(fixed) + notes
+    if any(row["surface_definition"] for row in rows):
+        notes.append(SURFACE_NOTE)
+    lines = [[_short(row[k]) for k in varied] + line for row, line in zip(rows, cells, strict=True)]
+    if any(row.get("warnings") for row in rows):
+        header = [*header, ""]
+        lines = [[*line, "!" * bool(r["warnings"])] for r, line in zip(rows, lines, strict=True)]
+        notes.append(f"! has a warning, which is in {layout.TABLE}.")
+    return View([*(labels[k] for k in varied), *header], lines, notes)
+
+
+def _short(cell: str) -> str:
+    """A ratio such as 1/3, to six digits."""
+    return f"{float(cell):.6g}" if cell[:1].isdigit() else cell
+
+
+def _with_bar(row: Row, name: str, plus_minus: str) -> str:
+    """The bar is rounded up, so that it is never shown smaller than it is."""
+    if not row[name]:
+        return ""
+    bar = math.ceil(round(float(row[f"{name}_error"]) * 1e4, 9)) / 1e4
+    return f"{float(row[name]):.4f} {plus_minus}{bar:.4f}"
+
+
+def _compared(row: Row, name: str, plus_minus: str) -> list[str]:
+    theirs, difference = row[f"{name}_published"], row[f"{name}_difference_percent"]
+    others = [f"{float(theirs):.3f}", f"{float(difference):+.1f}"] if theirs else ["", ""]
+    return [_with_bar(row, name, plus_minus), *others]

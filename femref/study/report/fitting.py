@@ -1,0 +1,69 @@
+"""The fits of a study's table, body by body, and their errors at each row."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import wf
+from femref.study.definition.study import Study
+from femref.study.engine import layout
+from wf.errors import AccuracyWarning, InputError
+from wf.fits.model import BodyFit, ColumnFit, Fit, error_scale
+from wf.fits.polynomial import PowerSum
+from wf.numerics import Array
+from wf.output import write_atomically
+from wf.sources.ranges import Ratios
+from wf.sources.table import Table
+
+_FEWEST_ROWS = 3
+
+
+def fit_table(table: Table, study: Study) -> tuple[Fit | None, list[str]]:
+    """The fit of every body that allows one, and what is to be said of them and of the rest."""
+    form = "auto" if study.fit is True else str(study.fit)
+    parts: list[BodyFit] = []
+    notes = []
+    for body in table.solutions:
+        if body.range.count < _FEWEST_ROWS:
+            notes.append(f"no fit of [{body.body}]: it needs {_FEWEST_ROWS} or more rows")
+            continue
+        with warnings.catch_warnings(record=True) as caught, threadpool_limits(1):
+            warnings.simplefilter("always", AccuracyWarning)
+            try:
+                alone = replace(table, solutions=(body,))
+                parts += wf.fit(alone, form=form, tolerance=study.fit_tolerance).solutions
+            except (InputError, np.linalg.LinAlgError) as error:
+                notes.append(f"no fit of [{body.body}]: {error}")
+        notes += [str(w.message) for w in caught if w.category is AccuracyWarning]
+    fit = Fit(f"fit of {table.name}", tuple(parts), tolerance=study.fit_tolerance)
+    return fit if parts else None, notes
+
+
+def write_fit(folder: Path, fit: Fit | None) -> None:
+    for name, style in ((layout.FIT, "json"), (layout.FIT_TEXT, "text")):
+        if fit is None:
+            (folder / name).unlink(missing_ok=True)
+        else:
+            write_atomically(folder / name, wf.export_fit(fit, style).encode())
+
+
+def residuals(column: ColumnFit, ratios: Ratios, G: Array) -> Array:
+    """The fit's signed error at each row, in the measure of its tolerance."""
+    return (column.expression(ratios) - G) / error_scale(G)
+
+
+def left_out_errors(column: ColumnFit, ratios: Ratios, G: Array) -> Array:
+    """The size of the error at each row when the fit is made without it.
+
+    For a sum that is the residual over one less the row's leverage. Toor's form has so few
+    coefficients that its residuals rank the rows as well.
+    """
+    errors = np.abs(residuals(column, ratios, G))
+    if not isinstance(column.expression, PowerSum):
+        return errors
+    matrix = np.column_stack(list(column.expression.terms(ratios))) / error_scale(G)[:, None]
+    leverage = np.sum(np.linalg.qr(matrix / np.linalg.norm(matrix, axis=0)).Q ** 2, axis=1)
+    return errors / np.maximum(1 - leverage, 1e-8)

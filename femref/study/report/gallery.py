@@ -1,0 +1,134 @@
+"""Which figures a study gets, and which rows they show."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from femref.study.definition import beside
+from femref.study.engine import layout
+from femref.study.engine.manifest import body_of
+from femref.study.report import fitting, rows, tables
+from wf.fits.model import Fit
+from wf.solution.solution import Solution
+from wf.sources.base import Body
+from wf.sources.ranges import LABELS, Nodes
+from wf.sources.table import Tabulated
+
+MOST_BODIES = 16
+_MOST_CURVES = 8
+_Item = TypeVar("_Item")
+
+
+@dataclass(frozen=True)
+class Plot:
+    """`kind` names the function of `femref.study.report.plots` that draws it from `arguments`."""
+
+    kind: str
+    name: str
+    caption: str
+    arguments: tuple[Any, ...]
+
+
+def draw(plot: Plot) -> bytes:
+    from femref.study.report import plots
+
+    return bytes(getattr(plots, plot.kind)(*plot.arguments))
+
+
+def choose_plots(folder: Path, bodies: Sequence[Tabulated], fit: Fit | None) -> list[Plot]:
+    records: dict[Body, list[str]] = {}
+    for row in tables.read_rows(folder / layout.TABLE):
+        records.setdefault(body_of(rows.geometry_of(row)), []).append(row["case"])
+    chosen: list[Plot] = []
+    for table in bodies:
+        names = records[table.body]
+        samples = [Solution.load(folder / name) for name in _spread(names, _MOST_CURVES - 2)]
+        chosen += _trends(table, any(samples[0].geometry.free_ends))
+        chosen += _of_samples(table, samples)
+        chosen += _residuals(table, fit) if fit else []
+        if table is bodies[0] and "mesh" in (middle := samples[len(samples) // 2]).provenance:
+            chosen.insert(0, Plot("mesh", "mesh", f"The mesh of {middle.geometry}.", (middle,)))
+    return chosen
+
+
+def _name(prefix: str, body: Body) -> str:
+    return re.sub(r"[^\w.]+", "-", f"{prefix} {body}".replace("a/c = 0", "long"))
+
+
+def _spread(items: Sequence[_Item], most: int) -> list[_Item]:
+    """The first, the last, and evenly between."""
+    places = np.linspace(0, len(items) - 1, min(most, len(items)))
+    return [items[round(place)] for place in places]
+
+
+def _title(table: Tabulated) -> str:
+    nodes = table.range
+    fixed = [f"{LABELS[k]} {v[0]:g}" for k, v in nodes.ratios.items() if k not in nodes.levels]
+    return ", ".join([str(table.body), *fixed])
+
+
+def _trends(table: Tabulated, has_surface: bool) -> Iterator[Plot]:
+    nodes = table.range
+    values = {name: table.values[name] for name in beside.NAMES if name in table.values}
+    errors = {name: table.errors[name] for name in values}
+    for axis in nodes.levels or ["a_t"]:
+        curves = _curves(nodes, axis)
+        caption = (
+            f"{table.body}: G against {LABELS[axis]}, with error bars, for "
+            f"{sum(map(len, curves.values())):,} of {nodes.count:,} rows."
+        )
+        data = (nodes.ratios[axis], values, errors, curves, nodes.is_grid, has_surface)
+        yield Plot("trend", _name(f"G {axis}", table.body), caption, (_title(table), axis, *data))
+
+
+def _curves(nodes: Nodes, axis: str) -> dict[str, list[int]]:
+    """The rows of some grid lines along `axis`; scattered rows make one cloud."""
+    order = np.argsort(nodes.ratios[axis], kind="stable").tolist()
+    others = [other for other in nodes.levels if other != axis]
+    if not nodes.is_grid or not others:
+        return {"": order}
+    lines: dict[tuple[float, ...], list[int]] = {}
+    for row in order:
+        lines.setdefault(tuple(nodes.ratios[other][row] for other in others), []).append(row)
+    keys = sorted(lines)
+    if len(keys) > _MOST_CURVES and len(others) > 1:
+        # A family of curves reads best if only one ratio changes between them.
+        middle = sorted(key[1] for key in keys)[len(keys) // 2]
+        keys = [key for key in keys if key[1] == middle]
+    return {_label(others, key): lines[key] for key in _spread(keys, _MOST_CURVES)}
+
+
+def _label(axes: Sequence[str], values: Sequence[float]) -> str:
+    return ", ".join(f"{LABELS[k]} {value:.4g}" for k, value in zip(axes, values, strict=True))
+
+
+def _of_samples(table: Tabulated, samples: Sequence[Solution]) -> Iterator[Plot]:
+    body, axes = table.body, list(table.range.levels)
+    labelled = {_label(axes, [getattr(s.geometry, axis) for axis in axes]): s for s in samples}
+    share, arguments = f"{len(labelled)} of {table.range.count:,} rows", (_title(table), labelled)
+    if not body.is_long:
+        caption = f"{body}: G0 and G1 along the front, with their error bands, for {share}."
+        yield Plot("front", _name("front", body), caption, arguments)
+    caption = f"{body}: weight functions over the singular term, for {share}."
+    if any(samples[0].geometry.free_ends):
+        caption += " At a free surface the true one oscillates, as the fit that defines K does."
+    yield Plot("weight_functions", _name("weight-functions", body), caption, arguments)
+
+
+def _residuals(table: Tabulated, fit: Fit) -> Iterator[Plot]:
+    nodes = table.range
+    for part in fit.solutions:
+        if part.body == table.body:
+            errors = {
+                name: fitting.residuals(part.columns[name], nodes.ratios, table.values[name])
+                for name in beside.NAMES
+                if name in part.columns
+            }
+            axis = max(nodes.levels, key=lambda axis: len(nodes.levels[axis]))
+            arguments = (_title(table), nodes.ratios, axis, errors, fit.tolerance)
+            caption = f"{part.body}: the fits' residuals at every row."
+            yield Plot("residuals", _name("residuals", part.body), caption, arguments)

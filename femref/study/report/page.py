@@ -1,0 +1,119 @@
+"""The plots, the workbook and the report: one HTML file that needs nothing but itself."""
+
+import base64
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import wf
+from femref.study.definition import beside
+from femref.study.definition.study import settings_of
+from femref.study.engine import layout
+from femref.study.engine.local import Workers
+from femref.study.engine.worker import Failed
+from femref.study.report import display, gallery, rows, tables
+from femref.study.report.gallery import Plot
+from femref.study.report.results import Results
+from wf.errors import ComputationError
+from wf.output import replacing, write_atomically
+from wf.sources.table import Table
+
+MOST_ROWS = 5000
+_PLOT_NAMES = ("G-*", "front-*", "weight-functions-*", "residuals-*", "mesh")
+
+
+def remove_report(folder: Path) -> None:
+    plots = (path for name in _PLOT_NAMES for path in (folder / layout.PLOTS).glob(f"{name}.png"))
+    for path in (folder / layout.REPORT, folder / layout.WORKBOOK, *plots):
+        path.unlink(missing_ok=True)
+
+
+def write_report(
+    results: Results, table: Table | None, tally: tables.Tally, workers: Workers
+) -> list[str]:
+    """Returns a note for each figure that is missing from it."""
+    folder, bodies = results.folder, table.solutions if table else ()
+    plots = gallery.choose_plots(folder, bodies[: gallery.MOST_BODIES], results.fit)
+    drawn, notes = _make_files(results, plots, workers)
+    if len(bodies) > gallery.MOST_BODIES:
+        notes.append(f"the plots show the first {gallery.MOST_BODIES} of {len(bodies)} bodies")
+    page = display.TEMPLATES.get_template("report.html").generate(
+        results=results,
+        notes=[*results.notes, *notes],
+        figures=partial(_figures, folder, drawn),
+        fit_text=wf.export_fit(results.fit, "text") if results.fit else "",
+        settings=settings_of(results.study),
+        versions=tally.versions,
+        conventions=display.CONVENTIONS,
+        warned=_warned(folder),
+        most_rows=MOST_ROWS,
+        **_views(results),
+    )
+    with replacing(folder / layout.REPORT) as file:
+        file.writelines(piece.encode() for piece in page)
+    return notes
+
+
+def _make_files(
+    results: Results, plots: Sequence[Plot], workers: Workers
+) -> tuple[list[Plot], list[str]]:
+    """The workers share this out too, or it would take as long as a small study's solving."""
+    folder, title = results.folder, results.study.title
+    (folder / layout.PLOTS).mkdir(exist_ok=True)
+    workbook: Callable[[], Any] = partial(_write_workbook, folder.resolve(), title)
+    tasks: dict[Callable[[], Any], Plot] = {partial(gallery.draw, plot): plot for plot in plots}
+    missing = {}
+    for task, content in workers.map(_call, [workbook, *tasks]):
+        if task not in tasks:
+            if isinstance(content, Failed):
+                raise ComputationError(
+                    f"cannot write {folder / layout.WORKBOOK}: {content.reason}; the tables and "
+                    "the solved cases are kept, so run the study again"
+                )
+        elif isinstance(content, Failed):
+            missing[tasks[task].name] = content.reason
+        else:
+            write_atomically(folder / layout.PLOTS / f"{tasks[task].name}.png", content)
+    notes = [f"the plot {name} could not be drawn: {why}" for name, why in sorted(missing.items())]
+    return [plot for plot in plots if plot.name not in missing], notes
+
+
+def _call(task: Callable[[], Any]) -> Any:
+    return task()
+
+
+def _write_workbook(folder: Path, title: str) -> None:
+    from femref.study.report.workbook import write_workbook
+
+    write_workbook(folder, title)
+
+
+def _figures(folder: Path, plots: Sequence[Plot], kind: str) -> Iterator[tuple[str, str]]:
+    for plot in plots:
+        if plot.kind == kind:
+            content = (folder / layout.PLOTS / f"{plot.name}.png").read_bytes()
+            yield base64.b64encode(content).decode(), plot.caption
+
+
+def _warned(folder: Path) -> Iterator[tuple[str, str]]:
+    for row in tables.read_rows(folder / layout.TABLE):
+        if row["warnings"]:
+            yield str(rows.geometry_of(row)), row["warnings"]
+
+
+def _views(results: Results) -> dict[str, Callable[[], display.View | None]]:
+    """Functions, so that only one table at a time is in memory."""
+    folder, study = results.folder, results.study
+
+    def view(file: str, names: Sequence[str]) -> Callable[[], display.View]:
+        return partial(display.view, folder / file, names, MOST_ROWS)
+
+    along = [c for c in rows.front_columns(study.t_stress) if c[0] in "GV" and "error" not in c]
+    return {
+        "main": view(layout.TABLE, (*beside.NAMES, "Y_bending", "F_bending")),
+        "higher": view(layout.TABLE, [f"{point}{n}" for point in "YF" for n in (2, 3, 4)]),
+        "along": view(layout.FRONT, along),
+        "coefficients": view(layout.WEIGHT_FUNCTIONS, [f"M{k}{p}" for p in "AB" for k in "123"]),
+        "compared": partial(display.beside_view, folder, study.beside or "", MOST_ROWS),
+    }

@@ -1,0 +1,157 @@
+"""The figures of a study. Each function takes plain data, so that a worker can draw it."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+from femref.export.picture import png_bytes
+from femref.mesh.build import build_mesh
+from femref.mesh.settings import MeshSettings
+from wf.cracks.geometry import Point
+from wf.numerics import Array
+from wf.solution.solution import Solution
+from wf.sources.ranges import LABELS, Ratios
+from wf.weights.calibration import universal
+from wf.weights.line import from_moments
+from wf.weights.series import WeightFunction
+
+Columns = Mapping[str, Array]
+Labelled = Mapping[str, Solution]
+
+_SURFACE = (
+    "At a free surface, G is the end value of a least-squares fit of degree 6 along the front."
+)
+_MEANING = {
+    "Y0": "deepest point, uniform load",
+    "Y1": "deepest point, load x/a",
+    "F0": "surface point, uniform load",
+    "F1": "surface point, load x/a",
+}
+
+
+def trend(
+    title: str, axis: str, x: Array, values: Columns, errors: Columns,
+    lines: Mapping[str, list[int]], joined: bool, has_surface: bool,
+) -> bytes:  # fmt: skip
+    """G against one ratio. `lines` holds the rows of each curve by its label."""
+    figure, panels = _figure(len(values))
+    for panel, name in zip(panels, values, strict=True):
+        for (label, rows), colour in zip(lines.items(), _colours(len(lines)), strict=True):
+            panel.errorbar(
+                x[rows], values[name][rows], errors[name][rows], label=label, color=colour,
+                marker="o", markersize=3, linestyle="-" if joined else "none", linewidth=1.2,
+            )  # fmt: skip
+        _ratio_axis(panel, axis, x)
+        panel.set_title(f"{name}: {_MEANING[name]}")
+    return _png(figure, title, has_surface)
+
+
+def front(title: str, solutions: Labelled) -> bytes:
+    figure, panels = _figure(2)
+    for (label, solution), colour in zip(solutions.items(), _colours(len(solutions)), strict=True):
+        # The pointwise value has no limit at a free surface, so the curve stops short of it.
+        at_b, at_a = solution.geometry.free_ends
+        angles = np.linspace(3 * at_b, 90 - 3 * at_a, 88)
+        G, errors = solution.G(angles), solution.error(angles)
+        for n, panel in enumerate(panels):
+            panel.plot(angles, G[:, n], color=colour, label=label)
+            low, high = G[:, n] - errors[:, n], G[:, n] + errors[:, n]
+            panel.fill_between(angles, low, high, color=colour, alpha=0.3, linewidth=0)
+            ends = solution.G([0, 90])[:, n], solution.error([0, 90])[:, n]
+            panel.errorbar([0, 90], *ends, color=colour, fmt="o", markersize=4)
+            panel.set(title=f"G{n}", xlabel="degrees from B to A", xticks=range(0, 91, 15))
+    return _png(figure, title, any(solution.geometry.free_ends))
+
+
+def residuals(title: str, ratios: Ratios, axis: str, errors: Columns, tolerance: float) -> bytes:
+    figure, (panel,) = _figure(1)
+    for (name, error), marker in zip(errors.items(), "os^v", strict=False):
+        panel.plot(ratios[axis], 100 * error, marker, fillstyle="none", markersize=5, label=name)
+    panel.axhspan(-100 * tolerance, 100 * tolerance, color="0.9", zorder=0, label="tolerance")
+    panel.set_ylabel("fit less table, % of G (or of 0.1)")
+    _ratio_axis(panel, axis, ratios[axis])
+    return _png(figure, title, False)
+
+
+def weight_functions(title: str, solutions: Labelled) -> bytes:
+    """Each over the universal form's singular term, which leaves 1 + M1 s^(1/2) + ... of that."""
+    geometry = next(iter(solutions.values())).geometry
+    x = (1 - np.cos(np.linspace(0, np.pi, 101)[1:-1])) / 2
+    points: dict[Point, str] = {
+        "deepest": "at A: m √(2π (a - x)) / 2",
+        "surface": "at B: m √(π x) / 2",
+    }
+    figure, panels = _figure(1 if geometry.is_long else 2)
+    for (label, solution), colour in zip(solutions.items(), _colours(len(solutions)), strict=True):
+        for panel, (point, heading) in zip(panels, points.items(), strict=False):
+            singular = WeightFunction.from_M(point, 0.0)(x, 1)
+            for m, style in zip(_weight_functions(solution, point), ("-", "--"), strict=False):
+                name = label if style == "-" else None
+                panel.plot(x, m(x, 1) / singular, style, color=colour, label=name, linewidth=1.2)
+            panel.set(title=heading, xlabel="x/a")
+    has_true = solution.moments is not None
+    legend = "universal (solid) and true (dashed)" if has_true else "universal"
+    return _png(figure, f"{title}: {legend}", any(geometry.free_ends))
+
+
+def _weight_functions(solution: Solution, point: Point) -> Iterator[WeightFunction]:
+    geometry, angle = solution.geometry, 90 if point == "deepest" else 0
+    yield universal(point, solution.G(angle)[0], geometry.a_c)
+    if solution.moments is not None:
+        moments = solution.moments.at(angle)[0]
+        yield from_moments(point, geometry.crack, lambda count: moments[:count], geometry.Q)
+
+
+def mesh(solution: Solution) -> bytes:
+    return png_bytes(build_mesh(solution.geometry, MeshSettings(**solution.provenance["mesh"])))
+
+
+def _figure(count: int) -> tuple[Figure, Sequence[Any]]:
+    """The margins are fixed, because an automatic layout draws every figure twice."""
+    rows = (count + 1) // 2
+    height = 3.3 * rows + 0.9
+    figure = Figure(figsize=(11, height))
+    margins = {"left": 0.07, "right": 0.78, "top": 1 - 0.75 / height, "bottom": 0.8 / height}
+    spacing = {"hspace": 0.36, "wspace": 0.2}
+    panels = figure.subplots(rows, min(count, 2), squeeze=False, gridspec_kw=margins | spacing)
+    for panel in panels.flat:
+        panel.grid(color="0.92")
+    return figure, list(panels.flat)
+
+
+def _colours(count: int) -> Array:
+    return np.asarray(colormaps["viridis"](np.linspace(0, 0.85, count)))
+
+
+def _ratio_axis(panel: Any, axis: str, values: Array) -> None:
+    panel.set_xlabel(LABELS[axis])
+    span = values.max() / values.min()
+    if axis != "a_t" and span > 10:
+        panel.set_xscale("log")
+        panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if span < 300 else (1,)))
+        panel.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+        panel.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _png(figure: Figure, title: str, has_surface: bool) -> bytes:
+    figure.suptitle(title)
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    if any(labels):
+        figure.legend(
+            handles,
+            labels,
+            loc="center left",
+            bbox_to_anchor=(0.78, 0.5),
+            frameon=False,
+            fontsize=9,
+        )
+    if has_surface:
+        figure.text(0.07, 0.1 / figure.get_figheight(), _SURFACE, fontsize=8, color="0.35")
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=100, metadata={"Software": None})
+    return buffer.getvalue()

@@ -1,0 +1,78 @@
+"""What a run gives back."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import wf
+from femref.study.definition import beside
+from femref.study.definition.study import Omission, Study
+from femref.study.engine import layout
+from femref.study.report import display, tables
+from wf.solution.solution import Solution
+
+_ROWS_SHOWN = 60
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    """A study's folder after a run. The values stay on the disk until they are asked for."""
+
+    study: Study
+    folder: Path
+    rows: int
+    """The cases that are in the table."""
+    computed: int
+    """Those of them that this run solved."""
+    failed: tuple[Omission, ...]
+    missed_tolerance: int
+    """The rows whose error estimate is still above the study's `tolerance`."""
+    fit: wf.Fit | None
+    notes: tuple[str, ...]
+    """Reasons to trust the rows or the fits less, and what could not be made."""
+
+    @property
+    def ok(self) -> bool:
+        """Whether every case was solved as asked. If not, `femref run` exits with 1."""
+        return not self.failed and not self.missed_tolerance
+
+    @property
+    def summary(self) -> str:
+        """The counts, in one line."""
+        counts = {"failed": len(self.failed), "skipped as impossible": len(self.study.skipped)}
+        return (
+            f"{self.rows:,} case{'s' * (self.rows != 1)} in {self.folder / layout.TABLE}: "
+            f"{self.computed:,} computed, {self.rows - self.computed:,} reused"
+            + "".join(f"; {count:,} {what}" for what, count in counts.items() if count)
+        )
+
+    def table(self) -> wf.Table:
+        """The table, as a source for `wf`."""
+        return wf.read_table(self.folder)
+
+    def solutions(self) -> Iterator[Solution]:
+        """The stored cases, in the order of the table."""
+        for row in tables.read_rows(self.folder / layout.TABLE):
+            yield Solution.load(self.folder / row["case"])
+
+    def to_text(self) -> str:
+        """What `femref run` prints."""
+        return "\n\n".join([self.study.title, *map(str, self._views("+-"))])
+
+    def __repr__(self) -> str:
+        return f"{self.to_text()}\n\n{self.summary}"
+
+    def _repr_html_(self) -> str:
+        template = display.TEMPLATES.get_template("notebook.html")
+        return template.render(results=self, views=self._views("±"))
+
+    def _views(self, plus_minus: str) -> list[display.View]:
+        """The comparison shows our values too, so the table is added only if it has more rows."""
+        views, compared = [], sum(1 for _ in tables.read_rows(self.folder / layout.BESIDE))
+        if self.rows > compared:
+            path = self.folder / layout.TABLE
+            views.append(display.view(path, beside.NAMES, _ROWS_SHOWN, plus_minus))
+        if self.study.beside and compared:
+            source = self.study.beside
+            views.append(display.beside_view(self.folder, source, _ROWS_SHOWN, plus_minus))
+        return views

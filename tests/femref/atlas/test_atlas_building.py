@@ -1,0 +1,73 @@
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import wf
+from femref.atlas import building
+from wf.solution.front import FrontValues
+from wf.solution.solution import Estimate
+from wf.sources.atlas import coordinates
+from wf.sources.atlas.source import scale
+
+GRID = """
+shapes = 3
+outside_circumferential_shapes = 5
+depths = 3
+curvatures = [[1, 3], [inf, 4]]
+long_depths = 3
+long_curvatures = 3
+"""
+
+
+def factors(g):
+    """G / scale that a small atlas holds exactly, and that differs between the types of crack."""
+    log = 0.1 * coordinates.depth_coordinate(g.a_t) ** 2
+    if not g.is_long:
+        log += 0.2 * coordinates.shape_coordinate(g.a_c)
+    if g.side:
+        bend = coordinates.curvature_coordinate(g.crack, g.side, np.array(g.c_t), g.ri_t)
+        log += 0.01 * len(g.crack + g.side) * (bend + 1)
+    return math.exp(log) / np.arange(1, 6)
+
+
+def test_a_built_atlas_gives_back_what_it_was_built_from(solved, monkeypatch, tmp_path):
+    template = solved(crack="plate", a_c=0, a_t=0.4)
+
+    def stand_in(g):
+        angles = np.array([90.0] if g.is_long else [0, 45, 90])
+        values = FrontValues(g, angles, 2, np.outer(scale(g.a_c, angles), factors(g)))
+        return replace(
+            template, geometry=g, energy=Estimate(values, 0 * values.samples), moments=values
+        )
+
+    monkeypatch.setattr(building, "compute_cases", lambda cracks, *_, **__: map(stand_in, cracks))
+    (tmp_path / "grid.toml").write_text(GRID)
+    building.build_atlas(tmp_path / "grid.toml", tmp_path, tmp_path / "small.npz")
+    for g in (
+        wf.Geometry(crack="circumferential", side="outside", ri_t=3, a_c=0.3, a_t=0.7),
+        wf.Geometry(ri_t=50, a_c=1.3, a_t=0.2),
+        wf.Geometry(crack="circumferential", ri_t=7, a_c=0, a_t=0.6),
+    ):
+        reference = wf.open_source(tmp_path / "small.npz").reference_of(g)
+        for angle in [90] if g.is_long else [0, 33, 90]:
+            expected = scale(g.a_c, angle) * factors(g)
+            assert pytest.approx(expected, rel=1e-5) == reference.at(angle).G
+        assert reference.deepest.moments(3) == pytest.approx(expected[:3], rel=1e-5)
+
+
+def test_the_shipped_grid_stays_within_the_solvers_range():
+    from femref.solving.limits import check_range
+
+    grid, _ = building._read_grid(Path(__file__).parents[3] / "studies" / "atlas.toml")
+    doubts = [note for geometry in grid.geometries() for note in check_range(geometry)]
+    assert all(note.startswith("Ri/t = 1") for note in doubts)
+
+
+@pytest.mark.parametrize("text", ["shapes = 3", GRID.replace("inf", "9"), GRID + "\ndeptsh = 2"])
+def test_a_bad_grid_is_refused(femref_command, tmp_path, text):
+    (tmp_path / "grid.toml").write_text(text)
+    paths = tmp_path / "grid.toml", "--out", tmp_path, "--write", tmp_path / "atlas.npz"
+    assert femref_command("atlas", *paths).exit_code == 2

@@ -1,0 +1,60 @@
+"""Solvers that cost nothing, for testing and timing a study's bookkeeping. Workers import this.
+
+Their values are smooth functions of the geometry, and are not those of any crack.
+"""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+import numpy as np
+
+from wf.errors import ComputationError
+from wf.solution.front import FrontValues
+from wf.solution.solution import Estimate, Solution
+
+
+def smooth(geometry, quality, tolerance, **_):
+    angles = np.array([90.0]) if geometry.is_long else np.linspace(0, 90, 13)
+    curvature = 1 + 0.3 / (1 + (geometry.ri_t or np.inf))
+    level = curvature * np.exp(geometry.a_t**2 / (1 + 2 * geometry.a_c))
+    G = level * np.outer(0.7 + 0.3 * np.sin(np.radians(angles)), 0.6 ** np.arange(5))
+    values = FrontValues(geometry, angles, 4, G)
+    provenance = {"quality": quality, "tolerance_met": tolerance and tolerance >= 1e-3}
+    return Solution(geometry, Estimate(values, 1e-3 * G), values, 1000, provenance=provenance)
+
+
+def closing(geometry, **options):
+    """`smooth`, but G at B falls with the depth: it is 0 at a/t = 0.5, and negative beyond."""
+    solution = smooth(geometry, **options)
+    values = solution.energy.values
+    near_b = (1 - values.angles / 90) ** 2
+    near_b /= values.end_weights(0) @ near_b
+    values.samples[:] -= 2 * geometry.a_t * np.outer(near_b, values.surface)
+    return solution
+
+
+def scripted(geometry, **options):
+    """`smooth`, steered by files in the folder that STAND_IN names, where it also logs its calls.
+
+    The file `a_t=0.3` makes that depth `raise`, `die`, `hang` or give `nan`; `pause` slows all.
+    """
+    folder = Path(os.environ["STAND_IN"])
+    with (folder / "calls").open("a") as log:
+        log.write(f"{os.getpid()} {geometry}\n")
+    if (folder / "pause").exists():
+        time.sleep(float((folder / "pause").read_text()))
+    order = folder / f"a_t={geometry.a_t:g}"
+    action = order.read_text() if order.exists() else ""
+    if action == "raise":
+        raise ComputationError("=1+1 <b>a cell is inverted</b>")
+    if action == "die":
+        os.kill(os.getpid(), signal.SIGKILL)
+    while action == "hang" and order.exists():
+        time.sleep(0.05)
+    print("a library's chatter on standard output")
+    solution = smooth(geometry, **options)
+    if action == "nan":
+        solution.energy.values.samples[0, 0] = np.nan
+    return solution

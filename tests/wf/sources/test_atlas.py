@@ -1,0 +1,149 @@
+import csv
+import io
+import json
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import wf
+from studies import independent
+from wf.cli import main
+
+CRACK = "sif --ri 160 --t 40 --a 20 --c 50"
+KNOWN = independent.read()
+
+
+def run(line, *more):
+    return CliRunner().invoke(main, [*line.split(), *map(str, more)])
+
+
+@pytest.mark.parametrize("geometry", KNOWN, ids=str)
+def test_it_agrees_with_the_independent_values(geometry):
+    reference = wf.open_atlas().reference_of(geometry)
+    G = np.array([reference.at(angle).G for angle in independent.ANGLES])
+    assert G[:, 0] == pytest.approx(KNOWN[geometry][:, 0], rel=0.006)
+    assert pytest.approx(KNOWN[geometry], rel=0.01, abs=1e-3) == G
+
+
+def test_its_weight_function_gives_the_independent_loads():
+    loads = {
+        "cos": lambda x, z: np.cos(2 * np.pi * x),
+        "exp": lambda x, z: np.exp(-5 * x),
+        "z2": lambda x, z: z**2,
+    }
+    with independent.PATH.open() as file:
+        rows = [row for row in csv.DictReader(file) if row["angle"] in ("surface", "90")]
+    for row in rows:
+        a, a_c, ri = float(row["a_t"]), float(row["a_c"]), row["ri_t"]
+        body = {"crack": row["crack"], "side": row["side"] or None, "ri": float(ri) if ri else None}
+        flaw = wf.Flaw(t=1, a=a, c=a / a_c, **body)
+        unit = np.sqrt(np.pi * a / flaw.Q) * flaw.units.K_factor
+        for name, load in loads.items():
+            result = wf.sif(flaw, lambda x, z: 2 + load(x / a, z * a_c / a))  # noqa: B023
+            K = result.K_deepest if row["angle"] == "90" else result.K_surface
+            G0 = float(row["G0"])
+            assert K / unit == pytest.approx(2 * G0 + float(row[name]), abs=0.015 * G0)
+
+
+@pytest.mark.parametrize(("a", "G0"), [(0.1, 1.1892), (0.4, 2.1114), (0.8, 11.955)])
+def test_long_cracks_and_the_limit_of_a_thin_pipe(a, G0):
+    for body in ({"crack": "plate"}, {"ri_t": 1e14}, {"crack": "circumferential", "ri_t": 1e14}):
+        reference = wf.open_atlas().reference_of(wf.Geometry(a_c=0, a_t=a, **body))
+        assert reference.deepest.G[0] == pytest.approx(G0, rel=5e-4)
+
+
+def test_it_is_the_default_and_gives_its_error():
+    result = run(f"{CRACK} --membrane 100 --json")
+    data = json.loads(result.stdout)
+    assert data["method"] == "fe"
+    assert "atlas" in data["source"]
+    exact = 100 * 1.21136 * np.sqrt(np.pi * 0.02 / wf.Geometry(ri_t=4, a_c=0.4, a_t=0.5).Q)
+    assert abs(data["K_deepest"] - exact) < data["error_deepest"] < 0.01 * exact
+    assert "+/-" in run(f"{CRACK} --membrane 100").stdout
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--crack plate --t 40 --a 37 --c inf",
+        "--ri 20 --t 40 --a 20 --c inf",
+        "--crack pair --t 40 --a 20 --c inf",
+        "--crack plate --t 40 --a 20 --c inf --nu 0.25",
+    ],
+)
+def test_outside_it_refuses_with_a_command_that_works(
+    femref_command, monkeypatch, tmp_path, options
+):
+    monkeypatch.chdir(tmp_path)
+    refusal = run(f"sif {options} --membrane 100")
+    assert (refusal.exit_code, refusal.stdout) == (2, "")
+    program, *arguments = shlex.split(refusal.stderr.splitlines()[-1])
+    assert program == "femref"
+    assert femref_command("", *arguments).exit_code == 0
+    assert run(f"sif {options} --membrane 100 --table case.json").exit_code == 0
+
+
+def test_a_crack_nearly_all_round_is_refused():
+    result = run("sif --crack circumferential --ri 40 --t 40 --a 20 --c 120 --membrane 1")
+    assert result.exit_code == 2
+    assert "95.5% of the circumference" in result.stderr
+
+
+def test_it_is_smooth_along_a_growing_crack():
+    """Through a/c = 1, where Q has a kink, and in arrays."""
+    a = np.linspace(2, 34, 2001)
+    result = wf.sif(wf.Flaw(a=a, c=20, t=40, ri=200), wf.Pressure(10))
+    for K in (result.K_deepest, result.K_surface):
+        assert np.abs(np.diff(K, 3)).max() < 1e-6 * K.max()
+    one = wf.sif(wf.Flaw(a=a[700], c=20, t=40, ri=200), wf.Pressure(10))
+    assert one.K_surface == pytest.approx(result.K_surface[700], rel=1e-7)
+
+
+def test_a_table_for_any_radius_is_read_back(tmp_path):
+    path = tmp_path / "table.csv"
+    assert run("table --ri-t 4 --a-c 0,0.2,0.4 --a-t 0.2,0.5 -o", path).exit_code == 0
+    geometry = wf.Geometry(ri_t=4, a_c=0.4, a_t=0.5)
+    G = wf.read_table(path).reference(geometry).deepest.G
+    assert pytest.approx(KNOWN[geometry][-1], rel=2e-3) == G
+    row = list(csv.DictReader(path.open()))[-1]
+    M = [float(row[f"M{k}A"]) for k in (1, 2, 3)]
+    assert pytest.approx(wf.universal("deepest", G, 0.4).M, abs=1e-5) == M
+    assert run("table --ri-t 5 -o", path).exit_code == 2
+
+
+def test_the_api_layout_holds_polynomials_in_the_angle():
+    text = run("table --ri-t 4 --a-c 0.4 --a-t 0.5 --layout api579 --csv").stdout
+    assert text.startswith("t/Ri,a/c,a/t,Gi,A0,A1,A2,A3,A4,A5,A6,")
+    known = KNOWN[wf.Geometry(ri_t=4, a_c=0.4, a_t=0.5)]
+    for n, row in enumerate(csv.DictReader(io.StringIO(text))):
+        G = np.polynomial.Polynomial([float(row[f"A{k}"]) for k in range(7)])(np.linspace(0, 1, 5))
+        assert (row["t/Ri"], row["Gi"]) == ("0.25", f"G{n}")
+        assert np.abs(G - known[:, n]).max() < float(row["error"]) < 0.03
+
+
+def test_default_rows_that_do_not_fit_are_named():
+    result = run("table --crack circumferential --ri-t 2")
+    assert result.exit_code == 0
+    assert "left out: a/c 0.03125, a/t 0.8" in result.stderr
+
+
+def test_the_file_is_small_and_a_damaged_one_is_refused(tmp_path):
+    data = (Path(wf.__file__).parent / "sources" / "atlas" / "atlas.npz").read_bytes()
+    assert len(data) < 10e6
+    (tmp_path / "cut.npz").write_bytes(data[:-100])
+    with pytest.raises(wf.InputError, match="not a whole atlas"):
+        wf.open_source(tmp_path / "cut.npz")
+
+
+def test_an_atlas_of_format_1_opens():
+    """The sample holds the plate alone. The expected values are a direct solve's."""
+    atlas = wf.open_source(Path(__file__).parents[1] / "data" / "atlas-format-1.npz")
+    reference = atlas.reference_of(wf.Geometry(crack="plate", a_c=0.3, a_t=0.6))
+    G = [reference.at(angle).G[:2] for angle in (0, 30, 90)]
+    expected = [[1.02604, 0.19190], [1.17162, 0.40123], [1.46303, 0.80814]]
+    assert np.array(G) == pytest.approx(np.array(expected), rel=5e-4)
+    assert reference.deepest.moments(2) == pytest.approx([1.46303, 2 * 0.80814 - 1.46303], abs=5e-4)
+    assert 0 < reference.deepest.error[0] < 0.002

@@ -1,0 +1,1 @@
+"""What is cracked, and how: bodies, shapes, sizes and units."""

@@ -1,0 +1,1 @@
+"""K and the T-stress for a crack under a load."""

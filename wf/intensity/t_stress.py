@@ -1,0 +1,86 @@
+"""The T-stresses under a load, by superposition."""
+
+import math
+import warnings
+
+import numpy as np
+
+from wf.cracks.flaw import Flaw
+from wf.errors import AccuracyWarning, InputError
+from wf.intensity.families import fit_polynomial, polynomial_misfit
+from wf.intensity.front import folded
+from wf.loads.base import Load
+from wf.numerics import Array
+from wf.sources.base import Reference, TStressValues
+
+_POWERS = 5
+_MISFIT_WARNING, _MISFIT_LIMIT = 0.005, 0.05
+
+
+def t_stresses(angles: Array, reference: Reference, flaw: Flaw, load: Load) -> tuple[Array, Array]:
+    """T11 and T33 as [2, ..., angle], and their error. They are NaN at a free surface."""
+    if reference.t_stress is None:
+        raise InputError(
+            f"{reference.origin} holds no T-stress; give --table a case from femref solve "
+            "--t-stress --save, or the folder of a study with the T-stress"
+        )
+    coefficients = _polynomial(flaw, load)
+    shape = (2, *np.broadcast_shapes(flaw.shape, load.shape), len(angles))
+    T, error = np.full(shape, np.nan), np.full(shape, np.nan)
+    for i, angle in enumerate(map(folded, angles)):
+        if (angle == 0 and flaw.crack != "embedded") or (angle == 90 and flaw.crack == "corner"):
+            continue
+        values = reference.t_stress(angle)
+        T[..., i] = superpose(angle, values, coefficients, flaw, load)
+        bounds = np.vecdot(values.error, np.abs(coefficients)[..., None, :])
+        error[..., i] = np.moveaxis(np.broadcast_to(bounds, (*shape[1:-1], 2)), -1, 0)
+    return T, error
+
+
+def superpose(
+    angle: float, values: TStressValues, coefficients: Array, flaw: Flaw, load: Load
+) -> Array:
+    """Meshii, Tanaka and Lu (2010), equation 11, as [2, ...]:
+
+        T11 = s11 - s22 + sum of s_n V11_n,    T33 = s33 - 2 nu s22 + sum of s_n V33_n.
+
+    s11, s22 and s33 are the uncracked body's stresses at the point, and the sum of s_n (x/a)^n
+    is s22 plus any pressure on the faces. Their equation 10 misprints the sign of the radial
+    stress, which is already negative in equation 8.
+    """
+    shape = np.broadcast_shapes(flaw.shape, load.shape)
+    sine, cosine = math.sin(math.radians(angle)), math.cos(math.radians(angle))
+    depth = np.broadcast_to(flaw.a * sine, shape)
+    along_x, normal, along_z = load.components(depth, flaw)
+    facing_x = sine**2 / (sine**2 + (flaw.a_c * cosine / _stretch(depth, flaw)) ** 2)
+    s11 = along_x * facing_x + along_z * (1 - facing_x)
+    uncracked = np.stack([s11 - normal, along_x + along_z - s11 - 2 * values.nu * normal], axis=-1)
+    return np.moveaxis(uncracked + np.vecdot(values.V, coefficients[..., None, :]), -1, 0)
+
+
+def _stretch(depth: Array, flaw: Flaw) -> Array | float:
+    """A length along z at this depth, over the same angle's length on the cracked surface."""
+    if flaw.crack != "circumferential" or flaw.ri is None:
+        return 1.0
+    return 1 + depth / flaw.ri if flaw.side == "inside" else 1 - depth / (flaw.ri + flaw.t)
+
+
+def _polynomial(flaw: Flaw, load: Load) -> Array:
+    if load.split()[1] is not None:
+        raise InputError(
+            "the T-stress is known for stresses of the depth alone, and this one varies along the "
+            "surface; leave out --t-stress, or give the stress as a --profile"
+        )
+    coefficients = fit_polynomial(load, flaw, _POWERS)
+    misfit = polynomial_misfit(coefficients, flaw, load).max()
+    found = (
+        f"the T-stress takes the stress as a quartic, which misses it by {misfit:.1%} of its peak"
+    )
+    if misfit > _MISFIT_LIMIT:
+        raise InputError(
+            f"{found}, over the limit of {_MISFIT_LIMIT:.0%}; leave out --t-stress, "
+            "or give a smoother stress"
+        )
+    if misfit > _MISFIT_WARNING:
+        warnings.warn(f"{found}; T may be off by as much", AccuracyWarning, stacklevel=2)
+    return coefficients

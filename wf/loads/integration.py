@@ -1,0 +1,171 @@
+"""The integrals of a stress against each term of a weight function's series.
+
+With s the distance from the singular point over a, term k is s^((k-1)/2), and
+
+    I[..., k] = integral of stress * s^((k-1)/2) ds over 0 < s < 1
+              = integral of stress * 2 u^k du,  with u = sqrt(s).
+
+Every weight function is a sum of these terms, so a load needs to provide nothing else.
+"""
+
+import itertools
+import math
+import warnings
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from wf.cracks.geometry import Point
+from wf.errors import AccuracyWarning
+from wf.numerics import Array
+
+_BLOCK = 2**14  # Elements worked on at once, so that the arrays stay in the processor's cache.
+_TOLERANCE = 1e-12
+_MOST_PANELS = 5000
+_MOST_EVALUATIONS = 10**8
+
+
+def power_integrals(point: Point, powers: int, terms: int) -> Array:
+    """The integrals of (x/a)^n s^((k-1)/2) over 0 < x/a < 1, indexed [n, k].
+
+    `s` is 1 - x/a at the deepest point, where they are Euler's beta function, and x/a at the
+    surface point.
+    """
+    n, exponent = np.arange(powers, dtype=float)[:, None], (np.arange(terms, dtype=float) + 1) / 2
+    if point == "surface":
+        return 1 / (n + exponent)
+    return np.cumprod(np.maximum(n, 1) / (n + exponent), axis=0)
+
+
+def polynomial(point: Point, coefficients: Array, terms: int) -> Array:
+    """For the stress sum of coefficients[..., n] (x/a)^n, in closed form."""
+    return coefficients @ power_integrals(point, coefficients.shape[-1], terms)
+
+
+def piecewise_linear(point: Point, a: Array, x: Array, stress: Array, terms: int) -> Array:
+    """For stress[..., i] at rising depths x[i] from 0, in closed form. A repeated depth is a jump.
+
+    These are Kasivitamnuay's segment integrals (equations 25 to 38), integrated by parts so that
+    no slope is formed: with P = 2 u^(k+1) / (k+1), I is P(1) times the stress at s = 1, less
+    each segment's rise in stress times its mean of P. A jump is a segment of no width.
+    """
+    shape = np.broadcast_shapes(a.shape, stress.shape[:-1])
+    depths = np.broadcast_to(a, shape).ravel()
+    profiles = stress.reshape(-1, len(x))
+    which = np.broadcast_to(np.arange(len(profiles)).reshape(stress.shape[:-1]), shape).ravel()
+    count = min(int(np.searchsorted(x, a.max())), len(x) - 1)
+    result = np.outer(profiles[which, 0], 2 / np.arange(1, terms + 1))
+    if point == "surface" and len(profiles) == 1 and len(depths) > count:
+        result += _running_segments(
+            depths, x[: count + 1], np.diff(profiles[0, : count + 1]), terms
+        )
+        return result.reshape(*shape, terms)
+    step = max(_BLOCK // max(count, 1), 1)
+    for cracks in (slice(i, i + step) for i in range(0, len(depths), step)):
+        rows = which[cracks] if len(profiles) > 1 else slice(None)
+        for nodes in (slice(i, min(i + _BLOCK, count) + 1) for i in range(0, count, _BLOCK)):
+            rise = np.diff(profiles[rows, nodes])
+            result[cracks] += _segments(point, depths[cracks, None], x[nodes], rise, terms)
+    return result.reshape(*shape, terms)
+
+
+def _running_segments(a: Array, x: Array, rise: Array, terms: int) -> Array:
+    """`_segments` at the surface point, for many cracks on one profile.
+
+    There a whole segment's part depends on a only through a power of it, so the whole segments
+    are summed once, for the deepest crack, and each crack adds the one segment that holds its tip.
+    """
+    ends, rise = np.column_stack([x[:-1], x[1:]]), rise[:, None]
+    deepest, powers = a.max(), np.arange(1, terms + 1) / 2
+    whole = _means("surface", np.full((1, 1), deepest), ends, rise, terms)[0]
+    rises, means = (np.cumsum(np.pad(v, ((1, 0), (0, 0))), axis=0) for v in (rise, whole))
+    parts = []
+    for depths in np.array_split(a[:, None], 8 * len(a) // _BLOCK + 1):
+        tip = np.clip(np.searchsorted(x, depths[:, 0]) - 1, 0, len(ends) - 1)
+        last, last_rise = _means("surface", depths, ends[tip], rise[tip], terms)
+        scales = np.cumprod(np.broadcast_to(np.sqrt(deepest / depths), last.shape), axis=1)
+        parts.append((rises[tip] + last_rise[:, None]) / powers - means[tip] * scales - last)
+    return np.concatenate(parts)
+
+
+def _segments(point: Point, a: Array, x: Array, rise: Array, terms: int) -> Array:
+    """What segments [crack, segment] add to the integrals of the stress at x = 0."""
+    means, total = _means(point, a, x, rise, terms)
+    return means if point == "deepest" else np.outer(total, 2 / np.arange(1, terms + 1)) - means
+
+
+def _means(point: Point, a: Array, x: Array, rise: Array, terms: int) -> tuple[Array, Array]:
+    """The sum of each segment's rise on the crack times its mean of P, and that of the rises."""
+    clipped, width = np.minimum(x, a), np.diff(x)
+    share = np.diff(clipped) / np.where(width > 0, width, 1)
+    if not width.all():
+        share = np.where(width == 0, x[..., :-1] < a, share)
+    rise = rise * share
+    u = np.sqrt((a - clipped) / a if point == "deepest" else clipped / a)
+    u0, u1 = u[:, :-1].copy(), u[:, 1:].copy()
+    # The mean of u^(k+1) over s is 2 / (k+3) h / (u0 + u1), where h, the sum of u0^j u1^(k+2-j),
+    # has positive terms only. Nothing cancels, however short the segment.
+    h = u0 + u1
+    weight, power = rise / np.maximum(h, 1e-150), u0.copy()
+    sums = np.empty((len(u), terms))
+    for k in range(terms):
+        power *= u0
+        h *= u1
+        h += power
+        sums[:, k] = np.einsum("cs,cs->c", weight, h) * 4 / ((k + 1) * (k + 3))
+    return sums, rise.sum(axis=1)
+
+
+def _lobatto(count: int) -> tuple[Array, Array]:
+    """Gauss-Lobatto nodes and weights on 0 to 1. With both ends in, no jump hides at an end."""
+    last = legendre.Legendre.basis(count - 1)
+    nodes = np.concatenate([[-1], last.deriv().roots(), [1]])
+    return (nodes + 1) / 2, 1 / (count * (count - 1) * last(nodes) ** 2)
+
+
+_NODES, _WEIGHTS = _lobatto(11)
+
+
+def quadrature(
+    point: Point, a: Array, stress: Callable[[Array], Array], terms: int, panels: int = 1
+) -> Array:
+    """For any stress(x), x being [sample, *a.shape], by adaptive quadrature in u.
+
+    It starts from `panels` equal panels, and halves each until that changes nothing.
+    """
+
+    def rule(low: float, high: float) -> tuple[Array, Array]:
+        u = low + (high - low) * _NODES
+        values = stress(np.multiply.outer(1 - u**2 if point == "deepest" else u**2, a))
+        weights = 2 * (high - low) * _WEIGHTS * u ** np.arange(terms)[:, None]
+        return np.tensordot(weights, values, axes=1), np.abs(values).max(axis=0)
+
+    edges = np.linspace(0, 1, panels + 1).tolist()
+    first = [(low, high, *rule(low, high)) for low, high in itertools.pairwise(edges)]
+    pending, peak = deque(panel[:3] for panel in first), np.max([p[3] for p in first], axis=0)
+    budget = max(min(_MOST_PANELS, _MOST_EVALUATIONS // (2 * len(_NODES) * peak.size)), panels)
+    total, doubt = np.zeros_like(first[0][2]), 0.0
+    while pending:
+        low, high, coarse = pending.popleft()
+        middle, budget = (low + high) / 2, budget - 1
+        (left, left_peak), (right, right_peak) = rule(low, middle), rule(middle, high)
+        peak = np.max([peak, left_peak, right_peak], axis=0)
+        change = float(np.max(np.abs(left + right - coarse) / np.where(peak > 0, peak, 1)))
+        if change > _TOLERANCE and budget > len(pending):
+            pending += [(low, middle, left), (middle, high, right)]
+        else:
+            total, doubt = total + left + right, math.hypot(doubt, change)
+    _warn_if_unconverged(doubt)
+    return np.moveaxis(total, 0, -1)
+
+
+def _warn_if_unconverged(doubt: float) -> None:
+    if doubt > 1e-6:
+        warnings.warn(
+            f"the quadrature is only good to about {doubt:.0e} of the peak stress; "
+            "give a stress with many jumps or kinks as a Profile, which is integrated exactly",
+            AccuracyWarning,
+            stacklevel=2,
+        )

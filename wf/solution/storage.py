@@ -1,0 +1,121 @@
+"""The saved case: one JSON object, with a version and a checksum. See docs/file-formats.md."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wf.cracks.geometry import Geometry
+from wf.errors import InputError
+from wf.numerics import Array
+from wf.output import check_folder, write_atomically
+from wf.solution.front import FrontValues
+from wf.solution.solution import Estimate, Solution
+
+KIND = "femref case"
+FORMAT = 1
+
+_HEAD = 200
+
+
+def dumps(solution: Solution) -> str:
+    front = solution.energy.values
+    content = {
+        "geometry": asdict(solution.geometry),
+        "dofs": solution.dofs,
+        "provenance": dict(solution.provenance),
+        "warnings": list(solution.warnings),
+        "angles": front.angles.tolist(),
+        "order": front.order,
+        "energy": _estimate(solution.energy),
+        "displacement": _rounded(solution.displacement.samples, 7),
+        "loads": {name: _estimate(load) for name, load in solution.loads.items()},
+        "t_stress": {name: _estimate(value) for name, value in solution.t_stress.items()},
+        "moments": None if solution.moments is None else _rounded(solution.moments.samples, 9),
+    }
+    record = {"kind": KIND, "format": FORMAT, "sha256": _checksum(content), "case": content}
+    return json.dumps(record, separators=(",", ":"), allow_nan=False) + "\n"
+
+
+def loads(text: str | bytes, name: str = "the case") -> Solution:
+    remedy = "make it again with femref solve --save"
+    try:
+        record = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} is not a whole saved case; {remedy}") from None
+    if not isinstance(record, dict) or record.get("kind") != KIND:
+        raise InputError(f"{name} is not a saved case; {remedy}")
+    if record.get("format") != FORMAT:
+        raise InputError(
+            f"{name} has format {record.get('format')!r}, and this release reads up to {FORMAT}; "
+            "upgrade femref"
+        )
+    if record.get("sha256") != _checksum(record.get("case")):
+        raise InputError(f"{name} is damaged or was edited: its checksum is wrong; {remedy}")
+    return _solution(record["case"])
+
+
+def is_case(content: bytes) -> bool:
+    """Whether a file's content begins like a saved case, in any encoding."""
+    return KIND.encode() in content[:_HEAD].replace(b"\0", b"")
+
+
+def load(path: Path) -> Solution:
+    try:
+        return loads(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+
+
+def check_target(path: Path, geometry: Geometry) -> None:
+    """Refuse a path that cannot be written, or whose file would be a loss."""
+    check_folder(path)
+    if path.exists() and path.stat().st_size:
+        with path.open("rb") as file:
+            stored = load(path).geometry if is_case(file.read(_HEAD)) else None
+        if stored != geometry:
+            holds = "is not a saved case" if stored is None else f"holds another crack ({stored})"
+            raise InputError(f"{path} exists and {holds}; choose another name, or delete it")
+
+
+def save(solution: Solution, path: Path) -> None:
+    check_target(path, solution.geometry)
+    write_atomically(path, dumps(solution).encode())
+
+
+def _checksum(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _rounded(values: Array, decimals: int) -> Any:
+    return np.where(np.isnan(values), None, values.round(decimals)).tolist()  # type: ignore[call-overload]
+
+
+def _estimate(estimate: Estimate) -> dict[str, Any]:
+    return {"values": _rounded(estimate.values.samples, 10), "errors": _rounded(estimate.errors, 9)}
+
+
+def _solution(case: dict[str, Any]) -> Solution:
+    geometry = Geometry(**case["geometry"])
+
+    def values(samples: list[list[float]], factor: bool = True) -> FrontValues:
+        angles = np.array(case["angles"])
+        return FrontValues(geometry, angles, case["order"], np.array(samples, dtype=float), factor)
+
+    def estimate(stored: dict[str, Any], factor: bool = True) -> Estimate:
+        return Estimate(values(stored["values"], factor), np.array(stored["errors"], dtype=float))
+
+    return Solution(
+        geometry=geometry,
+        energy=estimate(case["energy"]),
+        displacement=values(case["displacement"]),
+        dofs=case["dofs"],
+        loads={name: estimate(load) for name, load in case["loads"].items()},
+        t_stress={name: estimate(value, factor=False) for name, value in case["t_stress"].items()},
+        moments=None if case["moments"] is None else values(case["moments"]),
+        provenance=case["provenance"],
+        warnings=tuple(case["warnings"]),
+    )

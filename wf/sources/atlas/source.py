@@ -1,0 +1,176 @@
+"""The atlas as a source of reference values. Its file is described in docs/file-formats.md."""
+
+import json
+import math
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import product
+from pathlib import Path
+from zipfile import BadZipFile
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+
+from wf.cracks.geometry import CYLINDER_CRACKS, SIDES, Geometry, shape_factor
+from wf.errors import InputError
+from wf.numerics import Array
+from wf.solution.front import POINTS, ellipse_factor
+from wf.sources.atlas import coordinates, series
+from wf.sources.base import Body, PointValues, Reference, Source
+from wf.sources.ranges import ROUNDING, Mask, Range, Ratios
+
+FORMAT = 1
+BODIES = tuple(
+    Body(crack, side, is_long, Geometry.nu)
+    for is_long in (False, True)
+    for crack, side in [*product(CYLINDER_CRACKS, SIDES), ("plate", None)]
+)
+FRONT_ERROR = 2
+"""Along the front, the error is this many times the larger relative one of A and B."""
+
+
+@cache
+def open_atlas() -> Source:
+    """Finite-element G and weight functions for any pipe or plate with a surface crack."""
+    return read_atlas(Path(__file__).with_name("atlas.npz"))
+
+
+def read_atlas(path: Path) -> Source:
+    """An atlas that `femref atlas` wrote. Each of its arrays is read when it is first needed."""
+
+    @cache
+    def array(name: str) -> Array:
+        try:
+            with np.load(path, allow_pickle=False) as archive:
+                return archive[name]
+        except (OSError, ValueError, KeyError, EOFError, BadZipFile, zlib.error) as error:
+            raise InputError(f"{path} is not a whole atlas ({error}); make it again") from None
+
+    version = json.loads(str(array("about")))["format"]
+    if version != FORMAT:
+        raise InputError(f"{path} has format {version}, not {FORMAT}; upgrade femref")
+    return Source("the atlas", tuple(_Sheet(body, array) for body in BODIES))
+
+
+def array_name(body: Body, part: str) -> str:
+    return "-".join(filter(None, ["long" * body.is_long, body.crack, body.side, part]))
+
+
+def scale(a_c: Array | float, angle: float) -> Array:
+    """G over this is smooth: it takes out the kink of Q at a/c = 1, and Irwin's f."""
+    return np.sqrt(shape_factor(a_c)) * ellipse_factor(a_c, angle)
+
+
+class _Fitting(Range):
+    """The range of a circumferential crack, which must also leave some of the circumference."""
+
+    def __init__(self, side: str | None, **bounds: tuple[float, float]) -> None:
+        super().__init__(**bounds)
+        self._side = side
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}, up to {coordinates.CIRCUMFERENCE:.0%} of the circumference"
+
+    def outside(self, ratios: Ratios) -> tuple[Mask, str]:
+        mask, reason = super().outside(ratios)
+        c_t = ratios["a_t"] / ratios["a_c"]
+        share = np.asarray(coordinates.circumference_share(self._side, c_t, ratios["ri_t"]))
+        beyond = share > coordinates.CIRCUMFERENCE * (1 + ROUNDING)
+        if beyond.any() and not reason:
+            reason = (
+                f"a crack round {share[beyond].flat[0]:.1%} of the circumference is beyond the "
+                f"{coordinates.CIRCUMFERENCE:.0%}"
+            )
+        return mask | beyond, reason
+
+
+@dataclass(frozen=True, eq=False)
+class _Sheet:
+    """The atlas's series for one type of crack."""
+
+    body: Body
+    array: Callable[[str], Array]
+
+    @property
+    def range(self) -> Range:
+        bounds = {} if self.body.is_long else {"a_c": coordinates.A_C}
+        bounds["a_t"] = coordinates.A_T
+        if self.body.side:
+            bounds["ri_t"] = (coordinates.SMALLEST_RI_T, math.inf)
+        if self.body.crack == "circumferential" and not self.body.is_long:
+            return _Fitting(self.body.side, **bounds)
+        return Range(**bounds)
+
+    def evaluate(self, ratios: Ratios) -> Reference:
+        lookup = _Lookup(self, ratios["a_t"].shape, *self._place(ratios))
+        if self.body.is_long:
+            return Reference(lookup.point("deepest"))
+        return Reference(lookup.point("deepest"), lookup.point("surface"), front=lookup.front)
+
+    def _place(self, ratios: Ratios) -> tuple[Array, Array]:
+        """The cracks' a/c, and their points in the cube, both flat."""
+        a_t = ratios["a_t"].ravel()
+        cube = np.array([np.zeros(len(a_t)), coordinates.depth_coordinate(a_t), np.zeros(len(a_t))])
+        a_c, c_t = np.zeros(len(a_t)), np.full(len(a_t), np.inf)
+        if not self.body.is_long:
+            a_c = ratios["a_c"].ravel()
+            cube[0], c_t = coordinates.shape_coordinate(a_c), a_t / a_c
+        if self.body.side:
+            ri_t = ratios["ri_t"].ravel()
+            cube[2] = coordinates.curvature_coordinate(self.body.crack, self.body.side, c_t, ri_t)
+        return a_c, cube
+
+
+@dataclass(frozen=True, eq=False)
+class _Lookup:
+    """Some cracks on a sheet. The series are of a size's logarithm, and of all else over it."""
+
+    sheet: _Sheet
+    shape: tuple[int, ...]
+    a_c: Array
+    cube: Array
+
+    def point(self, point: str) -> PointValues:
+        size = self._size(POINTS[point])
+
+        @cache
+        def moments(count: int) -> Array:
+            return self._summed(self._array(f"{point}-moments")[..., :count], size)
+
+        G = self._summed(self._array(point), size)
+        return PointValues(G, self._shaped(self._error(point) * size), moments=moments)
+
+    def front(self, angle: float) -> PointValues:
+        if angle < coordinates.ANGLES[0]:
+            raise InputError(
+                f"the atlas has no pointwise K within {coordinates.ANGLES[0]:g} degrees of the "
+                f"surface, so none at {angle:g}; give 0 for the surface value"
+            )
+        stored = self._array("front")
+        (weights,) = chebvander(coordinates.angle_coordinate(angle), stored.shape[-1] - 1)
+        size = self._size(angle)
+        error = FRONT_ERROR * np.maximum(self._error("deepest"), self._error("surface"))
+        return PointValues(self._summed(stored @ weights, size), self._shaped(error * size))
+
+    def _summed(self, coefficients: Array, size: Array) -> Array:
+        return self._shaped(series.evaluate(coefficients, self.cube) * size)
+
+    def _size(self, angle: float) -> Array:
+        """[crack, 1]: G0 at A, carried to the angle by the known factors."""
+        return self._smooth_size * scale(self.a_c, angle)[:, None]
+
+    @cached_property
+    def _smooth_size(self) -> Array:
+        return np.exp(series.evaluate(self._array("size"), self.cube))
+
+    def _error(self, point: str) -> Array:
+        """As a share of the size."""
+        return series.between_nodes(self._array(f"{point}-error"), self.cube)
+
+    def _array(self, part: str) -> Array:
+        return self.sheet.array(array_name(self.sheet.body, part))
+
+    def _shaped(self, values: Array) -> Array:
+        return values.reshape(*self.shape, -1)

@@ -1,0 +1,1 @@
+"""Weight functions: series, their calibration, and the true one from its moments."""

@@ -1,0 +1,28 @@
+"""The polynomial pressures whose G values stand for a true weight function."""
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from wf.cracks.geometry import Geometry
+from wf.numerics import Array
+
+FIELD_DEGREE = 8
+"""The total degree in x and z."""
+PROFILE_DEGREE = 12
+"""The degree in x alone."""
+
+
+def terms(geometry: Geometry) -> list[tuple[int, int]]:
+    """The (i, j) of each pressure P_i(2 x/a - 1) P_j(z/c), with P Legendre's polynomials.
+
+    This order is part of the stored format. Those in x alone come first.
+    """
+    across = range(1, 1 if geometry.is_long else FIELD_DEGREE + 1)
+    in_depth = [(i, 0) for i in range(PROFILE_DEGREE + 1)]
+    return in_depth + [(i, j) for j in across for i in range(FIELD_DEGREE + 1 - j)]
+
+
+def pressures(geometry: Geometry, x: Array, z: Array) -> Array:
+    """All the pressures, on a new last axis, at the points (x/a, z/c)."""
+    i, j = np.transpose(terms(geometry))
+    return legvander(2 * x - 1, PROFILE_DEGREE)[..., i] * legvander(z, FIELD_DEGREE)[..., j]
