@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from femref.checks.published import PublishedValue, read_published
+from femref.solving.analysis import body_loads
 from femref.solving.limits import check_range
 from femref.study import compute_cases
 from wf.errors import AccuracyWarning, InputError
-from wf.solution.front import POINTS
 from wf.solution.solution import Solution
 
 SELECTORS = ("crack", "side", "ri_t", "a_c", "a_t", "point", "load")
@@ -126,9 +126,9 @@ def _is_one_of(cell: float | str | None, wanted: Collection[float | str]) -> boo
 
 def _why_not(value: PublishedValue) -> str | None:
     geometry = value.geometry
-    if geometry.is_long and value.point == "surface":
-        return "a long crack has no surface point"
-    if value.load == "bending" and (geometry.crack != "circumferential" or geometry.is_long):
+    if value.point not in geometry.outline.points:
+        return f"a long crack has no {value.point} point"
+    if value.load == "bending" and value.load not in body_loads(geometry):
         return "bending is computed for semi-elliptical circumferential cracks only"
     try:
         check_range(geometry)
@@ -143,6 +143,6 @@ def difference(value: PublishedValue, solution: Solution) -> Difference:
         if value.load == "bending"
         else (solution.energy, int(value.load))
     )
-    angle = POINTS[value.point]
+    angle = value.geometry.outline.points[value.point]
     computed, error = estimate.at(angle)[0, column], estimate.error_at(angle)[0, column]
     return Difference(value, float(computed), float(error))

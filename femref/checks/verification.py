@@ -10,8 +10,8 @@ from scipy.special import ellipe
 
 from femref.solving.solve import solve
 from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import ellipse_factor
 from wf.numerics import Array
-from wf.solution.front import ellipse_factor
 
 FRONT = np.linspace(0, 90, 37)
 THICK = 0.02

@@ -38,7 +38,7 @@ def calculix_command(as_json: bool, **case: Any) -> None:
     """
     geometry = options.take_geometry(case)
     theirs, ours = femref.read_calculix(geometry, **case), femref.solve(geometry, case["quality"])
-    points = {"deepest": 90} | ({} if geometry.is_long else {"surface": 0})
+    points = geometry.outline.points
     results = {
         name: {point: values.at(angle)[0].tolist() for point, angle in points.items()}
         for name, values in (("calculix", theirs), ("femref", ours.energy))

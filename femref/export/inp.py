@@ -9,9 +9,9 @@ from femref.export.serendipity import completion, straighten_tip
 from femref.export.vtu import node_order
 from femref.fem.restraints import held_displacements
 from femref.mesh.blocks import Indices
-from femref.mesh.body import X, Y
 from femref.mesh.mesh import Mesh
 from femref.solving.analysis import POWERS, crack_face
+from wf.cracks.bodies import X, Y
 from wf.numerics import Array
 
 # Corners and mid-sides in Abaqus's order, in the notation of `femref.export.vtu`.

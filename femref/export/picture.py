@@ -7,8 +7,8 @@ import numpy as np
 
 from femref.fem.element import lagrange
 from femref.mesh.blocks import Indices
-from femref.mesh.body import X, Y, Z
 from femref.mesh.mesh import Mesh
+from wf.cracks.bodies import X, Y, Z
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

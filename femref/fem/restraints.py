@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from femref.mesh.body import X, Z
 from femref.mesh.mesh import Mask, Mesh
+from wf.cracks.bodies import X, Z
 
 
 def held_displacements(mesh: Mesh, odd: bool = False) -> Mask:

@@ -19,8 +19,8 @@ from femref.fracture.face import Face
 from femref.fracture.front import FrontLine
 from femref.fracture.near_front import opening_method
 from femref.mesh.blocks import Indices
-from femref.mesh.body import Y
 from femref.mesh.mesh import Mesh
+from wf.cracks.bodies import Y
 from wf.errors import ComputationError
 from wf.numerics import Array
 

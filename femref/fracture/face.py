@@ -7,8 +7,8 @@ import numpy as np
 from femref.fem.elasticity import girth
 from femref.fem.element import Cells
 from femref.mesh.blocks import Indices
-from femref.mesh.body import Y
 from femref.mesh.mesh import Mesh
+from wf.cracks.bodies import Y
 from wf.numerics import Array
 
 
@@ -31,9 +31,8 @@ class Face:
         cells = Cells(np.delete(mesh.points, Y, axis=1)[nodes], mesh.degree, points)
         flat = cells.values @ mesh.flat[nodes]
         x, z = flat[..., 0], flat[..., -1]
-        return cls(
-            mesh, nodes, cells, x / geometry.a_t, z / geometry.c_t, cells.dx * girth(mesh, x)
-        )
+        dx = cells.dx * girth(mesh, x)
+        return cls(mesh, nodes, cells, *geometry.outline.load_coordinates(x, z), dx)
 
     def forces(self, pressure: Array) -> Array:
         """The nodal forces (node, i, l) that open the crack."""

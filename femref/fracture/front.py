@@ -11,10 +11,10 @@ import numpy as np
 from femref.fem.elasticity import girth
 from femref.fem.element import lagrange
 from femref.mesh.blocks import Indices
-from femref.mesh.body import X, Z
 from femref.mesh.mesh import Mesh
+from wf.cracks.bodies import X, Z
 from wf.numerics import Array, gauss
-from wf.solution.front import FrontValues, ellipse_factor
+from wf.solution.front import FrontValues
 
 SAMPLE_ORDER = 6
 """Intervals between the stored samples in each cell, whatever the mesh's degree."""
@@ -76,7 +76,7 @@ class FrontLine:
         cell = np.minimum(place.astype(int), count - 1)
         shape, _ = lagrange(self.mesh.degree, place - cell)
         if factor:
-            shape *= ellipse_factor(geometry.a_c, np.degrees(phi)) / self.factor[self.cells[cell]].T
+            shape *= geometry.outline.factor(np.degrees(phi)) / self.factor[self.cells[cell]].T
         samples = np.einsum("nq,qnl->ql", shape, nodal[self.cells[cell]])
         return FrontValues(geometry, np.degrees(phi), SAMPLE_ORDER, samples, factor)
 
@@ -85,4 +85,4 @@ class FrontLine:
         layout = self.mesh.layout
         assert layout.front is not None
         phi = layout.front.angle(layout.stations[:-1, None] + np.diff(layout.stations)[:, None] * x)
-        return ellipse_factor(layout.body.geometry.a_c, np.degrees(phi))
+        return layout.front.shape.factor(np.degrees(phi))

@@ -8,8 +8,8 @@ import numpy as np
 from femref.fem.elasticity import girth
 from femref.fracture.front import FrontLine
 from femref.mesh.blocks import Indices
-from femref.mesh.body import X, Y
 from femref.mesh.mesh import Mesh
+from wf.cracks.bodies import X, Y
 from wf.numerics import Array
 
 

@@ -1,8 +1,7 @@
 """The modelled quarter of each body: its extent in the flat frame, its bend and its held faces.
 
-The flat frame has x along the depth, y normal to the crack and z along the surface, with t = 1.
-A crack type is one row of `_TYPES`. Bending keeps the origin at the crack's centre and the
-crack in the plane y = 0, so a cylinder's axis lies at x = -Ri (inside) or x = Ri + t (outside).
+The frame is that of `wf.cracks.bodies`, with t = 1. Bending keeps the origin at the crack's centre
+and the crack in the plane y = 0, so a cylinder's axis lies at x = -Ri (inside) or x = Ri + t.
 """
 
 import math
@@ -10,21 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wf.cracks.bodies import X, Y, Z, outwards
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 
-X, Y, Z = 0, 1, 2
-
-# The flat axis that is bent round the cylinder, and the faces that are planes of symmetry, each
-# with the displacement that it holds. The ligament is held in every body.
-_TYPES: dict[str, tuple[int | None, dict[str, int]]] = {
-    "axial": (Y, {"z_start": Z, "y_end": Y}),
-    "circumferential": (Z, {"z_start": Z, "z_end": Z}),
-    "plate": (None, {"z_start": Z}),
-    "corner": (None, {}),
-    "embedded": (None, {"z_start": Z, "x_start": X}),
-    "pair": (None, {"z_start": Z, "x_end": X}),
-}
+SAINT_VENANT = 6
+"""The walls over which a long crack's disturbance dies away in a plate."""
+SHELL_DECAY = 8
+"""The lengths sqrt(R t) over which the wall's bending beside a 360-degree crack dies away."""
+LEAST_EXTENT = 3
+"""The walls that an endless body has beyond twice the crack's half-length, at the least."""
+DIPOLE_REACH = 80
+"""In roots of the crack's strength. A free edge that far off changes K by 1 / 80^2, or 0.02%."""
+LARGEST_EXTENT = 1000
+"""In walls. Further out, the wall's bending stiffness drowns in its thickness's round-off."""
 
 
 @dataclass(frozen=True)
@@ -39,51 +37,38 @@ class Body:
     def of(cls, geometry: Geometry, reach: float = 1.0) -> "Body":
         """The quarter of `geometry`. `reach` scales the stand-in for an endless extent."""
         endless = reach * _endless(geometry)
-        half_length = min(endless, (geometry.length or math.inf) / 2)
-        half_circle = math.pi * geometry.r0_t
-        if geometry.crack == "axial":
-            return cls(geometry, half_circle, half_length)
-        return cls(geometry, half_length, endless if geometry.ri_t is None else half_circle)
-
-    @property
-    def bent_axis(self) -> int | None:
-        return _TYPES[self.geometry.crack][0]
-
-    @property
-    def symmetry_planes(self) -> dict[str, int]:
-        return _TYPES[self.geometry.crack][1]
+        extents = {Y: endless, Z: endless}
+        extents[geometry.body.length_axis] = min(endless, (geometry.length or math.inf) / 2)
+        extents |= dict.fromkeys(geometry.body.bent, math.pi * geometry.r0_t)
+        return cls(geometry, extents[Y], extents[Z])
 
     @property
     def curvature(self) -> float:
         """1 / R0: positive where the radius grows with depth, and 0 for a plate."""
-        return (-1 if self.geometry.side == "outside" else 1) / self.geometry.r0_t
+        return outwards(self.geometry.side) / self.geometry.r0_t
 
     @property
     def is_axisymmetric(self) -> bool:
-        return self.geometry.is_long and self.bent_axis == Z
+        return self.geometry.is_long and self.geometry.body.crack_runs_round
 
     def radius(self, axis: int) -> float:
         """The radius to which a flat `axis` is bent; infinite if it stays straight."""
-        return self.geometry.r0_t if axis == self.bent_axis else math.inf
+        return self.geometry.r0_t if axis in self.geometry.body.bent else math.inf
 
-    def bend(self, flat: Array) -> Array:
-        """Points of the flat frame, (x, y[, z]) on the last axis, in the real body."""
-        axis, k, bent = self.bent_axis, self.curvature, flat.copy()
-        if axis is not None and axis < flat.shape[-1]:
-            x, theta = flat[..., X], k * flat[..., axis]
-            bent[..., X] = x * np.cos(theta) - 2 * np.sin(theta / 2) ** 2 / k
-            bent[..., axis] = (x + 1 / k) * np.sin(theta)
-        return bent
+    def bend(self, flat: Array, motion: Array) -> tuple[Array, Array]:
+        """Flat points, (x, y[, z]) on the last axis, and small motions of them, in the real body.
 
-    def bend_motion(self, flat: Array, motion: Array) -> Array:
-        """A small motion of flat points, in the real body: the derivative of `bend`."""
-        axis, k, bent = self.bent_axis, self.curvature, motion.copy()
-        if axis is not None and axis < flat.shape[-1]:
-            theta = k * flat[..., axis]
-            radial, around = motion[..., X], (1 + k * flat[..., X]) * motion[..., axis]
-            bent[..., X] = radial * np.cos(theta) - around * np.sin(theta)
-            bent[..., axis] = radial * np.sin(theta) + around * np.cos(theta)
-        return bent
+        Each bent axis turns them about the centre of curvature. Two turns would make a sphere.
+        """
+        k, points, motion = self.curvature, flat.copy(), motion.copy()
+        for axis in (axis for axis in self.geometry.body.bent if axis < flat.shape[-1]):
+            x, theta = points[..., X].copy(), k * flat[..., axis]
+            radial, around = motion[..., X].copy(), (1 + k * x) * motion[..., axis]
+            points[..., X] = x * np.cos(theta) - 2 * np.sin(theta / 2) ** 2 / k
+            points[..., axis] = (x + 1 / k) * np.sin(theta)
+            motion[..., X] = radial * np.cos(theta) - around * np.sin(theta)
+            motion[..., axis] = radial * np.sin(theta) + around * np.cos(theta)
+        return points, motion
 
 
 def truncation_error(body: Body) -> float:
@@ -91,9 +76,9 @@ def truncation_error(body: Body) -> float:
     geometry = body.geometry
     if geometry.is_long:
         return 0.0
-    extent = body.z_end if geometry.crack == "axial" else body.y_end
+    extent = body.z_end if geometry.body.length_axis == Z else body.y_end
     is_whole = geometry.length == 2 * extent
-    if geometry.ri_t is None and (is_whole or body.z_end < extent):
+    if not geometry.body.is_curved and (is_whole or body.z_end < extent):
         extent, is_whole = body.z_end, False
     return 0.0 if is_whole else _strength(geometry) / extent**2
 
@@ -109,7 +94,6 @@ def _strength(geometry: Geometry) -> float:
 def _endless(geometry: Geometry) -> float:
     """A half-length or half-width beyond which more material no longer changes K."""
     if geometry.is_long:
-        # A 360-degree crack bends the wall, which dies away over a few sqrt(R t).
-        return 6 + 8 * math.sqrt(geometry.ri_t or 0)
-    # Past 1000 t the wall's bending stiffness drowns in the round-off of its thickness stiffness.
-    return min(3 + 2 * geometry.c_t + 80 * math.sqrt(_strength(geometry)), 1000)
+        return SAINT_VENANT + SHELL_DECAY * math.sqrt(geometry.ri_t or 0)
+    reach = DIPOLE_REACH * math.sqrt(_strength(geometry))
+    return min(LEAST_EXTENT + 2 * geometry.c_t + reach, LARGEST_EXTENT)

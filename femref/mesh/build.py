@@ -3,11 +3,12 @@
 import numpy as np
 
 from femref.mesh.blocks import Indices, mesh_blocks
-from femref.mesh.body import Body, X, Y, Z
+from femref.mesh.body import Body
 from femref.mesh.layout import Layout, lay_out
 from femref.mesh.mesh import Mesh, squeezed
 from femref.mesh.section import Section
 from femref.mesh.settings import MeshSettings
+from wf.cracks.bodies import X, Y, Z
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 
@@ -21,7 +22,7 @@ def build_mesh(geometry: Geometry, settings: MeshSettings) -> Mesh:
     cells = cells[~squeezed(cells.reshape(-1, *[settings.degree + 1] * logical.shape[1]))]
     used, cells = np.unique(cells, return_inverse=True)
     flat, motion = _place(layout, logical[kept[used]])
-    points, advance = layout.body.bend(flat), layout.body.bend_motion(flat, motion)
+    points, advance = layout.body.bend(flat, motion)
     return Mesh(layout, settings.degree, cells, flat, points, tied[kept[used]], advance)
 
 
@@ -29,16 +30,16 @@ def _place(layout: Layout, logical: Array) -> tuple[Array, Array]:
     """The nodes in the flat frame, and their motion there when the front advances."""
     u, v, front = logical[:, 0], logical[:, 1], layout.front
     if front is None:
-        a = np.full(len(u), layout.body.geometry.a_t)
+        a = np.full(len(u), layout.body.geometry.outline.a)
         section = Section(layout, u, v, a, 1 - a)
         n, y = section.place()
         return np.column_stack([a + n, y]), np.outer(section.extension(), [1, 0])
     w, slice_of = np.unique(logical[:, 2].round(7), return_inverse=True)
     phi = front.angle(np.interp(w, range(len(layout.stations)), layout.stations))
-    inner, outer = front.inner_length(phi)[slice_of], front.outer_length(phi)[slice_of]
-    section, normal = Section(layout, u, v, inner, outer), front.normal(phi)[slice_of]
+    inner, outer = front.shape.inner_length(phi)[slice_of], front.outer_length(phi)[slice_of]
+    section, normal = Section(layout, u, v, inner, outer), front.shape.normal(phi)[slice_of]
     n, y = section.place()
-    flat = np.insert(front.point(phi)[slice_of] + n[:, None] * normal, Y, y, axis=1)
+    flat = np.insert(front.shape.point(phi)[slice_of] + n[:, None] * normal, Y, y, axis=1)
     far = u > layout.blocks.edge
     flat[far] = _far_block(layout, flat[far], u[far], w[slice_of][far])
     return flat, np.insert(section.extension()[:, None] * normal, Y, 0, axis=1)
@@ -63,7 +64,7 @@ def _tie(layout: Layout, logical: Array) -> Array:
     tied[(v >= layout.plain_v) & (u < last_column + 1e-6), 0] = innermost
     if layout.front is not None:
         tied[(u >= layout.plain_u) & (logical[:, 2] <= b.far_stations - layout.wall_cells), 2] = 0
-        if layout.front.a == layout.front.c:
+        if layout.front.is_circle:
             tied[tied[:, 0] == innermost, 2] = 0  # A circle's normals all end at its centre.
     return tied
 

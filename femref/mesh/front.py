@@ -1,18 +1,20 @@
-"""The quarter of the crack front in the flat frame, and how far its normals run."""
+"""The modelled part of the crack front: a coordinate along it, and how far its normals run."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import ellipj, ellipk, ellipkinc
 
-from femref.mesh import elliptic
+from wf.cracks.shapes import Swept
 from wf.numerics import Array
 
 
 @dataclass(frozen=True)
 class Front:
-    """The ellipse x = a sin(phi), z = c cos(phi) in a wall of thickness 1.
+    """A shape's front in a wall of thickness 1.
 
     Outwards a normal ends on the back wall x = 1 or on the plane z = `z_end`.
 
@@ -21,59 +23,50 @@ class Front:
     logarithmically, so K is a smooth function of it for any a/c.
     """
 
-    a: float
-    c: float
+    shape: Swept
     z_end: float
 
     @property
-    def _ratio(self) -> float:
-        return min(self.a, self.c) / max(self.a, self.c)
+    def is_circle(self) -> bool:
+        """Whether the inward normals all end in one point."""
+        return self.shape.a == self.shape.c
+
+    @cached_property
+    def _parameter(self) -> float:
+        """The m of the elliptic integrals."""
+        shorter, longer = sorted([self.shape.a, self.shape.c])
+        return 1 - (shorter / longer) ** 2
 
     @cached_property
     def span(self) -> float:
-        return float(elliptic.integral(np.pi / 2, self._ratio))
+        return float(ellipk(self._parameter))
 
     def angle(self, s: ArrayLike) -> Array:
         """The angle phi, in radians, at `s`; exactly 0 and pi/2 at the ends."""
         s = np.asarray(s, dtype=float)
-        if self.a <= self.c:
-            phi = np.pi / 2 - elliptic.amplitude(self.span - s, self._ratio)
+        if self.shape.a <= self.shape.c:
+            phi = np.pi / 2 - ellipj(self.span - s, self._parameter)[3]
         else:
-            phi = elliptic.amplitude(s, self._ratio)
+            phi = ellipj(s, self._parameter)[3]
         return np.where(s <= 0, 0.0, np.where(s >= self.span, np.pi / 2, phi))
 
     def position(self, phi: ArrayLike) -> Array:
         """The inverse of `angle`."""
         phi = np.asarray(phi, dtype=float)
-        if self.a <= self.c:
-            return self.span - elliptic.integral(np.pi / 2 - phi, self._ratio)
-        return elliptic.integral(phi, self._ratio)
-
-    def point(self, phi: Array) -> Array:
-        """The front's (x, z), on the last axis."""
-        return np.stack([self.a * np.sin(phi), self.c * np.sin(np.pi / 2 - phi)], axis=-1)
-
-    def normal(self, phi: Array) -> Array:
-        """The outward unit normal's (x, z), on the last axis."""
-        normal = self.point(phi) * [self.c / self.a, self.a / self.c]
-        return normal / np.linalg.norm(normal, axis=-1, keepdims=True)
-
-    def inner_length(self, phi: Array) -> Array:
-        """The distance along the inward normal to the major axis. Normals never cross before."""
-        speed = np.hypot(self.c * np.sin(phi), self.a * np.cos(phi))
-        return min(self.a, self.c) / max(self.a, self.c) * speed
+        if self.shape.a <= self.shape.c:
+            return self.span - ellipkinc(np.pi / 2 - phi, self._parameter)
+        return ellipkinc(phi, self._parameter)
 
     def outer_length(self, phi: Array) -> Array:
         """The distance along the outward normal to the back wall or to z = `z_end`."""
-        return 1 / np.max(self.normal(phi) / ([1.0, self.z_end] - self.point(phi)), axis=-1)
+        return 1 / np.max(self._nearness(phi), axis=-1)
 
     @cached_property
     def corner(self) -> float:
         """The `s` of the normal that meets the corner of the back wall and z = `z_end`."""
-        low, high = 0.0, np.pi / 2
-        for _ in range(10):  # A search, because importing scipy.optimize costs more than a solve.
-            phi = np.linspace(low, high, 65)
-            to_wall, to_end = (self.normal(phi) / ([1.0, self.z_end] - self.point(phi))).T
-            before = np.count_nonzero(to_wall[1:-1] <= to_end[1:-1])
-            low, high = phi[before : before + 2]
-        return float(self.position(low))
+        phi = brentq(lambda phi: np.subtract(*self._nearness(phi)), 0, np.pi / 2, xtol=1e-18)
+        return float(self.position(phi))
+
+    def _nearness(self, phi: Array) -> Array:
+        """One over the distance along the normal to the back wall, and to z = `z_end`."""
+        return self.shape.normal(phi) / ([1.0, self.z_end] - self.shape.point(phi))

@@ -6,14 +6,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from femref.mesh.blocks import Blocks
-from femref.mesh.body import Body, Y, Z
+from femref.mesh.body import Body
 from femref.mesh.front import Front
 from femref.mesh.settings import MeshSettings
-from femref.mesh.stations import front_stations, graded
+from femref.mesh.stations import NEAR_ARC, front_stations, graded
+from wf.cracks.bodies import Y, Z
+from wf.cracks.shapes import Swept
 from wf.numerics import Array
 
 PLAIN_WALL = 0.8
 """Beyond this distance from the crack the stress is smooth through the wall."""
+WEB_DEPTH = 0.7
+"""In crack depths: where the stretch of y is taken, as a mean for the whole front."""
+SECTION_HEIGHT = 0.9
+"""Of the geometric mean of the least and the largest ligament, so that shells are near square."""
+WEB_SLACK = 0.7
+"""The share of a cell's growth by which the web stretches, which spares a nearly empty shell."""
+LEAST_BEYOND = 0.35
+"""The walls that the normals run past the crack's end, however thin the ligament is."""
+SLIVER = 1.5
+"""If the body ends within this many times that run, the normals go on to its end."""
 
 
 @dataclass(frozen=True)
@@ -51,20 +63,21 @@ class Layout:
 
 
 def lay_out(body: Body, settings: MeshSettings) -> Layout:
-    a, c = body.geometry.a_t, body.geometry.c_t
-    if body.geometry.is_long:
-        front, stations, far_stations, z_levels = None, np.zeros(1), 0, np.zeros(1)
-        inner, outer = np.array([a]), np.array([1 - a])
-    else:
-        front = Front(a, c, _end_of_normals(body, settings))
+    shape = body.geometry.outline
+    a, c = shape.a, shape.c
+    if isinstance(shape, Swept):
+        front = Front(shape, _end_of_normals(body, settings))
         stations, far_stations = front_stations(front, body, settings)
         z_levels = c + graded(front.z_end - c, body.z_end - c, Z, body, settings)
         phi = front.angle(stations)
-        inner, outer = front.inner_length(phi), front.outer_length(phi)
+        inner, outer = shape.inner_length(phi), front.outer_length(phi)
+    else:
+        front, stations, far_stations, z_levels = None, np.zeros(1), 0, np.zeros(1)
+        inner, outer = np.array([a]), np.array([1 - a])
     # One height serves all sections, so that the layers above them are flat.
-    stretch = 1 + 0.7 * a * body.curvature * (body.bent_axis == Y)
-    room = min(0.6 * settings.arc * body.radius(Y), body.y_end / 2)
-    height = min(0.9 * math.sqrt(outer.min() * outer.max()), room * stretch)
+    stretch = 1 + WEB_DEPTH * a * body.curvature * (Y in body.geometry.body.bent)
+    room = min(NEAR_ARC * settings.arc * body.radius(Y), body.y_end / 2)
+    height = min(SECTION_HEIGHT * math.sqrt(outer.min() * outer.max()), room * stretch)
     y_levels = graded(height / stretch, body.y_end, Y, body, settings)
     outwards = max(np.max(outer / np.minimum(inner, height)), 2 * height / outer.min())
     blocks = Blocks(
@@ -83,8 +96,8 @@ def lay_out(body: Body, settings: MeshSettings) -> Layout:
 
 
 def _cells_beyond_web(ratio: float, settings: MeshSettings) -> int:
-    """The cells to a boundary `ratio` times as far as the nearest. The web stretches a little."""
-    return max(0, math.ceil(math.log(ratio) / math.log(settings.growth) - 0.7))
+    """The cells to a boundary `ratio` times as far as the nearest."""
+    return max(0, math.ceil(math.log(ratio) / math.log(settings.growth) - WEB_SLACK))
 
 
 def _first_plain(distances: Array) -> float:
@@ -95,5 +108,5 @@ def _first_plain(distances: Array) -> float:
 def _end_of_normals(body: Body, settings: MeshSettings) -> float:
     """The z at which the outward normals stop: a ligament past the crack, or the body's end."""
     a, c = body.geometry.a_t, body.geometry.c_t
-    beyond = min(max(1 - a, 0.35), 0.6 * settings.arc * body.radius(Z))
-    return body.z_end if body.z_end - c < 1.5 * beyond else c + beyond
+    beyond = min(max(1 - a, LEAST_BEYOND), NEAR_ARC * settings.arc * body.radius(Z))
+    return body.z_end if body.z_end - c < SLIVER * beyond else c + beyond

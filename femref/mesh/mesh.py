@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from femref.mesh.blocks import Indices
-from femref.mesh.body import Body, Y
+from femref.mesh.body import Body
 from femref.mesh.layout import Layout
+from wf.cracks.bodies import Y
 from wf.numerics import Array
 
 Mask = NDArray[np.bool_]
@@ -55,7 +56,7 @@ class Mesh:
     @property
     def held_faces(self) -> dict[str, int]:
         """The planes of symmetry, each with the displacement that it holds."""
-        planes = {"ligament": Y, **self.body.symmetry_planes}
+        planes = {"ligament": Y, **self.body.geometry.body.held}
         return {face: axis for face, axis in planes.items() if axis < self.dim}
 
     @property

@@ -1,6 +1,5 @@
 """One mesh, one factorisation, and every result that it gives."""
 
-import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -13,8 +12,8 @@ from femref.fracture.energy import EnergyMethod
 from femref.fracture.face import Face
 from femref.fracture.front import FrontLine
 from femref.fracture.near_front import opening_method, t_stress
-from femref.mesh.body import X
 from femref.mesh.mesh import Mesh
+from wf.cracks.bodies import X, radius_at
 from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 from wf.numerics import Array
@@ -64,7 +63,7 @@ def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
     K[:, has_even] = energy(u, even)
     if odd_solve:
         K[:, has_odd] += energy(odd_solve.result(), odd, odd=True)
-    G, u = line.values(K / normaliser(geometry)), u[..., POWERS]
+    G, u = line.values(K / geometry.outline.normaliser), u[..., POWERS]
     named = len(POWERS) + len(request.loads)
     return Analysis(
         mesh=mesh,
@@ -86,23 +85,22 @@ def crack_face(mesh: Mesh) -> Face:
 
 def opening_factors(line: FrontLine, displacements: Array) -> FrontValues:
     """G by the displacement method."""
-    return line.values(opening_method(line, displacements) / normaliser(line.mesh.body.geometry))
+    shape = line.mesh.body.geometry.outline
+    return line.values(opening_method(line, displacements) / shape.normaliser)
 
 
-def pipe_bending(geometry: Geometry) -> Pressure:
-    """A pipe's global bending stress: 1 at the outer radius in line with the crack's centre."""
-    assert geometry.ri_t is not None
-    outer_radius, outwards = geometry.ri_t + 1, 1 if geometry.side == "inside" else -1
+def body_loads(geometry: Geometry) -> dict[str, Pressure]:
+    """The named loads that are always solved for in this body."""
+    ri_t = geometry.ri_t
+    if ri_t is None or geometry.is_long or not geometry.body.takes_pipe_bending:
+        return {}
 
-    def stress(x: Array, z: Array) -> Array:
-        radius = geometry.r0_t + outwards * geometry.a_t * x
-        return radius * np.cos(geometry.c_t * z / geometry.r0_t) / outer_radius
+    def bending(x: Array, z: Array) -> Array:
+        """A pipe's global bending stress: 1 at the outer radius in line with the crack's centre."""
+        radius = radius_at(geometry.a_t * x, np.array(ri_t), 1, geometry.side)
+        return radius * np.cos(geometry.c_t * z / geometry.r0_t) / (ri_t + 1)
 
-    return stress
-
-
-def normaliser(geometry: Geometry) -> float:
-    return math.sqrt(math.pi * geometry.a_t / geometry.Q)
+    return {"bending": bending}
 
 
 def _pressures(face: Face, request: Request) -> tuple[Array, Array]:
@@ -117,7 +115,7 @@ def _pressures(face: Face, request: Request) -> tuple[Array, Array]:
         return np.concatenate(columns, axis=-1)
 
     here = at(face.z)
-    mirrored = at(-face.z) if "z_start" in face.mesh.body.symmetry_planes else here
+    mirrored = at(-face.z) if geometry.body.is_symmetric_in_z else here
     return (here + mirrored) / 2, (here - mirrored) / 2
 
 
@@ -130,6 +128,7 @@ def _evaluate(name: str, load: Pressure, x: Array, z: Array) -> Array:
 
 def _t_stress(line: FrontLine, displacements: Array) -> dict[str, FrontValues]:
     mesh = line.mesh
-    depth = mesh.flat[mesh.front_nodes, X] / mesh.body.geometry.a_t
+    front = mesh.flat[mesh.front_nodes]
+    depth, _ = mesh.body.geometry.outline.load_coordinates(front[:, X], front[:, -1])
     V11, V33 = t_stress(line, displacements, depth[:, None] ** POWERS)
     return {"V11": line.values(V11, factor=False), "V33": line.values(V33, factor=False)}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from wf.cracks.bodies import Z
 from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 
@@ -19,16 +20,16 @@ class Limit:
 
 
 def _gap(geometry: Geometry) -> float | None:
-    if geometry.crack == "circumferential" and not geometry.is_long:
+    if geometry.body.crack_runs_round and not geometry.is_long:
         return math.pi * geometry.r0_t - geometry.c_t
-    if geometry.crack == "axial" and geometry.length is not None:
+    if geometry.body.length_axis == Z and geometry.length is not None:
         return geometry.length / 2 - geometry.c_t
     return None
 
 
 def _is_ring(geometry: Geometry) -> bool:
     """A 360-degree crack's model does not go round the pipe, so it may be much thinner."""
-    return geometry.is_long and geometry.crack == "circumferential"
+    return geometry.is_long and geometry.body.crack_runs_round
 
 
 LARGEST_RI_T = 2000
@@ -57,7 +58,7 @@ LIMITS = (
         "", "the cells lock in a nearly incompressible material; give a lower ratio",
     ),
     Limit(
-        "length", lambda g: None if g.crack == "axial" else g.length, (0.5, math.inf),
+        "length", lambda g: None if g.body.length_axis == Z else g.length, (0.5, math.inf),
         (0.2, math.inf), "the body is a thin slice; give a longer one",
     ),
     Limit(

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from femref.fracture.energy import Unresolved
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import DEGREES, QUALITIES, MeshSettings, choose_settings
-from femref.solving.analysis import Analysis, Pressure, Request, analyse, pipe_bending
+from femref.solving.analysis import Analysis, Pressure, Request, analyse, body_loads
 from femref.solving.doubts import doubts
 from femref.solving.estimate import DegreeCheck
 from femref.solving.limits import check_range
@@ -107,7 +107,7 @@ def check_tolerance(tolerance: float | None) -> None:
 
 def relative_error(solution: Solution) -> float:
     """The largest estimated error at A and B, as a tolerance measures it."""
-    ends = [90] if solution.geometry.is_long else [0, 90]
+    ends = list(solution.geometry.outline.points.values())
     return float(np.max(solution.error(ends) / np.maximum(np.abs(solution.G(ends)), SMALL_G)))
 
 
@@ -134,8 +134,7 @@ def check_threads(threads: int | None) -> int:
 def _with_bending(geometry: Geometry, loads: Mapping[str, Pressure]) -> dict[str, Pressure]:
     if "bending" in loads:
         raise InputError("the load name 'bending' is taken by a pipe's bending; choose another")
-    has_bending = geometry.crack == "circumferential" and not geometry.is_long
-    return {**({"bending": pipe_bending(geometry)} if has_bending else {}), **loads}
+    return {**body_loads(geometry), **loads}
 
 
 def _ladder(settings: MeshSettings) -> Iterator[MeshSettings]:

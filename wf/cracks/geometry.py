@@ -1,26 +1,17 @@
-"""A cracked body, described by ratios, and the normalisation of K."""
+"""A cracked body, described by ratios."""
 
 import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import ArrayLike
-
+from wf.cracks.bodies import BODIES, SIDES, BodyType, Z, body_type, radius_at
+from wf.cracks.shapes import Shape, shape_factor, shape_type
 from wf.errors import InputError, finite, positive
-from wf.numerics import Array
 
 Point = Literal["deepest", "surface"]
 
-CYLINDER_CRACKS = ("axial", "circumferential")
-CRACKS = (*CYLINDER_CRACKS, "plate", "corner", "embedded", "pair")
-SIDES = ("inside", "outside")
-
-
-def shape_factor(a_c: ArrayLike) -> Array:
-    """Q = 1 + 1.464 min(a/c, c/a)^1.65, which normalises K = G s sqrt(pi a / Q)."""
-    a_c = np.asarray(a_c, dtype=float)
-    return 1 + 1.464 * np.minimum(a_c, 1 / np.maximum(a_c, 1)) ** 1.65
+CRACKS = tuple(BODIES)
+CYLINDER_CRACKS = tuple(name for name, body in BODIES.items() if body.is_curved)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,8 +32,7 @@ class Geometry:
     length: float | None = None
 
     def __post_init__(self) -> None:
-        if self.crack not in CRACKS:
-            raise InputError(f"crack = {self.crack!r} is unknown; choose from {', '.join(CRACKS)}")
+        body_type(self.crack)
         self._set(
             a_c=finite("a/c", self.a_c) + 0.0,
             a_t=positive("a/t", self.a_t),
@@ -54,6 +44,16 @@ class Geometry:
         self._check_fit()
 
     @property
+    def body(self) -> BodyType:
+        """The definition of the body."""
+        return BODIES[self.crack]
+
+    @property
+    def outline(self) -> Shape:
+        """The definition of the crack's shape, with its sizes over the wall."""
+        return shape_type(self)(self.a_t, self.a_c)
+
+    @property
     def is_long(self) -> bool:
         """Whether the crack is long or runs all the way round, so that the problem is plane."""
         return self.a_c == 0
@@ -61,17 +61,17 @@ class Geometry:
     @property
     def free_ends(self) -> tuple[bool, bool]:
         """Whether the front meets a free surface at B, and at A."""
-        return not self.is_long and self.crack != "embedded", self.crack == "corner"
+        return self.outline.free_ends(self.body)
 
     @property
     def c_t(self) -> float:
         """The crack's half-length over the wall."""
-        return math.inf if self.is_long else self.a_t / self.a_c
+        return self.outline.c
 
     @property
     def r0_t(self) -> float:
         """The cracked surface's radius over the wall; infinite for a plate."""
-        return math.inf if self.ri_t is None else self.ri_t + (self.side == "outside")
+        return math.inf if self.ri_t is None else radius_at(0, self.ri_t, 1, self.side)
 
     @property
     def Q(self) -> float:
@@ -92,7 +92,7 @@ class Geometry:
     def _check_body(self) -> None:
         if not 0 <= self.nu < 0.5:
             raise InputError(f"nu = {self.nu:g} must be from 0 to below 0.5; steel has 0.3")
-        if self.crack not in CYLINDER_CRACKS:
+        if not self.body.is_curved:
             for name, value in (("Ri/t", self.ri_t), ("side", self.side)):
                 if value is not None:
                     raise InputError(
@@ -102,7 +102,7 @@ class Geometry:
             return
         if self.ri_t is None:
             raise InputError(f"crack = {self.crack} is in a cylinder; give its Ri/t, such as 10")
-        if self.side not in (None, *SIDES):
+        if self.side is not None and not (isinstance(self.side, str) and self.side in SIDES):
             raise InputError(f"side = {self.side!r} is unknown; choose inside or outside")
         self._set(ri_t=positive("Ri/t", self.ri_t), side=self.side or "inside")
 
@@ -114,26 +114,27 @@ class Geometry:
                 f"a/t = {self.a_t:g} must be below 1, or the crack is through the wall; "
                 "give a shallower crack"
             )
-        if self.is_long and self.crack == "corner":
+        if self.is_long and not self.body.is_symmetric_in_z:
             raise InputError(
                 "a/c = 0 is not a corner crack, which needs a/c above 0; "
                 "use crack = plate for a long edge crack"
             )
 
     def _check_fit(self) -> None:
+        length_along_crack = self.length if self.body.length_axis == Z else None
         if self.is_long:
-            if self.crack == "axial" and self.length is not None:
+            if length_along_crack is not None:
                 raise InputError(
                     f"length = {self.length:g} does not apply to a long axial crack, which is in "
                     "plane strain; leave it out, or give a/c above 0"
                 )
-        elif self.crack == "circumferential" and self.c_t >= math.pi * self.r0_t:
+        elif self.body.crack_runs_round and self.c_t >= math.pi * self.r0_t:
             raise InputError(
                 f"the crack's ends would meet: c/t = {self.c_t:g} must be below half the "
                 f"circumference, {math.pi * self.r0_t:g}; raise a/c above "
                 f"{self.a_t / (math.pi * self.r0_t):.4g}, or use a/c = 0 for a 360-degree crack"
             )
-        elif self.crack == "axial" and self.length is not None and self.length <= 2 * self.c_t:
+        elif length_along_crack is not None and length_along_crack <= 2 * self.c_t:
             raise InputError(
                 f"length = {self.length:g} must be above the crack's own length, 2c/t = "
                 f"{2 * self.c_t:g}; give a longer cylinder or a shorter crack"

@@ -7,6 +7,7 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import ellipse_factor
 from wf.errors import InputError
 from wf.numerics import Array, gauss
 
@@ -17,12 +18,6 @@ SURFACE_NOTE = (
     "Where the front meets a free surface, G is the end value of a least-squares polynomial of "
     "degree 6 along the front; the pointwise K has no limit there."
 )
-
-
-def ellipse_factor(a_c: Array | float, angles: ArrayLike) -> Array:
-    """Irwin's f = (sin^2 phi + (a/c)^2 cos^2 phi)^(1/4), for angles in degrees."""
-    phi = np.radians(angles)
-    return (np.sin(phi) ** 2 + (a_c * np.cos(phi)) ** 2) ** 0.25
 
 
 def check_angles(geometry: Geometry, angles: ArrayLike) -> Array:

@@ -8,7 +8,8 @@ from typing import Any
 
 from femref.solving.limits import check_range
 from femref.study.definition.study import Omission, check_count
-from wf.cracks.geometry import CYLINDER_CRACKS, Geometry
+from wf.cracks.bodies import body_type
+from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 
 Block = Mapping[str, Sequence[Any]]
@@ -51,7 +52,7 @@ def possible(**values: Any) -> Geometry:
 def _by_crack(block: Block) -> Iterator[Block]:
     """A side and a radius do not multiply the cracks of a plate."""
     for crack in block["crack"]:
-        unused = () if crack in CYLINDER_CRACKS else _CYLINDER_KEYS
+        unused = () if body_type(crack).is_curved else _CYLINDER_KEYS
         own = {key: block[key] for key in _ORDER if key in block and key not in unused}
         yield own | {"crack": [crack]}
 
@@ -78,7 +79,7 @@ def _check_values(block: Block) -> None:
     """A value that is refused even for a harmless crack is a mistake, not a combination to skip."""
     for key, values in block.items():
         for value in values:
-            is_cylinder = key in _CYLINDER_KEYS or value in CYLINDER_CRACKS
+            is_cylinder = key in _CYLINDER_KEYS or (key == "crack" and body_type(value).is_curved)
             body = {"crack": "axial", "ri_t": 10} if is_cylinder else {"crack": "plate"}
             possible(**{**body, "a_c": 1, "a_t": 0.5, key: value})
 
@@ -93,4 +94,4 @@ def _check_used(own: Block, blocks: Sequence[Block]) -> None:
 
 
 def _has_cylinder(block: Block) -> bool:
-    return any(crack in CYLINDER_CRACKS for crack in block["crack"])
+    return any(body_type(crack).is_curved for crack in block["crack"])

@@ -5,13 +5,12 @@ from itertools import islice
 import gmsh
 import numpy as np
 import pytest
-from scipy.special import ellipkinc
 
 from femref import ComputationError, Geometry
 from femref.fem.elasticity import Solid
-from femref.mesh import elliptic
 from femref.mesh.blocks import mesh_blocks
 from femref.mesh.build import build_mesh
+from femref.mesh.front import Front
 from femref.mesh.settings import QUALITIES, choose_settings
 from studies.sampling import random_geometries
 
@@ -76,9 +75,11 @@ def test_a_callers_gmsh_model_is_left_alone():
         gmsh.finalize()
 
 
-@pytest.mark.parametrize("ratio", [1, 0.999999, 0.5, 1 / 64])
-def test_the_elliptic_functions_are_scipys(ratio):
-    phi = np.linspace(0, np.pi / 2, 50)
-    u = ellipkinc(phi, 1 - ratio**2)
-    assert elliptic.integral(phi, ratio) == pytest.approx(u, abs=1e-12)
-    assert elliptic.amplitude(u, ratio) == pytest.approx(phi, abs=1e-12)
+@pytest.mark.parametrize("a_c", [4, 1, 0.999999, 0.5, 1 / 64])
+def test_the_front_coordinate_and_the_normal_through_the_corner(a_c):
+    shape = replace(TYPICAL, a_c=a_c).outline
+    front, phi = Front(shape, shape.c + 0.4), np.linspace(0, np.pi / 2, 50)
+    assert front.angle(front.position(phi)) == pytest.approx(phi, abs=1e-12)
+    at = front.angle(front.corner)
+    end = shape.point(at) + front.outer_length(at) * shape.normal(at)
+    assert end == pytest.approx([1, front.z_end], abs=1e-10)
