@@ -29,8 +29,8 @@ from .loads.polynomials import Membrane as Membrane
 from .loads.polynomials import Polynomial as Polynomial
 from .loads.polynomials import WeldResidual as WeldResidual
 from .loads.profile import Profile as Profile
-from .reading.fields import read_field as read_field
-from .reading.profiles import read_profile as read_profile
+from .reading.stresses.fields import read_field as read_field
+from .reading.stresses.profiles import read_profile as read_profile
 from .sources.atlas.source import open_atlas as open_atlas
 from .sources.base import Source as Source
 from .sources.catalogue import published as published

@@ -18,8 +18,8 @@ from wf.loads.cylinder import ENDS, PipeBending, Pressure, Thermal
 from wf.loads.notch import Notch
 from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
 from wf.output import say
-from wf.reading.fields import read_field
-from wf.reading.profiles import ORIGINS, read_profile
+from wf.reading.stresses.fields import read_field
+from wf.reading.stresses.profiles import ORIGINS, read_profile
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Body, Source, ratios_of, solving_advice
 from wf.sources.catalogue import PUBLISHED, published

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from wf.errors import InputError
-from wf.reading.cells import SPACES, Line, Sheet, split
+from wf.reading.cells import SPACES, Line, Sheet, split, without_end_comment
 from wf.reading.labels import is_unit_row, kind_of, parse_label
 from wf.reading.numbers import is_number
 
@@ -84,7 +84,7 @@ def _runs(sheet: Sheet) -> list[Block]:
     runs: list[Block] = []
     text: list[Line] = []
     gap = False
-    for line in sheet.lines:
+    for line in (without_end_comment(line, sheet.separator) for line in sheet.lines):
         if not _is_data(line, text[-1] if text else None, among_data=bool(runs) and not text):
             gap = True
             text += [] if _RULE.fullmatch("".join(line.cells)) else [line]

@@ -1,25 +1,33 @@
 """Text or a workbook as rows of cells."""
 
 import csv
-import io
+import gc
 import re
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from wf.errors import InputError
-from wf.reading.files import LINE_LIMIT, SIZE_LIMIT, check_size, decode
+from wf.reading.files import LINE_LIMIT, decode
 from wf.reading.numbers import is_number
+from wf.reading.workbooks import read_workbook, workbook_format
 
 SPACES = " "
 WORKBOOK = ""
 COMMENT_MARKS = ("#", "%", "!", "//", "**")
+SEPARATORS = ("\t", ";", "|", SPACES, ",")
 
-_SEPARATORS = ("\t", ";", "|", SPACES, ",")
+HeaderTest = Callable[[list[str]], bool]
+
 _SAMPLE = 300
+_LONGEST_CELL = 50
+"""The most lines that a quoted cell spans."""
 _TOUCHING = re.compile(r"(?<=[\d.])(?=-\d*[.,]\d)")
-_ERROR_VALUE = re.compile(r"#(N/A|[A-Z/0]+[!?])|(#{3,}|\*{3,})[,;\s]+-?[\d.]+([\s,;eE]|$)")
+_TOLERANCE = re.compile(r"(?<=[\d.,]) *(?:\u00b1|\+/?-) *(?=[.,]?\d)")
+_NO_COMMENT = re.compile(
+    r"#(N/A|[A-Z/0]+[!?])|(#{3,}|\*{3,})[,;\s]+-?[\d.]+([\s,;eE]|$)|\*\*[^*\s][^*]*\*\*\W*[\w.]"
+)
 _END_COMMENT = re.compile(r"(?<=[\d.])\s+(?:#|//|!)\s.*")
 
 
@@ -32,9 +40,9 @@ class Line(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        """Whether it starts with a comment mark; an error value or an overflow does not."""
+        """Whether it starts with a comment mark; an error value, overflow or bold cell does not."""
         text = self.text.lstrip(' \t"')
-        return text.startswith(COMMENT_MARKS) and not re.match(_ERROR_VALUE, text)
+        return text.startswith(COMMENT_MARKS) and not _NO_COMMENT.match(text)
 
 
 @dataclass(frozen=True)
@@ -46,27 +54,44 @@ class Sheet:
     lines: list[Line]
 
 
-def read_sheets(name: str, data: bytes) -> list[Sheet]:
-    """The sheets of an .xlsx workbook, or the one sheet of a text file."""
-    if data.startswith(b"PK\x03\x04"):
-        return _read_workbook(name, data)
-    content = decode(name, data).replace("\f", "")
-    if (count := content.count("\n")) > LINE_LIMIT:
-        raise InputError(
-            f"{name} has {count:,} lines, over the limit of {LINE_LIMIT:,}; export fewer points"
-        )
-    texts = content.split("\n")
-    separator = _find_separator(texts)
-    lines = [Line(n, split(text, separator), text) for n, text in _records(texts, separator)]
-    return [Sheet("", separator, lines)]
+def read_sheets(name: str, data: bytes, is_header: HeaderTest | None = None) -> list[Sheet]:
+    """The sheets of a workbook, or the one sheet of a text file.
+
+    The separator is the one that shows a header to `is_header`, or else the most numbers.
+    """
+    with uncollected():
+        if workbook_format(data):
+            return [_sheet(title, rows) for title, rows in read_workbook(name, data)]
+        content = decode(name, data).replace("\f", "")
+        if (count := content.count("\n")) > LINE_LIMIT:
+            raise InputError(
+                f"{name} has {count:,} lines, over the limit of {LINE_LIMIT:,}; export fewer rows"
+            )
+        texts = content.split("\n")
+        separator = _find_separator(texts, is_header)
+        numbered = _joined(texts, separator) if '"' in content else enumerate(texts, start=1)
+        return [Sheet("", separator, [Line(n, split(t, separator), t) for n, t in numbered])]
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Pause the cycle collector, which would walk a million rows again and again as they come."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def split(text: str, separator: str) -> list[str]:
     """The cells of a line. Between spaces, a minus sign may touch the number before it."""
-    if "#" in text or "//" in text or "!" in text:
-        text = _END_COMMENT.sub("", text)
     if separator == SPACES:
-        text = _TOUCHING.sub(" ", text)
+        if "\u00b1" in text or "+-" in text or "+/-" in text:
+            text = _TOLERANCE.sub("\u00b1", text)
+        if "-" in text:
+            text = _TOUCHING.sub(" ", text)
         if '"' not in text:
             return text.split()
         text = text.replace("\t", " ").strip()
@@ -79,75 +104,64 @@ def split(text: str, separator: str) -> list[str]:
     return _trimmed([cell.strip() for cell in cells])
 
 
+def without_end_comment(line: Line, separator: str) -> Line:
+    """The line with no cells for a comment that follows its last number."""
+    text = line.text
+    if separator == WORKBOOK or not ("#" in text or "//" in text or "!" in text):
+        return line
+    return Line(line.number, split(_END_COMMENT.sub("", text), separator), text)
+
+
 def _trimmed(cells: list[str]) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
 
 
-def _records(texts: list[str], separator: str) -> Iterator[tuple[int, str]]:
+def _sheet(title: str, rows: list[list[str]]) -> Sheet:
+    lines = [Line(n, _trimmed(cells), "\t".join(cells)) for n, cells in enumerate(rows, start=1)]
+    return Sheet(title, WORKBOOK, lines)
+
+
+def _joined(texts: list[str], separator: str) -> Iterator[tuple[int, str]]:
     """Numbered lines, with those joined that a quoted cell spans."""
-    opened = re.compile(rf'(?:^|{re.escape(separator)})"[^"]*$')
+    opened = re.compile(rf'(?:^|{re.escape(separator)})"(?:[^"]|"")*$')
     joined = 0
     for i, text in enumerate(texts):
         if joined:
             joined -= 1
             continue
-        if text.count('"') % 2 and opened.search(text):
-            ahead = enumerate(texts[i + 1 : i + 4], start=1)
+        if text.count('"') % 2 and opened.search(text) and not _is_stray(texts, i, separator):
+            ahead = enumerate(texts[i + 1 : i + _LONGEST_CELL], start=1)
             joined = next((j for j, later in ahead if later.count('"') % 2), 0)
-            text = " ".join(texts[i : i + joined + 1])
+            text = "\n".join(texts[i : i + joined + 1])
         yield i + 1, text
 
 
-def _find_separator(texts: list[str]) -> str:
-    """The separator that gives the most rows with two numbers and no broken one."""
+def _is_stray(texts: list[str], i: int, separator: str) -> bool:
+    """Whether a line with an open quote is a whole row between whole rows, so that it ends here."""
+    counts = [text.count(separator) for text in texts[max(i - 1, 0) : i + 2]]
+    return len(counts) == 3 and min(counts[1:]) >= counts[0] >= 2
+
+
+def _find_separator(texts: list[str], is_header: HeaderTest | None) -> str:
+    """Of those that show the header, the one that gives the most rows of numbers."""
+    head = [text for text in texts[:_SAMPLE] if len(text) < 10**5]
+    showing = [s for s in SEPARATORS if is_header and any(is_header(split(t, s)) for t in head)]
+    if len(showing) == 1:
+        return showing[0]
     sample = [text for text in texts[:: len(texts) // _SAMPLE + 1] if len(text) < 10**5]
-
-    def score(separator: str) -> float:
-        total = 0.0
-        for cells in (split(text, separator) for text in sample):
-            others = [cell for cell in cells if not is_number(cell)]
-            if len(cells) - len(others) >= 2:
-                total += 0.5 if any(re.search(r"\d[,;\t]|[,;]-?\d", c) for c in others) else 1
-            elif len(cells) >= 2 and separator != SPACES:
-                total += 0.01
-        return total
-
-    return max(_SEPARATORS, key=score)
+    sample = [_END_COMMENT.sub("", text) for text in sample]
+    return max(showing or SEPARATORS, key=lambda s: sum(_score(text, s) for text in sample))
 
 
-def _read_workbook(name: str, data: bytes) -> list[Sheet]:
-    import zipfile
-
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(entry.file_size for entry in archive.infolist())
-        check_size(f"{name}, unpacked,", unpacked, 2 * SIZE_LIMIT)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They concern styles and extensions, not values.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return [_read_sheet(sheet) for sheet in book.worksheets]
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl has no common type for a damaged workbook.
-        raise InputError(
-            f"{name} is not a readable .xlsx workbook ({error}); save it again as .xlsx or CSV"
-        ) from error
-
-
-def _read_sheet(sheet: Any) -> Sheet:
-    sheet.reset_dimensions()  # Some writers state a size that would cut rows off.
-    lines = []
-    for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
-        cells = _trimmed([_cell_text(value) for value in row])
-        lines.append(Line(number, cells, "\t".join(cells)))
-    return Sheet(sheet.title, WORKBOOK, lines)
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):  # With an exponent, no reader can take its point for grouping.
-        return f"{value:.16e}"
-    return "" if value is None else " ".join(str(value).split())
+def _score(text: str, separator: str) -> float:
+    """1 for a row with two numbers and no broken one, and less for a less likely row."""
+    cells = split(text, separator)
+    others = [cell for cell in cells if not is_number(cell)]
+    if len(cells) - len(others) < 2:
+        return 0.01 if len(cells) >= 2 and separator != SPACES else 0.0
+    if any(re.search(r"\d[,;\t]|[,;]-?\d", cell) for cell in others):
+        return 0.5
+    # "5," is a number, but in "5, 221" the comma separates.
+    return 0.9 if any(c.endswith(",") for c in cells) and not re.search(r"\d,\d", text) else 1.0

@@ -54,7 +54,7 @@ def decode(name: str, data: bytes) -> str:
         text = _decode_code_page(data)
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(f"{name} is neither text nor an .xlsx workbook; save it as CSV or .xlsx")
+        raise InputError(f"{name} is neither text nor a workbook; save it as CSV or .xlsx")
     return re.sub("\r+\n?", "\n", text.replace("\ufeff", "").replace("\u200b", ""))
 
 

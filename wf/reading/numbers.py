@@ -9,17 +9,32 @@ import numpy as np
 from wf.errors import InputError
 from wf.numerics import Array
 
+UNCALCULATED = "#UNCALCULATED!"
+"""The text of a workbook's formula that has no result."""
+
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _DIGITS = {
     ".": r"(?:\d+\.?\d*|\.\d+|[1-9]\d{0,2}(?:[,' ]\d{3})+(?:\.\d*)?)",
-    ",": r"(?:\d*,?\d+|[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d+)?)",
+    ",": r"(?:\d+,?\d*|,\d+|[1-9]\d{0,2}(?:[.' ]\d{3})+(?:,\d+)?)",
 }
 _SPELLINGS = {m: re.compile(rf"[+-]?{d}(?:[eEdD][+-]?\d+)?", re.ASCII) for m, d in _DIGITS.items()}
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2010\u2011\u00a0\u202f\u2009\u2019", "----   '")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _WRAPPED = re.compile(r"""="(.*)"|'([^']*)'?""")
 _NEGATIVE = re.compile(r"\(([\d., ]+)\)|([\d.,]+)-|- ([\d.,]+)")
+_NOT_PLAIN = re.compile(r"[^\d.eE+\n-]", re.ASCII)
+_WITH_TOLERANCE = re.compile(
+    r"(.*?[\d.,]) *(?:(?:\u00b1|\+/?-) *[\d.,]+(?:[eE][+-]?\d+)? ?%?|\([\d.,]+\))"
+)
+# Fortran drops the E to make room for an exponent of three digits.
+_BARE_EXPONENT = re.compile(r"([+-]?\d?\.\d{2,})([+-][1-3]\d\d)")
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "novalue", "-", "--", "\u2014"}
+
+
+class Stored(str):
+    """The text of a number that a workbook holds as one: its point is a decimal point."""
+
+    __slots__ = ()
 
 
 def is_missing(cell: str) -> bool:
@@ -29,9 +44,15 @@ def is_missing(cell: str) -> bool:
 
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
+    if type(cell) is Stored:
+        return dict.fromkeys(".,", float(cell))
     text = cell.translate(_TYPOGRAPHY).translate(_FULL_WIDTH).strip()
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[wrapped.lastindex or 0]
+    if measured := _WITH_TOLERANCE.fullmatch(text):
+        text = measured[1]
+    if fortran := _BARE_EXPONENT.fullmatch(text):
+        text = "e".join(fortran.groups())
     if negative := _NEGATIVE.fullmatch(text):
         text = "-" + negative[negative.lastindex or 0]
     return {
@@ -47,6 +68,20 @@ _TO_PYTHON = str.maketrans(",d", ".e")
 def is_number(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
     return bool(_PLAIN.fullmatch(cell) or _SPELLINGS[","].fullmatch(cell) or readings(cell))
+
+
+def plain_numbers(cells: Sequence[str], mark: str | None) -> Array | None:
+    """The cells' values at once, if every one is a finite number in the plainest spelling."""
+    text = "\n".join(cells)
+    if mark == "," and "." not in text:
+        text = text.replace(",", ".")
+    elif mark != "." and "." in text:
+        return None
+    try:
+        values = np.array([] if _NOT_PLAIN.search(text) else text.split("\n"), dtype=float)
+    except ValueError:
+        return None
+    return values if len(values) == len(cells) and np.isfinite(values).all() else None
 
 
 class NumberReader:
@@ -66,6 +101,8 @@ class NumberReader:
 
     def column(self, cells: Sequence[str], lines: Sequence[int], label: str) -> Array:
         """The cells as finite numbers."""
+        if (values := plain_numbers(cells, self.mark)) is not None:
+            return values
         return np.array([self.cell(c, n, label) for c, n in zip(cells, lines, strict=True)])
 
     def cell(self, cell: str, line: int, label: str) -> float:
@@ -82,6 +119,11 @@ class NumberReader:
         if len(values) == 1 and math.isfinite(value := values.pop()):
             return value
         where = f"{self.name}, line {line}: {label} = {cell[:40]!r}"
+        if cell == UNCALCULATED:
+            raise InputError(
+                f"{self.name}, line {line}: {label} is a formula that was never calculated; open "
+                "the workbook in a spreadsheet program, recalculate it and save it"
+            )
         if len(values) > 1:
             raise InputError(
                 f"{where} may be {min(values):g} or {max(values):g}; "

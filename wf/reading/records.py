@@ -1,16 +1,20 @@
 """Rows under a header of known names, as a program wrote them or a spreadsheet saved them."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from wf.cracks.geometry import Geometry
-from wf.errors import InputError
-from wf.reading.cells import Line, Sheet, read_sheets
+from wf.errors import AccuracyWarning, InputError
+from wf.reading.cells import Line, without_end_comment
 from wf.reading.numbers import NumberReader, is_missing, is_number
+from wf.reading.plain import PlainTable, read_plain
 
 RATIOS = ("ri_t", "a_c", "a_t", "nu", "length")
+
+_NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,12 @@ class Columns:
 
     def read(self, name: str, data: bytes, decimal: str | None = None) -> list[Record]:
         """The rows in the content of the file `name`."""
-        sheet, header = self._find_header(name, read_sheets(name, data))
-        rows = self._rows(name, sheet, header)
+        table = read_plain(name, data, self._is_header)
+        self._check_header(name, self._names(table.header.cells) if table else [])
+        assert table is not None
+        rows = self._rows(name, table)
         columns = [[cells.get(key, "") for _, cells in rows] for key in self.numbers]
-        reader = NumberReader(name, columns, sheet.separator, decimal)
+        reader = NumberReader(name, columns, table.separator, decimal)
         return [
             Record(
                 line,
@@ -59,22 +65,17 @@ class Columns:
             for line, cells in rows
         ]
 
-    def _names(self, line: Line) -> list[str | None]:
-        return [self._known.get(_key(cell)) for cell in line.cells]
+    def _names(self, cells: list[str]) -> list[str | None]:
+        return [self._known.get(_key(cell)) for cell in cells]
 
     @cached_property
     def _known(self) -> dict[str, str]:
         return {_key(name): name for name in (*self.texts, *self.numbers)}
 
-    def _find_header(self, name: str, sheets: list[Sheet]) -> tuple[Sheet, Line]:
-        found, required = [], set(self.required)
-        for sheet in sheets:
-            headers = (line for line in sheet.lines if len(set(self._names(line)) & required) >= 3)
-            found += [(sheet, header) for header in [next(headers, None)] if header]
-        if len(found) > 1:
-            titles = ", ".join(sheet.title for sheet, _ in found)
-            raise InputError(f"{name} has a table on each of the sheets {titles}; keep one of them")
-        names = self._names(found[0][1]) if found else []
+    def _is_header(self, cells: list[str]) -> bool:
+        return len(set(self._names(cells)) & set(self.required)) >= min(3, len(self.required))
+
+    def _check_header(self, name: str, names: list[str | None]) -> None:
         if missing := [column for column in self.required if column not in names]:
             raise InputError(
                 f"{name} has no column {', '.join(missing)}; a table needs a header row with "
@@ -82,16 +83,17 @@ class Columns:
             )
         if twice := sorted({column for column in names if column and names.count(column) > 1}):
             raise InputError(f"{name} has the column {', '.join(twice)} twice; keep one of them")
-        return found[0]
 
-    def _rows(self, name: str, sheet: Sheet, header: Line) -> list[tuple[int, dict[str, str]]]:
+    def _rows(self, name: str, table: PlainTable) -> list[tuple[int, dict[str, str]]]:
         """Each row's line number and its known cells. Joined tables may repeat the header."""
-        rows, names = [], self._names(header)
-        for line in sheet.lines:
-            if line.number <= header.number or line.is_comment:
+        rows, names = [], self._names(table.header.cells)
+        self._check_left_out(name, table, names)
+        for line in (without_end_comment(line, table.separator) for line in table.rows):
+            if line.is_comment:
                 continue
-            if set(self.required) <= set(self._names(line)):
-                names = self._names(line)
+            if not any(map(is_number, line.cells)) and self._is_header(line.cells):
+                names = self._names(line.cells)
+                self._check_header(f"{name}, line {line.number},", names)
             elif len(line.cells) > len(names) and is_number(line.cells[len(names)]):
                 raise InputError(
                     f"{name}, line {line.number} has {len(line.cells)} cells under {len(names)} "
@@ -101,7 +103,39 @@ class Columns:
             elif any(map(is_number, line.cells)):
                 cells = zip(names, line.cells, strict=False)
                 rows.append((line.number, {k: v for k, v in cells if k and not _is_empty(k, v)}))
+            elif self._resembles_row(line, names, rows[-1][1] if rows else {}):
+                raise InputError(
+                    f"{name}, line {line.number}: {line.text.strip()[:60]!r} has no number that "
+                    "can be read; correct the row, or put # before it if it is a note"
+                )
         return rows
+
+    def _resembles_row(self, line: Line, names: list[str | None], last: dict[str, str]) -> bool:
+        """Whether a line without numbers is a damaged or cut row, not a note or a row of units."""
+        cells = [(k, v) for k, v in zip(names, line.cells, strict=False) if k and _key(v)]
+        is_units = not last and all(k in self.numbers or v[0] in "[(" for k, v in cells)
+        is_cut = len(line.cells) > 1 and any(last.get(k) == v for k, v in cells)
+        is_unsplit = len(_NUMBER.findall(line.text)) >= 3 and re.search(
+            r"(\d[\s,;|]+-?\d.*){2}", re.sub(r"\d{4}-\d\d-\d\d|\d\d?:\d\d", "", line.text)
+        )
+        return (len(cells) >= 3 and not is_units) or is_cut or bool(is_unsplit)
+
+    def _check_left_out(self, name: str, table: PlainTable, names: list[str | None]) -> None:
+        """Speak of lines that have a row's numbers, and are comments or stand above the header."""
+        places = [i for i, key in enumerate(names) if key in self.numbers]
+        lines = [
+            line.number
+            for line in (*table.above, *(line for line in table.rows if line.is_comment))
+            if sum(is_number(line.cells[i]) for i in places if i < len(line.cells)) >= 3
+        ]
+        if lines:
+            listed = ", ".join(map(str, lines[:10])) + ", ..." * (len(lines) > 10)
+            warnings.warn(
+                f"{name}: line {listed} is left out, as it starts with a comment mark or stands "
+                "above the header, though it has the numbers of a row",
+                AccuracyWarning,
+                stacklevel=2,
+            )
 
 
 def _key(header: str) -> str:

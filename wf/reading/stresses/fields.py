@@ -6,11 +6,11 @@ from wf.cracks.flaw import Flaw
 from wf.errors import InputError
 from wf.loads.field import Field
 from wf.numerics import Array
-from wf.reading import scales
-from wf.reading.columns import Column, choose_columns, columns_of, listed, named
 from wf.reading.files import FilePath
 from wf.reading.labels import FRACTIONS, kind_of, words
-from wf.reading.profiles import Choices, Samples, length_factor, read_block, read_samples
+from wf.reading.stresses import scales
+from wf.reading.stresses.columns import Column, choose_columns, columns_of, listed, named
+from wf.reading.stresses.profiles import Choices, Samples, length_factor, read_block, read_samples
 
 _ALONG = re.compile(r"^z\b|\bz$|^coord\w*z$|^points? 2$|\balong\b")
 _ANGLE = re.compile(r"angle|theta|\bphi\b|\bdeg|\brad\b|[\u03b8\u03c6\u00b0]")

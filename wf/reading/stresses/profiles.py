@@ -12,13 +12,19 @@ from wf.cracks.units import in_si
 from wf.errors import AccuracyWarning, InputError
 from wf.loads.profile import Profile
 from wf.numerics import Array
-from wf.reading import scales
 from wf.reading.blocks import Block, check_rows, find_blocks
 from wf.reading.cells import read_sheets
-from wf.reading.columns import Column, choose_columns, choose_table, columns_of, split_restarts
 from wf.reading.files import FilePath, read_bytes
 from wf.reading.labels import FRACTIONS, mentioned_units, stated_origin, stated_units, words
 from wf.reading.numbers import NumberReader, is_missing
+from wf.reading.stresses import scales
+from wf.reading.stresses.columns import (
+    Column,
+    choose_columns,
+    choose_table,
+    columns_of,
+    split_restarts,
+)
 
 ORIGINS = {
     "cracked": "the cracked surface",
