@@ -11,6 +11,7 @@ from .fits.export import save_fit as save_fit
 from .fits.fitting import fit as fit
 from .fits.model import Fit as Fit
 from .intensity.curves import curve_csv as curve_csv
+from .intensity.curves import curve_depths as curve_depths
 from .intensity.curves import plot_curve as plot_curve
 from .intensity.front import line_weight_function as line_weight_function
 from .intensity.front import point_weight_function as point_weight_function
@@ -19,6 +20,8 @@ from .intensity.sif import Result as Result
 from .intensity.sif import sif as sif
 from .intensity.tables import table_rows as table_rows
 from .loads.base import Load as Load
+from .loads.cylinder import AxialForce as AxialForce
+from .loads.cylinder import Moment as Moment
 from .loads.cylinder import PipeBending as PipeBending
 from .loads.cylinder import Pressure as Pressure
 from .loads.cylinder import Thermal as Thermal

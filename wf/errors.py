@@ -29,3 +29,9 @@ def positive(name: str, value: object) -> float:
     if number <= 0:
         raise InputError(f"{name} = {number:g} must be above 0; give a positive value")
     return number
+
+
+def require(name: str, value: object, kind: type | tuple[type, ...], remedy: str) -> None:
+    """Refuse an argument of another type."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is of the type {type(value).__name__}; give {remedy}")

@@ -1,16 +1,64 @@
 """Arrays: their types, the checks on those that users give, and Gauss's rule."""
 
+import warnings
+from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 from numpy.typing import ArrayLike, NDArray
 
-from wf.errors import InputError, finite, positive
+from wf.errors import AccuracyWarning, InputError
 
 Array = NDArray[np.float64]
 
 _gauss_rule = cache(leggauss)
+
+
+class Elementwise(Exception):
+    """A fault in some elements of arrays. Its text is the first one's, and each has its own.
+
+    That lets a list of flaws set its bad rows aside all at once, and go on with the rest.
+    """
+
+    def __init__(self, where: ArrayLike, reason: Callable[..., str], *values: ArrayLike) -> None:
+        self.where, *self._values = np.broadcast_arrays(where, *values)
+        self._reason, first = reason, np.argmax(self.where)
+        super().__init__(reason(*(value.item(first) for value in self._values)))
+
+    def reasons(self, count: int) -> dict[int, str]:
+        """The text for each faulty element of arrays that broadcast to a row of `count`."""
+        faulty = np.flatnonzero(np.broadcast_to(self.where, count))
+        columns = [np.broadcast_to(value, count)[faulty].tolist() for value in self._values]
+        reason = cache(self._reason)
+        return {i: reason(*row) for i, *row in zip(faulty.tolist(), *columns, strict=True)}
+
+
+class ElementError(Elementwise, InputError):
+    """What `refuse` raises."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+
+class ElementWarning(Elementwise, AccuracyWarning):
+    """What `doubt` warns with."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return AccuracyWarning, self.args
+
+
+def refuse(where: ArrayLike, reason: Callable[..., str], *values: ArrayLike) -> None:
+    """Raise InputError if `where` holds anywhere. `reason` words it from the values there."""
+    if np.any(where):
+        raise ElementError(where, reason, *values)
+
+
+def doubt(where: ArrayLike, reason: Callable[..., str], *values: ArrayLike) -> None:
+    """As `refuse`, but warn with AccuracyWarning."""
+    if np.any(where):
+        warnings.warn(ElementWarning(where, reason, *values), stacklevel=3)
 
 
 def as_array(name: str, value: ArrayLike) -> Array:
@@ -18,7 +66,7 @@ def as_array(name: str, value: ArrayLike) -> Array:
     try:
         if np.size(value) and np.asarray(value).dtype.kind in "iufO":
             return np.array(value, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{name} = {value!r:.60} is not a number or an array of them; give one")
 
@@ -26,14 +74,15 @@ def as_array(name: str, value: ArrayLike) -> Array:
 def finite_array(name: str, value: ArrayLike) -> Array:
     """`value` as floats, refused unless all are finite."""
     array = as_array(name, value)
-    finite(name, float(array.flat[np.argmin(np.isfinite(array))]))
+    reason = f"{name} = {{}} is not a finite number; give a number such as 0.5"
+    refuse(~np.isfinite(array), reason.format, array)
     return array
 
 
 def positive_array(name: str, value: ArrayLike) -> Array:
     """`value` as floats, refused unless all are finite and above zero."""
     array = finite_array(name, value)
-    positive(name, float(array.min()))
+    refuse(array <= 0, f"{name} = {{:g}} must be above 0; give a positive value".format, array)
     return array
 
 

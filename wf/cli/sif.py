@@ -9,8 +9,9 @@ import numpy as np
 from wf.cli.options import make_flaw, make_load, make_source, shared_options
 from wf.cli.report import result_json, result_text, say_origin
 from wf.cli.terminal import Numbers, overwrite_option
+from wf.cracks.flaw import Flaw
 from wf.errors import InputError, finite, positive
-from wf.intensity.curves import curve_csv, render_plot
+from wf.intensity.curves import curve_csv, curve_depths, render_plot
 from wf.intensity.sif import sif
 from wf.output import write_all
 
@@ -62,11 +63,15 @@ def curve_command(
         raise InputError(f"--a-from {a_from:g} must be below --a-to {a_to:g}; swap them")
     if (a_c is None) == (c is None):
         raise InputError("a curve holds either a/c or c fixed; give one of --a-c and --c")
-    a = np.linspace(a_from, a_to, points)
-    if a_c is not None:
-        c = a / positive("a/c", a_c) if finite("a/c", a_c) else math.inf
-    flaw = make_flaw(options, a, c)
+
+    def flaws(a: Any) -> Flaw:
+        if a_c is None:
+            return make_flaw(options, a, c)
+        return make_flaw(options, a, a / positive("a/c", a_c) if finite("a/c", a_c) else math.inf)
+
+    flaw = flaws(np.linspace(a_from, a_to, points))
     source, load = make_source(options, flaw), make_load(options, flaw)
+    flaw = flaws(curve_depths(a_from, a_to, points, load, flaws(a_to)))
     result = sif(flaw, load, source, method=options["method"], extrapolate=options["extrapolate"])
     say_origin(result)
     table, output, plot = curve_csv(result), options["output"], options["plot"]

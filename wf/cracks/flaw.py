@@ -6,17 +6,21 @@ from copy import copy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wf.cracks.geometry import CYLINDER_CRACKS, Geometry, shape_factor
+from wf.cracks import typed
+from wf.cracks.bodies import BODIES, SIDES, BodyType, radius_at
+from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import shape_factor
 from wf.cracks.units import Units
 from wf.errors import InputError
-from wf.numerics import Array, as_array, common_shape, positive_array
+from wf.numerics import Array, as_array, common_shape, positive_array, refuse
 
 
 class Flaw:
     """Cracks of depth `a` and HALF-length `c` in a wall `t`, with the inner radius `ri`.
 
     The four may be arrays, which broadcast. `c` = inf is a long or 360-degree crack. `units`
-    holds for them, for the loads and for K. A body that cannot exist raises InputError.
+    holds for them, for the loads and for K; "us" is in, ksi and ksi in^0.5. `crack` and `side` are
+    one name each. A body that cannot exist raises InputError.
     """
 
     def __init__(
@@ -28,9 +32,10 @@ class Flaw:
         ri: ArrayLike | None = None,
         crack: str = "axial",
         side: str | None = None,
-        units: Units | None = None,
+        units: Units | str | None = None,
     ) -> None:
-        self.crack, self.units = crack, units or Units()
+        self.crack, self.units = typed.name("crack", crack, BODIES), Units.of(units)
+        side = None if side is None else typed.name("side", side, SIDES)
         self.a, self.t, self.c = positive_array("a", a), positive_array("t", t), as_array("c", c)
         self.ri = None if ri is None else positive_array("ri", ri)
         self.is_long = bool((self.c == np.inf).all())
@@ -38,11 +43,17 @@ class Flaw:
             if (self.c == np.inf).any():
                 raise InputError("c mixes inf with finite lengths; make a Flaw for each kind")
             positive_array("c", self.c)
-        if crack in CYLINDER_CRACKS and ri is None:
-            raise InputError(f"crack = {crack} is in a cylinder; give its inner radius with --ri")
+        reason = "crack = {} is in a cylinder; give its size with --od, --id or --ri"
+        refuse(self.body.is_curved and ri is None, reason.format, self.crack)
         shapes = [value.shape for value in (self.a, self.c, self.t, self.ri) if value is not None]
         self.shape = common_shape("a, c, t and ri", *shapes)
-        self.side = self._check_worst(side)
+        self.side = side or (SIDES[0] if self.body.is_curved else None)
+        self._check_fit()
+
+    @property
+    def body(self) -> BodyType:
+        """The definition of the body."""
+        return BODIES[self.crack]
 
     @property
     def a_c(self) -> Array:
@@ -78,15 +89,18 @@ class Flaw:
         names = ("a", "c", "t", "ri", "crack", "side")
         return f"Flaw({', '.join(f'{name}={getattr(self, name)}' for name in names)})"
 
-    def _check_worst(self, side: str | None) -> str | None:
-        """Have Geometry judge the deepest crack, and the longest for its circumference."""
-        radius = np.inf if self.ri is None else self.ri + self.t * (side == "outside")
-        for measure in (self.a_t, 0 if self.is_long else self.c / radius):
-            worst = np.argmax(np.broadcast_to(measure, self.shape))
-            ratios = {
-                name: float(np.broadcast_to(ratio, self.shape).flat[worst])
-                for name in ("a_c", "a_t", "ri_t")
-                if (ratio := getattr(self, name)) is not None
-            }
-            geometry = Geometry(crack=self.crack, side=side, **ratios)
-        return geometry.side
+    def _check_fit(self) -> None:
+        """Have Geometry judge the kind of crack, and word why any one does not fit its body."""
+        ri_t = self.ri_t
+        is_no_kind = bool(self._fault(0 if self.is_long else 1, 0.5, None if ri_t is None else 10))
+        unfit = (self.a_t >= 1) | is_no_kind
+        if self.body.crack_runs_round and not self.is_long and ri_t is not None:
+            unfit = unfit | (self.a_t / self.a_c >= np.pi * radius_at(0, ri_t, 1, self.side))
+        refuse(unfit, self._fault, self.a_c, self.a_t, np.array(ri_t))
+
+    def _fault(self, a_c: float, a_t: float, ri_t: float | None) -> str:
+        try:
+            Geometry(crack=self.crack, side=self.side, a_c=a_c, a_t=a_t, ri_t=ri_t)
+        except InputError as error:
+            return str(error)
+        return ""

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from wf.cracks import typed
 from wf.errors import InputError
 
 _SI = {"length": "m", "stress": "Pa", "K": "Pa*m**0.5"}
+SYSTEMS = {"si": ("mm", "MPa", "MPa m^0.5"), "us": ("in", "ksi", "ksi in^0.5")}
 _EXAMPLES = {
     "length": "mm, m or in",
     "stress": "MPa, Pa, N/mm2, psi or ksi",
@@ -67,7 +69,7 @@ def identify(unit: str) -> tuple[str, float] | None:
 
 def in_si(unit: str, kind: str) -> float:
     """The size of a unit of "length", "stress" or "K" in metres and pascals."""
-    found = identify(unit)
+    found = identify(unit) if isinstance(unit, str) else None
     if found is None or found[0] != kind:
         raise InputError(f"{unit!r} is not a unit of {kind}; give one such as {_EXAMPLES[kind]}")
     return found[1]
@@ -91,6 +93,13 @@ class Units:
     def __post_init__(self) -> None:
         for kind in _SI:
             in_si(getattr(self, kind), kind)
+
+    @classmethod
+    def of(cls, units: "Units | str | None") -> "Units":
+        """The units themselves, or those of the system "si" (the default) or "us"."""
+        if isinstance(units, Units):
+            return units
+        return cls(*SYSTEMS[typed.name("units", "si" if units is None else units, SYSTEMS)])
 
     @property
     def K_factor(self) -> float:

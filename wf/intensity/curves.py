@@ -1,22 +1,67 @@
 """K against crack depth, as CSV and as a plot."""
 
 import io
+import os
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wf.errors import InputError
+from wf.cracks.flaw import Flaw
+from wf.errors import InputError, positive, require
 from wf.intensity.sif import Result
 from wf.loads.base import AnyLoad, Load, as_load
+from wf.numerics import Array
 from wf.output import write
 from wf.reading.files import FilePath
 
 _PICTURES = ("png", "svg", "pdf")
+_SHARP_WIDTH, _SHARP_CHANGE = 0.01, 0.1
+"""A stress as good as jumps where, over this share of the wall, it changes by this of its peak."""
+
+
+def curve_depths(a_from: float, a_to: float, points: int, load: AnyLoad, wall: Flaw) -> Array:
+    """Evenly spaced depths, and those at which the stress jumps, since K has a cusp at each.
+
+    A steep ramp counts as a jump at each end. `wall` is any one flaw in the same body.
+    """
+    require("wall", wall, Flaw, "wf.Flaw(a=..., c=..., t=...)")
+    require("points", points, (int, np.integer), "a whole number such as 25")
+    if positive("a_from", a_from) >= positive("a_to", a_to) or points < 2:
+        raise InputError(
+            f"a curve needs two or more points and a rising depth, not {points} from {a_from:g} to "
+            f"{a_to:g}; swap the depths, or give more points"
+        )
+    even = np.linspace(a_from, a_to, points)
+    edges = _edges(as_load(load), wall, a_to)
+    edges = edges[(edges > a_from) & (edges < a_to)]
+    nearest = np.rint((edges - a_from) / (even[1] - even[0])).astype(int)
+    # A depth that misses a jump by round-off alone moves onto it.
+    return np.union1d(np.delete(even, nearest[np.abs(even[nearest] / edges - 1) < 1e-9]), edges)
+
+
+def _edges(load: Load, wall: Flaw, deepest: float) -> Array:
+    """The depths of the jumps, and of the ends of each run of steep segments."""
+    if load.shape or wall.t.ndim or (wall.ri is not None and wall.ri.ndim):
+        raise InputError("a curve has one wall and one load; give single values of t and ri")
+    x = np.unique(load.knots[(load.knots > 0) & (load.knots < wall.t)])
+    before, after = (load.stress(x * (1 + side * 1e-14), wall) for side in (-1, 1))
+    peak = max(np.abs(stress[x <= deepest]).max(initial=0) for stress in (before, after))
+    peak = max(peak, np.abs(load.stress(np.linspace(0, deepest, 9), wall)).max())
+    rise = before[1:] - after[:-1]
+    is_steep = np.abs(rise) * _SHARP_WIDTH * wall.t > _SHARP_CHANGE * peak * np.diff(x)
+    turns = np.diff(np.sign(rise) * is_steep, prepend=0, append=0)[: len(x)] != 0
+    ends = np.flatnonzero(turns)
+    # The noise of a finely sampled stress is steep too, but goes nowhere.
+    is_large = np.abs(before[ends[1:]] - after[ends[:-1]]) > _SHARP_CHANGE * peak
+    is_large &= is_steep[ends[:-1]]
+    jumps = x[np.abs(after - before) > 1e-6 * peak]
+    return np.unique(np.concatenate([jumps, x[ends[:-1][is_large]], x[ends[1:][is_large]]]))
 
 
 def curve_csv(result: Result) -> str:
     """A row for each crack of a result whose depths are a one-dimensional array."""
+    shape = _shape(result)
     flaw, length, unit = result.flaw, result.flaw.units.length, result.unit
     columns = {
         f"a [{length}]": flaw.a,
@@ -30,7 +75,6 @@ def curve_csv(result: Result) -> str:
         "misfit": result.misfit,
         "extrapolated": result.extrapolated,
     }
-    shape = _shape(result)
     table = [np.broadcast_to(np.nan if v is None else v, shape) for v in columns.values()]
     rows = (("" if np.isnan(v) else f"{v:.8g}" for v in row) for row in np.transpose(table))
     return "".join(",".join(row) + "\n" for row in (columns, *rows))
@@ -45,6 +89,8 @@ def render_plot(result: Result, load: Load, path: FilePath) -> bytes:
     """The content of the file that `plot_curve` writes."""
     from matplotlib.figure import Figure
 
+    _shape(result)
+    require("path", path, (str, os.PathLike), "a file's name such as k.png")
     if (kind := Path(path).suffix.lower()[1:]) not in _PICTURES:
         raise InputError(f"{path} names no picture format; end it in .png, .svg or .pdf")
     flaw = result.flaw
@@ -99,6 +145,7 @@ def _draw_intensity(axes: Any, result: Result) -> None:
 
 
 def _shape(result: Result) -> tuple[int, ...]:
+    require("result", result, Result, "what wf.sif returns")
     if len(shape := np.shape(result.K_deepest)) != 1:
         raise InputError(f"K has the shape {shape}, and a curve needs one axis; give a row of a")
     return shape

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wf.cracks import typed
 from wf.cracks.flaw import Flaw
 from wf.errors import AccuracyWarning, ComputationError, InputError
+from wf.intensity.arguments import checked_load
 from wf.intensity.families import FAMILIES, Response
 from wf.intensity.front import ENDS, angles_on_front, folded, require_moments, respond
 from wf.intensity.t_stress import t_stresses
-from wf.loads.base import AnyLoad, Load, as_load
-from wf.numerics import Array, common_shape
+from wf.loads.base import AnyLoad, Load
+from wf.numerics import Array
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Reference, Source
 
@@ -71,9 +73,7 @@ def sif(
     source's range is refused, unless `extrapolate` is set. `angles` are in degrees, from 0 at
     z = c to 180 at z = -c. `t_stress` adds T11 and T33 at them, or else at the deepest point.
     """
-    load = as_load(load)
-    common_shape("the cracks and the loads", flaw.shape, load.shape)
-    load.check(flaw)
+    load = checked_load(flaw, load, source)
     if angles is not None or t_stress:
         middle = 45 if flaw.crack == "corner" else 90
         angles = angles_on_front(middle if angles is None else angles, flaw)
@@ -102,8 +102,7 @@ def _method(method: str | None, reference: Reference) -> str:
             message = f"the approximate universal method stands in for fe, as {reference.lacks}"
             warnings.warn(f"{reference.origin}: {message}", AccuracyWarning, stacklevel=3)
         return next(iter(reference.deepest.weight_functions), "universal")
-    if method not in FAMILIES:
-        raise InputError(f"method = {method!r} is unknown; choose from {', '.join(FAMILIES)}")
+    method = typed.name("method", method, FAMILIES)
     if method == "fe":
         require_moments(reference, reference.deepest, "method = fe")
     return method

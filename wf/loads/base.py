@@ -4,15 +4,19 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Point
 from wf.errors import InputError, finite
 from wf.loads import integration
-from wf.numerics import Array, common_shape
+from wf.numerics import Array, common_shape, finite_array, refuse
+
+_PEAK_DEPTHS = np.array([1e-3, 0.25, 0.5, 0.75, 0.999])
 
 
 class Load(ABC):
@@ -29,7 +33,7 @@ class Load(ABC):
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
         """The integrals [..., k] that `wf.integration` defines."""
-        a = np.broadcast_to(flaw.a, flaw.shape)
+        a = np.broadcast_to(flaw.a, np.broadcast_shapes(flaw.shape, self.shape))
         return integration.quadrature(point, a, lambda x: self.stress(x, flaw), terms)
 
     def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
@@ -49,6 +53,10 @@ class Load(ABC):
 
     def check(self, flaw: Flaw) -> None:  # noqa: B027
         """Refuse a flaw to which the load does not apply."""
+
+    def peak(self, flaw: Flaw) -> Array:
+        """Roughly the largest magnitude of the stress on each crack; of a sum, that of any part."""
+        return np.asarray(np.abs(sample(self, flaw, _PEAK_DEPTHS)).max(axis=0))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -96,11 +104,18 @@ class FaceLoad(Load):
         return None, self
 
     def check(self, flaw: Flaw) -> None:
-        if flaw.is_long:
-            raise InputError(
-                "a stress that varies along the surface cannot cover a long or 360-degree crack; "
-                "give a finite --c, or the stress on the worst section as a --profile"
-            )
+        reason = (
+            "a stress that varies along the surface cannot cover a long or 360-degree crack; "
+            "give a finite --c, or the stress on the worst section as a --profile"
+        )
+        refuse(flaw.is_long, reason.format)
+
+    def peak(self, flaw: Flaw) -> Array:
+        shape = np.broadcast_shapes(flaw.shape, self.shape)
+        a, c = np.broadcast_to(flaw.a, shape), np.broadcast_to(flaw.c, shape)
+        ends = [0.99, -0.99 if flaw.body.is_symmetric_in_z else 0.99]
+        x, z = np.multiply.outer([0.01, 0.01], a), np.multiply.outer(ends, c)
+        return np.maximum(super().peak(flaw), np.abs(self.on_face(x, z, flaw)).max(axis=0))
 
 
 @dataclass(frozen=True)
@@ -133,6 +148,9 @@ class Sum(Load):
     def check(self, flaw: Flaw) -> None:
         for _, load in self.parts:
             load.check(flaw)
+
+    def peak(self, flaw: Flaw) -> Array:
+        return reduce(np.maximum, (abs(f) * load.peak(flaw) for f, load in self.parts))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -167,13 +185,19 @@ class FaceFunction(FaceLoad):
         return evaluate(self.function, x, z)
 
 
+def magnitude(name: str, value: ArrayLike) -> Any:
+    """One of a load's numbers as a float, or as an array that makes an array of loads."""
+    array = finite_array(name, value)
+    return array if array.ndim else float(array)
+
+
 def evaluate(function: Callable[..., Any], *coordinates: Array) -> Array:
     """A user's function of x, or of x and z, at arrays of one shape."""
     try:
         values = np.asarray(function(*coordinates), dtype=float)
         values = np.broadcast_to(values, np.shape(coordinates[0]))
     except (TypeError, ValueError):
-        values = np.vectorize(function, otypes=[float])(*coordinates)
+        values = np.vectorize(partial(_one_stress, function), otypes=[float])(*coordinates)
     if (bad := ~np.isfinite(values)).any():
         where = [f"{k} = {v[bad].flat[0]:g}" for k, v in zip("xz", coordinates, strict=False)]
         raise InputError(
@@ -181,6 +205,16 @@ def evaluate(function: Callable[..., Any], *coordinates: Array) -> Array:
             "it must be, all over the crack"
         )
     return values
+
+
+def _one_stress(function: Callable[..., Any], *coordinates: float) -> float:
+    value = function(*coordinates)
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"the stress function returned {value!r:.60}; it must return one number for each point"
+        ) from None
 
 
 def _takes_two(function: Callable[..., Any]) -> bool:
@@ -195,7 +229,7 @@ def as_load(load: AnyLoad) -> Load:
     """The load itself, or a function of x, or of x and z, as a load."""
     if isinstance(load, Load):
         return load
-    if callable(load):
+    if callable(load) and not isinstance(load, type):
         return (FaceFunction if _takes_two(load) else Function)(load)  # type: ignore[arg-type]
     raise InputError(f"{load!r:.60} is not a load; give a function of depth, or Membrane(100)")
 

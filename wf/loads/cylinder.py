@@ -1,38 +1,60 @@
-"""Pressure, steady heat flow and bending in a thick cylinder."""
+"""Pressure, steady heat flow, axial force and bending in a thick cylinder.
 
-from dataclasses import dataclass
+Each magnitude may be an array, which makes an array of loads.
+"""
+
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
+from wf.cracks import typed
+from wf.cracks.bodies import radius_at
 from wf.cracks.flaw import Flaw
 from wf.cracks.units import in_si
-from wf.errors import InputError, finite, positive
-from wf.loads.base import FaceLoad, Load
-from wf.numerics import Array
+from wf.errors import require
+from wf.loads.base import FaceLoad, Load, magnitude
+from wf.numerics import Array, common_shape, doubt, positive_array, refuse
 
 ENDS = ("closed", "open")
 
 
 @dataclass(frozen=True)
-class Pressure(Load):
+class _CylinderLoad(Load):
+    """A load whose fields are its magnitudes."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        shapes = (np.shape(getattr(self, field.name)) for field in fields(self))
+        return common_shape(f"the numbers of {type(self).__name__}", *shapes)
+
+    def _take(self, **names: str) -> None:
+        """Check the fields that are numbers, each under its name for messages."""
+        for field, name in names.items():
+            object.__setattr__(self, field, magnitude(name, getattr(self, field)))
+
+
+@dataclass(frozen=True)
+class Pressure(_CylinderLoad):
     """Internal pressure: Lame's hoop or axial stress, whichever opens the crack.
 
     With `faces`, the pressure acts on the faces of an inside crack too. `ends` are "closed", or
     "open" for no axial stress. Her and Chang, equations 35 and 36; Meshii and others, equation 8.
     """
 
-    p: float
+    p: Any
     faces: bool = True
     ends: str = "closed"
 
     def __post_init__(self) -> None:
-        if self.ends not in ENDS:
-            raise InputError(f"ends = {self.ends!r} is unknown; choose closed or open")
-        if finite("pressure", self.p) < 0:
-            raise InputError(
-                f"pressure = {self.p:g} must be 0 or more, as it is internal; "
-                "give the stress from an external pressure as a profile"
-            )
+        self._take(p="pressure")
+        object.__setattr__(self, "ends", typed.name("ends", self.ends, ENDS))
+        require("faces", self.faces, (int, np.bool_), "True or False")
+        reason = (
+            "pressure = {:g} must be 0 or more, as it is internal; "
+            "give the stress from an external pressure as a profile"
+        )
+        refuse(self.p < 0, reason.format, self.p)
 
     def stress(self, x: Array, flaw: Flaw) -> Array:
         return self._lame(x, flaw)[1] + self.p * (self.faces and flaw.side == "inside")
@@ -49,7 +71,7 @@ class Pressure(Load):
 
 
 @dataclass(frozen=True)
-class Thermal(Load):
+class Thermal(_CylinderLoad):
     """Steady radial heat flow in a long cylinder with free ends.
 
     `delta_T` is the inside temperature less the outside one, `E` is in the unit of stress, and
@@ -57,25 +79,26 @@ class Thermal(Load):
     solution for a logarithmic temperature (Timoshenko and Goodier, Theory of Elasticity).
     """
 
-    delta_T: float
-    E: float
-    alpha: float
-    nu: float = 0.3
+    delta_T: Any
+    E: Any
+    alpha: Any
+    nu: Any = 0.3
 
     def __post_init__(self) -> None:
-        finite("delta_T", self.delta_T)
-        positive("E", self.E)
-        if positive("alpha", self.alpha) > 1e-3:
-            raise InputError(f"alpha = {self.alpha:g} must be below 0.001; steel has 1.2e-5 per K")
-        if not 0 <= finite("nu", self.nu) < 0.5:
-            raise InputError(f"nu = {self.nu:g} must be from 0 to below 0.5; steel has 0.3")
+        self._take(delta_T="delta_T", E="E", alpha="alpha", nu="nu")
+        positive_array("E", self.E)
+        reason = "alpha = {:g} must be below 0.001; steel has 1.2e-5 per K"
+        refuse(positive_array("alpha", self.alpha) > 1e-3, reason.format, self.alpha)
+        reason = "nu = {:g} must be from 0 to below 0.5; steel has 0.3"
+        refuse((self.nu < 0) | (self.nu >= 0.5), reason.format, self.nu)
 
     def check(self, flaw: Flaw) -> None:
-        if not 5e8 <= self.E * in_si(flaw.units.stress, "stress") <= 2e12:
-            raise InputError(
-                f"E = {self.E:g} {flaw.units.stress} is not from 0.5 to 2000 GPa; give it in the "
-                "unit of stress: steel has 200000 MPa, or 29000 ksi"
-            )
+        pascals = self.E * in_si(flaw.units.stress, "stress")
+        reason = (
+            "E = {:g} {} is not from 0.5 to 2000 GPa; give it in the unit of stress: "
+            "steel has 200000 MPa, or 29000 ksi"
+        )
+        refuse((pascals < 5e8) | (pascals > 2e12), reason.format, self.E, flaw.units.stress)
 
     def stress(self, x: Array, flaw: Flaw) -> Array:
         return self._stresses(x, flaw)[1]
@@ -94,47 +117,89 @@ class Thermal(Load):
 
 
 @dataclass(frozen=True)
-class PipeBending(FaceLoad):
+class AxialForce(_CylinderLoad):
+    """A force that pulls along the pipe, spread evenly over its wall, beyond that of any pressure.
+
+    Its unit is that of stress times length squared: N with mm and MPa, kip with in and ksi.
+    """
+
+    force: Any
+
+    def __post_init__(self) -> None:
+        self._take(force="axial force")
+
+    def check(self, flaw: Flaw) -> None:
+        reason = "an axial force does not open an axial crack, and adds nothing to its K"
+        doubt((not flaw.body.takes_pipe_bending) & (self.force != 0), reason.format)
+
+    def stress(self, x: Array, flaw: Flaw) -> Array:
+        return self.components(x, flaw)[1]
+
+    def components(self, x: Array, flaw: Flaw) -> Array:
+        ri, ro, r = _radii("an axial force", x, flaw)
+        axial = self.force / (np.pi * flaw.t * (ro + ri)) * np.ones_like(r)
+        return np.stack(_in_crack_axes(np.zeros_like(axial), np.zeros_like(axial), axial, flaw))
+
+
+@dataclass(frozen=True)
+class PipeBending(_CylinderLoad, FaceLoad):
     """Bending of the whole pipe, for a circumferential crack: the loads of API 579's G5 and G6.
 
     Both are stresses at the outer radius. `in_plane` is the one in line with the crack's centre,
     and `out_of_plane` the one a quarter of the way round, towards z > 0.
     """
 
-    in_plane: float
-    out_of_plane: float = 0.0
+    in_plane: Any
+    out_of_plane: Any = 0.0
 
     def __post_init__(self) -> None:
-        finite("in-plane bending stress", self.in_plane)
-        finite("out-of-plane bending stress", self.out_of_plane)
+        self._take(in_plane="in-plane bending", out_of_plane="out-of-plane bending")
 
     def check(self, flaw: Flaw) -> None:
-        if flaw.crack != "circumferential":
-            raise InputError(
-                f"pipe bending opens a circumferential crack, not crack = {flaw.crack}; "
-                "use --bending for bending through the wall"
-            )
+        reason = (
+            "pipe bending opens a circumferential crack, not crack = {}; "
+            "use --crack circumferential, or --bending for bending through the wall"
+        )
+        refuse(not flaw.body.takes_pipe_bending, reason.format, flaw.crack)
         super().check(flaw)
 
     def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
         ri, ro, r = _radii("pipe bending", x, flaw)
-        theta = z / (ri if flaw.side == "inside" else ro)
-        return r / ro * (self.in_plane * np.cos(theta) + self.out_of_plane * np.sin(theta))
+        theta = z / radius_at(0, ri, flaw.t, flaw.side)
+        round_the_pipe = self.in_plane * np.cos(theta) + self.out_of_plane * np.sin(theta)
+        return np.asarray(r * self._gradient(ri, ro) * round_the_pipe)
+
+    def _gradient(self, ri: Array, ro: Array) -> Array:
+        """The stress from a unit magnitude, over the distance from the neutral axis."""
+        return 1 / ro
+
+
+@dataclass(frozen=True)
+class Moment(PipeBending):
+    """`PipeBending` from its moments. A positive `in_plane` opens the crack's centre.
+
+    Their unit is that of stress times length cubed: N mm with mm and MPa, kip in with in and ksi.
+    """
+
+    def _gradient(self, ri: Array, ro: Array) -> Array:
+        return 4 / (np.pi * (ro**4 - ri**4))
 
 
 def _in_crack_axes(
     radial: Array, hoop: Array, axial: Array, flaw: Flaw
 ) -> tuple[Array, Array, Array]:
     """The stresses along x, normal to the crack, and along z."""
-    return (radial, hoop, axial) if flaw.crack == "axial" else (radial, axial, hoop)
+    stresses = {"radial": radial, "hoop": hoop, "axial": axial}
+    along_x, normal, along_z = (stresses[direction] for direction in flaw.body.directions)
+    return along_x, normal, along_z
 
 
 def _radii(load: str, x: Array, flaw: Flaw) -> tuple[Array, Array, Array]:
     """The inner and outer radii, and the radius at depth x."""
-    if flaw.ri is None:
-        raise InputError(
-            f"{load} needs a cylinder, and crack = {flaw.crack} is in a plate; "
-            "give the stress with --membrane, --bending or --profile"
-        )
-    ro = flaw.ri + flaw.t
-    return flaw.ri, ro, flaw.ri + x if flaw.side == "inside" else ro - x
+    reason = (
+        "{} needs a cylinder, and crack = {} is in a plate; "
+        "give the stress with --membrane, --bending or --profile"
+    )
+    refuse(flaw.ri is None, reason.format, load, flaw.crack)
+    assert flaw.ri is not None
+    return flaw.ri, flaw.ri + flaw.t, radius_at(x, flaw.ri, flaw.t, flaw.side)

@@ -63,7 +63,7 @@ class Field(FaceLoad):
             f"z = {self.z.min():g} to {self.z.max():g} {unit}"
         )
         if gap > GAP:
-            start = 0 if flaw.crack == "corner" else -flaw.c.max()
+            start = -flaw.c.max() if flaw.body.is_symmetric_in_z else 0
             mirror = self.z.min() * self.z.max() >= 0 and start
             raise InputError(
                 f"{covers}, and do not enclose the crack, x = 0 to {flaw.a.max():g} and "
@@ -74,7 +74,7 @@ class Field(FaceLoad):
         if gap > 1e-6:
             message = f"{covers}; its edge values are held over the last {gap:.3%} of the crack"
             warnings.warn(message, AccuracyWarning, stacklevel=2)
-        if flaw.crack == "embedded":
+        if not flaw.body.has_free_surface:
             self._check_mirror(flaw)
         if not self.is_grid:
             self._warn_of_holes(flaw)
@@ -87,7 +87,7 @@ class Field(FaceLoad):
         else:
             edges = self._hull
         out_x, out_z = edges[:, 0] * flaw.a[..., None], edges[:, 1] * flaw.c[..., None]
-        across = np.maximum(out_z, 0) if flaw.crack == "corner" else out_z
+        across = out_z if flaw.body.is_symmetric_in_z else np.maximum(out_z, 0)
         reach = np.hypot(np.maximum(out_x, 0), across)
         return float(np.max((reach + edges[:, 2]) / np.hypot(out_x, out_z)))
 
@@ -105,7 +105,7 @@ class Field(FaceLoad):
 
     def _warn_of_holes(self, flaw: Flaw) -> None:
         radius, angle = np.meshgrid(np.linspace(0, 1, 9), np.linspace(0, np.pi, 17))
-        angle = angle / 2 if flaw.crack == "corner" else angle
+        angle = angle if flaw.body.is_symmetric_in_z else angle / 2
         x, z = flaw.a.max() * radius * np.sin(angle), flaw.c.max() * radius * np.cos(angle)
         distance, nearest = self._tree.query(np.column_stack([x.ravel(), z.ravel()]))
         worst = np.argmax(distance / self._spacing[nearest])

@@ -1,16 +1,15 @@
 """The stress ahead of a round notch."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Point
-from wf.errors import AccuracyWarning, InputError, finite, positive
+from wf.errors import InputError, finite, positive
 from wf.loads import integration
 from wf.loads.base import Load
-from wf.numerics import Array
+from wf.numerics import Array, doubt, refuse
 
 
 @dataclass(frozen=True)
@@ -41,23 +40,25 @@ class Notch(Load):
         return np.array([self._root], dtype=float)
 
     def check(self, flaw: Flaw) -> None:
-        if flaw.a.min() <= self._root:
-            raise InputError(
-                f"a = {flaw.a.min():g} must be beyond the notch's root at {self._root:g}; "
-                "add the notch's depth to the crack's"
-            )
-        if self._root and not flaw.is_long:
-            raise InputError(
-                "a notch counts as part of the crack only if both are long; use --c inf, or "
-                "count the depth from the root with a root of 0"
-            )
-        if self._root and flaw.a.min() < self._root + 2 * self.radius:
-            warnings.warn(
-                "taking the notch as part of the crack gives a K up to 20% too low for a crack "
-                "within two radii of the root; a root of 0 is the better model for a short one",
-                AccuracyWarning,
-                stacklevel=2,
-            )
+        reason = (
+            "a = {:g} must be beyond the notch's root at {:g}; add the notch's depth to the crack's"
+        )
+        refuse(flaw.a <= self._root, reason.format, flaw.a, self._root)
+        if not self._root:
+            return
+        reason = (
+            "a notch counts as part of the crack only if both are long; use --c inf, or "
+            "count the depth from the root with a root of 0"
+        )
+        refuse(not flaw.is_long, reason.format)
+        reason = (
+            "taking the notch as part of the crack gives a K up to 20% too low for a crack "
+            "within two radii of the root; a root of 0 is the better model for a short one"
+        )
+        doubt(flaw.a < self._root + 2 * self.radius, reason.format)
+
+    def peak(self, flaw: Flaw) -> Array:
+        return np.abs(self._kirsch(np.zeros(flaw.shape)))
 
     def stress(self, x: Array, flaw: Flaw) -> Array:
         return np.where(x < self._root, 0.0, self._kirsch(np.maximum(x - self._root, 0)))

@@ -6,10 +6,9 @@ from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Point
-from wf.errors import InputError, finite, positive
 from wf.loads import integration
 from wf.loads.base import Load
-from wf.numerics import Array, finite_array
+from wf.numerics import Array, doubt, finite_array, positive_array, refuse
 
 
 class Polynomial(Load):
@@ -23,40 +22,59 @@ class Polynomial(Load):
         return self.coefficients.shape[:-1]
 
     def stress(self, x: Array, flaw: Flaw) -> Array:
-        return np.asarray(polyval(x / flaw.t, np.moveaxis(self.coefficients, -1, 0), tensor=False))
+        coefficients = np.moveaxis(self._from_cracked_surface(flaw), -1, 0)
+        return np.asarray(polyval(x / flaw.t, coefficients, tensor=False))
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
         powers = flaw.a_t[..., None] ** np.arange(self.coefficients.shape[-1])
-        return integration.polynomial(point, self.coefficients * powers, terms)
+        return integration.polynomial(point, self._from_cracked_surface(flaw) * powers, terms)
+
+    def _from_cracked_surface(self, flaw: Flaw) -> Array:
+        return self.coefficients
 
 
 class Membrane(Polynomial):
     """A stress that is uniform through the wall."""
 
-    def __init__(self, stress: float) -> None:
-        super().__init__([finite("membrane stress", stress)])
+    def __init__(self, stress: ArrayLike) -> None:
+        super().__init__(finite_array("membrane stress", stress)[..., None])
 
 
 class Bending(Polynomial):
     """Through-wall bending, stress (1 - 2 x/t): `stress` is the value at the cracked surface."""
 
-    def __init__(self, stress: float) -> None:
-        super().__init__(finite("bending stress", stress) * np.array([1, -2]))
+    def __init__(self, stress: ArrayLike) -> None:
+        super().__init__(np.multiply.outer(finite_array("bending stress", stress), [1, -2]))
 
     def check(self, flaw: Flaw) -> None:
-        if flaw.crack in ("embedded", "pair"):
-            raise InputError(
-                f"bending does not apply to crack = {flaw.crack}, whose load is symmetric about "
-                "the middle of a plate 2t thick; use --poly for a symmetric stress"
-            )
+        reason = (
+            f"bending does not apply to crack = {flaw.crack}, whose load is symmetric about "
+            "the middle of a plate 2t thick; use --poly for a symmetric stress"
+        )
+        refuse(flaw.body.is_doubled, reason.format)
 
 
 class WeldResidual(Polynomial):
-    """A seam weld's residual stress: API 579-1, equation 9D.22, with u = x/t.
+    """The residual stress across a seam weld: API 579-1, equation 9D.22, as HELPR applies it.
 
-    The yield stress times 1.230 - 9.269 u + 17.641 u^2 - 8.660 u^3.
+    The yield stress times 1.230 - 9.269 u + 17.641 u^2 - 8.660 u^3, where u is the distance from
+    the INSIDE surface over t, whichever side is cracked. In a plate it counts from the cracked one.
     """
 
-    def __init__(self, yield_stress: float) -> None:
-        shape = np.array([1.230, -9.269, 17.641, -8.660])
-        super().__init__(positive("yield stress", yield_stress) * shape)
+    def __init__(self, yield_stress: ArrayLike) -> None:
+        shape = [1.230, -9.269, 17.641, -8.660]
+        super().__init__(np.multiply.outer(positive_array("yield stress", yield_stress), shape))
+
+    def check(self, flaw: Flaw) -> None:
+        reason = (
+            "the weld residual stress is that across a pipe's seam weld, which opens an axial "
+            "crack, and is not the stress on crack = {}; give your weld's own as a --profile"
+        )
+        doubt(flaw.body.crack_runs_round or flaw.body.is_doubled, reason.format, flaw.crack)
+
+    def _from_cracked_surface(self, flaw: Flaw) -> Array:
+        return self.coefficients @ _MIRROR if flaw.side == "outside" else self.coefficients
+
+
+# Row n holds the coefficients of (1 - u)^n.
+_MIRROR = np.array([[1, 0, 0, 0], [1, -1, 0, 0], [1, -2, 1, 0], [1, -3, 3, -1]])

@@ -1,16 +1,14 @@
 """A stress profile: points joined by straight lines."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Point
-from wf.errors import AccuracyWarning, InputError
+from wf.errors import InputError
 from wf.loads import integration
 from wf.loads.base import Load
-from wf.numerics import Array, finite_array
+from wf.numerics import Array, doubt, finite_array, refuse
 
 GAP = 2e-3
 """An end of the profile may miss the crack's by this fraction of a, as rounded depths do."""
@@ -44,21 +42,26 @@ class Profile(Load):
 
     def check(self, flaw: Flaw) -> None:
         first, last, unit = self.depths[0], self.depths[-1], flaw.units.length
-        gap = max(first / flaw.a.min(), 1 - last / flaw.a.max())
+        gap = np.maximum(first / flaw.a, 1 - last / flaw.a)
         covers = f"the profile covers the depths {first:g} to {last:g} {unit}"
-        if first > GAP * flaw.a.min():
-            raise InputError(
-                f"{covers}, and must start at the cracked surface, 0; add that point, or say "
-                "what the depths count from with --profile-origin (radius, start, ...)"
-            )
-        if gap > GAP:
-            raise InputError(
-                f"{covers}, and stops short of the crack's depth a = {flaw.a.max():g} {unit}; "
-                "extend it, or check its unit (--profile-units)"
-            )
-        if gap > 1e-6:
-            message = f"{covers}; its end value is held over the last {gap:.3%} of the crack"
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
+        reason = (
+            f"{covers}, and must start at the cracked surface, 0; add that point, or say "
+            "what the depths count from with --profile-origin (radius, start, ...)"
+        )
+        refuse(first > GAP * flaw.a, reason.format)
+        reason = (
+            f"{covers}, and stops short of the crack's depth a = {{:g}} {unit}; "
+            "extend it, or check its unit (--profile-units)"
+        )
+        refuse(gap > GAP, reason.format, flaw.a)
+        reason = f"{covers}; its end value is held over the last {{:.3%}} of the crack"
+        doubt(gap > 1e-6, reason.format, gap)
+
+    def peak(self, flaw: Flaw) -> Array:
+        so_far = np.maximum.accumulate(np.abs(self._stress), axis=-1)
+        starts = np.arange(0, so_far.size, len(self._x)).reshape(self.shape)
+        last = np.searchsorted(self._x, flaw.a) - 1
+        return np.maximum(so_far.take(starts + last), np.abs(self.stress(flaw.a, flaw)))
 
     def stress(self, x: Array, flaw: Flaw) -> Array:
         i = np.clip(np.searchsorted(self._x, x), 1, len(self._x) - 1)

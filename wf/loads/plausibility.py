@@ -1,0 +1,34 @@
+"""Sizes and stresses that no real body has, which betray numbers typed in another unit."""
+
+from wf.cracks.flaw import Flaw
+from wf.cracks.units import in_si
+from wf.loads.base import Load
+from wf.numerics import doubt
+
+_STRONGEST = 2500e6  # Pa: about the strength of the strongest structural steels.
+_FAINTEST = 1e4  # Pa
+_THINNEST_WALL = 1e-3  # m: most walls in inches, and all in metres, are below 1 when read as mm.
+_THICKEST_PIPE = 1.0  # m. A plate may be thicker, to stand for a half-space.
+_DEEPEST_CRACK = 0.5  # m
+
+
+def warn_if_unbelievable(flaw: Flaw, load: Load) -> None:
+    """Warn of a stress or a size that is more likely to be in another unit than to be meant."""
+    length, stress = flaw.units.length, flaw.units.stress
+    metres, pascals, peak = in_si(length, "length"), in_si(stress, "stress"), load.peak(flaw)
+    check = "check the units (--units us, or --t 3/8in --pressure 1000psi; in Python, wf.Units)"
+
+    def of_stress(verdict: str) -> str:
+        return f"the stress on the crack reaches {{:,.5g}} {stress}, which is {verdict}; {check}"
+
+    def of_size(symbol: str, verdict: str) -> str:
+        return f"{symbol} = {{:g}} {length} is unbelievably {verdict}; {check}"
+
+    doubt(peak * pascals > _STRONGEST, of_stress("more than any steel bears").format, peak)
+    # A stress of 1 or less is a unit load, or the tail of one that acts elsewhere.
+    doubt((peak * pascals < _FAINTEST) & (peak > 1.5), of_stress("next to nothing").format, peak)
+    doubt(flaw.t * metres < _THINNEST_WALL, of_size("the wall t", "thin").format, flaw.t)
+    is_thick = (flaw.t * metres > _THICKEST_PIPE) & (flaw.ri is not None)
+    doubt(is_thick, of_size("the wall t", "thick").format, flaw.t)
+    is_deep = (flaw.a * metres > _DEEPEST_CRACK) & ~is_thick
+    doubt(is_deep, of_size("the depth a", "large").format, flaw.a)
