@@ -18,6 +18,12 @@ LIMITS = {
     "fine": (0.001, 0.002, 0.0025),
 }
 ALWAYS_PASSES = 0.0005
+STEEP = {
+    "G1": lambda x: x,
+    "exp": lambda x: np.exp(-5 * x),
+    **{f"band{m}": lambda x, m=m: np.exp(-(((x - m) / 0.12) ** 2)) for m in (0.2, 0.4, 0.75)},
+}
+"""Pressures, as functions of x/a."""
 
 
 def by_load() -> dict[Geometry, dict[float, dict[str, float]]]:
@@ -25,11 +31,22 @@ def by_load() -> dict[Geometry, dict[float, dict[str, float]]]:
     cases: dict[Geometry, dict[float, dict[str, float]]] = defaultdict(dict)
     with PATH.open() as file:
         for row in csv.DictReader(file):
-            ratios = {name: float(v) for name in ("ri_t", "a_c", "a_t") if (v := row.pop(name))}
-            geometry = Geometry(crack=row.pop("crack"), side=row.pop("side") or None, **ratios)
+            geometry = _geometry(row)
             angle = float(row.pop("angle").replace("surface", "0"))
             cases[geometry][angle] = {load: float(G) for load, G in row.items()}
     return dict(cases)
+
+
+def at_surface() -> dict[Geometry, dict[str, float]]:
+    """G at B by geometry and load: `G0` and the `STEEP` ones."""
+    with PATH.with_name("independent-surface.csv").open() as file:
+        return {_geometry(r): {k: float(G) for k, G in r.items()} for r in csv.DictReader(file)}
+
+
+def _geometry(row: dict[str, str]) -> Geometry:
+    """It takes the geometry's cells out of the row."""
+    ratios = {name: float(v) for name in ("ri_t", "a_c", "a_t") if (v := row.pop(name))}
+    return Geometry(crack=row.pop("crack"), side=row.pop("side") or None, **ratios)
 
 
 def read() -> dict[Geometry, Array]:
@@ -42,10 +59,11 @@ def read() -> dict[Geometry, Array]:
 
 def shares_of_limit(G: Array, known: Array, quality: str) -> Array:
     """For each of `GROUPS`, the largest difference over what is allowed. Under 1 passes."""
-    groups = np.s_[1:, :2], np.s_[1:, 2:], np.s_[0, :2]
+    groups, size = (np.s_[1:, :2], np.s_[1:, 2:], np.s_[0, :2]), abs(known)
+    size[0] = size[0, 0]  # At B the limits are shares of F0.
     return np.array(
         [
-            np.max(abs(G - known)[group] / np.maximum(limit * abs(known[group]), ALWAYS_PASSES))
+            np.max(abs(G - known)[group] / np.maximum(limit * size[group], ALWAYS_PASSES))
             for group, limit in zip(groups, LIMITS[quality], strict=True)
         ]
     )

@@ -5,8 +5,8 @@ import random
 from collections.abc import Iterator
 from typing import Any
 
-from femref.solving.limits import LIMITS, check_range
 from wf.cracks.geometry import CRACKS, CYLINDER_CRACKS, SIDES, Geometry
+from wf.cracks.limits import LIMITS, check_range
 from wf.errors import InputError
 
 EDGE_SHARE = 0.12

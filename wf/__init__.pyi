@@ -16,7 +16,7 @@ from .intensity.curves import plot_curve as plot_curve
 from .intensity.front import line_weight_function as line_weight_function
 from .intensity.front import point_weight_function as point_weight_function
 from .intensity.opening import open_source as open_source
-from .intensity.sif import Result as Result
+from .intensity.result import Result as Result
 from .intensity.sif import sif as sif
 from .intensity.tables import table_rows as table_rows
 from .loads.base import Load as Load

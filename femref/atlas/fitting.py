@@ -13,7 +13,7 @@ from wf.solution.front import POINTS
 from wf.solution.solution import Solution
 from wf.sources.atlas import coordinates
 from wf.sources.atlas.source import array_name, scale
-from wf.sources.base import Body
+from wf.sources.values import Body
 
 FRONT_ANGLES = coordinates.angle_at(chebyshev_points(13))
 _CURVATURES = np.linspace(-1, 1, 9)
@@ -28,17 +28,17 @@ class SheetFit:
         self._lines = [[grid.line(body, plate) for plate in row] for row in grid.plates(body)]
 
     def arrays(self) -> dict[str, Array]:
-        parts = {"size": self._series(_log_size)}
+        parts = {"size": self.series(_log_size)}
         for point in list(POINTS)[: 2 - self._body.is_long]:
             angle = POINTS[point]
-            parts[point] = self._series(partial(_shares, angle=angle))
-            parts[f"{point}-moments"] = self._series(partial(_moments, angle=angle))
+            parts[point] = self.series(partial(_shares, angle=angle))
+            parts[f"{point}-moments"] = self.series(partial(_moments, angle=angle))
             parts[f"{point}-error"] = self._error(angle)
         if not self._body.is_long:
-            parts["front"] = self._series(_front)
+            parts["front"] = self.series(_front)
         return {array_name(self._body, name): part.astype("f4") for name, part in parts.items()}
 
-    def _along_lines(self, values: Callable[[Solution], Array]) -> Array:
+    def along_lines(self, values: Callable[[Solution], Array]) -> Array:
         """[shape node, depth node, curvature coefficient, ...]. Short lines end in zeros."""
         most, rows = max(len(points) for row in self._lines for points, _ in row), []
         for row in self._lines:
@@ -49,20 +49,29 @@ class SheetFit:
                 rows.append(line)
         return np.reshape(rows, (len(self._lines), -1, *rows[0].shape))
 
-    def _series(self, values: Callable[[Solution], Array]) -> Array:
-        return _transform(_transform(self._along_lines(values), 0), 1)
+    def series(self, values: Callable[[Solution], Array]) -> Array:
+        """[shape, depth, curvature, ...]: Chebyshev's coefficients of any values."""
+        return _transform(_transform(self.along_lines(values), 0), 1)
 
     def _error(self, angle: float) -> Array:
         """[shape node, depth node, n], over the size: the solves' bars, plus the series' tails."""
-        lines = self._along_lines(lambda s: np.append(_log_size(s), _shares(s, angle)))
-        sampled = np.einsum("sk,ijkn->ijsn", chebvander(_CURVATURES, lines.shape[2] - 1), lines)
-        tails = sum(_tail(_transform(sampled, axis), axis).max(axis=2) for axis in (0, 1))
-        tails, bars = tails + np.zeros(lines[:, :, 0].shape), np.zeros(lines[:, :, 0, 1:].shape)
+        lines = self.along_lines(lambda s: np.append(_log_size(s), _shares(s, angle)))
+        tails, bars = self.tails(lines), np.zeros(lines[:, :, 0, 1:].shape)
         for i, j in np.ndindex(bars.shape[:2]):
             solutions = [self._solutions[geometry] for geometry in self._lines[i][j][1]]
-            tails[i, j] += _tail(lines[i, j, : len(solutions)], 0)[0]
             bars[i, j] = np.mean([s.error(angle)[0] / _size(s, angle) for s in solutions], axis=0)
-        return bars + tails[..., 1:] + tails[..., :1] * np.abs(sampled[..., 1:]).max(axis=2)
+        return bars + tails[..., 1:] + tails[..., :1] * np.abs(_sampled(lines)[..., 1:]).max(axis=2)
+
+    def tails(self, lines: Array) -> Array:
+        """[shape node, depth node, column]: what a series leaves out, given its `along_lines`."""
+        sampled, tails = _sampled(lines), np.zeros(lines[:, :, 0].shape)
+        for i, j in np.ndindex(tails.shape[:2]):
+            tails[i, j] = _tail(lines[i, j, : len(self._lines[i][j][1])], 0)[0]
+        return tails + sum(_tail(_transform(sampled, axis), axis).max(axis=2) for axis in (0, 1))
+
+
+def _sampled(lines: Array) -> Array:
+    return np.einsum("sk,ijkn->ijsn", chebvander(_CURVATURES, lines.shape[2] - 1), lines)
 
 
 def _size(solution: Solution, angle: float) -> Array:

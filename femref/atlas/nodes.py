@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from femref.solving.limits import LARGEST_RI_T
 from wf.cracks.geometry import Geometry
+from wf.cracks.limits import LARGEST_RI_T
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.sources.atlas import coordinates
 from wf.sources.atlas.source import BODIES
-from wf.sources.base import Body
+from wf.sources.values import Body
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from typing import Any
 
 from femref.checks.published import PublishedValue, read_published
 from femref.solving.analysis import body_loads
-from femref.solving.limits import check_range
 from femref.study import compute_cases
+from wf.cracks.limits import check_range
 from wf.errors import AccuracyWarning, InputError
 from wf.solution.solution import Solution
 

@@ -18,9 +18,9 @@ from femref.mesh.build import build_mesh
 from femref.mesh.mesh import Mesh
 from femref.mesh.settings import choose_settings
 from femref.solving.analysis import Request, analyse, opening_factors
-from femref.solving.limits import check_range
 from femref.solving.solve import check_threads, settings_for, warn
 from wf.cracks.geometry import Geometry
+from wf.cracks.limits import check_range
 from wf.errors import InputError
 from wf.output import check_folder, write_atomically
 from wf.solution.front import FrontValues

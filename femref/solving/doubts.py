@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wf.solution.front import NEARLY_CLOSED_NOTE, least_opening
 from wf.solution.solution import Solution
 
 AGREEMENT = {"draft": 0.03, "standard": 0.01, "fine": 0.01}
@@ -53,4 +54,6 @@ def _along_front(solution: Solution) -> list[str]:
             f"G0 is negative at {angles[G0.argmin()]:g} degrees: a uniform pressure bends this "
             "body so that the faces touch there, which the model ignores"
         )
+    if abs(G0[0]) < least_opening(solution.geometry.a_c, 0):
+        notes.append(NEARLY_CLOSED_NOTE)
     return notes

@@ -18,8 +18,8 @@ from femref.mesh.settings import DEGREES, QUALITIES, MeshSettings, choose_settin
 from femref.solving.analysis import Analysis, Pressure, Request, analyse, body_loads
 from femref.solving.doubts import doubts
 from femref.solving.estimate import DegreeCheck
-from femref.solving.limits import check_range
 from wf.cracks.geometry import Geometry
+from wf.cracks.limits import check_range
 from wf.errors import AccuracyWarning, ComputationError, InputError, finite
 from wf.solution.solution import Solution
 

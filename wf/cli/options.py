@@ -20,10 +20,12 @@ from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
 from wf.output import say
 from wf.reading.stresses.fields import read_field
 from wf.reading.stresses.profiles import ORIGINS, read_profile
+from wf.sources.advice import solving_advice
 from wf.sources.atlas.source import open_atlas
-from wf.sources.base import Body, Source, ratios_of, solving_advice
+from wf.sources.base import Source
 from wf.sources.catalogue import PUBLISHED, published
 from wf.sources.formula import given
+from wf.sources.values import Body, ratios_of
 
 Options = dict[str, Any]
 

@@ -3,18 +3,21 @@
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
-from wf.intensity.sif import Result
+from wf.intensity.result import Result
 from wf.output import say
 
 _SHAPE_NOTE = (
     "on a steep stress the method can be off by several per cent of the K that its peak gives"
 )
-_SURFACE_NOTE = "femref's surface values are defined by a fit along the front; other sources differ"
+_SURFACE_NOTE = "K has no pointwise limit at the surface point, and each source defines its own"
+_MAX_NOTE = (
+    "K may be larger between the deepest and surface points; this source, method or load gives no "
+    "K_max, and --method fe on a saved case does"
+)
 _T_NOTE = (
     "T is as Meshii and others define it; loads other than --pressure and --thermal are taken to "
     "have no stress within the crack's plane"
@@ -28,15 +31,15 @@ def say_origin(result: Result) -> None:
         say(f"note: {_SHAPE_NOTE}")
     if result.K_surface is not None:
         say(f"note: {_SURFACE_NOTE}")
+    if result.K_max is None:
+        say(f"note: {_MAX_NOTE}")
     if result.T11 is not None:
         say(f"note: {_T_NOTE}")
 
 
 def result_json(result: Result) -> str:
     """Every field but the flaw, with null for what is unknown."""
-    names = [field.name for field in fields(result) if field.name != "flaw"]
-    values = {name: _known(getattr(result, name)) for name in names}
-    return json.dumps(values | {"stress_unit": result.flaw.units.stress})
+    return json.dumps({name: _known(value) for name, value in result.to_dict().items()})
 
 
 def result_text(result: Result) -> str:
@@ -49,6 +52,9 @@ def result_text(result: Result) -> str:
             f"  the larger of {result.K_surface_plus:.5g} at z = c "
             f"and {result.K_surface_minus:.5g} at z = -c"
         )
+    if result.K_surface is not None and result.K_max is not None:
+        line = f"K_max = {result.K_max:.5g} {result.unit} at {result.angle_max:.0f} degrees"
+        lines.append(line + _note(result, result.error_max))
     if result.misfit is not None:
         lines.append(f"polynomial misfit = {result.misfit:.2%} of the peak stress")
     if result.angles is not None:
@@ -62,10 +68,15 @@ def _known(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
+def _note(result: Result, error: Any) -> str:
+    if result.extrapolated:
+        return "  (EXTRAPOLATED)"
+    return f"  (+/- {error:.2g} from the reference values)" if error and error > 0 else ""
+
+
 def _point(result: Result, point: str) -> str:
     K, error, true = (getattr(result, f"{name}_{point}") for name in ("K", "error", "fe"))
-    note = f"  (+/- {error:.2g} from the reference values)" if error else ""
-    note = "  (EXTRAPOLATED)" if result.extrapolated else note
+    note = _note(result, error)
     if true is not None:
         share = f", so this is off by {(K - true) / abs(true):+.2%}" if true else ""
         note += f"\n  the true weight function gives {true:.5g}{share}"
@@ -73,7 +84,8 @@ def _point(result: Result, point: str) -> str:
 
 
 def _front(result: Result) -> Iterator[str]:
-    columns = {f"K [{result.unit}]": (result.K_front, result.error_front)}
+    assert result.angles is not None
+    columns: dict[str, Any] = {f"K [{result.unit}]": (result.K_front, result.error_front)}
     if result.T11 is not None:
         columns[f"T11 [{result.flaw.units.stress}]"] = (result.T11, result.error_T11)
         columns[f"T33 [{result.flaw.units.stress}]"] = (result.T33, result.error_T33)

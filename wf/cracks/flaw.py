@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from wf.cracks import typed
 from wf.cracks.bodies import BODIES, SIDES, BodyType, radius_at
 from wf.cracks.geometry import Geometry
-from wf.cracks.shapes import shape_factor
+from wf.cracks.shapes import shape_factor, shape_type
 from wf.cracks.units import Units
 from wf.errors import InputError
 from wf.numerics import Array, as_array, common_shape, positive_array, refuse
@@ -51,11 +51,6 @@ class Flaw:
         self._check_fit()
 
     @property
-    def body(self) -> BodyType:
-        """The definition of the body."""
-        return BODIES[self.crack]
-
-    @property
     def a_c(self) -> Array:
         """Depth over half-length."""
         return self.a / self.c
@@ -75,15 +70,36 @@ class Flaw:
         """The shape factor."""
         return shape_factor(self.a_c)
 
+    @property
+    def body(self) -> BodyType:
+        """The definition of the body."""
+        return BODIES[self.crack]
+
+    @property
+    def free_ends(self) -> tuple[bool, bool]:
+        """Whether the front meets a free surface at B, and at A."""
+        return shape_type(self).free_ends(self.body)
+
+    def stretch(self, depth: Array) -> Array | float:
+        """A length along z at this depth, over the same angle's length on the cracked surface."""
+        if self.ri is None or not self.body.crack_runs_round:
+            return 1.0
+        return radius_at(depth, self.ri, self.t, self.side) / radius_at(
+            0, self.ri, self.t, self.side
+        )
+
+    def single(self, number: int) -> "Flaw":
+        """One crack of the flattened arrays."""
+        one = copy(self)
+        one.shape = ()
+        for name in ("a", "c", "t", "ri"):
+            if (value := getattr(self, name)) is not None:
+                setattr(one, name, np.asarray(np.broadcast_to(value, self.shape).flat[number]))
+        return one
+
     def each(self) -> Iterator[tuple[tuple[int, ...], "Flaw"]]:
         """The index of each crack in the arrays, and that crack alone."""
-        for index in np.ndindex(self.shape):
-            one = copy(self)
-            one.shape = ()
-            for name in ("a", "c", "t", "ri"):
-                if (value := getattr(self, name)) is not None:
-                    setattr(one, name, np.asarray(np.broadcast_to(value, self.shape)[index]))
-            yield index, one
+        return ((index, self.single(k)) for k, index in enumerate(np.ndindex(self.shape)))
 
     def __repr__(self) -> str:
         names = ("a", "c", "t", "ri", "crack", "side")

@@ -7,8 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from wf.numerics import Array
-from wf.sources.base import Body, Reference, Source
+from wf.sources.base import Source
 from wf.sources.ranges import Nodes, Ratios
+from wf.sources.values import Body, Reference
 
 SMALLEST_SCALE = 0.1
 """Errors are fractions of |G|, or of this where |G| is smaller."""

@@ -11,8 +11,8 @@ from wf.fits.model import BodyFit, ColumnFit, Fit
 from wf.fits.polynomial import PowerSum
 from wf.fits.toor import ToorProduct
 from wf.reading.files import decode
-from wf.sources.base import COLUMNS, Body
 from wf.sources.ranges import Nodes
+from wf.sources.values import COLUMNS, Body
 
 KIND = "femref fit"
 FORMAT = 1

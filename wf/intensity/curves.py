@@ -9,7 +9,7 @@ import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.errors import InputError, positive, require
-from wf.intensity.sif import Result
+from wf.intensity.result import Result
 from wf.loads.base import AnyLoad, Load, as_load
 from wf.numerics import Array
 from wf.output import write
@@ -124,7 +124,7 @@ def _draw_stress(axes: Any, result: Result, load: Load) -> None:
 
 def _draw_intensity(axes: Any, result: Result) -> None:
     flaw = result.flaw
-    a, outside = np.broadcast_to(flaw.a, _shape(result)), result.extrapolated
+    a, outside = np.broadcast_to(flaw.a, _shape(result)), np.asarray(result.extrapolated)
     for label, K in (("deepest point", result.K_deepest), ("surface point", result.K_surface)):
         if K is not None:
             (line,) = axes.plot(a, np.where(outside, np.nan, K), ".-", label=label)

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from wf.cracks.flaw import Flaw
-from wf.cracks.geometry import Point
+from wf.cracks.geometry import Geometry, Point
 from wf.errors import AccuracyWarning
 from wf.loads.base import Load, sample
 from wf.loads.integration import power_integrals
 from wf.numerics import Array
-from wf.sources.base import PointValues
+from wf.sources.values import PointValues
 from wf.weights import calibration, line
 from wf.weights.series import WeightFunction, normalisation
 
@@ -89,7 +89,7 @@ class Series:
 
     def _warn_of_shape(self, flaw: Flaw) -> None:
         low, high = self.trusted_a_c
-        if flaw.crack in ("embedded", "corner"):
+        if not (flaw.body.has_free_surface and flaw.body.is_symmetric_in_z):
             reason = f"was made for surface and edge cracks, not for crack = {flaw.crack}"
         elif not flaw.is_long and (flaw.a_c.min() < 0.999 * low or flaw.a_c.max() > 1.001 * high):
             reason = f"can be off by 20% or far more for a/c outside {low:g} to {high:g}"
@@ -102,16 +102,28 @@ class Series:
         )
 
 
+def is_free(cracked: Flaw | Geometry, point: Point) -> bool:
+    """Whether the front meets a free surface at the point."""
+    return cracked.free_ends[point == "deepest"]
+
+
 def finite_elements(point: Point, values: PointValues, flaw: Flaw, load: Load) -> Response:
-    """The true weight function. Its error is the largest of any G, times the peak stress."""
+    """The true weight function. Its error is the largest of any G, times the peak stress.
+
+    At a free surface the series converges more slowly, so its last moment's share is added.
+    """
     assert values.moments is not None
-    m = line.from_moments(point, flaw.crack, values.moments, flaw.Q)
-    integrals = load.integrals(flaw, m.point, m.terms)
-    value = normalisation(m.point, flaw.Q) * np.vecdot(m.coefficients, integrals)
+    m = line.from_moments(point, is_free(flaw, point), values.moments, flaw.Q)
+    integrals = normalisation(point, flaw.Q)[..., None] * load.integrals(flaw, point, m.terms)
+    value, doubt = np.vecdot(m.coefficients, integrals), np.zeros(())
+    if is_free(flaw, point):
+        cruder = line.from_moments(point, True, values.moments, flaw.Q, line.END_MOMENTS - 1)
+        doubt = np.abs(value - np.vecdot(cruder.coefficients, integrals[..., :-1]))
     if values.error is None or not values.error.any():
         return Response(value)
     peak = np.abs(sample(load, flaw, np.linspace(0, 1, _PEAK_SAMPLES))).max(axis=0)
-    return Response(value, values.error.max(axis=-1) * np.maximum(peak, abs(value) / values.size))
+    stated = values.error.max(axis=-1) * np.maximum(peak, abs(value) / values.size)
+    return Response(value, stated + doubt)
 
 
 def fit_polynomial(load: Load, flaw: Flaw, count: int) -> Array:

@@ -3,34 +3,40 @@
 import warnings
 
 import numpy as np
+from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry, Point
+from wf.cracks.shapes import shape_type
 from wf.errors import AccuracyWarning, InputError
-from wf.intensity.families import FAMILIES, Response, fit_polynomial, polynomial_misfit
+from wf.intensity.between import SplitStress, moments_in_depth
+from wf.intensity.families import FAMILIES, Response, fit_polynomial, is_free, polynomial_misfit
 from wf.loads.base import Load
-from wf.numerics import Array, finite_array
-from wf.sources.base import PointValues, Reference, Source
+from wf.numerics import Array, finite_array, gauss
+from wf.sources.base import Source
+from wf.sources.values import PointValues, Reference
 from wf.weights import line
 from wf.weights.kernel import PointWeightFunction
-from wf.weights.moments import terms
+from wf.weights.moments import FIELD_TERMS
 from wf.weights.series import WeightFunction
 
 ENDS: dict[float, Point] = {90: "deepest", 0: "surface", 180: "surface"}
 
 _DOUBT_WARNING = 0.01
 _MISFIT_WARNING = 0.005
+_SMOOTH_TERMS = (2, 11)
+"""In x and in z, of a smooth stress. Those beyond the moments' own are its error."""
 
 
 def angles_on_front(angles: ArrayLike, cracked: Flaw | Geometry) -> Array:
     """The angles as an array, if they are on the whole front: 0 is at z = c, 180 at z = -c."""
     values = np.atleast_1d(finite_array("angles", angles))
-    low, high = (90, 90) if cracked.is_long else (0, 90 if cracked.crack == "corner" else 180)
+    low, high = shape_type(cracked).whole_front(cracked.body)
     if values.ndim != 1:
         raise InputError("angles must be one list of degrees, such as 22.5,45")
     for angle in values[(values < low) | (values > high)]:
-        span = "only 90" if low == high else f"{low} to {high} degrees"
+        span = f"only {low:g}" if low == high else f"{low:g} to {high:g} degrees"
         raise InputError(f"angle = {angle:g} is not on this crack's front; give {span}")
     return values
 
@@ -61,7 +67,7 @@ def respond(angle: float, method: str, reference: Reference, flaw: Flaw, load: L
                 f"method = {method} takes a stress of the depth alone, and this one varies along "
                 "the surface; use --method fe"
             )
-        parts.append(_over_face(angle, values, flaw, along))
+        parts.append(_along_surface(angle, values, flaw, along))
     if in_depth is not None and angle in ENDS:
         parts.append(FAMILIES[method](ENDS[angle], values, flaw, in_depth))
     elif in_depth is not None:
@@ -80,13 +86,16 @@ def _between_ends(
             f"method = {method} is for the deepest and surface points, not for {angle:g} degrees; "
             "use --method fe or polynomial"
         )
-    if method == "fe" and values.moments is not None:
-        return _over_face(angle, values, flaw, load)
+    if method == "fe":
+        moments = moments_in_depth(values)
+        stress = SplitStress(flaw, load, moments.shape[-1])
+        value = np.vecdot(stress.coefficients, moments) + stress.rest(folded(angle))
+        return Response(value, stress.error(values.size, _largest_error(values)))
     coefficients = fit_polynomial(load, flaw, values.G.shape[-1])
     if (misfit := polynomial_misfit(coefficients, flaw, load).max()) > _MISFIT_WARNING:
         warnings.warn(
             "between the deepest and surface points K is from a polynomial, which misses the "
-            f"stress by {misfit:.1%} of its peak; --method fe on a saved case follows it exactly",
+            f"stress by {misfit:.1%} of its peak; --method fe follows it exactly",
             AccuracyWarning,
             stacklevel=2,
         )
@@ -94,21 +103,8 @@ def _between_ends(
     return Response(np.vecdot(coefficients, values.G), error)
 
 
-def _over_face(angle: float, values: PointValues, flaw: Flaw, load: Load) -> Response:
-    """Integrate over the face of each crack in turn."""
-    assert values.moments is not None
-    if load.shape:
-        raise InputError("between 0 and 90 degrees K takes one load at a time; loop over the loads")
-    results = np.empty((*flaw.shape, 3))
-    for index, one in flaw.each():
-        geometry = _geometry(one)
-        moments = values.moments(len(terms(geometry)))
-        own = np.broadcast_to(moments, (*flaw.shape, moments.shape[-1]))[index]
-        results[index] = PointWeightFunction(geometry, angle, own).apply(
-            lambda x, z, one=one: load.on_face(x * one.a, z * one.c, one)  # type: ignore[misc]
-        )
-    value, doubt, peak = np.moveaxis(results, -1, 0)
-    share = np.max(doubt / np.maximum(peak * values.size, np.finfo(float).tiny))
+def _along_surface(angle: float, values: PointValues, flaw: Flaw, load: Load) -> Response:
+    value, error, share = over_face(angle, values, flaw, load)
     if share > _DOUBT_WARNING:
         warnings.warn(
             f"the stress is rough for the weight function at {angle:g} degrees: K there may be off "
@@ -116,7 +112,60 @@ def _over_face(angle: float, values: PointValues, flaw: Flaw, load: Load) -> Res
             AccuracyWarning,
             stacklevel=2,
         )
-    return Response(value, doubt + (0 if values.error is None else peak * values.error.max(-1)))
+    return Response(value, error)
+
+
+def over_face(
+    angle: float, values: PointValues, flaw: Flaw, load: Load
+) -> tuple[Array, Array, float]:
+    """K / sqrt(pi a / Q) for a stress of x and z, its error, and how rough the stress is for it."""
+    value, doubt, peak = (_projected if load.is_smooth else _integrated)(angle, values, flaw, load)
+    share = np.max(doubt / np.maximum(peak * values.size, np.finfo(float).tiny))
+    return value, doubt + peak * _largest_error(values), float(share)
+
+
+def _largest_error(values: PointValues) -> Array | float:
+    return 0.0 if values.error is None else values.error.max(axis=-1)
+
+
+def _projected(angle: float, values: PointValues, flaw: Flaw, load: Load) -> Array:
+    """A smooth stress is a sum of the moments' own pressures, for all the cracks at once."""
+    assert values.moments is not None
+    shape = np.broadcast_shapes(flaw.shape, load.shape)
+    (x, to_x), (z, to_z) = _projection(_SMOOTH_TERMS[0], 0), _projection(_SMOOTH_TERMS[1], -1)
+    x, z = (v.reshape(-1, *[1] * len(shape)) for v in np.meshgrid(x, z, indexing="ij"))
+    stress = load.on_face(x * flaw.a, z * flaw.c * (-1 if angle > 90 else 1), flaw)
+    stress = np.broadcast_to(stress, (len(x), *shape))
+    coefficients = np.tensordot(stress, np.kron(to_x, to_z), (0, 1))
+    places = {term: k for k, term in enumerate(FIELD_TERMS)}
+    own = np.array([places.get(term, -1) for term in np.ndindex(_SMOOTH_TERMS)])  # type: ignore[arg-type]
+    value = np.vecdot(
+        coefficients[..., own >= 0], values.moments(own.max() + 1)[..., own[own >= 0]]
+    )
+    doubt = np.abs(coefficients[..., own < 0]).sum(axis=-1) * values.size
+    return np.array([value, doubt, np.abs(stress).max(axis=0)])
+
+
+def _projection(count: int, low: float) -> tuple[Array, Array]:
+    """Points from `low` to 1, and the matrix that gives Legendre's series from values at them."""
+    inverse = np.linalg.inv(legvander(gauss(count, -1, 1)[0], count - 1))
+    return gauss(count, low, 1)[0], np.asarray(inverse, dtype=float)
+
+
+def _integrated(angle: float, values: PointValues, flaw: Flaw, load: Load) -> Array:
+    """Integrate over the face of each crack in turn."""
+    assert values.moments is not None
+    if load.shape:
+        raise InputError("a stress field takes one load at a time; loop over the loads")
+    results = np.empty((*flaw.shape, 3))
+    for index, one in flaw.each():
+        geometry = _geometry(one)
+        moments = values.moments(len(FIELD_TERMS))
+        own = np.broadcast_to(moments, (*flaw.shape, moments.shape[-1]))[index]
+        results[index] = PointWeightFunction(geometry, angle, own).apply(
+            lambda x, z, one=one: load.on_face(x * one.a, z * one.c, one)  # type: ignore[misc]
+        )
+    return np.moveaxis(results, -1, 0)
 
 
 def _geometry(flaw: Flaw) -> Geometry:
@@ -135,7 +184,7 @@ def line_weight_function(source: Source, geometry: Geometry, point: Point) -> We
     values = reference.points[point]
     require_moments(reference, values, "a line weight function")
     assert values.moments is not None
-    return line.from_moments(point, geometry.crack, values.moments, geometry.Q)
+    return line.from_moments(point, is_free(geometry, point), values.moments, geometry.Q)
 
 
 def point_weight_function(source: Source, geometry: Geometry, angle: float) -> PointWeightFunction:
@@ -147,4 +196,4 @@ def point_weight_function(source: Source, geometry: Geometry, angle: float) -> P
     values = reference.at(folded(angle))
     require_moments(reference, values, "a point weight function")
     assert values.moments is not None
-    return PointWeightFunction(geometry, angle, values.moments(len(terms(geometry))))
+    return PointWeightFunction(geometry, angle, values.moments(len(FIELD_TERMS)))

@@ -6,22 +6,24 @@ from wf.errors import InputError
 from wf.fits.storage import read_fit
 from wf.reading.files import FilePath, decode, read_bytes
 from wf.solution import storage
-from wf.sources.atlas.source import read_atlas
-from wf.sources.base import COLUMNS, Source
+from wf.solution.solution import parse
+from wf.sources.atlas.source import is_atlas, read_atlas
+from wf.sources.base import Source
 from wf.sources.cases import Case
 from wf.sources.catalogue import PUBLISHED
 from wf.sources.table import Row, Table
 from wf.sources.table_file import parse_table, table_path
+from wf.sources.values import COLUMNS
 
 
 def open_source(path: FilePath, *, decimal: str | None = None) -> Source:
-    """A study's folder, a table file, a saved case or fit (told by content), or an .npz atlas."""
+    """A study's folder, or a table, saved case, fit or atlas, known by its content."""
     if str(path) in PUBLISHED and not Path(path).exists():
         raise InputError(f"{path} is not a file but a published source; use --source {path}")
     file = table_path(path)
-    if file.suffix == ".npz":
-        return read_atlas(file)
     data = read_bytes(file)
+    if is_atlas(data):
+        return read_atlas(file)
     if storage.is_case(data):
         return _one_case(file, decode(str(file), data))
     if data[:256].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
@@ -31,7 +33,7 @@ def open_source(path: FilePath, *, decimal: str | None = None) -> Source:
 
 def _one_case(path: Path, text: str) -> Table:
     """A table of one row, which serves the ratios within 0.1% of its own."""
-    solution = storage.loads(text, str(path))
+    solution = parse(text, str(path))
     values: dict[str, float] = {}
     for angle, names in zip(
         [90] if solution.geometry.is_long else [90, 0], COLUMNS.values(), strict=False

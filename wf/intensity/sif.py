@@ -1,7 +1,7 @@
 """K along the front of a flaw under a load."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,50 +9,22 @@ from numpy.typing import ArrayLike
 
 from wf.cracks import typed
 from wf.cracks.flaw import Flaw
+from wf.cracks.shapes import shape_type
 from wf.errors import AccuracyWarning, ComputationError, InputError
+from wf.intensity import peak
 from wf.intensity.arguments import checked_load
 from wf.intensity.families import FAMILIES, Response
 from wf.intensity.front import ENDS, angles_on_front, folded, require_moments, respond
+from wf.intensity.result import Largest, Result
 from wf.intensity.t_stress import t_stresses
-from wf.loads.base import AnyLoad, Load
+from wf.loads.base import AnyLoad, FaceFunction, Function, Load, Sum
 from wf.numerics import Array
+from wf.solution.front import NEARLY_CLOSED_NOTE, least_opening
 from wf.sources.atlas.source import open_atlas
-from wf.sources.base import Reference, Source
+from wf.sources.base import Source
+from wf.sources.values import Reference
 
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """K in `unit`: numbers for one crack and load, arrays for several. A long crack has no surface.
-
-    `K_surface` is the larger of `K_surface_plus`, at z = c, and `K_surface_minus`, at z = -c.
-    The errors are what the source's interpolation, fit and stated errors can cause; None or NaN
-    where that is unknown. They leave out the error of an approximate method's assumed shape,
-    which `fe_deepest` and `fe_surface` show if the source holds the true weight function.
-    `misfit` belongs to the polynomial method. The values at `angles` are along a last axis, and
-    the T-stresses are in the unit of stress.
-    """
-
-    flaw: Flaw
-    K_deepest: Any
-    K_surface: Any
-    unit: str
-    error_deepest: Any
-    error_surface: Any
-    misfit: Any
-    extrapolated: Any
-    method: str
-    source: str
-    K_surface_plus: Any = None
-    K_surface_minus: Any = None
-    fe_deepest: Any = None
-    fe_surface: Any = None
-    angles: Any = None
-    K_front: Any = None
-    error_front: Any = None
-    T11: Any = None
-    T33: Any = None
-    error_T11: Any = None
-    error_T33: Any = None
+_SAME_K = 2e-5
 
 
 def sif(
@@ -75,7 +47,7 @@ def sif(
     """
     load = checked_load(flaw, load, source)
     if angles is not None or t_stress:
-        middle = 45 if flaw.crack == "corner" else 90
+        middle = sum(shape_type(flaw).whole_front(flaw.body)) / 2
         angles = angles_on_front(middle if angles is None else angles, flaw)
     with np.errstate(all="ignore"):  # Whatever overflows is refused by _Front.K.
         reference = (source or open_atlas()).reference(flaw, extrapolate=extrapolate)
@@ -84,7 +56,8 @@ def sif(
         if angles is not None:
             found |= front.along(np.asarray(angles), t_stress)
     front.warn_if_closed()
-    return Result(
+    result = Result(
+        search=front.largest,
         flaw=flaw,
         unit=flaw.units.K,
         method=front.method,
@@ -92,6 +65,16 @@ def sif(
         extrapolated=_plain(front.outside),
         **{name: _plain(value) for name, value in found.items()},
     )
+    if not _is_data(load):
+        result.K_max  # noqa: B018  The caller's function may change, as a loop's variable does.
+    return result
+
+
+def _is_data(load: Load) -> bool:
+    """Whether the load is ours through and through, and so will give the same stress later."""
+    if isinstance(load, Sum):
+        return all(_is_data(part) for _, part in load.parts)
+    return type(load).__module__.startswith("wf.") and not isinstance(load, Function | FaceFunction)
 
 
 def _method(method: str | None, reference: Reference) -> str:
@@ -142,12 +125,30 @@ class _Front:
         found |= {"misfit": self.response(90).misfit, "K_surface": None, "error_surface": None}
         if self.reference.surface is None:
             return found
-        ends = (0,) if self.flaw.crack == "corner" else (0, 180)
+        ends = (0, 180) if self.flaw.body.is_symmetric_in_z else (0,)
         K = [self.K(end) for end in ends]
         errors = [error for end in ends if (error := self.error(end)) is not None]
         found |= dict(zip(("K_surface_plus", "K_surface_minus"), K, strict=False))
         found["error_surface"] = np.max(errors, axis=0) if errors else None
         return found | {"K_surface": np.max(K, axis=0)}
+
+    @np.errstate(all="ignore")
+    def largest(self) -> Largest:
+        """K, the angle and the error, where K is largest."""
+        inner: list[peak.Peak] | None = []
+        if not self.flaw.is_long:
+            inner = peak.between_ends(self.method, self.reference, self.flaw, self.load)
+        if inner is None:
+            return None, None, None
+        # A peak that is no higher than an end, within the interpolation's noise, is that end.
+        inner = [replace(p, value=p.value - _SAME_K * np.abs(p.value)) for p in inner]
+        known = [
+            peak.Peak(r.value, np.array(float(angle)), np.nan if r.error is None else r.error)  # type: ignore[arg-type]
+            for angle, r in self.responses.items()
+        ]
+        best = peak.largest(known + inner)
+        error = np.where(self.outside, np.nan, best.error * self.scale)
+        return _plain(best.value * self.scale), _plain(np.asarray(best.angle)), _plain(error)
 
     def true_values(self) -> dict[str, Any]:
         """What the true weight function gives, if the source holds it and it was not chosen."""
@@ -176,6 +177,9 @@ class _Front:
         return found
 
     def warn_if_closed(self) -> None:
+        at_b = self.reference.surface
+        if at_b and (np.abs(at_b.G[..., 0]) < least_opening(self.flaw.a_c, 0)).any():
+            warnings.warn(NEARLY_CLOSED_NOTE, AccuracyWarning, stacklevel=3)
         for angle in self.responses:
             K = self.K(angle)
             if (K < 0).any():

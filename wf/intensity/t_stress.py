@@ -11,7 +11,7 @@ from wf.intensity.families import fit_polynomial, polynomial_misfit
 from wf.intensity.front import folded
 from wf.loads.base import Load
 from wf.numerics import Array
-from wf.sources.base import Reference, TStressValues
+from wf.sources.values import Reference, TStressValues
 
 _POWERS = 5
 _MISFIT_WARNING, _MISFIT_LIMIT = 0.005, 0.05
@@ -28,7 +28,7 @@ def t_stresses(angles: Array, reference: Reference, flaw: Flaw, load: Load) -> t
     shape = (2, *np.broadcast_shapes(flaw.shape, load.shape), len(angles))
     T, error = np.full(shape, np.nan), np.full(shape, np.nan)
     for i, angle in enumerate(map(folded, angles)):
-        if (angle == 0 and flaw.crack != "embedded") or (angle == 90 and flaw.crack == "corner"):
+        if angle in (0, 90) and flaw.free_ends[int(angle > 0)]:
             continue
         values = reference.t_stress(angle)
         T[..., i] = superpose(angle, values, coefficients, flaw, load)
@@ -52,17 +52,10 @@ def superpose(
     sine, cosine = math.sin(math.radians(angle)), math.cos(math.radians(angle))
     depth = np.broadcast_to(flaw.a * sine, shape)
     along_x, normal, along_z = load.components(depth, flaw)
-    facing_x = sine**2 / (sine**2 + (flaw.a_c * cosine / _stretch(depth, flaw)) ** 2)
+    facing_x = sine**2 / (sine**2 + (flaw.a_c * cosine / flaw.stretch(depth)) ** 2)
     s11 = along_x * facing_x + along_z * (1 - facing_x)
     uncracked = np.stack([s11 - normal, along_x + along_z - s11 - 2 * values.nu * normal], axis=-1)
     return np.moveaxis(uncracked + np.vecdot(values.V, coefficients[..., None, :]), -1, 0)
-
-
-def _stretch(depth: Array, flaw: Flaw) -> Array | float:
-    """A length along z at this depth, over the same angle's length on the cracked surface."""
-    if flaw.crack != "circumferential" or flaw.ri is None:
-        return 1.0
-    return 1 + depth / flaw.ri if flaw.side == "inside" else 1 - depth / (flaw.ri + flaw.t)
 
 
 def _polynomial(flaw: Flaw, load: Load) -> Array:

@@ -5,13 +5,14 @@ from dataclasses import asdict
 
 import numpy as np
 
+from wf.cracks.bodies import body_type
 from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.sources.atlas import coordinates
 from wf.sources.atlas.source import open_atlas
-from wf.sources.base import COLUMNS, Reference
 from wf.sources.table_file import FORMAT
+from wf.sources.values import COLUMNS, Reference
 from wf.weights.calibration import universal
 
 LAYOUTS = ("table", "api579")
@@ -46,7 +47,11 @@ def table_rows(geometries: Iterable[Geometry], layout: str = "table") -> list[Ro
 
 def fits_round(crack: str, side: str | None, ri_t: float | None, c_t: float) -> bool:
     """Whether a crack is short enough for the atlas in its pipe. A bad Ri/t is refused later."""
-    if crack != "circumferential" or ri_t is None or not ri_t >= coordinates.SMALLEST_RI_T:
+    if (
+        ri_t is None
+        or not body_type(crack).crack_runs_round
+        or not ri_t >= coordinates.SMALLEST_RI_T
+    ):
         return True
     return coordinates.circumference_share(side, c_t, ri_t) <= coordinates.CIRCUMFERENCE
 

@@ -64,6 +64,11 @@ class Load(ABC):
         return ()
 
     @property
+    def is_smooth(self) -> bool:
+        """Whether it is linear in x and a gentle wave in z, also beyond the crack's face."""
+        return False
+
+    @property
     def knots(self) -> Array:
         """The depths at which the stress has a kink or a jump."""
         return np.empty(0)
@@ -155,6 +160,10 @@ class Sum(Load):
     @property
     def shape(self) -> tuple[int, ...]:
         return common_shape("the loads", *(load.shape for _, load in self.parts))
+
+    @property
+    def is_smooth(self) -> bool:
+        return all(load.is_smooth for _, load in self.parts)
 
     @property
     def knots(self) -> Array:

@@ -163,6 +163,10 @@ class PipeBending(_CylinderLoad, FaceLoad):
         refuse(not flaw.body.takes_pipe_bending, reason.format, flaw.crack)
         super().check(flaw)
 
+    @property
+    def is_smooth(self) -> bool:
+        return True
+
     def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
         ri, ro, r = _radii("pipe bending", x, flaw)
         theta = z / radius_at(0, ri, flaw.t, flaw.side)

@@ -121,7 +121,7 @@ def _means(point: Point, a: Array, x: Array, rise: Array, terms: int) -> tuple[A
 def _lobatto(count: int) -> tuple[Array, Array]:
     """Gauss-Lobatto nodes and weights on 0 to 1. With both ends in, no jump hides at an end."""
     last = legendre.Legendre.basis(count - 1)
-    nodes = np.concatenate([[-1], last.deriv().roots(), [1]])
+    nodes = np.concatenate([[-1], last.deriv().roots().real, [1]])
     return (nodes + 1) / 2, 1 / (count * (count - 1) * last(nodes) ** 2)
 
 

@@ -10,14 +10,25 @@ from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import ellipse_factor
 from wf.errors import InputError
 from wf.numerics import Array, gauss
+from wf.weights.moments import RATIO_ANGLE
 
 POINTS = {"deepest": 90.0, "surface": 0.0}
 """The angles of A and B."""
 SURFACE_FIT_DEGREE = 6
 SURFACE_NOTE = (
-    "Where the front meets a free surface, G is the end value of a least-squares polynomial of "
-    "degree 6 along the front; the pointwise K has no limit there."
+    "Where the front meets a free surface the pointwise K has no limit. There G0 is the end value "
+    "of a least-squares polynomial of degree 6 along the front, and any other G is G0 times that "
+    "load's K over the uniform load's, 0.25 degrees from the surface."
 )
+NEARLY_CLOSED_NOTE = (
+    "a uniform pressure all but closes the crack at its surface point, so the ratio that defines K "
+    "there for other loads is near 0/0; they get about their pointwise K at 0.25 degrees instead"
+)
+
+
+def least_opening(a_c: Array | float, angle: float) -> Array:
+    """A quarter of G0 of the same ellipse in an endless solid, roughly. Below it G0 is no scale."""
+    return 0.25 * ellipse_factor(a_c, angle) / np.maximum(a_c, 1)
 
 
 def check_angles(geometry: Geometry, angles: ArrayLike) -> Array:
@@ -55,6 +66,8 @@ class FrontValues:
     samples: Array
     """(angle, column): pointwise values, which mean nothing at a free surface itself."""
     factor: bool = True
+    uniform: Array | None = None
+    """The samples of G under the uniform load, if they are not the first column."""
 
     @property
     def deepest(self) -> Array:
@@ -65,7 +78,7 @@ class FrontValues:
         return None if self.geometry.is_long else self.at(0)[0]
 
     def at(self, angles: ArrayLike) -> Array:
-        """(angle, column). At a free surface a G is its surface fit, and anything else is NaN."""
+        """(angle, column). At a free surface a G is as `SURFACE_NOTE` says, and a V is NaN."""
         angles = check_angles(self.geometry, angles)
         values = self._weights(angles) @ self.samples
         for end, is_free in zip((0, 90), self.geometry.free_ends, strict=True):
@@ -74,18 +87,42 @@ class FrontValues:
         return values
 
     def columns(self, which: ArrayLike | slice) -> "FrontValues":
-        return replace(self, samples=self.samples[:, which])  # type: ignore[index]
+        samples = self.samples[:, which]  # type: ignore[index]
+        return replace(self, samples=samples, uniform=self._uniform)
 
     def end_weights(self, end: float) -> Array:
-        """The weight of each sample in the surface fit's value at the angle `end`."""
+        """The weight of each sample in G at the free end whose angle is `end`.
+
+        That is F0 / G0 times the pointwise value beside the end. Where the pointwise G0 nears 0,
+        it and F0 pass through 0 at slightly different geometries, and their ratio has a pole. The
+        ratio is then blended into 1, and a little of the value where the crack is most open makes
+        up the uniform load's F0, so that G stays linear in the load.
+        """
         if not self.factor:
             return np.full(len(self.angles), np.nan)
+        beside, inner = self._weights(np.array([abs(end - RATIO_ANGLE), self._inner_angle]))
+        F0, G0 = self.fit_weights(end) @ self._uniform, beside @ self._uniform
+        square = max(G0**2, float(least_opening(self.geometry.a_c, end)) ** 2)
+        ratio = 1 + (F0 - G0) * G0 / square
+        return ratio * beside + (F0 - ratio * G0) * inner / (inner @ self._uniform)
+
+    def fit_weights(self, end: float) -> Array:
+        """The weight of each sample in the surface fit's value at the angle `end`."""
         borders = self.angles[:: self.order, None]
         angles, widths = gauss(self.order + SURFACE_FIT_DEGREE, borders[:-1], borders[1:])
         angles, shares = angles.ravel(), widths.ravel() / 90
         at_end = legendre.legvander(end / 45 - 1, SURFACE_FIT_DEGREE)[0]
         kernel = legendre.legval(angles / 45 - 1, at_end * (2 * np.arange(len(at_end)) + 1))
         return (self._scale(end) * shares * kernel / self._scale(angles)) @ self._weights(angles)
+
+    @property
+    def _uniform(self) -> Array:
+        return self.samples[:, 0] if self.uniform is None else self.uniform
+
+    @property
+    def _inner_angle(self) -> float:
+        """Where a uniform pressure opens the crack the most."""
+        return float(self.angles[1 + np.argmax(self._uniform[1:-1])])
 
     def _scale(self, angles: ArrayLike) -> Array:
         return ellipse_factor(self.geometry.a_c if self.factor else 1, angles)

@@ -6,10 +6,10 @@ import numpy as np
 
 from wf.numerics import Array
 from wf.solution.front import SURFACE_NOTE
-from wf.solution.solution import Estimate, Solution
+from wf.solution.record import Estimate, Record
 
 
-def as_html(solution: Solution, angles: Array) -> str:
+def as_html(solution: Record, angles: Array) -> str:
     geometry = solution.geometry
     title = f"{geometry}; {solution.provenance.get('quality')}, {solution.dofs:,} unknowns"
     tables = [_table([f"G{n}" for n in range(5)], solution.energy, angles)]

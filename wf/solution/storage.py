@@ -13,7 +13,7 @@ from wf.errors import InputError
 from wf.numerics import Array
 from wf.output import check_folder, write_atomically
 from wf.solution.front import FrontValues
-from wf.solution.solution import Estimate, Solution
+from wf.solution.record import Estimate, Record
 
 KIND = "femref case"
 FORMAT = 1
@@ -21,7 +21,7 @@ FORMAT = 1
 _HEAD = 200
 
 
-def dumps(solution: Solution) -> str:
+def dumps(solution: Record) -> str:
     front = solution.energy.values
     content = {
         "geometry": asdict(solution.geometry),
@@ -40,7 +40,7 @@ def dumps(solution: Solution) -> str:
     return json.dumps(record, separators=(",", ":"), allow_nan=False) + "\n"
 
 
-def loads(text: str | bytes, name: str = "the case") -> Solution:
+def loads(text: str | bytes, name: str = "the case") -> Record:
     remedy = "make it again with femref solve --save"
     try:
         record = json.loads(text)
@@ -63,7 +63,7 @@ def is_case(content: bytes) -> bool:
     return KIND.encode() in content[:_HEAD].replace(b"\0", b"")
 
 
-def load(path: Path) -> Solution:
+def load(path: Path) -> Record:
     try:
         return loads(path.read_bytes(), str(path))
     except OSError as error:
@@ -81,7 +81,7 @@ def check_target(path: Path, geometry: Geometry) -> None:
             raise InputError(f"{path} exists and {holds}; choose another name, or delete it")
 
 
-def save(solution: Solution, path: Path) -> None:
+def save(solution: Record, path: Path) -> None:
     check_target(path, solution.geometry)
     write_atomically(path, dumps(solution).encode())
 
@@ -98,22 +98,24 @@ def _estimate(estimate: Estimate) -> dict[str, Any]:
     return {"values": _rounded(estimate.values.samples, 10), "errors": _rounded(estimate.errors, 9)}
 
 
-def _solution(case: dict[str, Any]) -> Solution:
+def _solution(case: dict[str, Any]) -> Record:
     geometry = Geometry(**case["geometry"])
 
-    def values(samples: list[list[float]], factor: bool = True) -> FrontValues:
+    def values(samples: list[list[float]], **kind: Any) -> FrontValues:
         angles = np.array(case["angles"])
-        return FrontValues(geometry, angles, case["order"], np.array(samples, dtype=float), factor)
+        return FrontValues(geometry, angles, case["order"], np.array(samples, dtype=float), **kind)
 
-    def estimate(stored: dict[str, Any], factor: bool = True) -> Estimate:
-        return Estimate(values(stored["values"], factor), np.array(stored["errors"], dtype=float))
+    def estimate(stored: dict[str, Any], **kind: Any) -> Estimate:
+        return Estimate(values(stored["values"], **kind), np.array(stored["errors"], dtype=float))
 
-    return Solution(
+    energy = estimate(case["energy"])
+    uniform = energy.values.samples[:, 0]
+    return Record(
         geometry=geometry,
-        energy=estimate(case["energy"]),
+        energy=energy,
         displacement=values(case["displacement"]),
         dofs=case["dofs"],
-        loads={name: estimate(load) for name, load in case["loads"].items()},
+        loads={name: estimate(load, uniform=uniform) for name, load in case["loads"].items()},
         t_stress={name: estimate(value, factor=False) for name, value in case["t_stress"].items()},
         moments=None if case["moments"] is None else values(case["moments"]),
         provenance=case["provenance"],

@@ -9,12 +9,12 @@ import numpy as np
 
 from wf.numerics import Array
 from wf.solution.front import SURFACE_NOTE
-from wf.solution.solution import Estimate, Solution
+from wf.solution.record import Estimate, Record
 
 FORMAT = 1
 
 
-def as_dict(solution: Solution, angles: Array) -> dict[str, Any]:
+def as_dict(solution: Record, angles: Array) -> dict[str, Any]:
     geometry, displacement = solution.geometry, solution.displacement
     summary = {
         "format": FORMAT,
@@ -40,7 +40,7 @@ def as_dict(solution: Solution, angles: Array) -> dict[str, Any]:
     return summary
 
 
-def as_text(solution: Solution, angles: Array) -> str:
+def as_text(solution: Record, angles: Array) -> str:
     geometry = solution.geometry
     title = f"{geometry}; {solution.provenance.get('quality')}, {solution.dofs:,} unknowns"
     tables = [title, *("\n".join(lines) for lines in _tables(solution, angles))]
@@ -66,7 +66,7 @@ def _plain(values: Array | None) -> Any:
     return None if values is None else np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
 
 
-def _tables(solution: Solution, angles: Array) -> Iterator[list[str]]:
+def _tables(solution: Record, angles: Array) -> Iterator[list[str]]:
     def table(title: str, names: list[str], values: Array, errors: Array | None) -> list[str]:
         cells = [[f"{value:9.5f}" for value in row] for row in values]
         if errors is not None:
@@ -96,7 +96,7 @@ def _bar(error: float) -> str:
     return f"{np.ceil(error * 1e5) / 1e5:.5f}"
 
 
-def _label(solution: Solution, angle: float) -> str:
+def _label(solution: Record, angle: float) -> str:
     at_b, at_a = solution.geometry.free_ends
     names = {0.0: " B" + "*" * at_b, 90.0: " A" + "*" * at_a}
     return f"{angle:g}{names.get(angle, '')}"

@@ -13,9 +13,9 @@ from wf.errors import InputError
 from wf.numerics import Array
 from wf.solution.front import ellipse_factor
 from wf.solution.solution import Solution
-from wf.sources.base import PointValues, Reference, TStressValues
 from wf.sources.interpolation import interpolate, kink
 from wf.sources.ranges import Nodes, Ratios
+from wf.sources.values import PointValues, Reference, TStressValues
 
 _SAME_RATIO = 1e-5
 _SAME_G = 1e-3

@@ -7,8 +7,9 @@ import numpy as np
 
 from wf.cracks.geometry import CRACKS, CYLINDER_CRACKS, SIDES
 from wf.errors import InputError, finite
-from wf.sources.base import Body, Reference, Source
+from wf.sources.base import Source
 from wf.sources.ranges import Range, Ratios
+from wf.sources.values import Body, Reference
 
 
 @dataclass(frozen=True)

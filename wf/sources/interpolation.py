@@ -1,7 +1,4 @@
-"""Smooth interpolation between a table's rows, with an estimate of its error.
-
-scipy.interpolate is not used: importing it takes longer than all the rest of `wf sif`.
-"""
+"""Smooth interpolation between a table's rows, with an estimate of its error."""
 
 import numpy as np
 
@@ -119,32 +116,10 @@ def _interval(knots: Array, x: Array) -> np.ndarray:
 
 
 def _spline_weights(knots: Array, x: Array) -> Array:
-    """Weights [crack, knot] of the not-a-knot cubic spline, continued straight past its ends."""
-    unit, slopes = np.eye(len(knots)), _slopes(knots)
-    i, inside = _interval(knots, x), np.clip(x, knots[0], knots[-1])
-    h = (knots[i + 1] - knots[i])[:, None]
-    u = (inside - knots[i])[:, None] / h
-    left = (1 - u) ** 2 * ((1 + 2 * u) * unit[i] + u * h * slopes[i])
-    right = u**2 * ((3 - 2 * u) * unit[i + 1] + (u - 1) * h * slopes[i + 1])
-    return left + right + (x - inside)[:, None] * slopes[np.where(x < inside, 0, -1)]
+    """Weights [crack, knot] of the not-a-knot cubic spline."""
+    from scipy.interpolate import CubicSpline  # Only a crack between a table's rows needs it.
 
-
-def _slopes(knots: Array) -> Array:
-    """The matrix that gives the spline's slopes at the knots from its values there."""
-    n, h = len(knots), np.diff(knots)
-    if n <= 4:
-        powers = np.vander(knots - knots[0], increasing=True)
-        return powers[:, :-1] * np.arange(1, n) @ np.linalg.inv(powers)[1:]
-    chords = np.diff(np.eye(n), axis=0) / h[:, None]
-    left, right = np.zeros((n, n)), np.zeros((n, n))
-    for i in range(1, n - 1):
-        left[i, i - 1 : i + 2] = h[i], 2 * (h[i - 1] + h[i]), h[i - 1]
-        right[i] = 3 * (h[i] * chords[i - 1] + h[i - 1] * chords[i])
-    for row, i in ((0, 0), (n - 1, n - 3)):  # The third derivative is continuous at knot i + 1.
-        p, q = h[i] ** -2, h[i + 1] ** -2
-        left[row, i : i + 3] = p, p - q, -q
-        right[row] = 2 * (p * chords[i] - q * chords[i + 1])
-    return np.asarray(np.linalg.solve(left, right), dtype=float)
+    return np.asarray(CubicSpline(knots, np.eye(len(knots)))(x))
 
 
 def _rough_weights(knots: Array, x: Array) -> list[Array]:

@@ -53,6 +53,10 @@ class Range:
             mask |= beyond
         return mask, reason
 
+    def ends(self, ratios: Ratios) -> Mask:
+        """Which cracks are beyond an edge from which nothing can be continued."""
+        return np.zeros(ratios["a_t"].shape, dtype=bool)
+
     def _describe(self, axis: str) -> str:
         low, high = self.bounds[axis]
         return f"{LABELS[axis]} {low:g}" + ("" if low == high else f" to {high:g}")

@@ -11,10 +11,11 @@ import numpy as np
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, InputError
 from wf.numerics import Array
-from wf.sources.base import COLUMNS, Body, Reference, Source, ratios_of
+from wf.sources.base import Source
 from wf.sources.cases import Case, with_cases
 from wf.sources.interpolation import interpolate, kink
 from wf.sources.ranges import Nodes, Ratios
+from wf.sources.values import COLUMNS, Body, Reference, ratios_of
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from pathlib import Path
 from wf.errors import InputError
 from wf.reading.files import FilePath, read_bytes
 from wf.reading.records import RATIOS, Columns, Record
-from wf.sources.base import COLUMNS
 from wf.sources.cases import Case
 from wf.sources.table import Row, Table
+from wf.sources.values import COLUMNS
 
 FORMAT = 1
 

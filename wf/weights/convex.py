@@ -10,13 +10,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 from numpy.typing import ArrayLike
 
 from wf.cracks.units import Units
 from wf.errors import AccuracyWarning, InputError, finite, positive
 from wf.loads.base import evaluate
-from wf.numerics import Array, finite_array
+from wf.numerics import Array, finite_array, gauss
 
 CRACKS = ("embedded", "surface", "pair")
 
@@ -83,13 +82,13 @@ class ConvexCrack:
         At a sharp corner K tends to zero, so give a curved front as a hundred points or more.
         """
         tip, first, last = self._on_front(point)
-        nodes, weights = leggauss(_RAYS)
-        directions = np.exp(1j * (first + (last - first) * (nodes + 1) / 2))
+        turns, weights = gauss(_RAYS, first, last)
+        directions = np.exp(1j * turns)
         # With r = L sin^2(tau), the root singularities at both ends of a ray go.
         tau = (np.arange(_ALONG_RAY)[:, None] + 0.5) * math.pi / (2 * _ALONG_RAY)
         length = self._reach(tip, directions)
         r = length * np.sin(tau) ** 2
-        areas = r * length * np.sin(2 * tau) * weights * (last - first) * math.pi / (4 * _ALONG_RAY)
+        areas = r * length * np.sin(2 * tau) * weights * math.pi / (2 * _ALONG_RAY)
         loads = (tip + r * directions).ravel()
         x = loads.real if self.crack == "embedded" else np.abs(loads.real)
         values = evaluate(stress, x, loads.imag) if callable(stress) else finite("stress", stress)

@@ -5,8 +5,8 @@ With w = sqrt(1 - x^2 - z^2), the G of a pressure is its integral against
 
     a singular part that is known in closed form  +  w * a polynomial,
 
-and the polynomial is the one that gives back the moments. At a free end G is an average along
-the front, which has no singular point: its kernel is a polynomial over w.
+and the polynomial is the one that gives back the moments. At a free end the singular point is
+0.25 degrees inside, where G is defined.
 """
 
 import math
@@ -18,6 +18,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
 
+from wf.cracks.bodies import outwards
 from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 from wf.numerics import Array, gauss
@@ -29,13 +30,12 @@ _CIRCLES, _SPOKES = 48, 72
 _RESOLVED = 1e-6
 """Combinations of the pressures that are smaller than this on the face are rounding error."""
 _ANY_FINITE_CRACK = Geometry(crack="plate", a_c=1, a_t=0.5)
-_TERMS = np.array(basis.terms(_ANY_FINITE_CRACK))
+_TERMS = np.array(basis.FIELD_TERMS)
 
 # The polynomial's degree. A standard mesh does not resolve the higher pressures at one point of
-# the front, and using them makes a rough stress worse; the average at a free end resolves all.
+# the front, and using them makes a rough stress worse.
 # A value of h at one point needs smoother data than an integral of h does.
-_DEGREE, _DEGREE_OF_VALUES, _DEGREE_AT_FREE_END = 6, 4, basis.PROFILE_DEGREE
-_CRUDER, _CRUDER_AT_FREE_END = (4, 5), (6, 7)
+_DEGREE, _DEGREE_OF_VALUES, _CRUDER = 6, 4, (4, 5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +59,10 @@ class _Rule:
 
 def local_aspect(geometry: Geometry, angle: float) -> float:
     """The real a/c round a point of the front: round a cylinder, z stretches with the radius."""
-    if geometry.crack != "circumferential":
+    if not geometry.body.crack_runs_round:
         return geometry.a_c
     depth = geometry.a_t * math.sin(math.radians(angle))
-    return geometry.a_c / (1 + (depth if geometry.side == "inside" else -depth) / geometry.r0_t)
+    return geometry.a_c / (1 + outwards(geometry.side) * depth / geometry.r0_t)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +84,11 @@ class PointWeightFunction:
         square = 1 - x_a**2 - z_c**2
         if not ((square > 0) & (x_a >= 0) & ((z_c >= 0) | (not self._is_quarter))).all():
             raise InputError("a point is not on the crack's face; keep x and z inside the front")
-        degree = _DEGREE_AT_FREE_END if self._is_free else _DEGREE_OF_VALUES
         # An embedded crack's h is even in x, and odd powers would bring in the mirror's kink.
-        is_mirrored = self.geometry.crack == "embedded"
-        smooth = basis.pressures(self.geometry, x_a, z_c) @ self._polynomial(degree, is_mirrored)
-        density = smooth.reshape(x_a.shape) * square ** (-0.5 if self._is_free else 0.5)
-        if not self._is_free:
-            density = density + self._singular_density(x_a, z_c, square)
+        is_mirrored = not self.geometry.body.has_free_surface
+        polynomial = self._polynomial(_DEGREE_OF_VALUES, is_mirrored)
+        smooth = (basis.pressures(self.geometry, x_a, z_c) @ polynomial).reshape(x_a.shape)
+        density = smooth * np.sqrt(square) + self._singular_density(x_a, z_c, square)
         return density * math.sqrt(math.pi * a / self.geometry.Q) / (a * c)
 
     def apply(self, stress: Callable[[Array, Array], Array]) -> tuple[float, float, float]:
@@ -98,16 +96,14 @@ class PointWeightFunction:
 
         The doubt is how far the value moves when the polynomial's degree is lowered.
         """
-        face, *singular = self._rules
-        x, z = (np.concatenate([getattr(rule, k) for rule in self._rules]) for k in "xz")
+        face, rays = rules = _face(self._is_quarter), self._rays
+        x, z = (np.concatenate([getattr(rule, k) for rule in rules]) for k in "xz")
         values = np.broadcast_to(stress(x, z * self._side), x.shape)
         on_face, on_rays = np.split(values, [len(face.x)])
         projected = (face.weights * on_face) @ face.pressures
-        degree = _DEGREE_AT_FREE_END if self._is_free else _DEGREE
-        cruder = _CRUDER_AT_FREE_END if self._is_free else _CRUDER
-        smooth = projected @ self._polynomial(degree)
-        doubt = max(abs(smooth - projected @ self._polynomial(lower)) for lower in cruder)
-        known = sum(rule.weights @ on_rays for rule in singular) * self._root_Q
+        smooth = projected @ self._polynomial(_DEGREE)
+        doubt = max(abs(smooth - projected @ self._polynomial(lower)) for lower in _CRUDER)
+        known = rays.weights @ on_rays * self._root_Q
         return float(known + smooth), float(doubt), float(np.abs(values).max())
 
     @property
@@ -116,31 +112,25 @@ class PointWeightFunction:
 
     @property
     def _phi(self) -> float:
-        return min(self.angle, 180 - self.angle)
+        at_b, at_a = self.geometry.free_ends
+        phi, inside = min(self.angle, 180 - self.angle), basis.RATIO_ANGLE
+        return {0.0: inside * at_b, 90.0: 90 - inside * at_a}.get(phi, phi)
 
     @property
     def _is_quarter(self) -> bool:
-        return self.geometry.crack == "corner"
-
-    @property
-    def _is_free(self) -> bool:
-        at_b, at_a = self.geometry.free_ends
-        return (at_b and self._phi == 0) or (at_a and self._phi == 90)
+        return not self.geometry.body.is_symmetric_in_z
 
     @property
     def _root_Q(self) -> float:
         return math.sqrt(self.geometry.Q)
 
     @property
-    def _rules(self) -> list[_Rule]:
-        face = _face(self._is_quarter, self._is_free)
-        if self._is_free:
-            return [face]
-        return [face, _rays(local_aspect(self.geometry, self._phi), self._phi, self._is_quarter)]
+    def _rays(self) -> _Rule:
+        return _rays(local_aspect(self.geometry, self._phi), self._phi, self._is_quarter)
 
     def _polynomial(self, degree: int, even: bool = False) -> Array:
-        rest = self.moments - sum(rule.moments * self._root_Q for rule in self._rules[1:])
-        root = _inverse_root(self._is_quarter, self._is_free, degree, even)
+        rest = self.moments - self._rays.moments * self._root_Q
+        root = _inverse_root(self._is_quarter, degree, even)
         return root @ (rest @ root)
 
     def _singular_density(self, x: Array, z: Array, square: Array) -> Array:
@@ -153,14 +143,27 @@ class PointWeightFunction:
         return self._root_Q * _strength(a_c, phi) * np.sqrt(square) * inverse_squares
 
 
-def _strength(a_c: float, phi: float) -> float:
+def over_chords(a_c: Array, phi: Array, x: Array) -> Array:
+    """The singular part's integral over z at the depth x, for the front's point at `phi` radians.
+
+    That of sqrt(h^2 - z^2) / (zeta - z) from -h to h is pi (zeta - sqrt(zeta^2 - h^2)).
+    """
+    x0, z0, total = np.sin(phi), np.cos(phi), np.zeros(())
+    for image in (x, -x):
+        b = np.maximum(a_c * np.abs(image - x0), 1e-100)
+        root = np.sqrt((x - x0) * (x + x0) - b**2 + 2j * z0 * b)
+        total = total + np.abs(root.imag) / b - 1
+    return _strength(a_c, phi) * math.pi * a_c**2 * total
+
+
+def _strength(a_c: Array | float, phi: Array | float) -> Array:
     """The singular part is this times w / rho^2, in G per unit area of the disc, for Q = 1.
 
     It is the half-plane's sqrt(2 d) / (pi^1.5 rho^2) (Wu and others, equation 11), with rho the
     distance to the front's point, and d = w^2 / |grad w^2| for the distance from the front. That
     is exact for the penny and the tunnel.
     """
-    return 1 / (math.pi**2 * a_c * math.sqrt(math.hypot(math.sin(phi), a_c * math.cos(phi))))
+    return 1 / (math.pi**2 * a_c * np.sqrt(np.hypot(np.sin(phi), a_c * np.cos(phi))))
 
 
 @lru_cache(maxsize=32)
@@ -204,19 +207,19 @@ def _fan(x0: float, z0: float, squeeze: float, is_quarter: bool) -> tuple[Array,
 
 
 @cache
-def _face(is_quarter: bool, is_free: bool) -> _Rule:
-    """A polar rule for the weight w, or 1 / w at a free end. The radius is sin(tau)."""
+def _face(is_quarter: bool) -> _Rule:
+    """A polar rule for the weight w. The radius is sin(tau)."""
     tau, d_tau = (column[:, None] for column in gauss(_CIRCLES, 0, math.pi / 2))
     phi, d_phi = gauss(_SPOKES, 0, math.pi / 2 if is_quarter else math.pi)
-    weights = np.sin(tau) * np.cos(tau) ** (0 if is_free else 2) * d_tau * d_phi
+    weights = np.sin(tau) * np.cos(tau) ** 2 * d_tau * d_phi
     x, z = np.sin(tau) * np.sin(phi), np.sin(tau) * np.cos(phi)
     return _Rule(x.ravel(), z.ravel(), weights.ravel())
 
 
 @cache
-def _inverse_root(is_quarter: bool, is_free: bool, degree: int, even: bool) -> Array:
+def _inverse_root(is_quarter: bool, degree: int, even: bool) -> Array:
     """(term, k): orthonormal combinations of the pressures up to `degree`; or those `even` in x."""
-    face = _face(is_quarter, is_free)
+    face = _face(is_quarter)
     used = np.eye(len(_TERMS))[:, _TERMS.sum(axis=1) <= degree]
     if even:
         odd_parts = face.pressures - basis.pressures(_ANY_FINITE_CRACK, -face.x, face.z)

@@ -5,50 +5,61 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss, legvander
+from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
 
 from wf.cracks.geometry import Point
-from wf.numerics import Array
-from wf.weights.moments import PROFILE_DEGREE
+from wf.numerics import Array, gauss
 from wf.weights.series import WeightFunction, normalisation
 
-_SINGULAR_MOMENTS = 5
+INNER_MOMENTS = 5
 """Those of G0 to G4. The series converges so fast that more would only add the mesh's noise."""
+END_MOMENTS = 6
+"""At a free surface. More would chase the peak at 0.25 degrees, and can turn it negative."""
 
 
 def from_moments(
-    point: Point, crack: str, moments: Callable[[int], Array], Q: ArrayLike
+    point: Point, is_free: bool, moments: Callable[[int], Array], Q: ArrayLike, count: int = 0
 ) -> WeightFunction:
     """The series that gives back the `moments(count)` [..., count] of cracks of one type.
 
-    Where the front meets a free surface, K is an average along the front, and its weight
-    function is bounded: a polynomial in x/a, which is the odd terms of the surface series.
-    Anywhere else the series has the exact leading term, and M1 to M5.
+    Inside the body it has the exact leading term. Where the front `is_free`, on a free surface,
+    the singularity is not quite the half-plane crack's, so that term is fitted too. At B the series
+    vanishes at x = a, where the crack has no width.
     """
-    is_free = crack == "corner" if point == "deepest" else crack != "embedded"
-    series: Point = "surface" if is_free else point
-    matrix, offset = _bounded() if is_free else _singular(point)
-    scaled = moments(len(matrix)) / normalisation(series, Q)[..., None]
-    return WeightFunction(series, scaled @ matrix + offset)
+    count = count or (END_MOMENTS if is_free else INNER_MOMENTS)
+    matrix, offset = _series(point, is_free, count)
+    scaled = moments(count) / normalisation(point, Q)[..., None]
+    return WeightFunction(point, scaled @ matrix + offset)
+
+
+def moments_of_powers(G: Array) -> Array:
+    """The first moments, from as many of G0, G1, ... along the last axis."""
+    return G @ _legendre(G.shape[-1])
+
+
+def powers_of_moments(moments: Array) -> Array:
+    """The reverse."""
+    return moments @ np.linalg.inv(_legendre(moments.shape[-1]))
 
 
 @cache
-def _bounded() -> tuple[Array, Array]:
-    """The sum of (2 i + 1) moment_i P_i(2 x/a - 1), in powers of sqrt(x/a)."""
-    count = PROFILE_DEGREE + 1
-    matrix = np.zeros((count, 2 * count))
-    for i, n in zip(*np.tril_indices(count), strict=True):
-        matrix[i, 2 * n + 1] = (2 * i + 1) * (-1) ** (i + n) * math.comb(i, n) * math.comb(i + n, n)
-    return matrix, np.zeros(2 * count)
+def _legendre(count: int) -> Array:
+    """[n, i]: the coefficient of x^n in Legendre's P_i(2 x - 1)."""
+    pairs = np.ndindex(count, count)
+    entries = [(-1) ** (i + n) * math.comb(i, n) * math.comb(i + n, n) for n, i in pairs]
+    return np.reshape(entries, (count, count)).astype(float)
 
 
 @cache
-def _singular(point: Point) -> tuple[Array, Array]:
-    nodes, weights = leggauss(2 * _SINGULAR_MOMENTS)
-    u = (nodes + 1) / 2
-    x = 1 - u**2 if point == "deepest" else u**2
-    terms = weights * u ** np.arange(_SINGULAR_MOMENTS + 1)[:, None]
-    integrals = terms @ legvander(2 * x - 1, _SINGULAR_MOMENTS - 1)
-    matrix = np.pad(np.linalg.inv(integrals[1:]), ((0, 0), (1, 0)))
-    return matrix, np.eye(_SINGULAR_MOMENTS + 1)[0] - integrals[0] @ matrix
+def _series(point: Point, is_free: bool, count: int) -> tuple[Array, Array]:
+    """The coefficients are the scaled moments times a matrix [moment, k], plus an offset [k]."""
+    u, weights = gauss(2 * count)
+    x, identity = 1 - u**2 if point == "deepest" else u**2, np.eye(count + 1)
+    terms = 2 * weights * u ** np.arange(count + 1)[:, None]
+    # The last equation: the leading term is 1, or the sum of all is 0, or the last term is unused.
+    last = (
+        identity[0] if not is_free else np.ones(count + 1) if point == "surface" else identity[-1]
+    )
+    inverse = np.linalg.inv(np.column_stack([terms @ legvander(2 * x - 1, count - 1), last]))
+    return np.asarray(inverse[:-1], dtype=float), inverse[-1] * (not is_free)

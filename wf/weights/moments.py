@@ -10,19 +10,19 @@ FIELD_DEGREE = 8
 """The total degree in x and z."""
 PROFILE_DEGREE = 12
 """The degree in x alone."""
+RATIO_ANGLE = 0.25
+"""Degrees from a free surface, at which the pointwise K stands for that at the surface."""
+LINE_TERMS = [(i, 0) for i in range(PROFILE_DEGREE + 1)]
+FIELD_TERMS = LINE_TERMS + [
+    (i, j) for j in range(1, FIELD_DEGREE + 1) for i in range(FIELD_DEGREE + 1 - j)
+]
+"""The (i, j) of each pressure P_i(2 x/a - 1) P_j(z/c), with P Legendre's polynomials.
 
-
-def terms(geometry: Geometry) -> list[tuple[int, int]]:
-    """The (i, j) of each pressure P_i(2 x/a - 1) P_j(z/c), with P Legendre's polynomials.
-
-    This order is part of the stored format. Those in x alone come first.
-    """
-    across = range(1, 1 if geometry.is_long else FIELD_DEGREE + 1)
-    in_depth = [(i, 0) for i in range(PROFILE_DEGREE + 1)]
-    return in_depth + [(i, j) for j in across for i in range(FIELD_DEGREE + 1 - j)]
+This order is part of the stored format. A long crack has the `LINE_TERMS` alone.
+"""
 
 
 def pressures(geometry: Geometry, x: Array, z: Array) -> Array:
     """All the pressures, on a new last axis, at the points (x/a, z/c)."""
-    i, j = np.transpose(terms(geometry))
+    i, j = np.transpose(LINE_TERMS if geometry.is_long else FIELD_TERMS)
     return legvander(2 * x - 1, PROFILE_DEGREE)[..., i] * legvander(z, FIELD_DEGREE)[..., j]

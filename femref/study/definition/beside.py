@@ -5,9 +5,9 @@ from math import inf
 
 from wf.cracks.geometry import Geometry
 from wf.errors import InputError
-from wf.sources.base import COLUMNS
 from wf.sources.catalogue import PUBLISHED
 from wf.sources.table import Table
+from wf.sources.values import COLUMNS
 
 NAMES = ("Y0", "Y1", "F0", "F1")
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
-from femref.solving.limits import check_range
 from femref.study.definition.study import Omission, check_count
 from wf.cracks.bodies import body_type
 from wf.cracks.geometry import Geometry
+from wf.cracks.limits import check_range
 from wf.errors import InputError
 
 Block = Mapping[str, Sequence[Any]]

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from femref.solving.limits import check_range
 from femref.study.definition import beside
 from femref.study.definition.case import Case, Options, Solver, check_switch
 from wf.cracks.geometry import Geometry
+from wf.cracks.limits import check_range
 from wf.errors import InputError, positive
 from wf.fits.forms import FORMS
 from wf.solution.front import check_angles

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from femref.solving.limits import check_range
 from femref.study.definition.case import Case, Options, solve_case, solve_fields
 from femref.study.definition.study import Omission
 from femref.study.engine import resources, store
 from femref.study.engine.local import LocalWorkers, Workers
 from femref.study.engine.worker import Failed
 from wf.cracks.geometry import Geometry
+from wf.cracks.limits import check_range
 from wf.errors import AccuracyWarning
 from wf.output import say, write_atomically
 from wf.solution.solution import Solution

@@ -15,7 +15,7 @@ from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 from wf.output import write_atomically
 from wf.solution.solution import Solution
-from wf.sources.base import Body
+from wf.sources.values import Body
 
 KIND = "femref study"
 FORMAT = 1

@@ -10,8 +10,7 @@ from femref.study.definition.case import KEY_LENGTH, Case
 from femref.study.engine import layout
 from wf.errors import InputError
 from wf.output import say
-from wf.solution.solution import Solution
-from wf.solution.storage import loads
+from wf.solution.solution import Solution, parse
 
 CASES, FIELDS = "cases", "fields"
 
@@ -31,7 +30,7 @@ def stored_keys(folder: Path) -> set[str]:
 def read_record(folder: Path, case: Case) -> Solution | None:
     """The stored solution; None if it is missing, damaged, or that of another case."""
     try:
-        solution = loads((folder / record_name(case.key)).read_bytes())
+        solution = parse((folder / record_name(case.key)).read_bytes())
     except (OSError, InputError):
         return None
     is_own = solution.provenance.get("key") == case.key and solution.geometry == case.geometry

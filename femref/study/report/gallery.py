@@ -14,9 +14,9 @@ from femref.study.engine.manifest import body_of
 from femref.study.report import fitting, rows, tables
 from wf.fits.model import Fit
 from wf.solution.solution import Solution
-from wf.sources.base import Body
 from wf.sources.ranges import LABELS, Nodes
 from wf.sources.table import Tabulated
+from wf.sources.values import Body
 
 MOST_BODIES = 16
 _MOST_CURVES = 8
@@ -114,8 +114,6 @@ def _of_samples(table: Tabulated, samples: Sequence[Solution]) -> Iterator[Plot]
         caption = f"{body}: G0 and G1 along the front, with their error bands, for {share}."
         yield Plot("front", _name("front", body), caption, arguments)
     caption = f"{body}: weight functions over the singular term, for {share}."
-    if any(samples[0].geometry.free_ends):
-        caption += " At a free surface the true one oscillates, as the fit that defines K does."
     yield Plot("weight_functions", _name("weight-functions", body), caption, arguments)
 
 

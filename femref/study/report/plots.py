@@ -24,7 +24,8 @@ Columns = Mapping[str, Array]
 Labelled = Mapping[str, Solution]
 
 _SURFACE = (
-    "At a free surface, G is the end value of a least-squares fit of degree 6 along the front."
+    "At a free surface, G0 is the end value of a fit along the front, and any other G is G0 times "
+    "their ratio at 0.25 degrees."
 )
 _MEANING = {
     "Y0": "deepest point, uniform load",
@@ -104,7 +105,9 @@ def _weight_functions(solution: Solution, point: Point) -> Iterator[WeightFuncti
     yield universal(point, solution.G(angle)[0], geometry.a_c)
     if solution.moments is not None:
         moments = solution.moments.at(angle)[0]
-        yield from_moments(point, geometry.crack, lambda count: moments[:count], geometry.Q)
+        yield from_moments(
+            point, geometry.free_ends[angle > 0], lambda count: moments[:count], geometry.Q
+        )
 
 
 def mesh(solution: Solution) -> bytes:

@@ -13,8 +13,8 @@ from femref.study.definition.study import Omission, Study
 from femref.study.engine import layout, store
 from femref.study.report import rows
 from wf.output import replacing
-from wf.sources.base import COLUMNS
 from wf.sources.table import Row, Table
+from wf.sources.values import COLUMNS
 
 
 @dataclass

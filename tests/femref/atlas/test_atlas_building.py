@@ -59,7 +59,7 @@ def test_a_built_atlas_gives_back_what_it_was_built_from(solved, monkeypatch, tm
 
 
 def test_the_shipped_grid_stays_within_the_solvers_range():
-    from femref.solving.limits import check_range
+    from wf.cracks.limits import check_range
 
     grid, _ = building._read_grid(Path(__file__).parents[3] / "studies" / "atlas.toml")
     doubts = [note for geometry in grid.geometries() for note in check_range(geometry)]

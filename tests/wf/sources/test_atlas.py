@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -63,27 +62,6 @@ def test_it_is_the_default_and_gives_its_error():
     exact = 100 * 1.21136 * np.sqrt(np.pi * 0.02 / wf.Geometry(ri_t=4, a_c=0.4, a_t=0.5).Q)
     assert abs(data["K_deepest"] - exact) < data["error_deepest"] < 0.01 * exact
     assert "+/-" in run(f"{CRACK} --membrane 100").stdout
-
-
-@pytest.mark.parametrize(
-    "options",
-    [
-        "--crack plate --t 40 --a 37 --c inf",
-        "--ri 20 --t 40 --a 20 --c inf",
-        "--crack pair --t 40 --a 20 --c inf",
-        "--crack plate --t 40 --a 20 --c inf --nu 0.25",
-    ],
-)
-def test_outside_it_refuses_with_a_command_that_works(
-    femref_command, monkeypatch, tmp_path, options
-):
-    monkeypatch.chdir(tmp_path)
-    refusal = run(f"sif {options} --membrane 100")
-    assert (refusal.exit_code, refusal.stdout) == (2, "")
-    program, *arguments = shlex.split(refusal.stderr.splitlines()[-1])
-    assert program == "femref"
-    assert femref_command("", *arguments).exit_code == 0
-    assert run(f"sif {options} --membrane 100 --table case.json").exit_code == 0
 
 
 def test_a_crack_nearly_all_round_is_refused():

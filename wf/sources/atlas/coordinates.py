@@ -16,7 +16,7 @@ SMALLEST_RI_T = 1.0
 CIRCUMFERENCE = 0.9
 """The largest share of the cracked surface's circumference that a crack may take."""
 ANGLES = (2.0, 90.0)
-"""Degrees. Nearer the surface the pointwise K falls without limit; 0 itself is the surface fit."""
+"""Degrees. Nearer the surface the pointwise K falls without limit; 0 is the surface value."""
 
 
 def circumference_share(side: str | None, c_t: Any, ri_t: Any) -> Any:

@@ -13,15 +13,21 @@ from zipfile import BadZipFile
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
+from wf.cracks.bodies import body_type
 from wf.cracks.geometry import CYLINDER_CRACKS, SIDES, Geometry, shape_factor
+from wf.cracks.shapes import shape_type
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.solution.front import POINTS, ellipse_factor
 from wf.sources.atlas import coordinates, series
-from wf.sources.base import Body, PointValues, Reference, Source
+from wf.sources.base import Source
 from wf.sources.ranges import ROUNDING, Mask, Range, Ratios
+from wf.sources.values import Body, PointValues, Reference
+from wf.weights.line import powers_of_moments
 
-FORMAT = 1
+FORMAT = 2
+SHIFTS = Path(__file__).with_name("surface-shifts.npz")
+"""Format 1 holds the surface fit of every load at B. These series take it to today's definition."""
 BODIES = tuple(
     Body(crack, side, is_long, Geometry.nu)
     for is_long in (False, True)
@@ -37,21 +43,33 @@ def open_atlas() -> Source:
     return read_atlas(Path(__file__).with_name("atlas.npz"))
 
 
+def is_atlas(content: bytes) -> bool:
+    """Whether a file begins like an atlas: an archive of NumPy's arrays."""
+    return content.startswith(b"PK") and b".npy" in content[:100]
+
+
 def read_atlas(path: Path) -> Source:
     """An atlas that `femref atlas` wrote. Each of its arrays is read when it is first needed."""
+    array = _archive(path)
+    version = json.loads(str(array("about")))["format"]
+    if version not in range(1, FORMAT + 1):
+        raise InputError(
+            f"{path} has format {version}, and this release reads up to {FORMAT}; upgrade femref"
+        )
+    shifts = _archive(SHIFTS) if version == 1 else None
+    return Source("the atlas", tuple(_Sheet(body, array, shifts) for body in BODIES))
 
+
+def _archive(path: Path) -> Callable[[str], Array]:
     @cache
     def array(name: str) -> Array:
         try:
-            with np.load(path, allow_pickle=False) as archive:
+            with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
                 return archive[name]
         except (OSError, ValueError, KeyError, EOFError, BadZipFile, zlib.error) as error:
             raise InputError(f"{path} is not a whole atlas ({error}); make it again") from None
 
-    version = json.loads(str(array("about")))["format"]
-    if version != FORMAT:
-        raise InputError(f"{path} has format {version}, not {FORMAT}; upgrade femref")
-    return Source("the atlas", tuple(_Sheet(body, array) for body in BODIES))
+    return array
 
 
 def array_name(body: Body, part: str) -> str:
@@ -74,16 +92,21 @@ class _Fitting(Range):
         return f"{super().__str__()}, up to {coordinates.CIRCUMFERENCE:.0%} of the circumference"
 
     def outside(self, ratios: Ratios) -> tuple[Mask, str]:
-        mask, reason = super().outside(ratios)
-        c_t = ratios["a_t"] / ratios["a_c"]
-        share = np.asarray(coordinates.circumference_share(self._side, c_t, ratios["ri_t"]))
-        beyond = share > coordinates.CIRCUMFERENCE * (1 + ROUNDING)
-        if beyond.any() and not reason:
+        (mask, reason), beyond = super().outside(ratios), self.ends(ratios)
+        if beyond.any():
             reason = (
-                f"a crack round {share[beyond].flat[0]:.1%} of the circumference is beyond the "
-                f"{coordinates.CIRCUMFERENCE:.0%}"
+                f"a crack round {self._share(ratios)[beyond].flat[0]:.1%} of the circumference is "
+                f"beyond the {coordinates.CIRCUMFERENCE:.0%}"
             )
         return mask | beyond, reason
+
+    def ends(self, ratios: Ratios) -> Mask:
+        """G changes fast as the crack's ends near each other."""
+        return self._share(ratios) > coordinates.CIRCUMFERENCE * (1 + ROUNDING)
+
+    def _share(self, ratios: Ratios) -> Array:
+        c_t = ratios["a_t"] / ratios["a_c"]
+        return np.asarray(coordinates.circumference_share(self._side, c_t, ratios["ri_t"]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +115,7 @@ class _Sheet:
 
     body: Body
     array: Callable[[str], Array]
+    shifts: Callable[[str], Array] | None
 
     @property
     def range(self) -> Range:
@@ -99,7 +123,7 @@ class _Sheet:
         bounds["a_t"] = coordinates.A_T
         if self.body.side:
             bounds["ri_t"] = (coordinates.SMALLEST_RI_T, math.inf)
-        if self.body.crack == "circumferential" and not self.body.is_long:
+        if body_type(self.body.crack).crack_runs_round and not self.body.is_long:
             return _Fitting(self.body.side, **bounds)
         return Range(**bounds)
 
@@ -120,7 +144,7 @@ class _Sheet:
         if self.body.side:
             ri_t = ratios["ri_t"].ravel()
             cube[2] = coordinates.curvature_coordinate(self.body.crack, self.body.side, c_t, ri_t)
-        return a_c, cube
+        return a_c, np.clip(cube, -1, 1)  # The range's ends may be off by their last digit.
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,13 +158,24 @@ class _Lookup:
 
     def point(self, point: str) -> PointValues:
         size = self._size(POINTS[point])
+        shifts = self.sheet.shifts if point == "surface" else None
+
+        def shift(count: int) -> Array:
+            if shifts is None:
+                return np.zeros(count)
+            stored = shifts(array_name(self.sheet.body, "moments"))[..., :count]
+            return self._summed(stored, scale(self.a_c, 0)[:, None])
 
         @cache
         def moments(count: int) -> Array:
-            return self._summed(self._array(f"{point}-moments")[..., :count], size)
+            return self._summed(self._array(f"{point}-moments")[..., :count], size) + shift(count)
 
-        G = self._summed(self._array(point), size)
-        return PointValues(G, self._shaped(self._error(point) * size), moments=moments)
+        G, error = self._summed(self._array(point), size), self._errors[point] * size
+        if shifts is not None:
+            G = G + powers_of_moments(shift(G.shape[-1]))
+            doubts = series.between_nodes(shifts(array_name(self.sheet.body, "error")), self.cube)
+            error = error + doubts * scale(self.a_c, 0)[:, None]
+        return PointValues(G, self._shaped(error), moments=moments)
 
     def front(self, angle: float) -> PointValues:
         if angle < coordinates.ANGLES[0]:
@@ -151,7 +186,7 @@ class _Lookup:
         stored = self._array("front")
         (weights,) = chebvander(coordinates.angle_coordinate(angle), stored.shape[-1] - 1)
         size = self._size(angle)
-        error = FRONT_ERROR * np.maximum(self._error("deepest"), self._error("surface"))
+        error = FRONT_ERROR * np.maximum(self._errors["deepest"], self._errors["surface"])
         return PointValues(self._summed(stored @ weights, size), self._shaped(error * size))
 
     def _summed(self, coefficients: Array, size: Array) -> Array:
@@ -165,9 +200,11 @@ class _Lookup:
     def _smooth_size(self) -> Array:
         return np.exp(series.evaluate(self._array("size"), self.cube))
 
-    def _error(self, point: str) -> Array:
-        """As a share of the size."""
-        return series.between_nodes(self._array(f"{point}-error"), self.cube)
+    @cached_property
+    def _errors(self) -> dict[str, Array]:
+        """At each point, as a share of the size."""
+        points = shape_type(self.sheet.body).points
+        return {p: series.between_nodes(self._array(f"{p}-error"), self.cube) for p in points}
 
     def _array(self, part: str) -> Array:
         return self.sheet.array(array_name(self.sheet.body, part))

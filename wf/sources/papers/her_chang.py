@@ -5,9 +5,10 @@ from numpy.polynomial.polynomial import polyval2d
 
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
-from wf.sources.base import Reference, Source
+from wf.sources.base import Source
 from wf.sources.formula import Formula
 from wf.sources.table import Row, Table
+from wf.sources.values import Reference
 
 _PAPER = (
     'S.-C. Her and H.-H. Chang, "Stress intensity factors of a semi-elliptical crack in a hollow '

@@ -3,9 +3,10 @@
 import numpy as np
 
 from wf.numerics import Array
-from wf.sources.base import Body, Reference, Source
+from wf.sources.base import Source
 from wf.sources.formula import Formula
 from wf.sources.ranges import Range
+from wf.sources.values import Body, Reference
 
 
 def _plate(a_c: Array, a_t: Array) -> Reference:

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from wf.numerics import Array
-from wf.sources.base import Body, PointValues, Reference, Source
+from wf.sources.base import Source
 from wf.sources.formula import Formula
 from wf.sources.ranges import Range
+from wf.sources.values import Body, PointValues, Reference
 from wf.weights.series import WeightFunction
 
 _PAPER = (

@@ -1,4 +1,7 @@
-"""The range of geometries: verified, beyond that solved with a warning, and beyond that refused."""
+"""The solver's range: verified, beyond that solved with a warning, and beyond that refused.
+
+`wf` knows it too, so that it suggests only a solve that will work.
+"""
 
 import math
 from collections.abc import Callable

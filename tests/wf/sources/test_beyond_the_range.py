@@ -1,0 +1,131 @@
+"""`--extrapolate`, and the remedies that a refusal names."""
+
+import json
+import shlex
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import femref
+import wf
+from wf.cli import main
+from wf.sources.atlas import series
+
+pytestmark = pytest.mark.filterwarnings("ignore:extrapolated")
+
+
+def run(line):
+    return CliRunner().invoke(main, ["sif", *shlex.split(line)])
+
+
+def test_a_very_long_flaw_nears_the_long_crack():
+    line = "--side outside --ri 300 --t 12 --a 3 --pressure 7 --json"
+    K = json.loads(run(f"{line} --c 900 --extrapolate").stdout)["K_deepest"]
+    assert 24.6 < K <= json.loads(run(f"{line} --c inf").stdout)["K_deepest"] < 24.9
+    assert "--c inf, which is the safe bound" in run(f"{line} --c 900").stderr
+
+
+@pytest.mark.parametrize("a_t", [0.005, 0.01, 0.05, 0.2, 0.5, 0.8, 0.9])
+@pytest.mark.parametrize(
+    "body",
+    [{"crack": "plate"}]
+    + [{"side": side, "ri": ri} for side in ("inside", "outside") for ri in (1, 1.5, 3, 25, 500)],
+    ids=str,
+)
+def test_k_rises_with_the_length_to_the_long_cracks(body, a_t):
+    def K(c):
+        flaw = wf.Flaw(a=a_t, c=c, t=1, **body)
+        return wf.sif(flaw, wf.Membrane(100), extrapolate=True).K_deepest
+
+    along = K(a_t * np.geomspace(32, 1e6, 60))
+    assert (np.diff(along) >= -1e-12 * along[0]).all()
+    assert along.max() <= K(np.inf) * (1 + 1e-12)
+    assert along[-1] == pytest.approx(K(np.inf), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "ratios",
+    [
+        {"ri_t": 10, "a_c": 0.5, "a_t": 0.92},
+        {"ri_t": 10, "a_c": 0.5, "a_t": 0.003},
+        {"ri_t": 0.6, "a_c": 0.5, "a_t": 0.5},
+        {"ri_t": 10, "a_c": 3, "a_t": 0.5},
+        {"crack": "circumferential", "ri_t": 30, "a_c": 0.025, "a_t": 0.3},
+        {"crack": "plate", "a_c": 0, "a_t": 0.92},
+    ],
+    ids=str,
+)
+def test_every_edge_of_the_atlas_goes_on_close_to_a_direct_solve(monkeypatch, solved, ratios):
+    evaluate = series.evaluate
+
+    def inside_only(coefficients, cube):
+        assert np.abs(cube).max() <= 1
+        return evaluate(coefficients, cube)
+
+    monkeypatch.setattr(series, "evaluate", inside_only)
+    reference = wf.open_atlas().reference(femref.Geometry(**ratios), extrapolate=True)
+    with np.testing.suppress_warnings() as quiet:
+        quiet.filter(wf.AccuracyWarning)
+        direct = solved(**ratios)
+    assert reference.deepest.G[0] == pytest.approx(direct.Y0, rel=0.03)
+    assert direct.F0 is None or reference.surface.G[0] == pytest.approx(direct.F0, rel=0.04)
+
+
+@pytest.mark.parametrize("name", ["table-format-1.csv", "fit-format-1.json", "case-format-1.json"])
+def test_tables_fits_and_cases_go_on_a_short_way_only(data, name):
+    source = wf.open_source(data / name)
+    edge = 0.2 if "case" not in name else 0.4
+    c = 20 / edge * np.array([1, 1.001, 1.2])
+    K = wf.sif(
+        wf.Flaw(a=20, c=c, t=40, ri=160), wf.Membrane(100), source, extrapolate=True
+    ).K_deepest
+    true = wf.sif(wf.Flaw(a=20, c=c, t=40, ri=160), wf.Membrane(100)).K_deepest
+    assert pytest.approx(true / true[0], rel=0.05) == K / K[0]
+    with pytest.raises(wf.InputError, match="too far to extrapolate"):
+        wf.sif(wf.Flaw(a=20, c=900, t=40, ri=160), wf.Membrane(100), source, extrapolate=True)
+
+
+def test_cracks_within_the_range_keep_their_values():
+    def result(c):
+        return wf.sif(wf.Flaw(a=3, c=c, t=12, ri=300), wf.Bending(100), extrapolate=True)
+
+    mixed, alone = result([20, 900]), result(20)
+    for name in ("K_deepest", "K_surface", "K_max", "error_deepest"):
+        assert getattr(mixed, name)[0] == pytest.approx(getattr(alone, name), rel=1e-9)
+    assert np.isnan(mixed.error_deepest[1])
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("--side outside --ri 300 --t 12 --a 3 --c 900", {"--c inf", "--extrapolate"}),
+        ("--crack plate --t 40 --a 37 --c inf", {"--extrapolate", "femref"}),
+        ("--crack plate --t 40 --a 37.9 --c inf", {"femref"}),
+        ("--crack plate --t 40 --a 39 --c 4000", set()),
+        ("--crack plate --t 40 --a 20 --c 2", set()),
+        ("--ri 12 --t 40 --a 20 --c inf", {"femref"}),
+        ("--ri 4 --t 40 --a 20 --c inf", set()),
+        ("--crack circumferential --ri 4000 --t 40 --a 20 --c 3000", {"--c inf"}),
+        ("--crack pair --t 40 --a 20 --c inf", {"femref"}),
+        ("--crack pair --t 40 --a 39 --c inf", set()),
+        ("--crack plate --t 40 --a 20 --c inf --nu 0.25", {"femref"}),
+        ("--crack plate --t 40 --a 20 --c inf --nu 0.499", set()),
+        ("--ri 160 --t 40 --a 20 --c 9000 --source her-chang", set()),
+    ],
+)
+def test_a_refusal_suggests_only_what_works(
+    femref_command, monkeypatch, tmp_path, options, expected
+):
+    monkeypatch.chdir(tmp_path)
+    line = f"{options} --membrane 100"
+    refusal = run(line)
+    assert (refusal.exit_code, refusal.stdout) == (2, "")
+    message = refusal.stderr[refusal.stderr.index("error: ") :]
+    named = {"--c inf": "with --c inf", "--extrapolate": "--extrapolate", "femref": "femref solve"}
+    assert {remedy for remedy, text in named.items() if text in message} == expected
+    for remedy in expected:
+        if remedy == "femref":
+            assert femref_command("", *shlex.split(message.splitlines()[-1])[1:]).exit_code == 0
+            remedy = "--table case.json"
+        assert run(f"{line} {remedy}").exit_code == 0

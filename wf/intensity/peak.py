@@ -1,0 +1,144 @@
+"""The largest K on the front, which is often at neither the deepest nor the surface point."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebpts2, chebvander
+
+from wf.cracks.flaw import Flaw
+from wf.cracks.shapes import ellipse_factor
+from wf.intensity.between import SplitStress, moments_in_depth
+from wf.intensity.front import over_face
+from wf.loads.base import Load, sample
+from wf.numerics import Array
+from wf.sources.values import Reference
+
+MARGIN = 2.0
+"""Degrees. Nearer a free surface the surface value stands for the pointwise K."""
+_STEP = 2.0
+_NODES = 11
+"""The angles at which the source is asked. G / f between them is good to 0.05%."""
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """A value of K / sqrt(pi a / Q), the angle at which it is, and its error."""
+
+    value: Array
+    angle: Array
+    error: Array
+
+
+def largest(peaks: list[Peak]) -> Peak:
+    """For each crack, the largest of some values; of equal ones, the first."""
+    stacked = np.broadcast_arrays(*(v for p in peaks for v in (p.value, p.angle, p.error)))
+    best = np.argmax(stacked[::3], axis=0)
+    return Peak(*(_take(np.array(stacked[k::3]), best) for k in range(3)))
+
+
+def between_ends(method: str, reference: Reference, flaw: Flaw, load: Load) -> list[Peak] | None:
+    """The places between A and B at which K may be largest; None if the source cannot tell."""
+    in_depth, along = load.split()
+    if reference.front is None or method not in ("fe", "polynomial"):
+        return None
+    if along is not None and reference.front(45).moments is None:
+        return None
+    both_free = flaw.free_ends[1]
+    angles = np.arange(MARGIN, 90 - MARGIN * both_free + 1e-9, _STEP)
+    depth = None if in_depth is None else _InDepth(method, reference, flaw, in_depth, angles)
+    if along is None:
+        return _candidates(angles, depth, np.zeros((2, len(angles), *depth.shape)))  # type: ignore[union-attr]
+    peaks = []
+    for mirror in (0, 180)[: 2 - both_free]:
+        parts = [over_face(abs(mirror - a), reference.front(a), flaw, along) for a in angles]
+        shape = np.broadcast_shapes(flaw.shape, load.shape)
+        face = np.array([[np.broadcast_to(v, shape) for v in part[:2]] for part in parts])
+        found = _candidates(angles, depth, face.swapaxes(0, 1))
+        peaks += [Peak(p.value, np.abs(mirror - p.angle), p.error) for p in found]
+    return peaks
+
+
+class _InDepth:
+    """The response to a stress of the depth alone, at any angle from `angles[0]` to the last."""
+
+    def __init__(
+        self, method: str, reference: Reference, flaw: Flaw, load: Load, angles: Array
+    ) -> None:
+        assert reference.front is not None
+        self._flaw, self._has_rest = flaw, method == "fe"
+        self._pole = 90 + 2 * MARGIN if flaw.free_ends[1] else 1e4
+        self._ends = self._stretched(angles[[0, -1]])
+        nodes = np.interp(chebpts2(_NODES), self._coordinate(angles), angles)
+        found: list[Array] = []
+        for angle in nodes:
+            values = reference.front(float(angle))
+            moments = moments_in_depth(values)
+            if not found:
+                self.stress = SplitStress(flaw, load, moments.shape[-1])
+            error = 0 if values.error is None else values.error.max(axis=-1)
+            both = (
+                np.vecdot(self.stress.coefficients, moments),
+                self.stress.error(values.size, error),
+            )
+            found.append(np.array(np.broadcast_arrays(*both)) / ellipse_factor(flaw.a_c, angle))
+        inverse = np.linalg.inv(chebvander(self._coordinate(nodes), _NODES - 1))
+        self._series = np.moveaxis(np.tensordot(inverse, found, 1), 0, -1)
+        self.shape = self.stress.shape
+
+    def at(self, angle: Array) -> tuple[Array, Array]:
+        """The value and its error, at each crack's own angle."""
+        weights = chebvander(self._coordinate(angle), _NODES - 1).reshape(*angle.shape, -1)
+        value, error = (
+            np.vecdot(part, weights) * ellipse_factor(self._flaw.a_c, angle)
+            for part in self._series
+        )
+        return value + (self.stress.rest(angle) if self._has_rest else 0), np.abs(error)
+
+    def scan(self, angle: float) -> Array:
+        """The value alone, and less exactly."""
+        (weights,) = chebvander(self._coordinate(np.array(angle)), _NODES - 1)
+        rest = self.stress.rest(angle, roughly=True) if self._has_rest else 0
+        return self._series[0] @ weights * ellipse_factor(self._flaw.a_c, angle) + rest
+
+    def under_highest_stress(self) -> list[Array]:
+        """The angle of the knot with the highest stress, whose peak the scan could step over."""
+        knots = self.stress.knots
+        if not (self._has_rest and len(knots)):
+            return []
+        highest = np.argmax(sample(self.stress.load, self._flaw, knots), axis=0)
+        return [np.degrees(np.arcsin(_take(knots, highest)))]
+
+    def _stretched(self, angle: Array) -> Array:
+        """It widens the boundary layer at a free surface, and the sharp end of a slender crack."""
+        return np.log((angle + 2 * MARGIN) / (self._pole - angle))
+
+    def _coordinate(self, angle: Array) -> Array:
+        low, high = self._ends
+        return 2 * (self._stretched(angle) - low) / (high - low) - 1
+
+
+def _candidates(angles: Array, depth: _InDepth | None, face: Array) -> list[Peak]:
+    """`face` [2, angle, ...] holds the values and the errors of a stress that varies with z."""
+    scan = face[0] + (0 if depth is None else _aligned([depth.scan(a) for a in angles], face[0]))
+    middle = np.clip(np.argmax(scan, axis=0), 1, len(angles) - 2)
+    before, here, after = (_take(scan, middle + k) for k in (-1, 0, 1))
+    bend = np.maximum(2 * here - before - after, 1e-300)
+    vertex = angles[middle] + _STEP * np.clip((after - before) / (2 * bend), -1, 1)
+    peaks = []
+    for wanted in [vertex, *(depth.under_highest_stress() if depth else [])]:
+        angle = np.asarray(np.clip(wanted, angles[0], angles[-1]))
+        place = np.broadcast_to((angle - angles[0]) / _STEP, middle.shape)
+        i = np.minimum(place.astype(int), len(angles) - 2)
+        value, error = (_take(v, i) * (i + 1 - place) + _take(v, i + 1) * (place - i) for v in face)
+        more = depth.at(angle) if depth else (0, 0)
+        peaks.append(Peak(value + more[0], angle, error + more[1]))
+    return peaks
+
+
+def _aligned(rows: list[Array], like: Array) -> Array:
+    return np.array([np.broadcast_to(row, like.shape[1:]) for row in rows])
+
+
+def _take(rows: Array, index: np.ndarray) -> Array:
+    """For each crack, its value in the row of its own `index`."""
+    return np.take_along_axis(rows, np.asarray(index)[None], axis=0)[0]

@@ -1,0 +1,105 @@
+"""The values of one solved crack."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wf.cracks.geometry import Geometry
+from wf.errors import InputError
+from wf.numerics import Array
+from wf.solution.front import FrontValues, check_angles
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Values along the front, with the estimated absolute error of each."""
+
+    values: FrontValues
+    errors: Array
+    """(angle, column), at the values' own angles. At a free end it is the surface value's."""
+
+    def at(self, angles: ArrayLike) -> Array:
+        return self.values.at(angles)
+
+    def error_at(self, angles: ArrayLike) -> Array:
+        angles = check_angles(self.values.geometry, angles)
+        # Beside a free end the pointwise error applies, not that of the surface value.
+        at_b, at_a = self.values.geometry.free_ends
+        inner = slice(int(at_b), len(self.errors) - at_a)
+        columns = self.errors[inner].T
+        errors = np.array([np.interp(angles, self.values.angles[inner], e) for e in columns]).T
+        errors[angles == 0], errors[angles == 90] = self.errors[0], self.errors[-1]
+        return errors
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """The values of a `Solution`, which adds the ways to show and to store them."""
+
+    geometry: Geometry
+    energy: Estimate
+    """G0 to G4 by the energy method."""
+    displacement: FrontValues
+    """G0 to G4 by the displacement method."""
+    dofs: int
+    loads: Mapping[str, Estimate] = field(default_factory=dict)
+    """G for further pressures by their names, such as `bending`."""
+    t_stress: Mapping[str, Estimate] = field(default_factory=dict)
+    """`V11` and `V33` for n = 0 to 4, if they were asked for."""
+    moments: FrontValues | None = None
+    """G for the pressures of `wf.weights.moments`: the true weight function, if asked for."""
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+    """The options, the mesh settings and the versions that gave these values."""
+    warnings: tuple[str, ...] = ()
+
+    def G(self, angles: ArrayLike) -> Array:
+        """G0 to G4, a row an angle."""
+        return self.energy.at(angles)
+
+    def error(self, angles: ArrayLike) -> Array:
+        """The estimated absolute error of each value of `G(angles)`."""
+        return self.energy.error_at(angles)
+
+    def V11(self, angles: ArrayLike) -> Array:
+        """The in-plane T-stress for n = 0 to 4, a row an angle; NaN at a free surface."""
+        return self._t_stress("V11").at(angles)
+
+    def V33(self, angles: ArrayLike) -> Array:
+        """The T-stress along the front for n = 0 to 4, a row an angle; NaN at a free surface."""
+        return self._t_stress("V33").at(angles)
+
+    @property
+    def deepest(self) -> Array:
+        """G0 to G4 at A."""
+        return self.energy.values.deepest
+
+    @property
+    def surface(self) -> Array | None:
+        """G0 to G4 at B; None for a long crack."""
+        return self.energy.values.surface
+
+    @property
+    def Y0(self) -> float:
+        return float(self.deepest[0])
+
+    @property
+    def Y1(self) -> float:
+        return float(self.deepest[1])
+
+    @property
+    def F0(self) -> float | None:
+        return None if self.surface is None else float(self.surface[0])
+
+    @property
+    def F1(self) -> float | None:
+        return None if self.surface is None else float(self.surface[1])
+
+    def _t_stress(self, name: str) -> Estimate:
+        if name not in self.t_stress:
+            raise InputError(
+                f"the solution for {self.geometry} holds no T-stress; solve it with --t-stress"
+            )
+        return self.t_stress[name]

@@ -1,0 +1,50 @@
+"""What to tell a user whose crack a source lacks. Only what will work is suggested."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wf.cracks.bodies import body_type
+from wf.cracks.geometry import Geometry
+from wf.cracks.limits import check_range
+from wf.errors import InputError
+from wf.sources.values import Body, Solution
+
+
+def remedies(
+    body: Body, crack: Mapping[str, float], long: Solution | None, *, can_extrapolate: bool
+) -> str:
+    """The end of the message that refuses a crack. `long` is the source's own long crack."""
+    options = []
+    depth = {axis: np.array(ratio) for axis, ratio in crack.items() if axis != "a_c"}
+    if crack.get("a_c", 1) < 1 and long is not None and not long.range.outside(depth)[1]:
+        # A crack round part of a pipe bends it, so its K can be above the 360-degree crack's.
+        options.append(
+            "take the 360-degree crack with --c inf"
+            if body_type(body.crack).crack_runs_round
+            else "take the long crack with --c inf, which is the safe bound"
+        )
+    if can_extrapolate:
+        options.append("accept an unchecked value with --extrapolate")
+    return ", ".join([*options, "or " * bool(options) + solving_advice(body, crack)])
+
+
+def solving_advice(body: Body, ratios: Mapping[str, ArrayLike]) -> str:
+    """The command that computes the first of some cracks, or else why there is none."""
+    numbers: dict[str, Any] = {"a_c": 0.0}
+    numbers |= {axis: float(f"{np.ravel(ratio)[0]:.7g}") for axis, ratio in ratios.items()}
+    numbers |= {} if body.nu in (None, Geometry.nu) else {"nu": body.nu}
+    numbers |= {} if body.length in (None, math.inf) else {"length": body.length}
+    try:
+        check_range(Geometry(crack=body.crack, side=body.side, **numbers))
+    except InputError as error:
+        return f"give another crack; the solver refuses this one ({str(error).partition(':')[0]})"
+    options = [f"--crack {body.crack}", *([f"--side {body.side}"] if body.side else [])]
+    options += [f"--{name.replace('_', '-')} {value:.7g}" for name, value in numbers.items()]
+    return (
+        "compute this crack and add --table case.json:\n"
+        f"    femref solve {' '.join(options)} --save case.json"
+    )
