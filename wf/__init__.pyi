@@ -10,6 +10,7 @@ from .fits.export import export_fit as export_fit
 from .fits.export import save_fit as save_fit
 from .fits.fitting import fit as fit
 from .fits.model import Fit as Fit
+from .inputs.inputs import Inputs as Inputs
 from .intensity.curves import curve_csv as curve_csv
 from .intensity.curves import curve_depths as curve_depths
 from .intensity.curves import plot_curve as plot_curve

@@ -10,7 +10,7 @@ import click
 
 import femref
 from femref.cli import options
-from wf.cli.terminal import Numbers, overwrite_option
+from wf.cli.terminal import Name, Numbers, overwrite_option
 from wf.cracks.geometry import CRACKS, SIDES
 from wf.output import as_csv, check_output, say, write
 from wf.solution.front import SURFACE_NOTE
@@ -42,12 +42,12 @@ def verify_command(as_json: bool) -> None:
 
 @click.command("compare")
 @click.argument("table", metavar="TABLE.csv", type=click.Path(path_type=Path))
-@click.option("--crack", type=click.Choice(CRACKS), multiple=True, help="Only rows of this type.")
-@click.option("--side", type=click.Choice(SIDES), multiple=True, help="Only this side.")
+@click.option("--crack", type=Name(CRACKS), multiple=True, help="Only rows of this type.")
+@click.option("--side", type=Name(SIDES), multiple=True, help="Only this side.")
 @click.option("--ri-t", type=Numbers(), help="Only these Ri/t, such as 5,10.")
 @click.option("--a-c", type=Numbers(), help="Only these a/c.")
 @click.option("--a-t", type=Numbers(), help="Only these a/t.")
-@click.option("--point", type=click.Choice(["deepest", "surface"]), multiple=True)
+@click.option("--point", type=Name(["deepest", "surface"]), multiple=True)
 @click.option("--load", multiple=True, help="Only this load: 0 to 4, or bending.")
 @click.option("--sample", type=int, help="Only this many random geometries.")
 @click.option("--seed", type=int, default=0, show_default=True, help="Of the sample.")

@@ -7,15 +7,23 @@ from typing import Any
 import click
 
 from femref.mesh.settings import QUALITIES
-from wf.cli.terminal import Number, Numbers
+from wf.cli.terminal import Name, Number, Numbers
+from wf.cracks import typed
 from wf.cracks.geometry import CRACKS, SIDES, Geometry
 
 Command = Callable[..., None]
 
 
+class _Length(click.ParamType):
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return typed.body_length("--length", value)
+
+
 def quality_option(default: str = "standard") -> Callable[[Command], Command]:
     return click.option(
-        "--quality", type=click.Choice(list(QUALITIES)), default=default, show_default=True,
+        "--quality", type=Name(list(QUALITIES)), default=default, show_default=True,
         help="About 1%, 0.25% or 0.1% in G0 and G1.",
     )  # fmt: skip
 
@@ -32,13 +40,13 @@ jobs_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 _CASE = [
-    click.option("--crack", type=click.Choice(CRACKS), default="axial", show_default=True),
-    click.option("--side", type=click.Choice(SIDES), help="A cylinder's side.  [default: inside]"),
+    click.option("--crack", type=Name(CRACKS), default="axial", show_default=True),
+    click.option("--side", type=Name(SIDES), help="A cylinder's side.  [default: inside]"),
     click.option("--ri-t", type=Number(), help="A cylinder's inner radius over its wall."),
     click.option("--a-c", type=Number(), required=True, help="Depth over half-length; 0 if long."),
     click.option("--a-t", type=Number(), required=True, help="The crack's depth over the wall."),
     click.option("--nu", type=Number(), default=0.3, show_default=True, help="Poisson's ratio."),
-    click.option("--length", type=Number(), help="Whole length over t.  [default: endless]"),
+    click.option("--length", type=_Length(), help="The BODY's length over t.  [default: endless]"),
     quality_option(),
     click.option("--refine", type=Number(), default=1.0, help="Make the cells this much smaller."),
 ]

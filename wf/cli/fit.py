@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from wf.cli.options import decimal_option
-from wf.cli.terminal import Numbers, overwrite_option
+from wf.cli.terminal import Name, Number, Numbers, overwrite_option
 from wf.fits.export import STYLES, export_fit, render
 from wf.fits.fitting import fit
 from wf.fits.forms import FORMS
@@ -18,10 +18,12 @@ from wf.sources.table import Table
 
 @click.command("fit")
 @click.argument("table")
-@click.option("--form", type=click.Choice(FORMS), default="auto", show_default=True)
-@click.option("--tolerance", default=0.01, show_default=True, help="As a fraction of G.")
+@click.option("--form", type=Name(FORMS), default="auto", show_default=True)
+@click.option(
+    "--tolerance", type=Number(), default=0.01, show_default=True, help="As a fraction of G."
+)
 @click.option("--degrees", type=Numbers("A_C,A_T[,RI_T]", 2, 3), help="Fix the degrees.")
-@click.option("--print", "style", type=click.Choice(STYLES), default="text", show_default=True)
+@click.option("--print", "style", type=Name(STYLES), default="text", show_default=True)
 @click.option("--json", "as_json", is_flag=True, help="The same as --print json.")
 @click.option(
     "-o",

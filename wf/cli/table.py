@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from wf.cli.terminal import Numbers, overwrite_option
+from wf.cli.terminal import Name, Numbers, overwrite_option
 from wf.cracks.geometry import CRACKS, SIDES, Geometry
 from wf.intensity import tables
 from wf.output import as_csv, as_text, say, write
@@ -15,12 +15,12 @@ _SHOWN = "ri_t a_c a_t Y0 Y0_error Y1 F0 F0_error F1 Y2 Y3 Y4 F2 F3 F4 M1A M2A M
 
 
 @click.command("table")
-@click.option("--crack", type=click.Choice(CRACKS), default="axial", show_default=True)
-@click.option("--side", type=click.Choice(SIDES), help="Of a cylinder.  [default: inside]")
+@click.option("--crack", type=Name(CRACKS), default="axial", show_default=True)
+@click.option("--side", type=Name(SIDES), help="Of a cylinder.  [default: inside]")
 @click.option("--ri-t", type=Numbers("RI_T,..."), help="Of a cylinder.")
 @click.option("--a-c", type=Numbers("A_C,..."), help="0 is a long crack.  [default: 1/32 to 2]")
 @click.option("--a-t", type=Numbers("A_T,..."), help="[default: 0.01, 0.2, 0.4, 0.6, 0.8]")
-@click.option("--layout", type=click.Choice(tables.LAYOUTS), default="table", show_default=True)
+@click.option("--layout", type=Name(tables.LAYOUTS), default="table", show_default=True)
 @click.option("--csv", "in_full", is_flag=True, help="Print every column and digit, as CSV.")
 @click.option("-o", "--output", metavar="FILE.csv", help="Write the CSV here instead.")
 @overwrite_option

@@ -1,11 +1,12 @@
 """What the `wf` and `femref` commands share: exit statuses, and messages without tracebacks."""
 
 import warnings
-from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import click
 
+from wf.cracks import typed
 from wf.errors import AccuracyWarning, ComputationError, InputError
 from wf.output import say
 
@@ -13,15 +14,12 @@ overwrite_option = click.option("--overwrite", is_flag=True, help="Replace exist
 
 
 class Number(click.ParamType):
-    """A number, or a fraction such as 1/32."""
+    """A number, a fraction such as 1/32, or a percentage."""
 
     name = "number"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        try:
-            return _number(str(value))
-        except (ValueError, ArithmeticError):
-            self.fail(f"{value!r} is not a number; write it as 0.25 or 1/4", param, ctx)
+        return typed.number(_flag(param), value)
 
 
 class Numbers(click.ParamType):
@@ -31,26 +29,52 @@ class Numbers(click.ParamType):
         self.name, self.counts = name, counts
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        try:
-            numbers = [_number(part) for part in value.split(",")]
-        except (ValueError, ArithmeticError):
-            numbers = []
-        if not numbers or (self.counts and len(numbers) not in self.counts):
+        parts = value.split(",")
+        if self.counts and len(parts) not in self.counts:
             self.fail(f"{value!r} is not {self.name}; give numbers with decimal points", param, ctx)
-        return numbers
+        return [typed.number(_flag(param), part) for part in parts]
 
 
-def _number(text: str) -> float:
-    return float(Fraction(text) if "/" in text else text)
+class Name(click.Choice):
+    """One of some names, in any case, or a usual word for it."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return typed.name(_flag(param), value, self.choices)
+
+
+def _flag(param: click.Parameter | None) -> str:
+    return param.opts[-1] if param else "the value"
+
+
+class Grouped(click.Option):
+    """An option that `Headed` lists under a heading."""
+
+    def __init__(self, *names: Any, heading: str | None = None, **settings: Any) -> None:
+        super().__init__(*names, **settings)
+        self.heading = heading
+
+
+class Headed(click.Command):
+    """A command whose help groups its options."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for param in self.get_params(ctx):
+            if record := param.get_help_record(ctx):
+                sections.setdefault(getattr(param, "heading", None) or "Options", []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records, col_max=26)
 
 
 class Program(click.Group):
     """A command group that exits with 2 on bad input and with 1 on a failed computation."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        say_once = cache(say)
         with warnings.catch_warnings():
             warnings.simplefilter("always", AccuracyWarning)
-            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
             try:
                 return super().invoke(ctx)
             except BrokenPipeError:

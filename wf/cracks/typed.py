@@ -1,5 +1,6 @@
 """Numbers and names as people type them: on the command line, in study files and in lists."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Collection
@@ -41,7 +42,11 @@ def split_unit(text: str) -> tuple[float, str] | None:
         return None
     top, bottom = float(found["top"]), float(found["bottom"] or 1)
     unit = text[found.end() :].strip()
-    if not bottom or (found["whole"] and top >= bottom) or re.match(r"[\d.,/:_+-]|'\d", unit):
+    if (
+        not bottom
+        or (found["whole"] and top >= bottom)
+        or re.match(r"[\d.,:_+-]|['/] ?[\d.]", unit)
+    ):
         return None
     value = float(found["whole"] or 0) + top / bottom
     return -value if found["sign"] == "-" else value, unit
@@ -59,6 +64,17 @@ def number(what: str, given: object) -> float:
             f"{what} = {given!r:.60} is not a finite number; write it as 0.25 or 1/4{unit}"
         )
     return found[0] / 100 if found[1] else found[0]
+
+
+def body_length(what: str, given: object) -> float | None:
+    """A body's length over its wall; None for `inf` or `endless`."""
+    if isinstance(given, str) and match(given, ["endless"]):
+        return None
+    try:
+        length = number(what, given)
+    except InputError as error:
+        raise InputError(f"{error}. It is the BODY's length over t, not the crack's") from None
+    return None if length == math.inf else length
 
 
 def match(text: str, choices: Collection[str]) -> str | None:

@@ -16,6 +16,7 @@ _EXAMPLES = {
     "stress": "MPa, Pa, N/mm2, psi or ksi",
     "K": "'MPa m^0.5', 'MPa mm^0.5' or 'ksi in^0.5'",
 }
+_INCH, _PSI = 0.0254, 0.45359237 * 9.80665 / 0.0254**2
 # Loading Pint takes longer than all the rest of `wf sif`, so the defaults are known without it.
 _COMMON = {
     "mm": ("length", 1e-3),
@@ -25,6 +26,10 @@ _COMMON = {
     "\u00b0c": ("other", 1.0),
     "\u00b0f": ("other", 1.0),
     "MPa m**0.5": ("K", 1e6),
+    "in": ("length", _INCH),
+    "psi": ("stress", _PSI),
+    "ksi": ("stress", 1e3 * _PSI),
+    "ksi in**0.5": ("K", 1e3 * _PSI * _INCH**0.5),
 }
 # Applied in order to lower-case text. Nobody gives a stress in millipascals, so case can go.
 _SPELLINGS = {

@@ -2,15 +2,30 @@
 
 import re
 import tomllib
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+from femref.mesh.settings import QUALITIES
 from femref.study.definition import grid, values
 from femref.study.definition.study import SETTINGS, Study
+from wf.cracks import typed
+from wf.cracks.bodies import BODIES, SIDES
 from wf.errors import InputError
+from wf.fits.forms import FORMS
 from wf.reading.files import decode, read_bytes
+from wf.sources.catalogue import PUBLISHED
 
 FORMAT = 1
+
+_NUMBERS = ("tolerance", "refine", "fit_tolerance")
+_NAMES: dict[str, Collection[str]] = {
+    "crack": BODIES,
+    "side": SIDES,
+    "quality": QUALITIES,
+    "fit": FORMS,
+    "beside": PUBLISHED,
+}
 
 
 def read_study(path: str | Path) -> Study:
@@ -44,13 +59,24 @@ def read_toml(path: str | Path, version: int) -> dict[str, Any]:
 
 
 def _study(document: dict[str, Any], name: str) -> Study:
-    values.check_keys(document, (*grid.KEYS, *SETTINGS, "cases", "format"), "the study")
+    document = values.by_key(document, (*grid.KEYS, *SETTINGS, "cases", "format"), "the study")
     geometries, skipped = grid.expand(_block(document), _explicit(document.get("cases", [])))
-    settings = {key: document[key] for key in SETTINGS if key in document}
+    settings = {key: _setting(key, document[key]) for key in SETTINGS if key in document}
     settings.setdefault("title", name)
-    if "angles" in settings:
-        settings["angles"] = values.numbers("angles", settings["angles"])
     return Study(geometries=geometries, skipped=tuple(skipped), **settings)
+
+
+def _setting(key: str, given: Any) -> Any:
+    """As the command line reads it. `Study` refuses whatever is left."""
+    if key == "angles":
+        return values.numbers(key, given)
+    if not isinstance(given, str):
+        return given
+    if key in _NAMES:
+        return typed.match(given, _NAMES[key]) or given
+    if key in _NUMBERS:
+        return values.number(key, given)
+    return values.whole(given) if key == "degree" else given
 
 
 def _explicit(cases: Any) -> list[grid.Block]:
@@ -62,13 +88,14 @@ def _explicit(cases: Any) -> list[grid.Block]:
                 f"{misplaced[0]} is in case {number}, but holds for the whole study; move it "
                 "above the first [[cases]]"
             )
-        values.check_keys(case, grid.KEYS, f"case {number}")
-    return [_block(case) for case in cases]
+    return [_block(values.by_key(case, grid.KEYS, f"case {n}")) for n, case in enumerate(cases, 1)]
 
 
 def _block(table: dict[str, Any]) -> grid.Block:
     return {
-        key: (values.words if key in ("crack", "side") else values.numbers)(key, table[key])
+        key: values.words(key, table[key], _NAMES[key])
+        if key in _NAMES
+        else values.numbers(key, table[key])
         for key in grid.KEYS
         if key in table
     }

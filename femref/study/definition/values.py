@@ -1,15 +1,16 @@
 """The values of one key of a study file: a number, a range, or a list of either."""
 
 import difflib
+import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from femref.study.definition.study import MOST_CASES
+from wf.cracks import typed
 from wf.errors import AccuracyWarning, InputError, finite, positive
 
 _RANGE_KEYS = ("from", "to", "count", "step", "spacing")
@@ -18,20 +19,26 @@ _DIGITS = 6
 """A range's inner values are rounded, so that they equal the same numbers typed in a list."""
 
 
-def check_keys(given: Iterable[str], known: Sequence[str], place: str) -> None:
-    for key in given:
-        if key not in known:
+def by_key(given: Mapping[str, Any], known: Sequence[str], place: str) -> dict[str, Any]:
+    """The table under the known keys, for which `Ri-t` may stand as well as `ri_t`."""
+    table: dict[str, Any] = {}
+    for key, value in given.items():
+        if (meant := typed.match(key, known)) is None:
             close = difflib.get_close_matches(key.lower(), known, 1)
             remedy = f"did you mean {close[0]}? " if close else ""
             raise InputError(f"{place} has the unknown key {key!r}; {remedy}use {', '.join(known)}")
+        if meant in table:
+            raise InputError(f"{place} has the key {meant} twice; keep one of them")
+        table[meant] = value
+    return table
 
 
-def words(key: str, given: Any) -> list[str]:
+def words(key: str, given: Any, choices: Collection[str]) -> list[str]:
     items = _items(key, given)
     for item in items:
         if not isinstance(item, str):
             raise InputError(f"{key} = {item!r} must be a word; write it in quotes")
-    return _once(key, items)
+    return _once(key, [typed.name(key, item, choices) for item in items])
 
 
 def numbers(key: str, given: Any) -> list[float | None]:
@@ -41,9 +48,19 @@ def numbers(key: str, given: Any) -> list[float | None]:
         if isinstance(item, dict):
             values += _range(key, item)
         else:
-            values.append(None if (key, item) == ("length", "endless") else _number(key, item))
+            values.append(typed.body_length(key, item) if key == "length" else number(key, item))
         _check_length(key, len(values))
     return _once(key, values)
+
+
+def number(key: str, item: Any) -> float:
+    """A number, or in quotes anything that the command line takes for one."""
+    return finite(key, typed.number(key, item))
+
+
+def whole(item: Any) -> Any:
+    """A whole number that is in quotes as that number, and anything else as it is."""
+    return int(item) if isinstance(item, str) and re.fullmatch(r" *[0-9]{1,18} *", item) else item
 
 
 def _items(key: str, given: Any) -> list[Any]:
@@ -60,27 +77,14 @@ def _once(key: str, values: list[Any]) -> list[Any]:
     return list(counts)
 
 
-def _number(key: str, item: Any) -> float:
-    if key == "length" and item == np.inf:
-        raise InputError('length = inf is not a finite number; write "endless", or leave it out')
-    try:
-        return finite(key, float(Fraction(item)) if isinstance(item, str) and "/" in item else item)
-    except (ValueError, ArithmeticError):
-        raise InputError(
-            f'{key} = {item!r} is not a finite number; write it as 0.25, or in quotes as "1/4"'
-        ) from None
-
-
 def _range(key: str, given: dict[str, Any]) -> list[float]:
-    check_keys(given, _RANGE_KEYS, f"the range of {key}")
+    given = by_key(given, _RANGE_KEYS, f"the range of {key}")
     if "from" not in given or "to" not in given or ("count" in given) == ("step" in given):
         raise InputError(
             f"the range of {key} needs from, to, and either count or step; write {_RANGE_EXAMPLE}"
         )
-    start, end = _number(key, given["from"]), _number(key, given["to"])
-    spacing = given.get("spacing", "linear")
-    if spacing not in ("linear", "log"):
-        raise InputError(f"spacing = {spacing!r} of {key} is unknown; choose linear or log")
+    start, end = number(key, given["from"]), number(key, given["to"])
+    spacing = typed.name(f"in {key}, spacing", given.get("spacing", "linear"), ("linear", "log"))
     if spacing == "log" and (min(start, end) <= 0 or "step" in given):
         raise InputError(
             f"the logarithmic range of {key}, from {start:g} to {end:g}, needs ends above 0 and a "
@@ -99,7 +103,7 @@ def _range(key: str, given: dict[str, Any]) -> list[float]:
 
 def _count(key: str, given: dict[str, Any], span: float) -> int:
     if "step" in given:
-        step = positive(f"the step of {key}", _number(key, given["step"]))
+        step = positive(f"the step of {key}", number(key, given["step"]))
         _check_length(key, span / step)
         if abs(span / step - round(span / step)) > 1e-6 or span < step / 2:
             raise InputError(
@@ -107,7 +111,7 @@ def _count(key: str, given: dict[str, Any], span: float) -> int:
                 "change an end, or give a count"
             )
         return round(span / step) + 1
-    count = given["count"]
+    count = whole(given["count"])
     if not isinstance(count, int) or count < 2:
         raise InputError(
             f"count = {count!r} of {key} must be a whole number from 2; write {_RANGE_EXAMPLE}"

@@ -61,6 +61,21 @@ def test_explicit_cases_inherit_and_may_stand_alone(bench):
     )
 
 
+def test_numbers_and_names_are_read_as_on_the_command_line(bench):
+    plain = (
+        'crack = "axial"\nside = "outside"\nri_t = 4.5\nnu = 0.33\na_c = [0.25, 0.5]\na_t = 0.4\n'
+        'quality = "draft"\ntolerance = 0.01\ndegree = 4\nrefine = 1.5\nfit = "her-chang"\n'
+    )
+    typed = (
+        'crack = "AXIAL"\nside = "External"\nRi-t = "4 1/2"\nnu = "0.33"\na_t = "40%"\n'
+        "length = inf\n"
+        'a_c = { from = "1/4", to = "0.5", count = "2", spacing = "Log" }\nquality = "Draft"\n'
+        'tolerance = "1%"\ndegree = "4"\nrefine = "3/2"\nfit = "Her-Chang"\n'
+    )
+    first, second = (femref.read_study(bench.write(file, extra="")) for file in (plain, typed))
+    assert first == second
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_from_windows(bench, encoding):
     bench.file.write_bytes(text(title='"Röhre"').replace("\n", "\r\n").encode(encoding))
@@ -83,14 +98,14 @@ def test_files_from_windows(bench, encoding):
         (text(a_c='"1/0"'), "a_c = '1/0' is not a finite number"),
         (text(a_t="[0,2, 0,5]"), "a/t = 0 must be above 0"),
         (text(nu="[0.3, 0.5]"), "nu = 0.5 must be from 0 to below 0.5"),
-        (text(length="inf"), 'write "endless"'),
+        (text(length='"50 mm"'), "the BODY's length over t"),
         (text(a_t="[]"), "a_t = [] is empty"),
         (text(a_t=None), "a_t is missing"),
         (text(ri_t=None), "ri_t is missing"),
         ("", "a_c is missing"),
         (text(crack='"plate"'), "ri_t = 4.0 does not apply to crack = plate"),
         (text(crack='["axial", "axal"]'), "crack = 'axal' is unknown"),
-        (text(side='"inner"'), "side = 'inner' is unknown"),
+        (text(side='"near"'), "side = 'near' is unknown"),
         (text(side="1"), "side = 1 must be a word"),
         (text(crack='"corner"', ri_t=None, a_c=0), "no combination is possible"),
         (text(qualty='"fine"'), "unknown key 'qualty'; did you mean quality?"),

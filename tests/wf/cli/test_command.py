@@ -74,7 +74,7 @@ def test_a_long_crack_has_no_surface_point(run):
 def test_what_was_understood_goes_to_standard_error(run):
     result = run(f"sif {PIPE} --table study --profile weld.csv")
     assert all(line.startswith("K_") for line in result.stdout.splitlines())
-    for said in ("21 points", "'Tiefe (mm)'", "N/mm2", "0 to 40 mm", "defined by a fit"):
+    for said in ("21 points", "'Tiefe (mm)'", "N/mm2", "0 to 40 mm", "no pointwise limit"):
         assert said in result.stderr
 
 

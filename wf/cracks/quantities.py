@@ -1,0 +1,117 @@
+"""Sizes and loads that may carry their unit, as in `3/8in`, `1000 psig` or `50 kN m`."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from wf.cracks import typed
+from wf.cracks.units import Units, identify, in_si
+from wf.errors import InputError
+
+SHARE = "%"
+
+_LBF = 4.4482216152605
+# Pint would take Nm for a number of the yarn trade, and lb for a mass.
+_FORCES = {"n": 1.0, "kn": 1e3, "mn": 1e6, "kgf": 9.80665, "tf": 9806.65}
+_FORCES |= dict.fromkeys(("lbf", "lbs", "lb"), _LBF) | dict.fromkeys(("kips", "kip"), 1e3 * _LBF)
+_ARMS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+_DEGREES = dict.fromkeys(("k", "c", "degc"), 1.0) | dict.fromkeys(("f", "degf"), 5 / 9)
+_SIZES = {
+    "force": _FORCES,
+    "moment": {f + arm: _FORCES[f] * _ARMS[arm] for f in _FORCES for arm in _ARMS}
+    | {arm + f: _FORCES[f] * _ARMS[arm] for f in _FORCES for arm in ("in", "ft")},
+    "temperature": _DEGREES,
+    "expansion": {f"/{degree}": 1 / size for degree, size in _DEGREES.items()},
+}
+_EXAMPLES = {
+    "length": "9.5, 9.5mm or 3/8in",
+    "stress": "7, 7MPa, 70bar or 1000psi",
+    "force": "500kN or 100kip",
+    "moment": "50kNm or 40kip-ft",
+    "temperature": "50, 50K or 90F",
+    "expansion": "1.2e-5, 1.2e-5/K or 6.5e-6/F",
+    "K": "80 or '73 ksi in^0.5'",
+    "ratio": "0.25 or 1/4",
+}
+_MARKS = {'"': "in", "\u201d": "in", "''": "in", "\u2032\u2032": "in", "'": "ft", "\u2032": "ft"}
+_GAUGE = re.compile(r"(psi|bar|pa|cm\^?2) ?(?:g|\(g\)|ga(?:ug|g)e)$", re.I)
+_ABSOLUTE = re.compile(r"(psi|bar|pa) ?(?:a|\(a\)|abs)$", re.I)
+_SHARE = re.compile(r"(?:%|per ?cent|pct) ?(?:of )?(?:t|wt|w\.t\.|wall(?: thickness)?)?", re.I)
+_POWERS = {"length": (0, 1), "stress": (1, 0), "force": (1, 2), "moment": (1, 3)}
+"""Of stress and of length, in the unit of a bare number."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number or an array, of a `kind` such as "length". Without a unit it is in the default."""
+
+    value: Any
+    kind: str
+    unit: str = ""
+
+    @classmethod
+    def read(cls, what: str, given: object, kind: str, *, share: bool = False) -> "Quantity":
+        """From a number, an array or a text. With `share`, a percentage is allowed."""
+        if isinstance(given, Quantity):
+            return given
+        if isinstance(given, np.ndarray) and given.dtype.kind in "iuf":
+            return cls(given.astype(float), kind)
+        if kind == "ratio" or not isinstance(given, str):
+            return cls(typed.number(what, given), kind)
+        if (found := typed.split_unit(given)) is None:
+            raise InputError(
+                f"{what} = {given!r:.60} is not a number; write it with decimal points and "
+                f"nothing between thousands, as {_EXAMPLES[kind]}"
+            )
+        return cls(found[0], kind, checked_unit(f"{what} = {given!r:.60}", found[1], kind, share))
+
+    def to(self, units: Units) -> Any:
+        """The value in the units of a flaw; a temperature in kelvins, if it has a unit."""
+        if not self.unit:
+            return self.value
+        return self.value * (unit_size(self.unit, self.kind) / _default_size(self.kind, units))
+
+
+def checked_unit(what: str, unit: str, kind: str, share: bool = False) -> str:
+    """The unit, or `SHARE` for any spelling of it; a unit of another kind is refused."""
+    if share and _SHARE.fullmatch(unit):
+        return SHARE
+    if not unit or not np.isnan(unit_size(unit, kind)):
+        return unit
+    if kind == "stress" and _ABSOLUTE.search(unit):
+        raise InputError(
+            f"{what} is an absolute pressure, and the wall bears the difference; subtract the "
+            "pressure outside (14.7 psi, or 1.013 bar), and give it in psig or barg"
+        )
+    raise InputError(f"{what}: {unit!r:.30} is not a unit of {kind}; write it as {_EXAMPLES[kind]}")
+
+
+@cache
+def unit_size(unit: str, kind: str) -> float:
+    """The size of a unit in SI, or NaN if it is not one of this kind."""
+    if kind in _SIZES:
+        letters = re.sub("^1(?=/)|[\\s.*\u00b7\u22c5\u00b0-]", "", unit.lower())
+        return _SIZES[kind].get(letters, np.nan)
+    unit = re.sub(r"(?i)^kg(?=/)", "kgf", _GAUGE.sub(r"\1", _MARKS.get(unit, unit)))
+    found = identify(unit)
+    return found[1] if found and found[0] == kind else np.nan
+
+
+def default_unit(kind: str, units: Units) -> str:
+    """The name of the unit that a bare number has."""
+    if kind in ("force", "moment"):
+        size, arms = _default_size(kind, units), {"force": [""], "moment": list(_ARMS)}[kind]
+        names = (f"{force} {arm}".strip() for force in ("N", "MN", "lbf", "kip") for arm in arms)
+        product = f"{units.stress} {units.length}^{_POWERS[kind][1]}"
+        return next((n for n in names if abs(unit_size(n, kind) / size - 1) < 1e-9), product)
+    return {"length": units.length, "stress": units.stress, "K": units.K}.get(kind, "")
+
+
+def _default_size(kind: str, units: Units) -> float:
+    if kind == "K":
+        return in_si(units.K, "K")
+    stress, length = _POWERS.get(kind, (0, 0))
+    return float(in_si(units.stress, "stress") ** stress * in_si(units.length, "length") ** length)

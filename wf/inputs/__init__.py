@@ -1,0 +1,1 @@
+"""What an engineer types or lists, turned into flaws, loads and sources."""

@@ -1,0 +1,328 @@
+"""From the options of `wf sif` to a flaw, its load and its source."""
+
+import difflib
+import math
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wf.cracks import typed
+from wf.cracks.bodies import BODIES
+from wf.cracks.flaw import Flaw
+from wf.cracks.quantities import SHARE, Quantity, default_unit, unit_size
+from wf.cracks.units import Units, in_si
+from wf.errors import AccuracyWarning, InputError
+from wf.inputs.options import (
+    DEPTHS,
+    LENGTHS,
+    LOADS,
+    NEEDS,
+    NOT_THE_CRACKS_LENGTH,
+    OPTIONS,
+    RADII,
+    READING,
+    SOURCES,
+    LoadOption,
+)
+from wf.intensity.opening import open_source
+from wf.intensity.result import Result
+from wf.intensity.sif import sif
+from wf.loads.base import Load, Sum
+from wf.loads.polynomials import Membrane
+from wf.numerics import as_array, doubt, finite_array, positive_array, refuse
+from wf.reading.stresses.fields import read_field
+from wf.reading.stresses.profiles import read_profile
+from wf.sources.advice import solving_advice
+from wf.sources.atlas.source import open_atlas
+from wf.sources.base import Source
+from wf.sources.catalogue import published
+from wf.sources.formula import given
+from wf.sources.values import Body, ratios_of
+
+_ALTERNATIVES = (RADII, DEPTHS, LENGTHS, SOURCES)
+_ALONG_THE_PIPE = ("axial_force", "moment")
+_LEAST_STRESS = 1e6  # Pa. A force or a moment that gives less was hardly meant in N or N mm.
+
+
+class Inputs:
+    """The options of `wf sif` as keywords, with `_` for `-`, and what they describe.
+
+    A value is a text as on the command line, a number or an array; None is an option left out.
+    A list repeats a load, except that a flat one holds the numbers of a load that has several.
+
+        Inputs(units="us", od=24, t="3/8", a=0.1, crack_length=2, pressure="1000psi").sif()
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self.values: dict[str, Any] = _read(options)
+        """The options that are given, as read."""
+        for names in _ALTERNATIVES:
+            if len(found := [name for name in names if name in self.values]) > 1:
+                what = "are each a source of reference values" * (names is SOURCES)
+                raise InputError(
+                    f"{_flags(found, 'and')} {what or 'say the same thing'}; give one of them"
+                )
+
+    def but(self, **changes: Any) -> Self:
+        """These inputs with some changed. `od` takes the place of `ri`, and None removes one."""
+        changed = type(self)(**changes)
+        rivals = (names for names in _ALTERNATIVES if changed.values.keys() & names)
+        gone = set(changes).union(*rivals)
+        changed.values |= {name: v for name, v in self.values.items() if name not in gone}
+        return changed
+
+    @property
+    def units(self) -> Units:
+        """Those of `units`, with any of `length_unit`, `stress_unit` and `k_unit`."""
+        names = {"length": "length_unit", "stress": "stress_unit", "K": "k_unit"}
+        own = {kind: self.values[name] for kind, name in names.items() if name in self.values}
+        return replace(Units.of(self.values.get("units")), **own)
+
+    def flaw(self) -> Flaw:
+        """The crack in its body."""
+        units = self.units
+        flaw = self.flaw_at(self._depth(self._wall(units), units))
+        self._doubt_bare_sizes(units)
+        return flaw
+
+    def flaw_at(self, a: ArrayLike) -> Flaw:
+        """The crack at other depths, in `units`, with its length or its a/c held as given."""
+        units = self.units
+        t = self._wall(units)
+        c, ri = self._half_length(a, units), self._inner_radius(t, units)
+        kind = {name: self.values[name] for name in ("crack", "side") if name in self.values}
+        return Flaw(a=a, c=c, t=t, ri=ri, units=units, **kind)
+
+    def loads(self, flaw: Flaw) -> list[tuple[str, Load]]:
+        """Each load, after the words that say how it was understood."""
+        for name, needed in NEEDS.items():
+            if name in self.values and not any(other in self.values for other in needed):
+                raise InputError(f"{_flags([name])} needs {_flags(needed)}; add it, or drop this")
+        loads = self.file_loads(flaw)
+        for name, option in LOADS.items():
+            loads += [self._load(option, numbers, flaw) for numbers in self.values.get(name, ())]
+        reason = f"no load is given; add {_flags(['profile', 'field', *LOADS])}, or several"
+        refuse(not loads, reason.format)
+        return loads
+
+    def file_loads(self, flaw: Flaw) -> list[tuple[str, Load]]:
+        """The part of `loads` that is read from files."""
+        get = self.values.get
+        names = (*READING, "decimal")
+        reading: dict[str, Any] = {name.removeprefix("profile_"): get(name) for name in names}
+        along: dict[str, Any] = {"z_column": get("z_column"), "symmetric": get("symmetric", False)}
+        profiles = [read_profile(path, flaw, **reading) for path in get("profile", ())]
+        fields = [read_field(path, flaw, **reading, **along) for path in get("field", ())]
+        return [
+            *((f"profile {profile.description}", profile) for profile in profiles),
+            *((f"field {field.description}", field) for field in fields),
+        ]
+
+    def load(self, flaw: Flaw) -> Load:
+        """The sum of the loads."""
+        return total(self.loads(flaw))
+
+    def source(self, flaw: Flaw | None = None) -> Source:
+        """The source that is named, or else the atlas. A refusal says how to solve the `flaw`."""
+        openers: dict[str, Callable[[Any], Source]] = {
+            "table": lambda path: open_source(path, decimal=self.values.get("decimal")),
+            "source": published,
+            "reference": lambda numbers: given(*(number.value for number in numbers)),
+        }
+        named = [opener(self.values[key]) for key, opener in openers.items() if key in self.values]
+        body = {key: self.values[key].value for key in ("nu", "length") if key in self.values}
+        source = named[0] if named else open_atlas()
+        try:
+            return source.select(**body)
+        except InputError as error:
+            note = f". Note that {NOT_THE_CRACKS_LENGTH}" if "length" in body else ""
+            if flaw is None:
+                raise InputError(f"{error}{note}") from None
+            advice = solving_advice(replace(Body.of(flaw), **body), ratios_of(flaw))
+            raise InputError(f"{error}{note}{'. Or' if note else ', or'} {advice}") from None
+
+    @property
+    def asked(self) -> dict[str, Any]:
+        """The keywords for `wf.sif`."""
+        names = ("method", "extrapolate", "t_stress")
+        asked: dict[str, Any] = {k: v for k, v in self.values.items() if k in names}
+        if "angles" in self.values:
+            asked["angles"] = np.hstack([angle.value for angle in self.values["angles"]])
+        return asked
+
+    def sif(self) -> Result:
+        """What `wf sif` gives with these options."""
+        flaw = self.flaw()
+        return sif(flaw, self.load(flaw), self.source(flaw), **self.asked)
+
+    def _one_of(self, what: str, *names: str) -> str:
+        found = [name for name in names if name in self.values]
+        refuse(not found, lambda: f"{what} is missing; give {_flags(names)}")
+        return found[0]
+
+    def _size(self, name: str, units: Units) -> Any:
+        return positive_array(name.replace("_t", "/t"), self.values[name].to(units))
+
+    def _wall(self, units: Units) -> Any:
+        return self._size(self._one_of("the wall's thickness", "t"), units)
+
+    def _depth(self, t: Any, units: Units) -> Any:
+        name = self._one_of("the crack's depth", *DEPTHS)
+        if self.values[name].unit == SHARE:
+            return t * positive_array("a, in per cent of t,", self.values[name].value) / 100
+        return self._size(name, units) * (t if name == "a_t" else 1)
+
+    def _half_length(self, a: Any, units: Units) -> Any:
+        if "length" in self.values and not any(name in self.values for name in LENGTHS):
+            raise InputError(NOT_THE_CRACKS_LENGTH)
+        name = self._one_of("the crack's length", *LENGTHS)
+        value = as_array(name, self.values[name].to(units))
+        if name == "a_c":
+            reason = "a/c = {:g} must be 0 (a long crack) or more; drop the sign"
+            refuse(finite_array("a/c", value) < 0, reason.format, value)
+            with np.errstate(divide="ignore"):
+                return a / np.abs(value)
+        positive_array(name.replace("_", " "), np.where(value == math.inf, 1, value))
+        has_halves = BODIES[self.values.get("crack", "axial")].is_symmetric_in_z
+        return value / 2 if name == "crack_length" and has_halves else value
+
+    def _inner_radius(self, t: Any, units: Units) -> Any:
+        for name in (name for name in RADII if name in self.values):
+            size = self._size(name, units)
+            reason = "od = {0:g} {2} must be above twice the wall, t = {1:g} {2}; check their units"
+            refuse((size <= 2 * t) & (name == "od"), reason.format, size, t, units.length)
+            return {"ri": size, "id": size / 2, "od": size / 2 - t}[name]
+        return None
+
+    def _doubt_bare_sizes(self, units: Units) -> None:
+        """In `--t 3/8in --a 0.1`, the depth is in millimetres, and was hardly meant to be."""
+        sizes = {
+            name: value
+            for name, value in self.values.items()
+            if isinstance(value, Quantity) and value.kind == "length" and value.unit != SHARE
+        }
+        bare = [n for n, size in sizes.items() if not size.unit and np.isfinite(size.value).any()]
+        own = {size.unit for size in sizes.values() if size.unit}
+        metres = in_si(units.length, "length")
+        if bare and (other := [u for u in own if not math.isclose(unit_size(u, "length"), metres)]):
+            message = (
+                f"without a unit, {_flags(bare, 'and')} {'is' if len(bare) == 1 else 'are'} in "
+                f"{units.length}, though another size is in {min(other)}; give each size its unit"
+            )
+            warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+    def _load(
+        self, option: LoadOption, numbers: Sequence[Quantity], flaw: Flaw
+    ) -> tuple[str, Load]:
+        if option.name == "thermal":
+            numbers = _in_one_degree(numbers, flaw.units)
+        values, words, settings = [n.to(flaw.units) for n in numbers], "", {}
+        if option.name == "pressure":
+            faces, ends = "no_face_pressure" not in self.values, self.values.get("ends", "closed")
+            settings = {"faces": faces, "ends": ends}
+            words = f", {ends} ends" + ", also on the crack's faces" * (
+                faces and flaw.side == "inside"
+            )
+        load = option.build(*values, **settings)
+        if option.name in _ALONG_THE_PIPE:
+            load = self._along_the_pipe(option, numbers, load, flaw)
+        if load.split()[1] is not None and not any(np.any(value) for value in values):
+            load = Membrane(0)  # No bending at all suits any crack.
+        shown = ", ".join(_shown(number, flaw.units) for number in numbers)
+        return f"load: {option.flag[2:].replace('-', ' ')} {shown}{words}", load
+
+    def _along_the_pipe(
+        self, option: LoadOption, numbers: Sequence[Quantity], load: Load, flaw: Flaw
+    ) -> Load:
+        """A pipe's force and moment may stand beside its pressure, whichever way the crack runs."""
+        if flaw.body.is_curved and not flaw.body.takes_pipe_bending:
+            stands_alone = not {"profile", "field", *LOADS}.intersection(self.values).difference(
+                _ALONG_THE_PIPE
+            )
+            reason = f"{option.flag} does not open an {flaw.crack} crack"
+            remedy = "; use --crack circumferential, or add a load such as --pressure"
+            refuse(stands_alone, (reason + remedy).format)
+            if option.name == "moment":
+                doubt(True, f"{reason}, and is left out".format)
+                return Membrane(0)
+        elif not flaw.is_long or option.name == "axial_force":
+            peak, unit = load.peak(flaw), default_unit(numbers[0].kind, flaw.units)
+            is_faint = (peak > 0) & (peak * in_si(flaw.units.stress, "stress") < _LEAST_STRESS)
+            reason = (
+                f"without a unit, {option.flag} is in {unit}, and gives only {{:.3g}} "
+                f"{flaw.units.stress}; write its unit, as in 500kN or 50kNm"
+            )
+            doubt(is_faint & (not any(n.unit for n in numbers)), reason.format, peak)
+        return load
+
+
+def total(loads: Iterable[tuple[str, Load]]) -> Load:
+    """The sum of what `Inputs.loads` returns."""
+    return Sum(tuple((1.0, load) for _, load in loads))
+
+
+def describe(flaw: Flaw) -> str:
+    """The crack in words, with every size in its unit."""
+    unit, kind = flaw.units.length, " ".join(filter(None, (flaw.crack, flaw.side)))
+    parts = [f"depth a = {_span(flaw.a)} {unit}"]
+    if flaw.is_long:
+        parts.append("all round" if flaw.body.crack_runs_round else "endlessly long")
+    elif flaw.body.is_symmetric_in_z:
+        parts.append(f"whole length 2c = {_span(2 * flaw.c)} {unit} (c = {_span(flaw.c)} {unit})")
+    else:
+        parts.append(f"length c = {_span(flaw.c)} {unit}")
+    parts.append(f"wall t = {_span(flaw.t)} {unit}")
+    if flaw.ri is not None:
+        outer = _span(2 * (flaw.ri + flaw.t))
+        parts.append(f"Ri = {_span(flaw.ri)} {unit} (outside diameter {outer} {unit})")
+    return f"crack: {kind}, {', '.join(parts)}"
+
+
+def _in_one_degree(numbers: Sequence[Quantity], units: Units) -> Sequence[Quantity]:
+    """DT and ALPHA share a degree. One may name it for both, if it is the units' usual one."""
+    delta_T, E, alpha, *nu = numbers
+    if bool(delta_T.unit) == bool(alpha.unit):
+        return numbers
+    degree = delta_T.unit or alpha.unit.partition("/")[2]
+    if (unit_size(degree, "temperature") != 1) != units.stress.lower().endswith("si"):
+        raise InputError(
+            f"--thermal has the degree {degree} beside stresses in {units.stress}; give both DT "
+            "and ALPHA their units, as in 90F,200GPa,1.2e-5/K"
+        )
+    return [replace(delta_T, unit=degree), E, replace(alpha, unit=f"/{degree}"), *nu]
+
+
+def _shown(number: Quantity, units: Units) -> str:
+    """As it was given, and in the default unit too if that differs."""
+    default, value = default_unit(number.kind, units), number.to(units)
+    typed_as = f"{_span(number.value)} {number.unit or default}".strip()
+    is_same = not default or np.array_equal(value, number.value, equal_nan=True)
+    return typed_as if is_same else f"{typed_as} = {_span(value)} {default}"
+
+
+def _span(values: Any) -> str:
+    return " to ".join(dict.fromkeys(f"{end(values):.6g}" for end in (np.min, np.max)))
+
+
+def _flags(names: Sequence[str], joint: str = "or") -> str:
+    *others, last = (OPTIONS[name].flag for name in names)
+    return f"{', '.join(others)} {joint} {last}" if others else last
+
+
+def _read(options: dict[str, Any]) -> dict[str, Any]:
+    values = {}
+    for key, value in options.items():
+        if (name := typed.match(key, OPTIONS)) is None:
+            close = difflib.get_close_matches(key.lower(), OPTIONS, 1)
+            remedy = f"did you mean {close[0]}?" if close else f"choose from {', '.join(OPTIONS)}"
+            raise InputError(f"{key!r} is not an option of wf sif; {remedy}")
+        if name in values:
+            raise InputError(f"{name} is given twice; give it once")
+        is_absent = value is None or (isinstance(value, list | tuple) and not value)
+        if not is_absent and (read := OPTIONS[name].read(value)) is not None:
+            values[name] = read
+    return values

@@ -1,0 +1,263 @@
+"""The options that describe a crack, its loads and its source, and how each one's value is read.
+
+The command line, a list's columns and `wf.Inputs` all take their names and rules from here. A new
+option is one more entry of `OPTIONS`.
+"""
+
+import math
+import os
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from wf.cracks import typed
+from wf.cracks.bodies import BODIES, SIDES
+from wf.cracks.quantities import Quantity
+from wf.cracks.units import SYSTEMS
+from wf.errors import InputError, require
+from wf.intensity.families import FAMILIES
+from wf.loads.base import Load
+from wf.loads.cylinder import ENDS, AxialForce, Moment, PipeBending, Pressure, Thermal
+from wf.loads.notch import Notch
+from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
+from wf.reading.stresses.profiles import ORIGINS
+from wf.sources.catalogue import PUBLISHED
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option whose value is a text, such as a column's name. Reading a value twice is safe."""
+
+    name: str
+    help: str
+    metavar: str = ""
+
+    repeats: ClassVar[bool] = False
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def read(self, given: Any) -> Any:
+        """The value, from a text or from what Python and TOML have for it."""
+        require(self.flag, given, (str, int, os.PathLike), "a name")
+        return given
+
+
+class Files(Option):
+    """A load from a file. It may be repeated."""
+
+    repeats = True
+
+    def read(self, given: Any) -> Any:
+        return [Option.read(self, path) for path in _listed(given)]
+
+
+class Switch(Option):
+    def read(self, given: Any) -> Any:
+        require(self.flag, given, bool, "true or false")
+        return given or None
+
+
+@dataclass(frozen=True)
+class Choice(Option):
+    choices: Collection[str] = ()
+
+    def read(self, given: Any) -> Any:
+        return typed.name(self.flag, given, self.choices)
+
+
+@dataclass(frozen=True)
+class Measure(Option):
+    """One quantity. With `share` it may be a percentage of the wall."""
+
+    kind: str = "length"
+    share: bool = False
+
+    def read(self, given: Any) -> Any:
+        return Quantity.read(self.flag, given, self.kind, share=self.share)
+
+
+class BodyLength(Measure):
+    def read(self, given: Any) -> Any:
+        if isinstance(given, Quantity):
+            return given
+        try:
+            length = typed.body_length(self.flag, given)
+        except InputError:
+            raise InputError(f"{given!r:.60} is not a ratio: {NOT_THE_CRACKS_LENGTH}") from None
+        return super().read(math.inf if length is None else length)
+
+
+@dataclass(frozen=True)
+class Measures(Option):
+    """Quantities between commas, of which the last of `kinds` repeats. No `counts` allows any."""
+
+    kinds: Sequence[str] = ("ratio",)
+    counts: Sequence[int] = ()
+
+    def kind(self, place: int) -> str:
+        return self.kinds[min(place, len(self.kinds) - 1)]
+
+    def read(self, given: Any) -> Any:
+        return self.read_one(given)
+
+    def read_one(self, given: Any) -> tuple[Quantity, ...]:
+        """The quantities of one use of the option."""
+        parts = given.split(",") if isinstance(given, str) else _listed(given)
+        is_grouped = isinstance(given, str) and re.search(r"\d,0\d", given)
+        if is_grouped or not parts or (self.counts and len(parts) not in self.counts):
+            raise InputError(
+                f"{self.flag} = {given!r:.60} is not {self.metavar}; give numbers with decimal "
+                "points, and nothing between thousands"
+            )
+        found = [Quantity.read(self.flag, part, self.kind(i)) for i, part in enumerate(parts)]
+        with_unit = {q.kind for q in found if q.unit}
+        if any(q.kind in with_unit and not q.unit and np.any(q.value) for q in found):
+            raise InputError(
+                f"{self.flag} = {given!r:.60} has numbers with and without a unit; give each "
+                "its own, with decimal points and nothing between thousands"
+            )
+        return tuple(found)
+
+
+@dataclass(frozen=True)
+class LoadOption(Measures):
+    """A load that is given by numbers, from which `build` makes it. It may be repeated."""
+
+    build: Callable[..., Load] = Membrane
+    takes_arrays: bool = True
+
+    repeats = True
+
+    def read(self, given: Any) -> Any:
+        """A list holds several uses; but for a load of several numbers, a flat one is one use."""
+        uses = _listed(given)
+        is_flat = not any(isinstance(use, list | tuple) or "," in str(use) for use in uses)
+        is_one = is_flat and tuple(self.counts) != (1,)
+        return [self.read_one(use) for use in ([uses] if is_one else uses)]
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _choice(name: str, choices: Collection[str], help: str) -> Choice:
+    return Choice(name, help, f"[{'|'.join(choices)}]", choices)
+
+
+def _load(
+    name: str, build: Callable[..., Load], metavar: str, kinds: str, help: str, arrays: bool = True
+) -> LoadOption:
+    """The metavar tells how many numbers there are: those in brackets may be left out."""
+    least, most = metavar.partition("[")[0].count(",") + 1, metavar.count(",") + 1
+    counts = () if "..." in metavar else tuple(range(least, most + 1))
+    return LoadOption(name, help, metavar, kinds.split(), counts, build, arrays)
+
+
+def _polynomial(*terms: Any) -> Load:
+    return Polynomial(np.stack(np.broadcast_arrays(*terms), axis=-1))
+
+
+NOT_THE_CRACKS_LENGTH = (
+    "--length is the BODY's length over t; give the crack's whole length with --crack-length, "
+    "or half of it with --c"
+)
+RADII, DEPTHS, LENGTHS = ("ri", "od", "id"), ("a", "a_t"), ("c", "crack_length", "a_c")
+"""Each of these says the same in several ways, of which one is given."""
+SOURCES = ("table", "source", "reference")
+
+_BODY = [
+    _choice("crack", BODIES, "[default: axial]"),
+    _choice("side", SIDES, "The cracked surface of a pipe.  [default: inside]"),
+    Measure("t", "Wall thickness.", "SIZE"),
+    Measure("od", "A pipe's outside diameter,", "SIZE"),
+    Measure("id", "or its inside diameter,", "SIZE"),
+    Measure("ri", "or its inner radius.", "SIZE"),
+    Measure("a", "The crack's depth, which may be a share of the wall (40%),", "SIZE", share=True),
+    Measure("a_t", "or that depth over the wall.", "RATIO", "ratio"),
+    Measure("crack_length", "The crack's WHOLE length; inf if long or 360-degree,", "SIZE"),
+    Measure("c", "or HALF of that length,", "SIZE"),
+    Measure("a_c", "or the depth over that half; 0 if long.", "RATIO", "ratio"),
+]
+_LOADS = [
+    _load("pressure", Pressure, "P", "stress", "Internal; on an inside crack's faces too."),
+    Switch("no_face_pressure", "Keep --pressure off the crack's faces."),
+    _choice("ends", ENDS, "Under --pressure.  [default: closed]"),
+    _load("axial_force", AxialForce, "F", "force", "Tension along the pipe, such as 500kN."),
+    _load(
+        "moment", Moment, "IN_PLANE[,OUT_OF_PLANE]", "moment",
+        "Bending of the pipe, such as 50kNm; a positive one opens the crack.",
+    ),
+    _load(
+        "pipe_bending", PipeBending, "IN_PLANE[,OUT_OF_PLANE]", "stress",
+        "The same as stresses: the outer one in line with the crack, and a quarter turn on.",
+    ),
+    _load("membrane", Membrane, "S", "stress", "Uniform stress."),
+    _load("bending", Bending, "S", "stress", "Through-wall bending; S at the cracked surface."),
+    _load("poly", _polynomial, "S0,S1,...", "stress", "The sum of Sn (x/t)^n."),
+    _load(
+        "thermal", Thermal, "DT,E,ALPHA[,NU]", "temperature stress expansion ratio",
+        "Steady heat flow; DT is inside less outside, and E is a stress.",
+    ),
+    _load("weld_residual", WeldResidual, "YIELD", "stress", "API 579's stress in a seam weld."),
+    _load(
+        "notch", Notch, "S,RADIUS[,ROOT]", "stress length",
+        "A round notch under the remote stress S, with its root at x = ROOT (default RADIUS).",
+        arrays=False,
+    ),
+]  # fmt: skip
+_FILES = [
+    Files("profile", "Depth and stress, as text or a workbook.", "FILE"),
+    Files("field", "Rows of x, z and stress.", "FILE"),
+    Option("column", "The file's stress column, or its number.", "NAME"),
+    Option("depth_column", "Its depth column, or its number.", "NAME"),
+    Option("profile_table", "Its table or sheet, if it has several.", "N"),
+    Option("profile_units", "Its units, if it names none.", "LENGTH,STRESS"),
+    _choice("profile_origin", ORIGINS, "What its depths count from."),
+    Option("z_column", "The field's z column, or its number.", "NAME"),
+    Switch("symmetric", "Mirror a field that is on one side of z = 0."),
+    _choice("decimal", (".", ","), "The decimal mark, if a file leaves it open."),
+]
+_UNITS = [
+    _choice("units", SYSTEMS, "si is mm, MPa and MPa m^0.5; us is in, ksi and ksi in^0.5."),
+    Option("length_unit", "Of a size without its own unit.", "UNIT"),
+    Option("stress_unit", "Of a stress without its own unit.", "UNIT"),
+    Option("k_unit", "Of K.", "UNIT"),
+]
+_SOURCE = [
+    Option("table", "A case, a study, a table or a fit.  [default: the atlas]", "PATH"),
+    _choice("source", PUBLISHED, "A published solution."),
+    Measures("reference", "This crack's own G.", "Y0,Y1[,F0,F1]", counts=(2, 4)),
+    Measure("nu", "Poisson's ratio, if the table holds several.", "RATIO", "ratio"),
+    BodyLength("length", "The BODY's length over t, if it holds several.", "RATIO", "ratio"),
+    _choice("method", FAMILIES, "[default: fe, else universal]"),
+    Switch("extrapolate", "Accept a crack outside the source's range."),
+]
+_FRONT = [
+    Measures("angles", "K there too: 0 is z = c, 180 z = -c.", "DEGREES,..."),
+    Switch("t_stress", "T11 and T33 at the angles, or at the deepest point."),
+]
+
+HEADINGS: dict[str, Sequence[Option]] = {
+    "The crack": _BODY,
+    "Loads, which add up": _LOADS,
+    "Loads from files": _FILES,
+    "Units (any value may carry its own, as in 3/8in or 1000psi)": _UNITS,
+    "Reference values": _SOURCE,
+    "Along the front": _FRONT,
+}
+OPTIONS = {option.name: option for options in HEADINGS.values() for option in options}
+LOADS = {name: option for name, option in OPTIONS.items() if isinstance(option, LoadOption)}
+
+READING = ("column", "depth_column", "profile_table", "profile_units", "profile_origin")
+"""Without `profile_`, these are the arguments of `read_profile` and `read_field`."""
+NEEDS = {
+    **dict.fromkeys(READING, ("profile", "field")),
+    **dict.fromkeys(("z_column", "symmetric"), ("field",)),
+    **dict.fromkeys(("no_face_pressure", "ends"), ("pressure",)),
+}
+"""An option that says nothing without one of some others."""
