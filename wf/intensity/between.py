@@ -39,7 +39,7 @@ class SplitStress:
     """A load on some cracks, as Legendre's series of `count` terms in x/a and a rest."""
 
     def __init__(self, flaw: Flaw, load: Load, count: int) -> None:
-        self.flaw, self.load = flaw, load
+        self.flaw, self.load, self.count = flaw, load, count
         self.shape = np.broadcast_shapes(flaw.shape, load.shape)
         powers = load.integrals(flaw, "surface", 2 * _COEFFICIENTS)[..., 1::2]
         orders = 2 * np.arange(_COEFFICIENTS) + 1

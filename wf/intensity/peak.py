@@ -16,8 +16,8 @@ from wf.sources.values import Reference
 MARGIN = 2.0
 """Degrees. Nearer a free surface the surface value stands for the pointwise K."""
 _STEP = 2.0
-_NODES = 11
-"""The angles at which the source is asked. G / f between them is good to 0.05%."""
+_NODES = 15
+"""The angles at which the source is asked. Fewer miss K under a narrow band by over 0.3%."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class _InDepth:
                 self.stress = SplitStress(flaw, load, moments.shape[-1])
             error = 0 if values.error is None else values.error.max(axis=-1)
             both = (
-                np.vecdot(self.stress.coefficients, moments),
+                np.vecdot(self.stress.coefficients, moments[..., : self.stress.count]),
                 self.stress.error(values.size, error),
             )
             found.append(np.array(np.broadcast_arrays(*both)) / ellipse_factor(flaw.a_c, angle))

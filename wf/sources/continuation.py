@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
+from scipy.special import ellipe
 
 from wf.cracks.bodies import body_type
 from wf.cracks.shapes import ellipse_factor, shape_factor
@@ -46,6 +47,8 @@ class Continuation:
         self._long = self._long_limit(long, gaps)
         if self._long:
             gaps["a_c"] = np.maximum(gaps["a_c"], 0)
+        # With one a/c there is no slope, and K changes as that of Irwin's ellipse does.
+        self._follows_irwin = "a_c" in bounds and np.ptp(bounds["a_c"]) == 0 and not self._long
         reach = {
             k: REACH if low < high else REACH_OF_ONE_VALUE for k, (low, high) in bounds.items()
         }
@@ -78,6 +81,9 @@ class Continuation:
         growth = np.abs(sizes[0] / sizes[1])
         # The logarithm of the size goes on straight, and so do all the values over the size.
         weights = growth**self._steps * np.array([1 + self._steps, -self._steps * growth])
+        if self._follows_irwin:
+            edge_E, own_E = (ellipe(1 - at["a_c"] ** 2) for at in (self._edge, self._ratios))
+            weights = weights * np.asarray(edge_E / own_E)[..., None]
 
         def at(angle: float) -> PointValues:
             known = _known(self._ratios, angle)

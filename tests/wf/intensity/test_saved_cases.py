@@ -183,8 +183,8 @@ def test_the_weight_functions_themselves_integrate_to_K(case):
     areas = np.outer(weights, weights) * np.pi**2 / 8 * np.sin(tau) * np.cos(tau) * 20 * 50
     x, z = 20 * np.sin(tau) * np.sin(phi), 50 * np.sin(tau) * np.cos(phi)
 
-    def stress(x, z):  # It vanishes at 60 degrees, where this plain rule would miss h's peak.
-        return ((z - 25) ** 2 + (x - 10 * math.sqrt(3)) ** 2) / 10
+    def stress(x, z):  # It vanishes at both points, where this plain rule would miss h's peak.
+        return ((z - 25) ** 2 + (x - 10 * math.sqrt(3)) ** 2) * ((z + 50) ** 2 + x**2) / 1e4
 
     for angle in (60, 180):
         h = wf.point_weight_function(case, GEOMETRY, angle)(x, z, a=20)

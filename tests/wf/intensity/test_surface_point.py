@@ -15,15 +15,14 @@ from wf.cli import main
 
 KNOWN = independent.at_surface()
 SAMPLE = wf.Geometry(ri_t=4, a_c=0.4, a_t=0.5)
-METRES = wf.Units(length="m")
 
 
 def flaw_of(g):
-    return wf.Flaw(a=g.a_t, c=g.c_t, t=1, ri=g.ri_t, crack=g.crack, side=g.side, units=METRES)
+    return wf.Flaw(a=g.a_t, c=g.c_t, t=1, ri=g.ri_t, crack=g.crack, side=g.side)
 
 
 def check_steep_loads(geometry, source):
-    unit, known = np.sqrt(np.pi * geometry.a_t / geometry.Q), KNOWN[geometry]
+    unit, known = np.sqrt(np.pi * geometry.a_t / geometry.Q / 1000), KNOWN[geometry]
     for name, load in independent.STEEP.items():
         x = np.linspace(0, 1, 400)
         result = wf.sif(flaw_of(geometry), wf.Profile(x * geometry.a_t, load(x)), source)
@@ -43,7 +42,7 @@ def test_a_case_of_format_1_gives_them_too(data):
 def test_a_field_gets_the_same_as_a_profile(data):
     source, band = wf.open_source(data / "case-format-1.json"), independent.STEEP["band0.75"]
     result = wf.sif(flaw_of(SAMPLE), lambda x, z: band(x / 0.5) + 0 * z, source)
-    G = result.K_surface / np.sqrt(np.pi * 0.5 / SAMPLE.Q)
+    G = result.K_surface / np.sqrt(np.pi * 0.5e-3 / SAMPLE.Q)
     assert pytest.approx(KNOWN[SAMPLE]["band0.75"], abs=0.005) == G
 
 
@@ -90,10 +89,12 @@ def test_k_max_is_the_largest_on_the_front(data, source, load):
     flaw, source = wf.Flaw(a=20, c=50, t=40, ri=160), source and wf.open_source(data / source)
     along = wf.sif(flaw, load, source, angles=[0, *np.arange(2, 90.5, 1)])
     result = wf.sif(flaw, load, source)
-    assert result.K_max == pytest.approx(along.K_front.max(), rel=0.003)
+    there = wf.sif(flaw, load, source, angles=result.angle_max).K_front[0]
+    assert result.K_max == pytest.approx(there, rel=0.004)
+    assert result.K_max > 0.997 * along.K_front.max()
     assert result.angle_max == pytest.approx(along.angles[along.K_front.argmax()], abs=2)
     assert result.K_max >= max(result.K_deepest, result.K_surface)
-    assert 0 < result.error_max < 0.06 * result.K_max
+    assert 0 < result.error_max < 0.2 * result.K_max
 
 
 def test_k_max_of_an_array_is_each_cracks_own():

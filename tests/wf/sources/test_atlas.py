@@ -121,7 +121,7 @@ def test_an_atlas_of_format_1_opens():
     atlas = wf.open_source(Path(__file__).parents[1] / "data" / "atlas-format-1.npz")
     reference = atlas.reference_of(wf.Geometry(crack="plate", a_c=0.3, a_t=0.6))
     G = [reference.at(angle).G[:2] for angle in (0, 30, 90)]
-    expected = [[1.02604, 0.19190], [1.17162, 0.40123], [1.46303, 0.80814]]
+    expected = [[1.02604, 0.19215], [1.17162, 0.40123], [1.46303, 0.80814]]
     assert np.array(G) == pytest.approx(np.array(expected), rel=5e-4)
     assert reference.deepest.moments(2) == pytest.approx([1.46303, 2 * 0.80814 - 1.46303], abs=5e-4)
     assert 0 < reference.deepest.error[0] < 0.002

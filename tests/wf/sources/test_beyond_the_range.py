@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import warnings
 
 import numpy as np
 import pytest
@@ -65,8 +66,7 @@ def test_every_edge_of_the_atlas_goes_on_close_to_a_direct_solve(monkeypatch, so
 
     monkeypatch.setattr(series, "evaluate", inside_only)
     reference = wf.open_atlas().reference(femref.Geometry(**ratios), extrapolate=True)
-    with np.testing.suppress_warnings() as quiet:
-        quiet.filter(wf.AccuracyWarning)
+    with warnings.catch_warnings(action="ignore", category=wf.AccuracyWarning):
         direct = solved(**ratios)
     assert reference.deepest.G[0] == pytest.approx(direct.Y0, rel=0.03)
     assert direct.F0 is None or reference.surface.G[0] == pytest.approx(direct.F0, rel=0.04)

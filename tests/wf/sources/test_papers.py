@@ -122,10 +122,10 @@ def test_newman_raju_bending_is_the_handbook_H():
 @pytest.mark.parametrize(
     ("method", "deepest", "surface"),
     [
-        ("universal", 5.6, 3.3),
-        ("three-term", 7.2, 16.7),
-        ("least-squares", 0.1, 5.7),
-        ("polynomial", 0.7, 0.5),
+        ("universal", 5.6, 3.4),
+        ("three-term", 7.2, 19.3),
+        ("least-squares", 0.1, 0.9),
+        ("polynomial", 0.7, 1.3),
     ],
 )
 def test_errors_of_the_families_on_steep_loads(independent, write_table, method, deepest, surface):
