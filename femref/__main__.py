@@ -1,16 +1,16 @@
 """The `femref` program."""
 
 import gc
-import sys
+import os
 
-from femref import startup
+from femref.system import reuse_memory
 
 
 def main() -> None:
-    startup.prepare()
-    if sys.argv[1:2] == ["solve"]:
-        for package in startup.UNUSED_BY_A_SOLVE:
-            startup.defer(package)
+    # femref runs its own threads, so BLAS need not start and spin any as NumPy loads.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    gc.set_threshold(200_000)  # A solve makes many small objects, and hardly any garbage.
+    reuse_memory()
     from femref.cli import main as commands
 
     try:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from femref.arguments import check_types
 from femref.atlas.fitting import SheetFit
 from femref.atlas.nodes import Grid
 from femref.solving.solve import REVISION, versions
@@ -22,6 +23,7 @@ def build_atlas(
     grid_file: str | Path, folder: str | Path, path: str | Path, *, jobs: int | None = None
 ) -> None:
     """The solves are kept in `folder`, so that a second call resumes. `path` gets the atlas."""
+    check_types(grid_file=grid_file, folder=folder, path=path)
     grid, quality = _read_grid(grid_file)
     if Path(path).suffix != ".npz":
         raise InputError(f"{path} is no name for an atlas; end it in .npz")

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from femref.arguments import check_types
 from femref.checks.published import PublishedValue, read_published
 from femref.solving.analysis import body_loads
 from femref.study import compute_cases
@@ -78,6 +79,8 @@ def compare(
     `select` keeps the rows with one of the given values in each named column, and `sample` then
     keeps that many random geometries. A `folder` stores the solves, so that a second call resumes.
     """
+    check_types(table=table, select=select, sample=sample, seed=seed, progress=progress)
+    check_types(folder="" if folder is None else folder)
     values = _select(read_published(table), select or {}, table)
     reasons = {value.line: _why_not(value) for value in values}
     values = [value for value in values if not reasons[value.line]]
@@ -108,6 +111,8 @@ def _select(
     for name, wanted in select.items():
         if name not in SELECTORS:
             raise InputError(f"cannot select by {name!r}; choose from {', '.join(SELECTORS)}")
+        if isinstance(wanted, str) or not isinstance(wanted, Collection):
+            wanted = [wanted]
         cells = [getattr(v if name in ("point", "load") else v.geometry, name) for v in values]
         values = [v for v, cell in zip(values, cells, strict=True) if _is_one_of(cell, wanted)]
         if not values:
@@ -120,7 +125,10 @@ def _select(
 
 def _is_one_of(cell: float | str | None, wanted: Collection[float | str]) -> bool:
     if isinstance(cell, float):
-        return any(math.isclose(cell, float(number), rel_tol=1e-3) for number in wanted)
+        try:
+            return any(math.isclose(cell, float(number), rel_tol=1e-3) for number in wanted)
+        except (TypeError, ValueError):
+            raise InputError(f"cannot select a ratio by {wanted!r:.60}; give numbers") from None
     return cell in [str(text) for text in wanted]
 
 

@@ -4,8 +4,7 @@ from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
+from femref.arguments import check_types
 from femref.export.calculix import read_displacements
 from femref.export.fields import nodal_fields
 from femref.export.inp import inp_bytes
@@ -19,6 +18,7 @@ from femref.mesh.mesh import Mesh
 from femref.mesh.settings import choose_settings
 from femref.solving.analysis import Request, analyse, opening_factors
 from femref.solving.solve import check_threads, settings_for, warn
+from femref.system import one_blas_thread
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
 from wf.errors import InputError
@@ -65,7 +65,7 @@ def write_fields(
 ) -> None:
     """Solve, and write the displacements and stresses under each load (x/a)^n as `.vtu`."""
     path, mesh = _check_output(path, (".vtu",)), _mesh(geometry, quality, degree, refine)
-    with threadpool_limits(1), ThreadPoolExecutor(check_threads(threads)) as pool:
+    with one_blas_thread, ThreadPoolExecutor(check_threads(threads)) as pool:
         fields = nodal_fields(analyse(mesh, Request(), pool))
     write_atomically(path, vtu_bytes(mesh, fields))
 
@@ -74,11 +74,13 @@ def read_calculix(
     geometry: Geometry, path: str | Path, quality: str = "standard", *, refine: float = 1.0
 ) -> FrontValues:
     """G0 to G4 by the displacement method, from the `.dat` that CalculiX wrote for our deck."""
+    check_types(path=path)
     mesh = _mesh(geometry, quality, 2, refine)
     return opening_factors(FrontLine(mesh), read_displacements(Path(path), mesh, mesh.on("crack")))
 
 
 def _check_output(path: str | Path, suffixes: Collection[str]) -> Path:
+    check_types(path=path)
     path = Path(path)
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path} has an unknown format; end its name in {' or '.join(suffixes)}")
@@ -87,6 +89,7 @@ def _check_output(path: str | Path, suffixes: Collection[str]) -> Path:
 
 
 def _mesh(geometry: Geometry, quality: str, degree: int | None, refine: float) -> Mesh:
+    check_types(geometry=geometry)
     settings = settings_for(geometry, choose_settings(quality, degree, refine), t_stress=False)
     warn(check_range(geometry))
     mesh = build_mesh(geometry, settings)

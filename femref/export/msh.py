@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from femref.mesh.blocks import Indices, lexicographic
-from femref.mesh.gmsh_session import gmsh_model
+from femref.mesh.gmsh_session import with_gmsh
 from femref.mesh.mesh import Mesh
 
 
 def msh_bytes(mesh: Mesh) -> bytes:
-    with gmsh_model() as gmsh, tempfile.TemporaryDirectory() as folder:
+    return with_gmsh(_write, mesh)
+
+
+def _write(gmsh: Any, mesh: Mesh) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
         body = _add_group(gmsh, mesh.dim, "body")
         points = np.pad(mesh.points, [(0, 0), (0, 3 - mesh.dim)])
         gmsh.model.mesh.addNodes(mesh.dim, body, np.arange(len(points)) + 1, points.ravel())

@@ -9,10 +9,7 @@ from collections.abc import Callable
 from types import ModuleType
 
 import numpy as np
-
-# `from scipy.linalg import` would run all of that package, which `femref.startup` defers.
-import scipy.linalg.cython_blas as cython_blas
-import scipy.linalg.cython_lapack as cython_lapack
+from scipy.linalg import cython_blas, cython_lapack
 
 from wf.numerics import Array
 

@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from femref.mesh.gmsh_session import gmsh_model
+from femref.mesh.gmsh_session import with_gmsh
 from wf.numerics import Array
 
 Indices = NDArray[np.intp]
@@ -58,17 +58,8 @@ class Blocks:
 @lru_cache(maxsize=32)
 def mesh_blocks(blocks: Blocks, degree: int) -> tuple[Array, Indices]:
     """The nodes' logical coordinates, and each cell's nodes in lexicographic order."""
-    with gmsh_model() as gmsh:
-        surfaces = _draw_section(gmsh.model.geo, blocks)
-        if blocks.stations:
-            _sweep(gmsh, surfaces, blocks)
-        gmsh.model.geo.synchronize()
-        dim = 3 if blocks.stations else 2
-        gmsh.model.mesh.generate(dim)
-        gmsh.model.mesh.setOrder(degree)
-        tags, coordinates, _ = gmsh.model.mesh.getNodes()
-        (kind,), _, (cell_tags,) = gmsh.model.mesh.getElements(dim)
-        cells = cell_tags.reshape(-1, (degree + 1) ** dim)[:, lexicographic(gmsh, kind)]
+    tags, coordinates, cells = with_gmsh(_generate, blocks, degree)
+    dim = 3 if blocks.stations else 2
     used, cells = np.unique(cells, return_inverse=True)
     by_tag = np.argsort(tags)
     nodes = coordinates.reshape(-1, 3)[by_tag[np.searchsorted(tags, used, sorter=by_tag)], :dim]
@@ -78,6 +69,20 @@ def mesh_blocks(blocks: Blocks, degree: int) -> tuple[Array, Indices]:
         nodes[:, 2] *= -1
     nodes.flags.writeable = cells.flags.writeable = False
     return nodes, cells
+
+
+def _generate(gmsh: Any, blocks: Blocks, degree: int) -> tuple[Indices, Array, Indices]:
+    """The nodes' tags, their coordinates, and the cells as tags."""
+    surfaces = _draw_section(gmsh.model.geo, blocks)
+    if blocks.stations:
+        _sweep(gmsh, surfaces, blocks)
+    gmsh.model.geo.synchronize()
+    dim = gmsh.model.getDimension()
+    gmsh.model.mesh.generate(dim)
+    gmsh.model.mesh.setOrder(degree)
+    tags, coordinates, _ = gmsh.model.mesh.getNodes()
+    (kind,), _, (cells,) = gmsh.model.mesh.getElements(dim)
+    return tags, coordinates, cells.reshape(-1, (degree + 1) ** dim)[:, lexicographic(gmsh, kind)]
 
 
 def lexicographic(gmsh: Any, kind: int) -> Indices:

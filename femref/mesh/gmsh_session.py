@@ -1,31 +1,26 @@
-"""A private Gmsh model, which leaves alone whatever the caller has open in Gmsh."""
+"""A Gmsh of our own, which leaves no trace in the caller's process or in the caller's Gmsh."""
 
+import os
+import pickle
+import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
+from femref.system import cause_of_death, process_state_kept, start_python
 from wf.errors import ComputationError
 
 SYSTEM_LIBRARIES = "libglu1-mesa libgl1 libxcursor1 libxinerama1 libxft2 libgomp1"
 
-# Every option on which our meshes and files depend, in case the caller has changed it.
+Value = TypeVar("Value")
+
+# The others keep their defaults.
 _OPTIONS = {
     "General.Terminal": 0,
     "General.NumThreads": 1,
-    "Geometry.AutoCoherence": 1,
-    "Geometry.ExtrudeReturnLateralEntities": 1,
-    "Mesh.ElementOrder": 1,
-    "Mesh.HighOrderOptimize": 0,
-    "Mesh.SecondOrderIncomplete": 0,
     "Mesh.SecondOrderLinear": 1,
     "Mesh.Smoothing": 0,
-    "Mesh.SubdivisionAlgorithm": 0,
-    "Mesh.FlexibleTransfinite": 0,
     "Mesh.MshFileVersion": 4.1,
-    "Mesh.Binary": 0,
-    "Mesh.SaveAll": 0,
-    "Mesh.ScalingFactor": 1,
 }
 _LOCK = threading.RLock()  # Gmsh has one global state.
 
@@ -42,29 +37,41 @@ def import_gmsh() -> Any:
     return gmsh
 
 
-@contextmanager
-def gmsh_model() -> Iterator[Any]:
-    """Yield the gmsh module with a new, empty model as its current one."""
+def with_gmsh(function: Callable[..., Value], *arguments: object) -> Value:
+    """`function(gmsh, *arguments)`, in a Gmsh with an empty model and nobody else's options.
+
+    Its options and its bounding box belong to the process, not to a model. So where the caller has
+    Gmsh open, the function runs in another process.
+    """
     gmsh = import_gmsh()
     with _LOCK:
-        callers = gmsh.isInitialized()
-        if not callers:
+        if gmsh.isInitialized():
+            return _in_another_process(function, arguments)
+        with process_state_kept("PATH", "PYTHONPATH", "PETSC_OPTIONS"):
+            # Gmsh starts PETSc, which would reset SIGHUP, SIGTERM, SIGPIPE and more.
+            os.putenv("PETSC_OPTIONS", "-no_signal_handler")
             gmsh.initialize(readConfigFiles=False, interruptible=False)
-        current = gmsh.model.getCurrent()
-        options = {name: gmsh.option.getNumber(name) for name in _OPTIONS}
-        for name, value in _OPTIONS.items():
-            gmsh.option.setNumber(name, value)
-        gmsh.model.add("femref")
         try:
-            yield gmsh
+            for name, value in _OPTIONS.items():
+                gmsh.option.setNumber(name, value)
+            return function(gmsh, *arguments)
         finally:
-            if callers:
-                gmsh.model.remove()
-                gmsh.model.setCurrent(current)
-                for name, value in options.items():
-                    gmsh.option.setNumber(name, value)
-            else:
-                gmsh.finalize()
+            gmsh.finalize()
+
+
+def _in_another_process(function: Callable[..., Value], arguments: tuple[object, ...]) -> Value:
+    with start_python(f"from {__name__} import _answer; _answer()") as child:
+        answer, _ = child.communicate(pickle.dumps((function, *arguments)))
+    if child.returncode:
+        raise ComputationError(
+            f"Gmsh is open in this program, so a worker meshes, and "
+            f"{cause_of_death(child.returncode)}; call gmsh.finalize() first"
+        )
+    return pickle.loads(answer)
+
+
+def _answer() -> None:
+    pickle.dump(with_gmsh(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
 
 
 def check() -> None:

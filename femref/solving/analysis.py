@@ -120,7 +120,15 @@ def _pressures(face: Face, request: Request) -> tuple[Array, Array]:
 
 
 def _evaluate(name: str, load: Pressure, x: Array, z: Array) -> Array:
-    pressure = np.broadcast_to(np.asarray(load(x, z), dtype=float), x.shape)
+    try:
+        pressure = np.broadcast_to(
+            np.asarray(load(x, z)).astype(float, casting="same_kind"), x.shape
+        )
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"the load {name!r} must take two arrays, x/a and z/c, and give a real number for "
+            f"each point ({error}); write it with NumPy, as lambda x, z: np.cos(x + z)"
+        ) from error
     if not np.isfinite(pressure).all():
         raise InputError(f"the load {name!r} is not finite all over the crack; mend its function")
     return pressure[..., None]

@@ -1,6 +1,5 @@
 """From a geometry to a solution with error bars."""
 
-import os
 import warnings
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -10,14 +9,15 @@ from functools import cache
 from importlib.metadata import version
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from femref.arguments import check_types
 from femref.fracture.energy import Unresolved
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import DEGREES, QUALITIES, MeshSettings, choose_settings
 from femref.solving.analysis import Analysis, Pressure, Request, analyse, body_loads
 from femref.solving.doubts import doubts
 from femref.solving.estimate import DegreeCheck
+from femref.system import available_cores, one_blas_thread
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
 from wf.errors import AccuracyWarning, ComputationError, InputError, finite
@@ -58,6 +58,7 @@ def solve(
             Their G, on the half of the front with z >= 0, is in `Solution.loads`.
         threads: The cores to use; by default all.
     """
+    check_types(geometry=geometry, t_stress=t_stress, weight_function=weight_function, loads=loads)
     settings = choose_settings(quality, degree, refine)
     notes = check_range(geometry)
     check_tolerance(tolerance)
@@ -111,10 +112,6 @@ def relative_error(solution: Solution) -> float:
     return float(np.max(solution.error(ends) / np.maximum(np.abs(solution.G(ends)), SMALL_G)))
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @cache
 def versions() -> dict[str, str]:
     return {name: version(name) for name in ("femref", "gmsh", "scikit-fem", "numpy", "scipy")}
@@ -132,6 +129,12 @@ def check_threads(threads: int | None) -> int:
 
 
 def _with_bending(geometry: Geometry, loads: Mapping[str, Pressure]) -> dict[str, Pressure]:
+    for name, load in loads.items():
+        if not isinstance(name, str) or not callable(load):
+            raise InputError(
+                f"the load {name!r}: {load!r:.60} is not a name with a function; "
+                'give it as {"tilt": lambda x, z: z}'
+            )
     if "bending" in loads:
         raise InputError("the load name 'bending' is taken by a pipe's bending; choose another")
     return {**body_loads(geometry), **loads}
@@ -166,7 +169,7 @@ def _solve_once(
         return analyse(build_mesh(geometry, second), replace(request, weight_function=False), pool)
 
     mesh = build_mesh(geometry, settings)
-    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool, ThreadPoolExecutor(1) as side:
+    with one_blas_thread, ThreadPoolExecutor(threads) as pool, ThreadPoolExecutor(1) as side:
         check = side.submit(solve_again)
         if threads == 1:
             check.result()

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from femref.arguments import check_types
 from femref.study.definition import grid
 from femref.study.definition.case import Case, Solver
 from femref.study.definition.study import MOST_CASES, Study, cases_of
@@ -60,6 +61,7 @@ def extend(
     It stops when every fitted G meets `tolerance` (by default the study's `fit_tolerance`), or,
     with a warning, when no further step fits in `budget` cases. The other arguments are `run`'s.
     """
+    check_types(out=out, scheduler=scheduler, progress=progress)
     folder = Path(out)
     if isinstance(budget, bool) or not isinstance(budget, int) or budget < 1:
         raise InputError(f"budget = {budget!r} must be a whole number of cases from 1; give 100")

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from femref.arguments import check_types
 from femref.study.definition.case import Case, Solver
 from femref.study.definition.reading import read_study
 from femref.study.definition.study import Omission, Study, cases_of
@@ -48,6 +49,7 @@ def plan(
     if out is None:
         cases = lacking = cases_of(study, study.geometries, None)
     else:
+        check_types(out=out)
         _, cases = _admit(Path(out), study, None)
         lacking = computing.missing(Path(out), cases)
     jobs = resources.choose_jobs(jobs, cases)
@@ -78,6 +80,7 @@ def run(
         solver: An importable function to call in place of `femref.solve`, for tests and
             benchmarks. Its name is part of each key, so its results never pass for real ones.
     """
+    check_types(out=out, scheduler=scheduler, progress=progress)
     study, folder = study if isinstance(study, Study) else read_study(study), Path(out)
     # Once before the lock, so that a refusal comes at once and leaves no trace.
     _, cases = _admit(folder, study, solver)

@@ -20,8 +20,7 @@ from femref.mesh.blocks import mesh_blocks
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
 from femref.solving.analysis import POWERS, Request, analyse, crack_face
-from femref.solving.solve import available_cores
-from femref.startup import reuse_memory
+from femref.system import available_cores, reuse_memory
 from studies.benchmarks.meshes import GEOMETRIES
 from studies.benchmarks.timing import Timing, timed
 
@@ -36,10 +35,9 @@ COMMANDS = {
 }
 LARGER_STUDY = "ri_t = [2, 5, 10, 20]\na_c = [0.2, 0.4, 0.6, 0.8, 1]\na_t = [0.2, 0.5, 0.8]"
 START_UP = """
-from femref import startup
-startup.prepare()
-list(map(startup.defer, startup.UNUSED_BY_A_SOLVE))
-import femref.cli, femref.solving.solve, femref.linear.cholesky, gmsh, os
+import os
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+import femref.cli, femref.solving.solve, gmsh
 os._exit(0)
 """
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from femref.arguments import check_types
 from femref.mesh.settings import choose_settings
 from femref.solving import solve as solving
 from wf.cracks.geometry import Geometry
@@ -57,6 +58,9 @@ class Case:
 
     @classmethod
     def of(cls, geometry: Geometry, options: Options, solver: Solver | None = None) -> "Case":
+        check_types(geometry=geometry)
+        if not (solver is None or hasattr(solver, "__qualname__")):
+            raise InputError(f"solver = {solver!r:.60} is not a function; leave it out")
         settings = choose_settings(options.quality, options.degree, options.refine)
         inputs: dict[str, object] = {
             "geometry": asdict(geometry),

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+from femref.arguments import check_types
 from femref.mesh.settings import QUALITIES
 from femref.study.definition import grid, values
 from femref.study.definition.study import SETTINGS, Study
@@ -30,6 +31,7 @@ _NAMES: dict[str, Collection[str]] = {
 
 def read_study(path: str | Path) -> Study:
     """The study in a TOML file, with every value checked."""
+    check_types(path=path)
     document = read_toml(path, FORMAT)
     try:
         return _study(document, Path(path).stem)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from femref.arguments import check_types
 from femref.study.definition import beside
 from femref.study.definition.case import Case, Options, Solver, check_switch
 from wf.cracks.geometry import Geometry
@@ -50,6 +51,7 @@ class Study(Options):
     """The combinations in the file that cannot exist."""
 
     def __post_init__(self) -> None:
+        check_types(geometries=self.geometries)
         object.__setattr__(self, "geometries", distinct(self.geometries))
         check_count(len(self.geometries))
         for geometry in self.geometries:

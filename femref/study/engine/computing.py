@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from femref.arguments import check_types
 from femref.study.definition.case import Case, Options, solve_case, solve_fields
 from femref.study.definition.study import Omission
 from femref.study.engine import resources, store
@@ -36,6 +37,7 @@ def compute_cases(
     It writes no tables, so one folder may serve any number of calls and options. A case that
     fails gives None and a warning, and is tried again by the next call.
     """
+    check_types(geometries=geometries, folder=folder, progress=progress)
     folder = Path(folder)
     options = Options(quality=quality, t_stress=t_stress, weight_function=weight_function)
     cases = [Case.of(geometry, options) for geometry in geometries]

@@ -5,12 +5,9 @@ saying which was at fault, its workers outlive a killed parent, and it runs the 
 again in each of them.
 """
 
-import os
 import pickle
 import queue
-import signal
 import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -19,13 +16,12 @@ from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 from femref.study.engine.worker import Failed
+from femref.system import cause_of_death, start_python
 
 Task = TypeVar("Task")
 Value = TypeVar("Value")
 
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+_SERVE = "from femref.study.engine.worker import serve; serve()"
 
 
 class Workers(Protocol):
@@ -93,7 +89,7 @@ class _Process:
                 return Failed("the run was stopped")
             if self._child is None or self._child.poll() is not None:
                 self.reap()
-                self._child = _start()
+                self._child = start_python(_SERVE)
         child = self._child
         assert child.stdin and child.stdout
         try:
@@ -101,7 +97,7 @@ class _Process:
             child.stdin.flush()
             return pickle.load(child.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            return Failed(_cause_of_death(child.wait()))
+            return Failed(cause_of_death(child.wait()))
 
     def kill(self) -> None:
         with self._lock:
@@ -113,22 +109,3 @@ class _Process:
         if self._child is not None:
             with suppress(OSError), self._child:
                 self._child.wait()
-
-
-def _start() -> "subprocess.Popen[bytes]":
-    path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", "from femref.study.engine.worker import serve; serve()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | _ONE_THREAD | {"PYTHONPATH": path},
-        start_new_session=True,  # Ctrl-C reaches the parent alone, which then stops its workers.
-    )
-
-
-def _cause_of_death(status: int) -> str:
-    if status >= 0:
-        return f"the worker died with exit status {status}"
-    name = next((known.name for known in signal.Signals if known == -status), f"signal {-status}")
-    hint = "; if memory ran out, use fewer --jobs" if name == "SIGKILL" else ""
-    return f"the worker died: it was killed by {name}{hint}"

@@ -1,13 +1,9 @@
 """What a case costs, roughly, and how many this machine can solve at a time."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from pathlib import Path
 
-import psutil
-
+from femref import system
 from femref.mesh.settings import choose_settings
-from femref.solving.solve import available_cores
 from femref.study.definition.case import Case
 from wf.errors import InputError
 
@@ -15,7 +11,6 @@ from wf.errors import InputError
 _SECONDS = {"draft": 0.8, "standard": 1.6, "fine": 5.0}
 _GIGABYTES = {"draft": 0.6, "standard": 1.2, "fine": 2.8}
 _LONG_SECONDS, _LONG_GIGABYTES = 0.15, 0.25
-_CGROUP = Path("/sys/fs/cgroup")
 
 
 def seconds(case: Case) -> float:
@@ -37,7 +32,7 @@ def choose_jobs(jobs: int | None, cases: Sequence[Case]) -> int:
     """The number asked for, or else as many as the cores and the free memory allow."""
     if jobs is None:
         largest = max(map(gigabytes, cases), default=_LONG_GIGABYTES)
-        return max(1, min(_cores(), int(_free_gigabytes() / largest)))
+        return max(1, min(system.available_cores(), int(system.free_gigabytes() / largest)))
     if isinstance(jobs, bool) or not isinstance(jobs, int) or not 1 <= jobs <= 1024:
         raise InputError(
             f"jobs = {jobs!r} must be a whole number from 1 to 1024; leave it out to use as many "
@@ -53,18 +48,3 @@ def _effort(case: Case) -> float:
     higher = max(1, (options.degree or usual) / usual) ** 5
     ladder = 1 if options.tolerance is None else 3
     return options.refine**3 * higher * ladder * (2 if options.t_stress else 1)
-
-
-def _cores() -> int:
-    """A container may see all the cores of its host, and be allowed only a few."""
-    with suppress(OSError, ValueError):
-        quota, period = map(int, (_CGROUP / "cpu.max").read_text().split())
-        return min(available_cores(), max(1, round(quota / period)))
-    return available_cores()
-
-
-def _free_gigabytes() -> float:
-    free = psutil.virtual_memory().available
-    with suppress(OSError, ValueError):
-        free = min(free, int((_CGROUP / "memory.max").read_text()))
-    return free / 1e9

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from femref.startup import reuse_memory
+from femref.system import reuse_memory
 from wf.errors import ComputationError, InputError
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import wf
 from femref.study.definition.study import Study
 from femref.study.engine import layout
+from femref.system import one_blas_thread
 from wf.errors import AccuracyWarning, InputError
 from wf.fits.model import BodyFit, ColumnFit, Fit, error_scale
 from wf.fits.polynomial import PowerSum
@@ -30,7 +30,7 @@ def fit_table(table: Table, study: Study) -> tuple[Fit | None, list[str]]:
         if body.range.count < _FEWEST_ROWS:
             notes.append(f"no fit of [{body.body}]: it needs {_FEWEST_ROWS} or more rows")
             continue
-        with warnings.catch_warnings(record=True) as caught, threadpool_limits(1):
+        with warnings.catch_warnings(record=True) as caught, one_blas_thread:
             warnings.simplefilter("always", AccuracyWarning)
             try:
                 alone = replace(table, solutions=(body,))

@@ -2,13 +2,11 @@ import math
 from dataclasses import replace
 from itertools import islice
 
-import gmsh
 import numpy as np
 import pytest
 
 from femref import ComputationError, Geometry
 from femref.fem.elasticity import Solid
-from femref.mesh.blocks import mesh_blocks
 from femref.mesh.build import build_mesh
 from femref.mesh.front import Front
 from femref.mesh.settings import QUALITIES, choose_settings
@@ -56,23 +54,6 @@ def test_an_inverted_cell_stops_the_run():
     points[mesh.rays[3, 2], 0] += 0.3
     with pytest.raises(ComputationError, match="non-positive Jacobian"):
         Solid.of(replace(mesh, points=points), slice(None))
-
-
-def test_a_callers_gmsh_model_is_left_alone():
-    expected = build_mesh(TYPICAL, QUALITIES["draft"])
-    mesh_blocks.cache_clear()
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
-    try:
-        gmsh.model.add("theirs")
-        gmsh.model.geo.addPoint(1, 2, 3)
-        gmsh.model.geo.synchronize()
-        gmsh.option.setNumber("Mesh.SecondOrderIncomplete", 1)
-        assert build_mesh(TYPICAL, QUALITIES["draft"]).points == pytest.approx(expected.points)
-        assert gmsh.model.getCurrent() == "theirs"
-        assert gmsh.model.getEntities() == [(0, 1)]
-        assert gmsh.option.getNumber("Mesh.SecondOrderIncomplete") == 1
-    finally:
-        gmsh.finalize()
 
 
 @pytest.mark.parametrize("a_c", [4, 1, 0.999999, 0.5, 1 / 64])

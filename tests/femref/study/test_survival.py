@@ -199,7 +199,7 @@ def test_the_key_covers_all_that_decides_a_value(bench, monkeypatch):
 
 def test_memory_limits_the_workers(monkeypatch):
     fine = [Case.of(Geometry(ri_t=4, a_c=0.5, a_t=0.5), Options(quality="fine"))]
-    monkeypatch.setattr(resources, "_cores", lambda: 16)
+    monkeypatch.setattr(resources.system, "available_cores", lambda: 16)
     for free, expected in [(1000, 16), (3.5 * resources.gigabytes(fine[0]), 3), (0.1, 1)]:
-        monkeypatch.setattr(resources, "_free_gigabytes", lambda free=free: free)
+        monkeypatch.setattr(resources.system, "free_gigabytes", lambda free=free: free)
         assert resources.choose_jobs(None, fine) == expected
