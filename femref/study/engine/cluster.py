@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 from femref.study.engine.local import Task, Value
@@ -14,6 +14,9 @@ from wf.output import say
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_BETWEEN_COUNTS = 2
+_BACKLOG = 1000
+"""The cases that the scheduler is given ahead. An adaptive cluster sizes itself by them."""
+_DEADLY = Failed("several workers died while solving it; give each more memory")
 
 
 class ClusterWorkers:
@@ -41,26 +44,17 @@ class ClusterWorkers:
     def map(
         self, function: Callable[[Task], Value], tasks: Iterable[Task]
     ) -> Iterator[tuple[Task, Value | Failed]]:
-        waiting, call = iter(tasks), partial(attempt, function)
-        running: dict[Any, Task] = {}
-        ended = threading.Event()
+        call, suspects = partial(attempt, function), []
         try:
             if not self._threads():
                 say(f"the scheduler at {self._address} has no workers yet; waiting for one")
-            while True:
-                # Workers come and go in a batch queue, so they are counted again and again.
-                room = (self._jobs or 2 * max(self._threads(), 1)) - len(running)
-                for task in islice(waiting, max(room, 0)):
-                    future = self._client.submit(call, task, pure=False)
-                    future.add_done_callback(lambda _: ended.set())
-                    running[future] = task
-                if not running:
-                    return
-                if not any(future.done() for future in running):
-                    ended.wait(_SECONDS_BETWEEN_COUNTS)
-                ended.clear()
-                for future in [future for future in running if future.done()]:
-                    yield running.pop(future), _value(future)
+            for task, value in self._submit(call, iter(tasks), self._jobs):
+                if value is _DEADLY:
+                    suspects.append(task)
+                else:
+                    yield task, value
+            # Dask also blames the cases that waited on a dying worker, so each is tried alone.
+            yield from self._submit(call, iter(suspects), 1)
         except (OSError, CancelledError, RuntimeError) as error:
             raise ComputationError(
                 f"lost the scheduler at {self._address} ({type(error).__name__}); the solved cases "
@@ -70,6 +64,26 @@ class ClusterWorkers:
     def close(self) -> None:
         """The scheduler drops the tasks of a client that leaves; its workers stay."""
         self._client.close()
+
+    def _submit(
+        self, call: Callable[[Task], Any], waiting: Iterator[Task], most: int | None
+    ) -> Iterator[tuple[Task, Any]]:
+        running: dict[Any, Task] = {}
+        ended, priorities = threading.Event(), count(0, -1)
+        while True:
+            threads = self._threads()  # Workers come and go in a batch queue.
+            room = (most or max(2 * threads, _BACKLOG)) - len(running)
+            for task in islice(waiting, max(room, 0)):
+                future = self._client.submit(call, task, pure=False, priority=next(priorities))
+                future.add_done_callback(lambda _: ended.set())
+                running[future] = task
+            if not running:
+                return
+            if not any(future.done() for future in running):
+                ended.wait(_SECONDS_BETWEEN_COUNTS)
+            ended.clear()
+            for future in [future for future in running if future.done()]:
+                yield running.pop(future), _value(future)
 
     def _threads(self) -> int:
         if self._client.status != "running" or self._client.scheduler is None:
@@ -85,7 +99,7 @@ def _value(future: Any) -> Any:
     except (OSError, CancelledError):
         raise
     except KilledWorker:
-        return Failed("several workers died while solving it; give each more memory")
+        return _DEADLY
     except Exception as error:
         return Failed(
             f"{type(error).__name__}: {error}; install the same femref on the scheduler and workers"

@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import importlib
 import os
@@ -124,7 +125,9 @@ def bench(tmp_path, monkeypatch):
     yield bench
     for process in bench.started:
         if process.poll() is None:
-            process.kill()
+            for started in [process, *process.children(recursive=True)]:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    started.kill()
         process.wait()
         if process.stderr:
             process.stderr.close()

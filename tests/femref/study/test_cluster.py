@@ -26,7 +26,7 @@ def start_cluster(bench, workers):
         )  # fmt: skip
         processes[str(worker.pid)] = worker
     with Client(address, set_as_default=False) as client:
-        client.wait_for_workers(workers, timeout=60)
+        bench.wait_for(lambda: len(client.nthreads()) == workers)
     return scheduler, address, processes
 
 
@@ -60,6 +60,30 @@ def test_the_same_table_as_a_local_run_when_a_worker_is_killed(bench, monkeypatc
     assert run.returncode == 1
     assert "error: lost the scheduler" in messages
     assert "Traceback" not in messages, messages
+
+
+def test_a_case_that_only_waited_on_a_dying_worker_is_not_blamed(bench, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")  # Fewer restarts.
+    _, address, _ = start_cluster(bench, 0)
+    bench.spawn(
+        "-m", "distributed.cli.dask_worker", address, "--host", "127.0.0.1", "--nthreads", 1,
+        "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--local-directory", bench.root,
+    )  # fmt: skip
+    bench.write("ri_t = 4\na_c = 0.5\na_t = [0.2, 0.4, 0.8]\n")
+    bench.order("a_t=0.8", "die")  # The dearest, so it starts first.
+    bench.order("pause", 0.2)
+    (failure,) = bench.run(scheduler=address, jobs=None).failed
+    assert "a/t 0.8" in failure.case
+    assert "workers died" in failure.reason
+    assert [row["a_t"] for row in bench.rows()] == ["0.2", "0.4"]
+
+
+def test_an_adaptive_cluster_is_shown_the_work_that_waits(bench):
+    _, address, _ = start_cluster(bench, 0)
+    bench.write("ri_t = [4, 8]\na_c = [0.2, 0.5, 1]\na_t = { from = 0.1, to = 0.8, step = 0.05 }\n")
+    bench.start("--scheduler", address)
+    with Client(address, set_as_default=False) as client:
+        bench.wait_for(lambda: client.sync(client.scheduler.adaptive_target) >= 8)
 
 
 @pytest.mark.parametrize("lacks_dask", [False, True])
