@@ -4,11 +4,11 @@ import json
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, astuple, dataclass, replace
+from dataclasses import asdict, astuple, dataclass, fields, replace
 from pathlib import Path
 
 from femref.study.definition import grid
-from femref.study.definition.case import KEY_LENGTH, Case
+from femref.study.definition.case import KEY_LENGTH, Case, Options
 from femref.study.definition.study import Omission, Study, distinct, settings_of
 from femref.study.engine import layout, store
 from wf.cracks.geometry import Geometry
@@ -117,13 +117,36 @@ def adopt(folder: Path, study: Study) -> Manifest:
 
 
 def check_nothing_is_lost(folder: Path, cases: Sequence[Case]) -> None:
-    """Every result in the folder must be one of the study's."""
-    lost = sorted((store.stored_keys(folder) | _tabled_keys(folder)) - {c.key for c in cases})
+    """Every result of the folder's earlier study must be one of this study's."""
+    keys = {case.key for case in cases}
+    lost = sorted(
+        (_tabled_keys(folder) - keys) | _studied(folder, store.stored_keys(folder) - keys)
+    )
     if lost:
         raise InputError(
             f"{folder} holds {len(lost):,} result{'s' * (len(lost) > 1)} of a different study, "
             f"which this one would drop or change{_difference(folder, lost[0], cases)}; {_REMEDY}"
         )
+
+
+def _studied(folder: Path, keys: set[str]) -> set[str]:
+    """Those of the records that a study made. `compare` and others may keep theirs beside them."""
+    if not keys or not (folder / layout.MANIFEST).exists():
+        return set()
+    earlier = read_manifest(folder)
+    if earlier is None:
+        return keys
+    geometries = set(earlier.geometries())
+    options = {field.name: getattr(earlier.study, field.name) for field in fields(Options)}
+
+    def is_its(key: str) -> bool:
+        try:
+            record = Solution.load(folder / store.record_name(key))
+        except InputError:
+            return False  # There is nothing left to lose.
+        return record.geometry in geometries and record.provenance.get("options") == options
+
+    return set(filter(is_its, keys))
 
 
 def _tabled_keys(folder: Path) -> set[str]:

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+import femref
+
 HEADER = "crack,side,ri_t,a_c,a_t,point,load,G\n"
 TABLE = HEADER + (
     "plate,,,0,0.1,deepest,0,1.1892\n"
@@ -31,6 +33,19 @@ def test_the_largest_difference_comes_first_and_is_marked(compare):
     ]
     assert rows[0]["difference"] == pytest.approx(2.0 / 2.1114 - 1, abs=1e-4)
     assert "line 5 is not compared" in result.stderr
+
+
+@pytest.mark.parametrize("study_first", [True, False])
+def test_a_study_and_a_comparison_share_a_folder(compare, tmp_path, study_first):
+    strip = femref.Geometry(crack="plate", a_c=0, a_t=0.4)
+    study, out = femref.Study(geometries=[strip], fit=False, report=False), tmp_path / "out"
+    if study_first:
+        femref.run(study, out, jobs=1, progress=False)
+    assert compare(f"--a-t 0.1,0.4 --out {out}").exit_code == 0
+    results = femref.run(study, out, jobs=1, progress=False)
+    assert (results.ok, results.computed) == (True, 0 if study_first else 1)
+    assert len(list(out.glob("cases/*.json"))) == 3
+    assert len((out / "table.csv").read_text().splitlines()) == 2
 
 
 def test_bending_is_compared(compare, solved):
