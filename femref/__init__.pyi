@@ -12,6 +12,8 @@ from .checks.verification import verify as verify
 from .export.files import read_calculix as read_calculix
 from .export.files import write_fields as write_fields
 from .export.files import write_mesh as write_mesh
+from .solving.problem import Problem as Problem
+from .solving.solve import discretise as discretise
 from .solving.solve import solve as solve
 from .study import Study as Study
 from .study import extend as extend

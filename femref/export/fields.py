@@ -3,7 +3,8 @@
 import numpy as np
 
 from femref.fem.elasticity import Solid
-from femref.solving.analysis import POWERS, Analysis
+from femref.solving.analysis import Analysis
+from femref.solving.problem import POWERS
 from wf.numerics import Array
 
 # ParaView's order of a symmetric tensor: xx, yy, zz, xy, yz, xz.

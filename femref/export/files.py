@@ -11,16 +11,12 @@ from femref.export.inp import inp_bytes
 from femref.export.msh import msh_bytes
 from femref.export.picture import png_bytes
 from femref.export.vtu import vtu_bytes
-from femref.fem.elasticity import Solid
 from femref.fracture.front import FrontLine
-from femref.mesh.build import build_mesh
 from femref.mesh.mesh import Mesh
-from femref.mesh.settings import choose_settings
 from femref.solving.analysis import Request, analyse, opening_factors
-from femref.solving.solve import check_threads, settings_for, warn
+from femref.solving.solve import check_threads, checked_mesh
 from femref.system import one_blas_thread
 from wf.cracks.geometry import Geometry
-from wf.cracks.limits import check_range
 from wf.errors import InputError
 from wf.output import check_folder, write_atomically
 from wf.solution.front import FrontValues
@@ -50,7 +46,7 @@ def write_mesh(
     suffix = path.suffix.lower()
     if suffix == ".inp" and degree not in (None, 2):
         raise InputError(f"degree = {degree} cannot go into a deck, which is quadratic; give 2")
-    mesh = _mesh(geometry, quality, 2 if suffix == ".inp" else degree, refine)
+    mesh = checked_mesh(geometry, quality, 2 if suffix == ".inp" else degree, refine)
     write_atomically(path, WRITERS[suffix](mesh))
 
 
@@ -64,7 +60,7 @@ def write_fields(
     threads: int | None = None,
 ) -> None:
     """Solve, and write the displacements and stresses under each load (x/a)^n as `.vtu`."""
-    path, mesh = _check_output(path, (".vtu",)), _mesh(geometry, quality, degree, refine)
+    path, mesh = _check_output(path, (".vtu",)), checked_mesh(geometry, quality, degree, refine)
     with one_blas_thread, ThreadPoolExecutor(check_threads(threads)) as pool:
         fields = nodal_fields(analyse(mesh, Request(), pool))
     write_atomically(path, vtu_bytes(mesh, fields))
@@ -75,7 +71,7 @@ def read_calculix(
 ) -> FrontValues:
     """G0 to G4 by the displacement method, from the `.dat` that CalculiX wrote for our deck."""
     check_types(path=path)
-    mesh = _mesh(geometry, quality, 2, refine)
+    mesh = checked_mesh(geometry, quality, 2, refine)
     return opening_factors(FrontLine(mesh), read_displacements(Path(path), mesh, mesh.on("crack")))
 
 
@@ -86,12 +82,3 @@ def _check_output(path: str | Path, suffixes: Collection[str]) -> Path:
         raise InputError(f"{path} has an unknown format; end its name in {' or '.join(suffixes)}")
     check_folder(path)
     return path
-
-
-def _mesh(geometry: Geometry, quality: str, degree: int | None, refine: float) -> Mesh:
-    check_types(geometry=geometry)
-    settings = settings_for(geometry, choose_settings(quality, degree, refine), t_stress=False)
-    warn(check_range(geometry))
-    mesh = build_mesh(geometry, settings)
-    Solid.of(mesh, slice(None))  # Checks the Jacobians.
-    return mesh

@@ -10,7 +10,7 @@ from femref.export.vtu import node_order
 from femref.fem.restraints import held_displacements
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
-from femref.solving.analysis import POWERS, crack_face
+from femref.solving.problem import POWERS, Problem
 from wf.cracks.bodies import X, Y
 from wf.numerics import Array
 
@@ -104,7 +104,7 @@ def _restraints(mesh: Mesh, used: Indices) -> Iterator[str]:
 
 
 def _steps(mesh: Mesh, name: str) -> Iterator[str]:
-    face = crack_face(mesh)
+    face = Problem(mesh).face
     forces = completion(mesh).T @ face.forces(face.x[..., None] ** POWERS)[:, Y]
     forces[mesh.front_nodes] = 0
     if mesh.body.is_axisymmetric:

@@ -1,4 +1,4 @@
-"""Linear elasticity with Young's modulus 1: in three dimensions, plane strain or axisymmetry.
+"""The tuned kernel of `femref.fem.forms`: the same elasticity, for many cells at once.
 
 Displacements are (node, i, l). Their gradients are always 3 by 3, so one set of formulas serves
 all three cases: out of the plane the strain is 0, or u_r / r round a cylinder.
@@ -11,15 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from femref.fem.element import Cells
+from femref.fem.forms import lame
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
 from wf.errors import ComputationError
 from wf.numerics import Array
-
-
-def lame(nu: float) -> tuple[float, float]:
-    """Lame's lambda and mu."""
-    return nu / ((1 + nu) * (1 - 2 * nu)), 1 / (2 * (1 + nu))
 
 
 def check_jacobians(mesh: Mesh, cells: Cells) -> None:
@@ -91,7 +87,7 @@ class Solid:
 
     def forces(self, stress: Array) -> Array:
         """The nodal forces (c, n, i, l) of a stress (c, q, l, 3, 3)."""
-        dim = self.cells.element.dim
+        dim = self.cells.dim
         weighted = stress * self.dx[:, :, None, None, None]
         flux = weighted[..., :dim, :dim].transpose(0, 1, 4, 3, 2).reshape(*self.dx.shape, dim, -1)
         forces = self.cells.against_gradients(flux).reshape(*self.nodes.shape, dim, -1)

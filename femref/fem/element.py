@@ -1,22 +1,14 @@
-"""Isoparametric Lagrange cells of any degree, in scikit-fem.
-
-scikit-fem has no hexahedron above degree 2, so the element is defined here. All its unknowns
-count as interior ones; Gmsh's node numbers then join the cells.
+"""Isoparametric Lagrange cells of any degree: a scikit-fem element, and many cells at once.
 
 Array axes: c cell, q quadrature point, n node of a cell, i and j directions, l load.
 """
 
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
-from skfem.assembly import CellBasis
 from skfem.element import ElementH1
-from skfem.mapping import MappingIsoparametric
-from skfem.mesh import Mesh
 from skfem.quadrature import get_quadrature
 from skfem.refdom import RefHex, RefLine, RefQuad
 
@@ -38,78 +30,58 @@ def _lagrange_series(degree: int) -> tuple[Array, Array]:
 
 
 class Lagrange(ElementH1):
-    """The tensor-product element, with its nodes in lexicographic order."""
+    """The tensor-product element, with its nodes in lexicographic order.
+
+    scikit-fem has no hexahedron above degree 2. Here every node counts as a vertex, so the mesh's
+    own node numbers join the cells, the collapsed ones too.
+    """
+
+    nodal_dofs = 1
 
     def __init__(self, dim: int, degree: int) -> None:
-        self.degree = degree
+        self.degree = self.maxdeg = degree  # So the default rule has degree + 1 points an axis.
         self.refdom = (RefLine, RefQuad, RefHex)[dim - 1]
-        self.maxdeg = dim * degree
-        self.interior_dofs = (degree + 1) ** dim
-        self.dofnames = ["u"] * self.interior_dofs
+        self.dofnames = ["u"]
         self.index = np.array(list(product(range(degree + 1), repeat=dim)))
         self.doflocs = self.index / degree
-        self._tables: dict[bytes, tuple[Array, Array]] = {}
+        self._last: tuple[Array, tuple[Array, Array]] | None = None
 
     def table(self, X: Array) -> tuple[Array, Array]:
         """Values (n, q) and gradients (n, i, q) of all the shape functions at the points X."""
-        key = X.tobytes()
-        if key not in self._tables:
-            factors = np.array([np.array(lagrange(self.degree, x))[:, k]
-                                for x, k in zip(X, self.index.T, strict=True)])  # fmt: skip
-            values, slopes = factors[:, 0], factors[:, 1]
-            own = np.eye(len(X), dtype=bool)[:, :, None, None]
-            gradients = np.where(own, slopes, values).prod(axis=1)
-            self._tables[key] = values.prod(axis=0), gradients.transpose(1, 0, 2).copy()
-        return self._tables[key]
+        factors = np.array([np.array(lagrange(self.degree, x))[:, k]
+                            for x, k in zip(X, self.index.T, strict=True)])  # fmt: skip
+        values, slopes = factors[:, 0], factors[:, 1]
+        gradients = [s * np.delete(values, i, axis=0).prod(axis=0) for i, s in enumerate(slopes)]
+        return values.prod(axis=0), np.stack(gradients, axis=1)
 
     def lbasis(self, X: Array, i: int) -> tuple[Array, Array]:
-        values, gradients = self.table(X)
+        last = self._last  # scikit-fem asks for one function after the other at the same points.
+        if last is None or not np.array_equal(last[0], X):
+            last = self._last = X.copy(), self.table(X)
+        values, gradients = last[1]
         return values[i], gradients[i]
-
-
-class _BatchedMapping(MappingIsoparametric):
-    """scikit-fem's map at one set of points, with the Jacobian by one product and inverted once."""
-
-    def __init__(self, mesh: Mesh, element: Lagrange, nodes: Array, X: Array) -> None:
-        super().__init__(mesh, element)
-        # Measuring from a cell's own first node keeps the digits of tiny cells far from the origin.
-        local = (nodes - nodes[:, :1]).transpose(2, 0, 1)
-        self._jacobian = np.tensordot(local, element.table(X)[1], 1).transpose(0, 2, 1, 3).copy()
-        self._inverse: Array | None = None
-
-    def J(self, i: int, j: int, X: Array, tind: Any = None) -> Array:
-        return self._jacobian[i, j]
-
-    def invDF(self, X: Array, tind: Any = None) -> Array:
-        if self._inverse is None:
-            self._inverse = super().invDF(X)
-        return self._inverse
 
 
 class Cells:
     """Cells given by their nodes' coordinates (c, n, i), with a Gauss rule of `points` an axis."""
 
     def __init__(self, nodes: Array, degree: int, points: int) -> None:
-        count, _, dim = nodes.shape
-        self.element, self.rule, mesh_type = _reference(dim, degree, points)
-        corners = np.zeros((self.element.refdom.nnodes, count), dtype=np.int32)
-        self.mesh = mesh_type(nodes.reshape(-1, dim).T.copy(), corners, validate=False)
-        self.mapping = _BatchedMapping(self.mesh, self.element, nodes, self.rule[0])
-        self.jacobians: Array = self.mapping.detDF(self.rule[0])
+        count, size, self.dim = nodes.shape
+        weights, self.values, self._slopes = _reference(self.dim, degree, points)
+        """`values` (q, n) are the shape functions."""
+        # Measuring from a cell's own first node keeps the digits of tiny cells far from the origin.
+        local = (nodes - nodes[:, :1]).transpose(2, 0, 1).reshape(-1, size)
+        tangents = (local @ self._slopes.T).reshape(self.dim, count, -1, self.dim)
+        self._cofactors = _cofactors(tangents.transpose(3, 0, 1, 2))
+        self.jacobians: Array = np.sum(self._cofactors[0] * tangents[..., 0], axis=0)
         """(c, q): the signed determinant."""
-        self.dx = np.abs(self.jacobians) * self.rule[1]
+        self.dx = np.abs(self.jacobians) * weights
         """(c, q): the volume that each point stands for."""
-        values, gradients = self.element.table(self.rule[0])
-        self.values = values.T
-        """(q, n): the shape functions."""
-        self._slopes = gradients.transpose(2, 1, 0).reshape(-1, len(values))
 
     def shape_gradients(self) -> Array:
         """(n, i, c, q): the gradient of every shape function."""
-        basis = CellBasis(
-            self.mesh, self.element, self.mapping, quadrature=self.rule, disable_doflocs=True
-        )
-        return np.array([function.grad for (function,) in basis.basis])
+        slopes = self._slopes.reshape(len(self.values), self.dim, -1)
+        return (self._inverse.swapaxes(2, 3) @ slopes).transpose(3, 2, 0, 1)
 
     def gradient(self, field: Array) -> Array:
         """(c, q, i, l): the gradient of scalar fields given at the nodes as (c, n, l)."""
@@ -120,17 +92,26 @@ class Cells:
         """(c, n, l): the sum over q of `flux` (c, q, i, l) . grad of each shape function."""
         return self._slopes.T @ (self._inverse @ flux).reshape(len(flux), -1, flux.shape[-1])
 
-    @property
+    @cached_property
     def _inverse(self) -> Array:
-        return np.ascontiguousarray(self.mapping.invDF(self.rule[0]).transpose(2, 3, 0, 1))
+        """(c, q, j, i): the derivative of the local coordinate j by x_i."""
+        return np.ascontiguousarray((self._cofactors / self.jacobians).transpose(2, 3, 0, 1))
+
+
+def _cofactors(tangents: Array) -> Array:
+    """The determinant times the dual vectors (j, i, ...) of the local axes' tangents."""
+    if len(tangents) == 1:
+        return np.ones(tangents.shape)
+    if len(tangents) == 2:
+        (a, b), (c, d) = tangents
+        return np.array([[d, -c], [-b, a]])
+    return np.array([np.cross(tangents[j - 2], tangents[j - 1], axis=0) for j in range(3)])
 
 
 @cache
-def _reference(dim: int, degree: int, points: int) -> tuple[Lagrange, tuple[Array, Array], type]:
+def _reference(dim: int, degree: int, points: int) -> tuple[Array, Array, Array]:
+    """A rule's weights (q), and the shape functions' values (q, n) and slopes (q j, n) there."""
     element = Lagrange(dim, degree)
-
-    @dataclass(repr=False)
-    class LagrangeMesh(Mesh):
-        elem: Any = element
-
-    return element, get_quadrature(element.refdom, 2 * points - 1), LagrangeMesh
+    X, weights = get_quadrature(element.refdom, 2 * points - 1)
+    values, gradients = element.table(X)
+    return weights, values.T, gradients.transpose(2, 1, 0).reshape(-1, len(values))

@@ -1,7 +1,6 @@
 """A mesh with its restraints and its factorised stiffness: forces in, displacements out."""
 
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from functools import cached_property
 from typing import Protocol
@@ -9,9 +8,11 @@ from typing import Protocol
 import numpy as np
 
 from femref.fem.elasticity import Solid
+from femref.fem.plain import PlainSolver
 from femref.fem.restraints import held_displacements
+from femref.linear.cholesky import Cholesky
 from femref.mesh.blocks import Indices
-from femref.mesh.mesh import Mask, Mesh
+from femref.mesh.mesh import Mesh
 from wf.errors import ComputationError
 from wf.numerics import Array
 
@@ -32,17 +33,23 @@ class Solver(Protocol):
 
 
 class Model:
-    """With `odd`, it also takes loads that change sign with z."""
+    """With `odd`, it also takes loads that change sign with z. `plain` is scikit-fem's way."""
 
-    def __init__(self, mesh: Mesh, pool: Executor, odd: bool = False) -> None:
+    def __init__(self, mesh: Mesh, pool: Executor, odd: bool = False, plain: bool = False) -> None:
         self.mesh = mesh
         self._held = [held_displacements(mesh, kind) for kind in (False, True)[: 1 + odd]]
+        self._diagonal = np.zeros(mesh.points.shape)
         self._diagonals = np.zeros((*mesh.cells.shape, mesh.dim))
         self._shift = 0.0
+        if plain:
+            self.solver: Solver = (solver := PlainSolver(mesh, self._held))
+            self._diagonal = solver.stiffness.diagonal().reshape(mesh.points.shape)
+            return
         try:
-            self.solver = self._factorise(self._held, pool)
+            self.solver = Cholesky(mesh, self._matrices, self._held, pool)
         except np.linalg.LinAlgError:
             self.solver = self._factorise_shifted(pool)
+        np.add.at(self._diagonal, mesh.cells, self._diagonals)
 
     @property
     def unknowns(self) -> int:
@@ -67,27 +74,12 @@ class Model:
         """Round-off has made a soft mode negative: stiffen it, and leave the rest to `_polish`."""
         self._shift = SHIFT
         try:
-            return self._factorise(self._held, pool)
+            return Cholesky(self.mesh, self._matrices, self._held, pool)
         except np.linalg.LinAlgError:
             raise ComputationError(
                 f"the stiffness matrix of {self.mesh.body.geometry} is not positive definite "
                 "within round-off; try a lower degree"
             ) from None
-
-    def _factorise(self, held: Sequence[Mask], pool: Executor) -> Solver:
-        try:
-            from femref.linear.cholesky import Cholesky
-        except (ImportError, OSError) as error:
-            from femref.linear.superlu import SuperLU
-
-            warnings.warn(
-                f"the fast solver is not available ({error}), so SuperLU is used: the results "
-                "are the same, but many times slower. Reinstall pymetis and scipy to mend it",
-                RuntimeWarning,
-                stacklevel=2,
-            )
-            return SuperLU(self.mesh, self._matrices, held)
-        return Cholesky(self.mesh, self._matrices, held, pool)
 
     def _matrices(self, cells: Indices, numbers: Indices) -> Iterator[Array]:
         solid = Solid.of(self.mesh, cells)
@@ -115,9 +107,8 @@ class Model:
         energies = np.abs(_dot(forces, displacements)) + 1e-300
         mixture = (np.cos(np.arange(len(energies))) / np.sqrt(energies))[:, None]
         f, u, free = forces @ mixture, displacements @ mixture, ~self._held[odd]
-        residual, diagonal = f - self._internal_forces(u), np.zeros(free.shape)
-        np.add.at(diagonal, self.mesh.cells, self._diagonals)
-        size = np.sqrt(np.sum(residual[free, 0] ** 2 / diagonal[free]))
+        residual = f - self._internal_forces(u)
+        size = np.sqrt(np.sum(residual[free, 0] ** 2 / self._diagonal[free]))
         return float(size), float(abs(_dot(residual, u) / _dot(f, u))[0])
 
     def _polish(self, forces: Array, u: Array, odd: bool) -> Array:

@@ -41,7 +41,7 @@ class EnergyMethod:
     def __init__(self, face: Face, line: FrontLine, displacements: Array) -> None:
         self._line, self._modulus = line, 1 / (1 - face.mesh.body.geometry.nu**2)
         openings = opening_method(line, displacements) / line.factor[:, None]
-        series = _reference_pressure(openings)
+        self.series = series = _reference_pressure(openings)
         v, r = displacements @ series, face.x[..., None] ** np.arange(len(series)) @ series
         self._of_displacement = _volume_integral(face.mesh, v)
         self._of_pressure = _add_face_integral(face, v, r, self._of_displacement)

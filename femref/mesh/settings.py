@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from wf.errors import InputError, finite
 
 DEGREES = range(2, 8)
+ENGINES = ("fast", "scikit-fem")
 REFINEMENTS = (0.5, 4.0)
 
 

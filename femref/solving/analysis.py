@@ -1,38 +1,32 @@
 """One mesh, one factorisation, and every result that it gives."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from femref.fem.model import Model
 from femref.fracture.energy import EnergyMethod
 from femref.fracture.face import Face
 from femref.fracture.front import FrontLine
 from femref.fracture.near_front import opening_method, t_stress
 from femref.mesh.mesh import Mesh
+from femref.solving.problem import POWERS, Pressure, Problem, evaluate
 from wf.cracks.bodies import X, radius_at
 from wf.cracks.geometry import Geometry
-from wf.errors import InputError
 from wf.numerics import Array
 from wf.solution.front import FrontValues
 from wf.weights import moments
 
-Pressure = Callable[[Array, Array], ArrayLike]
-"""A pressure on the crack's faces, as a function of arrays of x/a and z/c."""
-
-POWERS = np.arange(5)
-
 
 @dataclass(frozen=True)
 class Request:
-    """What to compute besides G0 to G4."""
+    """What to compute besides G0 to G4, and how."""
 
     loads: Mapping[str, Pressure] = field(default_factory=dict)
     t_stress: bool = False
     weight_function: bool = False
+    engine: str = "fast"
 
 
 @dataclass(frozen=True)
@@ -50,10 +44,10 @@ class Analysis:
 
 
 def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
-    geometry, line = mesh.body.geometry, FrontLine(mesh)
-    face = crack_face(mesh)
+    problem = Problem(mesh)
+    geometry, line, face = problem.geometry, problem.line, problem.face
     even, odd = _pressures(face, request)
-    model = Model(mesh, pool, odd=bool(odd.any()))
+    model = problem.factorise(pool, odd=bool(odd.any()), engine=request.engine)
     K = np.zeros((len(mesh.front_nodes), even.shape[-1]))
     has_even, has_odd = even.any(axis=(0, 1)), odd.any(axis=(0, 1))
     even, odd = even[..., has_even], odd[..., has_odd]
@@ -76,11 +70,6 @@ def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
         t_stress=_t_stress(line, u) if request.t_stress else {},
         moments=G.columns(slice(named, None)) if request.weight_function else None,
     )
-
-
-def crack_face(mesh: Mesh) -> Face:
-    """The face with a rule that suffices for steep pressures on its long cells."""
-    return Face.of(mesh, mesh.degree + 8)
 
 
 def opening_factors(line: FrontLine, displacements: Array) -> FrontValues:
@@ -109,7 +98,7 @@ def _pressures(face: Face, request: Request) -> tuple[Array, Array]:
 
     def at(z: Array) -> Array:
         columns = [face.x[..., None] ** POWERS]
-        columns += [_evaluate(name, load, face.x, z) for name, load in request.loads.items()]
+        columns += [evaluate(name, load, face.x, z) for name, load in request.loads.items()]
         if request.weight_function:
             columns.append(moments.pressures(geometry, face.x, z))
         return np.concatenate(columns, axis=-1)
@@ -117,21 +106,6 @@ def _pressures(face: Face, request: Request) -> tuple[Array, Array]:
     here = at(face.z)
     mirrored = at(-face.z) if geometry.body.is_symmetric_in_z else here
     return (here + mirrored) / 2, (here - mirrored) / 2
-
-
-def _evaluate(name: str, load: Pressure, x: Array, z: Array) -> Array:
-    try:
-        pressure = np.broadcast_to(
-            np.asarray(load(x, z)).astype(float, casting="same_kind"), x.shape
-        )
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"the load {name!r} must take two arrays, x/a and z/c, and give a real number for "
-            f"each point ({error}); write it with NumPy, as lambda x, z: np.cos(x + z)"
-        ) from error
-    if not np.isfinite(pressure).all():
-        raise InputError(f"the load {name!r} is not finite all over the crack; mend its function")
-    return pressure[..., None]
 
 
 def _t_stress(line: FrontLine, displacements: Array) -> dict[str, FrontValues]:

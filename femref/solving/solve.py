@@ -11,12 +11,15 @@ from importlib.metadata import version
 import numpy as np
 
 from femref.arguments import check_types
+from femref.fem.elasticity import Solid
 from femref.fracture.energy import Unresolved
 from femref.mesh.build import build_mesh
-from femref.mesh.settings import DEGREES, QUALITIES, MeshSettings, choose_settings
-from femref.solving.analysis import Analysis, Pressure, Request, analyse, body_loads
+from femref.mesh.mesh import Mesh
+from femref.mesh.settings import DEGREES, ENGINES, QUALITIES, MeshSettings, choose_settings
+from femref.solving.analysis import Analysis, Request, analyse, body_loads
 from femref.solving.doubts import doubts
 from femref.solving.estimate import DegreeCheck
+from femref.solving.problem import Pressure, Problem
 from femref.system import available_cores, one_blas_thread
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
@@ -41,6 +44,7 @@ def solve(
     weight_function: bool = False,
     loads: Mapping[str, Pressure] | None = None,
     threads: int | None = None,
+    engine: str = "fast",
 ) -> Solution:
     """G along the front of a crack, by finite elements.
 
@@ -57,13 +61,17 @@ def solve(
         loads: Further crack-face pressures by name, as functions of arrays of x/a and z/c.
             Their G, on the half of the front with z >= 0, is in `Solution.loads`.
         threads: The cores to use; by default all.
+        engine: `fast` is the tuned kernel. `scikit-fem` assembles the plain forms and solves
+            with scikit-fem itself, which gives the same values far more slowly.
     """
     check_types(geometry=geometry, t_stress=t_stress, weight_function=weight_function, loads=loads)
     settings = choose_settings(quality, degree, refine)
     notes = check_range(geometry)
     check_tolerance(tolerance)
     threads = check_threads(threads)
-    request = Request(_with_bending(geometry, loads or {}), t_stress, weight_function)
+    if not isinstance(engine, str) or engine not in ENGINES:
+        raise InputError(f"engine = {engine!r} is unknown; choose from {', '.join(ENGINES)}")
+    request = Request(_with_bending(geometry, loads or {}), t_stress, weight_function, engine)
     ladder = _ladder(settings_for(geometry, settings, t_stress))
     solution = _first_resolved(geometry, ladder, request, threads)
     for finer in ladder:
@@ -84,6 +92,23 @@ def solve(
     warn(notes)
     asked = {"quality": quality, "tolerance": tolerance, "tolerance_met": met}
     return replace(solution, provenance=asked | dict(solution.provenance), warnings=tuple(notes))
+
+
+def discretise(
+    geometry: Geometry, quality: str = "standard", degree: int | None = None, refine: float = 1.0
+) -> Problem:
+    """The problem that `solve` solves with these options, for use with scikit-fem."""
+    return Problem(checked_mesh(geometry, quality, degree, refine))
+
+
+def checked_mesh(geometry: Geometry, quality: str, degree: int | None, refine: float) -> Mesh:
+    """The mesh of a solve with these options."""
+    check_types(geometry=geometry)
+    settings = settings_for(geometry, choose_settings(quality, degree, refine), t_stress=False)
+    warn(check_range(geometry))
+    mesh = build_mesh(geometry, settings)
+    Solid.of(mesh, slice(None))  # Checks the Jacobians.
+    return mesh
 
 
 def settings_for(geometry: Geometry, settings: MeshSettings, t_stress: bool) -> MeshSettings:
@@ -166,7 +191,8 @@ def _solve_once(
         second = settings_for(geometry, QUALITIES["standard"], request.t_stress)
 
     def solve_again() -> Analysis:
-        return analyse(build_mesh(geometry, second), replace(request, weight_function=False), pool)
+        values = replace(request, weight_function=False, engine="fast")
+        return analyse(build_mesh(geometry, second), values, pool)
 
     mesh = build_mesh(geometry, settings)
     with one_blas_thread, ThreadPoolExecutor(threads) as pool, ThreadPoolExecutor(1) as side:

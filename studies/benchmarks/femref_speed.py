@@ -19,7 +19,8 @@ from femref.linear.cholesky import Cholesky
 from femref.mesh.blocks import mesh_blocks
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
-from femref.solving.analysis import POWERS, Request, analyse, crack_face
+from femref.solving.analysis import Request, analyse
+from femref.solving.problem import POWERS, Problem
 from femref.system import available_cores, reuse_memory
 from studies.benchmarks.meshes import GEOMETRIES
 from studies.benchmarks.timing import Timing, timed
@@ -60,7 +61,7 @@ def fresh_mesh() -> object:
 
 def stages(pool: ThreadPoolExecutor) -> None:
     mesh = build_mesh(TYPICAL, STANDARD)
-    model, face, line = Model(mesh, pool), crack_face(mesh), FrontLine(mesh)
+    model, face, line = Model(mesh, pool), Problem(mesh).face, FrontLine(mesh)
     pressure = face.x[..., None] ** POWERS
     u = model.solve(face.forces(pressure))
     seconds = medians(

@@ -23,7 +23,7 @@ from femref.fracture.front import FrontLine
 from femref.mesh.build import build_mesh
 from femref.mesh.mesh import Mesh
 from femref.mesh.settings import QUALITIES, MeshSettings
-from femref.solving.analysis import POWERS, crack_face
+from femref.solving.problem import POWERS, Problem
 from studies import independent
 from studies.benchmarks import meshes
 from studies.benchmarks.contenders import arrays, calculix
@@ -74,7 +74,7 @@ def run_other(
 
 
 def energy_method(mesh: Mesh, u: Array) -> Array:
-    face, line = crack_face(mesh), FrontLine(mesh)
+    face, line = Problem(mesh).face, FrontLine(mesh)
     K = EnergyMethod(face, line, u)(u, face.x[..., None] ** POWERS)
     return line.values(K / mesh.body.geometry.outline.normaliser).at(independent.ANGLES)
 

@@ -8,13 +8,13 @@ import numpy as np
 from femref.fem.restraints import held_displacements
 from femref.mesh.blocks import Indices, mesh_blocks
 from femref.mesh.mesh import Mesh
-from femref.solving.analysis import POWERS, crack_face
+from femref.solving.problem import POWERS, Problem
 from wf.numerics import Array
 
 
 def prepare(program: str, mesh: Mesh, folder: Path) -> list[str]:
     cells, source, logical = _untied(mesh)
-    face = crack_face(mesh)
+    face = Problem(mesh).face
     shared = np.bincount(source)[source][:, None, None]
     np.savez(
         folder / "input.npz",

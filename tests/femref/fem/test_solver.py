@@ -1,4 +1,3 @@
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -11,9 +10,9 @@ import femref
 from femref import ComputationError, Geometry
 from femref.fem import model
 from femref.fem.elasticity import Solid
+from femref.fem.plain import PlainSolver
 from femref.fracture.energy import Unresolved
 from femref.linear import cholesky
-from femref.linear.superlu import SuperLU
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
 from femref.solving import analysis
@@ -44,11 +43,11 @@ def test_a_cell_matrix_is_scikit_fems_own():
 
 
 @pytest.mark.parametrize("odd", [False, True])
-def test_the_factorisation_agrees_with_superlu(pool, odd):
+def test_the_factorisation_agrees_with_scikit_fem(pool, odd):
     mesh = build_mesh(PIPE, SMALL)
     fast = model.Model(mesh, pool, odd=True)
     forces = np.random.default_rng(0).normal(size=(*mesh.flat.shape, 3))
-    expected = SuperLU(mesh, fast._matrices, fast._held).solve(forces, odd)
+    expected = PlainSolver(mesh, fast._held).solve(forces, odd)
     assert fast.solve(forces, odd) == pytest.approx(expected, abs=1e-7 * np.abs(expected).max())
 
 
@@ -76,17 +75,6 @@ def test_a_mode_lost_to_round_off_is_recovered(solved):
             femref.solve(Geometry(ri_t=2000, a_c=0, a_t=0.9), "fine", degree=p) for p in (5, 7)
         )
     assert pytest.approx(fine.Y0, rel=1e-5) == highest.Y0
-
-
-def test_without_the_fast_solver_superlu_is_used_and_named(monkeypatch, solved):
-    expected = solved(crack="plate", a_c=0, a_t=0.4)
-    monkeypatch.setitem(sys.modules, "pymetis", None)
-    for name in ("cholesky", "plan", "dissection"):
-        monkeypatch.delitem(sys.modules, f"femref.linear.{name}")
-    with pytest.warns(RuntimeWarning, match="SuperLU is used"):
-        solution = femref.solve(expected.geometry, "draft")
-    assert solution.provenance["solver"] == "SuperLU"
-    assert solution.deepest == pytest.approx(expected.deepest, rel=1e-8)
 
 
 def test_a_mesh_that_cannot_resolve_K_gives_way_to_a_finer_one(monkeypatch):
