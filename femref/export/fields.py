@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from femref.export.vtu import STRESS_COMPONENTS
 from femref.fem.elasticity import Solid
 from femref.solving.analysis import Analysis
 from femref.solving.problem import POWERS
 from wf.numerics import Array
 
-# ParaView's order of a symmetric tensor: xx, yy, zz, xy, yz, xz.
-_COMPONENTS = ([0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2])
+_COMPONENTS = np.transpose([["XYZ".index(axis) for axis in name] for name in STRESS_COMPONENTS])
 
 
 def nodal_fields(analysis: Analysis) -> dict[str, Array]:

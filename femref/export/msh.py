@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from femref.export.spare import file_nodes
 from femref.mesh.blocks import Indices, lexicographic
 from femref.mesh.gmsh_session import with_gmsh
 from femref.mesh.mesh import Mesh
@@ -18,12 +19,13 @@ def msh_bytes(mesh: Mesh) -> bytes:
 def _write(gmsh: Any, mesh: Mesh) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         body = _add_group(gmsh, mesh.dim, "body")
-        points = np.pad(mesh.points, [(0, 0), (0, 3 - mesh.dim)])
+        nodes, spare = file_nodes(mesh)
+        points = np.pad(mesh.points[nodes], [(0, 0), (0, 3 - mesh.dim)])
         gmsh.model.mesh.addNodes(mesh.dim, body, np.arange(len(points)) + 1, points.ravel())
-        _add_cells(gmsh, mesh.dim, body, mesh.cells, mesh.degree)
+        _add_cells(gmsh, mesh.dim, body, mesh.cells + spare, mesh.degree)
         for name in mesh.named_faces:
             face = _add_group(gmsh, mesh.dim - 1, name)
-            _add_cells(gmsh, mesh.dim - 1, face, mesh.faces(name), mesh.degree)
+            _add_cells(gmsh, mesh.dim - 1, face, mesh.faces(name) + spare, mesh.degree)
         path = Path(folder) / "mesh.msh"
         gmsh.write(str(path))
         return path.read_bytes()

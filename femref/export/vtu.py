@@ -1,5 +1,6 @@
 """VTK's unstructured grid, for ParaView, written by meshio."""
 
+import re
 import tempfile
 from collections.abc import Mapping
 from itertools import product
@@ -8,10 +9,13 @@ from pathlib import Path
 import meshio
 import numpy as np
 
+from femref.export.spare import file_nodes
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
 from wf.numerics import Array
 
+STRESS_COMPONENTS = ("XX", "YY", "ZZ", "XY", "YZ", "XZ")
+"""ParaView's order of a symmetric tensor."""
 # VTK numbers a cell's corners, edges, faces and interior in turn. Each is written here with one
 # letter an axis: 0 or 1 for an end, and * for the nodes between, the first axis running fastest.
 _QUADRILATERAL = "00 10 11 01 *0 1* *1 0* **"
@@ -31,15 +35,22 @@ def vtu_bytes(mesh: Mesh, fields: Mapping[str, Array] | None = None) -> bytes:
         # In files of the version that meshio writes, these two edges are the other way round.
         kind, parts = "VTK_LAGRANGE_HEXAHEDRON", _HEXAHEDRON.format("01* 11*")
     faces = {name: mesh.on(name).astype(np.int8) for name in mesh.named_faces}
+    nodes, spare = file_nodes(mesh)
     grid = meshio.Mesh(
-        np.pad(mesh.points, [(0, 0), (0, 3 - mesh.dim)]),
-        [(kind, mesh.cells[:, node_order(parts, mesh.degree)])],
-        point_data={**faces, **(fields or {})},
+        np.pad(mesh.points[nodes], [(0, 0), (0, 3 - mesh.dim)]),
+        [(kind, spare + mesh.cells[:, node_order(parts, mesh.degree)])],
+        point_data={name: values[nodes] for name, values in {**faces, **(fields or {})}.items()},
     )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "mesh.vtu"
         meshio.vtu.write(path, grid)
-        return path.read_bytes()
+        return _name_components(path.read_bytes())
+
+
+def _name_components(text: bytes) -> bytes:
+    """meshio does not write the names of a tensor's components."""
+    names = "".join(f' ComponentName{k}="{name}"' for k, name in enumerate(STRESS_COMPONENTS))
+    return re.sub(rb' Name="stress_\d+"', rb"\g<0>" + names.encode(), text)
 
 
 def node_order(parts: str, degree: int) -> Indices:

@@ -41,7 +41,7 @@ class Problem:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh, self.line = mesh, FrontLine(mesh)
-        self.face = Face.of(mesh, mesh.degree + 8)  # Enough for steep pressures on long cells.
+        self.face = crack_face(mesh)
         self._model: Model | None = None
 
     @property
@@ -141,6 +141,11 @@ class Problem:
                 "problem's basis; keep the held ones in, as skfem.solve does"
             )
         return values.reshape(*self.mesh.points.shape, -1)
+
+
+def crack_face(mesh: Mesh) -> Face:
+    """The face with a rule that suffices for steep pressures on its long cells."""
+    return Face.of(mesh, mesh.degree + 8)
 
 
 def evaluate(name: str, load: Pressure, x: Array, z: Array) -> Array:

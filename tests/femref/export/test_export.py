@@ -6,6 +6,7 @@ import gmsh
 import meshio
 import numpy as np
 import pytest
+import skfem
 
 import femref
 from femref import Geometry
@@ -46,6 +47,16 @@ def test_a_quadratic_vtu_is_the_msh_as_meshio_reorders_it(tmp_path):
     assert points[0] == pytest.approx(points[1])
 
 
+@pytest.mark.parametrize("name", ["crack.msh", "crack.vtu"])
+@pytest.mark.parametrize("a_c", [0, 0.5, 1])
+def test_scikit_fem_opens_a_quadratic_mesh(tmp_path, name, a_c):
+    geometry = Geometry(ri_t=4, a_c=a_c, a_t=0.4, length=10 if a_c else None)
+    femref.write_mesh(geometry, tmp_path / name, "draft", degree=2, refine=0.6)
+    mesh = skfem.Mesh.load(tmp_path / name)
+    volume = skfem.Basis(mesh, mesh.elem(), intorder=4).dx.sum()
+    assert volume == pytest.approx(np.pi * 4.5 * (5 if a_c else 1), rel=2e-3)
+
+
 def test_the_fields_balance_the_pressure_on_the_face(femref_command, tmp_path):
     assert femref_command(f"mesh {OPTIONS} --fields -o", tmp_path / "fields.vtu").exit_code == 0
     grid = meshio.vtu.read(tmp_path / "fields.vtu")
@@ -53,6 +64,7 @@ def test_the_fields_balance_the_pressure_on_the_face(femref_command, tmp_path):
     middle = (grid.point_data["crack"] == 1) & (np.hypot(x / 0.4, z / 0.8) < 0.6)
     assert np.median(grid.point_data["stress_0"][middle, 1]) == pytest.approx(-1, abs=0.03)
     assert grid.point_data["displacement_0"][middle, 1].min() > 0
+    assert (tmp_path / "fields.vtu").read_text().count('ComponentName1="YY"') == 5
 
 
 @pytest.mark.parametrize("options", [OPTIONS, "--ri-t 2 --a-c 0 --a-t 0.5"])
