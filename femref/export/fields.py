@@ -8,7 +8,7 @@ from femref.solving.analysis import Analysis
 from femref.solving.problem import POWERS
 from wf.numerics import Array
 
-_COMPONENTS = np.transpose([["XYZ".index(axis) for axis in name] for name in STRESS_COMPONENTS])
+_COMPONENTS = tuple(["XYZ".index(name[k]) for name in STRESS_COMPONENTS] for k in range(2))
 
 
 def nodal_fields(analysis: Analysis) -> dict[str, Array]:

@@ -34,12 +34,12 @@ def vtu_bytes(mesh: Mesh, fields: Mapping[str, Array] | None = None) -> bytes:
     else:
         # In files of the version that meshio writes, these two edges are the other way round.
         kind, parts = "VTK_LAGRANGE_HEXAHEDRON", _HEXAHEDRON.format("01* 11*")
-    faces = {name: mesh.on(name).astype(np.int8) for name in mesh.named_faces}
+    data: dict[str, Array] = {name: mesh.on(name).astype(np.int8) for name in mesh.named_faces}
     nodes, spare = file_nodes(mesh)
     grid = meshio.Mesh(
         np.pad(mesh.points[nodes], [(0, 0), (0, 3 - mesh.dim)]),
         [(kind, spare + mesh.cells[:, node_order(parts, mesh.degree)])],
-        point_data={name: values[nodes] for name, values in {**faces, **(fields or {})}.items()},
+        point_data={name: values[nodes] for name, values in {**data, **(fields or {})}.items()},
     )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "mesh.vtu"

@@ -13,7 +13,7 @@ import femref
 from femref.fracture.face import Face
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
-from femref.solving import problem
+from femref.solving import analysis, problem
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 from wf.solution.solution import Solution
