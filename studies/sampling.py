@@ -5,10 +5,11 @@ import random
 from collections.abc import Iterator
 from typing import Any
 
-from wf.cracks.geometry import CRACKS, CYLINDER_CRACKS, SIDES, Geometry
+from wf.cracks.geometry import CYLINDER_CRACKS, SIDES, Geometry
 from wf.cracks.limits import LIMITS, check_range
 from wf.errors import InputError
 
+CRACKS = (*CYLINDER_CRACKS, "plate", "corner", "embedded", "pair")
 EDGE_SHARE = 0.12
 """How often a ratio is put on each end of its range, so that the corners are reached."""
 

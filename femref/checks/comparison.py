@@ -5,7 +5,7 @@ import random
 import tempfile
 import warnings
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +40,7 @@ class Difference:
 
     def to_dict(self) -> dict[str, Any]:
         row = self.published
-        return asdict(row.geometry) | {
+        return row.geometry.to_dict() | {
             "point": row.point,
             "load": row.load,
             "published": row.G,

@@ -1,7 +1,6 @@
 """Options that several subcommands share."""
 
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any
 
 import click
@@ -9,7 +8,7 @@ import click
 from femref.mesh.settings import QUALITIES
 from wf.cli.terminal import Name, Number, Numbers
 from wf.cracks import typed
-from wf.cracks.geometry import CRACKS, SIDES, Geometry
+from wf.cracks.geometry import CRACKS, FIRST_KEYS, SIDES, Geometry
 
 Command = Callable[..., None]
 
@@ -61,4 +60,4 @@ def case_options(command: Command) -> Command:
 
 def take_geometry(options: dict[str, Any]) -> Geometry:
     """Remove the geometry's options from a command's, and build it."""
-    return Geometry(**{field.name: options.pop(field.name) for field in fields(Geometry)})
+    return Geometry(**{key: options.pop(key) for key in FIRST_KEYS})

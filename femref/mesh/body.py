@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wf.cracks.bodies import X, Y, Z, outwards
-from wf.cracks.geometry import Geometry
+from wf.cracks.geometry import FIRST_KEYS, Geometry
+from wf.errors import InputError
 from wf.numerics import Array
 
 SAINT_VENANT = 6
@@ -38,6 +39,8 @@ class Body:
         """The quarter of `geometry`. `reach` scales the stand-in for an endless extent."""
         endless = reach * _endless(geometry)
         extents = {Y: endless, Z: endless}
+        if geometry.body.length_axis is None or geometry.to_dict().keys() - FIRST_KEYS:
+            raise InputError(f"the mesher cannot mesh {geometry}; give a surface crack")
         extents[geometry.body.length_axis] = min(endless, (geometry.length or math.inf) / 2)
         extents |= dict.fromkeys(geometry.body.bent, math.pi * geometry.r0_t)
         return cls(geometry, extents[Y], extents[Z])

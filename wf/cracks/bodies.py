@@ -25,7 +25,7 @@ class BodyType:
     held: Mapping[str, int]
     """The planes of symmetry besides the ligament, each with the displacement that it holds."""
     bent: tuple[int, ...] = ()
-    """The flat axes that are bent to the cracked surface's radius."""
+    """The flat axes that are bent. In a sphere y is the latitude and z the longitude."""
     directions: tuple[str, ...] = ()
     """What a curved body's own stresses along x, y and z are called."""
 
@@ -35,9 +35,17 @@ class BodyType:
         return bool(self.bent)
 
     @property
-    def length_axis(self) -> int:
-        """The flat axis along which its `length` is measured."""
-        return Z if Y in self.bent else Y
+    def is_cylinder(self) -> bool:
+        return len(self.bent) == 1
+
+    @property
+    def length_axis(self) -> int | None:
+        """The flat axis along which its `length` is measured. A sphere has none."""
+        return next((axis for axis in (Y, Z) if axis not in self.bent), None)
+
+    @property
+    def noun(self) -> str:
+        return ("plate", "cylinder", "sphere")[len(self.bent)]
 
     @property
     def crack_runs_round(self) -> bool:
@@ -64,6 +72,11 @@ class BodyType:
         """Whether it is a plate 2t thick, whose load is symmetric about the middle."""
         return X in self.held.values()
 
+    @property
+    def takes_any_shape(self) -> bool:
+        """Whether it is a plain wall. The other bodies are made for a quarter of an ellipse."""
+        return self.is_symmetric_in_z and not self.is_doubled
+
 
 BODIES = {
     body.name: body
@@ -74,6 +87,7 @@ BODIES = {
         BodyType("corner", {}),
         BodyType("embedded", {"z_start": Z, "x_start": X}),
         BodyType("pair", {"z_start": Z, "x_end": X}),
+        BodyType("sphere", {"z_start": Z, "z_end": Z}, (Y, Z), ("radial", "hoop", "hoop")),
     )
 }
 

@@ -1,7 +1,6 @@
 """Tables for any Ri/t, from the atlas: `wf table`."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 
 import numpy as np
 
@@ -68,7 +67,7 @@ def _study_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:
         values |= dict(zip(names, G, strict=True))
         errors |= {f"{name}_error": e for name, e in zip(names, error, strict=True)}
         coefficients |= {f"M{k}{letter}": m for k, m in enumerate(M, 1)}
-    ratios = asdict(geometry)
+    ratios = geometry.to_dict()
     first = {name: ratios[name] for name in ("crack", "side", "ri_t", "a_c", "a_t")}
     first |= {name: values[name] for name in ("Y0", "Y1", "F0", "F1")}
     yield first | values | errors | coefficients | {"nu": geometry.nu, "format": FORMAT}

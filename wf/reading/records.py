@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, InputError
@@ -32,7 +33,9 @@ class Record:
     def geometry(self) -> Geometry:
         """The crack of the columns crack, side and those of `RATIOS`."""
         self.require("crack", "a_c", "a_t")
-        ratios = {name: self.numbers[name] for name in RATIOS if name in self.numbers}
+        ratios: dict[str, Any] = {
+            name: self.numbers[name] for name in RATIOS if name in self.numbers
+        }
         side = self.texts.get("side", "").lower() or None
         geometry = Geometry(crack=self.texts["crack"].lower(), side=side, **ratios)
         if geometry.side != side:

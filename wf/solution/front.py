@@ -7,19 +7,15 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from wf.cracks.geometry import Geometry
-from wf.cracks.shapes import ellipse_factor
+from wf.cracks.shapes import AREA, FIT_AND_RATIO, ellipse_factor
 from wf.errors import InputError
 from wf.numerics import Array, gauss
 from wf.weights.moments import RATIO_ANGLE
 
 POINTS = {"deepest": 90.0, "surface": 0.0}
 """The angles of A and B."""
-SURFACE_FIT_DEGREE = 6
-SURFACE_NOTE = (
-    "Where the front meets a free surface the pointwise K has no limit. There G0 is the end value "
-    "of a least-squares polynomial of degree 6 along the front, and any other G is G0 times that "
-    "load's K over the uniform load's, 0.25 degrees from the surface."
-)
+SURFACE_FIT_DEGREE = FIT_AND_RATIO.degree
+SURFACE_NOTE = FIT_AND_RATIO.note
 NEARLY_CLOSED_NOTE = (
     "a uniform pressure all but closes the crack at its surface point, so the ratio that defines K "
     "there for other loads is near 0/0; they get about their pointwise K at 0.25 degrees instead"
@@ -39,25 +35,45 @@ def check_angles(geometry: Geometry, angles: ArrayLike) -> Array:
         raise InputError(f"angles = {angles!r} are not numbers; give degrees, as 22.5,45") from None
     if values.ndim != 1 or not len(values):
         raise InputError(f"angles = {angles!r} must be a list of degrees, such as 22.5,45")
+    shape = geometry.outline
+    low, high = shape.span()
     for angle in values:
-        if not 0 <= angle <= 90:
+        if shape.is_long and angle not in shape.points.values():
+            places = " or ".join(f"{at:g} ({name})" for name, at in shape.points.items())
             raise InputError(
-                f"angle = {angle:g} must be from 0 (the surface point) to 90 degrees (the deepest)"
+                f"angle = {angle:g} is not on a long crack, whose fronts are straight; give "
+                f"{places}, or leave the angles out"
             )
-        if geometry.is_long and angle != 90:
+        if not low <= angle <= high:
+            names = {at: name for name, at in shape.points.items()}
             raise InputError(
-                f"angle = {angle:g} is not on a long crack, whose whole front is its deepest "
-                "point; give 90, or leave the angles out"
+                f"{shape.coordinate} = {angle:g} must be from {low:g} (the {names[low]} point) to "
+                f"{high:g}{' degrees' * (shape.coordinate == 'angle')} (the {names[high]})"
             )
     return values
 
 
+def free_ends(geometry: Geometry) -> list[float]:
+    """The angles at which the front meets a free surface."""
+    ends = zip(geometry.outline.span(), geometry.free_ends, strict=True)
+    return [angle for angle, is_free in ends if is_free]
+
+
+def angle_of(geometry: Geometry, key: str) -> float:
+    """The angle of a named point."""
+    shape = geometry.outline
+    if key not in shape.points:
+        own = [key for key in shape.keys if key in shape.points or key == AREA]
+        raise InputError(f"{geometry} has no {key!r}; choose from {', '.join(own)}")
+    return shape.points[key]
+
+
 @dataclass(frozen=True, eq=False)
 class FrontValues:
-    """Some quantities, a column each, from B to A.
+    """Some quantities, a column each, along the front.
 
     They are sampled at `angles`, and are a polynomial over each run of `order` intervals, times
-    Irwin's f if they are a `factor` G. A long crack has the one angle 90.
+    Irwin's f if they are a `factor` G. A long crack has one angle for each of its fronts.
     """
 
     geometry: Geometry
@@ -68,38 +84,53 @@ class FrontValues:
     factor: bool = True
     uniform: Array | None = None
     """The samples of G under the uniform load, if they are not the first column."""
+    area: Array | None = None
+    """(column): a through crack's opening area, over 2 pi c^2 s / E."""
 
     @property
     def deepest(self) -> Array:
-        return self.at(90)[0]
+        return self.named("deepest")
 
     @property
     def surface(self) -> Array | None:
-        return None if self.geometry.is_long else self.at(0)[0]
+        return self.named("surface") if "surface" in self.geometry.outline.points else None
+
+    def has(self, key: str) -> bool:
+        """Whether `named` knows the key."""
+        return key in self.geometry.outline.points or (key == AREA and self.area is not None)
+
+    def named(self, key: str) -> Array:
+        """(column): the values at a named point, or the `area`."""
+        if key == AREA and self.area is not None:
+            return self.area
+        return self.at(angle_of(self.geometry, key))[0]
 
     def at(self, angles: ArrayLike) -> Array:
-        """(angle, column). At a free surface a G is as `SURFACE_NOTE` says, and a V is NaN."""
+        """(angle, column). At a free surface a G follows the shape's `end_rule`, and a V is NaN."""
         angles = check_angles(self.geometry, angles)
         values = self._weights(angles) @ self.samples
-        for end, is_free in zip((0, 90), self.geometry.free_ends, strict=True):
-            if is_free and end in angles:
+        for end in free_ends(self.geometry):
+            if end in angles:
                 values[angles == end] = self.end_weights(end) @ self.samples
         return values
 
     def columns(self, which: ArrayLike | slice) -> "FrontValues":
         samples = self.samples[:, which]  # type: ignore[index]
-        return replace(self, samples=samples, uniform=self._uniform)
+        area = None if self.area is None else self.area[which]  # type: ignore[index]
+        return replace(self, samples=samples, uniform=self._uniform, area=area)
 
     def end_weights(self, end: float) -> Array:
         """The weight of each sample in G at the free end whose angle is `end`.
 
-        That is F0 / G0 times the pointwise value beside the end. Where the pointwise G0 nears 0,
-        it and F0 pass through 0 at slightly different geometries, and their ratio has a pole. The
-        ratio is then blended into 1, and a little of the value where the crack is most open makes
-        up the uniform load's F0, so that G stays linear in the load.
+        By ratio, that is F0 / G0 times the pointwise value beside the end. Where the pointwise G0
+        nears 0, it and F0 pass through 0 at slightly different geometries, and their ratio has a
+        pole. The ratio is then blended into 1, and a little of the value where the crack is most
+        open makes up the uniform load's F0, so that G stays linear in the load.
         """
         if not self.factor:
             return np.full(len(self.angles), np.nan)
+        if not self.geometry.outline.end_rule.by_ratio:
+            return self.fit_weights(end)
         beside, inner = self._weights(np.array([abs(end - RATIO_ANGLE), self._inner_angle]))
         F0, G0 = self.fit_weights(end) @ self._uniform, beside @ self._uniform
         square = max(G0**2, float(least_opening(self.geometry.a_c, end)) ** 2)
@@ -108,11 +139,12 @@ class FrontValues:
 
     def fit_weights(self, end: float) -> Array:
         """The weight of each sample in the surface fit's value at the angle `end`."""
+        degree, half = self.geometry.outline.end_rule.degree, self.geometry.outline.span()[1] / 2
         borders = self.angles[:: self.order, None]
-        angles, widths = gauss(self.order + SURFACE_FIT_DEGREE, borders[:-1], borders[1:])
-        angles, shares = angles.ravel(), widths.ravel() / 90
-        at_end = legendre.legvander(end / 45 - 1, SURFACE_FIT_DEGREE)[0]
-        kernel = legendre.legval(angles / 45 - 1, at_end * (2 * np.arange(len(at_end)) + 1))
+        angles, widths = gauss(self.order + degree, borders[:-1], borders[1:])
+        angles, shares = angles.ravel(), widths.ravel() / (2 * half)
+        at_end = legendre.legvander(end / half - 1, degree)[0]
+        kernel = legendre.legval(angles / half - 1, at_end * (2 * np.arange(len(at_end)) + 1))
         return (self._scale(end) * shares * kernel / self._scale(angles)) @ self._weights(angles)
 
     @property
@@ -125,12 +157,12 @@ class FrontValues:
         return float(self.angles[1 + np.argmax(self._uniform[1:-1])])
 
     def _scale(self, angles: ArrayLike) -> Array:
-        return ellipse_factor(self.geometry.a_c if self.factor else 1, angles)
+        return self.geometry.outline.factor(angles) if self.factor else np.ones(np.shape(angles))
 
     def _weights(self, angles: Array) -> Array:
         """(angle, sample): Lagrange's interpolation in the run that holds each angle."""
         if self.geometry.is_long:
-            return np.ones((len(angles), 1))
+            return (angles[:, None] == self.angles).astype(float)
         borders = self.angles[:: self.order]
         run = np.clip(np.searchsorted(borders, angles) - 1, 0, len(borders) - 2)
         own = run[:, None] * self.order + np.arange(self.order + 1)

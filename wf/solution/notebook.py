@@ -5,7 +5,7 @@ from html import escape
 import numpy as np
 
 from wf.numerics import Array
-from wf.solution.front import SURFACE_NOTE
+from wf.solution import summary
 from wf.solution.record import Estimate, Record
 
 
@@ -17,16 +17,17 @@ def as_html(solution: Record, angles: Array) -> str:
     for name, estimate in solution.t_stress.items():
         tables.append(_table([f"{name}, n = {n}" for n in range(5)], estimate, angles))
     notes = [f"Warning: {warning}" for warning in solution.warnings]
-    notes += [SURFACE_NOTE] * any(geometry.free_ends)
+    notes += summary.notes(geometry, angles)
     below = "".join(f"<p>{escape(note)}</p>" for note in notes)
     return f"<div><b>{escape(title)}</b>{''.join(tables)}{below}</div>"
 
 
 def _table(names: list[str], estimate: Estimate, angles: Array) -> str:
-    bars = np.ceil(estimate.error_at(angles) * 1e5) / 1e5  # Never shown smaller than they are.
-    lines = ["".join(f"<th>{escape(name)}</th>" for name in ["angle", *names])]
-    for angle, values, errors in zip(angles, estimate.at(angles), bars, strict=True):
+    heads = [estimate.values.geometry.outline.coordinate, *names]
+    lines = ["".join(f"<th>{escape(name)}</th>" for name in heads)]
+    for label, values, errors in summary.rows(estimate.values, angles, estimate):
+        assert errors is not None
         pairs = zip(values, errors, strict=True)
-        cells = ["" if np.isnan(value) else f"{value:.5f} ±{bar:.5f}" for value, bar in pairs]
-        lines.append(f"<th>{angle:g}</th>" + "".join(f"<td>{cell}</td>" for cell in cells))
+        cells = ["" if np.isnan(v) else f"{v:.5f} ±{summary.bar(error)}" for v, error in pairs]
+        lines.append(f"<th>{label}</th>" + "".join(f"<td>{cell}</td>" for cell in cells))
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"

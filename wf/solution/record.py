@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import AREA
 from wf.errors import InputError
 from wf.numerics import Array
-from wf.solution.front import FrontValues, check_angles
+from wf.solution.front import FrontValues, angle_of, check_angles
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,16 @@ class Estimate:
     values: FrontValues
     errors: Array
     """(angle, column), at the values' own angles. At a free end it is the surface value's."""
+    area_errors: Array | None = None
+
+    def named(self, key: str) -> Array:
+        """(column): the values at a named point, or the `area`."""
+        return self.values.named(key)
+
+    def named_error(self, key: str) -> Array:
+        if key == AREA and self.area_errors is not None:
+            return self.area_errors
+        return self.error_at(angle_of(self.values.geometry, key))[0]
 
     def at(self, angles: ArrayLike) -> Array:
         return self.values.at(angles)
@@ -31,7 +42,8 @@ class Estimate:
         inner = slice(int(at_b), len(self.errors) - at_a)
         columns = self.errors[inner].T
         errors = np.array([np.interp(angles, self.values.angles[inner], e) for e in columns]).T
-        errors[angles == 0], errors[angles == 90] = self.errors[0], self.errors[-1]
+        low, high = self.values.geometry.outline.span()
+        errors[angles == low], errors[angles == high] = self.errors[0], self.errors[-1]
         return errors
 
 
@@ -63,6 +75,14 @@ class Record:
         """The estimated absolute error of each value of `G(angles)`."""
         return self.energy.error_at(angles)
 
+    def named(self, key: str) -> Array:
+        """G0 to G4 at a named point, such as `near` or `outside`, or a through crack's `area`."""
+        return self.energy.named(key)
+
+    def named_error(self, key: str) -> Array:
+        """The estimated absolute error of each value of `named(key)`."""
+        return self.energy.named_error(key)
+
     def V11(self, angles: ArrayLike) -> Array:
         """The in-plane T-stress for n = 0 to 4, a row an angle; NaN at a free surface."""
         return self._t_stress("V11").at(angles)
@@ -73,12 +93,12 @@ class Record:
 
     @property
     def deepest(self) -> Array:
-        """G0 to G4 at A."""
+        """G0 to G4 at A. A through crack has no such point."""
         return self.energy.values.deepest
 
     @property
     def surface(self) -> Array | None:
-        """G0 to G4 at B; None for a long crack."""
+        """G0 to G4 at B; None for a crack without that point."""
         return self.energy.values.surface
 
     @property

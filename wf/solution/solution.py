@@ -24,6 +24,9 @@ class Solution(Record):
     Angles are in degrees: 0 is the surface point B and 90 the deepest point A. Where the front
     meets a free surface, G0 is the end value of a least-squares fit along the front, and any other
     G is G0 times the pointwise ratio of the two at 0.25 degrees.
+
+    A buried crack has the pressures s ((x - d)/a)^n, and angles from -90 degrees. A through crack
+    has the pressures s (x/t)^n, G = K / (s sqrt(pi c)), and x/t in place of an angle.
     """
 
     def to_dict(self, angles: ArrayLike | None = None) -> dict[str, Any]:
@@ -50,8 +53,11 @@ class Solution(Record):
         return notebook.as_html(self, self._angles(None))
 
     def _angles(self, angles: ArrayLike | None) -> Array:
-        if angles is None:
-            angles = [90] if self.geometry.is_long else DEFAULT_ANGLES
+        shape = self.geometry.outline
+        if angles is None and shape.is_long:
+            angles = sorted(shape.points.values())
+        elif angles is None:
+            angles = np.linspace(*shape.span(), len(DEFAULT_ANGLES))
         return check_angles(self.geometry, angles)
 
 

@@ -2,13 +2,12 @@
 
 import hashlib
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wf.cracks.geometry import Geometry
+from wf.cracks.geometry import FIRST_KEYS, Geometry
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.output import check_folder, write_atomically
@@ -16,7 +15,8 @@ from wf.solution.front import FrontValues
 from wf.solution.record import Estimate, Record
 
 KIND = "femref case"
-FORMAT = 1
+FORMAT = 2
+"""Format 2 adds the shapes and the front of points. A case without them is written as format 1."""
 
 _HEAD = 200
 
@@ -24,7 +24,7 @@ _HEAD = 200
 def dumps(solution: Record) -> str:
     front = solution.energy.values
     content = {
-        "geometry": asdict(solution.geometry),
+        "geometry": solution.geometry.to_dict(),
         "dofs": solution.dofs,
         "provenance": dict(solution.provenance),
         "warnings": list(solution.warnings),
@@ -36,7 +36,10 @@ def dumps(solution: Record) -> str:
         "t_stress": {name: _estimate(value) for name, value in solution.t_stress.items()},
         "moments": None if solution.moments is None else _rounded(solution.moments.samples, 9),
     }
-    record = {"kind": KIND, "format": FORMAT, "sha256": _checksum(content), "case": content}
+    if solution.moments is not None and solution.moments.area is not None:
+        content["area_moments"] = _rounded(solution.moments.area, 9)
+    version = 1 if tuple(solution.geometry.to_dict()) == FIRST_KEYS else FORMAT
+    record = {"kind": KIND, "format": version, "sha256": _checksum(content), "case": content}
     return json.dumps(record, separators=(",", ":"), allow_nan=False) + "\n"
 
 
@@ -48,7 +51,7 @@ def loads(text: str | bytes, name: str = "the case") -> Record:
         raise InputError(f"{name} is not a whole saved case; {remedy}") from None
     if not isinstance(record, dict) or record.get("kind") != KIND:
         raise InputError(f"{name} is not a saved case; {remedy}")
-    if record.get("format") != FORMAT:
+    if record.get("format") not in range(1, FORMAT + 1):
         raise InputError(
             f"{name} has format {record.get('format')!r}, and this release reads up to {FORMAT}; "
             "upgrade femref"
@@ -95,7 +98,16 @@ def _rounded(values: Array, decimals: int) -> Any:
 
 
 def _estimate(estimate: Estimate) -> dict[str, Any]:
-    return {"values": _rounded(estimate.values.samples, 10), "errors": _rounded(estimate.errors, 9)}
+    stored = {"values": _rounded(estimate.values.samples, 10)}
+    stored["errors"] = _rounded(estimate.errors, 9)
+    if estimate.values.area is not None and estimate.area_errors is not None:
+        stored["area"] = _rounded(estimate.values.area, 10)
+        stored["area_errors"] = _rounded(estimate.area_errors, 9)
+    return stored
+
+
+def _array(stored: list[Any] | None) -> Array | None:
+    return None if stored is None else np.array(stored, dtype=float)
 
 
 def _solution(case: dict[str, Any]) -> Record:
@@ -106,10 +118,12 @@ def _solution(case: dict[str, Any]) -> Record:
         return FrontValues(geometry, angles, case["order"], np.array(samples, dtype=float), **kind)
 
     def estimate(stored: dict[str, Any], **kind: Any) -> Estimate:
-        return Estimate(values(stored["values"], **kind), np.array(stored["errors"], dtype=float))
+        front = values(stored["values"], area=_array(stored.get("area")), **kind)
+        errors = np.array(stored["errors"], dtype=float)
+        return Estimate(front, errors, _array(stored.get("area_errors")))
 
     energy = estimate(case["energy"])
-    uniform = energy.values.samples[:, 0]
+    uniform, areas = energy.values.samples[:, 0], _array(case.get("area_moments"))
     return Record(
         geometry=geometry,
         energy=energy,
@@ -117,7 +131,7 @@ def _solution(case: dict[str, Any]) -> Record:
         dofs=case["dofs"],
         loads={name: estimate(load, uniform=uniform) for name, load in case["loads"].items()},
         t_stress={name: estimate(value, factor=False) for name, value in case["t_stress"].items()},
-        moments=None if case["moments"] is None else values(case["moments"]),
+        moments=None if case["moments"] is None else values(case["moments"], area=areas),
         provenance=case["provenance"],
         warnings=tuple(case["warnings"]),
     )

@@ -1,36 +1,40 @@
 """A solution as a JSON object and as text."""
 
 import textwrap
-from collections.abc import Iterator
-from dataclasses import asdict
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
+from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import AREA
+from wf.cracks.traced import Traced
 from wf.numerics import Array
-from wf.solution.front import SURFACE_NOTE
+from wf.solution.front import FrontValues, free_ends
 from wf.solution.record import Estimate, Record
 
 FORMAT = 1
+AREA_NOTE = "The area is the opened volume over t, divided by 2 pi c^2 s / E."
 
 
 def as_dict(solution: Record, angles: Array) -> dict[str, Any]:
     geometry, displacement = solution.geometry, solution.displacement
+    shape, has_depth = geometry.outline, displacement.has("deepest")
     summary = {
         "format": FORMAT,
-        **asdict(geometry),
-        **{name: getattr(solution, name) for name in ("Y0", "Y1", "F0", "F1")},
+        **geometry.to_dict(),
+        **{key: getattr(solution, key) if has_depth else None for key in ("Y0", "Y1", "F0", "F1")},
         "angles": angles.tolist(),
         **_along(solution.energy, angles, slice(None)),
         "displacement": {
-            "deepest": _plain(displacement.deepest),
-            "surface": _plain(displacement.surface),
+            **_by_key(displacement, displacement.named, slice(None)),
             "G": _plain(displacement.at(angles)),
         },
         "bending": None,
         **{name: _along(load, angles, 0) for name, load in solution.loads.items()},
         "dofs": solution.dofs,
-        "surface_definition": SURFACE_NOTE if any(geometry.free_ends) else None,
+        "surface_definition": shape.end_rule.note if any(geometry.free_ends) else None,
+        **({"front_distance": shape.distance} if isinstance(shape, Traced) else {}),
         "warnings": list(solution.warnings),
         "provenance": dict(solution.provenance),
     }
@@ -44,21 +48,59 @@ def as_text(solution: Record, angles: Array) -> str:
     geometry = solution.geometry
     title = f"{geometry}; {solution.provenance.get('quality')}, {solution.dofs:,} unknowns"
     tables = [title, *("\n".join(lines) for lines in _tables(solution, angles))]
-    if any(free and end in angles for end, free in zip((0, 90), geometry.free_ends, strict=True)):
-        tables.append(textwrap.fill(f"* {SURFACE_NOTE}", 96, subsequent_indent="  "))
+    tables += [textwrap.fill(note, 96, subsequent_indent="  ") for note in notes(geometry, angles)]
     return "\n\n".join(tables)
 
 
-def _along(estimate: Estimate, angles: Array, columns: slice | int) -> dict[str, Any]:
-    def at_ends(values: Any) -> dict[str, Any]:
-        surface = None if estimate.values.geometry.is_long else values(0)[0, columns]
-        return {"deepest": _plain(values(90)[0, columns]), "surface": _plain(surface)}
+def notes(geometry: Geometry, angles: Array) -> list[str]:
+    """What the reader of a table at these angles must know."""
+    shape, found = geometry.outline, []
+    if any(end in angles for end in free_ends(geometry)):
+        found.append(f"* {shape.end_rule.note}")
+    if geometry.shape != Geometry.shape:
+        found.append(f"Gn = {shape.normalisation}, for the pressure s ({shape.load_variable})^n.")
+    if AREA in shape.keys:
+        found.append(AREA_NOTE)
+    if isinstance(shape, Traced):
+        found.append(
+            f"The smooth front lies within {shape.distance:.2g} t of the points, which is "
+            f"{shape.distance / shape.a:.2%} of its depth."
+        )
+    return found
 
+
+def rows(
+    values: FrontValues, angles: Array, estimate: Estimate | None = None
+) -> Iterator[tuple[str, Array, Array | None]]:
+    """The label, the values and the errors of each row of a table."""
+    shape, ends = values.geometry.outline, free_ends(values.geometry)
+    names = {at: f" {shape.labels[key]}" for key, at in shape.points.items()}
+    errors = [None] * len(angles) if estimate is None else estimate.error_at(angles)
+    for angle, row, bars in zip(angles, values.at(angles), errors, strict=True):
+        yield f"{angle:g}{names.get(angle, '')}{'*' * (angle in ends)}", row, bars
+    if values.area is not None:
+        yield AREA, values.area, None if estimate is None else estimate.area_errors
+
+
+def bar(error: float) -> str:
+    """Rounded up, so that a bar is never shown smaller than it is."""
+    return f"{np.ceil(error * 1e5) / 1e5:.5f}"
+
+
+def _along(estimate: Estimate, angles: Array, columns: slice | int) -> dict[str, Any]:
+    errors = _by_key(estimate.values, estimate.named_error, columns)
     return {
-        **at_ends(estimate.at),
+        **_by_key(estimate.values, estimate.named, columns),
         "G": _plain(estimate.at(angles)[:, columns]),
-        "error": {**at_ends(estimate.error_at), "G": _plain(estimate.error_at(angles)[:, columns])},
+        "error": {**errors, "G": _plain(estimate.error_at(angles)[:, columns])},
     }
+
+
+def _by_key(
+    values: FrontValues, named: Callable[[str], Array], columns: slice | int
+) -> dict[str, Any]:
+    keys = values.geometry.outline.keys
+    return {key: _plain(named(key)[columns]) if values.has(key) else None for key in keys}
 
 
 def _plain(values: Array | None) -> Any:
@@ -67,36 +109,25 @@ def _plain(values: Array | None) -> Any:
 
 
 def _tables(solution: Record, angles: Array) -> Iterator[list[str]]:
-    def table(title: str, names: list[str], values: Array, errors: Array | None) -> list[str]:
-        cells = [[f"{value:9.5f}" for value in row] for row in values]
-        if errors is not None:
-            for row, bars in zip(cells, errors, strict=True):
-                row[:] = [f"{cell} +-{_bar(bar)}" for cell, bar in zip(row, bars, strict=True)]
-        width = len(cells[0][0])
-        lines = [title, "angle    " + " ".join(f"{name:>9}".ljust(width) for name in names)]
-        for angle, row, numbers in zip(angles, cells, values, strict=True):
-            text = "   none at a free surface" if np.isnan(numbers).any() else " ".join(row)
-            lines.append(f"{_label(solution, angle):9}{text}")
-        return [line.rstrip() for line in lines]
+    def table(
+        title: str, names: list[str], values: FrontValues, estimate: Estimate | None = None
+    ) -> list[str]:
+        body = []
+        for label, row, bars in rows(values, angles, estimate):
+            cells = [f"{value:9.5f}" for value in row]
+            if bars is not None:
+                cells = [f"{cell} +-{bar(error)}" for cell, error in zip(cells, bars, strict=True)]
+            text = "   none at a free surface" if np.isnan(row).any() else " ".join(cells)
+            body.append((label, text))
+        head = " ".join(f"{name:>9}".ljust(9 if estimate is None else 19) for name in names)
+        body.insert(0, (solution.geometry.outline.coordinate, head))
+        width = max(9, *(len(label) for label, _ in body))
+        return [title, *(f"{label:{width}}{text}".rstrip() for label, text in body)]
 
-    def with_errors(title: str, names: list[str], estimate: Estimate) -> list[str]:
-        return table(title, names, estimate.at(angles), estimate.error_at(angles))
-
-    G = [f"G{n}" for n in range(5)]
-    yield with_errors("Energy method, with the estimated error", G, solution.energy)
-    yield table("Displacement method", G, solution.displacement.at(angles), None)
+    G, energy = [f"G{n}" for n in range(5)], solution.energy
+    yield table("Energy method, with the estimated error", G, energy.values, energy)
+    yield table("Displacement method", G, solution.displacement)
     for name, load in solution.loads.items():
-        yield with_errors(f"Load: {name}", ["G"], load)
+        yield table(f"Load: {name}", ["G"], load.values, load)
     for name, estimate in solution.t_stress.items():
-        yield with_errors(f"T-stress {name}", [f"n = {n}" for n in range(5)], estimate)
-
-
-def _bar(error: float) -> str:
-    """Rounded up, so that a bar is never shown smaller than it is."""
-    return f"{np.ceil(error * 1e5) / 1e5:.5f}"
-
-
-def _label(solution: Record, angle: float) -> str:
-    at_b, at_a = solution.geometry.free_ends
-    names = {0.0: " B" + "*" * at_b, 90.0: " A" + "*" * at_a}
-    return f"{angle:g}{names.get(angle, '')}"
+        yield table(f"T-stress {name}", [f"n = {n}" for n in range(5)], estimate.values, estimate)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wf.cracks.geometry import CRACKS, CYLINDER_CRACKS, SIDES
+from wf.cracks.bodies import BODIES
+from wf.cracks.geometry import SIDES
 from wf.errors import InputError, finite
 from wf.sources.base import Source
 from wf.sources.ranges import Range, Ratios
@@ -46,8 +47,8 @@ def given(Y0: float, Y1: float, F0: float | None = None, F1: float | None = None
 
     bodies = [
         Body(crack, side, is_long)
-        for crack in CRACKS
-        for side in (SIDES if crack in CYLINDER_CRACKS else [None])
+        for crack, body in BODIES.items()
+        for side in (SIDES if body.is_curved else [None])
         for is_long in (False, True)
     ]
     return Source("the given values", tuple(Formula(b, Range(), constant) for b in bodies))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wf.cracks.geometry import shape_factor
+from wf.cracks.shapes import shape_factor
 from wf.numerics import Array
 from wf.sources.ranges import Nodes, Ratios, coordinate
 

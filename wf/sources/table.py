@@ -84,6 +84,8 @@ class Table(Source):
         bodies: dict[Body, dict[tuple[str, ...], Row]] = defaultdict(dict)
         for row in rows:
             geometry = row.geometry
+            if geometry.shape != Geometry.shape:
+                raise InputError(f"{name} holds {geometry}; a table takes surface cracks only")
             body = replace(Body.of(geometry), nu=geometry.nu, length=geometry.length)
             key = tuple(f"{ratio:.8g}" for ratio in ratios_of(geometry).values())
             if bodies[body].setdefault(key, row).values != row.values:

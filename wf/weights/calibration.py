@@ -4,7 +4,8 @@ import numpy as np
 from numpy import pi, sqrt
 from numpy.typing import ArrayLike
 
-from wf.cracks.geometry import Point, shape_factor
+from wf.cracks.geometry import Point
+from wf.cracks.shapes import shape_factor
 from wf.errors import InputError
 from wf.loads.integration import power_integrals
 from wf.numerics import Array

@@ -18,11 +18,14 @@ FIELD_TERMS = LINE_TERMS + [
 ]
 """The (i, j) of each pressure P_i(2 x/a - 1) P_j(z/c), with P Legendre's polynomials.
 
-This order is part of the stored format. A long crack has the `LINE_TERMS` alone.
+This order is part of the stored format. A long crack has the `LINE_TERMS` alone. P_i always
+spans the crack's height, so a buried crack has P_i((x - d)/a) and a through crack P_i(2 x/t - 1).
 """
 
 
 def pressures(geometry: Geometry, x: Array, z: Array) -> Array:
-    """All the pressures, on a new last axis, at the points (x/a, z/c)."""
+    """All the pressures, on a new last axis, at the shape's load coordinates."""
+    low, high = geometry.outline.load_range
     i, j = np.transpose(LINE_TERMS if geometry.is_long else FIELD_TERMS)
-    return legvander(2 * x - 1, PROFILE_DEGREE)[..., i] * legvander(z, FIELD_DEGREE)[..., j]
+    across = (2 * x - low - high) / (high - low)
+    return legvander(across, PROFILE_DEGREE)[..., i] * legvander(z, FIELD_DEGREE)[..., j]

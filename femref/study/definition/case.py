@@ -63,7 +63,7 @@ class Case:
             raise InputError(f"solver = {solver!r:.60} is not a function; leave it out")
         settings = choose_settings(options.quality, options.degree, options.refine)
         inputs: dict[str, object] = {
-            "geometry": asdict(geometry),
+            "geometry": geometry.to_dict(),
             "options": asdict(options),
             "mesh": asdict(solving.settings_for(geometry, settings, options.t_stress)),
             "revision": solving.REVISION,

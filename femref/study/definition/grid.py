@@ -3,19 +3,18 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields
 from typing import Any
 
 from femref.study.definition.study import Omission, check_count
 from wf.cracks.bodies import body_type
-from wf.cracks.geometry import Geometry
+from wf.cracks.geometry import FIRST_KEYS, Geometry
 from wf.cracks.limits import check_range
 from wf.errors import InputError
 
 Block = Mapping[str, Sequence[Any]]
 """The values of some of the geometry's keys."""
 
-KEYS = tuple(field.name for field in fields(Geometry))
+KEYS = FIRST_KEYS
 _ORDER = ("crack", "side", "nu", "length", "ri_t", "a_c", "a_t")
 _CYLINDER_KEYS = ("side", "ri_t")
 

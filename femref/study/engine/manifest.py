@@ -46,7 +46,7 @@ class Addition:
         for geometry in geometries:
             if body_of(geometry) == body:
                 with suppress(InputError):  # The grid has the same gap beside it.
-                    line.append(grid.possible(**asdict(geometry) | level))
+                    line.append(grid.possible(**geometry.to_dict() | level))
         return distinct(line)
 
 
@@ -62,14 +62,18 @@ class Manifest:
         return geometries
 
     def write(self, folder: Path) -> None:
+        rows = [geometry.to_dict() for geometry in self.study.geometries]
+        columns = list(dict.fromkeys(key for row in rows for key in row))
         document = {
             "kind": KIND,
             "format": FORMAT,
             "settings": settings_of(self.study),
-            "columns": grid.KEYS,
-            "geometries": [astuple(geometry) for geometry in self.study.geometries],
+            "columns": columns,
+            "geometries": [[row.get(key) for key in columns] for row in rows],
             "skipped": [astuple(omission) for omission in self.study.skipped],
-            "additions": [asdict(addition) for addition in self.additions],
+            "additions": [
+                {"geometry": a.geometry.to_dict(), "axis": a.axis} for a in self.additions
+            ],
         }
         try:
             write_atomically(folder / layout.MANIFEST, json.dumps(document).encode() + b"\n")

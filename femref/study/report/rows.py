@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -111,7 +112,9 @@ def beside_row(ours: Row, source: str, geometry: Geometry) -> Row | None:
 
 
 def geometry_of(row: Row) -> Geometry:
-    ratios = {key: float(row[key]) for key in ("ri_t", "a_c", "a_t", "nu", "length") if row[key]}
+    ratios: dict[str, Any] = {
+        key: float(row[key]) for key in ("ri_t", "a_c", "a_t", "nu", "length") if row[key]
+    }
     return Geometry(crack=row["crack"], side=row["side"] or None, **ratios)
 
 

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from wf.cracks.bodies import body_type
-from wf.cracks.geometry import CYLINDER_CRACKS, SIDES, Geometry, shape_factor
-from wf.cracks.shapes import shape_type
+from wf.cracks.geometry import CYLINDER_CRACKS, SIDES, Geometry
+from wf.cracks.shapes import shape_factor, shape_type
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.solution.front import POINTS, ellipse_factor
