@@ -23,7 +23,7 @@ class _Length(click.ParamType):
 def quality_option(default: str = "standard") -> Callable[[Command], Command]:
     return click.option(
         "--quality", type=Name(list(QUALITIES)), default=default, show_default=True,
-        help="About 1%, 0.25% or 0.1% in G0 and G1.",
+        help="About 1%, 0.25%, 0.15% or 0.1% in G0 and G1.",
     )  # fmt: skip
 
 

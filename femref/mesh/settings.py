@@ -64,13 +64,15 @@ class MeshSettings:
 QUALITIES = {
     "draft": MeshSettings(4, top_sectors=1, growth=5.5, step=0.8, surface=0.9, arc=1.3),
     "standard": MeshSettings(4),
+    # `standard` with smaller cells at a free surface, so that B is about as accurate as A.
+    "balanced": MeshSettings(4, rings=3, surface=0.05),
     "fine": MeshSettings(5, step=0.5, surface=0.12, arc=1.0),
 }
 
 # How much finer than `standard` the cells of a lower degree must be to reach each quality.
 _LOW_DEGREE_REFINEMENT = {
-    2: {"draft": 2.0, "standard": 2.5, "fine": 3.0},
-    3: {"draft": 1.15, "standard": 1.5, "fine": 2.0},
+    2: {"draft": 2.0, "standard": 2.5, "balanced": 2.8, "fine": 3.0},
+    3: {"draft": 1.15, "standard": 1.5, "balanced": 1.8, "fine": 2.0},
     4: {"fine": 1.4},
 }
 

@@ -5,11 +5,11 @@ import numpy as np
 from wf.solution.front import NEARLY_CLOSED_NOTE, least_opening
 from wf.solution.solution import Solution
 
-AGREEMENT = {"draft": 0.03, "standard": 0.01, "fine": 0.01}
+AGREEMENT = {"draft": 0.03, "standard": 0.01, "balanced": 0.01, "fine": 0.01}
 """How far the displacement method may be from the energy method, for G0 and G1 at A."""
 ALONG_FRONT = 0.03
 """The same for G0 anywhere between the ends of the front, as a share of the largest G0."""
-WIDE_BAR = {"draft": 0.03, "standard": 0.0075, "fine": 0.003}
+WIDE_BAR = {"draft": 0.03, "standard": 0.0075, "balanced": 0.005, "fine": 0.003}
 """An error bar of G0 at A beyond this, three times the quality's aim, is warned of."""
 
 
