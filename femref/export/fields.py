@@ -8,7 +8,7 @@ from femref.solving.analysis import Analysis
 from femref.solving.problem import POWERS
 from wf.numerics import Array
 
-_COMPONENTS = tuple(["XYZ".index(name[k]) for name in STRESS_COMPONENTS] for k in range(2))
+_ROWS, _COLUMNS = (["XYZ".index(name[k]) for name in STRESS_COMPONENTS] for k in range(2))
 
 
 def nodal_fields(analysis: Analysis) -> dict[str, Array]:
@@ -21,7 +21,7 @@ def nodal_fields(analysis: Analysis) -> dict[str, Array]:
     to_nodes, counts = np.linalg.inv(solid.cells.values), np.bincount(mesh.cells.ravel())
     for n in POWERS:
         u = analysis.displacements[..., n]
-        stress = solid.stress(solid.gradient(u[mesh.cells, :, None]))[:, :, 0, *_COMPONENTS]
+        stress = solid.stress(solid.gradient(u[mesh.cells, :, None]))[:, :, 0, _ROWS, _COLUMNS]
         total = np.zeros((len(u), 6))
         np.add.at(total, mesh.cells, to_nodes @ stress)
         fields[f"displacement_{n}"] = np.pad(u, [(0, 0), (0, 3 - mesh.dim)])
