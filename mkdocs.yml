@@ -20,6 +20,7 @@ nav:
   - The first result: index.md
   - Jobs:
       - stress-profiles.md
+      - flaw-lists.md
       - new-radius.md
       - extending-a-range.md
       - studies.md

@@ -11,6 +11,9 @@ from .fits.export import save_fit as save_fit
 from .fits.fitting import fit as fit
 from .fits.model import Fit as Fit
 from .inputs.inputs import Inputs as Inputs
+from .inputs.lists.flaw_list import FlawList as FlawList
+from .inputs.lists.flaw_list import read_flaws as read_flaws
+from .inputs.lists.result import ListResult as ListResult
 from .intensity.curves import curve_csv as curve_csv
 from .intensity.curves import curve_depths as curve_depths
 from .intensity.curves import plot_curve as plot_curve

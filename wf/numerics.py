@@ -1,8 +1,9 @@
 """Arrays: their types, the checks on those that users give, and Gauss's rule."""
 
 import warnings
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,15 @@ def doubt(where: ArrayLike, reason: Callable[..., str], *values: ArrayLike) -> N
     """As `refuse`, but warn with AccuracyWarning."""
     if np.any(where):
         warnings.warn(ElementWarning(where, reason, *values), stacklevel=3)
+
+
+@contextmanager
+def for_all() -> Iterator[None]:
+    """Say that a refusal in here does not depend on the arrays, so that a list need not search."""
+    try:
+        yield
+    except InputError as error:
+        raise ElementError(True, partial(str, str(error))) from error.__cause__
 
 
 def as_array(name: str, value: ArrayLike) -> Array:

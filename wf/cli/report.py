@@ -37,9 +37,10 @@ def say_origin(result: Result) -> None:
         say(f"note: {_T_NOTE}")
 
 
-def result_json(result: Result) -> str:
+def result_json(result: Result, warnings: list[str]) -> str:
     """Every field but the flaw, with null for what is unknown."""
-    return json.dumps({name: _known(value) for name, value in result.to_dict().items()})
+    values = {name: _known(value) for name, value in result.to_dict().items()}
+    return json.dumps(values | {"warnings": warnings})
 
 
 def result_text(result: Result) -> str:

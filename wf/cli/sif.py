@@ -5,9 +5,10 @@ from typing import Any
 import click
 import numpy as np
 
+from wf.cli.lists import list_options, output_option, refuse_without_list, run_list
 from wf.cli.options import echoed_load, input_options, say_stress
 from wf.cli.report import result_json, result_text, say_origin
-from wf.cli.terminal import Headed, overwrite_option
+from wf.cli.terminal import Headed, noted_warnings, overwrite_option
 from wf.cracks.quantities import Quantity
 from wf.errors import InputError
 from wf.inputs.inputs import Inputs
@@ -19,21 +20,32 @@ from wf.output import write_all
 
 @click.command("sif", cls=Headed)
 @input_options()
+@list_options
+@output_option
+@overwrite_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def sif_command(as_json: bool, **options: Any) -> None:
+def sif_command(as_json: bool, flaws: str | None, overwrite: bool, **options: Any) -> None:
     """K at the deepest and surface points of a crack.
 
     \b
     wf sif --ri 160 --t 40 --a 20 --c 50 --pressure 10
     wf sif --units us --od 24 --t 3/8 --a 0.1 --crack-length 2 --pressure 1000psi
+    wf sif --flaws list.csv --od 24in --pressure 1000psi -o K.xlsx
     """
-    inputs = Inputs(**options)
-    flaw = inputs.flaw()
-    source, load = inputs.source(flaw), echoed_load(inputs, flaw)
-    result = sif(flaw, load, source, **inputs.asked)
-    say_stress(flaw, load)
-    say_origin(result)
-    click.echo(result_json(result) if as_json else result_text(result))
+    if flaws and as_json:
+        raise InputError("--json is for one crack; write a list with -o FILE.csv or FILE.xlsx")
+    if flaws:
+        run_list(lambda listed: listed.sif(progress=True), flaws, overwrite=overwrite, **options)
+        return
+    refuse_without_list(output=options.pop("output"), flaw_column=options.pop("flaw_column"))
+    with noted_warnings() as warned:
+        inputs = Inputs(**options)
+        flaw = inputs.flaw()
+        source, load = inputs.source(flaw), echoed_load(inputs, flaw)
+        result = sif(flaw, load, source, **inputs.asked)
+        say_stress(flaw, load)
+        say_origin(result)
+    click.echo(result_json(result, warned) if as_json else result_text(result))
 
 
 @click.command("curve", cls=Headed)

@@ -1,6 +1,8 @@
 """What the `wf` and `femref` commands share: exit statuses, and messages without tracebacks."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -65,6 +67,21 @@ class Headed(click.Command):
         for heading, records in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(records, col_max=26)
+
+
+@contextmanager
+def noted_warnings() -> Iterator[list[str]]:
+    """The texts of the warnings that are shown meanwhile, for the result to carry."""
+    texts: list[str] = []
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def note(message: Warning | str, *more: Any) -> None:
+            texts.extend({str(message)}.difference(texts))
+            show(message, *more)
+
+        warnings.showwarning = note  # type: ignore[assignment]
+        yield texts
 
 
 class Program(click.Group):

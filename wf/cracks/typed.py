@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from contextlib import suppress
+from functools import lru_cache
 from numbers import Real
 
 from wf.errors import InputError
@@ -82,7 +83,7 @@ def match(text: str, choices: Collection[str]) -> str | None:
     if text in choices:
         return text
     word = _letters(text)
-    spelled = {_letters(choice): choice for choice in choices}
+    spelled = _spelled(tuple(choices))
     return (spelled.get(word) or spelled.get(_MEANINGS.get(word, word))) if word else None
 
 
@@ -101,6 +102,11 @@ def _plain(text: str) -> str:
     # Normalising would make 103 of 10 with a raised 3.
     text = re.sub("(?<=[0-9])(?=[\u00b2\u00b3\u00b9\u2070-\u207b])", "^", text)
     return " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).split())
+
+
+@lru_cache(maxsize=64)
+def _spelled(choices: tuple[str, ...]) -> dict[str, str]:
+    return {_letters(choice): choice for choice in choices}
 
 
 def _letters(text: str) -> str:

@@ -3,7 +3,7 @@
 import difflib
 import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
@@ -33,7 +33,7 @@ from wf.intensity.result import Result
 from wf.intensity.sif import sif
 from wf.loads.base import Load, Sum
 from wf.loads.polynomials import Membrane
-from wf.numerics import as_array, doubt, finite_array, positive_array, refuse
+from wf.numerics import as_array, doubt, finite_array, for_all, positive_array, refuse
 from wf.reading.stresses.fields import read_field
 from wf.reading.stresses.profiles import read_profile
 from wf.sources.advice import solving_advice
@@ -60,6 +60,7 @@ class Inputs:
     def __init__(self, **options: Any) -> None:
         self.values: dict[str, Any] = _read(options)
         """The options that are given, as read."""
+        self._opened: dict[tuple[Any, ...], Source] = {}
         for names in _ALTERNATIVES:
             if len(found := [name for name in names if name in self.values]) > 1:
                 what = "are each a source of reference values" * (names is SOURCES)
@@ -73,6 +74,7 @@ class Inputs:
         rivals = (names for names in _ALTERNATIVES if changed.values.keys() & names)
         gone = set(changes).union(*rivals)
         changed.values |= {name: v for name, v in self.values.items() if name not in gone}
+        changed._opened = self._opened
         return changed
 
     @property
@@ -101,8 +103,11 @@ class Inputs:
         """Each load, after the words that say how it was understood."""
         for name, needed in NEEDS.items():
             if name in self.values and not any(other in self.values for other in needed):
-                raise InputError(f"{_flags([name])} needs {_flags(needed)}; add it, or drop this")
-        loads = self.file_loads(flaw)
+                refuse(
+                    True, f"{_flags([name])} needs {_flags(needed)}; add it, or drop this".format
+                )
+        with for_all():
+            loads = self.file_loads(flaw)
         for name, option in LOADS.items():
             loads += [self._load(option, numbers, flaw) for numbers in self.values.get(name, ())]
         reason = f"no load is given; add {_flags(['profile', 'field', *LOADS])}, or several"
@@ -128,14 +133,9 @@ class Inputs:
 
     def source(self, flaw: Flaw | None = None) -> Source:
         """The source that is named, or else the atlas. A refusal says how to solve the `flaw`."""
-        openers: dict[str, Callable[[Any], Source]] = {
-            "table": lambda path: open_source(path, decimal=self.values.get("decimal")),
-            "source": published,
-            "reference": lambda numbers: given(*(number.value for number in numbers)),
-        }
-        named = [opener(self.values[key]) for key, opener in openers.items() if key in self.values]
         body = {key: self.values[key].value for key in ("nu", "length") if key in self.values}
-        source = named[0] if named else open_atlas()
+        with for_all():
+            source = self._open()
         try:
             return source.select(**body)
         except InputError as error:
@@ -158,6 +158,17 @@ class Inputs:
         """What `wf sif` gives with these options."""
         flaw = self.flaw()
         return sif(flaw, self.load(flaw), self.source(flaw), **self.asked)
+
+    def _open(self) -> Source:
+        """A table is opened once, for these inputs and for all that `but` makes of them."""
+        get = self.values.get
+        if "table" in self.values:
+            if (key := (get("table"), get("decimal"))) not in self._opened:
+                self._opened[key] = open_source(self.values["table"], decimal=get("decimal"))
+            return self._opened[key]
+        if "reference" in self.values:
+            return given(*(number.value for number in self.values["reference"]))
+        return published(self.values["source"]) if "source" in self.values else open_atlas()
 
     def _one_of(self, what: str, *names: str) -> str:
         found = [name for name in names if name in self.values]

@@ -76,6 +76,7 @@ class Measure(Option):
 
     kind: str = "length"
     share: bool = False
+    takes_arrays: bool = True
 
     def read(self, given: Any) -> Any:
         return Quantity.read(self.flag, given, self.kind, share=self.share)
@@ -98,6 +99,7 @@ class Measures(Option):
 
     kinds: Sequence[str] = ("ratio",)
     counts: Sequence[int] = ()
+    takes_arrays: bool = False
 
     def kind(self, place: int) -> str:
         return self.kinds[min(place, len(self.kinds) - 1)]
@@ -129,7 +131,6 @@ class LoadOption(Measures):
     """A load that is given by numbers, from which `build` makes it. It may be repeated."""
 
     build: Callable[..., Load] = Membrane
-    takes_arrays: bool = True
 
     repeats = True
 
@@ -155,7 +156,7 @@ def _load(
     """The metavar tells how many numbers there are: those in brackets may be left out."""
     least, most = metavar.partition("[")[0].count(",") + 1, metavar.count(",") + 1
     counts = () if "..." in metavar else tuple(range(least, most + 1))
-    return LoadOption(name, help, metavar, kinds.split(), counts, build, arrays)
+    return LoadOption(name, help, metavar, kinds.split(), counts, arrays, build)
 
 
 def _polynomial(*terms: Any) -> Load:
@@ -228,12 +229,13 @@ _UNITS = [
     Option("stress_unit", "Of a stress without its own unit.", "UNIT"),
     Option("k_unit", "Of K.", "UNIT"),
 ]
+_ONE_RATIO: dict[str, Any] = {"metavar": "RATIO", "kind": "ratio", "takes_arrays": False}
 _SOURCE = [
     Option("table", "A case, a study, a table or a fit.  [default: the atlas]", "PATH"),
     _choice("source", PUBLISHED, "A published solution."),
     Measures("reference", "This crack's own G.", "Y0,Y1[,F0,F1]", counts=(2, 4)),
-    Measure("nu", "Poisson's ratio, if the table holds several.", "RATIO", "ratio"),
-    BodyLength("length", "The BODY's length over t, if it holds several.", "RATIO", "ratio"),
+    Measure("nu", "Poisson's ratio, if the table holds several.", **_ONE_RATIO),
+    BodyLength("length", "The BODY's length over t, if it holds several.", **_ONE_RATIO),
     _choice("method", FAMILIES, "[default: fe, else universal]"),
     Switch("extrapolate", "Accept a crack outside the source's range."),
 ]
@@ -252,6 +254,7 @@ HEADINGS: dict[str, Sequence[Option]] = {
 }
 OPTIONS = {option.name: option for options in HEADINGS.values() for option in options}
 LOADS = {name: option for name, option in OPTIONS.items() if isinstance(option, LoadOption)}
+FILES = [name for name, option in OPTIONS.items() if isinstance(option, Files)]
 
 READING = ("column", "depth_column", "profile_table", "profile_units", "profile_origin")
 """Without `profile_`, these are the arguments of `read_profile` and `read_field`."""

@@ -6,10 +6,10 @@ known in closed form, is integrated against it.
 """
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
-from numpy.polynomial.legendre import legval
+from numpy.polynomial.legendre import legval, legvander
 
 from wf.cracks.flaw import Flaw
 from wf.loads.base import Load, sample
@@ -23,16 +23,33 @@ _MOMENTS = 7
 _COEFFICIENTS = 9
 _SMOOTH, _GENTLE = 2e-4, 5e-3
 """The roughness, over the stress, below which the rest is left out, or needs few panels."""
-_FEW_PANELS, _MANY_PANELS, _ORDER = 8, 96, 3
-_MOST_KNOTS = 48
+_FEW_PANELS, _MANY_PANELS, _ORDER = 12, 96, 3
+_MOST_KNOTS = 64
 _DOUBT = 0.05
 """The error over G0 for a unit roughness. Direct solves of narrow bands show up to 0.04."""
-_BLOCK = 2**18
+_BLOCK = 2**15
+SCANNED = np.arange(2.0, 91, 2)
+"""Degrees."""
+_STRIPS = np.radians(np.linspace(0, 90, 181))
+"""A scan takes the rest as uniform between the depths of these angles, which include its own."""
+_LEVEL = 0.25
+"""The step in log(a/c) between the aspects for which the strips' weights are computed."""
 
 
 def moments_in_depth(values: PointValues) -> Array:
     """As many of a point's moments as serve here."""
     return line.moments_of_powers(values.G) if values.moments is None else values.moments(_MOMENTS)
+
+
+@cache
+def _strip_weights(level: int) -> Array:
+    """[angle, strip]: the singular part's integral, in u as in `SplitStress._edges`."""
+    phi = np.radians(SCANNED)[:, None, None]
+    beyond = np.sin(_STRIPS)[:, None] - np.sin(phi)
+    edges = np.sign(beyond) * np.sqrt(np.abs(beyond))
+    u, du = gauss(_ORDER, edges[:, :-1], edges[:, 1:])
+    singular = over_chords(np.exp(level * _LEVEL), phi, np.sin(phi) + u * np.abs(u))
+    return np.sum(2 * np.abs(u) * du * singular, axis=-1)
 
 
 class SplitStress:
@@ -50,16 +67,35 @@ class SplitStress:
         self.size = np.sqrt(squares.sum(axis=-1))
         self._share = float(np.max(self._roughness / np.maximum(self.size, np.finfo(float).tiny)))
 
-    def rest(self, angle: Array | float, *, roughly: bool = False) -> Array | float:
+    def rest(self, angle: Array | float) -> Array | float:
         """What the rest adds to K / sqrt(pi a / Q) at an angle, which may be each crack's own."""
-        if self._share < (_GENTLE if roughly else _SMOOTH):
+        if self._share < _SMOOTH:
             return 0.0
         phi = np.broadcast_to(np.radians(angle), self.shape)
-        few = roughly or self._share < _GENTLE
+        few = self._share < _GENTLE or (self.load.is_gentle and self._has_all_knots)
         edges = self._edges(np.sin(phi), _FEW_PANELS if few else _MANY_PANELS)
         step = max(1, _BLOCK // (_ORDER * math.prod(self.shape)))
         parts = (self._panels(phi, edges[i : i + step + 1]) for i in range(0, len(edges) - 1, step))
         return np.sqrt(self.flaw.Q) * sum(parts)
+
+    def scan(self) -> Array:
+        """[angle, ...]: `rest` at every angle of `SCANNED`, less exactly and far sooner."""
+        if self._share < _GENTLE:
+            return np.zeros((len(SCANNED), *self.shape))
+        x = np.sin((_STRIPS[:-1] + _STRIPS[1:]) / 2)
+        rest = sample(self.load, self.flaw, x).reshape(len(x), -1)
+        rest = (
+            rest
+            - legvander(2 * x - 1, self.count - 1) @ self.coefficients.reshape(-1, self.count).T
+        )
+        aspect = self.flaw.a_c / self.flaw.stretch(self.flaw.a / 2)
+        level, share = np.divmod(np.broadcast_to(np.log(aspect) / _LEVEL, self.shape).ravel(), 1)
+        found = np.empty((len(SCANNED), len(level)))
+        for k in np.unique(level):
+            own = level == k
+            below, above = (_strip_weights(int(k) + i) @ rest[:, own] for i in (0, 1))
+            found[:, own] = below + share[own] * (above - below)
+        return np.sqrt(self.flaw.Q) * found.reshape(-1, *self.shape)
 
     def error(self, G0: Array, error: Array | float) -> Array:
         """For a point where G0 is about so large, and the largest error of any G is `error`."""
@@ -68,6 +104,10 @@ class SplitStress:
     @cached_property
     def _peak(self) -> Array:
         return np.abs(sample(self.load, self.flaw, np.linspace(0, 1, 7))).max(axis=0)
+
+    @cached_property
+    def _has_all_knots(self) -> bool:
+        return len(self.knots) < _MOST_KNOTS
 
     @cached_property
     def knots(self) -> Array:

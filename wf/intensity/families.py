@@ -1,6 +1,5 @@
 """The ways from reference values and a load to K. A new family is one entry in `FAMILIES`."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -10,10 +9,9 @@ from numpy.polynomial.polynomial import polyval
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry, Point
-from wf.errors import AccuracyWarning
 from wf.loads.base import Load, sample
 from wf.loads.integration import power_integrals
-from wf.numerics import Array
+from wf.numerics import Array, doubt
 from wf.sources.values import PointValues
 from wf.weights import calibration, line
 from wf.weights.series import WeightFunction, normalisation
@@ -78,28 +76,23 @@ class Series:
         integrals = load.integrals(flaw, "deepest", m.terms)
         better = normalisation("deepest", flaw.Q) * np.vecdot(m.coefficients, integrals)
         size = np.maximum(np.maximum(abs(better), abs(value)), np.finfo(float).tiny)
-        if (difference := np.max(abs(value - better) / size)) > _SHAPE_WARNING:
-            warnings.warn(
-                f"K at the deepest point is {difference:.0%} from what G0 to G4 give, as this "
-                f"stress is steep for the {self.name} weight function; --method least-squares "
-                "is the more accurate there",
-                AccuracyWarning,
-                stacklevel=2,
-            )
+        difference = abs(value - better) / size
+        reason = (
+            "K at the deepest point is {:.0%} from what G0 to G4 give, as this stress is steep for "
+            "the {} weight function; --method least-squares is the more accurate there"
+        )
+        doubt(difference > _SHAPE_WARNING, reason.format, difference, self.name)
 
     def _warn_of_shape(self, flaw: Flaw) -> None:
         low, high = self.trusted_a_c
-        if not (flaw.body.has_free_surface and flaw.body.is_symmetric_in_z):
+        is_poor = (flaw.a_c < 0.999 * low) | (flaw.a_c > 1.001 * high)
+        reason = f"can be off by 20% or far more for a/c outside {low:g} to {high:g}"
+        if is_other := not (flaw.body.has_free_surface and flaw.body.is_symmetric_in_z):
             reason = f"was made for surface and edge cracks, not for crack = {flaw.crack}"
-        elif not flaw.is_long and (flaw.a_c.min() < 0.999 * low or flaw.a_c.max() > 1.001 * high):
-            reason = f"can be off by 20% or far more for a/c outside {low:g} to {high:g}"
-        else:
-            return
-        warnings.warn(
-            f"the {self.name} weight function {reason}; only uniform and linear loads are exact",
-            AccuracyWarning,
-            stacklevel=2,
+        reason = (
+            f"the {self.name} weight function {reason}; only uniform and linear loads are exact"
         )
+        doubt(is_other | (is_poor & (not flaw.is_long)), reason.format)
 
 
 def is_free(cracked: Flaw | Geometry, point: Point) -> bool:
@@ -115,15 +108,15 @@ def finite_elements(point: Point, values: PointValues, flaw: Flaw, load: Load) -
     assert values.moments is not None
     m = line.from_moments(point, is_free(flaw, point), values.moments, flaw.Q)
     integrals = normalisation(point, flaw.Q)[..., None] * load.integrals(flaw, point, m.terms)
-    value, doubt = np.vecdot(m.coefficients, integrals), np.zeros(())
+    value, rest = np.vecdot(m.coefficients, integrals), np.zeros(())
     if is_free(flaw, point):
         cruder = line.from_moments(point, True, values.moments, flaw.Q, line.END_MOMENTS - 1)
-        doubt = np.abs(value - np.vecdot(cruder.coefficients, integrals[..., :-1]))
+        rest = np.abs(value - np.vecdot(cruder.coefficients, integrals[..., :-1]))
     if values.error is None or not values.error.any():
         return Response(value)
     peak = np.abs(sample(load, flaw, np.linspace(0, 1, _PEAK_SAMPLES))).max(axis=0)
     stated = values.error.max(axis=-1) * np.maximum(peak, abs(value) / values.size)
-    return Response(value, stated + doubt)
+    return Response(value, stated + rest)
 
 
 def fit_polynomial(load: Load, flaw: Flaw, count: int) -> Array:
@@ -147,13 +140,12 @@ def influence_coefficients(point: Point, values: PointValues, flaw: Flaw, load: 
         return np.vecdot(coefficients, np.concatenate([G, derived[..., known:]], axis=-1))
 
     misfit = polynomial_misfit(coefficients, flaw, load) if point == "deepest" else None
-    if misfit is not None and misfit.max() > _MISFIT_WARNING:
-        warnings.warn(
-            f"the polynomial misses the stress by {misfit.max():.1%} of its peak; "
-            "a weight function (--method fe or universal) follows the stress exactly",
-            AccuracyWarning,
-            stacklevel=2,
+    if misfit is not None:
+        reason = (
+            "the polynomial misses the stress by {:.1%} of its peak; "
+            "a weight function (--method fe or universal) follows the stress exactly"
         )
+        doubt(misfit > _MISFIT_WARNING, reason.format, misfit)
     return Response(response(values.G), _propagate(response, values), misfit)
 
 

@@ -1,7 +1,5 @@
 """K at any angle of the front, for loads in the depth alone and for fields."""
 
-import warnings
-
 import numpy as np
 from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
@@ -9,11 +7,11 @@ from numpy.typing import ArrayLike
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry, Point
 from wf.cracks.shapes import shape_type
-from wf.errors import AccuracyWarning, InputError
+from wf.errors import InputError
 from wf.intensity.between import SplitStress, moments_in_depth
 from wf.intensity.families import FAMILIES, Response, fit_polynomial, is_free, polynomial_misfit
 from wf.loads.base import Load
-from wf.numerics import Array, finite_array, gauss
+from wf.numerics import Array, doubt, finite_array, gauss
 from wf.sources.base import Source
 from wf.sources.values import PointValues, Reference
 from wf.weights import line
@@ -92,36 +90,33 @@ def _between_ends(
         value = np.vecdot(stress.coefficients, moments) + stress.rest(folded(angle))
         return Response(value, stress.error(values.size, _largest_error(values)))
     coefficients = fit_polynomial(load, flaw, values.G.shape[-1])
-    if (misfit := polynomial_misfit(coefficients, flaw, load).max()) > _MISFIT_WARNING:
-        warnings.warn(
-            "between the deepest and surface points K is from a polynomial, which misses the "
-            f"stress by {misfit:.1%} of its peak; --method fe follows it exactly",
-            AccuracyWarning,
-            stacklevel=2,
-        )
+    misfit = polynomial_misfit(coefficients, flaw, load)
+    reason = (
+        "between the deepest and surface points K is from a polynomial, which misses the "
+        "stress by {:.1%} of its peak; --method fe follows it exactly"
+    )
+    doubt(misfit > _MISFIT_WARNING, reason.format, misfit)
     error = None if values.error is None else np.vecdot(np.abs(coefficients), values.error)
     return Response(np.vecdot(coefficients, values.G), error)
 
 
 def _along_surface(angle: float, values: PointValues, flaw: Flaw, load: Load) -> Response:
     value, error, share = over_face(angle, values, flaw, load)
-    if share > _DOUBT_WARNING:
-        warnings.warn(
-            f"the stress is rough for the weight function at {angle:g} degrees: K there may be off "
-            f"by {share:.1%} of the K that its peak gives; femref.solve takes it as a load",
-            AccuracyWarning,
-            stacklevel=2,
-        )
+    reason = (
+        "the stress is rough for the weight function at {:g} degrees: K there may be off by "
+        "{:.1%} of the K that its peak gives; femref.solve takes it as a load"
+    )
+    doubt(share > _DOUBT_WARNING, reason.format, angle, share)
     return Response(value, error)
 
 
 def over_face(
     angle: float, values: PointValues, flaw: Flaw, load: Load
-) -> tuple[Array, Array, float]:
+) -> tuple[Array, Array, Array]:
     """K / sqrt(pi a / Q) for a stress of x and z, its error, and how rough the stress is for it."""
-    value, doubt, peak = (_projected if load.is_smooth else _integrated)(angle, values, flaw, load)
-    share = np.max(doubt / np.maximum(peak * values.size, np.finfo(float).tiny))
-    return value, doubt + peak * _largest_error(values), float(share)
+    value, rough, peak = (_projected if load.is_smooth else _integrated)(angle, values, flaw, load)
+    share = rough / np.maximum(peak * values.size, np.finfo(float).tiny)
+    return value, rough + peak * _largest_error(values), share
 
 
 def _largest_error(values: PointValues) -> Array | float:
@@ -142,8 +137,8 @@ def _projected(angle: float, values: PointValues, flaw: Flaw, load: Load) -> Arr
     value = np.vecdot(
         coefficients[..., own >= 0], values.moments(own.max() + 1)[..., own[own >= 0]]
     )
-    doubt = np.abs(coefficients[..., own < 0]).sum(axis=-1) * values.size
-    return np.array([value, doubt, np.abs(stress).max(axis=0)])
+    rough = np.abs(coefficients[..., own < 0]).sum(axis=-1) * values.size
+    return np.array([value, rough, np.abs(stress).max(axis=0)])
 
 
 def _projection(count: int, low: float) -> tuple[Array, Array]:

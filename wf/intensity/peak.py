@@ -7,17 +7,21 @@ from numpy.polynomial.chebyshev import chebpts2, chebvander
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.shapes import ellipse_factor
-from wf.intensity.between import SplitStress, moments_in_depth
+from wf.intensity.between import SCANNED, SplitStress, moments_in_depth
 from wf.intensity.front import over_face
 from wf.loads.base import Load, sample
 from wf.numerics import Array
 from wf.sources.values import Reference
 
-MARGIN = 2.0
+MARGIN = SCANNED[0]
 """Degrees. Nearer a free surface the surface value stands for the pointwise K."""
-_STEP = 2.0
+_STEP = SCANNED[1] - SCANNED[0]
 _NODES = 15
 """The angles at which the source is asked. Fewer miss K under a narrow band by over 0.3%."""
+_CORNER_WIDTH, _CORNER_HEIGHT, _MOST_CORNERS = 0.02, 0.03, 8
+"""A corner stands so high, over the stress, above the chord across so much of a on each side."""
+_CLIMB = (0.7, 0.25, 0.08)
+"""Degrees. The steps towards the top of a peak that is too sharp for a parabola."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +48,7 @@ def between_ends(method: str, reference: Reference, flaw: Flaw, load: Load) -> l
     if along is not None and reference.front(45).moments is None:
         return None
     both_free = flaw.free_ends[1]
-    angles = np.arange(MARGIN, 90 - MARGIN * both_free + 1e-9, _STEP)
+    angles = SCANNED[: len(SCANNED) - both_free]
     depth = None if in_depth is None else _InDepth(method, reference, flaw, in_depth, angles)
     if along is None:
         return _candidates(angles, depth, np.zeros((2, len(angles), *depth.shape)))  # type: ignore[union-attr]
@@ -94,19 +98,26 @@ class _InDepth:
         )
         return value + (self.stress.rest(angle) if self._has_rest else 0), np.abs(error)
 
-    def scan(self, angle: float) -> Array:
-        """The value alone, and less exactly."""
-        (weights,) = chebvander(self._coordinate(np.array(angle)), _NODES - 1)
-        rest = self.stress.rest(angle, roughly=True) if self._has_rest else 0
-        return self._series[0] @ weights * ellipse_factor(self._flaw.a_c, angle) + rest
+    def scan(self, angles: Array) -> Array:
+        """[angle, ...]: the value alone, and less exactly, at the first angles of `SCANNED`."""
+        weights = chebvander(self._coordinate(angles), _NODES - 1)
+        factors = ellipse_factor(self._flaw.a_c, angles.reshape(-1, *[1] * len(self.shape)))
+        rest = self.stress.scan()[: len(angles)] if self._has_rest else 0
+        return np.tensordot(weights, self._series[0], (1, -1)) * factors + rest
 
-    def under_highest_stress(self) -> list[Array]:
-        """The angle of the knot with the highest stress, whose peak the scan could step over."""
-        knots = self.stress.knots
+    def under_corners(self) -> list[Array]:
+        """The angles at which the stress has its sharpest peaks, which a scan could step over."""
+        knots, load = self.stress.knots, self.stress.load
         if not (self._has_rest and len(knots)):
             return []
-        highest = np.argmax(sample(self.stress.load, self._flaw, knots), axis=0)
-        return [np.degrees(np.arcsin(_take(knots, highest)))]
+        before, here, after = (
+            sample(load, self._flaw, np.clip(knots * (1 - 1e-12) + step, 0, 1))
+            for step in (-_CORNER_WIDTH, 0, _CORNER_WIDTH)
+        )
+        sharpness = np.where(knots < 1, here - (before + after) / 2, 0)
+        count = np.sum(sharpness > _CORNER_HEIGHT * self.stress.size, axis=0).max()
+        order = np.argsort(-sharpness, axis=0)[: min(count, _MOST_CORNERS)]
+        return [np.degrees(np.arcsin(_take(knots, index))) for index in order]
 
     def _stretched(self, angle: Array) -> Array:
         """It widens the boundary layer at a free surface, and the sharp end of a slender crack."""
@@ -119,23 +130,28 @@ class _InDepth:
 
 def _candidates(angles: Array, depth: _InDepth | None, face: Array) -> list[Peak]:
     """`face` [2, angle, ...] holds the values and the errors of a stress that varies with z."""
-    scan = face[0] + (0 if depth is None else _aligned([depth.scan(a) for a in angles], face[0]))
+    scan = face[0] + (0 if depth is None else _aligned(depth.scan(angles), face[0]))
     middle = np.clip(np.argmax(scan, axis=0), 1, len(angles) - 2)
     before, here, after = (_take(scan, middle + k) for k in (-1, 0, 1))
     bend = np.maximum(2 * here - before - after, 1e-300)
     vertex = angles[middle] + _STEP * np.clip((after - before) / (2 * bend), -1, 1)
-    peaks = []
-    for wanted in [vertex, *(depth.under_highest_stress() if depth else [])]:
+
+    def at(wanted: Array) -> Peak:
         angle = np.asarray(np.clip(wanted, angles[0], angles[-1]))
         place = np.broadcast_to((angle - angles[0]) / _STEP, middle.shape)
         i = np.minimum(place.astype(int), len(angles) - 2)
         value, error = (_take(v, i) * (i + 1 - place) + _take(v, i + 1) * (place - i) for v in face)
         more = depth.at(angle) if depth else (0, 0)
-        peaks.append(Peak(value + more[0], angle, error + more[1]))
-    return peaks
+        return Peak(value + more[0], angle, error + more[1])
+
+    corners = depth.under_corners() if depth else []
+    best = largest([at(angle) for angle in (vertex, *corners)])
+    for step in _CLIMB if corners else ():
+        best = largest([best, at(best.angle - step), at(best.angle + step)])
+    return [best]
 
 
-def _aligned(rows: list[Array], like: Array) -> Array:
+def _aligned(rows: Array, like: Array) -> Array:
     return np.array([np.broadcast_to(row, like.shape[1:]) for row in rows])
 
 

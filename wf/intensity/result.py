@@ -76,9 +76,12 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of `wf sif --json`. The values stay numbers or arrays, with NaN if unknown."""
-        names = [field.name for field in fields(self) if field.name != "flaw"]
-        values = {name: getattr(self, name) for name in [*names, "K_max", "angle_max", "error_max"]}
-        return values | {"stress_unit": self.flaw.units.stress}
+        return {name: getattr(self, name) for name in KEYS}
+
+    @property
+    def stress_unit(self) -> str:
+        """The unit of the T-stresses."""
+        return self.flaw.units.stress
 
     @cached_property
     def _largest(self) -> Largest:
@@ -111,6 +114,12 @@ class Result:
         notes.append(f"The {self.method} method on {self.source}.")
         table = "".join(f"<tr>{line}</tr>" for line in lines)
         return f"<div><table>{table}</table><p>{escape(' '.join(notes))}</p></div>"
+
+
+KEYS = (
+    *(field.name for field in fields(Result) if field.name != "flaw"),
+    *("K_max", "angle_max", "error_max", "stress_unit"),
+)
 
 
 def _cell(pair: tuple[Values | None, Values | None], shape: tuple[int, ...], row: int) -> str:

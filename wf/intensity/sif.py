@@ -18,7 +18,7 @@ from wf.intensity.front import ENDS, angles_on_front, folded, require_moments, r
 from wf.intensity.result import Largest, Result
 from wf.intensity.t_stress import t_stresses
 from wf.loads.base import AnyLoad, FaceFunction, Function, Load, Sum
-from wf.numerics import Array
+from wf.numerics import Array, doubt
 from wf.solution.front import NEARLY_CLOSED_NOTE, least_opening
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Source
@@ -178,21 +178,16 @@ class _Front:
 
     def warn_if_closed(self) -> None:
         at_b = self.reference.surface
-        if at_b and (np.abs(at_b.G[..., 0]) < least_opening(self.flaw.a_c, 0)).any():
-            warnings.warn(NEARLY_CLOSED_NOTE, AccuracyWarning, stacklevel=3)
+        if at_b:
+            is_shut = np.abs(at_b.G[..., 0]) < least_opening(self.flaw.a_c, 0)
+            doubt(is_shut, NEARLY_CLOSED_NOTE.format)
         for angle in self.responses:
-            K = self.K(angle)
-            if (K < 0).any():
-                count = f" in {np.sum(K < 0)} of {K.size} cases" if K.size > 1 else ""
-                side = (
-                    "" if self.is_even or angle not in (0, 180) else f" at z = {'-' * (angle > 0)}c"
-                )
-                warnings.warn(
-                    f"K at {_place(angle)}{side} is negative{count}: the faces would touch, so it "
-                    "holds only as a part of a sum of loads that opens the crack",
-                    AccuracyWarning,
-                    stacklevel=3,
-                )
+            side = "" if self.is_even or angle not in (0, 180) else f" at z = {'-' * (angle > 0)}c"
+            reason = (
+                f"K at {_place(angle)}{side} is negative: the faces would touch, so it holds only "
+                "as a part of a sum of loads that opens the crack"
+            )
+            doubt(self.K(angle) < 0, reason.format)
 
 
 def _place(angle: float) -> str:

@@ -1,16 +1,15 @@
 """The T-stresses under a load, by superposition."""
 
 import math
-import warnings
 
 import numpy as np
 
 from wf.cracks.flaw import Flaw
-from wf.errors import AccuracyWarning, InputError
+from wf.errors import InputError
 from wf.intensity.families import fit_polynomial, polynomial_misfit
 from wf.intensity.front import folded
 from wf.loads.base import Load
-from wf.numerics import Array
+from wf.numerics import Array, doubt, refuse
 from wf.sources.values import Reference, TStressValues
 
 _POWERS = 5
@@ -65,15 +64,10 @@ def _polynomial(flaw: Flaw, load: Load) -> Array:
             "surface; leave out --t-stress, or give the stress as a --profile"
         )
     coefficients = fit_polynomial(load, flaw, _POWERS)
-    misfit = polynomial_misfit(coefficients, flaw, load).max()
-    found = (
-        f"the T-stress takes the stress as a quartic, which misses it by {misfit:.1%} of its peak"
-    )
-    if misfit > _MISFIT_LIMIT:
-        raise InputError(
-            f"{found}, over the limit of {_MISFIT_LIMIT:.0%}; leave out --t-stress, "
-            "or give a smoother stress"
-        )
-    if misfit > _MISFIT_WARNING:
-        warnings.warn(f"{found}; T may be off by as much", AccuracyWarning, stacklevel=2)
+    misfit = polynomial_misfit(coefficients, flaw, load)
+    found = "the T-stress takes the stress as a quartic, which misses it by {:.1%} of its peak"
+    remedy = "leave out --t-stress, or give a smoother stress"
+    reason = f"{found}, over the limit of {_MISFIT_LIMIT:.0%}; {remedy}"
+    refuse(misfit > _MISFIT_LIMIT, reason.format, misfit)
+    doubt(misfit > _MISFIT_WARNING, f"{found}; T may be off by as much".format, misfit)
     return coefficients

@@ -69,6 +69,11 @@ class Load(ABC):
         return False
 
     @property
+    def is_gentle(self) -> bool:
+        """Whether it is known to be close to a low polynomial in x between its knots."""
+        return False
+
+    @property
     def knots(self) -> Array:
         """The depths at which the stress has a kink or a jump."""
         return np.empty(0)
@@ -164,6 +169,10 @@ class Sum(Load):
     @property
     def is_smooth(self) -> bool:
         return all(load.is_smooth for _, load in self.parts)
+
+    @property
+    def is_gentle(self) -> bool:
+        return all(load.is_gentle for _, load in self.parts)
 
     @property
     def knots(self) -> Array:

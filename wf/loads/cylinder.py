@@ -28,6 +28,10 @@ class _CylinderLoad(Load):
         shapes = (np.shape(getattr(self, field.name)) for field in fields(self))
         return common_shape(f"the numbers of {type(self).__name__}", *shapes)
 
+    @property
+    def is_gentle(self) -> bool:
+        return True
+
     def _take(self, **names: str) -> None:
         """Check the fields that are numbers, each under its name for messages."""
         for field, name in names.items():

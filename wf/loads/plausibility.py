@@ -25,10 +25,13 @@ def warn_if_unbelievable(flaw: Flaw, load: Load) -> None:
         return f"{symbol} = {{:g}} {length} is unbelievably {verdict}; {check}"
 
     doubt(peak * pascals > _STRONGEST, of_stress("more than any steel bears").format, peak)
+    is_real = flaw.t != 1  # With a wall of 1, the sizes are ratios.
     # A stress of 1 or less is a unit load, or the tail of one that acts elsewhere.
-    doubt((peak * pascals < _FAINTEST) & (peak > 1.5), of_stress("next to nothing").format, peak)
-    doubt(flaw.t * metres < _THINNEST_WALL, of_size("the wall t", "thin").format, flaw.t)
+    is_faint = (peak * pascals < _FAINTEST) & (peak > 1.5) & is_real
+    doubt(is_faint, of_stress("next to nothing").format, peak)
+    is_thin = (flaw.t * metres < _THINNEST_WALL) & is_real
+    doubt(is_thin, of_size("the wall t", "thin").format, flaw.t)
     is_thick = (flaw.t * metres > _THICKEST_PIPE) & (flaw.ri is not None)
     doubt(is_thick, of_size("the wall t", "thick").format, flaw.t)
-    is_deep = (flaw.a * metres > _DEEPEST_CRACK) & ~is_thick
+    is_deep = (flaw.a * metres > _DEEPEST_CRACK) & ~is_thick & is_real
     doubt(is_deep, of_size("the depth a", "large").format, flaw.a)

@@ -21,6 +21,10 @@ class Polynomial(Load):
     def shape(self) -> tuple[int, ...]:
         return self.coefficients.shape[:-1]
 
+    @property
+    def is_gentle(self) -> bool:
+        return self.coefficients.shape[-1] < 10
+
     def stress(self, x: Array, flaw: Flaw) -> Array:
         coefficients = np.moveaxis(self._from_cracked_surface(flaw), -1, 0)
         return np.asarray(polyval(x / flaw.t, coefficients, tensor=False))

@@ -37,6 +37,10 @@ class Profile(Load):
         return self.stresses.shape[:-1]
 
     @property
+    def is_gentle(self) -> bool:
+        return True
+
+    @property
     def knots(self) -> Array:
         return self.depths
 

@@ -1,14 +1,14 @@
 """The interface of every source of reference values."""
 
 import math
-import warnings
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from wf.cracks.geometry import Geometry
-from wf.errors import AccuracyWarning, InputError
+from wf.errors import InputError
+from wf.numerics import doubt, refuse
 from wf.sources.advice import remedies, solving_advice
 from wf.sources.continuation import Continuation
 from wf.sources.ranges import Ratios
@@ -37,15 +37,24 @@ class Source:
             (s for s in self.solutions if s.body == replace(solution.body, is_long=True)), None
         )
         beyond = Continuation(solution, long, ratios)
-        if not (extrapolate and beyond.is_possible):
-            first = beyond.too_far if beyond.too_far.any() else outside
-            crack = {axis: ratio[first].flat[0] for axis, ratio in ratios.items()}
-            reason = solution.range.outside({axis: np.array(v) for axis, v in crack.items()})[1]
-            far = ", and too far to extrapolate" * extrapolate
-            options = remedies(solution.body, crack, long, can_extrapolate=beyond.is_possible)
-            raise InputError(f"{reason} of {self.name}{far}; {options}")
-        message = f"extrapolated, with an unknown error: {reason} of {self.name}{beyond.note}"
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+
+        def why(*numbers: float) -> str:
+            crack = {axis: np.array(v) for axis, v in zip(ratios, numbers, strict=True)}
+            return f"{solution.range.outside(crack)[1]} of {self.name}"
+
+        def refusal(is_near: bool, *numbers: float) -> str:
+            crack = dict(zip(ratios, numbers, strict=True))
+            options = remedies(solution.body, crack, long, can_extrapolate=is_near)
+            return f"{why(*numbers)}{', and too far to extrapolate' * extrapolate}; {options}"
+
+        refuse(beyond.too_far, refusal, False, *ratios.values())
+        refuse(outside & (not extrapolate), refusal, True, *ratios.values())
+        doubt(
+            outside,
+            lambda note, *numbers: f"extrapolated, with an unknown error: {why(*numbers)}{note}",
+            beyond.note,
+            *ratios.values(),
+        )
         return replace(beyond.reference(), extrapolated=outside, origin=f"{self.name} ({about})")
 
     def reference_of(self, geometry: Geometry) -> Reference:
@@ -70,10 +79,13 @@ class Source:
     def _solution(self, body: Body, ratios: Ratios) -> Solution:
         found = [s for s in self.solutions if replace(s.body, nu=None, length=None) == body]
         if not found:
-            raise InputError(
-                f"{self.name} has no crack of the type [{body}], only {self._bodies()}; "
-                f"check --crack, --side and --c (inf if long), or {solving_advice(body, ratios)}"
-            )
+            lacks = f"{self.name} has no crack of the type [{body}], only {self._bodies()}"
+
+            def refusal(*numbers: float) -> str:
+                advice = solving_advice(body, dict(zip(ratios, numbers, strict=True)))
+                return f"{lacks}; check --crack, --side and --c (inf if long), or {advice}"
+
+            refuse(True, refusal, *ratios.values())
         if len(found) > 1:
             raise InputError(
                 f"{self.name} holds this crack in several bodies: "

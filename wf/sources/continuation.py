@@ -67,9 +67,10 @@ class Continuation:
         return not self.too_far.any()
 
     @property
-    def note(self) -> str:
-        """What is known of the values, as the end of a warning."""
-        return "; K is continued towards the long crack's, which bounds it" * bool(self._long)
+    def note(self) -> np.ndarray:
+        """What is known of each crack's values, as the end of a warning."""
+        is_longer = bool(self._long) and self._ratios["a_c"] < self._edge["a_c"]
+        return np.where(is_longer, "; K is continued towards the long crack's, which bounds it", "")
 
     def reference(self) -> Reference:
         edge, inner = (self._solution.evaluate(at) for at in (self._edge, self._inner))

@@ -151,8 +151,10 @@ def over_chords(a_c: Array, phi: Array, x: Array) -> Array:
     x0, z0, total = np.sin(phi), np.cos(phi), np.zeros(())
     for image in (x, -x):
         b = np.maximum(a_c * np.abs(image - x0), 1e-100)
-        root = np.sqrt((x - x0) * (x + x0) - b**2 + 2j * z0 * b)
-        total = total + np.abs(root.imag) / b - 1
+        # The imaginary part of sqrt(real + 2i z0 b), over b, in a form in which nothing cancels.
+        real = (x - x0) * (x + x0) - b * b
+        larger = np.sqrt((np.sqrt(real * real + (2 * z0 * b) ** 2) + np.abs(real)) / 2)
+        total = total + np.where(real < 0, larger / b, z0 / np.maximum(larger, 1e-150)) - 1
     return _strength(a_c, phi) * math.pi * a_c**2 * total
 
 

@@ -164,3 +164,10 @@ def test_believable_input_does_not_warn():
         assert wf.sif(in_psi, wf.Pressure(1000)).K_deepest > 0
         assert wf.sif(wf.Flaw(a=0.5, c=1, t=1, ri=4), wf.Membrane(1)).K_deepest > 0
         assert wf.sif(wf.Flaw(**PIPE), wf.Profile([0, 25, 40], [99, 99, 1e5])).K_deepest > 0
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("units", ["si", "us", wf.Units("m", "Pa"), wf.Units("m", "MPa")])
+@pytest.mark.parametrize("load", [wf.Pressure(1), wf.Membrane(1), wf.Membrane(100)])
+def test_ratios_with_a_wall_of_1_do_not_warn(units, load):
+    assert wf.sif(wf.Flaw(a=0.8, c=2, t=1, ri=20, units=units), load).K_deepest > 0

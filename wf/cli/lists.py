@@ -1,0 +1,62 @@
+"""`--flaws`, for every command that takes a list."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from wf.cli.options import Command
+from wf.cli.terminal import Grouped
+from wf.errors import InputError
+from wf.inputs.lists.flaw_list import FlawList, read_flaws
+from wf.inputs.lists.result import ListResult
+from wf.inputs.lists.writing import check_list_output
+from wf.output import say
+
+_HEADING: dict[str, Any] = {"cls": Grouped, "heading": "A list of flaws"}
+
+
+def list_options(command: Command) -> Command:
+    """Add `flaws` and `flaw_column`."""
+    flaws = "A crack in each row. Columns are named as the options are, which give the rest."
+    column = "Read a column of another name, as in a=Depth, or none=ID to leave one unread."
+    command = click.option(
+        "--flaw-column", metavar="OPTION=HEADER", multiple=True, help=column, **_HEADING
+    )(command)
+    return click.option("--flaws", metavar="LIST", help=flaws, **_HEADING)(command)
+
+
+output_option = click.option(
+    "-o", "--output", metavar="FILE", help="The list with its results: .csv or .xlsx.", **_HEADING
+)
+
+
+def refuse_without_list(**given: object) -> None:
+    """Refuse the options that are given and belong to a list."""
+    for name in (name for name, value in given.items() if value):
+        raise InputError(f"--{name.replace('_', '-')} needs --flaws; add it, or drop this")
+
+
+def run_list(
+    compute: Callable[[FlawList], ListResult],
+    flaws: str,
+    output: str | None,
+    overwrite: bool,
+    **options: Any,
+) -> None:
+    """Write the results, or else print them as CSV. Exit with 1 if some row has none."""
+    listed = read_flaws(flaws, **options)
+    say(listed.description)
+    if output:
+        check_list_output(Path(output), len(listed), overwrite=overwrite)
+    result = compute(listed)
+    say(result.summary)
+    if output:
+        result.write(output, overwrite=overwrite)
+        say(f"wrote {output}")
+    else:
+        for piece in result.csv():
+            click.echo(piece, nl=False)
+    if not result.is_complete:
+        click.get_current_context().exit(1)

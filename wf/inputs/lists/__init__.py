@@ -1,0 +1,1 @@
+"""Lists of flaws: a file's columns as options, its rows in batches, and the results."""

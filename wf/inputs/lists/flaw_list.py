@@ -1,0 +1,209 @@
+"""A list of flaws, whose columns are options."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from wf.cracks.bodies import BODIES
+from wf.cracks.quantities import unit_size
+from wf.errors import InputError
+from wf.inputs.inputs import Inputs
+from wf.inputs.lists.batches import Tally, Values, groups
+from wf.inputs.lists.columns import Decimals, Rows, read_column
+from wf.inputs.lists.headers import read_headers
+from wf.inputs.lists.reading import Sheet, read_sheet, sheet_of
+from wf.inputs.lists.result import ListResult
+from wf.inputs.options import DEPTHS, FILES, LENGTHS, LOADS, NEEDS, OPTIONS, RADII
+from wf.intensity.result import KEYS
+from wf.numerics import doubt, for_all
+from wf.reading.cells import SPACES, uncollected
+from wf.reading.files import FilePath, read_bytes
+
+BATCH = 4096
+"""Rows at a time. More would leave the processor's cache."""
+
+_NEEDED = {"the wall": ("t",), "the cracks' depth": DEPTHS, "the cracks' length": LENGTHS}
+_UNIT_IN_NOTES = {
+    "length": r"\b(?:inch|inches|mm|cm|mils|met(?:re|er)s)\b|(?<=[\[(])(?:in|m)(?=[\])])",
+    "stress": r"\b(?:[pk]sig?|barg?|[km]?pa)\b",
+}
+_KIND_IN_NOTES = {
+    "side": r"\b(?:external|outside|outer)\b(?! (?:diam|rad))",
+    "crack": r"\b(?:circumferential|girth)\b",
+}
+
+
+def read_flaws(
+    flaws: FilePath | Mapping[str, Iterable[Any]],
+    *,
+    flaw_column: str | Sequence[str] = (),
+    **options: Any,
+) -> "FlawList":
+    """A list of flaws from a text file, a workbook, or a dictionary of columns.
+
+    Columns are named as the options of `wf.Inputs` are, and `options` give what a row lacks.
+    Each `flaw_column` reads a column of another name, as in "a=Peak depth", or leaves one unread,
+    as in "none=ID".
+
+        wf.read_flaws("list.csv", od="24in", pressure="1000psi").sif().write("K.csv")
+    """
+    inputs = Inputs(**options)
+    if isinstance(flaws, str | os.PathLike):
+        sheet = read_sheet(flaws)
+    elif hasattr(flaws, "keys"):
+        sheet = sheet_of(flaws)
+    else:
+        raise InputError(f"{flaws!r:.60} is not a list of flaws; give a path, or a dictionary")
+    return FlawList(sheet, inputs, [flaw_column] if isinstance(flaw_column, str) else flaw_column)
+
+
+class FlawList:
+    """What `read_flaws` returns. `len` gives its rows, and `description` how it was understood."""
+
+    def __init__(self, sheet: Sheet, inputs: Inputs, chosen: Sequence[str]) -> None:
+        self._sheet, self._inputs = sheet, inputs
+        self._readings = read_headers(sheet.headers, sheet.columns, inputs.values, chosen)
+        cells = [sheet.columns[reading.place] for reading in self._readings]
+        decimals = Decimals(cells, sheet.separator, inputs.values.get("decimal"))
+        self._columns = {
+            reading.option.name: read_column(reading, own, decimals)
+            for reading, own in zip(self._readings, cells, strict=True)
+        }
+        self._check_notes()
+
+    def __len__(self) -> int:
+        return len(self._sheet.columns[0])
+
+    @property
+    def description(self) -> str:
+        """Which columns are read, in what units, and which are only carried along."""
+        sheet, units = self._sheet, self._inputs.units
+        read = {reading.place for reading in self._readings}
+        others = [repr(h) for i, h in enumerate(sheet.headers) if h and i not in read]
+        lines = [f"{sheet.name}: {len(self):,} rows; {', '.join(map(str, self._readings))}"]
+        lines += [f"carried along unread: {', '.join(others)}"] * bool(others)
+        lines += [f"left out: {len(sheet.notes)} lines of titles and comments"] * bool(sheet.notes)
+        return "\n".join([*lines, f"bare numbers are in {units.length} and {units.stress}"])
+
+    def sif(self, *, progress: bool = False) -> ListResult:
+        """The keys of `wf sif --json` for each row. `progress` is shown on standard error."""
+        self.require({**_NEEDED, "the load": (*LOADS, *FILES)})
+        return self.run(_sif, keys=KEYS, progress=progress)
+
+    def require(self, needs: Mapping[str, Sequence[str]]) -> None:
+        """Refuse the whole list if, for one of the needs, no column or option gives any name."""
+        for what, names in needs.items():
+            if not any(map(self._has, names)):
+                raise InputError(
+                    f"nothing gives {what}; {self._sheet.name} has the columns "
+                    f"{', '.join(map(repr, self._sheet.headers))}. Name one {' or '.join(names)}, "
+                    f'choose one with --flaw-column "{names[0]}=HEADER", or give '
+                    f"{OPTIONS[names[0]].flag} for all the rows"
+                )
+
+    def run(
+        self,
+        job: Callable[[Inputs], Values],
+        *,
+        keys: Sequence[str] = (),
+        batch: int = BATCH,
+        progress: bool = False,
+    ) -> ListResult:
+        """Call `job` with the inputs of up to `batch` rows of one kind, as arrays [row].
+
+        What those rows share is a single number. The job returns a value or an array [row] for
+        each key. Its InputError or ComputationError becomes the problem of the rows that cause
+        it. `keys` are in the result even if no row has a value.
+        """
+        from tqdm import tqdm
+
+        self._check_files()
+        tally = Tally(len(self))
+        tally.values = dict.fromkeys(keys, np.broadcast_to(np.nan, len(self)))
+        bar = tqdm(total=len(self), unit="flaw", disable=not progress, delay=0.5, mininterval=0.5)
+        with bar, uncollected():
+            for rows in groups(self._codes(), len(self), batch):
+                tally.run(lambda rows: job(self._inputs_of(rows)), rows)
+                bar.update(len(rows))
+        return ListResult(self._sheet, {reading.place for reading in self._readings}, tally)
+
+    def _has(self, name: str) -> bool:
+        return name in self._columns or name in self._inputs.values
+
+    def _codes(self) -> list[np.ndarray]:
+        """What the rows of a batch share. A file of stresses is read for one wall at a time."""
+        widths = np.zeros(len(self), dtype=int)
+        widths[list(self._sheet.widths)] = list(self._sheet.widths.values())
+        codes: list[np.ndarray] = [widths, *(column.codes for column in self._columns.values())]
+        has_file = np.full(len(self), any(name in self._inputs.values for name in FILES))
+        for column in (self._columns[name] for name in FILES if name in self._columns):
+            has_file |= np.array([form.value is not None for form in column.forms])[column.codes]
+        walls = [self._columns[name] for name in ("t", *RADII) if name in self._columns]
+        return codes + [np.where(has_file, column.numbers[:, 0], 0) for column in walls]
+
+    def _inputs_of(self, rows: Rows) -> Inputs:
+        """A cell takes the place of an option, and an option that cannot apply is left out."""
+        with for_all():
+            self._check_width(int(rows[0]))
+            cells = {name: column.value(rows) for name, column in self._columns.items()}
+            own = {name: value for name, value in cells.items() if value is not None}
+            inputs = self._inputs.but(**own)
+        values = inputs.values
+        idle = [n for n, needed in NEEDS.items() if not any(other in values for other in needed)]
+        idle = [name for name in idle if any(map(self._has, NEEDS[name]))]
+        is_curved = BODIES[values.get("crack", "axial")].is_curved
+        idle += [name for name in (*RADII, "side") if not is_curved and name not in own]
+        for name, default in {"crack": "axial", "side": "inside" * is_curved}.items():
+            is_unsaid = name in cells and name not in values and bool(default)
+            doubt(is_unsaid, f"{name} is empty, and is taken as {default}".format)
+        return inputs.but(**dict.fromkeys(idle))
+
+    def _check_width(self, row: int) -> None:
+        sheet = self._sheet
+        count = sheet.widths.get(row, sheet.width)
+        said = f"the row has {count} cells under {sheet.width} headers"
+        if count > sheet.width or (count < sheet.width and sheet.separator == SPACES):
+            raise InputError(
+                f"{said}, so they may have shifted; give it one cell for each, and put quotes "
+                "round a cell that holds the separator"
+            )
+        is_cut = any(reading.place >= count for reading in self._readings)
+        doubt(is_cut, f"{said}; the last are taken as empty".format)
+
+    def _check_files(self) -> None:
+        """A file that an option names, and that is not there, is no row's fault."""
+        for name in FILES:
+            for path in self._inputs.values.get(name, ()):
+                read_bytes(path)
+        if "table" in self._inputs.values:
+            self._inputs.but(nu=None, length=None).source()
+
+    def _check_notes(self) -> None:
+        """A title that speaks of inches or of external cracks must not be passed over."""
+        text, given = "\n".join(self._sheet.notes), self._inputs.values
+        for kind, pattern in _UNIT_IN_NOTES.items():
+            has_bare = any((kind, "") in f.units for c in self._columns.values() for f in c.forms)
+            default = getattr(self._inputs.units, kind)
+            for unit in re.findall(pattern, text, re.I):
+                is_other = not math.isclose(unit_size(unit, kind), unit_size(default, kind))
+                if is_other and has_bare and not any(map(self._has, ("units", f"{kind}_unit"))):
+                    raise InputError(
+                        f"a title or a comment of {self._sheet.name} speaks of {unit!r}, and bare "
+                        f"numbers are in {default}; give --{kind}-unit, or put units in the header"
+                    )
+        for name, pattern in _KIND_IN_NOTES.items():
+            if name not in self._columns | given and (found := re.search(pattern, text, re.I)):
+                raise InputError(
+                    f"a title or a comment of {self._sheet.name} says {found[0]!r}, and no column "
+                    f"gives the {name}; give --{name}"
+                )
+
+
+def _sif(inputs: Inputs) -> Values:
+    values = inputs.sif().to_dict()
+    lists = ("angles", "K_front", "error_front", "T11", "T33", "error_T11", "error_T33")
+    return values | {key: np.atleast_2d(values[key]) for key in lists if values[key] is not None}

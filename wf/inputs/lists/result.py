@@ -1,0 +1,62 @@
+"""A list of flaws with its results, and its file."""
+
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wf.inputs.lists import writing
+from wf.inputs.lists.batches import Tally
+from wf.inputs.lists.reading import Sheet
+from wf.reading.files import FilePath
+
+
+class ListResult(Mapping[str, NDArray[Any]]):
+    """An array for each key, with an item for each row of the list: `result["K_max"]`.
+
+    A number that a row lacks is NaN, and anything else None. The last keys are `warnings`, and
+    `problem`, which is empty unless the row has no result.
+    """
+
+    def __init__(self, sheet: Sheet, read: Collection[int], tally: Tally) -> None:
+        self._sheet, self._read = sheet, read
+        warnings = {row: " | ".join(dict.fromkeys(texts)) for row, texts in tally.warnings.items()}
+        self._values = dict(tally.values)
+        for key, texts in {"warnings": warnings, "problem": tally.problems}.items():
+            self._values[key] = np.full(tally.count, "", dtype=object)
+            self._values[key][list(texts)] = np.fromiter(texts.values(), object)
+
+    def __getitem__(self, key: str) -> NDArray[Any]:
+        return self._values[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every row has a result."""
+        return not any(self["problem"])
+
+    @property
+    def summary(self) -> str:
+        """How many rows have a problem or a warning, with the first of each."""
+        count = len(self["problem"])
+        lines = [f"{count - np.count_nonzero(self['problem']):,} of {count:,} rows have a result"]
+        for key, word in (("warnings", "warning"), ("problem", "problem")):
+            if len(rows := np.flatnonzero(self[key])):
+                where = f"{len(rows):,} rows, first in row" if len(rows) > 1 else "row"
+                lines.append(f"{word} in {where} {rows[0] + 1}: {self[key][rows[0]]}")
+        return "\n".join(lines)
+
+    def csv(self) -> Iterator[str]:
+        """The text of the CSV file, in pieces."""
+        return writing.csv_pieces(self._sheet, self._values)
+
+    def write(self, path: FilePath, *, overwrite: bool = False) -> None:
+        """Write the list's own columns and then these, as .csv or .xlsx."""
+        writing.write_list(Path(path), self._sheet, self._read, self._values, overwrite=overwrite)

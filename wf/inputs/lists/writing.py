@@ -1,0 +1,179 @@
+"""A list and its results as CSV or as a workbook. The user's own text stays text."""
+
+import codecs
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from numpy.typing import NDArray
+
+from wf.errors import InputError
+from wf.inputs.lists.headers import Cells
+from wf.inputs.lists.reading import Sheet
+from wf.output import check_output, replacing
+from wf.reading.numbers import Stored
+
+Results = Mapping[str, NDArray[Any]]
+
+WORKBOOK_ROWS = 2**20 - 1
+_LONGEST_CELL = 2**15 - 1
+_PIECE = 10_000
+_FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,/ ]*(?:[eE][+-]?\d+)? ?[A-Za-z%]{0,4}$)")
+"""How a cell starts that a spreadsheet would run. A signed number with its unit is harmless."""
+_EXACT_NUMBER = re.compile(r"(?:-?(?:0|[1-9]\d{0,9})(?:\.\d*[1-9])?)?", re.ASCII)
+_NUMBER = re.compile(r"-?\d{1,99}(?:\.\d*)?(?:[eE][+-]?\d\d?)?", re.ASCII)
+
+
+def check_list_output(path: Path, rows: int, *, overwrite: bool) -> None:
+    """Refuse what `write_list` would, before the work is done."""
+    suffix = path.suffix.lower()
+    if suffix not in (".csv", ".xlsx", ""):
+        raise InputError(f"{path} is neither .csv nor .xlsx; give it one of these endings")
+    if suffix == ".xlsx" and rows > WORKBOOK_ROWS:
+        raise InputError(f"a workbook holds {WORKBOOK_ROWS:,} rows, not {rows:,}; write .csv")
+    check_output(path, overwrite=True)
+    if not overwrite and path.is_file() and path.stat().st_size:
+        raise InputError(f"{path} exists; choose another name, or use --overwrite")
+
+
+def write_list(
+    path: Path, sheet: Sheet, read: Collection[int], results: Results, *, overwrite: bool
+) -> None:
+    """Write the whole file or nothing. `read` are the places of the columns that gave options."""
+    check_list_output(path, len(sheet.columns[0]), overwrite=overwrite)
+    try:
+        with replacing(path) as file:
+            if path.suffix.lower() == ".xlsx":
+                _write_workbook(file, sheet, read, results)
+                return
+            if not (
+                sheet.is_utf8 or all("".join(c).isascii() for c in [sheet.headers, *sheet.columns])
+            ):
+                file.write(codecs.BOM_UTF8)  # Excel would take the text for its own code page.
+            file.writelines(piece.encode() for piece in csv_pieces(sheet, results))
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from error
+
+
+def _headers(sheet: Sheet, results: Results) -> list[str]:
+    """A column of the list that has a result's name gives way to it."""
+    own = []
+    for header in sheet.headers:
+        name = header
+        while name in results or (name != header and name in sheet.headers):
+            name = f"input {name}"
+        own.append(name)
+    return [*own, *results]
+
+
+def _pieces(sheet: Sheet) -> Iterator[slice]:
+    return (slice(start, start + _PIECE) for start in range(0, len(sheet.columns[0]), _PIECE))
+
+
+def csv_pieces(sheet: Sheet, results: Results) -> Iterator[str]:
+    """The header, and then many rows at a time."""
+    yield _csv([[header] for header in _inert(_headers(sheet, results))])
+    for rows in _pieces(sheet):
+        own = [_inert(cells[rows]) for cells in sheet.columns]
+        yield _csv([*own, *(_texts(values[rows]) for values in results.values())])
+
+
+def _csv(columns: Sequence[Cells]) -> str:
+    return "\n".join(map(",".join, zip(*map(_quoted, columns), strict=True))) + "\n"
+
+
+def _quoted(cells: Cells) -> Cells:
+    """Quoting each distinct text once takes a fraction of the time of writing row by row."""
+    joined = "".join(cells)
+    if not any(mark in joined for mark in ',"\r\n'):
+        return cells
+    quoted = {"": ""}
+    for cell in set(cells) - {""}:
+        csv.writer(text := io.StringIO()).writerow([cell])
+        quoted[cell] = text.getvalue().removesuffix("\r\n")
+    return [quoted[cell] for cell in cells]
+
+
+def _inert(cells: Cells) -> Cells:
+    """An apostrophe before it keeps a spreadsheet from running a cell."""
+    if not re.search(r"\n[=@+\t\r-]", "\n" + "\n".join(cells)):
+        return cells
+    return [f"'{cell}" if _FORMULA.match(cell) and cell != "--" else cell for cell in cells]
+
+
+def _texts(values: NDArray[Any]) -> Cells:
+    if values.dtype != object:
+        return ["%.7g" % v if v == v else "" for v in values.tolist()]  # noqa: UP031  The fastest.
+    texts = [v if type(v) is str else _text(v) for v in values.tolist()]
+    return _inert(texts)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, list):
+        return json.dumps([None if math.isnan(v) else float(f"{v:.7g}") for v in value])
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.7g}"
+    return "" if value is None else str(value)
+
+
+def _write_workbook(file: BinaryIO, sheet: Sheet, read: Collection[int], results: Results) -> None:
+    from xlsxwriter import Workbook
+
+    headers = _headers(sheet, results)
+    with Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
+        page, as_text = book.add_worksheet("flaws"), book.add_format({"quote_prefix": True})
+
+        def write_text(row: int, place: int, text: str) -> None:
+            if len(text) > _LONGEST_CELL:
+                raise InputError(f"row {row} has a text too long for a workbook; write .csv")
+            # The library would take this for its own markup of rich text.
+            text = f"{text} " if text.startswith("<r>") else text
+            page.write_string(row, place, text, as_text if text[0] in "=+-@" else None)
+
+        writers = {float: page.write_number, bool: page.write_boolean, str: write_text}
+        page.freeze_panes(1, 0)
+        page.autofilter(0, 0, len(sheet.columns[0]), len(headers) - 1)
+        bold = book.add_format({"bold": True})
+        for place, header in enumerate(headers):
+            page.set_column(place, place, min(max(len(header) + 4, 11), 40))
+            page.write_string(0, place, f"{header} " if header.startswith("<r>") else header, bold)
+        for row, cells in enumerate(_typed_rows(sheet, read, results), start=1):
+            for place, cell in enumerate(cells):
+                if cell is not None:
+                    writers[type(cell)](row, place, cell)
+
+
+def _typed_rows(sheet: Sheet, read: Collection[int], results: Results) -> Iterator[tuple[Any, ...]]:
+    """An unread column becomes numbers only if none would look different: 007 and 1.10 would."""
+    is_numeric = [
+        (place in read and sheet.separator != ";") or all(map(_EXACT_NUMBER.fullmatch, cells))
+        for place, cells in enumerate(sheet.columns)
+    ]
+    for rows in _pieces(sheet):
+        own = [
+            [_own_cell(cell, numeric) for cell in cells[rows]]
+            for cells, numeric in zip(sheet.columns, is_numeric, strict=True)
+        ]
+        new = [[_result_cell(v) for v in values[rows].tolist()] for values in results.values()]
+        yield from zip(*own, *new, strict=True)
+
+
+def _own_cell(cell: str, is_numeric: bool) -> float | str | None:
+    if type(cell) is Stored or (is_numeric and _NUMBER.fullmatch(cell)):
+        return float(cell)
+    return str(cell) or None
+
+
+def _result_cell(value: Any) -> float | bool | str | None:
+    if type(value) is float:
+        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if value is None or type(value) is bool:
+        return value
+    return float(value) if type(value) is int else _text(value) or None
