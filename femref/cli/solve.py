@@ -9,7 +9,7 @@ import click
 import femref
 from femref.cli import options
 from femref.mesh.settings import ENGINES
-from wf.cli.terminal import Number
+from wf.cli.terminal import Name, Number
 from wf.solution.front import check_angles
 from wf.solution.storage import check_target
 
@@ -23,7 +23,7 @@ from wf.solution.storage import check_target
 @click.option("--save", type=click.Path(path_type=Path), help="Store the case, for wf --table.")
 @click.option("--threads", type=int, help="The cores to use.  [default: all]")
 @click.option(
-    "--engine", type=click.Choice(ENGINES), default="fast", show_default=True,
+    "--engine", type=Name(ENGINES), default="fast", show_default=True,
     help="The tuned kernel, or scikit-fem's own slow assembly and solve.",
 )  # fmt: skip
 @options.json_option

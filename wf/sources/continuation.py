@@ -10,7 +10,6 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
-from scipy.special import ellipe
 
 from wf.cracks.bodies import body_type
 from wf.cracks.shapes import ellipse_factor, shape_factor
@@ -83,6 +82,8 @@ class Continuation:
         # The logarithm of the size goes on straight, and so do all the values over the size.
         weights = growth**self._steps * np.array([1 + self._steps, -self._steps * growth])
         if self._follows_irwin:
+            from scipy.special import ellipe
+
             edge_E, own_E = (ellipe(1 - at["a_c"] ** 2) for at in (self._edge, self._ratios))
             weights = weights * np.asarray(edge_E / own_E)[..., None]
 
