@@ -10,7 +10,8 @@ import numpy as np
 from femref.fem.elasticity import Solid
 from femref.fem.plain import PlainSolver
 from femref.fem.restraints import held_displacements
-from femref.linear.cholesky import Cholesky
+from femref.linear.cholesky import Cholesky, differing
+from femref.linear.dissection import dissect
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
 from wf.errors import ComputationError
@@ -45,8 +46,10 @@ class Model:
             self.solver: Solver = (solver := PlainSolver(mesh, self._held))
             self._diagonal = solver.stiffness.diagonal().reshape(mesh.points.shape)
             return
+        self._cells = [np.unique(nodes) for nodes in mesh.cells]
+        self._cut = dissect(self._cells, differing(self._held), mesh.dim)
         try:
-            self.solver = Cholesky(mesh, self._matrices, self._held, pool)
+            self.solver = Cholesky(self._cells, self._cut, self._matrices, self._held, pool)
         except np.linalg.LinAlgError:
             self.solver = self._factorise_shifted(pool)
         np.add.at(self._diagonal, mesh.cells, self._diagonals)
@@ -74,7 +77,7 @@ class Model:
         """Round-off has made a soft mode negative: stiffen it, and leave the rest to `_polish`."""
         self._shift = SHIFT
         try:
-            return Cholesky(self.mesh, self._matrices, self._held, pool)
+            return Cholesky(self._cells, self._cut, self._matrices, self._held, pool)
         except np.linalg.LinAlgError:
             raise ComputationError(
                 f"the stiffness matrix of {self.mesh.body.geometry} is not positive definite "

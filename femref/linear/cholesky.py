@@ -6,21 +6,22 @@ in threads, each on one BLAS thread, so the result does not depend on their numb
 """
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from itertools import pairwise
 
 import numpy as np
 
-from femref.linear.dissection import operations
+from femref.linear.dissection import Cut, Indices, Mask, operations
 from femref.linear.lapack import eliminate, substitute
-from femref.linear.plan import CellMatrices, Front, plan
-from femref.mesh.blocks import Indices
-from femref.mesh.mesh import Mask, Mesh
+from femref.linear.plan import Front, plan
 from wf.numerics import Array
 
-BATCH = 24 * 125**2
-"""The most pairs of a cell's nodes that one task integrates: 24 cells of degree 4."""
+CellMatrices = Callable[[Indices, Indices], Iterator[Array]]
+"""The matrices of some cells, given the cells and a number for every node. Their rows and columns
+are (node, i), with a cell's nodes by their rising numbers."""
+BATCH = 12
+"""The cells of one task."""
 RIGID = 1e60
 """The stiffness of the spring that holds a displacement. It is exact to the last digit."""
 Run = tuple[slice, slice]
@@ -37,15 +38,20 @@ class Cholesky:
     name = "multifrontal Cholesky"
 
     def __init__(
-        self, mesh: Mesh, matrices: CellMatrices, held: Sequence[Mask], pool: Executor
+        self,
+        cells: Sequence[Indices],
+        cut: Cut,
+        matrices: CellMatrices,
+        held: Sequence[Mask],
+        pool: Executor,
     ) -> None:
-        self._dim, self._held = mesh.dim, held
-        root, self._numbers = plan(mesh, kept=(np.array(held) != held[0]).any(axis=(0, 2)))
+        self._dim, self._held = held[0].shape[1], held
+        root, self._numbers = plan(cells, cut, differing(held), self._dim)
         self._order, self._fronts = np.argsort(self._numbers), root.walk()
         self._always_held = held[0][self._order]
         self._panels: dict[Front, Array] = {}
         self._updates: dict[Front, Array] = {}
-        self._factorise(matrices, pool, int(np.clip(BATCH / mesh.cells.shape[1] ** 2, 4, 64)))
+        self._factorise(matrices, pool)
         schur, kept = self._updates.pop(root), self._order[root.rest]
         self._endings = list(pool.map(lambda mask: _ending(schur, mask[kept]), held))
 
@@ -73,7 +79,7 @@ class Cholesky:
         displacements[self._held[case]] = 0
         return displacements
 
-    def _factorise(self, matrices: CellMatrices, pool: Executor, batch_size: int) -> None:
+    def _factorise(self, matrices: CellMatrices, pool: Executor) -> None:
         parent = {child: front for front in self._fronts for child in front.children}
         waiting, lock = {front: len(front.children) for front in self._fronts}, threading.Lock()
 
@@ -94,7 +100,7 @@ class Cholesky:
 
         leaves = [front for front in self._fronts if not front.children]
         cells = np.array([leaf.cell for leaf in leaves])
-        list(pool.map(run, np.array_split(np.arange(len(cells)), -(-len(cells) // batch_size))))
+        list(pool.map(run, np.array_split(np.arange(len(cells)), -(-len(cells) // BATCH))))
 
     def _condense(self, front: Front, matrix: Array) -> None:
         """Eliminate the unknowns that only one cell has."""
@@ -133,6 +139,11 @@ class Cholesky:
 
         later = shifted(front.pivots)
         return shifted(0), len(starts) - len(later), later
+
+
+def differing(held: Sequence[Mask]) -> Mask:
+    """The nodes that the sets hold differently."""
+    return (np.array(held) != held[0]).any(axis=(0, 2))
 
 
 def _ending(schur: Array, held: Mask) -> Array:

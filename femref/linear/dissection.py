@@ -1,53 +1,53 @@
-"""The order of elimination: a binary tree of the cells, cut by METIS and then improved."""
+"""The order of elimination: a binary tree of the cells, cut spectrally and then improved."""
 
-import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import reduce
 
 import numpy as np
-import pymetis
+from numpy.typing import NDArray
+from scipy.linalg import eigh
 from scipy.sparse import csr_array
 
-from femref.mesh.blocks import Indices
-from femref.mesh.mesh import Mask, Mesh
+from wf.numerics import Array
+
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 COPY_COST = 60
 """The floating-point operations that take as long as adding one number to another front."""
 PASSES = 2
-# Uneven halves with shorter cuts save arithmetic.
-_METIS = pymetis.Options(ufactor=500, ncuts=2, seed=1)
-_LOCK = threading.Lock()  # So that a solve and its check, which have the same cells, cut once.
+FEW = 5
+"""So few cells are halved as they come, and left to `_improve`."""
 
 Cut = int | tuple["Cut", "Cut"]
+"""A cell's number, or two halves."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Branch:
-    """One `cell`, or two `halves`."""
+    """One cell, or two `halves`."""
 
     nodes: int
     """The set of its nodes, a bit each."""
     halves: tuple["Branch", ...] = ()
     cell: int = -1
 
-    def walk(self) -> list["Branch"]:
-        """The branches below this one, and then itself."""
-        return [*(branch for half in self.halves for branch in half.walk()), self]
 
+def dissect(cells: Sequence[Indices], kept: Mask, dim: int) -> Cut:
+    """The tree of cells with these distinct nodes, each of `dim` unknowns.
 
-def dissect(mesh: Mesh, kept: Mask) -> Branch:
-    """The `kept` nodes are not eliminated. They count as one more cell, which is joined last."""
-    cells = [*mesh.cells, np.flatnonzero(kept)] if kept.any() else list(mesh.cells)
-    neighbours = _neighbours(cells, edge_nodes=(mesh.degree + 1) ** (mesh.dim - 2))
-    with _LOCK:
-        cut = _cut_graph(neighbours.tobytes(), len(cells))
-    root, outside = _grow(cut, cells, len(kept)), 0
+    The `kept` nodes are not eliminated. They count as one more cell, which is joined last.
+    """
+    parts = [*cells, np.flatnonzero(kept)] if kept.any() else cells
+    leaves = [Branch(_bits(nodes, len(kept)), cell=k) for k, nodes in enumerate(parts)]
+    root, outside = _bisect(_shared(parts), leaves), 0
     if kept.any():
-        _improve(root, 0, mesh.dim)
-        root, outside = _without(root, len(mesh.cells)), _bits(cells[-1], len(kept))
+        _improve(root, 0, dim)
+        root, outside = _without(root, leaves[-1]), leaves[-1].nodes
     for _ in range(PASSES):
-        _improve(root, outside, mesh.dim)
-    return root
+        _improve(root, outside, dim)
+    return _cut(root)
 
 
 def operations(pivots: int, rest: int) -> float:
@@ -60,42 +60,29 @@ def cost(pivots: int, rest: int) -> float:
     return operations(pivots, rest) + COPY_COST * rest**2 / 2
 
 
-def _neighbours(cells: list[Indices], edge_nodes: int) -> Mask:
-    """Which cells share more than an edge."""
-    starts = np.cumsum([0, *map(len, cells)])
-    touches = csr_array((np.ones(starts[-1]), np.concatenate(cells), starts))
-    touches.sum_duplicates()
-    touches.data[:] = 1
-    return ((touches @ touches.T) > edge_nodes).toarray() & ~np.eye(len(cells), dtype=bool)
+def _shared(cells: Sequence[Indices]) -> Array:
+    """About how many nodes a cut between each two cells costs. Many cells share an edge's."""
+    nodes, starts = np.concatenate(cells), np.cumsum([0, *map(len, cells)])
+    touches = csr_array((1 / np.maximum(np.bincount(nodes) - 1, 1)[nodes], nodes, starts))
+    shared = (touches @ touches.T).toarray()
+    np.fill_diagonal(shared, 0)
+    return shared
 
 
-@lru_cache(maxsize=1)
-def _cut_graph(neighbours: bytes, count: int) -> Cut:
-    return _cut(np.frombuffer(neighbours, bool).reshape(count, count), np.arange(count))
-
-
-def _cut(neighbours: Mask, members: Indices) -> Cut:
-    if len(members) == 1:
-        return int(members[0])
-    first, second = _halves(neighbours, members)
-    return _cut(neighbours, first), _cut(neighbours, second)
-
-
-def _halves(neighbours: Mask, members: Indices) -> list[Indices]:
-    if len(members) > 3:
-        graph = neighbours[np.ix_(members, members)]
-        starts = np.concatenate([[0], np.cumsum(graph.sum(axis=1))])
-        adjacency = pymetis.CSRAdjacency(starts, graph.nonzero()[1].copy())
-        side = np.array(pymetis.part_graph(2, adjacency, recursive=True, options=_METIS)[1], bool)
-        if 0 < side.sum() < len(side):
-            return [members[~side], members[side]]
-    return [members[: len(members) // 2], members[len(members) // 2 :]]
-
-
-def _grow(cut: Cut, cells: list[Indices], count: int) -> Branch:
-    if isinstance(cut, int):
-        return Branch(_bits(cells[cut], count), cell=cut)
-    return _join(*(_grow(half, cells, count) for half in cut))
+def _bisect(shared: Array, leaves: list[Branch]) -> Branch:
+    """Sort the cells by the graph's Fiedler vector, and cut where the halves share the least
+    for their sizes (Hagen and Kahng's ratio cut)."""
+    count, half = len(leaves), len(leaves) // 2
+    if count == 1:
+        return leaves[0]
+    if count > FEW:
+        laplacian = np.diag(shared.sum(axis=1)) - shared
+        order = eigh(laplacian, subset_by_index=(1, 1), check_finite=False)[1][:, 0].argsort()
+        shared, leaves = shared[order][:, order], [leaves[k] for k in order]
+        across = np.cumsum(shared.sum(axis=1) - 2 * np.tril(shared).sum(axis=1))[:-1]
+        sizes = np.arange(1, count)
+        half = 1 + int(np.argmin(across / (sizes * (count - sizes))))
+    return _join(*(_bisect(shared[s, s], leaves[s]) for s in (slice(half), slice(half, None))))
 
 
 def _bits(nodes: Indices, count: int) -> int:
@@ -108,11 +95,19 @@ def _join(first: Branch, second: Branch) -> Branch:
     return Branch(first.nodes | second.nodes, (first, second))
 
 
-def _without(root: Branch, cell: int) -> Branch:
-    """The same cuts, turned so that the `cell` would be joined last."""
+def _cut(branch: Branch) -> Cut:
+    return (_cut(branch.halves[0]), _cut(branch.halves[1])) if branch.halves else branch.cell
+
+
+def _without(root: Branch, leaf: Branch) -> Branch:
+    """The same cuts, turned so that the `leaf` would be joined last."""
+
+    def holds(branch: Branch) -> bool:
+        return branch is leaf or any(map(holds, branch.halves))
+
     others = []
     while root.halves:
-        root, other = sorted(root.halves, key=lambda h: all(b.cell != cell for b in h.walk()))
+        other, root = sorted(root.halves, key=holds)
         others.append(other)
     return reduce(_join, others)
 
@@ -120,22 +115,26 @@ def _without(root: Branch, cell: int) -> Branch:
 def _improve(branch: Branch, outside: int, dim: int) -> None:
     """Of each three neighbouring branches, join first the two that make the work least.
 
-    METIS sees one cut at a time, so this saves a fifth of the arithmetic. `outside` is the set of
-    the nodes of all the other cells.
+    A bisection sees one cut at a time, so this saves about a fifth of the arithmetic. `outside` is
+    the set of the nodes of all the other cells.
     """
-
-    def work(first: int, second: int, others: int) -> float:
-        pivots, rest = first & second & ~others, (first | second) & others
-        return cost(dim * pivots.bit_count(), dim * rest.bit_count())
-
-    def work_of(order: tuple[Branch, ...]) -> float:
-        first, second, third = (part.nodes for part in order)
-        return work(first, second, outside | third) + work(first | second, third, outside)
-
     for side in range(len(branch.halves)):
         if branch.halves[side].halves:
-            (a, b), c = branch.halves[side].halves, branch.halves[1 - side]
-            a, b, c = min([(a, b, c), (a, c, b), (b, c, a)], key=work_of)
-            branch.halves = (c, _join(a, b)) if side else (_join(a, b), c)
+            three = [*branch.halves[side].halves, branch.halves[1 - side]]
+            last = three.pop(_best_last(*(part.nodes for part in three), outside, dim))
+            branch.halves = (last, _join(*three)) if side else (_join(*three), last)
     for half, other in zip(branch.halves, branch.halves[::-1], strict=True):
-        _improve(half, outside | other.nodes, dim)
+        if half.halves:
+            _improve(half, outside | other.nodes, dim)
+
+
+def _best_last(a: int, b: int, c: int, outside: int, dim: int) -> int:
+    """Which of three sets of nodes to join last; the third, unless another saves work."""
+    rest = dim * ((a | b | c) & outside).bit_count()
+    pivots = dim * ((a & b | a & c | b & c) & ~outside).bit_count()
+    works = []
+    for first, second, others in ((a, b, outside | c), (a, c, outside | b), (b, c, outside | a)):
+        early = dim * (first & second & ~others).bit_count()
+        left = dim * ((first | second) & others).bit_count()
+        works.append(cost(early, left) + operations(pivots - early, rest))
+    return 2 - works.index(min(works))

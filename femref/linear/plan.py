@@ -1,17 +1,12 @@
 """The plan of a multifrontal factorisation: which nodes each dense front holds and eliminates."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from femref.linear.dissection import COPY_COST, Branch, cost, dissect, operations
-from femref.mesh.blocks import Indices
-from femref.mesh.mesh import Mask, Mesh
-from wf.numerics import Array
+from femref.linear.dissection import COPY_COST, Cut, Indices, Mask, cost, operations
 
-CellMatrices = Callable[[Indices, Indices], Iterator[Array]]
-"""`Solid.stiffnesses` of some cells, given the cells and a number for every node."""
 FRONT_COST = 1e7
 """The floating-point operations that take as long as Python's work on one front."""
 
@@ -33,26 +28,34 @@ class Front:
 
     def walk(self) -> list["Front"]:
         """The fronts below this one, and then itself."""
-        return [*(front for child in self.children for front in child.walk()), self]
+        fronts, waiting = [], [self]
+        while waiting:
+            fronts.append(waiting.pop())
+            waiting += fronts[-1].children
+        return fronts[::-1]
 
 
-def plan(mesh: Mesh, kept: Mask) -> tuple[Front, Indices]:
+def plan(cells: Sequence[Indices], cut: Cut, kept: Mask, dim: int) -> tuple[Front, Indices]:
     """The last front, and each node's number in the order of elimination.
 
     The nodes that are `kept` are not eliminated, and get the highest numbers.
     """
-    branches = dissect(mesh, kept).walk()
-    branch_of, first, last = _place_nodes(mesh, branches)
+    branches = _grow(cut).walk()
+    branch_of, first, last = _place_nodes(cells, branches, len(kept))
     branch_of[kept] = len(branches)
     numbers = np.argsort(np.lexsort((last, first, branch_of)))  # Those of the same cells together.
-    fronts: dict[Branch, Front] = {}
     counts = np.bincount(branch_of[~kept], minlength=len(branches)).tolist()
-    for branch, pivots in zip(branches, counts, strict=True):
-        children = [fronts[half] for half in branch.halves]
-        nodes = _union([child.rest for child in children] or [numbers[mesh.cells[branch.cell]]])
-        fronts[branch] = front = Front(branch.cell, children, pivots, nodes)
-        _absorb_children(front, mesh.dim)
+    for front, pivots in zip(branches, counts, strict=True):
+        parts = [child.rest for child in front.children] or [numbers[cells[front.cell]]]
+        front.pivots, front.nodes = pivots, _union(parts)
+        _absorb_children(front, dim)
     return front, _renumber(front)[numbers]
+
+
+def _grow(cut: Cut) -> Front:
+    """The tree of fronts, as yet without their nodes."""
+    cell, children = (cut, []) if isinstance(cut, int) else (-1, list(map(_grow, cut)))
+    return Front(cell, children, 0, np.empty(0, int))
 
 
 def _absorb_children(front: Front, dim: int) -> None:
@@ -82,19 +85,21 @@ def _union(parts: list[Indices]) -> Indices:
     return np.append(nodes[:1], nodes[1:][nodes[1:] != nodes[:-1]])
 
 
-def _place_nodes(mesh: Mesh, branches: list[Branch]) -> tuple[Indices, Indices, Indices]:
+def _place_nodes(
+    cells: Sequence[Indices], branches: list[Front], size: int
+) -> tuple[Indices, Indices, Indices]:
     """For each node, the smallest branch with all its cells, and the first and the last of them."""
-    cells = mesh.cells[[branch.cell for branch in branches if not branch.halves]]
-    position = np.repeat(np.arange(len(cells)), cells.shape[1])
-    first, last = np.full(len(mesh.points), len(cells)), np.zeros(len(mesh.points), dtype=int)
-    np.minimum.at(first, cells.ravel(), position)
-    np.maximum.at(last, cells.ravel(), position)
+    in_turn = [cells[branch.cell] for branch in branches if not branch.children]
+    nodes, position = np.concatenate(in_turn), np.repeat(range(len(cells)), list(map(len, in_turn)))
+    first, last = np.full(size, len(cells)), np.zeros(size, dtype=int)
+    np.minimum.at(first, nodes, position)
+    np.maximum.at(last, nodes, position)
     smallest = np.empty((len(cells), len(cells)), dtype=np.int32)  # By the first and the last.
-    spans: dict[Branch, slice] = {}
+    spans: dict[Front, slice] = {}
     count = 0
     for k, branch in enumerate(branches):
-        if branch.halves:
-            left, right = (spans[half] for half in branch.halves)
+        if branch.children:
+            left, right = (spans[half] for half in branch.children)
         else:
             left = right = slice(count, count := count + 1)
         spans[branch], smallest[left, right] = slice(left.start, right.stop), k
