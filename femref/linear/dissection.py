@@ -121,7 +121,8 @@ def _improve(branch: Branch, outside: int, dim: int) -> None:
     for side in range(len(branch.halves)):
         if branch.halves[side].halves:
             three = [*branch.halves[side].halves, branch.halves[1 - side]]
-            last = three.pop(_best_last(*(part.nodes for part in three), outside, dim))
+            a, b, c = (part.nodes for part in three)
+            last = three.pop(_best_last(a, b, c, outside, dim))
             branch.halves = (last, _join(*three)) if side else (_join(*three), last)
     for half, other in zip(branch.halves, branch.halves[::-1], strict=True):
         if half.halves:
