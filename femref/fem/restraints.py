@@ -23,7 +23,9 @@ def _pins(mesh: Mesh, held: Mask) -> Mask:
     pins = np.zeros_like(held)
     if mesh.body.is_axisymmetric:
         return pins
-    far = np.linalg.norm(mesh.flat - mesh.flat.max(axis=0) / 2, axis=1).argmin()
+    grids = mesh.cells.reshape(-1, *[mesh.degree + 1] * mesh.dim)
+    corners = np.unique(grids[:, *[slice(None, None, mesh.degree)] * mesh.dim])
+    far = corners[np.linalg.norm(mesh.flat[corners] - mesh.flat.max(axis=0) / 2, axis=1).argmin()]
     slides = [axis for axis in (X, Z)[: mesh.dim - 1] if not held[:, axis].any()]
     pins[far, slides] = True
     if Z in slides and not held[~mesh.on("z_start") & ~mesh.on("z_end"), X].any():
