@@ -38,6 +38,7 @@ from .loads.polynomials import WeldResidual as WeldResidual
 from .loads.profile import Profile as Profile
 from .reading.stresses.fields import read_field as read_field
 from .reading.stresses.profiles import read_profile as read_profile
+from .reading.stresses.profiles import read_profiles as read_profiles
 from .sources.atlas.source import open_atlas as open_atlas
 from .sources.base import Source as Source
 from .sources.catalogue import published as published

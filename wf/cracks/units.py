@@ -34,13 +34,16 @@ _COMMON = {
 # Applied in order to lower-case text. Nobody gives a stress in millipascals, so case can go.
 _SPELLINGS = {
     r"(?:sqrt|\u221a) ?\(?([a-z\u03bc]+)\)?": r" \1^0.5",
-    r"\^? ?\(?1[/\u2044]2\)?": "^0.5",
+    r"\*\*": "^",
+    r"\^? ?[({]?(-?)([13])[/\u2044]2[)}]?": lambda m: f"^{m[1]}{int(m[2]) / 2}",
+    r"\^[({](-?[\d.]+)[)}]": r"^\1",
     r"(?<=m)([\u00fd\ufffd?]|\u00e22)$": "2",  # The superscript two, read in the wrong code page.
     r"(?<=[a-z])(-?\d[\d.]*)": r"^\1",
     r"[\u00b7\u22c5]|(?<=[a-z])[.-](?=[a-z])": " ",
     r"\^": "**",
     r"\bin\.$": "in",
     r"\bmils?\b": "thou",
+    r"^([pk])sf$": lambda m: {"p": "lbf", "k": "kip"}[m[1]] + "/ft**2",
     r"\blbs?(?= ?/)": "lbf",
     r"\b(k?)(pa|n)\b": lambda m: m[1] + m[2].capitalize(),
     r"\b([mg])(pa|n)\b": lambda m: m[1].upper() + m[2].capitalize(),

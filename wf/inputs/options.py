@@ -23,7 +23,7 @@ from wf.loads.base import Load
 from wf.loads.cylinder import ENDS, AxialForce, Moment, PipeBending, Pressure, Thermal
 from wf.loads.notch import Notch
 from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
-from wf.reading.stresses.profiles import ORIGINS
+from wf.reading.stresses.choices import ORIGINS, REPEATS
 from wf.sources.catalogue import PUBLISHED
 
 
@@ -217,8 +217,10 @@ _FILES = [
     Option("column", "The file's stress column, or its number.", "NAME"),
     Option("depth_column", "Its depth column, or its number.", "NAME"),
     Option("profile_table", "Its table or sheet, if it has several.", "N"),
+    Option("curve", "Its time or case, if the rows hold several.", "NAME"),
     Option("profile_units", "Its units, if it names none.", "LENGTH,STRESS"),
     _choice("profile_origin", ORIGINS, "What its depths count from."),
+    _choice("profile_repeats", REPEATS, "What several stresses at one depth are."),
     Option("z_column", "The field's z column, or its number.", "NAME"),
     Switch("symmetric", "Mirror a field that is on one side of z = 0."),
     _choice("decimal", (".", ","), "The decimal mark, if a file leaves it open."),
@@ -256,7 +258,15 @@ OPTIONS = {option.name: option for options in HEADINGS.values() for option in op
 LOADS = {name: option for name, option in OPTIONS.items() if isinstance(option, LoadOption)}
 FILES = [name for name, option in OPTIONS.items() if isinstance(option, Files)]
 
-READING = ("column", "depth_column", "profile_table", "profile_units", "profile_origin")
+READING = (
+    "column",
+    "depth_column",
+    "profile_table",
+    "curve",
+    "profile_units",
+    "profile_origin",
+    "profile_repeats",
+)
 """Without `profile_`, these are the arguments of `read_profile` and `read_field`."""
 NEEDS = {
     **dict.fromkeys(READING, ("profile", "field")),

@@ -15,6 +15,8 @@ from wf.numerics import Array, finite_array
 
 _SAME = 1e-9
 """Coordinates within this share of their span are one line of a grid."""
+_ROUNDED = 1e-4
+"""Stresses at one point that differ by less than this share of the peak are one stress."""
 _HOLE = 4
 """A place with no point within this many times the usual spacing is a hole."""
 
@@ -65,6 +67,7 @@ class Field(FaceLoad):
         if gap > GAP:
             start = -flaw.c.max() if flaw.body.is_symmetric_in_z else 0
             mirror = self.z.min() * self.z.max() >= 0 and start
+            self._check_surface(flaw, start)
             raise InputError(
                 f"{covers}, and do not enclose the crack, x = 0 to {flaw.a.max():g} and "
                 f"z = {start:g} to {flaw.c.max():g}; extend the field, or check its units and that "
@@ -78,6 +81,24 @@ class Field(FaceLoad):
             self._check_mirror(flaw)
         if not self.is_grid:
             self._warn_of_holes(flaw)
+
+    def _check_surface(self, flaw: Flaw, start: float) -> None:
+        """Name the cause where the spans hold the crack, and the points' outline does not."""
+        a, c, unit = flaw.a.max(), flaw.c.max(), flaw.units.length
+        if self.is_grid or self.x.min() > GAP * a or self.x.max() < a:
+            return
+        if self.z.min() > start or self.z.max() < c:
+            return
+        angle = np.linspace(0, np.pi if start else np.pi / 2, 91)
+        front = np.array([a * np.sin(angle), c * np.cos(angle), np.ones_like(angle)])
+        beyond = (self._hull @ front).max(axis=0)
+        x, z, _ = front[:, beyond.argmax()].round(9)
+        remedy = "the points of the cracked surface are not all at x = 0; put them there"
+        raise InputError(
+            f"the field's points do not enclose the crack: at x = {x:.4g}, z = {z:.4g} it lies "
+            f"{beyond.max():.3g} {unit} outside their outline, since "
+            + (remedy if x < 0.1 * a else "a corner is missing; add points there")
+        )
 
     def _gap(self, flaw: Flaw) -> float:
         """How far any crack reaches beyond an edge of the points' hull, over its size that way."""
@@ -183,11 +204,11 @@ def _points(x: ArrayLike, z: ArrayLike, stresses: ArrayLike, symmetric: bool) ->
     points[:2] = [_snapped(values) for values in points[:2]]
     points = points[:, np.lexsort(points[::-1])]
     repeated = ~np.diff(points[:2]).any(axis=0)
-    for i in np.flatnonzero(repeated & (np.diff(points[2]) != 0)):
+    for i in np.flatnonzero(repeated & (np.diff(points[2]) > _ROUNDED * np.abs(stresses).max())):
         raise InputError(
             f"the field has the stresses {points[2, i]:g} and {points[2, i + 1]:g} at x = "
-            f"{points[0, i]:g}, z = {points[1, i]:g}; keep one plane and one time, with stresses "
-            "averaged at the nodes. For a jump, move one of the two points a little"
+            f"{points[0, i]:g}, z = {points[1, i]:g}; keep one plane and one time, or average "
+            "them with --profile-repeats mean. For a jump, move one of the two points a little"
         )
     return points[:, np.append(True, ~repeated)]
 

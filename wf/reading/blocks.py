@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from wf.errors import InputError
-from wf.reading.cells import SPACES, Line, Sheet, split, without_end_comment
-from wf.reading.labels import is_unit_row, kind_of, parse_label
-from wf.reading.numbers import is_number
+from wf.reading.cells import SPACES, Line, Sheet, without_end_comment
+from wf.reading.headers import Header, find_header
+from wf.reading.labels import PLACES, kind_of, parse_label
+from wf.reading.numbers import is_missing, is_number
 
 _STARTS_LIKE_NUMBER = re.compile(r"[+\-\u2212]?[.,]?\d")
 _WITH_UNIT = re.compile(r"([+\-\u2212]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(%|[^\W\deEdD]\S*)")
@@ -16,29 +17,30 @@ _SUMMARY = re.compile(
     r"(page|totals?|sum|summe|mean|average|min|max|minimum|maximum|count)\W*", re.I
 )
 _RULE = re.compile(r"[-=_*+|:\s]*")
-_COMMENT_MARK = re.compile(r"^[ \t]*[#%!/*]+ ?")
 
 
 @dataclass
 class Block:
-    """Rows of numbers under one header. `breaks` are the rows that follow a gap or a new page."""
+    """Rows of numbers under one header.
+
+    `texts` has the lines of text before a row, by its place: the titles are at 0, and the footer
+    is after the last. A row after a mere gap has an empty entry.
+    """
 
     sheet: Sheet
-    preamble: list[Line]
     rows: list[Line]
-    header: list[str] = field(default_factory=list)
-    breaks: list[int] = field(default_factory=list)
-    footer: list[Line] = field(default_factory=list)
+    texts: dict[int, list[Line]] = field(default_factory=dict)
+    header: Header = field(default_factory=Header)
 
     @property
     def width(self) -> int:
         """The number of columns."""
-        return len(self.header) or _usual_width(self.rows)
+        return len(self.header.texts) or _usual_width(self.rows)
 
     @property
-    def is_dense(self) -> bool:
-        """Whether the first row has no empty cell."""
-        return all(self.rows[0].cells)
+    def notes(self) -> list[str]:
+        """The text above, among and under the rows, but for the header."""
+        return [line.text for lines in self.texts.values() for line in lines]
 
     def column(self, index: int) -> list[str]:
         """The cells of one column."""
@@ -49,18 +51,22 @@ def find_blocks(sheet: Sheet) -> list[Block]:
     """The sheet's tables. Rows under a repeated header, or under none, continue the last one."""
     blocks: list[Block] = []
     for run in _runs(_upright(sheet)):
-        _reclaim_first_row(run)
+        _settle_first_row(run)
         _align_tabs(run)
-        run.header = _find_header(run)
+        above, width = run.texts[0], max(_usual_width(run.rows), 2)
+        run.header = find_header(above, run.rows, run.sheet.separator, width)
         _lift_units(run)
         last = blocks[-1] if blocks else None
-        if last and len(last.rows) == 1 and not last.header and run.header:
-            run.preamble = last.preamble + last.rows + run.preamble  # A date or a count in a title.
+        if last and _is_banner(run, last):
+            run.header = Header()
+        run.texts[0] = [line for line in above if line.number not in run.header.lines]
+        names = run.header.texts
+        if last and len(last.rows) == 1 and not last.header.texts and names:
+            run.texts[0] = last.texts[0] + last.rows + run.texts[0]  # A date or a count in a title.
             blocks[-1] = run
-        elif last and (run.header == last.header or (not run.header and run.width == last.width)):
-            last.breaks += [len(last.rows) + i for i in (0, *run.breaks)]
+        elif last and (names == last.header.texts if names else run.width == last.width):
+            last.texts |= {len(last.rows) + i: lines for i, lines in run.texts.items()}
             last.rows += run.rows
-            last.footer = run.footer
         else:
             blocks.append(run)
     return blocks
@@ -83,48 +89,96 @@ def _runs(sheet: Sheet) -> list[Block]:
     """Unbroken runs of data rows, each with the text above it."""
     runs: list[Block] = []
     text: list[Line] = []
-    gap = False
-    for line in (without_end_comment(line, sheet.separator) for line in sheet.lines):
-        if not _is_data(line, text[-1] if text else None, among_data=bool(runs) and not text):
-            gap = True
+    lines = [without_end_comment(line, sheet.separator) for line in sheet.lines if line.cells]
+    for i, line in enumerate(lines):
+        last = runs[-1].rows[-1] if runs else None
+        if not _starts_with_numbers(line) and not _is_data(line, text, last, lines[i + 1 : i + 3]):
             text += [] if _RULE.fullmatch("".join(line.cells)) else [line]
-            continue
-        if runs and not text:
-            runs[-1].breaks += [len(runs[-1].rows)] if gap else []
+        elif last and not text:
+            if line.number > last.number + 1:
+                runs[-1].texts[len(runs[-1].rows)] = []
             runs[-1].rows.append(line)
         else:
-            runs.append(Block(sheet, text, [line]))
-        text, gap = [], False
+            runs.append(Block(sheet, [line], {0: text}))
+            text = []
     if runs:
-        runs[-1].footer = text
+        runs[-1].texts[len(runs[-1].rows)] = text
     return runs
 
 
-def _is_data(line: Line, above: Line | None, among_data: bool) -> bool:
-    """Whether a row is, or looks meant to be, numbers. A broken one must not pass for a title."""
-    if len(line.cells) > 1 and is_number(line.cells[0]) and is_number(line.cells[1]):
-        return True
-    filled = [cell for cell in line.cells if cell]
-    if not filled or line.is_comment or _SUMMARY.fullmatch(filled[0]):
+def _starts_with_numbers(line: Line) -> bool:
+    return len(line.cells) > 1 and is_number(line.cells[0]) and is_number(line.cells[1])
+
+
+def _shape(line: Line) -> set[int]:
+    """The places of the cells that are, or look meant to be, numbers."""
+    return {i for i, c in enumerate(line.cells) if _STARTS_LIKE_NUMBER.match(c) or is_number(c)}
+
+
+def _is_alike(line: Line, other: Line | None) -> bool:
+    """Whether two lines have their numbers, or the gaps that stand for them, in the same places."""
+    if other is None or other.is_comment:
         return False
-    numeric = sum(bool(_STARTS_LIKE_NUMBER.match(cell)) or is_number(cell) for cell in filled)
-    if parse_label(filled[0]).role in ("depth", "coordinate", "radius"):
-        return False  # A header whose stress columns are named by their times.
-    if among_data:
+    pair = (line, other)
+    gaps = {i for one in pair for i, cell in enumerate(one.cells) if is_missing(cell)}
+    own, others = map(_shape, pair)
+    return len((own | others) & ((own & others) | gaps)) >= 2 and len((own ^ others) - gaps) <= 1
+
+
+def _is_data(line: Line, text: list[Line], last: Line | None, ahead: list[Line]) -> bool:
+    """Whether a line is a row, by its likeness to the `last` row or to the lines `ahead`.
+
+    A broken row must not pass for a title, nor a banner with a date and a time for a row.
+    """
+    filled, shape = [cell for cell in line.cells if cell], _shape(line)
+    if line.is_comment or _RULE.fullmatch("".join(filled)):
+        return False
+    is_label = any(line.cells[0] == other.cells[0] for other in (last, *ahead[:1]) if other)
+    if not (is_label and line.cells[0]) and line.cells.index(filled[0]) not in shape:
+        if _SUMMARY.fullmatch(filled[0]):
+            return False
+        if not (last and not is_number(last.cells[0]) and not text) and (
+            parse_label(filled[0]).role in PLACES
+        ):
+            return False  # A header whose stress columns are named by their times.
+    is_numeric = 2 * len(shape) >= len(filled)
+    if last and not text:
         garbled = len(filled) > 1 and all(_GARBLED.fullmatch(cell) for cell in filled)
-        return 2 * numeric >= len(filled) or is_number(filled[0]) or garbled
-    under_header = above is not None and any(parse_label(cell).role for cell in above.cells[:9])
-    return 2 * numeric >= len(filled) and (numeric > 1 or (under_header and is_number(filled[0])))
+        fits = len(line.cells) == len(last.cells) and bool(shape & _shape(last))
+        return is_numeric or is_number(filled[0]) or garbled or fits or _is_alike(line, last)
+    if 0 not in shape and any(_SUMMARY.fullmatch(above.cells[0]) for above in text[-3:]):
+        return bool(last) and 0 not in _shape(last or line) and _is_alike(line, last)
+    headers = [above for above in text[-2:] if len(above.cells) > max(shape, default=0)]
+    is_named = any(parse_label(c).role in PLACES for above in headers for c in above.cells[:30])
+    if _is_alike(line, last) and (len(line.cells) == len((last or line).cells)):
+        return True
+    if any(_is_alike(line, other) for other in ahead[:1]):
+        return is_numeric or is_named or all(_is_alike(line, other) for other in ahead)
+    return (len(shape) == len(filled) > 1) or (is_numeric and is_named and is_number(filled[0]))
 
 
-def _reclaim_first_row(block: Block) -> None:
-    """Take a line such as "NaN, 350" on top of the data as a broken row, not as a header."""
-    while block.preamble and (line := block.preamble[-1]).number == block.rows[0].number - 1:
-        fits = len(line.cells) == len(block.rows[0].cells) and any(map(is_number, line.cells))
-        if not fits or line.is_comment or any(parse_label(cell).role for cell in line.cells):
+def _is_banner(run: Block, last: Block) -> bool:
+    """Whether what passed for a header is only text at the top of a page of the last table."""
+    is_apart = run.rows[0].number > last.rows[-1].number + 2
+    return is_apart and last.header.is_known and not run.header.is_known
+
+
+def _settle_first_row(block: Block) -> None:
+    """A line such as "NaN, 350" is a broken row, and the "12" of a wrapped name is no row."""
+    above, rows = block.texts[0], block.rows
+    is_wrapped = above and above[-1].number == rows[0].number - 1 and block.texts.get(1) == []
+    if is_wrapped and len(rows) > 1 and len(rows[0].cells) < len(rows[1].cells):
+        if block.sheet.separator == SPACES and rows[0].text.startswith("    "):
+            block.texts = {i - 1: lines for i, lines in block.texts.items() if i}
+            block.texts[0] = [*above, rows.pop(0)]
+        return
+    while above and (line := above[-1]).number == rows[0].number - 1:
+        fits = len(line.cells) == len(rows[0].cells) and any(map(is_number, line.cells))
+        roles = {parse_label(cell).role for cell in line.cells if not is_number(cell)}
+        if not fits or line.is_comment or roles - {"", "value"}:
             return
-        block.rows.insert(0, block.preamble.pop())
-        block.breaks = [row + 1 for row in block.breaks]
+        rows.insert(0, above.pop())
+        block.texts = {i + bool(i): lines for i, lines in block.texts.items()}
 
 
 def _usual_width(rows: list[Line]) -> int:
@@ -145,48 +199,14 @@ def _lift_units(block: Block) -> None:
     for i, first in enumerate(block.rows[0].cells[: block.width]):
         if not (found := _WITH_UNIT.fullmatch(first)) or not kind_of(unit := found[2]):
             continue
-        header = block.header or [""] * block.width
+        header = block.header.texts or ("",) * block.width
         matches = [_WITH_UNIT.fullmatch(cell) for cell in block.column(i)]
         numbers = [match[1] for match in matches if match and match[2] == unit]
         if len(numbers) == len(block.rows) and parse_label(header[i]).unit in (None, unit, "x/t"):
             for row, number in zip(block.rows, numbers, strict=True):
                 row.cells[i] = number
-            block.header = [*header[:i], f"{header[i]} [{unit}]".strip(), *header[i + 1 :]]
-
-
-def _find_header(block: Block) -> list[str]:
-    """The nearest line above with a name for each column, joined with a row of units under it."""
-    lines = sorted(reversed(block.preamble[-8:]), key=lambda line: line.is_comment)
-    width = max(_usual_width(block.rows), 2)
-    found = [names for line in lines if (names := _names(line, block, width))]
-    if len(found) > 1 and is_unit_row(found[0]):
-        units = [unit.strip("[]()") for unit in found[0]] + [""] * len(found[1])
-        return [f"{n} [{u}]" if u else n for n, u in zip(found[1], units, strict=False)]
-    known = (names for names in found if any(parse_label(name).role for name in names))
-    return next(known, found[0] if found else [])
-
-
-def _names(line: Line, block: Block, width: int) -> list[str]:
-    """The line as one name for each column, or nothing if it does not fit them."""
-    separator = block.sheet.separator
-    text = _COMMENT_MARK.sub("", line.text) if line.is_comment else line.text
-    options = [
-        re.split(r"\s{2,}|\t", text.strip()),
-        re.findall(r'[^\s"]+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?', text),
-        [name.strip() for name in re.findall(r".+?(?:[\])]|$)", text.strip())],
-    ]
-    if separator != SPACES:
-        cells = split(text, separator) if line.is_comment and separator else line.cells
-        if len(cells) == width - 1 > 1 and block.column(0)[:2] == ["1", "2"]:
-            return ["", *cells]  # R leaves the column of row names without a header.
-        if separator == "\t" and len(cells) > width == sum(map(bool, cells)):
-            cells = [cell for cell in cells if cell] if block.is_dense else cells
-        if len(cells) >= 2:
-            unnamed = min(width, text.count(",") + 1) if separator == "," else width
-            return cells + [""] * (unnamed - len(cells))
-        return next((names for names in options[:1] if len(names) == width), [])
-    options.insert(0, split(text, SPACES) if '"' in text else [])
-    return next((names for names in options if len(names) == width), [])
+            texts = (*header[:i], f"{header[i]} [{unit}]".strip(), *header[i + 1 :])
+            block.header = replace(block.header, texts=texts)
 
 
 def _upright(sheet: Sheet) -> Sheet:

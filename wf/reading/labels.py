@@ -1,4 +1,4 @@
-"""What a column's header says: its role, its unit, and where its depths count from."""
+"""What a column's header says: its role and its unit, and what in it is not understood."""
 
 import re
 import unicodedata
@@ -9,54 +9,103 @@ from wf.cracks.units import identify
 
 FRACTIONS = {"x/t": 1.0, "%": 0.01}
 """Units of depth that are a share of the wall."""
+PLACES = ("depth", "path", "coordinate", "radius")
+"""The roles of columns that say where a point is."""
 
-# Units that are recognised without brackets around them, where most words would be names.
-_BARE_UNIT = (
-    r"(?:[mc\u03bcu]?m|inch(?:es)?|in|ft|mils?|[kmg]?pa|[pk]si|bar|"
-    r"(?:[km]?n|kgf|lbf?)[/_](?:[mc]?m|in)(?:\^|\*\*)?[2?\u00fd\ufffd]|(?:milli)?met(?:er|re)s?)"
+BARE_UNIT = (
+    r"(?:[mc\u03bcu]?m|microns?|inch(?:es)?|in|ft|mils?|thou|[kmg]?pa|[pk]s[if]|bar|"
+    r"(?:[km]?n|kgf|lbf?)[/_](?:[mc]?m|in)(?:\^|\*\*)?[2?\u00fd\ufffd]|"
+    r"(?:milli|centi|micro)?met(?:er|re)s?)"
 )
+"""Units that are recognised without brackets around them, where most words would be names."""
+ODD_UNIT = (
+    r"(?:[tm]s[if]|[hd]a?(?:pa|bar)|[km]bar|atm|torr|(?:tonf?s?|kips?|kg|kp|dynes?|dan)\b\S*|"
+    r"[a-z]+/(?:[mc]?m|in|ft|sq)\W{0,2}(?:2|in|ft))"
+)
+"""What can only be a unit of stress, though its size is in doubt."""
+SCALED = re.compile(
+    r"(?<![a-z\d])[x*\u00d7] ?10+\b|\b10 ?\^|[/*] ?10+\b|\b1?e[+-]\d|\b1e\d|thousand|million|"
+    r"hundred|tenths|compress\w*\W+(?:(?:stress\w*|is|are|as|taken)\W+)*positive|"
+    r"compress\w*[ =:(]*\+|(?:positive|\+(?:ve)?)\W+(?:(?:is|in|for|means)\W+)?compress\w*|"
+    r"tensi(?:on|le)\W+(?:(?:stress\w*|is|are|as|taken)\W+)*negative",
+    re.I,
+)
+"""Words that change the size or the sign of a column's numbers."""
+
 _SUFFIX = re.compile(
-    rf"(?:^|\s*[/,]\s*|\s+in\s+|[\s_.-]+|(?<=[a-z])(?=[MGk]Pa))({_BARE_UNIT})$", re.I
+    rf"(?:^|\s*[/,]\s*|[\s_]+(?:in|en)[\s_]+|[\s_.-]+|(?<=[a-z])(?=[MGk]Pa))({BARE_UNIT})\.?$", re.I
 )
-_BRACKETS = re.compile(r"\[([^\]]*)\]|\(([^)]*)\)|\{([^}]*)\}")
-_UNIT_LIKE = re.compile(r"pa\b|si\b|bar\b|/|\^|\d{3}|\de\d|[x*] ?10|[^\x00-\x7f]|%$", re.I)
-_SCALED = re.compile(r"[x*\u00d7] ?10|\b10 ?\^|\b10{3,}\b|\b1?e[+-]?\d|thousand|million", re.I)
-_DIVIDED = re.compile(r"/ ?\w+$|normali[sz]ed|%", re.I)
-_MENTION = re.compile(r"([pk]si|[kmg]pa)(?![a-z])|\b(pa|inch(es)?|[c\u03bc]m)\b", re.I)
-_NOT_UNITS = re.compile(
-    r"-?|1|[a-ln-z]|[xyzrt]{2}|\d\d|(avg|at|t ?=).*|hoop|axial|radial|min|max", re.I
+_WITHIN = re.compile(rf"[\s_,](?!in\b|in_|bar|m[\s_])({BARE_UNIT})(?=[\s_,])", re.I)
+_UNITS_PLACE = re.compile(rf"(?:/|,| in ) ?([^/,]+)$|[\s_]({ODD_UNIT}|[nd]m)$", re.I)
+_BRACKETS = re.compile(r"\[([^\]]*)\]|\(([^)]*)\)|\{([^}]*)\}|<([^>]*)>")
+_AMONG_WORDS = re.compile(
+    rf"(?:in |\D*, ?)({BARE_UNIT})|({BARE_UNIT})(?:\.|(?:[,;]| from| below| at) .*)", re.I
 )
+_DIVIDED = re.compile(r"normali[sz]ed|%|\bratio\b|\b10{3,}\b", re.I)
 _OF_WALL = re.compile(
     r"\b(?:[xadsz]|depth|distance) ?(?:/|over) ?(?:[twbh]|wall|thickness)\b|^x t$"
 )
+_COMPONENT = (
+    r"\bs(?:i|ig)? ?(?:[xyzrth]{1,2}|\d\d?|theta|phi|hoop|ax\w*)\b|\bsig\b|^w?rs\b|"
+    r"hoop|axial|radial|circumferential|longitudinal|transverse|tangential|residual|normal\b"
+)
+_REMARK = re.compile(
+    rf"(?:(?:{_COMPONENT}|[a-ln-z]|[xyzrt]{{2}}|\d\d?|min|max|mean|average\w*|total|true|stress\w*|"
+    r"measured|calculated|corrected|predicted|fitted|smoothed|raw|fe[am]?|xrd|neutron|dhd|contour|"
+    r"as|weld\w*|pwht|haz|pipe|wall|through|thickness|the|direction|component|tension|positive|"
+    r"membrane|bending|thermal|depth|distance|surface|inner|outer|inside|outside|[io] ?d|to|"
+    r"(?:case|step|run|path|line|specimen|loc|weld) ?\w{0,3}) ?\b[ ,+@]*)*"
+    r"|(?:avg|at|from|below|after|before|t ?=|time|@).*"
+)
+"""What stands where a unit might, and is plainly none."""
 
 # The first pattern that matches gives the role.
-_ROLES = {
-    "mask": r"mask",
-    "unsigned": r"mises|equivalent|tresca|intensity|magnitude|vergleich|\b(s ?eqv|sint|s?vm)\b",
-    "index": r"^(#|n[or]?|i|id|index|row|unnamed 0|(node|point|element)( id| number| label| no)?)$",
-    "stress": r"stress|spannung|contrainte|tensi[o\u00f3]n|sigma|\u03c3",
-    "radius": r"^r$|radius|^radial (position|coordinate)",
-    "depth": r"depth|tiefe|profond|profund|dist|abstand|length|l\u00e4nge|^path$|position|^d$",
-    "coordinate": r"^(points? \d|[xyz]g?|[xyz] (coord\w*|location)|coord\w* ?[xyz\d])$",
-    "other": r"temp|^time|strain|displacement|error|uncertainty|\bstd|\bsd\b|\u00b1",
-}
-_ORIGINS = {
-    "inside": r"\b(inside|inner|id|bore|innen\w*)\b",
-    "outside": r"\b(outside|outer|od|aussen\w*)\b",
-}
+_ROLES = [
+    ("mask", r"mask"),
+    ("unsigned", r"mises|tresca|vergleich|[e\u00e9]quivalent|\b(s ?eqv?|sint|sieq|vmis|s?vm)\b"),
+    ("unsigned", r"\bvon ?m|intensity|magnitude|(?:sigma|\u03c3|sig) ?(?:eqv?|v|vm)\b|effective"),
+    ("error", r"\berr(or|eur)?s?\b|uncert|incert|\bunc\b|\bst ?d|\be?sd\b|deviation|fehler|"
+              r"abweich|toleran|scatter|\bci\b|confidence|\u00b1|\+/( |$)|^\+$|"
+              r"^(\u03b4|delta |d ?)(\u03c3|sig|stress)"),
+    ("case", r"^((load ?)?(case|step)|time|inst|zeit|temps|frame|inc(rement)?|substep|lastfall|"
+             r"cycles?|nume ordre|lc|condition|state|series|curve|run|specimen|sample)"
+             r"( (id|no|name|number|value|time))?$"),
+    ("index", r"^(#|n[or]?|i|id|idx|index|row|unnamed 0|(node|noeud|knoten|point|element|elem|"
+              r"int(egration)? p(oin)?t)s? ?(id|number|label|no|nr|num)?)$"),
+    ("other", r"^yield|^proof|^flow stress|modulus|strength|hardness|h\u00e4rte|duret"),
+    ("indirect", r"princip|\bprin\b|shear|hydrostat|\bs pressure|\btau\b|\u03c4|haupt|schub|"
+                 r"\b(s|si|sig|sigma|stress|\u03c3) ?(12|13|23|xy|xz|yz|zx)\b"),
+    ("stress", r"stress|spannung|contrainte|tensi[o\u00f3]n|sigma|\u03c3|sforzo|esfuerzo|"
+               r"tens\u00e3o|spanning|sp\u00e4nning|"
+               r"\u5fdc\u529b|\u5e94\u529b|\u043d\u0430\u043f\u0440\u044f\u0436"),
+    ("radius", r"^r$|radius|^rayon|^radial (position|coordinate)"),
+    ("depth", r"depth|tiefe|profond|profund|diepte|djup|\u6df1|\u0433\u043b\u0443\u0431|^d$"),
+    ("coordinate", r"^(points? \d|[xyz]g?|[xyz] (coord\w*|location|pos\w*)|"
+                   r"(coord )?(coor\w*|pos|loc) ?[xyz\d])$"),
+    ("path", r"dist|abstand|length|l\u00e4nge|^path$|position|^pos$|absc|^arc|^weg$|^location$|"
+             r"thickness|^[xd] ?/ ?\w$|^(from|below) |^[xyzds] (from|below|[io] ?d)\b"),
+    ("other", r"(?<!^ )temp(?! \d)|^t$|strain|dehnung|d\u00e9form|displ|verschieb|flux|force|veloc|"
+              r"angle|fwhm|\u03b5|^eps|^ep(el|pl|to)|peeq|\b(hv|hrc|hb)[\d ]*\b|vickers|"
+              r"\b(nt|u|ur|rf|[lpe]?e|hfl|sdv)\d\d?\b|^[ud][xyz]$|concentr"),
+    ("stress", _COMPONENT),
+    ("note", r"note|comment|remark|bemerk|quality|status|flag|operator|date|method|material|zone"),
+    ("value", r"^((xy ?)?data|values?|wert|valeur|results?|curve|series|line|path|col(umn)?|var|v|"
+              r"f|field|temp|unnamed|measured|fe[am]?|[a-z])? ?\d*$"),
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Label:
-    """A parsed header. `unknown_unit` is text that looks like a unit and is not understood."""
+    """A parsed header. `unknown_unit` stands where a unit might, and is not understood.
+
+    A name that says nothing, such as "Value", has the role "value", and an unknown one has "".
+    """
 
     text: str
     name: str
     role: str
     unit: str | None = None
     unknown_unit: str | None = None
-    origin: str | None = None
 
 
 def kind_of(unit: str | None) -> str | None:
@@ -72,91 +121,84 @@ def words(text: str) -> str:
     return re.sub(r"[\s_:.\-]+", " ", unicodedata.normalize("NFKC", text).casefold()).strip()
 
 
+def role_of(text: str) -> str:
+    """What the words of a name say that it is."""
+    plain = words(re.sub(r"(?<=\w) ?(\u00b1|\+/?-) ?\w.*", "", text))  # As in "stress +/- error".
+    return next((role for role, pattern in _ROLES if re.search(pattern, plain)), "")
+
+
 @lru_cache(maxsize=4096)
 def parse_label(text: str) -> Label:
     """Split a header such as "Depth from OD [mm]" into its parts."""
-    name, unit, unknown = _take_unit(unicodedata.normalize("NFKC", text).strip("' "))
-    plain, kind = words(text), kind_of(unit)
-    role = next((r for r, pattern in _ROLES.items() if re.search(pattern, words(name))), "")
-    if re.search(_ROLES["unsigned"], plain):
-        role = "unsigned"
-    elif kind == "stress" and role != "other":
-        role = "stress"
-    elif role != "stress" and not unit and _is_share(plain, role):
-        role, unit, unknown = "depth", "%" if "%" in text else "x/t", None
-    elif kind == "other" and role not in ("stress", "depth"):
+    whole = unicodedata.normalize("NFKC", text).strip("' ")
+    name, unit, unknown = _take_unit(whole)
+    role, kind = role_of(name), kind_of(unit)
+    for aside in (role_of(inside) for inside in _asides(whole) if len(inside) > 1):
+        is_weightier = role == "stress" and aside in ("unsigned", "indirect", "error")
+        if is_weightier or (role in ("", "value") and aside not in ("", "value", "note", "index")):
+            role = aside
+    if kind == "stress" and role not in ("unsigned", "indirect", "error", "mask"):
+        role = "other" if role == "other" and words(name) != "t" else "stress"
+    elif role != "stress" and unit in (None, *FRACTIONS) and _is_share(words(whole), role):
+        role, unit, unknown = "depth", "%" if re.search("%|per ?cent", whole) else "x/t", None
+    elif kind == "length" and role in ("", "value"):
+        role = "path" if words(name) == "s" else "coordinate"
+    elif (kind == "length" and role == "stress" and not re.search("stress|sigma", words(name))) or (
+        kind == "other" and role in ("", "value")
+    ):
         role = "other"
     elif kind == "other" or (role == "stress" and kind == "length"):
         unknown = unit
-    if scaled := _SCALED.search(name) or (not unit and _DIVIDED.search(name)):
+    if role in ("stress", "value") and re.search(r"[\[(]-[\])]", whole):
+        unknown = "-"
+    if scaled := SCALED.search(whole) or (not unit and _DIVIDED.search(name)):
         unknown = scaled[0]
-    origin = "radius" if role == "radius" else _side_in(plain)
-    return Label(text, name, role, None if unknown else unit, unknown, origin)
+    return Label(text, name, role, None if unknown else unit, unknown)
 
 
 def _is_share(plain: str, role: str) -> bool:
-    relative = re.search(r"normali[sz]ed|normiert|relative|fraction|%", plain)
-    return bool(_OF_WALL.search(plain) or (role == "depth" and relative))
+    if _OF_WALL.search(plain):
+        return True
+    relative = re.search(r"normali[sz]ed|normiert|fraction|%|per ?cent|relative(?! to)", plain)
+    of_other = re.search(r"(%|cent|fraction) of (?!(the )?(wall|thick|t\b|wt))|\bby a\b", plain)
+    return role in ("depth", "path") and bool(relative) and not of_other
 
 
-def _side_in(plain: str) -> str | None:
-    """The first surface that is named: "from the inner to the outer" counts from the inner."""
-    found = {m.start(): side for side, name in _ORIGINS.items() if (m := re.search(name, plain))}
-    return found[min(found)] if found else None
+def _asides(text: str) -> list[str]:
+    return [match[match.lastindex or 0].strip() for match in _BRACKETS.finditer(text)]
 
 
-def stated_origin(texts: list[str]) -> str | None:
-    """The surface that titles and comments say the depths count from."""
-    found = re.search(r"\bfrom (?:the )?(\w+)", words(" ".join(texts)))
-    return _side_in(found[1]) if found else None
+def _is_remark(text: str) -> bool:
+    return len(text) < 80 and bool(_REMARK.fullmatch(words(text)))
 
 
 def _take_unit(text: str) -> tuple[str, str | None, str | None]:
     """The name, the unit, and what stands in a unit's place but is not one."""
-    unknown = None
-    for match in reversed(list(_BRACKETS.finditer(text))):
-        inside = match[match.lastindex or 0].strip()
-        rest = (text[: match.start()] + text[match.end() :]).strip()
-        if _NOT_UNITS.fullmatch(inside):
-            continue
-        if kind_of(inside):
-            return rest, inside, unknown
-        if bare := re.fullmatch(rf"(?:in |\D*, ?)({_BARE_UNIT})", inside, re.I):
-            return rest, bare[1], unknown
-        if match[1] or _UNIT_LIKE.search(inside):
-            unknown = inside
-    if (suffix := _SUFFIX.search(text)) and words(text) not in ("sigma m", "s m", "stress m"):
-        return text[: suffix.start()], suffix[1].replace("_", "/"), unknown
-    return _BRACKETS.sub("", text).strip(), None, unknown
+    name = " ".join(_BRACKETS.sub(" ", text).split())
+    units: list[str] = []
+    unknown: list[str] = []
+    for inside in _asides(text):
+        if bare := _AMONG_WORDS.fullmatch(inside):
+            units.append(bare[1] or bare[2])
+        elif not _is_remark(inside):
+            (units if kind_of(inside) else unknown).append(inside)
+    if units:
+        rivals = [u for u in units if identify(u) != identify(units[-1]) and kind_of(u) != "other"]
+        odd = [u for u in unknown if re.fullmatch(rf"{ODD_UNIT}|[-+\d.e^ ]*\d{{3,}}", u, re.I)]
+        return name, units[-1], next(iter(rivals + odd), None)
+    suffix = _SUFFIX.search(name) or _WITHIN.search(name)
+    if suffix and words(name) not in ("sigma m", "s m", "stress m"):
+        rest = name[: suffix.start()] + name[suffix.end() :]
+        if not re.search(rf"(?:\b(?:at|=) ?[\d.]+|\bper|\bsq\.?|{ODD_UNIT})$", rest, re.I):
+            return rest, suffix[1].replace("_", "/"), None
+    if (place := _UNITS_PLACE.search(name)) and (
+        place[2] or place[0][0] == "/" or not _is_remark(place[1])
+    ):
+        unknown.append(place[0].strip(" ,_"))
+    return name, None, next(iter(unknown), None)
 
 
-def is_unit_row(cells: list[str]) -> bool:
-    """Whether a header row holds nothing but units."""
-    pattern = rf"|-|%|\[.*\]|\(.*\)|{_BARE_UNIT}|\W?[CFK]"
-    return all(re.fullmatch(pattern, unicodedata.normalize("NFKC", c), re.I) for c in cells)
-
-
-def stated_units(texts: list[str]) -> dict[str, set[str]]:
-    """The units of "length" and "stress" that titles and comments state."""
-    stated: dict[str, set[str]] = {"length": set(), "stress": set()}
-    for text in (unicodedata.normalize("NFKC", text) for text in texts):
-        about_units = re.search(r"\bunits?\b|\beinheit", text, re.I)
-        for match in re.finditer(rf"(?<![\w/])({_BARE_UNIT})(?![\w/])", text, re.I):
-            before, after = text[: match.start()], text[match.end() :]
-            is_word = match[1].lower() in ("in", "bar") and re.match(r" +[\w\[(]", after)
-            is_size = re.search(r"\d ?$", before) or re.match(r"[\])]? ?[=:,;\t] ?-?\d", after)
-            named = re.search(r"(stress\w*|depths?|distances?|\bx)\W+(in )?$", before, re.I)
-            if (about_units or named) and not is_word and not is_size:
-                stated.get(kind_of(match[1]) or "", set()).add(match[1])
-    return stated
-
-
-def mentioned_units(texts: list[str]) -> dict[str, set[str]]:
-    """Units that appear in a file's text without a number, and so may be those of its columns."""
-    text = unicodedata.normalize("NFKC", "\n".join(texts))
-    mentioned: dict[str, set[str]] = {"length": set(), "stress": set()}
-    for match in _MENTION.finditer(text):
-        before, after = text[: match.start()], text[match.end() :]
-        if not re.search(r"\d ?\Z", before[-2:]) and not re.match(r"[\])]?[ =:,;\t]+-?\d", after):
-            mentioned.get(kind_of(match[0]) or "", set()).add(match[0])
-    return mentioned
+def is_unit(cell: str) -> bool:
+    """Whether a cell of a header is a unit, or stands in brackets as one does."""
+    pattern = rf"%|\[.*\]|\(.*\)|{BARE_UNIT}\.?|{ODD_UNIT}|\W[CFK]"
+    return bool(re.fullmatch(pattern, unicodedata.normalize("NFKC", cell), re.I))

@@ -1,198 +1,200 @@
-"""Which table of a file, and which of its columns, hold the depth and the stress."""
+"""Which columns hold the depth and the stress: those that are named, or that show what they are."""
 
-import itertools
-from dataclasses import dataclass, replace
+import re
+import warnings
 
 import numpy as np
 
-from wf.errors import InputError
-from wf.reading.blocks import Block
-from wf.reading.labels import Label, kind_of, parse_label, words
-from wf.reading.numbers import is_missing, readings
+from wf.cracks.flaw import Flaw
+from wf.cracks.units import in_si
+from wf.errors import AccuracyWarning, InputError
+from wf.reading.labels import PLACES, kind_of, role_of, words
+from wf.reading.stresses.choices import Choices
+from wf.reading.stresses.scales import rough_factor, spans_wall
+from wf.reading.stresses.tables import Column, Table, listed
 
-_SAMPLE = 200
+STRESSES = ("stress", "unsigned", "indirect")
+OPEN = ("value", "")
+"""The roles of columns whose names do not say what they hold."""
 
-
-@dataclass(frozen=True)
-class Column:
-    """A column's place from 0, its header, and rough values of some of its rows."""
-
-    index: int
-    label: Label
-    sample: tuple[float, ...]
-
-    def __str__(self) -> str:
-        return repr(self.label.text) if self.label.text else f"column {self.index + 1}"
-
-    def is_called(self, name: str) -> bool:
-        """Whether `name` is its header, with or without the unit."""
-        return words(name) in (words(self.label.text), words(self.label.name))
-
-
-def columns_of(block: Block) -> list[Column]:
-    """The columns that hold numbers."""
-    head = replace(block, rows=block.rows[:: len(block.rows) // _SAMPLE + 1])
-    columns = []
-    for index in range(block.width):
-        cells = [cell for cell in head.column(index) if not is_missing(cell)]
-        values = [min(found.values(), key=abs) for cell in cells if (found := readings(cell))]
-        label = parse_label(block.header[index] if block.header else "")
-        if 2 * len(values) > len(cells) or (label.role in ("depth", "stress") and values):
-            columns.append(Column(index, label, tuple(values)))
-    return [
-        replace(c, label=replace(c.label, role="index")) if _counts_rows(block, c, columns) else c
-        for c in columns
-    ]
-
-
-def _counts_rows(block: Block, column: Column, columns: list[Column]) -> bool:
-    """Whether a column without a name numbers the rows, and is not a depth of 0, 1, 2..."""
-    has_depth = any(other.label.role in ("depth", "coordinate", "radius") for other in columns)
-    if column.label.text or (len(columns) < 3 and not has_depth):
-        return False
-    starts = (0, 1) if block.header else (1,)
-    return any(
-        all(
-            cell == str(n) or n in readings(cell).values()
-            for n, cell in enumerate(block.column(column.index), start)
-        )
-        for start in starts
-    )
+_SURELY_UNSIGNED = r"mises|tresca|vergleich|equivalent (\S+ )?stress|\b(s ?eqv|sint|vmis)\b"
+_IN_PLANE = {"axial": "axial|longitudinal|radial", "circumferential": "hoop|circumferential|radial"}
+_EXPORT = "export the stress component that is normal to the crack plane"
+_LEAST_PEAK = 10e6  # Pa. Numbers under an unknown name that are smaller may be anything.
 
 
 def choose_columns(
-    name: str, columns: list[Column], stress_name: str | None, depth_name: str | None
+    table: Table, columns: list[Column], choices: Choices, flaw: Flaw
 ) -> tuple[Column, Column]:
-    """The depth and stress columns: those named, or else the only ones that can be."""
-    stress = named(name, columns, stress_name, "--column")
-    depth = named(name, columns, depth_name, "--depth-column")
-    data = [c for c in columns if c.label.role not in ("index", "mask", "other")]
+    """The depth and the stress, out of `columns`."""
+    stress = table.named(choices.column, "--column")
+    depth = table.named(choices.depth_column, "--depth-column")
     if depth is None:
-        found = _depth_candidates([column for column in data if column is not stress])
-        depth = _only(name, found, columns, "depth", "--depth-column")
+        others = [column for column in columns if column is not stress]
+        depth = _depth(table, others, stress, choices, flaw)
     if stress is None:
-        found = _stress_candidates([column for column in data if column is not depth])
-        stress = _only(name, found, columns, "stress", "--column")
-    if stress.label.role == "unsigned":
-        raise InputError(
-            f"{name}: {stress} is a von Mises or other equivalent stress, which has no sign; "
-            "export the component that is normal to the crack plane"
-        )
-    if stress is depth or kind_of(stress.label.unit) == "length":
-        raise InputError(f"{name}: {stress} is a distance; name a stress column with --column")
+        stress = _only(table, stress_candidates(columns, depth), depth, "stress", "--column")
+        _check_evidence(table, stress, choices, flaw)
+    _check_stress(table, stress, depth, flaw)
     return depth, stress
 
 
-def _depth_candidates(columns: list[Column]) -> list[Column]:
-    free = [column for column in columns if column.label.role not in ("stress", "unsigned")]
-    moving = [column for column in free if len(set(column.sample)) > 1]
-    if len(columns) == 2 and [c.label.role for c in columns] == ["coordinate"] * 2:
-        return [min(columns, key=lambda column: words(column.label.name))]  # A plot's x and y.
-    for tier in (
-        [c for c in moving if c.label.role == "depth"],
-        [c for c in moving if c.label.role in ("coordinate", "radius")],
-        [c for c in moving if kind_of(c.label.unit) == "length"],
-        [c for c in moving if c.is_called("s")],
-    ):
-        if tier:
-            return tier
-    return free[:1] if len(columns) <= 2 or free[:1] == columns[:1] else free
+def stress_candidates(columns: list[Column], depth: Column | None) -> list[Column]:
+    """The columns that are stresses, and those that nothing explains."""
+    free = [column for column in columns if column is not depth]
+    found = [c for c in free if c.role in (*STRESSES, *OPEN)]
+    if any(column.role == "stress" for column in found):
+        return [c for c in found if c.role in STRESSES or c.moves or not c.label.text]
+    plotted = [c for c in free if c.role in PLACES]
+    is_plot = not found and len(plotted) == 1 and words(plotted[0].label.name) == "y"
+    return plotted if is_plot else found
 
 
-def _stress_candidates(columns: list[Column]) -> list[Column]:
-    others = [
-        column
-        for column in columns
-        if column.label.role in ("", "stress", "unsigned")
-        and kind_of(column.label.unit) != "length"
+def _depth(
+    table: Table, columns: list[Column], stress: Column | None, choices: Choices, flaw: Flaw
+) -> Column:
+    """The column that most plainly is the depth, if no other as plausible disagrees with it."""
+    moving = [column for column in columns if column.moves]
+    data = [column for column in columns if column.role in (*PLACES, *STRESSES, *OPEN)]
+    if stress is None and sorted(words(column.label.name) for column in data) == ["x", "y"]:
+        return min(data, key=lambda column: words(column.label.name))  # A plot's axes.
+    tiers = (("depth",), ("path",), ("coordinate", "radius"))
+    found = next(filter(None, ([c for c in moving if c.role in roles] for roles in tiers)), [])
+    if found and found[0].role == "path" and choices.origin is None:
+        found += [c for c in moving if _contradicts(c, found[0], choices, flaw)]
+    if len(found) > 1:
+        found = _partner(found, stress) or _unless_same(found, choices, flaw)
+    found = found or _unnamed_depths(table, data, stress is not None, flaw)
+    return _only(table, found, stress, "depth", "--depth-column")
+
+
+def _contradicts(other: Column, path: Column, choices: Choices, flaw: Flaw) -> bool:
+    """Whether a coordinate crosses the wall as the path does, and gives other depths."""
+    if other.role != "coordinate":
+        return False
+    factor, t = rough_factor(path.label, choices, flaw), flaw.t.max()
+    own = rough_factor(other.label, choices, flaw) if other.label.unit else factor
+    x, s = other.values * own, path.values * factor
+    is_across = x.min() > -0.02 * t and x.max() < 1.02 * t and np.ptp(x) > 0.9 * np.ptp(s)
+    return bool(is_across and np.nanmax(abs(other.sample * own - path.sample * factor)) > 0.01 * t)
+
+
+def _partner(found: list[Column], stress: Column | None) -> list[Column]:
+    """Where curves stand side by side, each with its depths first, the depths of this one."""
+    names = {re.sub(r"[\d\s]", "", words(column.label.text)) for column in found}
+    is_paired = len(names) == 1 and all(np.diff([column.index for column in found]) > 1)
+    return [c for c in found if c.index < stress.index][-1:] if stress and is_paired else []
+
+
+def _unless_same(found: list[Column], choices: Choices, flaw: Flaw) -> list[Column]:
+    """The first alone, if the others are the same depths in other units."""
+    first, *others = (c.sample * rough_factor(c.label, choices, flaw) for c in found)
+    is_plain = not any(re.search("from|below", words(column.label.text)) for column in found[1:])
+    is_same = all(np.allclose(first, x, 0, 2e-3 * flaw.t.max(), equal_nan=True) for x in others)
+    return found[:1] if is_plain and is_same else found
+
+
+def _unnamed_depths(table: Table, data: list[Column], has_stress: bool, flaw: Flaw) -> list[Column]:
+    """Where no header says depth: the first column, and any other that could as well be it."""
+    free = [column for column in data if column.role in OPEN]
+    free = [column for column in free if column.moves] or free
+    if not free:
+        return []
+    first, *others = free
+    if first.role == "" and not spans_wall(first.span, flaw):
+        return []
+    if len(data) + has_stress <= 2:
+        return [first]
+    counts = table.counts_rows(first, 0)
+    return [first] + [
+        other
+        for other in others
+        if other.touches_zero
+        or spans_wall(other.span, flaw)
+        or not first.touches_zero
+        or (counts and len(set(np.sign(np.diff(other.values))) - {0}) == 1)
     ]
-    if len(columns) == 1 and columns[0].is_called("y"):
-        return columns
-    return others
 
 
-def _only(name: str, found: list[Column], every: list[Column], what: str, flag: str) -> Column:
+def _only(table: Table, found: list[Column], taken: Column | None, what: str, flag: str) -> Column:
     if len(found) == 1:
         return found[0]
     if found:
         raise InputError(
-            f"{name} has several columns that may be the {what}: {listed(found)}; "
+            f"{table.name} has several columns that may be the {what}: {listed(found)}; "
             f"choose one by name or number with {flag}"
+            + ", or take each in turn with --all-curves"
+            * (what == "stress")
         )
+    rest = [column for column in table.columns if column is not taken]
     raise InputError(
-        f"{name} has no {what} column among its columns of numbers ({listed(every) or 'none'}); "
-        f"add one, or name it with {flag}"
-    )
-
-
-def named(name: str, columns: list[Column], wanted: str | None, flag: str) -> Column | None:
-    """The column with this name or number from 1, if one is wanted."""
-    if wanted is None:
-        return None
-    found = (
-        [column for column in columns if column.label.text == wanted]
-        or [column for column in columns if column.is_called(wanted)]
-        or [column for column in columns if str(column.index + 1) == wanted]
-    )
-    if len(found) != 1:
-        raise InputError(
-            f"{name} has {'several columns' if found else 'no column of numbers'} called "
-            f"{wanted!r}; give {flag} one of {listed(columns)}, or its number from 1"
+        f"{table.name} has no {what} column: "
+        + (
+            f"nothing shows that {listed(rest)} holds a {what}"
+            if rest
+            else "it has no other numbers"
         )
-    return found[0]
+        + f"; export the {what}"
+        + f", or if it is there, name its column with {flag}" * bool(rest)
+    )
 
 
-def listed(columns: list[Column]) -> str:
-    """The columns' names, for a message."""
-    return ", ".join(map(str, columns[:12])) + (", ..." if len(columns) > 12 else "")
-
-
-def split_restarts(block: Block) -> list[Block]:
-    """Cut a block at each gap where its first columns start again: tables without new names."""
-    edges = [0, *block.breaks, len(block.rows)]
-    pieces = [block.rows[start:end] for start, end in itertools.pairwise(edges)]
-    if len(pieces) == 1 or min(map(len, pieces)) < 2:
-        return [block]
-    depths = _depth_candidates([c for c in columns_of(block) if c.label.role != "index"])
-    if not depths:
-        return [block]
-    tables: list[Block] = []
-    last = (np.inf, -np.inf)
-    for rows in pieces:
-        piece = replace(block, rows=list(rows), breaks=[])
-        x = [min(r.values(), key=abs) for c in piece.column(depths[0].index) if (r := readings(c))]
-        if not x or x not in (sorted(x), sorted(x, reverse=True)):
-            return [block]
-        if not tables or max(min(x), last[0]) < min(max(x), last[1]):
-            tables.append(piece)
-            last = (min(x), max(x))
-        else:
-            tables[-1].rows += rows
-            last = (min(*x, last[0]), max(*x, last[1]))
-    return tables
-
-
-def choose_table(name: str, tables: list[Block], wanted: str | None, column: str | None) -> Block:
-    """The table with this number or sheet name, or the only one that has the column."""
-    tables = [t for t in tables if len(t.rows) > 1 and len(columns_of(t)) > 1] or tables[:1]
-    if not tables:
+def _check_evidence(table: Table, stress: Column, choices: Choices, flaw: Flaw) -> None:
+    """Refuse the only candidate if its name, or else a title, speaks of something else."""
+    is_signed = stress.values.min(initial=0) < 0 < stress.values.max(initial=0)
+    remedy = f"{_EXPORT}, or if this is it, say so with --column {stress.index + 1}"
+    if stress.role == "indirect" or (stress.role == "unsigned" and not _is_unsigned(stress)):
         raise InputError(
-            f"{name} has no rows of numbers; give a row for each point, with its stress"
+            f"{table.name}: {stress} sounds like a principal, shear or equivalent stress, which "
+            f"is not the one that opens the crack; {remedy}"
         )
-    found = tables
-    if wanted is not None:
-        by_number = [table for n, table in enumerate(tables, start=1) if str(n) == wanted]
-        found = [t for t in tables if t.sheet.title.casefold() == wanted.casefold()] or by_number
-    if column is not None and len(found) > 1:
-        found = [t for t in found if any(c.is_called(column) for c in columns_of(t))] or found
-    if len(found) == 1:
-        return found[0]
-    listing = "; ".join(
-        f"{n}: {table.sheet.title} line {table.rows[0].number}, {listed(columns_of(table))}"
-        for n, table in enumerate(tables[:12], start=1)
-    )
-    problem = "several tables" if found else f"no table {wanted!r}"
-    raise InputError(
-        f"{name} has {problem} ({listing.replace('  ', ' ')}); choose one by number or sheet "
-        "with --profile-table, or by its stress with --column"
-    )
+    titles = {role_of(note): note.strip() for note in table.notes if len(note) < 200}
+    is_vague = re.fullmatch(r"(stress|value|s|y|)", words(stress.label.name)) or stress.role in OPEN
+    if is_vague and stress.values.min(initial=0) >= 0:
+        for note in (n for n in table.notes if re.search(_SURELY_UNSIGNED, words(n))):
+            raise InputError(
+                f"{table.name} speaks of a von Mises or other equivalent stress in "
+                f"{note.strip()[:60]!r}, which has no sign, and has no negative value; {remedy}"
+            )
+    if stress.role in STRESSES:
+        return
+    if "other" in titles and "stress" not in titles and not is_signed:
+        raise InputError(
+            f"{table.name}: {stress} does not say that it is a stress, and the file speaks of "
+            f"{titles['other'][:60]!r}; {remedy}"
+        )
+    if stress.role == "" and not choices.unit("stress") and not stress.label.unknown_unit:
+        peak = np.abs(stress.values).max() * in_si(flaw.units.stress, "stress")
+        said = f"{table.name}: neither the name nor a unit of {stress} shows that it is a stress"
+        if not (is_signed and peak > _LEAST_PEAK):
+            raise InputError(f"{said}; {remedy}")
+        _warn(f"{said}. It is taken as one, since it changes sign and the file has no other")
+
+
+def _is_unsigned(stress: Column) -> bool:
+    is_named = re.search(_SURELY_UNSIGNED, words(stress.label.text))
+    return bool(is_named) and stress.values.min(initial=0) >= 0
+
+
+def _check_stress(table: Table, stress: Column, depth: Column, flaw: Flaw) -> None:
+    """What holds even of a column that the user names."""
+    if _is_unsigned(stress):
+        raise InputError(
+            f"{table.name}: {stress} is a von Mises or other equivalent stress, which has no "
+            f"sign; {_EXPORT}"
+        )
+    if stress is depth or kind_of(stress.label.unit) == "length":
+        raise InputError(
+            f"{table.name}: {stress} is a distance; name a stress column with --column"
+        )
+    if stress.role in ("unsigned", "indirect", "error", "other"):
+        _warn(f"{table.name}: {stress} does not sound like the stress normal to the crack plane")
+    elif flaw.crack in _IN_PLANE and re.search(_IN_PLANE[flaw.crack], words(stress.label.text)):
+        _warn(
+            f"{table.name}: {stress} does not sound like the stress that opens this crack; an "
+            "axial crack takes the hoop stress, and a circumferential crack the axial stress"
+        )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, AccuracyWarning, stacklevel=3)

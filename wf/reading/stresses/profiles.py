@@ -1,69 +1,25 @@
-"""Reading a stress profile from the file that a program or a person wrote."""
+"""Reading stress profiles from the file that a program or a person wrote."""
 
-import re
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from wf.cracks.flaw import Flaw
-from wf.cracks.units import in_si
-from wf.errors import AccuracyWarning, InputError
+from wf.errors import InputError
 from wf.loads.profile import Profile
 from wf.numerics import Array
-from wf.reading.blocks import Block, check_rows, find_blocks
-from wf.reading.cells import read_sheets
-from wf.reading.files import FilePath, read_bytes
-from wf.reading.labels import FRACTIONS, mentioned_units, stated_origin, stated_units, words
-from wf.reading.numbers import NumberReader, is_missing
-from wf.reading.stresses import scales
-from wf.reading.stresses.columns import (
-    Column,
-    choose_columns,
-    choose_table,
-    columns_of,
-    split_restarts,
-)
+from wf.reading.files import FilePath
+from wf.reading.labels import PLACES
+from wf.reading.stresses.choices import Choices
+from wf.reading.stresses.columns import choose_columns, stress_candidates
+from wf.reading.stresses.curves import choose_curve, find_curves
+from wf.reading.stresses.rows import Points, is_in_order, read_points
+from wf.reading.stresses.samples import averaged, convert
+from wf.reading.stresses.tables import Table, choose_table, choose_tables, read_tables
 
-ORIGINS = {
-    "cracked": "the cracked surface",
-    "opposite": "the surface opposite the crack",
-    "inside": "the inside surface",
-    "outside": "the outside surface",
-    "radius": "the axis, as a radius",
-    "start": "its smallest value, taken as the cracked surface",
-}
-
-
-_IN_PLANE = {"axial": "axial|longitudinal|radial", "circumferential": "hoop|circumferential|radial"}
-
-
-@dataclass(frozen=True)
-class Choices:
-    """What the user says about a file: the options of `read_profile`."""
-
-    column: str | None
-    depth_column: str | None
-    table: str | None
-    units: str | None
-    origin: str | None
-    decimal: str | None
-
-    @classmethod
-    def of(cls, *values: str | int | None) -> "Choices":
-        return cls(*(None if value is None else str(value) for value in values))
-
-
-@dataclass(frozen=True, eq=False)
-class Samples:
-    """Depths and stresses in the flaw's units, further columns as they stand, and their story."""
-
-    x: Array
-    stresses: Array
-    others: list[Array]
-    length_scale: scales.Scale
-    description: str
+_SMALL_JUMP = 0.01
+"""Below this share of the peak, a jump and the mean of two readings give the same K."""
 
 
 def read_profile(
@@ -73,184 +29,102 @@ def read_profile(
     column: str | int | None = None,
     depth_column: str | int | None = None,
     table: str | int | None = None,
+    curve: str | int | None = None,
     units: str | None = None,
     origin: str | None = None,
+    repeats: str | None = None,
     decimal: str | None = None,
 ) -> Profile:
-    """Read depths and stresses from text or .xlsx, for the wall, side and units of `flaw`.
+    """Read depths and stresses from text or a workbook, for the wall, side and units of `flaw`.
 
-    `column`, `depth_column` and `table` choose by name or by number from 1. `units` is
+    `column`, `depth_column`, `table` and `curve` choose by name or by number from 1. `units` is
     "LENGTH,STRESS" for a file that names none. `origin` is what the depths count from: cracked,
-    opposite, inside, outside, radius or start. Whatever is ambiguous raises InputError, and
-    the profile's `description` says what was understood.
+    opposite, inside, outside, radius or start. `repeats` is "mean" or "jumps", for depths with
+    several stresses. Whatever is unexplained and could change K raises InputError, and the
+    profile's `description` says what was understood.
     """
-    name, choices = str(path), Choices.of(column, depth_column, table, units, origin, decimal)
-    block = read_block(path, choices, restarts=True)
-    columns = choose_columns(name, columns_of(block), choices.column, choices.depth_column)
-    samples = read_samples(name, block, columns, choices, flaw)
-    return Profile(samples.x, samples.stresses, samples.description)
+    choices = Choices.of(
+        column=column, depth_column=depth_column, table=table, curve=curve, units=units,
+        origin=origin, repeats=repeats, decimal=decimal,
+    )  # fmt: skip
+    found = choose_table(read_tables(path, restarts=True), choices.table, choices.column)
+    points = read_points(found, choose_columns(found, found.columns, choices, flaw), decimal)
+    return _profile(choose_curve(points, choices.curve), choices, flaw)
 
 
-def read_block(path: FilePath, choices: Choices, *, restarts: bool) -> Block:
-    """The file's one table. With `restarts`, depths that start again after a gap begin another."""
-    name = str(path)
-    blocks = [b for sheet in read_sheets(name, read_bytes(path)) for b in find_blocks(sheet)]
-    if restarts:
-        blocks = [table for block in blocks for table in split_restarts(block)]
-    block = choose_table(name, blocks, choices.table, choices.column)
-    check_rows(name, block)
-    return block
+def read_profiles(path: FilePath, flaw: Flaw, **options: str | int | None) -> dict[str, Profile]:
+    """Every curve of a file by its name: each table, each stress column, and each time or case.
+
+    The options are those of `read_profile`, and any that chooses narrows the curves down.
+    """
+    choices = Choices.of(**options)
+    tables = read_tables(path, restarts=True)
+    chosen = choose_tables(tables, choices.table, choices.column)
+    titles = [table.block.sheet.title for table in tables]
+    profiles = {}
+    for table in chosen:
+        title = table.block.sheet.title
+        title = title if title and titles.count(title) == 1 else f"table {tables.index(table) + 1}"
+        for names, points in _curves(table, choices, flaw):
+            name = ", ".join(filter(None, (title * (len(chosen) > 1), *names)))
+            profiles[name or points.columns[1].label.text or "1"] = _profile(points, choices, flaw)
+    return profiles
 
 
-def read_samples(
-    name: str, block: Block, columns: Sequence[Column], choices: Choices, flaw: Flaw
-) -> Samples:
-    """The rows of `columns`, which are the depth, the stress and any others."""
-    depth, stress = columns[:2]
-    length_scale, stress_scale = _scales(name, block, depth, stress, choices.units, flaw)
-    stated = depth.label.origin or stated_origin([line.text for line in block.preamble])
-    origin = _origin(name, stated, choices.origin, flaw)
-    (raw, values, *others), masked = _read_rows(name, block, columns, choices.decimal)
-    x = _depths(name, raw, length_scale, origin, flaw)
-    _check_stresses(name, block, values, stress_scale)
-    _check_component(name, stress, flaw)
-    values = values * (in_si(stress_scale.unit, "stress") / in_si(flaw.units.stress, "stress"))
-    description = (
-        f"{name}: {len(x)} points; depth {depth} {length_scale}, counted from {ORIGINS[origin]}; "
-        f"stress {stress} {stress_scale}; {x.min():g} to {x.max():g} {flaw.units.length} below "
-        f"the cracked surface, {values.min():g} to {values.max():g} {flaw.units.stress}"
-        + (f"; {masked} masked outside the mesh" if masked else "")
+def _curves(table: Table, choices: Choices, flaw: Flaw) -> Iterator[tuple[list[str], Points]]:
+    """The table's curves, each with the name of its column and of its rows if there are others."""
+    depth = table.named(choices.depth_column, "--depth-column")
+    if depth is None and not any(column.role in PLACES for column in table.columns):
+        depth = next((column for column in table.columns if column.role != "index"), None)
+    found = [] if choices.column else stress_candidates(table.columns, depth)
+    found = [column for column in found if column.role not in ("unsigned", "indirect")]
+    texts = [column.label.text for column in table.columns]
+    for column in found if len(found) > 1 else [None]:
+        name, own = "", choices
+        if column:
+            is_unique = column.label.text and texts.count(column.label.text) == 1
+            name = column.label.text if is_unique else f"column {column.index + 1}"
+            own = replace(choices, column=name if is_unique else str(column.index + 1))
+        points = read_points(table, choose_columns(table, table.columns, own, flaw), own.decimal)
+        if choices.curve is not None:
+            yield [name], choose_curve(points, choices.curve)
+        else:
+            for group, rows in find_curves(points)[1].items():
+                yield [name, group], points.only(rows)
+
+
+def _profile(points: Points, choices: Choices, flaw: Flaw) -> Profile:
+    samples = convert(points, choices, flaw)
+    x, stresses, description = samples.x, samples.stresses, samples.description
+    if choices.repeats == "mean":
+        (x,), stresses = averaged(x[None], stresses)
+        return Profile(x, stresses, f"{description}; the mean at each of {len(x)} depths")
+    jumps = _jumps(points.table.name, x, stresses, are_meant=choices.repeats == "jumps")
+    if jumps.size:
+        shown = ", ".join(f"{depth:g}" for depth in jumps[:5]) + ", ..." * (len(jumps) > 5)
+        description += f"; a jump at {shown} {flaw.units.length}"
+    return Profile(x, stresses, description)
+
+
+def _jumps(name: str, x: Array, stresses: Array, *, are_meant: bool) -> Array:
+    """The depths with several stresses, unless those look like readings taken more than once."""
+    order = np.lexsort((stresses, x))
+    sizes = np.where(np.diff(x[order]) == 0, np.diff(stresses[order]), 0)
+    jumps, depths = x[order][1:][sizes > 0], np.unique(x)
+    if not jumps.size:
+        return jumps
+    large = x[order][1:][sizes > _SMALL_JUMP * np.abs(stresses).max()]
+    # Elements or layers meet at every inner depth, and never at a surface.
+    are_few = len(large) <= 2 or len(jumps) >= 0.9 * (len(depths) - 2)
+    can_be = is_in_order(x) and len(set(jumps)) == len(jumps)
+    if can_be and (are_meant or (are_few and not np.isin(large, depths[[0, -1]]).any())):
+        return jumps
+    raise InputError(
+        f"{name} has several stresses at {len(set(jumps))} of its {len(depths)} depths, first at "
+        f"{jumps[0]:g}; if they are repeated readings, give --profile-repeats mean"
+        + (
+            ", and if the stress jumps there, --profile-repeats jumps"
+            if can_be
+            else ". If they are several tables, keep one. A jump has two rows, in a sorted table"
+        )
     )
-    return Samples(x, values, others, length_scale, description)
-
-
-def length_factor(scale: scales.Scale, flaw: Flaw) -> float:
-    """What turns a file's lengths into the flaw's unit."""
-    if scale.unit in FRACTIONS:
-        return FRACTIONS[scale.unit] * float(flaw.t.max())
-    return in_si(scale.unit, "length") / in_si(flaw.units.length, "length")
-
-
-def _scales(
-    name: str, block: Block, depth: Column, stress: Column, units: str | None, flaw: Flaw
-) -> tuple[scales.Scale, scales.Scale]:
-    options = ["", ""] if units is None else [unit.strip() for unit in units.split(",")]
-    if len(options) != 2:
-        raise InputError(f"profile units = {units!r} must be LENGTH,STRESS; give for example m,Pa")
-    titles = stated_units([line.text for line in block.preamble])
-    mentioned = mentioned_units([line.text for line in block.preamble + block.footer])
-    found = []
-    for kind, column, option in zip(titles, (depth, stress), options, strict=True):
-        default = getattr(flaw.units, kind)
-        found.append(scales.resolve(name, kind, column.label, titles[kind], option, default))
-        scales.check_assumption(name, kind, found[-1], mentioned[kind])
-    return found[0], found[1]
-
-
-def _origin(name: str, stated: str | None, option: str | None, flaw: Flaw) -> str:
-    if option not in (None, *ORIGINS):
-        raise InputError(f"origin = {option!r} is unknown; choose from {', '.join(ORIGINS)}")
-    origin = option or stated or "cracked"
-    if flaw.side is None:
-        if origin in ("inside", "outside", "radius"):
-            raise InputError(
-                f"{name}: depth from {ORIGINS[origin]} has no meaning for crack = {flaw.crack}, "
-                "which is in a plate; give --profile-origin cracked or opposite"
-            )
-        return origin
-    sides = {"cracked": flaw.side, "opposite": "inside" if flaw.side == "outside" else "outside"}
-    if stated and sides.get(origin, origin) != stated:
-        raise InputError(
-            f"{name} says that its depths count from {ORIGINS[stated]}, which contradicts "
-            f"--profile-origin {option}; leave the option out, or correct the header"
-        )
-    return origin
-
-
-def _read_rows(
-    name: str, block: Block, columns: Sequence[Column], decimal: str | None
-) -> tuple[list[Array], int]:
-    """The columns as numbers, and the count of rows that a mask removed."""
-    used = _used(*(block.column(column.index) for column in columns[:2]))
-    valid = _unmasked(name, block, is_line=len(columns) == 2)
-    block = replace(
-        block, rows=[r for r, *ok in zip(block.rows, used, valid, strict=True) if all(ok)]
-    )
-    if len(block.rows) < 2:
-        raise InputError(f"{name} has {len(block.rows)} usable rows; a profile needs two or more")
-    cells = [block.column(column.index) for column in columns]
-    lines = [row.number for row in block.rows]
-    reader = NumberReader(name, cells, block.sheet.separator, decimal)
-    labelled = zip(cells, ("depth", "stress", "z"), strict=False)
-    return [reader.column(column, lines, label) for column, label in labelled], valid.count(False)
-
-
-def _used(depths: list[str], stresses: list[str]) -> list[bool]:
-    """All rows but the empty ones, and the filler under columns that end before the others."""
-    used = [bool(x or value) for x, value in zip(depths, stresses, strict=True)]
-    for i in reversed(range(len(used))):
-        if not (is_missing(depths[i]) and is_missing(stresses[i])):
-            break
-        used[i] = False
-    return used
-
-
-def _unmasked(name: str, block: Block, is_line: bool) -> list[bool]:
-    """Which rows ParaView sampled inside the mesh."""
-    masks = [column for column in columns_of(block) if column.label.role == "mask"]
-    if not masks:
-        return [True] * len(block.rows)
-    valid = [
-        not re.fullmatch(r"0([.,]0*)?(e[+-]0+)?", c, re.I) for c in block.column(masks[0].index)
-    ]
-    inside = np.flatnonzero(valid)
-    if is_line and (gaps := inside[:-1][np.diff(inside) > 1]).size:
-        raise InputError(
-            f"{name}, line {block.rows[gaps[0] + 1].number} is masked as outside the mesh, "
-            "between rows that are inside; sample a line that stays in the wall, or remove the row"
-        )
-    return valid
-
-
-def _depths(name: str, raw: Array, scale: scales.Scale, origin: str, flaw: Flaw) -> Array:
-    """The file's coordinate as the depth below the cracked surface, in the flaw's unit."""
-    if np.ptp(flaw.t) or (origin == "radius" and flaw.ri is not None and np.ptp(flaw.ri)):
-        raise InputError("a profile is read for one wall; give single values of t and ri")
-    t, ri = float(flaw.t.max()), 0.0 if flaw.ri is None else float(flaw.ri.max())
-    x = raw * length_factor(scale, flaw)
-    scales.check_span(name, scale, float(np.ptp(raw)), float(np.ptp(x)) / t)
-    if origin in ("radius", "start"):
-        x = x - (ri if origin == "radius" else x.min())
-    far_side = {"opposite": True, "radius": flaw.side == "outside"}.get(origin, False)
-    if far_side or (origin in ("inside", "outside") and origin != flaw.side):
-        x = t - x
-    if x.min() < -0.02 * t:
-        raise InputError(
-            f"{name}: counted from {ORIGINS[origin]}, the points start {-x.min():g} "
-            f"{flaw.units.length} outside the wall; check --t and --ri, or say what the depths "
-            "count from with --profile-origin"
-        )
-    return x
-
-
-def _check_stresses(name: str, block: Block, values: Array, scale: scales.Scale) -> None:
-    scales.check_stress(name, scale, float(np.abs(values).max()))
-    titles = " ".join([block.sheet.title, *(line.text for line in block.preamble)])
-    named = any("mises" in header.lower() for header in block.header)
-    if values.min() >= 0 and not named and re.search("mises|equivalent stress", titles, re.I):
-        warnings.warn(
-            f"{name} speaks of a von Mises stress, which has no sign, and has no negative value; "
-            "make sure that it holds the component normal to the crack plane",
-            AccuracyWarning,
-            stacklevel=2,
-        )
-
-
-def _check_component(name: str, stress: Column, flaw: Flaw) -> None:
-    if flaw.crack in _IN_PLANE and re.search(_IN_PLANE[flaw.crack], words(stress.label.text)):
-        warnings.warn(
-            f"{name}: {stress} does not sound like the stress that opens this crack; an axial "
-            "crack takes the hoop stress, and a circumferential crack the axial stress",
-            AccuracyWarning,
-            stacklevel=2,
-        )

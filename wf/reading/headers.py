@@ -1,0 +1,109 @@
+"""The names of a table's columns, from the lines of text above its rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wf.reading.cells import SPACES, Line, split
+from wf.reading.labels import is_unit, parse_label
+
+_COMMENT_MARK = re.compile(r"^[ \t]*[#%!/*]+ ?")
+_PIECE = re.compile(r"\S+(?: \S+)*")
+_TYPES = re.compile(r"K\d+|[IR]")
+"""Code_Aster writes each column's type under its name."""
+_REACH = 8
+
+
+@dataclass(frozen=True)
+class Header:
+    """Each column's whole text, its text on the main line alone, and the lines' numbers."""
+
+    texts: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    lines: tuple[int, ...] = ()
+
+    @property
+    def is_known(self) -> bool:
+        """Whether some name says what its column holds."""
+        return _is_known(self.texts)
+
+
+def find_header(above: list[Line], rows: list[Line], separator: str, width: int) -> Header:
+    """The nearest line that names the columns, with all that is under it or wraps on to it.
+
+    What stands under a name is put in brackets after it, so that it is a unit or is explained.
+    """
+    near = [line for line in above[-_REACH:] if not re.match(r"\W*page\b", line.text, re.I)]
+    near = sorted(reversed(near), key=lambda line: line.is_comment)
+    fitting = [(line, names) for line in near if (names := _names(line, rows, separator, width))]
+    named = [pair for pair in fitting if not _is_under(pair[1])]
+    known = (pair for pair in named if _is_known(pair[1]))
+    if not (found := next(known, None) or next(iter(named or fitting), None)):
+        return Header()
+    main, names = found
+    texts, used = list(names), [main.number]
+    for line in sorted(near, key=lambda line: abs(line.number - main.number))[1:]:
+        cells = next((cells for other, cells in fitting if other is line), [])
+        is_below, is_next = line.number > main.number, {line.number - 1, line.number + 1} & {*used}
+        if not cells and is_next and separator == SPACES:
+            cells = _aligned(line, main, len(names))
+            if cells and not _is_under(cells):
+                pairs = zip(*((texts, cells) if is_below else (cells, texts)), strict=True)
+                texts, used = [" ".join(pair).strip() for pair in pairs], [*used, line.number]
+                continue
+        is_stacked = is_below and is_next and line.is_comment == main.is_comment
+        if cells and (is_stacked or (_is_under(cells) and (is_below or is_next))):
+            used.append(line.number)
+            for i, cell in enumerate(cells[: len(texts)]):
+                if cell and not all(map(_TYPES.fullmatch, cells)):
+                    texts[i] = f"{texts[i]} [{cell.strip('[]()')}]".strip()
+    return Header(tuple(texts), tuple(names), tuple(used))
+
+
+def _is_known(names: Sequence[str]) -> bool:
+    return any(parse_label(name).role not in ("", "value", "note") for name in names)
+
+
+def _is_under(cells: list[str]) -> bool:
+    """Whether a line has units or types, which belong under names."""
+    others = [cell for cell in cells if cell not in ("", "-") and not is_unit(cell)]
+    is_types = all(map(_TYPES.fullmatch, cells))
+    return is_types or (any(map(is_unit, cells)) and not _is_known(others))
+
+
+def _aligned(line: Line, main: Line, width: int) -> list[str]:
+    """A line's pieces by column, if each stands over or under one name, as wrapped names do."""
+    spans = [piece.span() for piece in _PIECE.finditer(main.text)]
+    if len(spans) != width or line.is_comment or not line.text.startswith("  "):
+        return []
+    cells = [""] * width
+    for piece in _PIECE.finditer(line.text):
+        hit = [i for i, (a, b) in enumerate(spans) if piece.start() < b + 2 and a - 2 < piece.end()]
+        if len(hit) != 1 or cells[hit[0]]:
+            return []
+        cells[hit[0]] = piece[0]
+    return [] if cells[0] and line.number < main.number else cells
+
+
+def _names(line: Line, rows: list[Line], separator: str, width: int) -> list[str]:
+    """The line as one name for each column, or nothing if it does not fit them."""
+    text = _COMMENT_MARK.sub("", line.text) if line.is_comment else line.text
+    options = [
+        re.split(r"\s{2,}|\t", text.strip()),
+        re.findall(r'[^\s"]+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?', text),
+        [name.strip() for name in re.findall(r".+?(?:[\])]|$)", text.strip())],
+    ]
+    if separator != SPACES:
+        cells = split(text, separator) if line.is_comment and separator else line.cells
+        if len(cells) == width - 1 > 1 and [row.cells[0] for row in rows[:2]] == ["1", "2"]:
+            return ["", *cells]  # R leaves the column of row names without a header.
+        if separator == "\t" and len(cells) > width == sum(map(bool, cells)):
+            cells = [cell for cell in cells if cell] if all(rows[0].cells) else cells
+        if len(cells) >= 2 or (cells and is_unit(cells[0])):
+            unnamed = min(width, text.count(",") + 1) if separator == "," else width
+            return cells + [""] * (unnamed - len(cells))
+        return next((names for names in options[:1] if len(names) == width), [])
+    if line.text.startswith("    ") and len(options[0]) == width - 1 > 1:
+        return []  # The rest of wrapped names, whose own spaces must not split them.
+    options.insert(0, split(text, SPACES) if '"' in text else [])
+    return next((names for names in options if len(names) == width), [])

@@ -1,0 +1,168 @@
+"""The curves that share a table's columns: times or load cases, one under another or mixed."""
+
+import itertools
+import math
+
+import numpy as np
+
+from wf.errors import InputError
+from wf.numerics import Array
+from wf.reading.labels import PLACES, words
+from wf.reading.numbers import readings
+from wf.reading.stresses.rows import Points, is_in_order
+
+JOINED = "joined"
+"""The choice that takes all the rows as one curve."""
+
+Curves = dict[str, np.ndarray]
+
+
+def find_curves(points: Points) -> tuple[str, Curves]:
+    """What tells the curves apart, and the places of each one's rows by its name."""
+    keys = _keys(points)
+    if keys:
+        names = [" / ".join(cells) for cells in zip(*keys.values(), strict=True)]
+        return f"several curves, by {' and '.join(keys)}", _groups(names)
+    runs = _runs(points.values[0]) if len(points.columns) == 2 else []
+    if len(runs) > 1 and _disagree(points.values, runs):
+        return "several tables end to end, since the depths start again", {
+            str(n): run for n, run in enumerate(runs, start=1)
+        }
+    return "", {"": np.arange(points.values.shape[1])}
+
+
+def choose_curve(points: Points, wanted: str | None) -> Points:
+    """The curve with this name, value or number from 1, or the only one."""
+    if wanted is not None and wanted.lower() == JOINED:
+        return points
+    (cause, curves), name = find_curves(points), points.table.name
+    if wanted is None and len(curves) == 1:
+        return points
+    if wanted is not None and (found := _called(wanted, list(curves))):
+        return points.only(curves[found], f"curve {found!r} of {len(curves)}")
+    if len(curves) == 1:
+        raise InputError(
+            f"{name} has one curve in these columns, and none called {wanted!r}; leave out "
+            "--curve. A column is chosen with --column, and a table with --profile-table"
+        )
+    listing = ", ".join(map(repr, list(curves)[:12])) + ", ..." * (len(curves) > 12)
+    whole = ", or take each in turn with --all-curves" * (len(points.columns) == 2)
+    raise InputError(
+        f"{name} has {cause}: {listing}{f', but no {wanted!r}' * (wanted is not None)}; choose one "
+        f"with --curve{whole}. If the rows are all one curve, give --curve {JOINED}"
+    )
+
+
+def _called(wanted: str, names: list[str]) -> str | None:
+    """Where the names are numbers, such as times, a number is a name and never a place."""
+    if wanted in names:
+        return wanted
+    values = {name: list(readings(name).values())[:1] for name in names}
+    if all(values.values()):
+        number = next(iter(readings(wanted).values()), math.nan)
+        found = [name for name, (value,) in values.items() if math.isclose(value, number)]
+    else:
+        found = [name for name in names if words(name) == words(wanted)]
+        found = found or [name for n, name in enumerate(names, start=1) if str(n) == wanted]
+    return found[0] if len(found) == 1 else None
+
+
+def _groups(names: list[str]) -> Curves:
+    places: dict[str, list[int]] = {}
+    for i, name in enumerate(names):
+        places.setdefault(name, []).append(i)
+    return {name: np.array(rows) for name, rows in places.items()}
+
+
+def _keys(points: Points) -> dict[str, list[str]]:
+    """The fewest columns that group the rows into curves over the same depths."""
+    table, used = points.table, {column.index for column in points.columns}
+    roles = {column.index: column.role for column in table.columns}
+    keys: dict[str, list[str]] = {}
+    count = 1
+    # Of a step's number and its time, the time is the better name.
+    for i, label in sorted(enumerate(table.labels), key=lambda pair: _rank(pair[1].name)):
+        role = roles.get(i, label.role if label.role in ("case", "note", "index") else "")
+        if i in used or role == "mask":
+            continue
+        cells = _filled_down(table.block.column(i), points.values[0])
+        if not 2 <= len(set(cells)) <= len(cells) / 2:
+            continue
+        finer = len(set(zip(*keys.values(), cells, strict=True)))
+        if finer > count and _separates(points, _groups(cells), role):
+            keys[repr(label.text) if label.text else f"column {i + 1}"], count = cells, finer
+    return keys
+
+
+def _rank(name: str) -> int:
+    return 0 if words(name) in ("time", "inst", "zeit") else 1
+
+
+def _filled_down(cells: list[str], x: Array) -> list[str]:
+    """A name that stands only where the depths start again holds for the rows under it."""
+    if not cells[0] or all(cells):
+        return cells
+    if [i for i, cell in enumerate(cells) if cell] != [run[0] for run in _runs(x)]:
+        return cells
+    named = np.maximum.accumulate([i if cell else 0 for i, cell in enumerate(cells)])
+    return [cells[i] for i in named]
+
+
+def _separates(points: Points, groups: Curves, role: str) -> bool:
+    """Whether the groups are curves, and not layers of the wall or remarks on single points."""
+    places = np.delete(points.values, 1, axis=0)
+    low, high = (
+        np.array([end(places[:, rows], axis=1) for rows in groups.values()])
+        for end in (np.min, np.max)
+    )
+    order = [i for i in np.argsort(low[:, 0]) if (low[i] < high[i]).all()]
+    if not any(
+        (np.maximum(low[i], low[j]) < np.minimum(high[i], high[j])).all()
+        for i, j in itertools.pairwise(order)
+    ):
+        return False
+    is_stacked = all(rows[-1] - rows[0] == len(rows) - 1 for rows in groups.values())
+    is_whole = len(order) == len(groups)
+    if role == "case" or (is_stacked and is_whole and len(places) == 1):
+        return True
+    if len(places) > 1:
+        is_repeated = 4 * np.unique(places, axis=1).shape[1] < 3 * places.shape[1]
+        return is_whole and (role == "" or (is_repeated and role in (*PLACES, "value", "other")))
+    if role in ("", "value") and is_whole and "" not in groups:
+        return True
+    is_key = role in ("", "value", "note") or (is_whole and role in (*PLACES, "other"))
+    return is_key and _disagree(points.values, [rows for rows in groups.values() if len(rows) > 2])
+
+
+def _runs(x: Array) -> list[np.ndarray]:
+    """The stretches in which the depths keep one direction, if all have three rows or more."""
+    if is_in_order(x):
+        return [np.arange(len(x))]
+    starts, direction = [0], 0.0
+    for i, step in enumerate(np.sign(np.diff(x)).tolist(), start=1):
+        if step * direction < 0:
+            is_doubled = i - starts[-1] > 2 and x[i - 1] == x[i - 2]  # Out and back again.
+            starts.append(i - is_doubled)
+            direction = 0.0
+        else:
+            direction = direction or step
+    runs = [np.arange(a, b) for a, b in itertools.pairwise([*starts, len(x)])]
+    return runs if min(map(len, runs)) > 2 else []
+
+
+def _disagree(values: Array, parts: list[np.ndarray]) -> bool:
+    """Whether some part lies off the longest by more than straight lines between points explain."""
+    curves = [values[:, rows[np.argsort(values[0, rows], kind="stable")]] for rows in parts]
+    if len(curves) < 2:
+        return False
+    (x, stress), *others = sorted(curves, key=lambda curve: -np.ptp(curve[0]))
+    share = (x[1:-1] - x[:-2]) / np.maximum(x[2:] - x[:-2], 1e-300)
+    bend = np.abs(stress[:-2] + share * (stress[2:] - stress[:-2]) - stress[1:-1]).mean()
+    least = 0.01 * np.abs(values[1]).max()
+    for other_x, other_stress in others:
+        if (within := (other_x > x[0]) & (other_x < x[-1])).any():
+            off = np.abs(np.interp(other_x, x, stress) - other_stress)
+            shared = np.isin(other_x, x)
+            if off[within].mean() > least + bend / 2 or (shared.sum() > 1 and off[shared].any()):
+                return True
+    return False
