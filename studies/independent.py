@@ -3,11 +3,13 @@
 import csv
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
+from wf.solution.solution import Estimate, Solution
 
 PATH = Path(__file__).parents[1] / "tests" / "data" / "independent-sif.csv"
 ANGLES = [0, 22.5, 45, 67.5, 90]
@@ -55,6 +57,50 @@ def read() -> dict[Geometry, Array]:
         geometry: np.array([[front[angle][f"G{n}"] for n in range(5)] for angle in ANGLES])
         for geometry, front in by_load().items()
     }
+
+
+def fronts() -> dict[Geometry, dict[str, dict[str, float]]]:
+    """Spheres, and buried, through, slender and boxy cracks: G by geometry, point and load."""
+    cases: dict[Geometry, dict[str, dict[str, float]]] = defaultdict(dict)
+    with PATH.with_name("independent-fronts.csv").open() as file:
+        for row in csv.DictReader(file):
+            given: dict[str, Any] = {
+                key: row.pop(key) or None for key in ("crack", "shape", "side")
+            }
+            given |= {
+                k: float(v) for k in ("ri_t", "a_c", "a_t", "c_t", "d_t") if (v := row.pop(k))
+            }
+            if bulge := row.pop("bulge"):
+                given["front"] = boxy_front(given.pop("a_t"), given.pop("a_c"), float(bulge))
+            point = row.pop("point")
+            cases[Geometry(**given)][point] = {load: float(G) for load, G in row.items() if G}
+    return dict(cases)
+
+
+def boxy_front(a: float, a_c: float, bulge: float, count: int = 31) -> Array:
+    """Points of an ellipse whose radius is scaled by 1 + bulge sin^2(2 phi)."""
+    phi = np.linspace(0, np.pi / 2, count)
+    radius = a * (1 + bulge * np.sin(2 * phi) ** 2)
+    return np.column_stack([radius * np.sin(phi), radius / a_c * np.sin(np.pi / 2 - phi)])
+
+
+def front_misses(solution: Solution, known: dict[str, dict[str, float]]) -> dict[str, float]:
+    """For each point, the largest difference as a share of that point's G0."""
+    misses = {}
+    for point, values in known.items():
+
+        def at(estimate: Estimate, point: str = point) -> Array:
+            return estimate.at(float(point))[0] if point.isdigit() else estimate.named(point)
+
+        ours = {f"G{n}": G for n, G in enumerate(at(solution.energy))}
+        ours |= {name: at(load)[0] for name, load in solution.loads.items()}
+        misses[point] = max(abs(ours[load] - G) for load, G in values.items()) / values["G0"]
+    return misses
+
+
+def front_limit(point: str) -> float:
+    """What `standard` must meet, as a share of the point's G0."""
+    return 0.005 if point in ("surface", "inside", "outside") else 0.0025
 
 
 def shares_of_limit(G: Array, known: Array, quality: str) -> Array:

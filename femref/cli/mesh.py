@@ -9,7 +9,6 @@ import click
 import femref
 from femref.cli import options
 from wf.output import say
-from wf.solution.front import SURFACE_NOTE
 
 
 @click.command("mesh")
@@ -38,9 +37,9 @@ def calculix_command(as_json: bool, **case: Any) -> None:
     """
     geometry = options.take_geometry(case)
     theirs, ours = femref.read_calculix(geometry, **case), femref.solve(geometry, case["quality"])
-    points = geometry.outline.points
+    points = [key for key in geometry.outline.keys if theirs.has(key)]
     results = {
-        name: {point: values.at(angle)[0].tolist() for point, angle in points.items()}
+        name: {point: values.named(point).tolist() for point in points}
         for name, values in (("calculix", theirs), ("femref", ours.energy))
     }
     if as_json:
@@ -51,4 +50,4 @@ def calculix_command(as_json: bool, **case: Any) -> None:
         for name, values in results.items():
             click.echo(f"{point:9}{name:9}" + "".join(f"{G:9.5f}" for G in values[point]))
     if any(geometry.free_ends):
-        click.echo(SURFACE_NOTE)
+        click.echo(geometry.outline.end_rule.note)

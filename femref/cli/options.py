@@ -1,6 +1,7 @@
 """Options that several subcommands share."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -8,7 +9,8 @@ import click
 from femref.mesh.settings import QUALITIES
 from wf.cli.terminal import Name, Number, Numbers
 from wf.cracks import typed
-from wf.cracks.geometry import CRACKS, FIRST_KEYS, SIDES, Geometry
+from wf.cracks.geometry import CRACKS, KEYS, SIDES, Geometry
+from wf.cracks.shapes import SHAPES
 
 Command = Callable[..., None]
 
@@ -18,6 +20,15 @@ class _Length(click.ParamType):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return typed.body_length("--length", value)
+
+
+class _Front(click.ParamType):
+    name = "file"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from wf.reading.fronts import read_front
+
+        return read_front(Path(value))
 
 
 def quality_option(default: str = "standard") -> Callable[[Command], Command]:
@@ -31,7 +42,9 @@ degree_option = click.option(
     "--degree", type=int, help="The cells' degree, 2 to 7; 2 is the quarter-point element."
 )
 angles_option = click.option(
-    "--angles", type=Numbers(), help="Degrees from the surface point, such as 22.5,45."
+    "--angles",
+    type=Numbers(),
+    help="Degrees along the front, such as 22.5,45; x/t if it is through.",
 )
 jobs_option = click.option(
     "--jobs", type=int, help="Cases at a time.  [default: what the cores and memory allow]"
@@ -40,10 +53,16 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 
 _CASE = [
     click.option("--crack", type=Name(CRACKS), default="axial", show_default=True),
-    click.option("--side", type=Name(SIDES), help="A cylinder's side.  [default: inside]"),
-    click.option("--ri-t", type=Number(), help="A cylinder's inner radius over its wall."),
-    click.option("--a-c", type=Number(), required=True, help="Depth over half-length; 0 if long."),
-    click.option("--a-t", type=Number(), required=True, help="The crack's depth over the wall."),
+    click.option("--shape", type=Name(list(SHAPES)), default="surface", show_default=True),
+    click.option("--side", type=Name(SIDES), help="Of a cylinder or a sphere.  [default: inside]"),
+    click.option("--ri-t", type=Number(), help="Its inner radius over its wall."),
+    click.option("--a-c", type=Number(), help="Depth over half-length; 0 if long."),
+    click.option("--a-t", type=Number(), help="Depth over the wall; HALF the height if buried."),
+    click.option(
+        "--d-t", type=Number(), help="The depth of a buried crack's centre over the wall."
+    ),
+    click.option("--c-t", type=Number(), help="A through crack's half-length over the wall."),
+    click.option("--front", type=_Front(), help="Points x/t, z/t, in place of --a-c and --a-t."),
     click.option("--nu", type=Number(), default=0.3, show_default=True, help="Poisson's ratio."),
     click.option("--length", type=_Length(), help="The BODY's length over t.  [default: endless]"),
     quality_option(),
@@ -60,4 +79,4 @@ def case_options(command: Command) -> Command:
 
 def take_geometry(options: dict[str, Any]) -> Geometry:
     """Remove the geometry's options from a command's, and build it."""
-    return Geometry(**{key: options.pop(key) for key in FIRST_KEYS})
+    return Geometry(**{key: options.pop(key) for key in KEYS})

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from femref.arguments import check_types
@@ -11,9 +12,9 @@ from femref.export.inp import inp_bytes
 from femref.export.msh import msh_bytes
 from femref.export.picture import png_bytes
 from femref.export.vtu import vtu_bytes
-from femref.fracture.front import FrontLine
 from femref.mesh.mesh import Mesh
 from femref.solving.analysis import Request, analyse, opening_factors
+from femref.solving.problem import Problem
 from femref.solving.solve import check_threads, checked_mesh
 from femref.system import one_blas_thread
 from wf.cracks.geometry import Geometry
@@ -72,7 +73,8 @@ def read_calculix(
     """G0 to G4 by the displacement method, from the `.dat` that CalculiX wrote for our deck."""
     check_types(path=path)
     mesh = checked_mesh(geometry, quality, 2, refine)
-    return opening_factors(FrontLine(mesh), read_displacements(Path(path), mesh, mesh.on("crack")))
+    u, problem = read_displacements(Path(path), mesh, mesh.on("crack")), Problem(mesh)
+    return replace(opening_factors(problem.line, u), area=problem.face.opening_area(u))
 
 
 def _check_output(path: str | Path, suffixes: Collection[str]) -> Path:

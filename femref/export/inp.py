@@ -28,12 +28,12 @@ def inp_bytes(mesh: Mesh) -> bytes:
     name, mesh = stamp(mesh), straighten_tip(mesh)
     points, mirrored = _points(mesh)
     cells = mesh.cells[:, node_order(_MIRRORED_QUADRILATERAL if mirrored else _NODES[mesh.dim], 2)]
-    used = np.unique(cells)
+    used, variable = np.unique(cells), mesh.body.geometry.outline.load_variable
     lines = [
         "*HEADING",
         f"femref: {mesh.body.geometry}",
         "** The wall is 1 thick, Young's modulus is 1, and the crack lies in the plane y = 0.",
-        "** Step n + 1 presses on the crack face with (x/a)^n, x being the depth.",
+        f"** Step n + 1 presses on the crack face with ({variable})^n, x being the depth.",
         "*NODE, NSET=NALL",
         *(", ".join([str(n + 1), *(f"{x:.13g}" for x in points[n])]) for n in used),
         *_elements(mesh, cells),

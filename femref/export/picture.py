@@ -1,6 +1,7 @@
-"""A picture of a mesh: the crack's plane, and the section through the deepest point."""
+"""A picture of a mesh: the crack's plane, and a section across the front."""
 
 import io
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,7 +28,7 @@ def png_bytes(mesh: Mesh) -> bytes:
         _crack_plane(plane, mesh)
     else:
         section = figure.subplots()
-    _section(section, mesh)
+    (_wall if geometry.outline.cuts_wall else _section)(section, mesh)
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
     return buffer.getvalue()
@@ -38,19 +39,31 @@ def _crack_plane(axes: "Axes", mesh: Mesh) -> None:
     _draw(axes, mesh, mesh.faces("ligament"), (Z, X), SOLID)
     _draw(axes, mesh, mesh.faces("crack"), (Z, X), CRACK)
     axes.plot(*mesh.points[mesh.front_nodes][:, [Z, X]].T, color=FRONT)
-    margin = 4 * geometry.a_t
-    near = (mesh.flat[:, Y] == 0) & (mesh.flat[:, Z] <= geometry.c_t + min(margin, 1))
-    _frame(axes, mesh.points[near & (mesh.flat[:, X] <= 2 * margin)][:, [Z, X]])
+    shape = geometry.outline
+    margin, depth = 4 * shape.a, np.abs(mesh.flat[:, X] - shape.d)
+    near = (mesh.flat[:, Y] == 0) & (mesh.flat[:, Z] <= shape.c + max(min(margin, 1), shape.c / 8))
+    _frame(axes, mesh.points[near & (depth <= 2 * margin)][:, [Z, X]])
     axes.set(title="The crack's plane", xlabel="z", ylabel="x")
 
 
 def _section(axes: "Axes", mesh: Mesh) -> None:
-    a = mesh.body.geometry.a_t
+    shape = mesh.body.geometry.outline
     _draw(axes, mesh, mesh.cells if mesh.dim == 2 else mesh.faces("z_start"), (X, Y), SOLID)
-    axes.plot([0, a], [0, 0], color=FRONT, linewidth=3, clip_on=False)
-    size = min(1, 8 * a)
-    _frame(axes, np.array([[-0.15 * size, 0], [1.15 * size, 1.3 * size]]))
-    axes.set(title="The section through A", xlabel="x", ylabel="y")
+    crack = shape.d + shape.a * np.array(shape.load_range)
+    axes.plot(crack, [0, 0], color=FRONT, linewidth=3, clip_on=False)
+    size = min(1, 8 * shape.a)
+    start = np.clip(shape.d - size / 2, 0, 1 - size)
+    _frame(axes, np.array([[-0.15, 0], [1.15, 1.3]]) * size + [start, 0])
+    axes.set(title="The section through the deepest point", xlabel="x", ylabel="y")
+
+
+def _wall(axes: "Axes", mesh: Mesh) -> None:
+    """A through crack's section lies along the wall."""
+    shape, body = mesh.body.geometry.outline, mesh.body
+    _draw(axes, replace(mesh, points=mesh.flat), mesh.faces("x_start"), (Z, Y), SOLID)
+    axes.plot([0, shape.c], [0, 0], color=FRONT, linewidth=3, clip_on=False)
+    _frame(axes, np.array([[0, 0], np.minimum(2.5 * shape.c, [body.z_end, body.y_end])]))
+    axes.set(title="The inside surface, unrolled", xlabel="z", ylabel="y")
 
 
 def _draw(axes: "Axes", mesh: Mesh, faces: Indices, view: tuple[int, int], colour: str) -> None:

@@ -29,5 +29,6 @@ def _pins(mesh: Mesh, held: Mask) -> Mask:
     slides = [axis for axis in (X, Z)[: mesh.dim - 1] if not held[:, axis].any()]
     pins[far, slides] = True
     if Z in slides and not held[~mesh.on("z_start") & ~mesh.on("z_end"), X].any():
-        pins[[far, mesh.front_nodes[-1]], X] = True  # The body could also turn about y.
+        pins[far, X] = True  # The body could also turn about y.
+        pins[mesh.front_nodes[-1], X] = X in slides
     return pins & ~held

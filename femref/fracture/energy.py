@@ -38,12 +38,14 @@ class EnergyMethod:
     It is built from the `displacements` (node, i, n) under the pressures (x/a)^n, from n = 0.
     """
 
-    def __init__(self, face: Face, line: FrontLine, displacements: Array) -> None:
+    def __init__(
+        self, face: Face, line: FrontLine, displacements: Array, kind: type[Solid] = Solid
+    ) -> None:
         self._line, self._modulus = line, 1 / (1 - face.mesh.body.geometry.nu**2)
         openings = opening_method(line, displacements) / line.factor[:, None]
         self.series = series = _reference_pressure(openings)
         v, r = displacements @ series, face.x[..., None] ** np.arange(len(series)) @ series
-        self._of_displacement = _volume_integral(face.mesh, v)
+        self._of_displacement = _volume_integral(face.mesh, v, kind)
         self._of_pressure = _add_face_integral(face, v, r, self._of_displacement)
         squared = self._product(v[..., None], r[..., None], odd=False)
         if not (np.all(squared > 0) and np.all(openings @ series > 0)):
@@ -59,11 +61,12 @@ class EnergyMethod:
         return self._line.factor[:, None] * product / self._reference
 
     def _product(self, displacements: Array, pressure: Array, odd: bool) -> Array:
-        """K_u K_v / f^2. Under a load that is odd in z it is 0 at A, and so is q."""
+        """K_u K_v / f^2. Under a load that is odd in z it is 0 at z = 0, and so is q."""
         release = np.tensordot(self._of_displacement, displacements, ([0, 1], [0, 1]))
         release += np.tensordot(self._of_pressure, pressure, ([0, 1], [0, 1]))
-        free, product = slice(len(release) - odd), np.zeros_like(release)
-        product[free] = np.linalg.solve(self._line.swept_areas[free, free], release[free])
+        mesh, product = self._line.mesh, np.zeros_like(release)
+        free = ~mesh.on("z_start")[mesh.front_nodes] if odd else np.ones(len(release), dtype=bool)
+        product[free] = np.linalg.solve(self._line.swept_areas[np.ix_(free, free)], release[free])
         return self._modulus * product
 
 
@@ -81,14 +84,14 @@ def _reference_pressure(openings: Array) -> Array:
     return np.linalg.solve(scaled.T @ scaled + 1e-5 * len(scaled) * identity, scaled.sum(axis=0))
 
 
-def _volume_integral(mesh: Mesh, v: Array) -> Array:
+def _volume_integral(mesh: Mesh, v: Array, kind: type[Solid]) -> Array:
     """(node, i, f): the factor of each displacement u in the integral over the volume."""
     factors = np.zeros((*v.shape, len(mesh.front_nodes)))
     moving = np.flatnonzero(mesh.advance[mesh.cells].any(axis=(1, 2)))
     for batch in np.array_split(moving, len(moving) // 20 + 1):
-        solid = Solid.of(mesh, batch)
+        solid = kind.of(mesh, batch)
         q, front = _extensions(mesh, solid.nodes)
-        where = solid.nodes[:, :, None, None], np.arange(mesh.dim)[:, None], front[:, None, None]
+        where = solid.nodes[:, :, None, None], np.arange(v.shape[1])[:, None], front[:, None, None]
         np.add.at(factors, where, solid.forces(_volume_term(solid, v, q)))
     return factors
 

@@ -9,6 +9,7 @@ from femref.fem.element import Cells
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
 from wf.cracks.bodies import Y
+from wf.cracks.shapes import Through
 from wf.numerics import Array
 
 
@@ -20,7 +21,7 @@ class Face:
     nodes: Indices
     cells: Cells
     x: Array
-    """(c, q): the depth of each point, over a."""
+    """(c, q): the variable of the shape's loads at each point, such as x/a."""
     z: Array
     """(c, q): its distance from the crack's centre, over c; 0 for a long crack."""
     dx: Array
@@ -39,6 +40,19 @@ class Face:
         forces = np.zeros((*self.mesh.flat.shape, pressure.shape[-1]))
         np.add.at(forces[:, Y], self.nodes, self.cells.values.T @ (self.dx[..., None] * pressure))
         return forces
+
+    def opening_area(self, displacements: Array) -> Array | None:
+        """(l): a through crack's reported area, for displacements that are even in z."""
+        shape = self.mesh.body.geometry.outline
+        if not isinstance(shape, Through):
+            return None
+        quarter = np.einsum("cq,cql->l", self.dx, self.cells.values @ displacements[self.nodes, Y])
+        return 4 * quarter / shape.area_normaliser
+
+    def overlap(self, displacement: Array) -> float:
+        """The share of the area on which the faces pass through each other."""
+        opening = displacement[self.nodes, Y] @ self.cells.values.T
+        return float(self.dx[opening < 0].sum() / self.dx.sum())
 
     def in_plane(self, field: Array) -> Array:
         """(c, q, i, l): the components in the crack's plane of vector fields (c, n, i, l)."""

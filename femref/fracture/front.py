@@ -34,7 +34,7 @@ class FrontLine:
     def factor(self) -> Array:
         """(f): Irwin's f. Divided by it, K is nearly constant even on a slender crack."""
         if self.mesh.dim == 2:
-            return np.ones(1)
+            return np.ones(len(self.mesh.front_nodes))
         factor = np.empty(len(self.mesh.front_nodes))
         factor[self.cells] = self._factor_at(np.linspace(0, 1, self.mesh.degree + 1))
         return factor
@@ -44,7 +44,7 @@ class FrontLine:
         """(f, f): Irwin's f^2 times each shape function, over the area that each q sweeps."""
         mesh, nodes = self.mesh, self.mesh.front_nodes
         if mesh.dim == 2:
-            return girth(mesh, mesh.flat[nodes, X])[:, None]
+            return np.diag(girth(mesh, mesh.flat[nodes, X]))
         x, weights = gauss(mesh.degree + 3)
         shape, slope = lagrange(mesh.degree, x)
         tangent = slope.T @ mesh.points[nodes[self.cells]]
@@ -68,21 +68,22 @@ class FrontLine:
         """Values (f, l) as functions of the angle. A `factor` G is interpolated as G / f."""
         layout, geometry = self.mesh.layout, self.mesh.body.geometry
         if layout.front is None:
-            return FrontValues(geometry, np.array([90.0]), 1, nodal, factor)
+            return FrontValues(geometry, 90 * layout.stations, 1, nodal, factor)
         borders, count = layout.front.angle(layout.stations), len(self.cells)
         lobatto = (1 - np.cos(np.pi * np.arange(SAMPLE_ORDER) / SAMPLE_ORDER)) / 2
-        phi = np.append(borders[:-1, None] + np.diff(borders)[:, None] * lobatto, np.pi / 2)
+        phi = np.append(borders[:-1, None] + np.diff(borders)[:, None] * lobatto, borders[-1])
+        angles = layout.front.shape.unit * phi
         place = np.interp(layout.front.position(phi), layout.stations, range(count + 1))
         cell = np.minimum(place.astype(int), count - 1)
         shape, _ = lagrange(self.mesh.degree, place - cell)
         if factor:
-            shape *= geometry.outline.factor(np.degrees(phi)) / self.factor[self.cells[cell]].T
+            shape *= geometry.outline.factor(angles) / self.factor[self.cells[cell]].T
         samples = np.einsum("nq,qnl->ql", shape, nodal[self.cells[cell]])
-        return FrontValues(geometry, np.degrees(phi), SAMPLE_ORDER, samples, factor)
+        return FrontValues(geometry, angles, SAMPLE_ORDER, samples, factor)
 
     def _factor_at(self, x: Array) -> Array:
         """(c, q): Irwin's f at the local coordinates `x` of every cell."""
         layout = self.mesh.layout
         assert layout.front is not None
         phi = layout.front.angle(layout.stations[:-1, None] + np.diff(layout.stations)[:, None] * x)
-        return layout.front.shape.factor(np.degrees(phi))
+        return layout.front.shape.factor(layout.front.shape.unit * phi)

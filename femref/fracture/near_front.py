@@ -37,7 +37,8 @@ def t_stress(line: FrontLine, displacements: Array, pressure: Array) -> tuple[Ar
         [_leading_term(mesh, rays, u, [1, 0, 2, 3, 4]) for u in np.moveaxis(moved, 2, 0)], axis=1
     )
     if mesh.dim == 2:
-        e11, radius = outwards[:, 0], girth(mesh, mesh.flat[mesh.front_nodes, X])[:, None]
+        e11 = _local_axes(line)[0] * outwards[:, 0]
+        radius = girth(mesh, mesh.flat[mesh.front_nodes, X])[:, None]
         e33 = mesh.body.is_axisymmetric * mesh.body.curvature * moved[:, 0, 0] / radius
     else:
         tangent = line.slope(_in_plane(mesh.points[mesh.front_nodes]))
@@ -61,7 +62,8 @@ def _leading_term(mesh: Mesh, rays: Indices, values: Array, powers: list[float])
 def _local_axes(line: FrontLine) -> tuple[Array, Array]:
     """The real front's outward unit normal and unit tangent, each (f, i) in the crack's plane."""
     if line.mesh.dim == 2:
-        return np.ones((1, 1)), np.zeros((1, 1))
+        normal = line.mesh.layout.stations[:, None]
+        return normal, 0 * normal
     tangent = line.slope(_in_plane(line.mesh.points[line.mesh.front_nodes]))
     tangent /= np.linalg.norm(tangent, axis=1, keepdims=True)
     return tangent[:, ::-1] * [-1, 1], tangent

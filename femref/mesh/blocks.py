@@ -9,7 +9,7 @@ one unit a station, and the far block is drawn out of its end face along u::
       +-------+---------------------+ . . . . . .
       |       |    shells       _.-'|
       +-------+-------------+-''    |  far block
-      | inner | `.   web  .'|shells |  (first stations only)
+      | inner | `.   web  .'|shells |  (some stations only)
       +-------+---[hole]----+-------+ . . . . . .
         crack face     ligament
 """
@@ -41,7 +41,9 @@ class Blocks:
     shells: int
     layers: int
     stations: int = 0
-    far_stations: int = 0
+    far_from: int = 0
+    far_to: int = 0
+    """The stations between which the far block is drawn out."""
     far: int = 0
 
     @property
@@ -133,12 +135,13 @@ def _draw_section(geo: Any, blocks: Blocks) -> list[tuple[int, int]]:
 def _sweep(gmsh: Any, section: list[tuple[int, int]], blocks: Blocks) -> None:
     """Sweep towards negative w, which makes the cells right-handed in the flat frame."""
     geo = gmsh.model.geo
-    first, rest = blocks.far_stations, blocks.stations - blocks.far_stations
-    made = geo.extrude(section, 0, 0, -first, [first], recombine=True)
-    ends = [before for before, entity in pairwise(made) if entity[0] == 3]
-    if blocks.far:
-        geo.synchronize()
-        u, top = blocks.edge, blocks.edge + blocks.layers
-        face = gmsh.model.getEntitiesInBoundingBox(u - 0.1, -1, -first - 1, u + 0.1, top + 1, 1, 2)
-        geo.extrude(face, blocks.far, 0, 0, [blocks.far], recombine=True)
-    geo.extrude(ends, 0, 0, -rest, [rest], recombine=True)
+    for start, end in pairwise([0, blocks.far_from, blocks.far_to, blocks.stations]):
+        if count := end - start:
+            made = geo.extrude(section, 0, 0, -count, [count], recombine=True)
+            section = [before for before, entity in pairwise(made) if entity[0] == 3]
+        if blocks.far and (start, end) == (blocks.far_from, blocks.far_to):
+            geo.synchronize()
+            u, top = blocks.edge, blocks.edge + blocks.layers
+            box = u - 0.1, -1, -end - 0.1, u + 0.1, top + 1, -start + 0.1
+            face = gmsh.model.getEntitiesInBoundingBox(*box, 2)
+            geo.extrude(face, blocks.far, 0, 0, [blocks.far], recombine=True)

@@ -2,6 +2,7 @@
 
 The frame is that of `wf.cracks.bodies`, with t = 1. Bending keeps the origin at the crack's centre
 and the crack in the plane y = 0, so a cylinder's axis lies at x = -Ri (inside) or x = Ri + t.
+A bent y or z is an arc at the radius of the crack's centre.
 """
 
 import math
@@ -10,8 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wf.cracks.bodies import X, Y, Z, outwards
-from wf.cracks.geometry import FIRST_KEYS, Geometry
-from wf.errors import InputError
+from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 
 SAINT_VENANT = 6
@@ -23,7 +23,14 @@ LEAST_EXTENT = 3
 DIPOLE_REACH = 80
 """In roots of the crack's strength. A free edge that far off changes K by 1 / 80^2, or 0.02%."""
 LARGEST_EXTENT = 1000
-"""In walls. Further out, the wall's bending stiffness drowns in its thickness's round-off."""
+"""In walls. Further out, the wall's bending stiffness drowns in its thickness's round-off, which
+costs more steps of the solver. Only a crack that needs it gets more."""
+PLATE_REACH = 34
+"""The half-lengths that a plate has nevertheless."""
+OVAL_DECAY = 3
+"""The lengths R sqrt(R / t) over which a pipe's ovalisation dies away."""
+POLE = math.radians(0.4)
+"""The hole that is left at a sphere's pole, where cells would collapse. It changes K by 1e-5."""
 
 
 @dataclass(frozen=True)
@@ -37,12 +44,12 @@ class Body:
     @classmethod
     def of(cls, geometry: Geometry, reach: float = 1.0) -> "Body":
         """The quarter of `geometry`. `reach` scales the stand-in for an endless extent."""
+        body, half_turn = geometry.body, math.pi * geometry.rc_t
+        if body.length_axis is None:
+            return cls(geometry, half_turn / 2 - POLE * geometry.rc_t, half_turn)
         endless = reach * _endless(geometry)
-        extents = {Y: endless, Z: endless}
-        if geometry.body.length_axis is None or geometry.to_dict().keys() - FIRST_KEYS:
-            raise InputError(f"the mesher cannot mesh {geometry}; give a surface crack")
-        extents[geometry.body.length_axis] = min(endless, (geometry.length or math.inf) / 2)
-        extents |= dict.fromkeys(geometry.body.bent, math.pi * geometry.r0_t)
+        extents = {Y: endless, Z: endless} | dict.fromkeys(body.bent, half_turn)
+        extents[body.length_axis] = min(endless, (geometry.length or math.inf) / 2)
         return cls(geometry, extents[Y], extents[Z])
 
     @property
@@ -56,17 +63,32 @@ class Body:
 
     def radius(self, axis: int) -> float:
         """The radius to which a flat `axis` is bent; infinite if it stays straight."""
-        return self.geometry.r0_t if axis in self.geometry.body.bent else math.inf
+        return self.geometry.rc_t if axis in self.geometry.body.bent else math.inf
+
+    @property
+    def shell_length(self) -> float:
+        """sqrt(R t), over which a curved wall's bending dies away; 0 for a plate."""
+        return math.sqrt(self.geometry.ri_t or 0)
+
+    @property
+    def is_bulged(self) -> bool:
+        """Whether the crack cuts a curved wall, which then bends far round it."""
+        return self.geometry.body.is_curved and self.geometry.outline.cuts_wall
+
+    def stretch(self, depth: float) -> float:
+        """A real length over a flat one along y, at a depth below the crack's centre."""
+        return 1 + depth * outwards(self.geometry.side) / self.radius(Y)
 
     def bend(self, flat: Array, motion: Array) -> tuple[Array, Array]:
         """Flat points, (x, y[, z]) on the last axis, and small motions of them, in the real body.
 
-        Each bent axis turns them about the centre of curvature. Two turns would make a sphere.
+        Each bent axis turns them about the centre of curvature. Two turns make a sphere.
         """
         k, points, motion = self.curvature, flat.copy(), motion.copy()
         for axis in (axis for axis in self.geometry.body.bent if axis < flat.shape[-1]):
-            x, theta = points[..., X].copy(), k * flat[..., axis]
-            radial, around = motion[..., X].copy(), (1 + k * x) * motion[..., axis]
+            turn = outwards(self.geometry.side) / self.radius(axis)
+            x, theta = points[..., X].copy(), turn * flat[..., axis]
+            radial, around = motion[..., X].copy(), (x + 1 / k) * turn * motion[..., axis]
             points[..., X] = x * np.cos(theta) - 2 * np.sin(theta / 2) ** 2 / k
             points[..., axis] = (x + 1 / k) * np.sin(theta)
             motion[..., X] = radial * np.cos(theta) - around * np.sin(theta)
@@ -77,26 +99,36 @@ class Body:
 def truncation_error(body: Body) -> float:
     """A bound on the relative change of K if the stand-ins for endless extents were endless."""
     geometry = body.geometry
-    if geometry.is_long:
+    if geometry.is_long or geometry.body.length_axis is None:
         return 0.0
     extent = body.z_end if geometry.body.length_axis == Z else body.y_end
     is_whole = geometry.length == 2 * extent
     if not geometry.body.is_curved and (is_whole or body.z_end < extent):
         extent, is_whole = body.z_end, False
+    if geometry.body.is_curved and extent >= _pipe_reach(geometry) > LARGEST_EXTENT:
+        return 0.0
     return 0.0 if is_whole else _strength(geometry) / extent**2
 
 
 def _strength(geometry: Geometry) -> float:
     """From afar the crack is a dipole: its image in a free edge at L changes K by this / L^2.
 
-    The strength is a^2 c if it is shallow, and up to about c^2 / 2 if it is deep and long.
+    The strength is h^2 c for the height h if it is shallow, and about c^2 if it is deep and long.
     """
-    return geometry.a_t**2 * geometry.c_t * max(geometry.c_t, 1)
+    shape = geometry.outline
+    low, high = shape.load_range
+    return ((high - low) * shape.a) ** 2 * shape.c * max(shape.c, 1)
+
+
+def _pipe_reach(geometry: Geometry) -> float:
+    """The half-length of a pipe at which even its slowest disturbance has died away."""
+    return LEAST_EXTENT + 2 * geometry.c_t + OVAL_DECAY * (geometry.rc_t + 1) ** 1.5
 
 
 def _endless(geometry: Geometry) -> float:
     """A half-length or half-width beyond which more material no longer changes K."""
     if geometry.is_long:
         return SAINT_VENANT + SHELL_DECAY * math.sqrt(geometry.ri_t or 0)
-    reach = DIPOLE_REACH * math.sqrt(_strength(geometry))
-    return min(LEAST_EXTENT + 2 * geometry.c_t + reach, LARGEST_EXTENT)
+    reach = LEAST_EXTENT + 2 * geometry.c_t + DIPOLE_REACH * math.sqrt(_strength(geometry))
+    needed = _pipe_reach(geometry) if geometry.body.is_curved else PLATE_REACH * geometry.c_t
+    return min(reach, max(LARGEST_EXTENT, needed))

@@ -14,22 +14,52 @@ from wf.numerics import Array
 
 @dataclass(frozen=True)
 class Front:
-    """A shape's front in a wall of thickness 1.
+    """A shape's front in a wall of thickness 1. Position along it is `s`, here its own `phi`.
 
-    Outwards a normal ends on the back wall x = 1 or on the plane z = `z_end`.
-
-    Position along the front is `s`, from 0 at B to `span` at A: the elliptic integral of the
-    first kind of the front's angle. It stretches the sharp end of a slender crack
-    logarithmically, so K is a smooth function of it for any a/c.
+    Outwards a normal ends on a wall, or on the end plane z = `z_end` + `slant` x.
     """
 
     shape: Swept
     z_end: float
+    slant: float = 0.0
+
+    def angle(self, s: ArrayLike) -> Array:
+        """The shape's `phi` at `s`."""
+        return np.asarray(s, dtype=float)
+
+    def position(self, phi: ArrayLike) -> Array:
+        """The inverse of `angle`."""
+        return np.asarray(phi, dtype=float)
+
+    def same_end(self, w: Array, stations: int) -> Array:
+        """For sections at the logical `w`, the first one whose inward normal ends where they do."""
+        return w
+
+    def outer_length(self, phi: Array) -> Array:
+        """The distance along the outward normal to a wall or to the end plane."""
+        return 1 / np.maximum(*self._nearness(phi))
+
+    def _nearness(self, phi: Array) -> tuple[Array, Array]:
+        """One over the distance along the normal to the wall ahead, and to the end plane."""
+        point, normal, across = self.shape.point(phi), self.shape.normal(phi), [-self.slant, 1]
+        wall = np.where(np.asarray(phi) < 0, 0.0, 1.0) - point[..., 0]
+        to_wall = np.divide(normal[..., 0], wall, out=np.zeros(np.shape(wall)), where=wall != 0)
+        return to_wall, (normal @ across) / (self.z_end - point @ across)
+
+
+@dataclass(frozen=True)
+class CurvedFront(Front):
+    """A front that is, or follows, a quarter or a half of an ellipse.
+
+    `s` is the elliptic integral of the first kind of the front's angle: 0 at the crack's end, and
+    `span` at A. It stretches the sharp end of a slender crack logarithmically, so K is a smooth
+    function of it for any a/c.
+    """
 
     @property
-    def is_circle(self) -> bool:
-        """Whether the inward normals all end in one point."""
-        return self.shape.a == self.shape.c
+    def halves(self) -> tuple[int, ...]:
+        """The sign of the angles in each quarter of the ellipse that is modelled."""
+        return (1, -1) if self.shape.span()[0] < 0 else (1,)
 
     @cached_property
     def _parameter(self) -> float:
@@ -42,31 +72,28 @@ class Front:
         return float(ellipk(self._parameter))
 
     def angle(self, s: ArrayLike) -> Array:
-        """The angle phi, in radians, at `s`; exactly 0 and pi/2 at the ends."""
-        s = np.asarray(s, dtype=float)
+        """In radians; exactly 0 and pi/2 at the ends."""
+        sign, s = np.sign(s), np.abs(np.asarray(s, dtype=float))
         if self.shape.a <= self.shape.c:
             phi = np.pi / 2 - ellipj(self.span - s, self._parameter)[3]
         else:
             phi = ellipj(s, self._parameter)[3]
-        return np.where(s <= 0, 0.0, np.where(s >= self.span, np.pi / 2, phi))
+        return sign * np.where(s >= self.span, np.pi / 2, phi)
 
     def position(self, phi: ArrayLike) -> Array:
-        """The inverse of `angle`."""
-        phi = np.asarray(phi, dtype=float)
+        sign, phi = np.sign(phi), np.abs(np.asarray(phi, dtype=float))
         if self.shape.a <= self.shape.c:
-            return self.span - ellipkinc(np.pi / 2 - phi, self._parameter)
-        return ellipkinc(phi, self._parameter)
+            return sign * (self.span - ellipkinc(np.pi / 2 - phi, self._parameter))
+        return sign * ellipkinc(phi, self._parameter)
 
-    def outer_length(self, phi: Array) -> Array:
-        """The distance along the outward normal to the back wall or to z = `z_end`."""
-        return 1 / np.max(self._nearness(phi), axis=-1)
+    def same_end(self, w: Array, stations: int) -> Array:
+        """A circle's normals end at its centre, and those of two halves meet on the major axis."""
+        if self.shape.a == self.shape.c:
+            return np.zeros_like(w)
+        meet = len(self.halves) == 2 and self.shape.a < self.shape.c
+        return np.minimum(w, stations - w) if meet else w
 
-    @cached_property
-    def corner(self) -> float:
-        """The `s` of the normal that meets the corner of the back wall and z = `z_end`."""
-        phi = brentq(lambda phi: np.subtract(*self._nearness(phi)), 0, np.pi / 2, xtol=1e-18)
+    def corner(self, half: int = 1) -> float:
+        """The size of `s` at the normal that meets the corner of a wall and the end plane."""
+        phi = brentq(lambda phi: np.subtract(*self._nearness(half * phi)), 0, np.pi / 2, xtol=1e-18)
         return float(self.position(phi))
-
-    def _nearness(self, phi: Array) -> Array:
-        """One over the distance along the normal to the back wall, and to z = `z_end`."""
-        return self.shape.normal(phi) / ([1.0, self.z_end] - self.shape.point(phi))

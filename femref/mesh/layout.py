@@ -1,16 +1,16 @@
 """Where the mesh lines go for one body, and how many cells each block gets."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from femref.mesh.blocks import Blocks
 from femref.mesh.body import Body
-from femref.mesh.front import Front
+from femref.mesh.front import CurvedFront, Front
 from femref.mesh.settings import MeshSettings
-from femref.mesh.stations import NEAR_ARC, front_stations, graded
-from wf.cracks.bodies import Y, Z
+from femref.mesh.stations import NEAR_ARC, front_stations, graded, wall_stations
+from wf.cracks.bodies import X, Y, Z
 from wf.cracks.shapes import Swept
 from wf.numerics import Array
 
@@ -26,17 +26,37 @@ LEAST_BEYOND = 0.35
 """The walls that the normals run past the crack's end, however thin the ligament is."""
 SLIVER = 1.5
 """If the body ends within this many times that run, the normals go on to its end."""
+MOST_SLANT = 1.8
+"""A buried crack's end plane is slanted so that its two corners share a station, if the normals
+then run at most this many times as far past the crack at one wall as at the other."""
+TIP_ZONE = 0.4
+"""The walls from a through crack's front within which the stress is steep through the wall."""
+CORE = 0.55
+"""The radius of the web's last circle, over about the distance to the nearest boundary."""
+
+
+@dataclass(frozen=True)
+class Taper:
+    """Where the stations between the two surfaces run together, but for the `kept` ones.
+
+    That is outside the logical box `left` < u < `right`, v < `top`.
+    """
+
+    kept: tuple[int, int] = (0, 0)
+    right: float = math.inf
+    left: float = -math.inf
+    top: float = math.inf
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Everything about a mesh but its degree. A long crack has no front and one station."""
+    """Everything about a mesh but its degree. A long crack has no front, but its sections."""
 
     body: Body
     blocks: Blocks
     front: Front | None
     stations: Array
-    """The front coordinate `s` of each station."""
+    """The front coordinate `s` of each station. Of a long crack, each front's direction in x."""
     clearance: float
     """The least room that the front has outwards or upwards."""
     stretch: float
@@ -45,59 +65,144 @@ class Layout:
     """The y of the layers' borders."""
     z_levels: Array
     """The z of the far block's borders."""
-
-    @property
-    def wall_cells(self) -> int:
-        """The cells through the wall in the far field. The others taper to nothing before it."""
-        return max(1, self.blocks.top_sectors // 2)
-
-    @property
-    def plain_v(self) -> float:
-        """The logical v from which the layers have only the `wall_cells`."""
-        return self.blocks.edge + _first_plain(self.y_levels)
-
-    @property
-    def plain_u(self) -> float:
-        """The logical u from which the far block has only the `wall_cells`."""
-        return self.blocks.edge + _first_plain(self.z_levels - self.body.geometry.c_t)
+    columns: Array
+    shells: Array
+    """The borders of the inner columns and of the shells, from the web's box on: the logarithm of
+    the distance, from 0 at the web's last circle to 1 at the section's end."""
+    wall_cells: int
+    plain_v: float
+    """The logical v from which the layers have only `wall_cells` in the section."""
+    taper: Taper
 
 
 def lay_out(body: Body, settings: MeshSettings) -> Layout:
     shape = body.geometry.outline
-    a, c = shape.a, shape.c
-    if isinstance(shape, Swept):
-        front = Front(shape, _end_of_normals(body, settings))
-        stations, far_stations = front_stations(front, body, settings)
-        z_levels = c + graded(front.z_end - c, body.z_end - c, Z, body, settings)
-        phi = front.angle(stations)
-        inner, outer = shape.inner_length(phi), front.outer_length(phi)
-    else:
-        front, stations, far_stations, z_levels = None, np.zeros(1), 0, np.zeros(1)
-        inner, outer = np.array([a]), np.array([1 - a])
-    # One height serves all sections, so that the layers above them are flat.
-    stretch = 1 + WEB_DEPTH * a * body.curvature * (Y in body.geometry.body.bent)
-    room = min(NEAR_ARC * settings.arc * body.radius(Y), body.y_end / 2)
-    height = min(SECTION_HEIGHT * math.sqrt(outer.min() * outer.max()), room * stretch)
-    y_levels = graded(height / stretch, body.y_end, Y, body, settings)
-    outwards = max(np.max(outer / np.minimum(inner, height)), 2 * height / outer.min())
-    blocks = Blocks(
-        rings=settings.rings,
-        side_sectors=settings.side_sectors,
-        top_sectors=settings.top_sectors,
-        inner=_cells_beyond_web(np.max(inner / np.minimum(outer, height)), settings),
-        shells=_cells_beyond_web(outwards, settings),
-        layers=len(y_levels) - 1,
-        stations=len(stations) - 1,
-        far_stations=far_stations,
-        far=len(z_levels) - 1,
+    if not isinstance(shape, Swept):
+        return _lay_out_long(body, settings)
+    return (_lay_out_through if shape.cuts_wall else _lay_out_curved)(shape, body, settings)
+
+
+def core_radius(inner: Array | float, clearance: float) -> Array:
+    """The radius of the web's last circle."""
+    return CORE / np.hypot(1 / inner, 1 / clearance)
+
+
+def _lay_out_long(body: Body, settings: MeshSettings) -> Layout:
+    """A section for each front."""
+    shape = body.geometry.outline
+    directions = np.sign(sorted(shape.points.values()))
+    outer = np.where(directions > 0, 1 - shape.d, shape.d) - shape.a
+    return _across_wall(body, settings, directions, np.full(len(outer), shape.a), outer)
+
+
+def _lay_out_curved(shape: Swept, body: Body, settings: MeshSettings) -> Layout:
+    front = _curved_front(shape, body, settings)
+    stations, first, last = front_stations(front, body, settings)
+    phi, length = front.angle(stations), shape.reach
+    outer = front.outer_length(phi)
+    layout = _across_wall(body, settings, stations, shape.inner_length(phi), outer)
+    start = front.z_end + max(front.slant, 0) - length
+    z_levels = graded(start, body.z_end - length, Z, body, settings)
+    count, kept = min(layout.wall_cells, last - first), last
+    if first:  # The cells that stay are those that span most of the wall.
+        x = (shape.point(phi) + outer[:, None] * shape.normal(phi))[first : last + 1, X]
+        kept = first + count + int(np.argmax(x[count:] - x[:-count]))
+    counts = {"stations": len(stations) - 1, "far": len(z_levels) - 1}
+    return replace(
+        layout,
+        blocks=replace(layout.blocks, far_from=first, far_to=last, **counts),
+        front=front,
+        z_levels=length + z_levels,
+        taper=Taper((kept - count, kept), layout.blocks.edge + _first_plain(z_levels)),
     )
-    clearance = min(height, float(outer.min()))
-    return Layout(body, blocks, front, stations, clearance, stretch, y_levels, z_levels)
 
 
-def _cells_beyond_web(ratio: float, settings: MeshSettings) -> int:
-    """The cells to a boundary `ratio` times as far as the nearest."""
-    return max(0, math.ceil(math.log(ratio) / math.log(settings.growth) - WEB_SLACK))
+def _across_wall(
+    body: Body, settings: MeshSettings, stations: Array, inner: Array, outer: Array
+) -> Layout:
+    """The layout of sections that lie across the wall, and reach so far inwards and outwards."""
+    shape = body.geometry.outline
+    stretch = body.stretch(WEB_DEPTH * shape.a * sum(shape.load_range))  # 1 if it is buried.
+    # One height serves all sections, so that the layers above them are flat.
+    room = _room(body, settings) * stretch
+    height = min(SECTION_HEIGHT * math.sqrt(outer.min() * outer.max()), room)
+    y_levels = graded(height / stretch, body.y_end, Y, body, settings)
+    columns = _even_borders(np.max(inner / np.minimum(outer, height)), settings)
+    outwards = max(np.max(outer / np.minimum(inner, height)), 2 * height / outer.min())
+    shells = _even_borders(outwards, settings)
+    blocks = _section_blocks(settings, columns, shells, y_levels)
+    return Layout(
+        body=body,
+        blocks=blocks,
+        front=None,
+        stations=stations,
+        clearance=min(height, float(outer.min())),
+        stretch=stretch,
+        y_levels=y_levels,
+        z_levels=np.zeros(1),
+        columns=columns,
+        shells=shells,
+        wall_cells=settings.wall_cells,
+        plain_v=blocks.edge + _first_plain(y_levels),
+        taper=Taper(),
+    )
+
+
+def _lay_out_through(shape: Swept, body: Body, settings: MeshSettings) -> Layout:
+    """The sections lie along the wall. Beyond the tip's zone, the stations run together."""
+    c, gap = shape.c, body.z_end - shape.c
+    reach = min(c, _room(body, settings), NEAR_ARC * settings.arc * body.radius(Z))
+    outer = gap if gap < SLIVER * reach else reach
+    height = min(reach, SLIVER * outer)
+    clearance = min(height, outer, TIP_ZONE)
+    core = float(core_radius(c, clearance))
+    behind, ahead = (graded(core, end, Z, body, settings)[1:] for end in (c, max(outer, height)))
+    columns, shells = (np.log(d / core) / np.log(d[-1] / core) for d in (behind, ahead))
+    y_levels = graded(height, body.y_end, Y, body, settings)
+    z_levels = graded(outer, gap, Z, body, settings)
+    stations = wall_stations(body, settings)
+    count = len(stations) - 1
+    blocks = _section_blocks(settings, columns, shells, y_levels)
+    first = (count - settings.wall_cells) // 2
+    taper = Taper(
+        (first, count - first),
+        right=blocks.box + _first_plain(np.append(ahead, z_levels[1:])),
+        left=-blocks.box - _first_plain(np.append(behind, math.inf)),
+        top=blocks.box + _first_plain(np.append(ahead, y_levels[1:])),
+    )
+    if min(taper.right, taper.top) <= blocks.edge:  # A shell tapers as a whole.
+        taper = replace(taper, right=min(taper.right, taper.top), top=min(taper.right, taper.top))
+    return Layout(
+        body=body,
+        blocks=replace(blocks, stations=count, far_to=count, far=len(z_levels) - 1),
+        front=Front(shape, c + outer),
+        stations=stations,
+        clearance=clearance,
+        stretch=1.0,
+        y_levels=y_levels,
+        z_levels=c + z_levels,
+        columns=columns,
+        shells=shells,
+        wall_cells=settings.wall_cells,
+        plain_v=math.inf,
+        taper=taper,
+    )
+
+
+def _section_blocks(settings: MeshSettings, columns: Array, shells: Array, layers: Array) -> Blocks:
+    web = settings.rings, settings.side_sectors, settings.top_sectors
+    return Blocks(*web, inner=len(columns) - 1, shells=len(shells) - 1, layers=len(layers) - 1)
+
+
+def _room(body: Body, settings: MeshSettings) -> float:
+    """The largest height of a section."""
+    return min(NEAR_ARC * settings.arc * body.radius(Y), body.y_end / 2)
+
+
+def _even_borders(ratio: float, settings: MeshSettings) -> Array:
+    """Those of the cells to a boundary `ratio` times as far as the nearest."""
+    count = max(0, math.ceil(math.log(ratio) / math.log(settings.growth) - WEB_SLACK))
+    return np.arange(1, count + 2) / (count + 1)
 
 
 def _first_plain(distances: Array) -> float:
@@ -105,8 +210,19 @@ def _first_plain(distances: Array) -> float:
     return beyond[0] + 1 if len(beyond) else math.inf
 
 
-def _end_of_normals(body: Body, settings: MeshSettings) -> float:
-    """The z at which the outward normals stop: a ligament past the crack, or the body's end."""
-    a, c = body.geometry.a_t, body.geometry.c_t
-    beyond = min(max(1 - a, LEAST_BEYOND), NEAR_ARC * settings.arc * body.radius(Z))
-    return body.z_end if body.z_end - c < SLIVER * beyond else c + beyond
+def _curved_front(shape: Swept, body: Body, settings: MeshSettings) -> CurvedFront:
+    """Its outward normals stop a ligament past the crack, or at the body's end."""
+    length, ligament = shape.reach, max(1 - shape.d, shape.d) - shape.a
+    beyond = min(max(ligament, LEAST_BEYOND), NEAR_ARC * settings.arc * body.radius(Z))
+    gap, front = body.z_end - length, CurvedFront(shape, length + beyond)
+    if len(front.halves) == 1:
+        return replace(front, z_end=body.z_end) if gap < SLIVER * beyond else front
+    # Two corners at nearly the same angle would leave a sliver between their stations.
+    beyond = min(beyond, gap / MOST_SLANT / SLIVER)
+    front = CurvedFront(shape, length + beyond)
+    phi = front.angle(min(front.corner(half) for half in front.halves)) * np.array([-1, 1])
+    point, normal = shape.point(phi), shape.normal(phi)
+    near, deep = point[:, 1] + ([0, 1] - point[:, 0]) * normal[:, 1] / normal[:, 0]
+    if max(near, deep) - length > MOST_SLANT * beyond:
+        return front
+    return CurvedFront(shape, near, deep - near)

@@ -28,7 +28,7 @@ class Mesh:
     points: Array
     """Each node in the real body."""
     logical: Array
-    """Each node's (u, v[, w]) in the blocks; the front is at u = v = 0."""
+    """Each node's (u, v, w) in the blocks; the front is at u = v = 0."""
     advance: Array
     """Each node's motion in the real body when the whole front advances by 1 in the flat frame."""
 
@@ -43,13 +43,11 @@ class Mesh:
     @cached_property
     def slice_of(self) -> Indices:
         """For each node, the number of the front node whose section holds it."""
-        if self.dim == 2:
-            return np.zeros(len(self.flat), dtype=int)
-        return np.rint(self.logical[:, 2] * self.degree).astype(int)
+        return np.rint(self.logical[:, 2] * (self.degree if self.dim == 3 else 1)).astype(int)
 
     @cached_property
     def front_nodes(self) -> Indices:
-        """The nodes of the front, from B to A."""
+        """The nodes of the front, by their rising angles."""
         nodes = np.flatnonzero(self.on("crack") & self.on("ligament"))
         return nodes[np.argsort(self.slice_of[nodes])]
 

@@ -6,11 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from femref.mesh.blocks import Blocks, Indices
-from femref.mesh.layout import Layout
+from femref.mesh.layout import CORE, Layout, core_radius
 from wf.numerics import Array
-
-CORE = 0.55
-"""The radius of the web's last circle, over about the distance to the nearest boundary."""
 
 
 @dataclass(frozen=True)
@@ -76,17 +73,17 @@ class Section:
 
     @cached_property
     def _core(self) -> Array:
-        return CORE / np.hypot(1 / self.inner, 1 / self.layout.clearance)
+        return core_radius(self.inner, self.layout.clearance)
 
     def _left(self, column: Array | float) -> Array:
         """The distance inwards to a border of the inner columns; 0 is the web's box."""
-        return _geometric(self._core, self.inner, self.layout.blocks.inner, column)
+        return _geometric(self._core, self.inner, self.layout.columns, column)
 
     def _shell(self, shell: Array | float) -> tuple[Array, Array]:
         """The reach outwards and the height of a border of the shells; 0 is the web's box."""
-        layout, count = self.layout, self.layout.blocks.shells
-        height = _geometric(self._core / layout.stretch, layout.y_levels[0], count, shell)
-        return _geometric(self._core, self.outer, count, shell), height
+        layout, borders = self.layout, self.layout.shells
+        height = _geometric(self._core / layout.stretch, layout.y_levels[0], borders, shell)
+        return _geometric(self._core, self.outer, borders, shell), height
 
 
 def _ring_radii(blocks: Blocks) -> Array:
@@ -94,9 +91,11 @@ def _ring_radii(blocks: Blocks) -> Array:
     return np.append(np.linspace(0, 1, blocks.rings) ** 2, 1 / CORE)
 
 
-def _geometric(core: Array, end: Array, count: int, level: Array | float) -> Array:
-    """Borders 0 to `count` of a geometric series from `core` (border -1), joined linearly."""
-    level = np.clip(level, 0, count)
-    below = np.floor(level)
-    ratio = (end / core) ** (1 / (count + 1))
-    return end * ratio ** (below - count) * (1 + (level - below) * (ratio - 1))
+def _geometric(core: Array, end: Array, borders: Array, level: Array | float) -> Array:
+    """The distance at a `level` among `borders` between `core` and `end`, joined linearly."""
+    level = np.clip(level, 0, len(borders) - 1)
+    below = np.floor(level).astype(int)
+    low, high = (
+        end * (core / end) ** (1 - borders.take(k, mode="clip")) for k in (below, below + 1)
+    )
+    return low + (level - below) * (high - low)

@@ -31,6 +31,11 @@ class MeshSettings:
     reach: float = 1.0
     """Scales the extent that stands in for an endless body."""
 
+    @property
+    def wall_cells(self) -> int:
+        """The cells through the wall in the far field. The others taper to nothing before it."""
+        return max(1, self.top_sectors // 2)
+
     def refined(self, factor: float) -> "MeshSettings":
         """The same degree on cells that are about `factor` times smaller in every direction."""
         return replace(

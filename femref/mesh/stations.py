@@ -1,11 +1,12 @@
 """Dividing a line into cells: along the front, and outwards into the far field."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from femref.mesh.body import Body
-from femref.mesh.front import Front
+from femref.mesh.front import CurvedFront
 from femref.mesh.settings import MeshSettings
 from wf.cracks.bodies import Z
 from wf.numerics import Array
@@ -25,21 +26,52 @@ FAR_GROWTH = 0.3
 """Beyond that reach, what each factor e in the distance adds to the logarithm of the growth."""
 SPARE = 0.15
 """The share of a cell that is spread over the others, which spares a nearly empty one."""
+WALL_SKIN = 0.2
+"""Of the wall: a through crack's first cell at each surface, before the grading towards it."""
+SKIN_PER_RADIAN = 0.25
+"""The walls of a through crack's front that count as a radian of a surface crack's."""
+SHELL_GROWTH = 0.6
+"""The share of the growth's logarithm that is left where a long crack bends a curved wall."""
+SAME_CORNER = 1e-9
+"""Two corners this near in `s` share a station."""
 SAMPLES = 200
 """The points at which a line's measure is taken."""
 
 
-def front_stations(front: Front, body: Body, settings: MeshSettings) -> tuple[Array, int]:
-    """The `s` of each station, and the number of the one on the normal through the corner."""
-    parts = np.linspace([0, front.corner], [front.corner, front.span], SAMPLES).T
-    before, after = (_equal_parts(s, _front_measure(front, body, s, settings)) for s in parts)
-    surface = settings.surface * (USUAL_NU / max(body.geometry.nu, USUAL_NU)) ** 3
-    at_b, at_a = body.geometry.free_ends
-    while at_b and front.angle(before[1]) > surface:
-        before = np.insert(before, 1, SURFACE_GRADING * before[1])
-    while at_a and np.pi / 2 - front.angle(after[-2]) > surface:
-        after = np.insert(after, -1, after[-1] - SURFACE_GRADING * (after[-1] - after[-2]))
-    return np.concatenate([before, after[1:]]), len(before) - 1
+def front_stations(
+    front: CurvedFront, body: Body, settings: MeshSettings
+) -> tuple[Array, int, int]:
+    """The `s` of each station, and the numbers of the two between which the end plane lies.
+
+    The stations of two halves mirror each other, or the mesh would have a slit where they meet.
+    """
+    corners = [front.corner(half) for half in front.halves]
+    breaks = [0, *sorted(corners[: 1 + (np.ptp(corners) > SAME_CORNER)]), front.span]
+    stations = np.zeros(1)
+    for start, end in pairwise(breaks):
+        s = np.linspace(start, end, SAMPLES)
+        needs = [_front_measure(front, body, half * s, settings) for half in front.halves]
+        stations = np.append(stations, _equal_parts(s, np.max(needs, axis=0))[1:])
+    surface, (at_b, at_a) = _surface_cell(body, settings), body.geometry.free_ends
+    while at_b and front.angle(stations[1]) > surface:
+        stations = np.insert(stations, 1, SURFACE_GRADING * stations[1])
+    while at_a and np.pi / 2 - front.angle(stations[-2]) > surface:
+        last = stations[-1] - stations[-2]
+        stations = np.insert(stations, -1, stations[-1] - SURFACE_GRADING * last)
+    ends = [0, corners[0]]
+    if len(corners) == 2:
+        stations, ends[0] = np.append(-stations[:0:-1], stations), -corners[1]
+    first, last = (int(np.abs(stations - s).argmin()) for s in ends)
+    return stations, first, last
+
+
+def wall_stations(body: Body, settings: MeshSettings) -> Array:
+    """The x of a through crack's stations: even in the middle, and graded to both surfaces."""
+    skins = [WALL_SKIN]
+    while skins[0] > SKIN_PER_RADIAN * _surface_cell(body, settings):
+        skins.insert(0, SURFACE_GRADING * skins[0])
+    middle = np.linspace(WALL_SKIN, 1 - WALL_SKIN, settings.wall_cells + 1)[1:-1]
+    return np.concatenate([[0], skins, middle, 1 - np.array(skins[::-1]), [1]])
 
 
 def graded(start: float, end: float, axis: int, body: Body, settings: MeshSettings) -> Array:
@@ -51,18 +83,24 @@ def graded(start: float, end: float, axis: int, body: Body, settings: MeshSettin
     if end <= start * (1 + 1e-12):
         return np.array([start])
     geometry = body.geometry
-    size = max(1, 0 if geometry.is_long else geometry.c_t, math.sqrt(geometry.ri_t or 0))
+    size = max(1, 0 if geometry.is_long else geometry.c_t, body.shell_length)
     distance = np.geomspace(start, end, SAMPLES)
     beyond = np.log(np.maximum(distance / (CRACK_REACH * size), 1))
     log_growth = math.log(settings.growth) * (1 + FAR_GROWTH * beyond)
+    if body.is_bulged:
+        log_growth *= np.where(distance > body.shell_length / 2, SHELL_GROWTH, 1)
     density = np.maximum(1 / (distance * log_growth), 1 / (settings.arc * body.radius(axis)))
     return _equal_parts(distance, np.diff(distance) * (density[1:] + density[:-1]) / 2)
 
 
-def _front_measure(front: Front, body: Body, s: Array, settings: MeshSettings) -> Array:
+def _surface_cell(body: Body, settings: MeshSettings) -> float:
+    return settings.surface * (USUAL_NU / max(body.geometry.nu, USUAL_NU)) ** 3
+
+
+def _front_measure(front: CurvedFront, body: Body, s: Array, settings: MeshSettings) -> Array:
     """The number of cells that each interval of `s` needs, for the crack or for the cylinder."""
     phi = front.angle(s)
-    turn, ligament = np.arctan2(*front.shape.normal(phi).T), np.log(front.outer_length(phi))
+    turn, ligament = front.shape.direction(phi), np.log(front.outer_length(phi))
     change = np.linalg.norm(np.diff(FRONT_WEIGHTS[:, None] * [s, phi, turn, ligament]), axis=0)
     arc = NEAR_ARC * settings.arc * body.radius(Z)
     around = np.abs(np.diff(front.shape.point(phi)[:, 1])) / arc

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
+from femref.fem.harmonic import HarmonicSolid, solve_harmonic
 from femref.fracture.energy import EnergyMethod
 from femref.fracture.face import Face
 from femref.fracture.front import FrontLine
@@ -17,6 +19,8 @@ from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 from wf.solution.front import FrontValues
 from wf.weights import moments
+
+BENDING = "bending"
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,8 @@ class Analysis:
     energy: FrontValues
     opening: FrontValues
     loads: dict[str, FrontValues]
+    overlap: float
+    """The share of the crack's area on which a uniform pressure presses the faces together."""
     t_stress: dict[str, FrontValues]
     moments: FrontValues | None
 
@@ -57,8 +63,16 @@ def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
     K[:, has_even] = energy(u, even)
     if odd_solve:
         K[:, has_odd] += energy(odd_solve.result(), odd, odd=True)
-    G, u = line.values(K / geometry.outline.normaliser), u[..., POWERS]
+    G = line.values(K / geometry.outline.normaliser)
+    if (area := face.opening_area(u)) is not None:
+        areas = np.zeros(K.shape[1])  # An odd load opens none.
+        areas[has_even] = area
+        G = replace(G, area=areas)
     named = len(POWERS) + len(request.loads)
+    loads = {name: G.columns([k]) for k, name in enumerate(request.loads, len(POWERS))}
+    if geometry.is_long and geometry.body.takes_pipe_bending:
+        loads = {BENDING: _bent_ring(problem), **loads}
+    u = u[..., POWERS]
     return Analysis(
         mesh=mesh,
         unknowns=model.unknowns,
@@ -66,7 +80,8 @@ def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
         displacements=u,
         energy=G.columns(POWERS),
         opening=opening_factors(line, u),
-        loads={name: G.columns([k]) for k, name in enumerate(request.loads, len(POWERS))},
+        loads=loads,
+        overlap=face.overlap(u[..., 0]),
         t_stress=_t_stress(line, u) if request.t_stress else {},
         moments=G.columns(slice(named, None)) if request.weight_function else None,
     )
@@ -79,17 +94,28 @@ def opening_factors(line: FrontLine, displacements: Array) -> FrontValues:
 
 
 def body_loads(geometry: Geometry) -> dict[str, Pressure]:
-    """The named loads that are always solved for in this body."""
-    ri_t = geometry.ri_t
-    if ri_t is None or geometry.is_long or not geometry.body.takes_pipe_bending:
+    """The named loads that this body's own model always solves for."""
+    if geometry.is_long or not geometry.body.takes_pipe_bending:
         return {}
+    return {BENDING: partial(_bending, geometry)}
 
-    def bending(x: Array, z: Array) -> Array:
-        """A pipe's global bending stress: 1 at the outer radius in line with the crack's centre."""
-        radius = radius_at(geometry.a_t * x, np.array(ri_t), 1, geometry.side)
-        return radius * np.cos(geometry.c_t * z / geometry.r0_t) / (ri_t + 1)
 
-    return {"bending": bending}
+def _bending(geometry: Geometry, x: Array, z: Array) -> Array:
+    """A pipe's global bending stress: 1 at the outer radius in line with the crack's centre."""
+    shape, ri_t = geometry.outline, np.array(geometry.ri_t)
+    radius = radius_at(shape.load_origin + shape.a * x, ri_t, 1, geometry.side)
+    turn = 0 if shape.is_long else shape.c * z / geometry.rc_t
+    return radius * np.cos(turn) / (ri_t + 1)
+
+
+def _bent_ring(problem: Problem) -> FrontValues:
+    """G at the most opened point of a 360-degree crack under bending, which goes as cos(theta)."""
+    geometry, face = problem.geometry, problem.face
+    bending = _bending(geometry, face.x, face.z)[..., None]
+    pressures = np.concatenate([face.x[..., None] ** POWERS, bending], axis=-1)
+    u = solve_harmonic(problem.mesh, face.forces(pressures))
+    energy = EnergyMethod(face, problem.line, u[..., POWERS], HarmonicSolid)
+    return problem.line.values(energy(u[..., -1:], bending) / geometry.outline.normaliser)
 
 
 def _pressures(face: Face, request: Request) -> tuple[Array, Array]:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from wf.solution.front import NEARLY_CLOSED_NOTE, least_opening
+from femref.solving.analysis import BENDING
+from wf.solution.front import NEARLY_CLOSED_NOTE, free_ends, least_opening
 from wf.solution.solution import Solution
 
 AGREEMENT = {"draft": 0.03, "standard": 0.01, "balanced": 0.01, "fine": 0.01}
@@ -11,49 +12,76 @@ ALONG_FRONT = 0.03
 """The same for G0 anywhere between the ends of the front, as a share of the largest G0."""
 WIDE_BAR = {"draft": 0.03, "standard": 0.0075, "balanced": 0.005, "fine": 0.003}
 """An error bar of G0 at A beyond this, three times the quality's aim, is warned of."""
+LEAST_OVERLAP = 1e-3
+"""A smaller share of the crack's area that closes is within the error of the opening."""
 
 
 def doubts(solution: Solution, quality: str) -> list[str]:
-    at_a = _disagreement(solution, AGREEMENT[quality]) + _wide_bar(solution, quality)
-    return at_a if solution.geometry.is_long else at_a + _along_front(solution)
+    shape = solution.geometry.outline
+    point = next(iter(shape.points))
+    notes = _disagreement(solution, point, AGREEMENT[quality]) + _wide_bar(solution, point, quality)
+    return notes if shape.is_long else notes + _along_front(solution)
 
 
-def _disagreement(solution: Solution, limit: float) -> list[str]:
-    if solution.geometry.free_ends[1]:
+def touching(overlap: float) -> list[str]:
+    """`overlap` is the share of the crack's area that a uniform pressure closes."""
+    if overlap < LEAST_OVERLAP:
+        return []
+    return [
+        f"a uniform pressure bends this body so that the faces would touch over {overlap:.1%} of "
+        "the crack. The model lets them pass through each other, so the values hold only for "
+        "loads that keep it open"
+    ]
+
+
+def _disagreement(solution: Solution, point: str, limit: float) -> list[str]:
+    shape = solution.geometry.outline
+    if shape.points[point] in free_ends(solution.geometry):
         limit = AGREEMENT["draft"]  # At a free surface the two methods measure different things.
-    differences = np.abs(solution.displacement.deepest / solution.deepest - 1)[:2]
+    differences = np.abs(solution.displacement.named(point) / solution.named(point) - 1)[:2]
     return [
         f"the displacement method differs from the energy method by {difference:.1%} for G{n} at "
-        f"A, which is over {limit:.0%}; solve again at a higher quality"
+        f"{_label(solution, point)}, which is over {limit:.0%}; solve again at a higher quality"
         for n, difference in enumerate(differences)
         if not difference <= limit
     ]
 
 
-def _wide_bar(solution: Solution, quality: str) -> list[str]:
-    share = solution.error(90)[0, 0] / solution.Y0
+def _wide_bar(solution: Solution, point: str, quality: str) -> list[str]:
+    share = solution.named_error(point)[0] / abs(solution.named(point)[0])
     if share <= WIDE_BAR[quality]:
         return []
     return [
-        f"the estimated error of G0 at A is {share:.1%}, which is large for {quality}; solve "
-        "again at a higher quality, or with --tolerance"
+        f"the estimated error of G0 at {_label(solution, point)} is {share:.1%}, which is large "
+        f"for {quality}; solve again at a higher quality, or with --tolerance"
     ]
 
 
 def _along_front(solution: Solution) -> list[str]:
-    angles, notes = np.linspace(0, 90, 19), []
+    shape, notes = solution.geometry.outline, []
+    angles = np.linspace(*shape.span(), 19)
     G0 = solution.G(angles)[:, 0]
     apart = np.abs(solution.displacement.at(angles)[:, 0] - G0)[1:-1] / np.abs(G0).max()
     if not apart.max() <= ALONG_FRONT:
         notes.append(
             f"the two methods differ by {apart.max():.1%} of the largest G0 at "
-            f"{angles[1 + apart.argmax()]:g} degrees; solve again at a higher quality"
+            f"{shape.place(angles[1 + apart.argmax()])}; solve again at a higher quality"
         )
     if G0.min() < 0:
         notes.append(
-            f"G0 is negative at {angles[G0.argmin()]:g} degrees: a uniform pressure bends this "
+            f"G0 is negative at {shape.place(angles[G0.argmin()])}: a uniform pressure bends this "
             "body so that the faces touch there, which the model ignores"
         )
-    if abs(G0[0]) < least_opening(solution.geometry.a_c, 0):
+    if "surface" in shape.points and abs(G0[0]) < least_opening(shape.a_c, 0):
         notes.append(NEARLY_CLOSED_NOTE)
+    if shape.cuts_wall and (bent := solution.loads.get(BENDING)) and bent.at(angles).min() < 0:
+        notes.append(
+            f"G under bending is negative at {shape.place(angles[bent.at(angles).argmin()])}: the "
+            "faces would touch there, unless another load holds them open"
+        )
     return notes
+
+
+def _label(solution: Solution, point: str) -> str:
+    label = solution.geometry.outline.labels[point]
+    return label if label != point else f"the {point} point"

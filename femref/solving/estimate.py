@@ -20,7 +20,7 @@ from wf.solution.solution import Estimate
 SHARES = (0.13, 0.05, 0.09)
 """Of the difference, of its mean size within the window, and of its change over the window."""
 WINDOW = 14
-"""Degrees of front."""
+"""Degrees of front. A through crack's front counts as 90."""
 FLOOR = 9.5e-5
 """Of the geometric mean of G and G0, at `standard`."""
 T_STRESS_FLOOR = 1e-3
@@ -38,7 +38,8 @@ class DegreeCheck:
         """G with error bars. The first column sets the size of the floor."""
         size = np.abs(values.at(values.angles))
         floor = self._floor * np.sqrt(size[:, :1] * size) + truncation_error(self.body) * size
-        return Estimate(values, self._from_difference(values, second) + floor)
+        errors = self._from_difference(values, second) + floor
+        return Estimate(values, errors, self._of_area(values.area, second.area))
 
     def t_stress(self, values: FrontValues, second: FrontValues) -> Estimate:
         """V with error bars. As a derivative it converges more slowly, so they are wider."""
@@ -53,6 +54,14 @@ class DegreeCheck:
         if self.check.degree > self.settings.degree:
             return 5 * FLOOR  # The check's own error.
         return FLOOR * self._coarseness**3 / 4.0 ** (self.settings.degree - 4)
+
+    def _of_area(self, area: Array | None, second: Array | None) -> Array | None:
+        """An area is a compliance, so it feels the body's ends twice as much as K does."""
+        if area is None or second is None:
+            return None
+        size, share = np.abs(area), sum(SHARES) * max(1, self._coarseness) ** 2.5
+        floor = self._floor * np.sqrt(size[0] * size) + 2 * truncation_error(self.body) * size
+        return (share + (self.check.degree > self.settings.degree)) * np.abs(area - second) + floor
 
     def _from_difference(self, values: FrontValues, second: FrontValues) -> Array:
         difference = np.abs(values.at(values.angles) - second.at(values.angles))
@@ -69,11 +78,14 @@ class DegreeCheck:
 def _over_window(values: FrontValues, second: FrontValues) -> list[Array]:
     """The mean size of the difference near each angle, and its change there."""
     # The last degrees before a free surface converge to nothing, and are judged by themselves.
-    grid = np.linspace(3, 90 - 3 * values.geometry.free_ends[1], 60)
+    shape = values.geometry.outline
+    (low, high), degree = shape.span(), shape.span()[1] / 90
+    skip = 3 * degree * np.array([low == 0, values.geometry.free_ends[1]])
+    grid = np.linspace(low + skip[0], high - skip[1], round(60 * (high - low) / high))
     difference = values.at(grid) - second.at(grid)
-    near = np.abs(values.angles[:, None] - grid) < WINDOW
+    near = np.abs(values.angles[:, None] - grid) < WINDOW * degree
     mean = near / near.sum(axis=1, keepdims=True)
     return [
         mean @ np.abs(difference),
-        WINDOW * mean @ np.abs(np.gradient(difference, grid, axis=0)),
+        WINDOW * degree * mean @ np.abs(np.gradient(difference, grid, axis=0)),
     ]

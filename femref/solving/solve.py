@@ -17,7 +17,7 @@ from femref.mesh.build import build_mesh
 from femref.mesh.mesh import Mesh
 from femref.mesh.settings import DEGREES, ENGINES, QUALITIES, MeshSettings, choose_settings
 from femref.solving.analysis import Analysis, Request, analyse, body_loads
-from femref.solving.doubts import doubts
+from femref.solving.doubts import doubts, touching
 from femref.solving.estimate import DegreeCheck
 from femref.solving.problem import Pressure, Problem
 from femref.system import available_cores, one_blas_thread
@@ -53,9 +53,9 @@ def solve(
         quality: `draft`, `standard` or `fine`.
         degree: The cells' degree, 2 to 7; by default the cheapest for the quality.
         refine: Makes the cells this many times smaller, for convergence studies.
-        tolerance: Raise the degree until the estimated error of G0 to G4 at A and B is below
-            this share of each value (or of 0.1, for a smaller one). If that cannot be reached,
-            there is a warning and `provenance["tolerance_met"]` is false.
+        tolerance: Raise the degree until the estimated error of G0 to G4 at the named points is
+            below this share of each value (or of 0.1, for a smaller one). If that cannot be
+            reached, there is a warning and `provenance["tolerance_met"]` is false.
         t_stress: Also compute V11 and V33.
         weight_function: Also compute the true weight function, which `wf` applies.
         loads: Further crack-face pressures by name, as functions of arrays of x/a and z/c.
@@ -88,7 +88,7 @@ def solve(
             f"the tolerance {tolerance:g} could not be met: the estimated error is still "
             f"{relative_error(solution):.1e}"
         )
-    notes += doubts(solution, quality)
+    notes += [*doubts(solution, quality), *solution.warnings]
     warn(notes)
     asked = {"quality": quality, "tolerance": tolerance, "tolerance_met": met}
     return replace(solution, provenance=asked | dict(solution.provenance), warnings=tuple(notes))
@@ -115,7 +115,7 @@ def settings_for(geometry: Geometry, settings: MeshSettings, t_stress: bool) -> 
     """The settings that a solve really uses."""
     if geometry.is_long:
         settings = settings.for_section()
-    elif all(geometry.free_ends):
+    elif all(geometry.free_ends) and not geometry.outline.cuts_wall:
         # Even A is on a free surface, where the opening is a square root only very near the front.
         settings = replace(settings, rings=settings.rings + 1)
     return settings.for_t_stress() if t_stress else settings
@@ -132,9 +132,12 @@ def check_tolerance(tolerance: float | None) -> None:
 
 
 def relative_error(solution: Solution) -> float:
-    """The largest estimated error at A and B, as a tolerance measures it."""
-    ends = list(solution.geometry.outline.points.values())
-    return float(np.max(solution.error(ends) / np.maximum(np.abs(solution.G(ends)), SMALL_G)))
+    """The largest estimated error of the named values, as a tolerance measures it."""
+    keys = filter(solution.energy.values.has, solution.geometry.outline.keys)
+    shares = (
+        solution.named_error(k) / np.maximum(np.abs(solution.named(k)), SMALL_G) for k in keys
+    )
+    return float(max(share.max() for share in shares))
 
 
 @cache
@@ -212,6 +215,7 @@ def _solution(main: Analysis, check: Analysis, compare: DegreeCheck) -> Solution
         loads={name: compare.factors(G, check.loads[name]) for name, G in main.loads.items()},
         t_stress={k: compare.t_stress(V, check.t_stress[k]) for k, V in main.t_stress.items()},
         moments=main.moments,
+        warnings=tuple(touching(main.overlap)),
         provenance={
             "mesh": asdict(compare.settings),
             "cells": len(main.mesh.cells),

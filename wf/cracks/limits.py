@@ -24,7 +24,7 @@ class Limit:
 
 def _gap(geometry: Geometry) -> float | None:
     if geometry.body.crack_runs_round and not geometry.is_long:
-        return math.pi * geometry.r0_t - geometry.c_t
+        return math.pi * geometry.rc_t - geometry.c_t
     if geometry.body.length_axis == Z and geometry.length is not None:
         return geometry.length / 2 - geometry.c_t
     return None
@@ -35,20 +35,54 @@ def _is_ring(geometry: Geometry) -> bool:
     return geometry.is_long and geometry.body.crack_runs_round
 
 
+def _may_be_slender(geometry: Geometry) -> bool:
+    """Whether it is a surface crack in a plain wall."""
+    return geometry.shape == Geometry.shape and geometry.body.takes_any_shape
+
+
+def _aspect(geometry: Geometry, slender: bool) -> float | None:
+    is_it = "a_c" in geometry.sizes and _may_be_slender(geometry) == slender
+    return geometry.a_c if is_it and not geometry.is_long else None
+
+
+def _share_of_cover(geometry: Geometry) -> float | None:
+    return None if geometry.d_t is None else geometry.a_t / min(geometry.d_t, 1 - geometry.d_t)
+
+
+def _share_of_circumference(geometry: Geometry) -> float | None:
+    if geometry.outline.cuts_wall and geometry.body.crack_runs_round:
+        return geometry.c_t / (math.pi * geometry.rc_t)
+    return None
+
+
 LARGEST_RI_T = 2000
 _TOO_THICK = "the mesh cannot bend round so small a bore; give a larger one"
 _TOO_THIN = "round-off would spoil so thin a shell; use crack = plate"
+_TOO_SLENDER = (
+    "the mesh cannot follow so slender a crack; use a/c = 0, the long crack, which bounds it"
+)
+_TOO_NARROW = "the mesh cannot follow so narrow a crack; give a longer one"
 
 LIMITS = (
+    Limit("a/c", lambda g: _aspect(g, False), (1 / 32, 2), (1 / 64, 4), _TOO_SLENDER, _TOO_NARROW),
+    Limit("a/c", lambda g: _aspect(g, True), (1 / 256, 2), (1 / 512, 4), _TOO_SLENDER, _TOO_NARROW),
     Limit(
-        "a/c", lambda g: g.a_c or None, (1 / 32, 2), (1 / 64, 4),
-        "the mesh cannot follow so slender a crack; use a/c = 0, the long crack, which bounds it",
-        "the mesh cannot follow so narrow a crack; give a longer one",
-    ),
-    Limit(
-        "a/t", lambda g: g.a_t, (0.01, 0.9), (0.001, 0.95),
+        "a/t", lambda g: g.sizes.get("a_t"), (0.01, 0.9), (0.001, 0.95),
         "the wall no longer matters; keep a/c and a/Ri, and give a thinner wall",
         "the mesh cannot resolve so thin a ligament; give a shallower crack",
+    ),
+    Limit(
+        "a over the distance from the centre to the nearer surface", _share_of_cover, (0, 0.9),
+        (0, 0.95), "", "the mesh cannot resolve so thin a ligament; treat it as a surface crack",
+    ),
+    Limit(
+        "c/t", lambda g: g.sizes.get("c_t"), (0.25, 100), (0.1, 200),
+        "the crack is a slot far shorter than the wall is thick; give a longer one",
+        "round-off would spoil so thin a wall; give a shorter crack",
+    ),
+    Limit(
+        "the crack's share of the circumference", _share_of_circumference, (0, 0.6), (0, 0.8),
+        "", "what is left of the wall is a hinge; give a shorter crack",
     ),
     Limit(
         "Ri/t", lambda g: None if _is_ring(g) else g.ri_t, (0.5, 1000), (0.25, LARGEST_RI_T),
@@ -79,7 +113,7 @@ def check_range(geometry: Geometry) -> list[str]:
         if value is None:
             continue
         low, high = limit.allowed
-        if not low <= value <= high:
+        if not low * (1 - 1e-12) <= value <= high * (1 + 1e-12):
             side, bound, why = (
                 ("below", low, limit.too_low) if value < low else ("above", high, limit.too_high)
             )

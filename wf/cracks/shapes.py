@@ -96,6 +96,8 @@ class Shape:
     has_side: ClassVar[bool] = True
     """Whether the depth may count from either surface of a curved body."""
     is_long: ClassVar[bool] = False
+    cuts_wall: ClassVar[bool] = False
+    """Whether the front runs from one surface to the other."""
 
     @classmethod
     def span(cls) -> tuple[float, float]:
@@ -113,6 +115,13 @@ class Shape:
         """The least and the largest angle, with the mirror image in z = 0 where there is one."""
         low, high = cls.span()
         return low, 180 - low if body.is_symmetric_in_z else high
+
+    @classmethod
+    def place(cls, angle: float) -> str:
+        """A place on the front, in words."""
+        return (
+            f"{angle:g} degrees" if cls.coordinate == "angle" else f"{cls.coordinate} {angle:.2g}"
+        )
 
     @property
     def c(self) -> float:
@@ -155,6 +164,11 @@ class Swept(Shape, ABC):
     unit: ClassVar[float] = math.degrees(1)
     """The angle over the `phi` of the methods below, which is in radians."""
 
+    @property
+    def reach(self) -> float:
+        """The largest z of the front."""
+        return self.c
+
     @abstractmethod
     def point(self, phi: Array) -> Array:
         """The front's (x, z), on the last axis."""
@@ -166,6 +180,11 @@ class Swept(Shape, ABC):
     @abstractmethod
     def inner_length(self, phi: Array) -> Array:
         """How far the inward normal runs before it meets another."""
+
+    def direction(self, phi: Array) -> Array:
+        """The angle from the z axis to the front's own outward normal, in radians."""
+        normal = self.normal(phi)
+        return np.arctan2(normal[..., 0], normal[..., 1])
 
 
 class Ellipse(Swept):
@@ -235,6 +254,7 @@ class Through(Swept):
     load_variable = "x/t"
     normalisation = "K / (s sqrt(pi c))"
     has_side = False
+    cuts_wall = True
 
     @classmethod
     def whole_front(cls, body: BodyType) -> tuple[float, float]:

@@ -41,6 +41,11 @@ class Traced(Ellipse):
     distance: float = 0.0
     """From the curve to the farthest of the points."""
 
+    @property
+    def reach(self) -> float:
+        """It is above c if the flaw is longer below the surface than on it."""
+        return float(self.point(_CONVEX_AT)[:, 1].max())
+
     def point(self, phi: Array) -> Array:
         h = 1 + _terms(phi, len(self.series)) @ np.array(self.series)
         return super().point(phi) / np.asarray(h)[..., None]
@@ -54,7 +59,6 @@ class Traced(Ellipse):
         return super().inner_length(foot) + beyond
 
     def direction(self, phi: Array) -> Array:
-        """The angle from the z axis to the curve's own outward normal, in radians."""
         along = self.point(phi + 1e-6 * (phi < 1)) - self.point(phi - 1e-6 * (phi >= 1))
         return np.arctan2(-along[..., 1], along[..., 0])
 

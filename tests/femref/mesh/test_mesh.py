@@ -1,4 +1,5 @@
 import math
+from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
@@ -6,11 +7,13 @@ import numpy as np
 import pytest
 
 from femref import ComputationError, Geometry
+from femref.fem.basis import FACES
 from femref.fem.elasticity import Solid
 from femref.mesh.build import build_mesh
-from femref.mesh.front import Front
+from femref.mesh.front import CurvedFront
+from femref.mesh.mesh import squeezed
 from femref.mesh.settings import QUALITIES, choose_settings
-from studies.sampling import random_geometries
+from studies.sampling import random_fronts, random_geometries
 
 TYPICAL = Geometry(ri_t=4, a_c=0.4, a_t=0.5)
 
@@ -25,6 +28,19 @@ def test_the_cells_fill_the_body_and_the_crack(geometry):
     assert solid.dx.sum() == pytest.approx(volume, rel=2e-3)
     x, z = mesh.flat[mesh.front_nodes, 0], mesh.flat[mesh.front_nodes, -1]
     assert np.hypot(x / geometry.a_t, z / geometry.c_t) == pytest.approx(1, abs=1e-12)
+
+
+@pytest.mark.parametrize("geometry", list(islice(random_fronts(5), 24)), ids=str)
+def test_every_shape_fills_its_body_without_a_slit(geometry):
+    mesh = build_mesh(geometry, replace(QUALITIES["standard"], degree=3))
+    assert Solid.of(mesh, slice(None)).cells.jacobians.min() > 0
+    grid = mesh.cells.reshape(-1, *[4] * mesh.dim)
+    sides = [np.take(grid, end, axis + 1) for axis in range(mesh.dim) for end in (0, -1)]
+    sides = np.concatenate([side[~squeezed(side)] for side in sides])
+    counts = Counter(frozenset(side.flat) for side in sides)
+    faces = np.array([mesh.on(face) for face in FACES if mesh.dim == 3 or face[0] != "z"])
+    for side, count in counts.items():
+        assert count == 2 - faces[:, list(side)].all(axis=1).any()
 
 
 @pytest.mark.parametrize("geometry", [TYPICAL, replace(TYPICAL, a_c=1), replace(TYPICAL, a_c=2)])
@@ -59,8 +75,8 @@ def test_an_inverted_cell_stops_the_run():
 @pytest.mark.parametrize("a_c", [4, 1, 0.999999, 0.5, 1 / 64])
 def test_the_front_coordinate_and_the_normal_through_the_corner(a_c):
     shape = replace(TYPICAL, a_c=a_c).outline
-    front, phi = Front(shape, shape.c + 0.4), np.linspace(0, np.pi / 2, 50)
+    front, phi = CurvedFront(shape, shape.c + 0.4), np.linspace(0, np.pi / 2, 50)
     assert front.angle(front.position(phi)) == pytest.approx(phi, abs=1e-12)
-    at = front.angle(front.corner)
+    at = front.angle(front.corner())
     end = shape.point(at) + front.outer_length(at) * shape.normal(at)
     assert end == pytest.approx([1, front.z_end], abs=1e-10)

@@ -99,19 +99,19 @@ def test_cracks_within_the_range_keep_their_values():
 @pytest.mark.parametrize(
     ("options", "expected"),
     [
-        ("--side outside --ri 300 --t 12 --a 3 --c 900", {"--c inf", "--extrapolate"}),
+        ("--side outside --ri 300 --t 12 --a 3 --c 1800", {"--c inf", "--extrapolate"}),
         ("--crack plate --t 40 --a 37 --c inf", {"--extrapolate", "femref"}),
         ("--crack plate --t 40 --a 37.9 --c inf", {"femref"}),
         ("--crack plate --t 40 --a 39 --c 4000", set()),
         ("--crack plate --t 40 --a 20 --c 2", set()),
         ("--ri 12 --t 40 --a 20 --c inf", {"femref"}),
         ("--ri 4 --t 40 --a 20 --c inf", set()),
-        ("--crack circumferential --ri 4000 --t 40 --a 20 --c 3000", {"--c inf"}),
+        ("--crack circumferential --ri 4000 --t 40 --a 20 --c 12000", {"--c inf"}),
         ("--crack pair --t 40 --a 20 --c inf", {"femref"}),
         ("--crack pair --t 40 --a 39 --c inf", set()),
         ("--crack plate --t 40 --a 20 --c inf --nu 0.25", {"femref"}),
         ("--crack plate --t 40 --a 20 --c inf --nu 0.499", set()),
-        ("--ri 160 --t 40 --a 20 --c 9000 --source her-chang", set()),
+        ("--ri 160 --t 40 --a 20 --c 19000 --source her-chang", set()),
     ],
 )
 def test_a_refusal_suggests_only_what_works(

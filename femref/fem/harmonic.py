@@ -1,0 +1,73 @@
+"""The first Fourier harmonic round a pipe, on its plane section: bending of a 360-degree crack.
+
+The displacements are U cos(theta) along x, V cos(theta) along y and W sin(theta) round the pipe.
+Isotropy never mixes the gradient's terms in cos with those in sin, and their squares have the
+same mean. So the amplitudes make one tensor, for which every formula of the solid holds.
+"""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.linalg import splu
+
+from femref.fem.elasticity import Solid
+from femref.mesh.mesh import Mesh
+from wf.cracks.bodies import X, Y, Z
+from wf.errors import ComputationError
+from wf.numerics import Array
+
+RESIDUAL_LIMIT = 1e-6
+"""For the residual's work on the solution, over the load's."""
+_AROUND = np.array([[-1, 0, -1], [0, -1, 0], [1, 0, 1]])
+"""The derivative round the pipe of (U, V, W), with the turn of the axes, times the radius."""
+
+
+class HarmonicSolid(Solid):
+    """A field of three components is (U, V, W). One of two is axisymmetric."""
+
+    def gradient(self, field: Array) -> Array:
+        full = super().gradient(field[:, :, :Z])
+        if field.shape[2] == 3:
+            assert self.hoop is not None
+            full[..., Z, :Z] = self.cells.gradient(field[:, :, Z]).swapaxes(2, 3)
+            over_radius = self.hoop @ field.reshape(*self.nodes.shape, -1)
+            full[..., Z] = over_radius.reshape(*self.dx.shape, 3, -1).swapaxes(2, 3) @ _AROUND.T
+        return full
+
+    def forces(self, stress: Array) -> Array:
+        assert self.hoop is not None
+        weighted = stress * self.dx[:, :, None, None, None]
+        flux = weighted[..., :Z].transpose(0, 1, 4, 3, 2).reshape(*self.dx.shape, 2, -1)
+        around = (weighted[..., Z] @ _AROUND).swapaxes(2, 3).reshape(*self.dx.shape, -1)
+        forces = self.cells.against_gradients(flux) + self.hoop.swapaxes(1, 2) @ around
+        return forces.reshape(*self.nodes.shape, 3, -1)
+
+
+def solve_harmonic(mesh: Mesh, forces: Array) -> Array:
+    """(U, V, W) as (node, i, l), under the amplitudes (node, 2, l) of the forces in the section."""
+    solid, size = HarmonicSolid.of(mesh, slice(None)), 3 * mesh.cells.shape[1]
+    units = np.broadcast_to(np.eye(size).reshape(-1, 3, size), (*mesh.cells.shape, 3, size))
+    matrices = solid.forces(solid.stress(solid.gradient(units)))
+    unknowns = (3 * mesh.cells[..., None] + np.arange(3)).reshape(-1, size)
+    where = np.repeat(unknowns, size, axis=1).ravel(), np.tile(unknowns, size).ravel()
+    held = np.zeros((len(mesh.points), 3), dtype=bool)
+    held[mesh.on("ligament"), Y] = True
+    held[mesh.flat[:, Y].argmax(), X] = True  # The pipe could slide sideways.
+    free = np.flatnonzero(~held)
+    stiffness = coo_array((matrices.ravel(), where)).tocsr()[free][:, free].tocsc()
+    loads = np.pad(forces, [(0, 0), (0, 1), (0, 0)]).reshape(held.size, -1)
+    factors = splu(stiffness, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    u = np.zeros((*held.shape, loads.shape[1]))
+    flat = u.reshape(loads.shape)
+    residual = loads
+    for _ in range(2):  # The stresses keep digits that the matrix of a very thin pipe loses.
+        flat[free] += factors.solve(residual[free])
+        internal = np.zeros(u.shape)
+        np.add.at(internal, mesh.cells, solid.forces(solid.stress(solid.gradient(u[mesh.cells]))))
+        residual = loads - internal.reshape(loads.shape)
+    work = np.abs(np.sum(residual[free] * flat[free], axis=0) / np.sum(loads * flat, axis=0)).max()
+    if not work <= RESIDUAL_LIMIT:
+        raise ComputationError(
+            f"the bending of {mesh.body.geometry} left a residual of {work:.1e}, which is too "
+            "large to trust; no value is given"
+        )
+    return u

@@ -1,0 +1,25 @@
+"""The points of a measured crack front."""
+
+from pathlib import Path
+
+from wf.cracks.traced import Points, check_points
+from wf.errors import InputError
+from wf.reading.files import read_bytes
+from wf.reading.records import Columns
+
+NAMES = ("x/t", "z/t")
+
+
+def read_front(path: Path) -> Points:
+    """The rows of a file with the columns x/t and z/t. Messages count the points in its order."""
+    points = []
+    for record in Columns(NAMES, (), NAMES).read(str(path), read_bytes(path)):
+        try:
+            record.require(*NAMES)
+        except InputError as error:
+            raise InputError(f"{path}, line {record.line}: {error}") from None
+        points.append([record.numbers[name] for name in NAMES])
+    try:
+        return check_points(points)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
