@@ -1,14 +1,19 @@
-"""`--flaws`, for every command that takes a list."""
+"""`--flaws` and `--all-curves`: a row of results for each flaw, or for each curve."""
 
+import json
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from wf.cli.options import Command
 from wf.cli.terminal import Grouped
 from wf.errors import InputError
+from wf.inputs.inputs import Inputs, describe
+from wf.inputs.lists.every_curve import EveryCurve
 from wf.inputs.lists.flaw_list import FlawList, read_flaws
 from wf.inputs.lists.result import ListResult
 from wf.inputs.lists.writing import check_list_output
@@ -32,6 +37,15 @@ output_option = click.option(
 )
 
 
+curves_option = click.option(
+    "--all-curves",
+    is_flag=True,
+    help="A row of K for each of a profile's tables, stress columns, times or cases.",
+    cls=Grouped,
+    heading="Loads from files",
+)
+
+
 def refuse_without_list(**given: object) -> None:
     """Refuse the options that are given and belong to a list."""
     for name in (name for name, value in given.items() if value):
@@ -50,12 +64,45 @@ def run_list(
     say(listed.description)
     if output:
         check_list_output(Path(output), len(listed), overwrite=overwrite)
-    result = compute(listed)
+    _deliver(compute(listed), output, overwrite)
+
+
+def run_curves(output: str | None, overwrite: bool, as_json: bool, **options: Any) -> None:
+    """The same for one crack under each curve of a file."""
+    inputs = Inputs(**options)
+    say(describe(inputs.flaw()))
+    every = EveryCurve(inputs)
+    say("\n".join(every.describe()))
+    result = every.sif()
+    text = None
+    if as_json:
+        rows: list[dict[str, Any]] = [
+            {"curve": name} | {key: _known(values[i]) for key, values in result.items()}
+            for i, name in enumerate(every.curves)
+        ]
+        for row in rows:
+            row["warnings"] = list(filter(None, row["warnings"].split(" | ")))
+        text = json.dumps({"curves": rows})
+    _deliver(result, output, overwrite, text)
+
+
+def _known(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_known(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def _deliver(
+    result: ListResult, output: str | None, overwrite: bool, text: str | None = None
+) -> None:
     say(result.summary)
     if output:
         result.write(output, overwrite=overwrite)
         say(f"wrote {output}")
-    else:
+    if text:
+        click.echo(text)
+    elif not output:
         for piece in result.csv():
             click.echo(piece, nl=False)
     if not result.is_complete:

@@ -5,7 +5,14 @@ from typing import Any
 import click
 import numpy as np
 
-from wf.cli.lists import list_options, output_option, refuse_without_list, run_list
+from wf.cli.lists import (
+    curves_option,
+    list_options,
+    output_option,
+    refuse_without_list,
+    run_curves,
+    run_list,
+)
 from wf.cli.options import echoed_load, input_options, say_stress
 from wf.cli.report import result_json, result_text, say_origin
 from wf.cli.terminal import Headed, noted_warnings, overwrite_option
@@ -20,6 +27,7 @@ from wf.output import write_all
 
 @click.command("sif", cls=Headed)
 @input_options()
+@curves_option
 @list_options
 @output_option
 @overwrite_option
@@ -32,6 +40,12 @@ def sif_command(as_json: bool, flaws: str | None, overwrite: bool, **options: An
     wf sif --units us --od 24 --t 3/8 --a 0.1 --crack-length 2 --pressure 1000psi
     wf sif --flaws list.csv --od 24in --pressure 1000psi -o K.xlsx
     """
+    if options.pop("all_curves"):
+        if flaws:
+            raise InputError("--all-curves is for one crack; choose a list's curve with --curve")
+        refuse_without_list(flaw_column=options.pop("flaw_column"))
+        run_curves(overwrite=overwrite, as_json=as_json, **options)
+        return
     if flaws and as_json:
         raise InputError("--json is for one crack; write a list with -o FILE.csv or FILE.xlsx")
     if flaws:

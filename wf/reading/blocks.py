@@ -142,7 +142,7 @@ def _is_data(line: Line, text: list[Line], last: Line | None, ahead: list[Line])
         ):
             return False  # A header whose stress columns are named by their times.
     is_numeric = 2 * len(shape) >= len(filled)
-    if last and not text:
+    if last and not text and not _tops_page(line, last, ahead):
         garbled = len(filled) > 1 and all(_GARBLED.fullmatch(cell) for cell in filled)
         fits = len(line.cells) == len(last.cells) and bool(shape & _shape(last))
         return is_numeric or is_number(filled[0]) or garbled or fits or _is_alike(line, last)
@@ -155,6 +155,13 @@ def _is_data(line: Line, text: list[Line], last: Line | None, ahead: list[Line])
     if any(_is_alike(line, other) for other in ahead[:1]):
         return is_numeric or is_named or all(_is_alike(line, other) for other in ahead)
     return (len(shape) == len(filled) > 1) or (is_numeric and is_named and is_number(filled[0]))
+
+
+def _tops_page(line: Line, last: Line, ahead: list[Line]) -> bool:
+    """Whether a line straight under a row is a new page's first: more words, and text under it."""
+    own, usual = (len(one.cells) - len(_shape(one)) for one in (line, last))
+    is_wordy = len(line.cells) > len(last.cells) and own > usual and own > 1
+    return is_wordy and not _is_alike(line, last) and not any(_is_alike(o, last) for o in ahead[:1])
 
 
 def _is_banner(run: Block, last: Block) -> bool:

@@ -25,9 +25,9 @@ ODD_UNIT = (
 """What can only be a unit of stress, though its size is in doubt."""
 SCALED = re.compile(
     r"(?<![a-z\d])[x*\u00d7] ?10+\b|\b10 ?\^|[/*] ?10+\b|\b1?e[+-]\d|\b1e\d|thousand|million|"
-    r"hundred|tenths|compress\w*\W+(?:(?:stress\w*|is|are|as|taken)\W+)*positive|"
-    r"compress\w*[ =:(]*\+|(?:positive|\+(?:ve)?)\W+(?:(?:is|in|for|means)\W+)?compress\w*|"
-    r"tensi(?:on|le)\W+(?:(?:stress\w*|is|are|as|taken)\W+)*negative",
+    r"hundred|tenths|compress\w*[ =:]+(?:(?:stress\w*|is|are|as|taken) )*positive|"
+    r"compress\w*[ =:(]*\+|(?:positive|\+(?:ve)?)[ =:]+(?:(?:is|in|for|means) )?compress\w*|"
+    r"tensi(?:on|le)[ =:]+(?:(?:stress\w*|is|are|as|taken) )*negative",
     re.I,
 )
 """Words that change the size or the sign of a column's numbers."""
@@ -55,7 +55,7 @@ _REMARK = re.compile(
     r"as|weld\w*|pwht|haz|pipe|wall|through|thickness|the|direction|component|tension|positive|"
     r"membrane|bending|thermal|depth|distance|surface|inner|outer|inside|outside|[io] ?d|to|"
     r"(?:case|step|run|path|line|specimen|loc|weld) ?\w{0,3}) ?\b[ ,+@]*)*"
-    r"|(?:avg|at|from|below|after|before|t ?=|time|@).*"
+    r"|(?:avg|at|from|below|after|before|t ?=|time|@|0 ?=|0 at).*"
 )
 """What stands where a unit might, and is plainly none."""
 
@@ -63,7 +63,7 @@ _REMARK = re.compile(
 _ROLES = [
     ("mask", r"mask"),
     ("unsigned", r"mises|tresca|vergleich|[e\u00e9]quivalent|\b(s ?eqv?|sint|sieq|vmis|s?vm)\b"),
-    ("unsigned", r"\bvon ?m|intensity|magnitude|(?:sigma|\u03c3|sig) ?(?:eqv?|v|vm)\b|effective"),
+    ("unsigned", r"\bvon ?m|intensity|magnitude|(?:sigma|\u03c3|sig) ?(?:eqv?|v|vm)\b|effective stress"),
     ("error", r"\berr(or|eur)?s?\b|uncert|incert|\bunc\b|\bst ?d|\be?sd\b|deviation|fehler|"
               r"abweich|toleran|scatter|\bci\b|confidence|\u00b1|\+/( |$)|^\+$|"
               r"^(\u03b4|delta |d ?)(\u03c3|sig|stress)"),
@@ -131,7 +131,7 @@ def role_of(text: str) -> str:
 def parse_label(text: str) -> Label:
     """Split a header such as "Depth from OD [mm]" into its parts."""
     whole = unicodedata.normalize("NFKC", text).strip("' ")
-    name, unit, unknown = _take_unit(whole)
+    name, unit, unknown = _take_unit(re.sub(r"\b([IO])/D\b", r"\1D", whole))
     role, kind = role_of(name), kind_of(unit)
     for aside in (role_of(inside) for inside in _asides(whole) if len(inside) > 1):
         is_weightier = role == "stress" and aside in ("unsigned", "indirect", "error")
@@ -141,7 +141,7 @@ def parse_label(text: str) -> Label:
         role = "other" if role == "other" and words(name) != "t" else "stress"
     elif role != "stress" and unit in (None, *FRACTIONS) and _is_share(words(whole), role):
         role, unit, unknown = "depth", "%" if re.search("%|per ?cent", whole) else "x/t", None
-    elif kind == "length" and role in ("", "value"):
+    elif kind == "length" and (role in ("", "value") or words(name) == "t"):
         role = "path" if words(name) == "s" else "coordinate"
     elif (kind == "length" and role == "stress" and not re.search("stress|sigma", words(name))) or (
         kind == "other" and role in ("", "value")

@@ -92,7 +92,7 @@ class FlawList:
     def sif(self, *, progress: bool = False) -> ListResult:
         """The keys of `wf sif --json` for each row. `progress` is shown on standard error."""
         self.require({**_NEEDED, "the load": (*LOADS, *FILES)})
-        return self.run(_sif, keys=KEYS, progress=progress)
+        return self.run(sif_values, keys=KEYS, progress=progress)
 
     def require(self, needs: Mapping[str, Sequence[str]]) -> None:
         """Refuse the whole list if, for one of the needs, no column or option gives any name."""
@@ -203,7 +203,8 @@ class FlawList:
                 )
 
 
-def _sif(inputs: Inputs) -> Values:
+def sif_values(inputs: Inputs) -> Values:
+    """The keys of `wf sif --json`, in the shapes that a `Tally` takes."""
     values = inputs.sif().to_dict()
     lists = ("angles", "K_front", "error_front", "T11", "T33", "error_T11", "error_T33")
     return values | {key: np.atleast_2d(values[key]) for key in lists if values[key] is not None}

@@ -42,12 +42,18 @@ def choose_columns(
 def stress_candidates(columns: list[Column], depth: Column | None) -> list[Column]:
     """The columns that are stresses, and those that nothing explains."""
     free = [column for column in columns if column is not depth]
-    found = [c for c in free if c.role in (*STRESSES, *OPEN)]
+    found = [c for c in free if c.role in (*STRESSES, *OPEN) and not _numbers_rows(c, depth)]
     if any(column.role == "stress" for column in found):
         return [c for c in found if c.role in STRESSES or c.moves or not c.label.text]
     plotted = [c for c in free if c.role in PLACES]
     is_plot = not found and len(plotted) == 1 and words(plotted[0].label.name) == "y"
     return plotted if is_plot else found
+
+
+def _numbers_rows(column: Column, depth: Column | None) -> bool:
+    """Whether a column without a name holds rising whole numbers before the depths, as nodes do."""
+    is_before = depth is not None and column.index < depth.index and not column.label.text
+    return is_before and not (column.values % 1).any() and bool((np.diff(column.values) > 0).all())
 
 
 def _depth(

@@ -47,7 +47,15 @@ def read_profile(
         column=column, depth_column=depth_column, table=table, curve=curve, units=units,
         origin=origin, repeats=repeats, decimal=decimal,
     )  # fmt: skip
-    found = choose_table(read_tables(path, restarts=True), choices.table, choices.column)
+    tables = read_tables(path, restarts=True)
+    stresses = (c for table in tables for c in stress_candidates(table.columns, None))
+    if (
+        column is None
+        and not str(curve).isdigit()
+        and any(c.is_called(choices.curve or "") for c in stresses)
+    ):
+        choices = replace(choices, column=choices.curve, curve=None)  # Curves side by side.
+    found = choose_table(tables, choices.table, choices.column)
     points = read_points(found, choose_columns(found, found.columns, choices, flaw), decimal)
     return _profile(choose_curve(points, choices.curve), choices, flaw)
 
