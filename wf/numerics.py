@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from wf.errors import AccuracyWarning, InputError
 
 Array = NDArray[np.float64]
+Rows = NDArray[np.intp]
 
 _gauss_rule = cache(leggauss)
 

@@ -1,0 +1,119 @@
+"""`wf grow`."""
+
+import math
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import click
+
+from wf.cli.lists import list_options, refuse_without_list, run_list
+from wf.cli.options import input_options
+from wf.cli.report import as_json_object
+from wf.cli.terminal import Grouped, Headed, Number, Numbers, noted_warnings, overwrite_option
+from wf.errors import InputError
+from wf.growth.jobs.job import NOT_FOR_LIVES, Job, read_job
+from wf.growth.life.growing import grow
+from wf.growth.life.result import Life
+from wf.growth.plots import render_life
+from wf.output import say, write_all
+
+_SHORT: dict[str, Any] = {"cls": Grouped, "heading": "Growth, without a job file"}
+_STOP: dict[str, Any] = {"cls": Grouped, "heading": "Where it stops"}
+_SHORT_FORM = ("r_ratio", "paris", "threshold", "law_units", "fixed_shape")
+
+
+@click.command("grow", cls=Headed)
+@click.argument("job", required=False, metavar="[JOB.toml]")
+@click.option("--r-ratio", type=Number(), metavar="R", help="The loads cycle between R times and once their value.", **_SHORT)
+@click.option("--paris", type=Numbers("C,M", 2), help="C dK^M, in m a cycle with K in MPa m^0.5.", **_SHORT)
+@click.option("--threshold", metavar="K", help="The range of K below which nothing grows.", **_SHORT)
+@click.option("--law-units", metavar="[si|us]", help="us is in a cycle, with ksi in^0.5.  [default: as --units]", **_SHORT)
+@click.option("--fixed-shape", is_flag=True, help="Keep a/c as it is.", **_SHORT)
+@click.option("--until-a-t", metavar="RATIO", help="A depth over the wall.  [default: 0.8]", **_STOP)
+@click.option("--toughness", metavar="K", help="For K anywhere on the front.", **_STOP)
+@input_options(without=NOT_FOR_LIVES)
+@list_options
+@click.option("-o", "--output", metavar="FILE", help="The history as CSV, or the list with its lives.")
+@click.option("--plot", metavar="FILE", help="Draw the sizes, K and the fronts: .png, .svg or .pdf.")
+@overwrite_option
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def grow_command(
+    job: str | None, flaws: str | None, plot: str | None, as_json: bool, **options: Any
+) -> None:
+    """The life of a crack under fatigue and stress corrosion.
+
+    A job file has steady loads, blocks of cycles, measured logs and other laws. Options beside it
+    take the place of its [flaw] and [stop].
+
+    \b
+    wf grow --ri 100 --t 10 --a 2 --c 8 --pressure 20 --r-ratio 0.1 --paris 1.65e-11,3
+    wf grow job.toml -o history.csv --plot life.png
+    wf grow job.toml --flaws list.csv -o lives.xlsx
+    """
+    output, overwrite, columns = map(options.pop, ("output", "overwrite", "flaw_column"))
+    if flaws and (as_json or plot):
+        raise InputError("--json and --plot are for one crack; write a list with -o FILE")
+    with noted_warnings() as warned:
+        work = _job(job, options)
+        if flaws:
+            settings = {"flaw_column": columns, **work.inputs.values}
+            run_list(lambda rows: work.grow_flaws(rows, progress=True), flaws, output, overwrite, **settings)
+            return
+        refuse_without_list(flaw_column=columns)
+        if output and Path(output).suffix.lower().startswith(".xls"):
+            raise InputError(f"the history is written as CSV, not as {output}; end it in .csv")
+        arguments, words = work.arguments(work.inputs)
+        say("\n".join(words))
+        life = grow(**arguments)
+        say(f"K from {life.source}")
+    files = [(output, life.csv().encode())] if output else []
+    write_all(files + ([(plot, render_life(life, plot))] if plot else []), overwrite=overwrite)
+    click.echo(as_json_object(life.to_dict(), warned) if as_json else _text(life))
+
+
+def _job(path: str | None, options: dict[str, Any]) -> Job:
+    short = {name: options.pop(name) for name in _SHORT_FORM}
+    stops = {"a_t": options.pop("until_a_t"), "toughness": options.pop("toughness")}
+    if path:
+        for name in (name for name, value in short.items() if value is not None and value is not False):
+            raise InputError(f"--{name.replace('_', '-')} is not for a job file; say it in the job")
+        job = read_job(path, **options)
+    elif short["paris"] is None or short["r_ratio"] is None:
+        raise InputError(
+            "a life needs a law and cycles; give --paris C,M and --r-ratio R, or a job file"
+        )
+    else:
+        law = dict(zip("Cm", short["paris"], strict=True))
+        law |= {"threshold": short["threshold"], "units": short["law_units"]}
+        tables = {"fatigue": law, "rules": {"fixed_shape": short["fixed_shape"]}}
+        job = Job(tables, Path(), options, short["r_ratio"])
+    if stops["a_t"] is not None:
+        job.stops.pop("a", None)
+    job.stops |= {name: value for name, value in stops.items() if value is not None}
+    return job
+
+
+def _text(life: Life) -> str:
+    values = life.to_dict()
+    bar = f"+/- {100 * life.error:.2g}%"
+    if math.isnan(life.error_K):
+        bar += " from the integration; the source states no error of K"
+    lines = [f"life = {_ages(values)}" + f"  ({bar})" * bool(life.error > 1e-9)]
+    lines += [_sizes(values, life.length_unit)]
+    return "\n".join([*lines, textwrap.fill(f"stop = {life.stop}: {life.reason}", 100)])
+
+
+def _ages(values: dict[str, Any]) -> str:
+    ages = {unit: values[unit] for unit in ("cycles", "blocks", "years") if values[unit] is not None}
+    if math.inf in ages.values():
+        return "unlimited"
+    if ages.get("blocks") == ages.get("cycles"):
+        ages.pop("blocks", None)
+    shown = (f"{float(f'{age:.4g}'):,.12g} {unit}" for unit, age in ages.items())
+    return " = ".join(shown)
+
+
+def _sizes(values: dict[str, Any], unit: str) -> str:
+    sizes = {name: values.get(name) for name in "acd"}
+    return ", ".join(f"{k} = {v:.4g} {unit}" for k, v in sizes.items() if v and math.isfinite(v))

@@ -1,0 +1,1 @@
+"""From K to the answer: critical sizes, thermal shock, and lives."""

@@ -1,0 +1,1 @@
+"""Job files, and the logs and tables that they name."""

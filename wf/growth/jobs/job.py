@@ -1,0 +1,140 @@
+"""A job: a flaw, its service and its laws, from a TOML file or from a dictionary like one."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from wf.cracks import typed
+from wf.cracks.flaw import Flaw
+from wf.cracks.quantities import Quantity
+from wf.errors import InputError, require
+from wf.growth.jobs.laws import read_law
+from wf.growth.jobs.sections import keys_of, located, section
+from wf.growth.jobs.service import LOAD_KEYS, Service
+from wf.growth.laws.corrosion import CORROSION_LAWS
+from wf.growth.laws.fatigue import FATIGUE_LAWS
+from wf.growth.life.growing import grow
+from wf.growth.life.limits import Rules, Stop
+from wf.growth.life.result import KEYS, Life
+from wf.inputs.inputs import Inputs, describe
+from wf.inputs.lists.flaw_list import FlawList, read_flaws
+from wf.inputs.lists.result import ListResult
+from wf.inputs.options import DEPTHS, FILES, LENGTHS, LOADS, OPTIONS
+from wf.reading.files import FilePath, decode, read_bytes
+
+FORMAT = 1
+NOT_FOR_LIVES = ("angles", "t_stress", "extrapolate")
+"""The options of `wf sif` that a life has no use for."""
+
+_TABLES = ("flaw", "steady", "cycles", "history", "fatigue", "corrosion", "service", "stop", "rules")
+_FLAW_KEYS = [name for name in OPTIONS if name not in (*LOAD_KEYS, *NOT_FOR_LIVES)]
+_NOT_THE_FLAWS = dict.fromkeys(LOAD_KEYS, "a load belongs in [steady], or in a cycle's min or max")
+_NOT_THE_FLAWS["extrapolate"] = "a life never extrapolates; give a wider table"
+_STOP_KEYS = ("a_t", "a", "c", "crack_length", "toughness", "cycles", "time")
+
+
+def read_job(job: FilePath | Mapping[str, Any], **options: Any) -> "Job":
+    """A job from its file, or from a dictionary of its tables.
+
+    `options` are those of `wf.Inputs`, and take the place of the ones in its [flaw].
+
+        wf.read_job("job.toml", a=3).grow().years
+    """
+    if isinstance(job, Mapping):
+        return Job(job, Path(), options)
+    require("job", job, (str, os.PathLike), "the path of a job file, or a dictionary")
+    try:
+        tables = tomllib.loads(decode(str(job), read_bytes(job)))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{job} is not a TOML file: {error}. Put texts and numbers with units in straight "
+            "quotes, and write decimal points, and / in paths"
+        ) from None
+    with section(str(job)):
+        return Job(tables, Path(job).parent, options)
+
+
+class Job:
+    """What `read_job` returns. With an `r_ratio`, the loads among the options cycle."""
+
+    def __init__(
+        self,
+        tables: Mapping[str, Any],
+        folder: Path,
+        options: Mapping[str, Any],
+        r_ratio: float | None = None,
+    ) -> None:
+        version = tables.get("format", FORMAT)
+        if version != FORMAT or isinstance(version, bool):
+            raise InputError(f"format = {version!r}, and this release reads {FORMAT}; upgrade femref")
+        hints = dict.fromkeys(OPTIONS, "put it under [flaw], or a load under [steady]")
+        self._tables = tables = keys_of(tables, (*_TABLES, "format", "title"), hints)
+        with section("[flaw]"):
+            own = keys_of(tables.get("flaw", {}), _FLAW_KEYS, _NOT_THE_FLAWS)
+            self.inputs = Inputs(**located(own, folder))
+        self.inputs = self.inputs.but(**Inputs(**options).values)
+        self._r_ratio, system = r_ratio, self.inputs.values.get("units")
+        self._service = Service(tables, folder, self.inputs.values.get("decimal"))
+        self._laws: dict[str, Any] = {}
+        for name, laws in (("fatigue", FATIGUE_LAWS), ("corrosion", CORROSION_LAWS)):
+            with section(f"[{name}]" * (r_ratio is None)):
+                if name in tables:
+                    self._laws[name] = read_law(tables[name], laws, system, folder)  # type: ignore[arg-type]
+        with section("[rules]"):
+            self._rules = Rules(**keys_of(tables.get("rules", {}), [f.name for f in fields(Rules)]))
+        with section("[stop]"):
+            self.stops = keys_of(tables.get("stop", {}), _STOP_KEYS, {"years": "write time = '20 years'"})
+            """The table [stop], which may be changed."""
+
+    def grow(self, **options: Any) -> Life:
+        """The life. `options` take the place of those in [flaw], and may be arrays."""
+        return grow(**self.arguments(self.inputs.but(**options))[0])
+
+    def grow_flaws(
+        self, flaws: FilePath | Mapping[str, Any] | FlawList, *, progress: bool = False
+    ) -> ListResult:
+        """A life for each row of a list, whose columns take the place of the keys in [flaw]."""
+        listed = flaws if isinstance(flaws, FlawList) else read_flaws(flaws, **self.inputs.values)
+        needs = {"the wall": ("t",), "the cracks' length": LENGTHS, "the cracks' depth": DEPTHS}
+        listed.require(needs | ({} if self._r_ratio is None else {"the load": (*LOADS, *FILES)}))
+        self._service.read_files()
+
+        def lives(inputs: Inputs) -> dict[str, Any]:
+            return grow(**self.arguments(inputs)[0]).to_dict()
+
+        return listed.run(lives, keys=KEYS, progress=progress)
+
+    def arguments(self, inputs: Inputs) -> tuple[dict[str, Any], list[str]]:
+        """Those of `wf.grow`, and lines that say how the job was understood."""
+        for name in inputs.values.keys() & (LOAD_KEYS if self._r_ratio is None else ()):
+            raise InputError(
+                f"{name} is given beside a job, which cannot tell whether it is steady or cycles; "
+                f'put it in the job, and leave a column unread with --flaw-column "none=HEADER"'
+            )
+        flaw = inputs.flaw()
+        source = inputs.source(flaw)
+        service, words = self._service.arguments(inputs, flaw, self._r_ratio)
+        words = [describe(flaw), *words, *(f"{kind}: {law}" for kind, law in self._laws.items())]
+        with section("[stop]" * (self._r_ratio is None)):
+            stop = self._stop(flaw)
+        settings = {"stop": stop, "rules": self._rules, "method": inputs.values.get("method")}
+        return {"flaw": flaw, "source": source, **service, **self._laws, **settings}, words
+
+    def _stop(self, flaw: Flaw) -> Stop:
+        given = dict(self.stops)
+        for one, other in (("a_t", "a"), ("c", "crack_length")):
+            if one in given and other in given:
+                raise InputError(f"{one} and {other} say the same thing; give one of them")
+        for name in given.keys() & {"a_t", "cycles"}:
+            given[name] = typed.number(name, given[name])
+        for name in given.keys() & {"a", "c", "crack_length", "toughness"}:
+            kind = "K" if name == "toughness" else "length"
+            given[name] = Quantity.read(name, given[name], kind).to(flaw.units)
+        if "a" in given:
+            given["a_t"] = given.pop("a") / flaw.t
+        if "crack_length" in given:
+            given["c"] = given.pop("crack_length") / (1 + flaw.body.is_symmetric_in_z)
+        return Stop(**given)

@@ -1,0 +1,81 @@
+"""A law from its table in a job file."""
+
+from collections.abc import Mapping
+from dataclasses import MISSING, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+from wf.cracks import typed
+from wf.cracks.quantities import Quantity
+from wf.cracks.units import SYSTEMS, Units
+from wf.errors import InputError, require
+from wf.growth.jobs.sections import keys_of, located, needed
+from wf.growth.jobs.tables import read_columns
+from wf.growth.laws.base import Law
+from wf.numerics import doubt
+
+Kind = TypeVar("Kind", bound=Law)
+
+_OF_K = ("threshold", "Kc")
+_TO_KELVINS = {"k": (0, 1), "c": (273.15, 1), "f": (459.67, 5 / 9)}
+
+
+def read_law(table: Any, laws: Mapping[str, type[Kind]], system: str | None, folder: Path) -> Kind:
+    """The first of `laws` is the default. In the `system` "us", so are its constants."""
+    require("it", table, Mapping, "a table with law = its name, and its constants")
+    given = next((value for key, value in table.items() if typed.match(key, ["law"])), None)
+    name = next(iter(laws)) if given is None else typed.name("law", given, laws)
+    kind = laws[name]
+    own = {field.name: field for field in fields(kind) if field.init}
+    is_table = "rates" in own
+    values = keys_of(table, [*own, "law", "units", *["file"] * is_table])
+    values.pop("law", None)
+    if "file" in values:
+        values = _points(located(values, folder).pop("file"), kind.settings) | values
+        del values["file"]
+    needed(values, [n for n, field in own.items() if field.default is MISSING], f"the {name} law")
+    _settle_units(values, kind, system)
+    units = Units(K=values.get("k_unit", Units.K))
+    for key in values.keys() - {"rate_unit", "k_unit", *kind.settings}:
+        values[key] = _constant(key, values[key], units)
+    return kind(**values)
+
+
+def _settle_units(values: dict[str, Any], kind: type[Law], system: str | None) -> None:
+    """Put the units of `units`, or of the flaw's system, where the law has none of its own."""
+    takes_rate = any(field.name == "rate_unit" and field.init for field in fields(kind))
+    is_said = "units" in values or "k_unit" in values
+    system = typed.name("units", values.pop("units"), SYSTEMS) if "units" in values else system
+    if system != "us":
+        return
+    units = {"k_unit": SYSTEMS["us"][2]}
+    units |= {"rate_unit": "in/" + kind.rate_unit.partition("/")[2]} if takes_rate else {}
+    reason = (
+        "as the units are us, the law's constants are taken in {}; for metres and MPa m^0.5, give "
+        "the law its own units = 'si' (--law-units si)"
+    )
+    doubt(not is_said and takes_rate, reason.format, " and ".join(str((units | values)[k]) for k in units))
+    values.update(units | values)
+
+
+def _points(path: Path, names: tuple[str, ...]) -> dict[str, Any]:
+    """A table's two columns, with the units that their headers have."""
+    table = read_columns(path)
+    K, rate = table.pair(" and ".join(names))
+    if "/d" in K.name.lower() or "rate" in K.name.lower():
+        K, rate = rate, K
+    units = {key: c.unit for key, c in (("k_unit", K), ("rate_unit", rate)) if c.unit}
+    return dict(zip(names, (table.numbers(K), table.numbers(rate)), strict=True)) | units
+
+
+def _constant(key: str, given: Any, units: Units) -> Any:
+    if key in _OF_K:
+        return Quantity.read(key, given, "K").to(units)
+    found = typed.split_unit(given) if isinstance(given, str) else None
+    if key in ("T", "T_ref") and found and found[1]:
+        degree = found[1].lower().replace("deg", "").strip("\u00b0 ")
+        if degree not in _TO_KELVINS:
+            raise InputError(f"{key} = {given!r} is no temperature; write it as '325 C' or '598 K'")
+        zero, size = _TO_KELVINS[degree]
+        return (found[0] + zero) * size
+    return typed.number(key, given)

@@ -1,0 +1,112 @@
+"""A thermal shock from the options of `wf shock`, or from its table in a job file."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from wf.cracks import typed
+from wf.cracks.durations import seconds, time_unit
+from wf.cracks.quantities import Quantity, unit_size
+from wf.cracks.units import Units
+from wf.errors import InputError, positive
+from wf.growth.jobs.sections import needed
+from wf.growth.jobs.stamps import stamp_seconds
+from wf.growth.jobs.tables import read_columns
+from wf.loads.shock import ThermalShock
+from wf.numerics import Array
+
+KEYS = {
+    "fluid": ("FILE", "The fluid's history: a column of times, in s unless its header says, and one of temperatures,"),
+    "temperatures": ("FROM,TO,...", "or its temperatures, of which the first is the wall's own,"),
+    "times": ("0,600,...", "at these times, in s or as 10min.  [default: a step]"),
+    "film": ("H", "The film coefficient, in W/(m2 K); inf for a perfect one."),
+    "conductivity": ("K", "The wall's, in W/(m K)."),
+    "diffusivity": ("D", "The wall's, in m2/s: its conductivity over density and specific heat."),
+    "young": ("E", "Young's modulus, a stress."),
+    "alpha": ("ALPHA", "The thermal expansion for each degree."),
+    "poisson": ("NU", "Poisson's ratio.  [default: 0.3]"),
+    "wetted": ("SIDE", "The surface that the fluid wets.  [default: inside]"),
+}  # fmt: skip
+"""Each key, with how the command line shows and explains it."""
+
+_BTU = 1055.05585 / 3600 * 1.8  # 1 Btu/(h F) in W/K
+_UNITS = {
+    "film": {"W/(m2 K)": 1, "kW/(m2 K)": 1e3, "Btu/(h ft2 F)": _BTU / 0.3048**2},
+    "conductivity": {"W/(m K)": 1, "Btu/(h ft F)": _BTU / 0.3048},
+    "diffusivity": {"m2/s": 1, "mm2/s": 1e-6, "ft2/h": 0.3048**2 / 3600, "in2/s": 0.0254**2},
+}
+
+
+def read_shock(values: Mapping[str, Any], units: Units, decimal: str | None) -> ThermalShock:
+    """From a value for some of `KEYS`."""
+    needed(values, [*_UNITS, "young", "alpha"], "the thermal shock")
+    if ("fluid" in values) == ("temperatures" in values) or {"fluid", "times"} <= values.keys():
+        raise InputError("a thermal shock needs fluid, a file, or else temperatures; give one")
+    is_us = units.stress.lower().endswith("si")
+    times, temperatures, degree = _file(values["fluid"], decimal) if "fluid" in values else _typed(values)
+    alpha = Quantity.read("alpha", values["alpha"], "expansion")
+    usual = 5 / 9 if is_us else 1
+    degrees = [degree, 1 / unit_size(alpha.unit, "expansion") if alpha.unit else None]
+    if None in degrees and not all(np.isclose(size, usual) for size in degrees if size):
+        raise InputError(
+            f"the temperatures or alpha are in another degree than goes with {units.stress}; give "
+            "both their units, as in 550F and 1.2e-5/K"
+        )
+    return ThermalShock(
+        times,
+        temperatures,
+        **{key: _in_si(key, values[key], is_us) for key in _UNITS},  # type: ignore[arg-type]
+        E=Quantity.read("young", values["young"], "stress").to(units),
+        alpha=alpha.value * (degrees[0] or usual) / (degrees[1] or usual),
+        nu=typed.number("poisson", values.get("poisson", 0.3)),
+        wetted=values.get("wetted", "inside"),
+    )
+
+
+def _file(path: Any, decimal: str | None) -> tuple[Array, Array, float | None]:
+    table = read_columns(path, decimal)
+    time, temperature = table.pair("time and temperature")
+    if re.match(r"temp", time.name, re.I) or temperature.kind == "stamp":
+        time, temperature = temperature, time
+    if time.kind == "stamp":
+        times = stamp_seconds(time.cells)
+    else:
+        suffix = re.split(r"[\s_/]+", time.name)[-1]
+        size = time_unit(time.unit) if time.unit else time_unit(suffix) or 1
+        times = table.numbers(time) * size if size else None
+    if times is None:
+        raise InputError(f"{table.name}: {time.label} holds no times; give them in s, min or h")
+    suffix = re.search(r"(?:[\s_/]|deg|\u00b0)([CFK])$", temperature.name, re.I)
+    return times, table.numbers(temperature), _degree(temperature.unit or (suffix[1] if suffix else ""))
+
+
+def _typed(values: Mapping[str, Any]) -> tuple[Array, Array, float | None]:
+    def listed(given: Any) -> list[Any]:
+        return given.split(",") if isinstance(given, str) else list(np.ravel(np.array(given, object)))
+
+    found = [Quantity.read("temperatures", v, "temperature") for v in listed(values["temperatures"])]
+    if len(named := {q.unit.lower()[-1] for q in found if q.unit}) > 1:
+        raise InputError("the temperatures are in several units; give them all in one")
+    times = [seconds("times", time, 1) for time in listed(values.get("times", "0,0"))]
+    return np.array(times), np.array([q.value for q in found]), _degree("".join(named))
+
+
+def _degree(unit: str) -> float | None:
+    if unit and np.isnan(unit_size(unit, "temperature")):
+        raise InputError(f"{unit!r} is no unit of temperature; give C, K or F")
+    return unit_size(unit, "temperature") if unit else None
+
+
+def _in_si(key: str, given: Any, is_us: bool) -> float:
+    def letters(unit: str) -> str:
+        return re.sub(r"deg|[^a-z2]", "", unit.lower()).replace("hr", "h").replace("c", "k")
+
+    number, unit = (typed.split_unit(given) if isinstance(given, str) else None) or (given, "")
+    if number == np.inf and key == "film":
+        return np.inf
+    sizes = {letters(name): size for name, size in _UNITS[key].items()} | ({} if is_us else {"": 1})
+    if letters(unit) not in sizes:
+        raise InputError(f"{key} = {given!r:.60} needs one of the units {', '.join(_UNITS[key])}")
+    return positive(key, number) * sizes[letters(unit)]

@@ -1,0 +1,291 @@
+"""Growth in a cycle, from the range dK of K and the ratio R = Kmin / Kmax."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from wf.cracks import typed
+from wf.errors import InputError, require
+from wf.growth.laws.base import K_UNIT, Law, between_points, called, checked_points
+from wf.numerics import Array, doubt, refuse
+from wf.sources.ranges import Mask
+
+_FASTEST, _SLOWEST = (10.0, 3e-6), (30.0, 3e-8)
+"""A range in MPa m^0.5, and a rate in m a cycle that structural metals do not pass at it."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FatigueLaw(Law, ABC):
+    """A law needs only `rate`. There is no growth unless Kmax is above 0 and dK above `threshold`.
+
+    Its constants are in `rate_unit` and `k_unit`: by default m a cycle, and MPa m^0.5.
+    """
+
+    rate_unit: str = "m/cycle"
+
+    @abstractmethod
+    def rate(self, dK: Array, R: Array) -> Array:
+        """The growth in one cycle, in the law's own units."""
+
+    def advance(self, dK: Array, K_max: Array) -> Array:
+        """The growth in metres in one cycle, from K in MPa m^0.5."""
+        grows = (K_max > 0) & (dK > self.threshold * self.k_size)
+        R = 1 - np.divide(dK, K_max, out=np.ones(grows.shape), where=grows)
+        return self.rate(np.where(grows, dK, 1) / self.k_size, R) * (grows * self.rate_size)
+
+    def excess(self, dK: Array, K_max: Array) -> Array:
+        """How far a cycle is beyond the law's end, as a share of it."""
+        raise NotImplementedError
+
+    def doubts(self, dK: Array, K_max: Array) -> dict[str, Mask]:
+        """For each thing that the law does not cover, which cycles meet it."""
+        return {}
+
+    def warn_of_units(self) -> None:
+        """Warn of a rate that no structural metal has."""
+        for (dK, bound), sign, verdict in ((_FASTEST, 1, "fast"), (_SLOWEST, -1, "slow")):
+            rate = self.advance(np.array(dK), np.array(dK))
+            reason = (
+                f"the fatigue law gives {{:.2g}} m a cycle at dK = {dK:g} {K_UNIT}, which is "
+                f"unbelievably {verdict} (steel has about {1e-11 * dK**3:.0e}); its constants are "
+                f"taken in {self.rate_unit} with K in {self.k_unit}, so check their units"
+            )
+            doubt((sign * (rate - bound) > 0) & (rate > 0), reason.format, rate)
+
+    def _per(self, unit: str) -> float:
+        if unit.lower() not in ("", "cycle", "cyc"):
+            raise InputError(f"{self.rate_unit!r} is no fatigue rate; give one such as mm/cycle")
+        return 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Paris(FatigueLaw):
+    """C dK^m."""
+
+    C: Any
+    m: Any
+    positive = ("C", "m")
+
+    def rate(self, dK: Array, R: Array) -> Array:
+        return self.C * dK**self.m
+
+
+@dataclass(frozen=True, eq=False)
+class Walker(FatigueLaw):
+    """C (dK / (1 - R)^(1 - gamma))^m, at every R. With gamma = 1 it is Paris's law."""
+
+    C: Any
+    m: Any
+    gamma: Any
+    positive = ("C", "m")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        reason = "gamma = {:g} must be from 0 to 1; steels have about 0.5 to 0.9"
+        refuse(self.gamma > 1, reason.format, self.gamma)
+
+    def rate(self, dK: Array, R: Array) -> Array:
+        return self.C * (dK / (1 - R) ** (1 - self.gamma)) ** self.m
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStage(FatigueLaw):
+    """The lesser of C1 dK^m1 and C2 dK^m2."""
+
+    C1: Any
+    m1: Any
+    C2: Any
+    m2: Any
+    positive = ("C1", "m1", "C2", "m2")
+
+    def rate(self, dK: Array, R: Array) -> Array:
+        return np.minimum(self.C1 * dK**self.m1, self.C2 * dK**self.m2)
+
+
+@dataclass(frozen=True, eq=False)
+class Nasgro(FatigueLaw):
+    """C ((1 - f) / (1 - R) dK)^n (1 - threshold / dK)^p / (1 - Kmax / Kc)^q.
+
+    f is Newman's crack opening function of the constraint `alpha` and of `s`, the peak stress over
+    the flow stress. It keeps its value at R = -2 below that. A life ends where Kmax reaches `Kc`.
+    """
+
+    C: Any
+    n: Any
+    p: Any
+    q: Any
+    Kc: Any
+    alpha: Any
+    s: Any
+    positive = ("C", "n", "Kc", "alpha")
+    ends_by = "toughness"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        reason = "alpha = {:g} must be from 1 (plane stress) to 3 (plane strain)"
+        refuse((self.alpha < 1) | (self.alpha > 3), reason.format, self.alpha)
+        reason = "s = {:g}, the peak stress over the flow stress, must be below 1; 0.3 is usual"
+        refuse(self.s >= 1, reason.format, self.s)
+
+    def opening(self, R: Array) -> Array:
+        """f: the K at which the crack opens, over Kmax."""
+        A0 = polyval(self.alpha, [0.825, -0.34, 0.05])
+        A0 = A0 * np.cos(np.pi * self.s / 2) ** (1 / self.alpha)
+        A1 = (0.415 - 0.071 * self.alpha) * self.s
+        A3 = 2 * A0 + A1 - 1
+        A2 = 1 - A0 - A1 - A3
+        cubic = A0 + R * (A1 + R * (A2 + R * A3))
+        return np.where(R >= 0, np.maximum(R, cubic), A0 + A1 * np.maximum(R, -2))
+
+    def rate(self, dK: Array, R: Array) -> Array:
+        K_max = dK / (1 - R)
+        slow = np.maximum(1 - self.threshold / dK, 0) ** self.p
+        fast = np.maximum(1 - K_max / self.Kc, 1e-9) ** self.q
+        return self.C * ((1 - self.opening(R)) * K_max) ** self.n * slow / fast
+
+    def excess(self, dK: Array, K_max: Array) -> Array:
+        return K_max / (self.Kc * self.k_size) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class _Published(FatigueLaw):
+    """A law whose constants are its own, so that `k_unit` is only that of the threshold."""
+
+    rate_unit: str = field(default="m/cycle", init=False)
+
+    def warn_of_units(self) -> None:
+        pass
+
+
+_N_MM = 1000**0.5
+"""1 MPa m^0.5 in N/mm^1.5."""
+# A and m of each line, in mm a cycle and N/mm^1.5: for R below 0.5, and then from 0.5 on.
+_BS7910: dict[tuple[str, str], tuple[tuple[float, ...], ...]] = {
+    ("air", "simplified"): ((5.21e-13, 3),) * 2,
+    ("air", "mean"): ((1.21e-26, 8.16, 3.98e-13, 2.88), (4.8e-18, 5.1, 5.86e-13, 2.88)),
+    ("air", "mean+2sd"): ((4.37e-26, 8.16, 6.77e-13, 2.88), (2.1e-17, 5.1, 1.29e-12, 2.88)),
+    ("marine", "simplified"): ((2.3e-12, 3),) * 2,
+    ("marine", "mean"): ((3e-14, 3.42, 1.27e-7, 1.3), (5.37e-14, 3.42, 5.67e-7, 1.11)),
+    ("marine", "mean+2sd"): ((8.55e-14, 3.42, 1.93e-7, 1.3), (1.72e-13, 3.42, 7.48e-7, 1.11)),
+    ("cathodic-850", "mean"): ((1.21e-26, 8.16, 5.16e-12, 2.67), (4.8e-18, 5.1, 6e-12, 2.67)),
+    ("cathodic-850", "mean+2sd"): (
+        (4.37e-26, 8.16, 1.32e-11, 2.67),
+        (2.1e-17, 5.1, 2.02e-11, 2.67),
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class BS7910(_Published):
+    """BS 7910's curves for steels, from public copies of it: check them against your edition.
+
+    `environment` is "air", "marine" (free corrosion) or "cathodic-850" (marine, at -850 mV), and
+    `curve` is "simplified", or the two-stage "mean" or "mean+2sd". With `high_ratio` every cycle
+    takes the lines for R from 0.5 on, as in a weld whose residual stress is not among the loads.
+    The threshold is a weld's, 63 N/mm^1.5, or 0 in free corrosion, unless one is given.
+    """
+
+    environment: str = "air"
+    curve: str = "simplified"
+    high_ratio: bool = False
+    threshold: Any = field(default=None, kw_only=True)
+    settings = ("environment", "curve", "high_ratio")
+
+    def __post_init__(self) -> None:
+        places = dict.fromkeys(place for place, _ in _BS7910)
+        vars(self)["environment"] = place = typed.name("environment", self.environment, places)
+        curves = [curve for other, curve in _BS7910 if other == place]
+        vars(self)["curve"] = typed.name(f"in {place}, curve", self.curve, curves)
+        require("high_ratio", self.high_ratio, bool, "true or false")
+        if self.threshold is None:
+            vars(self)["threshold"] = 63 / _N_MM / self.k_size * (place != "marine")
+        super().__post_init__()
+
+    def rate(self, dK: Array, R: Array) -> Array:
+        dK = dK * self.k_size * _N_MM
+        low, high = (
+            np.min([A * dK**m for A, m in zip(lines[::2], lines[1::2], strict=True)], axis=0)
+            for lines in _BS7910[self.environment, self.curve]
+        )
+        return np.where((R < 0.5 - 1e-9) & (not self.high_ratio), low, high) / 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Hydrogen(_Published):
+    """Steels in hydrogen gas: ASME Code Case 2938, from public copies. Check it against yours.
+
+    The lesser of 3.5e-14 (1 + 0.4286 R) / (1 - R) dK^6.5 g and 1.5e-11 (1 + 2 R) / (1 - R) dK^3.66.
+    `g` is the factor for the gas's pressure, which is 1 at 106 MPa.
+    """
+
+    g: Any
+    positive = ("g",)
+
+    def rate(self, dK: Array, R: Array) -> Array:
+        dK, R = dK * self.k_size, np.maximum(R, 0)
+        low = 3.5e-14 * (1 + 0.4286 * R) * dK**6.5 * self.g
+        return np.minimum(low, 1.5e-11 * (1 + 2 * R) * dK**3.66) / (1 - R)
+
+    def doubts(self, dK: Array, K_max: Array) -> dict[str, Mask]:
+        reason = (
+            "some cycles have R below 0, where the hydrogen law fails (its rate is negative from "
+            "R = -0.5); they count with their whole range at R = 0"
+        )
+        return {reason: (K_max > 0) & (dK > K_max * 1.001 + 1e-9)}
+
+
+@dataclass(frozen=True, eq=False)
+class FatigueTable(FatigueLaw):
+    """Points (dK, rate) for every R, joined by straight lines on logarithmic axes.
+
+    There is no growth below the first point, and a life stops at the last.
+    """
+
+    dK: Any
+    rates: Any
+    settings = ("dK", "rates")
+    ends_by = "law"
+
+    def __post_init__(self) -> None:
+        vars(self)["dK"], vars(self)["rates"] = checked_points(self.dK, self.rates)
+        super().__post_init__()
+
+    def rate(self, dK: Array, R: Array) -> Array:
+        return between_points(dK, self.dK, self.rates)
+
+    def excess(self, dK: Array, K_max: Array) -> Array:
+        return np.where(K_max > 0, dK, 0) / (self.dK[-1] * self.k_size) - 1
+
+    def doubts(self, dK: Array, K_max: Array) -> dict[str, Mask]:
+        reason = (
+            f"some cycles are below the table's first point, dK = {self.dK[0]:g} {self.k_unit}, "
+            "and count for no growth; add a lower point, or give that value as the threshold"
+        )
+        dK = dK / self.k_size
+        return {reason: (K_max > 0) & (dK > self.threshold) & (dK < self.dK[0])}
+
+
+@dataclass(frozen=True, eq=False)
+class FatigueFunction(FatigueLaw):
+    """Any function of dK and R."""
+
+    function: Callable[[Any, Any], Any]
+    settings = ("function",)
+
+    def rate(self, dK: Array, R: Array) -> Array:
+        return called(self.function, *np.broadcast_arrays(dK, R))
+
+
+FATIGUE_LAWS: dict[str, type[FatigueLaw]] = {
+    "paris": Paris,
+    "walker": Walker,
+    "two-stage": TwoStage,
+    "nasgro": Nasgro,
+    "bs7910": BS7910,
+    "hydrogen": Hydrogen,
+    "table": FatigueTable,
+}

@@ -1,0 +1,1 @@
+"""The life of a crack: its stages, their integration, and the result."""

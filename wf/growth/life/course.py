@@ -1,0 +1,201 @@
+"""One stage of many lives: the equations, and the place at which each life leaves the stage."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from wf.cracks.flaw import Flaw
+from wf.cracks.units import in_si
+from wf.growth.life.limits import Ends
+from wf.growth.life.stages import Limit, Stage
+from wf.growth.life.stepping import Paths, integrate
+from wf.growth.loading.duty import Duty, Intensity, of
+from wf.growth.loading.terms import combined
+from wf.growth.probe import Found, Probe, pieces, resized, sharp_depths
+from wf.growth.search import Excess, first_crossing, last_inside
+from wf.loads.base import Load
+from wf.numerics import Array, Rows
+from wf.sources.ranges import Mask
+
+_CHECKS = 2
+"""The places in each step at which K is held against the toughness, before a closer search."""
+_FEW_STATES = 6
+"""Of more states than this, the whole front is searched in those that lead at a named point."""
+_OVER_CUSP = 4e-3
+"""The length of the step that crosses a depth at which the stress jumps."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lanes:
+    """Cracks at the start of a stage, after so many `blocks`. Each belongs to a life of `rows`.
+
+    A `raised` one has every K raised by its error: it shows what that error does to the life.
+    """
+
+    flaw: Flaw
+    rows: Rows
+    raised: Mask
+    blocks: Array
+
+    def take(self, which: Rows | Mask) -> "Lanes":
+        rows, raised, blocks = self.rows[which], self.raised[which], self.blocks[which]
+        return Lanes(resized(self.flaw, which), rows, raised, blocks)
+
+
+class Course:
+    """The growth of some `lanes` until each one's `stop`, which is at the place `u` of its path."""
+
+    def __init__(self, stage: Stage, lanes: Lanes, probe: Probe, duty: Duty, ends: Ends) -> None:
+        self.stage, self.lanes, self.probe, self.duty, self.ends = stage, lanes, probe, duty, ends
+        flaw, self.all = lanes.flaw, np.arange(len(lanes.rows))
+        self._metres = in_si(flaw.units.length, "length")
+        self.K_size = in_si(flaw.units.K, "K") / 1e6
+        """The flaw's unit of K, in MPa m^0.5."""
+        self._cusps = np.append(
+            sharp_depths(duty.given_loads, flaw.single(int(np.argmin(flaw.t)))), np.inf
+        )
+        self._limits = stage.limits(ends)
+        self.paths: Paths = integrate(
+            self, self.all, np.array([*stage.unknowns(flaw), lanes.blocks])
+        )
+        self.u = self.paths.steps.astype(float)
+        self.stop = np.where(self.paths.rests, "arrest", "").astype(object)
+        self._find_stops()
+
+    def flaw(self, lanes: Rows, y: Array) -> Flaw:
+        """The cracks in the states y."""
+        return resized(self.lanes.flaw, lanes, self.stage.sizes(y[:-1]))
+
+    def place(self, lanes: Rows, u: Array) -> tuple[Flaw, Array]:
+        """The cracks at places on their paths, and the blocks that have passed."""
+        y = self.paths.at(lanes, u)
+        return self.flaw(lanes, y), y[-1]
+
+    def intensity(self, lanes: Rows, found: Found) -> Intensity:
+        """K as the laws take it."""
+        shift = np.nan_to_num(found.error) * self.lanes.raised[lanes]
+        return Intensity(self.lanes.rows[lanes], found.K * self.K_size, shift * self.K_size)
+
+    def driving(self, K: Intensity) -> Intensity:
+        """K with the factor that the rules put on some points."""
+        factors = self.stage.factors(K.K.shape[1])[:, None]
+        return Intensity(K.rows, K.K * factors, K.shift * factors)
+
+    def slope(self, lanes: Rows, y: Array) -> tuple[Array, Callable[[], Mask]]:
+        flaw = self.flaw(lanes, y)
+        K = self.intensity(lanes, self.probe.at_points(flaw))
+        rates = np.array(self.stage.rates(flaw, self.duty.growth(self.driving(K)) / self._metres))
+
+        def is_over() -> Mask:
+            excesses = [limit(flaw, y[-1], K.rows) for limit in self._limits.values()]
+            excesses += [excess for _, excess in self.duty.excesses(self.driving(K))]
+            peak = self.duty.peaks(K).max(axis=(0, 1)) / self.K_size
+            return np.max([*excesses, peak / self.ends.toughness[K.rows] - 1], axis=0) >= 0
+
+        return np.array([*rates, np.ones(len(lanes))]) / np.linalg.norm(rates, axis=0), is_over
+
+    def covers(self, lanes: Rows, y: Array) -> Mask:
+        return self.probe.covers(self.flaw(lanes, y))
+
+    def longest(self, lanes: Rows, y: Array, slope: Array) -> Array:
+        """A step ends a little beyond a limit of size, and just short of a cusp of K."""
+        rows, nudge = self.lanes.rows[lanes], 1e-3
+        here, ahead = self.flaw(lanes, y), self.flaw(lanes, y + nudge * slope)
+        longest = np.full(len(lanes), np.inf)
+        for limit in (limit for name, limit in self._limits.items() if name != "time"):
+            now, then = (np.log1p(limit(flaw, y[-1], rows)) for flaw in (here, ahead))
+            room = np.where(then > now, nudge * now / (now - then), np.inf)
+            longest = np.minimum(longest, 1.1 * room + 0.01)
+        for now, then in zip(self.stage.tips(here), self.stage.tips(ahead), strict=True):
+            gaps = (self._cusps[:, None] - now) / (then - now) * nudge
+            room = np.where(gaps > 0, gaps, np.inf).min(axis=0)
+            longest = np.minimum(longest, np.maximum(0.8 * room, _OVER_CUSP))
+        return longest
+
+    def largest(self, lanes: Rows, flaw: Flaw, floor: Array | float = 0.0) -> Array:
+        """The largest K of a block anywhere on the front; of the named points if below `floor`."""
+        found, rows = self.probe.at_points(flaw), self.lanes.rows[lanes]
+        peaks = self.duty.peaks(self.intensity(lanes, found)) / self.K_size
+        largest, count = peaks.max(axis=(0, 1)), len(peaks)
+        if flaw.is_long:
+            return largest
+        states = np.broadcast_to(of(self.duty.states, rows), (count, len(found.K), len(rows)))
+        stresses = np.array([_peak(load, flaw) for load in self.probe.loads])
+        leading = peaks.argmax(axis=0) if count > _FEW_STATES else np.arange(count)[:, None]
+        for state in np.unique(np.broadcast_to(leading, (len(leading), len(rows))), axis=0):
+            factors = states[state, :, np.arange(len(rows))].T
+            bound = np.sum(np.where(factors == 0, 0, np.abs(factors) * stresses), axis=0)
+            if len(i := np.flatnonzero(bound * found.ceiling > np.maximum(floor, largest))):
+                load = combined(self.probe.loads, factors[:, i])
+                K, error = self.probe.largest(resized(flaw, i), load)
+                K = K + np.nan_to_num(error) * self.lanes.raised[lanes[i]]
+                largest[i] = np.fmax(largest[i], K)
+        return largest
+
+    def _find_stops(self) -> None:
+        """Each search is over what the earlier ones have left of the path."""
+        last_step = np.stack([np.maximum(self.u - 1, 0), self.u], axis=-1)
+        for name, limit in self._limits.items():
+            places = np.minimum(last_step, self.u[:, None]).ravel()
+            self._cut(name, partial(self._beyond, limit), self.all.repeat(2), places, 1e-12)
+        self._cut_at_edge()
+        checks: list[tuple[str, Excess]]
+        checks = [(name, partial(self._beyond_law, i)) for i, name in enumerate(self.duty.law_ends)]
+        checks += [("toughness", self._beyond_toughness)] * bool(
+            np.isfinite(self.ends.toughness).any()
+        )
+        for name, excess in checks:
+            self._cut(name, partial(_in_pieces, excess), *self.samples(self.all, _CHECKS), 1e-6)
+        self.stop[self.stop == ""] = "toughness"  # The last step ended on it, to the last digit.
+
+    def samples(self, lanes: Rows, per_step: int) -> tuple[Rows, Array]:
+        """Places from the start to the stop of some paths, and the lane of each."""
+        counts = np.ceil(self.u[lanes] * per_step).astype(int) + 1
+        which = lanes.repeat(counts)
+        number = np.arange(len(which)) - (np.cumsum(counts) - counts).repeat(counts)
+        return which, np.minimum(number / per_step, self.u[which])
+
+    def evenly(self, lane: int, count: int) -> Array:
+        """About so many places on one path, evenly spread along it, with its start and its stop."""
+        lanes, u = self.samples(np.array([lane]), 1)
+        moves = np.linalg.norm(np.diff(self.paths.at(lanes, u)[:-1]), axis=0)
+        lengths = np.append(0, np.cumsum(moves))
+        return np.unique(np.interp(np.linspace(0, lengths[-1], count), lengths, u))
+
+    def _cut(self, name: str, excess: Excess, which: Rows, places: Array, tolerance: float) -> None:
+        roots = first_crossing(excess, which, places, tolerance)
+        is_first = (roots < self.u) | ((roots == self.u) & np.isin(self.stop, ("", "arrest")))
+        self.u[is_first], self.stop[is_first] = roots[is_first], name
+
+    def _cut_at_edge(self) -> None:
+        def covers(lanes: Rows, u: Array) -> Mask:
+            return self.covers(lanes, self.paths.at(lanes, u))
+
+        if len(i := np.flatnonzero(~covers(self.all, self.u))):
+            beyond, _ = self.place(i, self.u[i])
+            self.stop[i] = np.where(self.probe.in_source(beyond), "load", "source")
+            start = np.ceil(self.u[i]) - 1
+            self.u[i] = last_inside(partial(covers, i), start, self.u[i], 14)
+
+    def _beyond(self, limit: Limit, lanes: Rows, u: Array) -> Array:
+        return limit(*self.place(lanes, u), self.lanes.rows[lanes])
+
+    def _beyond_law(self, number: int, lanes: Rows, u: Array) -> Array:
+        K = self.intensity(lanes, self.probe.at_points(self.place(lanes, u)[0]))
+        return list(self.duty.excesses(self.driving(K)))[number][1]
+
+    def _beyond_toughness(self, lanes: Rows, u: Array) -> Array:
+        toughness = self.ends.toughness[self.lanes.rows[lanes]]
+        return self.largest(lanes, self.place(lanes, u)[0], 0.99 * toughness) / toughness - 1
+
+
+def _in_pieces(excess: Excess, lanes: Rows, u: Array) -> Array:
+    return np.concatenate([excess(lanes[piece], u[piece]) for piece in pieces(len(u))])
+
+
+def _peak(load: Load, flaw: Flaw) -> Array:
+    """The largest stress on each crack, which is not known of a user's function."""
+    is_known = load.is_gentle or load.is_smooth
+    return np.broadcast_to(load.peak(flaw) if is_known else np.inf, flaw.shape)

@@ -1,0 +1,92 @@
+"""Where a life ends, and the rules by which a crack grows and changes its kind."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wf.cracks.durations import seconds
+from wf.errors import InputError, finite, positive, require
+from wf.numerics import Array, common_shape, positive_array, refuse
+
+USUAL_DEPTH = 0.8
+
+STOPS = {
+    "depth": "the crack has reached the depth that was set",
+    "length": "the crack has reached the length that was set",
+    "toughness": "K has reached the toughness",
+    "time": "the time or the number of cycles that was set has passed",
+    "arrest": "the crack has arrested: no point of its front grows",
+    "source": "the crack is at the edge of the source of K, and is not followed beyond it",
+    "load": "the crack is at the edge of the data of a stress, and is not followed beyond it",
+    "law": "K is at the last point of the law's table, and is not followed beyond it",
+    "stage": "the crack has changed to a kind that no source has",
+}
+"""Each value of `Life.stop`, with its meaning."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Stop:
+    """A life ends at the first of these. All but `time` may be arrays.
+
+    `a_t` is a surface crack's depth over the wall. It is 0.8 unless there is a source for the
+    through crack, and 1 means no stop at a depth. `c` is a half-length, and `toughness` is for K
+    anywhere on the front, both in the flaw's units. `time` is a text such as "20 years".
+    """
+
+    a_t: Any = None
+    c: Any = None
+    toughness: Any = None
+    cycles: Any = None
+    time: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("a_t", "c", "toughness", "cycles"):
+            if (value := getattr(self, name)) is not None:
+                vars(self)[name] = positive_array(f"the stop's {name}", value)
+        if self.a_t is not None:
+            reason = "the stop's a/t = {:g} must be at most 1; give a share of the wall such as 0.8"
+            refuse(self.a_t > 1, reason.format, self.a_t)
+        if self.time is not None:
+            positive("the stop's time", seconds("the stop's time", self.time))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of its arrays."""
+        return common_shape("the stops", *map(np.shape, vars(self).values()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """How a crack grows, and when it becomes another kind.
+
+    With `fixed_shape`, a/c stays as it is. `surface_factor` multiplies the K by which a surface
+    crack's ends grow. A buried crack breaks through to a surface when its ligament is `ligament`
+    times its half-height a, and a surface crack through the wall when a/t is `through_at`. Either
+    way the ligament is lost, and c grows by `widening` times it.
+    """
+
+    fixed_shape: bool = False
+    surface_factor: float = 1.0
+    ligament: float = 0.4
+    through_at: float = USUAL_DEPTH
+    widening: float = 1.0
+
+    def __post_init__(self) -> None:
+        require("fixed_shape", self.fixed_shape, bool, "true or false")
+        for name in ("surface_factor", "ligament", "through_at"):
+            positive(name, getattr(self, name))
+        if self.through_at >= 1:
+            raise InputError(f"through_at = {self.through_at:g} must be below 1; 0.8 is usual")
+        if finite("widening", self.widening) < 0:
+            raise InputError(f"widening = {self.widening:g} must be 0 or more; 1 is usual")
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """A `Stop` for each of a row of lives, with inf where there is none."""
+
+    a_t: Array
+    c: Array
+    toughness: Array
+    blocks: Array

@@ -1,0 +1,67 @@
+"""What `wf.grow` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wf.cracks.flaw import Flaw
+from wf.errors import InputError
+from wf.intensity.result import Values
+from wf.output import as_csv
+
+
+@dataclass(frozen=True, eq=False)
+class Life:
+    """How long a crack lasts: numbers for one life, and arrays for several.
+
+    `cycles`, `blocks` and `years` are None where they have no meaning, and inf if the crack
+    arrests. `a` and `c` are its last sizes, `stop` is why it ends there, and `reason` says that in
+    words. `error` is a share of the life: the sum of `error_integration` and of `error_K`, which
+    is what raising every K by its error changes, or NaN if the source states none. `error_a` is
+    what that changes in the last `a`. One life has a `history`, with an array for each column.
+    """
+
+    flaw: Flaw
+    cycles: Values | None
+    blocks: Values | None
+    years: Values | None
+    a: Values
+    c: Values
+    stop: Any
+    error: Values
+    error_integration: Values
+    error_K: Values
+    error_a: Values
+    reason: Any
+    source: str
+    history: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of `wf grow --json`."""
+        return {name: getattr(self, name) for name in KEYS}
+
+    @property
+    def length_unit(self) -> str:
+        """The unit of the sizes."""
+        return self.flaw.units.length
+
+    def csv(self) -> str:
+        """The history, with the units in its header."""
+        units = dict.fromkeys("acd", self.length_unit)
+        units |= {name: self.flaw.units.K for name in self.history if "K_" in name}
+        names = [f"{n} [{units[n]}]" if n in units else n for n in self.whole_history()]
+        cells = zip(*(column.tolist() for column in self.history.values()), strict=True)
+        rows = ([None if cell != cell else cell for cell in row] for row in cells)
+        return as_csv([dict(zip(names, row, strict=True)) for row in rows])
+
+    def whole_history(self) -> Mapping[str, NDArray[Any]]:
+        """The history, or else a refusal."""
+        if not self.history:
+            raise InputError(f"{np.size(self.a):,} lives have no one history; grow a single crack")
+        return self.history
+
+
+KEYS = (*(f.name for f in fields(Life) if f.name not in ("flaw", "history")), "length_unit")

@@ -1,0 +1,152 @@
+"""Integration along the paths of many cracks, each with its own error control.
+
+The variable is the path's length in the logarithms of the sizes, and the last unknown is the life.
+So a crack that runs away, or whose deepest point rests while its ends go on, is no harder than any
+other. SciPy's Dormand-Prince pair takes each step for all the cracks at once. The steps' sizes are
+chosen here, since with one size for all, every crack would wait at every other's threshold.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from wf.errors import ComputationError
+from wf.growth.search import last_inside
+from wf.numerics import Array, Rows
+from wf.sources.ranges import Mask
+
+TOLERANCE = 2e-5
+"""Of one step, as a share of the sizes and of the life so far."""
+MOST_STEPS = 5000
+_FIRST, _LONGEST = 0.2, 0.5
+_SHORT, _ACROSS_JUMP = 2e-3, 3e-4
+"""A step so short may have so large an error, to cross a jump in a law, such as its threshold."""
+_OVER_EDGE = 2e-3
+"""A step this short may leave the source; its slope there is the last one that was known."""
+_SHORTEST = 1e-6
+"""A step so short is always taken. A crack that cannot take it has arrested."""
+
+
+class System(Protocol):
+    """Cracks whose states are y [unknown, crack]. `lanes` says which of them are meant."""
+
+    def slope(self, lanes: Rows, y: Array) -> tuple[Array, Callable[[], Mask]]:
+        """dy/ds, which is not finite at rest, and a way to ask whether the life is over."""
+
+    def covers(self, lanes: Rows, y: Array) -> Mask:
+        """Whether the slope is known."""
+
+    def longest(self, lanes: Rows, y: Array, slope: Array) -> Array:
+        """A bound on the next step."""
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Each crack's steps as quartics. The place u on a path counts its steps, with their parts."""
+
+    first: Rows
+    steps: Rows
+    series: Array
+    errors: Array
+    """The sum of the steps' estimated errors, as a share of the life."""
+    rests: Mask
+
+    def at(self, lanes: Rows, u: Array) -> Array:
+        """The state."""
+        step = np.clip(u.astype(int), 0, np.maximum(self.steps[lanes] - 1, 0))
+        series = self.series[..., self.first[lanes] + step + (self.steps[lanes] > 0)]
+        return np.polynomial.polynomial.polyval(u - step, series, tensor=False)
+
+
+def integrate(system: System, lanes: Rows, start: Array) -> Paths:
+    """Follow each crack until its life is over, it rests, or it has just left what is covered.
+
+    The paths are numbered as the columns of `start` are.
+    """
+    y, count = start.copy(), len(lanes)
+    slope, is_over = system.slope(lanes, y)
+    rests = ~np.isfinite(slope.sum(axis=0))
+    going, h = np.flatnonzero(~rests & ~is_over()), np.full(count, _FIRST)
+    taken = [(np.arange(count), np.concatenate([[y], np.zeros((4, *y.shape))]))]
+    errors = np.zeros(y.shape)
+    for _ in range(MOST_STEPS):
+        if not len(going):
+            break
+        here = (system, lanes[going], y[:, going], slope[:, going])
+        step = _Step(*here, _bounded(*here, h[going]))
+        done = going[good := step.is_good]
+        taken.append((done, step.series[..., good]))
+        y[:, done], slope[:, done] = step.y[:, good], step.slope[:, good]
+        errors[:, done] += step.errors[:, good]
+        h[going], rests[going] = step.next_size, step.stalls & (step.h <= _SHORTEST)
+        going = going[~rests[going] & ~(good & step.is_last)]
+    else:
+        raise ComputationError(
+            f"the life has no end after {MOST_STEPS:,} steps; check that the law is not noisy, "
+            "or stop at a length"
+        )
+    errors[-1] /= np.maximum(y[-1], np.finfo(float).tiny)
+    which, series = (np.concatenate(parts, axis=-1) for parts in zip(*taken, strict=True))
+    order, counts = np.argsort(which, kind="stable"), np.bincount(which)
+    return Paths(np.cumsum(counts) - counts, counts - 1, series[..., order], errors.sum(0), rests)
+
+
+def _bounded(system: System, lanes: Rows, y: Array, slope: Array, h: Array) -> Array:
+    """The step, cut to end just short of the source's edge, and then to just cross it."""
+    h = np.minimum(h, system.longest(lanes, y, slope))
+    if len(i := np.flatnonzero(~system.covers(lanes, y + h * slope))):
+        room = last_inside(
+            lambda s: system.covers(lanes[i], y[:, i] + s * slope[:, i]), 0 * h[i], h[i], 8
+        )
+        h[i] = np.minimum(h[i], np.maximum(0.97 * room, _OVER_EDGE))
+    return h
+
+
+class _Step:
+    """One trial of the size `h` for each crack."""
+
+    def __init__(self, system: System, lanes: Rows, y: Array, slope: Array, h: Array) -> None:
+        from scipy.integrate import RK45
+
+        self.h, self.slope, self._system, self._lanes = h, slope, system, lanes
+        self.leaves, self.stalls = np.zeros((2, len(h)), dtype=bool)
+        solver = RK45(self._scaled, 0, y.ravel(), 1, first_step=1, atol=np.inf)
+        solver.step()
+        self.y, stages = solver.y.reshape(y.shape), solver.K.reshape(-1, *y.shape)
+        self.series = np.concatenate([[y], np.tensordot(solver.P, stages, (0, 0))])
+        self.errors = np.abs(np.tensordot(solver.E, stages, 1))
+        shares = [*self.errors[:-1], self.errors[-1] / np.maximum(y[-1], np.abs(self.y[-1]))]
+        self._error = np.nan_to_num(np.max(shares, axis=0), nan=1)
+        self.is_last = ~self._inside
+        if self._inside.any():
+            self.is_last[self._inside] = self._is_over()
+
+    def _scaled(self, t: float, flat: Array) -> Array:
+        if t > 0:
+            y, self.slope = flat.reshape(self.slope.shape), self.slope.copy()
+            self._inside = inside = self._system.covers(self._lanes, y)
+            self.leaves |= ~inside
+            if inside.any():
+                slope, self._is_over = self._system.slope(self._lanes[inside], y[:, inside])
+                moves = np.isfinite(slope).all(axis=0)
+                self.stalls[inside] |= ~moves
+                self.slope[:, inside] = np.where(moves, slope, self.slope[:, inside])
+        return (self.h * self.slope).ravel()
+
+    @property
+    def is_good(self) -> Mask:
+        """Whether the step stands."""
+        allowed = np.where(self.h <= _SHORT, _ACROSS_JUMP, TOLERANCE)
+        is_precise = (self._error <= allowed) | (self.h <= _SHORTEST)
+        return is_precise & ~self.stalls & (~self.leaves | (self.h <= _OVER_EDGE))
+
+    @property
+    def next_size(self) -> Array:
+        """The usual rule for an error of the fifth order."""
+        factor = np.clip(0.9 * (TOLERANCE / np.maximum(self._error, 1e-30)) ** 0.2, 0.2, 5)
+        is_jump = (self.h > _SHORT) | (self._error <= _ACROSS_JUMP)
+        h = np.clip(self.h * factor, np.minimum(_SHORT, 2 * self.h) * is_jump, _LONGEST)
+        h = np.where(self.leaves & (self.h > _OVER_EDGE), np.minimum(h, 0.7 * self.h), h)
+        return np.where(self.stalls, self.h / 4, h)

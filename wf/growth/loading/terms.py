@@ -1,0 +1,138 @@
+"""Loads as factors on a few unit loads, so that K is found once for all cycles and all lives."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from wf.cracks.flaw import Flaw
+from wf.cracks.geometry import Point
+from wf.errors import InputError
+from wf.loads.base import Load, Sum
+from wf.loads.cylinder import AxialForce, PipeBending, Pressure, Thermal
+from wf.loads.polynomials import Polynomial
+from wf.loads.profile import Profile
+from wf.numerics import Array
+
+Factors = dict[int, Any]
+"""For the place of a unit load, its factor: a number, or an array of the load's shape."""
+
+_NEGLIGIBLE = 1e-5
+"""Of an array of profiles, the shapes below this share of the largest are left out."""
+
+
+class Terms:
+    """The unit loads met so far. Loads that differ only in size share one."""
+
+    def __init__(self) -> None:
+        self.loads: list[Load] = []
+        self._places: dict[Hashable, int] = {}
+
+    def factors(self, load: Load | None) -> Factors:
+        """The load as a sum of unit loads, which are added if they are new."""
+        factors: Factors = {}
+        for key, unit, factor in _parts(load) if load else ():
+            if np.any(factor):
+                if (place := self._places.setdefault(key, len(self.loads))) == len(self.loads):
+                    self.loads.append(unit)
+                factors[place] = factors.get(place, 0) + factor
+        return factors
+
+
+def _parts(load: Load) -> Iterator[tuple[Hashable, Load, Any]]:
+    """For each part, what tells its unit load from others, that load, and its factor."""
+    if isinstance(load, Sum):
+        for times, part in load.parts:
+            yield from ((key, unit, times * size) for key, unit, size in _parts(part))
+    elif isinstance(load, Polynomial):
+        for row, factor in _shapes(load.coefficients):
+            (unit := copy(load)).coefficients = row
+            yield (type(load), *row.round(12)), unit, factor
+    elif type(load) is Profile and load.shape:
+        for row, factor in _shapes(load.stresses):
+            yield object(), Profile(load.depths, row), factor
+    elif units := _units(load):
+        yield from ((unit, unit, factor) for unit, factor in units)
+    elif not load.shape:
+        yield id(load), load, 1.0
+    else:
+        raise InputError(
+            f"an array of {type(load).__name__} loads cannot be split among lives; give one at a "
+            "time, or give their stresses as one wf.Profile"
+        )
+
+
+def _units(load: Load) -> list[tuple[Load, Any]]:
+    if type(load) is Pressure:
+        return [(replace(load, p=1.0), load.p)]
+    if type(load) is AxialForce:
+        return [(AxialForce(1.0), load.force)]
+    if type(load) is Thermal:
+        E, alpha, nu = (float(np.max(value)) for value in (load.E, load.alpha, load.nu))
+        factor = load.delta_T * (load.E / E) * (load.alpha / alpha) * (1 - nu) / (1 - load.nu)
+        return [(Thermal(1.0, E, alpha, nu), factor)]
+    if isinstance(load, PipeBending):
+        return [(type(load)(1.0), load.in_plane), (type(load)(0.0, 1.0), load.out_of_plane)]
+    return []
+
+
+def _shapes(rows: Array) -> Iterator[tuple[Array, Array]]:
+    """As few shapes as make up all the rows[..., i], each with a largest value of 1."""
+    flat = rows.reshape(-1, rows.shape[-1])
+    sizes = np.maximum(np.abs(flat).max(axis=1, keepdims=True), np.finfo(float).tiny)
+    _, weights, shapes = np.linalg.svd(flat / np.maximum(sizes, 1e-3 * sizes.max()), False)
+    for shape in shapes[weights > _NEGLIGIBLE * weights[0]]:
+        largest = shape[np.argmax(np.abs(shape).round(12))]
+        yield shape / largest, rows @ shape * largest
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled(Load):
+    """A load with its own factor for each crack."""
+
+    load: Load
+    factors: Array
+
+    def stress(self, x: Array, flaw: Flaw) -> Array:
+        return self.factors * self.load.stress(x, flaw)
+
+    def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
+        return self.factors[..., None] * self.load.integrals(flaw, point, terms)
+
+    def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
+        return self.factors * self.load.on_face(x, z, flaw)
+
+    def split(self) -> tuple[Load | None, Load | None]:
+        in_depth, along = (half and Scaled(half, self.factors) for half in self.load.split())
+        return in_depth, along
+
+    def check(self, flaw: Flaw) -> None:
+        self.load.check(flaw)
+
+    def peak(self, flaw: Flaw) -> Array:
+        return np.abs(self.factors) * self.load.peak(flaw)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(self.factors.shape, self.load.shape)
+
+    @property
+    def is_smooth(self) -> bool:
+        return self.load.is_smooth
+
+    @property
+    def is_gentle(self) -> bool:
+        return self.load.is_gentle
+
+    @property
+    def knots(self) -> Array:
+        return self.load.knots
+
+
+def combined(loads: Sequence[Load], factors: Array) -> Load:
+    """The sum of unit loads with the factors [load, crack]."""
+    pairs = [(load, f) for load, f in zip(loads, factors, strict=True) if f.any()]
+    parts = ((1.0, Scaled(load, f)) if np.ptp(f) else (float(f[0]), load) for load, f in pairs)
+    return Sum(tuple(parts) or ((0.0, loads[0]),))

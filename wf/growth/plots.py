@@ -1,0 +1,91 @@
+"""Pictures of a life, of a critical boundary and of a thermal shock."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wf.errors import InputError, require
+from wf.growth.life.result import Life
+from wf.output import write
+from wf.reading.files import FilePath
+
+_FRONTS = 9
+
+
+def plot_life(life: Life, path: FilePath, *, overwrite: bool = False) -> None:
+    """Draw the sizes and K against the life, and the fronts in the wall: .png, .svg or .pdf."""
+    require("life", life, Life, "what wf.grow returns")
+    write(path, render_life(life, path), overwrite=overwrite)
+
+
+def render_life(life: Life, path: FilePath) -> bytes:
+    """The content of the file that `plot_life` writes."""
+    history, units = life.whole_history(), life.flaw.units
+    figure = new_figure(path, (10, 7))
+    axes = figure.subplot_mosaic([["sizes", "K"], ["wall", "wall"]], height_ratios=(4, 3))
+    unit = "years" if "years" in history else "cycles"
+    for name, column in history.items():
+        if name in ("a", "c", "d"):
+            axes["sizes"].plot(history[unit], column, label=name, marker="." * (len(column) == 1))
+        elif name.startswith("K_"):
+            style = {"color": "0.2", "linestyle": ":"} if name == "K_max" else {}
+            label = "anywhere on the front" if name == "K_max" else name[2:]
+            axes["K"].plot(history[unit], column, label=label, **style)
+    axes["sizes"].set(ylabel=f"size [{units.length}]", title=f"Growth until the stop: {life.stop}")
+    axes["K"].set(ylabel=f"K [{units.K}]", title="The largest K in a block")
+    for name in ("sizes", "K"):
+        axes[name].set_xlabel(unit)
+        axes[name].set_ylim(bottom=min(0, axes[name].get_ylim()[0]))
+        axes[name].grid(alpha=0.3)
+        axes[name].legend()
+    _draw_fronts(axes["wall"], life, unit)
+    return rendered(figure, path)
+
+
+def new_figure(path: FilePath, size: tuple[float, float]) -> Any:
+    """An empty figure, if the path names a picture."""
+    from matplotlib.figure import Figure
+
+    require("path", path, (str, os.PathLike), "a file's name such as life.png")
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path} names no picture format; end it in .png, .svg or .pdf")
+    return Figure(figsize=size, layout="constrained")
+
+
+def rendered(figure: Any, path: FilePath) -> bytes:
+    """The figure in the format that the path names."""
+    content = io.BytesIO()
+    figure.savefig(content, format=Path(path).suffix.lower()[1:], dpi=120)
+    return content.getvalue()
+
+
+def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
+    """At even steps of the life, so that they spread as the crack speeds up."""
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
+
+    history, flaw, t = life.history, life.flaw, float(life.flaw.t)
+    ages = history[unit]
+    colours = ScalarMappable(Normalize(0, ages[-1] or 1), "viridis")
+    reach = max(1.1 * np.nanmax(history.get("c", 0)), 1.5 * t)
+    for age in np.linspace(0, ages[-1], _FRONTS):
+        a = np.interp(age, ages, history["a"])
+        z, x = np.array([-reach, reach]), np.array([a, a])
+        if "c" in history:
+            phi = np.linspace(0, np.pi, 181)
+            z, x = np.interp(age, ages, history["c"]) * np.cos(phi), a * np.sin(phi)
+        axes.plot(z, x, color=colours.to_rgba(age))
+    axes.set_facecolor("0.93")
+    is_true = reach < 4 * t
+    axes.set(
+        xlim=(-reach * flaw.body.is_symmetric_in_z, reach),
+        ylim=(t, 0),
+        aspect="equal" if is_true else "auto",
+        xlabel=f"z [{flaw.units.length}]",
+        ylabel=f"depth x [{flaw.units.length}]",
+        title="The fronts in the wall, at even steps of the life" + ", not to scale" * (not is_true),
+    )
+    axes.figure.colorbar(colours, ax=axes, label=unit)

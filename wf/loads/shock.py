@@ -1,0 +1,200 @@
+"""Thermal shock: the stress in a wall whose fluid changes its temperature."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wf.cracks import typed
+from wf.cracks.bodies import SIDES
+from wf.cracks.durations import in_words
+from wf.cracks.flaw import Flaw
+from wf.cracks.units import in_si
+from wf.errors import InputError, finite, positive, require
+from wf.loads.cylinder import Thermal
+from wf.loads.profile import Profile
+from wf.numerics import Array, doubt, finite_array
+
+MOST_TIMES = 20_000
+_CELLS = 160
+_LARGEST_BIOT = 1e7
+"""It stands for a perfect film."""
+_BETWEEN_INSTANTS = 5e-4
+"""The share of the peak by which the stress may leave the straight line between two instants."""
+_HALVINGS = 24
+_BELIEVABLE = {"conductivity": (1, 500, "W/(m K)", 40), "diffusivity": (3e-7, 2e-4, "m2/s", 1e-5)}
+
+
+@dataclass(frozen=True, eq=False)
+class ThermalShock:
+    """A fluid's `temperatures` at `times` in seconds, joined by straight lines and then held.
+
+    A time given twice is a step. The wall starts at the first temperature, free of stress. The
+    fluid wets the `wetted` surface through the `film` coefficient, in W/(m2 K) or inf, and the
+    other is insulated. `conductivity` is in W/(m K), `diffusivity` in m2/s, `E` in the flaw's unit
+    of stress, and `alpha` is per degree of the temperatures. A cylinder's ends are free. A plate
+    is held flat, and its "inside" is the cracked surface.
+    """
+
+    times: ArrayLike
+    temperatures: ArrayLike
+    _: KW_ONLY
+    film: float
+    conductivity: float
+    diffusivity: float
+    E: float
+    alpha: float
+    nu: float = 0.3
+    wetted: str = "inside"
+
+    def __post_init__(self) -> None:
+        vars(self)["times"], vars(self)["temperatures"] = _history(self.times, self.temperatures)
+        vars(self)["wetted"] = typed.name("wetted", self.wetted, SIDES)
+        if not (isinstance(self.film, float) and self.film == np.inf):
+            positive("film", self.film)
+        Thermal(1, *(finite(name, getattr(self, name)) for name in ("E", "alpha", "nu")))
+        for name, (low, high, unit, steel) in _BELIEVABLE.items():
+            value = positive(name, getattr(self, name))
+            reason = (
+                f"{name} = {value:g} {unit} is no metal's (steel has {steel:g}); check its unit"
+            )
+            doubt(not low <= value <= high, reason.format)
+
+    def __str__(self) -> str:
+        times, fluid = np.asarray(self.times), np.asarray(self.temperatures)
+        span = f"over {in_words(np.ptp(times))}" if np.ptp(times) else "at once"
+        return (
+            f"a shock on the {self.wetted}, from {fluid[0]:g} to {fluid[-1]:g} degrees {span}, film "
+            f"{self.film:.5g} W/(m2 K), conductivity {self.conductivity:.4g} W/(m K), diffusivity "
+            f"{self.diffusivity:.4g} m2/s, E {self.E:.6g}, alpha {self.alpha:.4g}, nu {self.nu:g}"
+        )
+
+    def fluid(self, times: ArrayLike) -> Array:
+        """The fluid's temperature; at a step, that after it."""
+        return np.interp(times, self.times, self.temperatures)  # type: ignore[arg-type,return-value]
+
+    def temperature(self, flaw: Flaw, times: ArrayLike) -> Profile:
+        """The temperature against the depth from the cracked surface, for each of the times."""
+        wall = _Wall(self, flaw)
+        return wall.profile(wall.lag(times) + self.fluid(times)[..., None])
+
+    def stress(self, flaw: Flaw, times: ArrayLike) -> Profile:
+        """The stress that opens the crack, as an array of loads with the shape of `times`."""
+        wall = _Wall(self, flaw)
+        return wall.profile(wall.stress(times))
+
+    def instants(self, flaw: Flaw) -> Array:
+        """Times that follow the stress closely, from the start until it has died away."""
+        wall, times = _Wall(self, flaw), np.unique(self.times)
+        times = np.append(times, times[-1] + np.array([0.1, 1, 8]) / wall.rates[0])
+        stress = wall.stress(times)
+        ends, found, peak = (times[:-1], times[1:], stress[:-1], stress[1:]), [times], 0.0
+        for _ in range(_HALVINGS):
+            start, end, before, after = ends
+            now = wall.stress(middle := (start + end) / 2)
+            peak = max(peak, *(np.abs(s).max(initial=0) for s in (before, now)))
+            bent = np.abs(now - (before + after) / 2).max(axis=1) > _BETWEEN_INSTANTS * peak
+            found.append(middle[bent])
+            if not bent.any() or sum(map(len, found)) > 2 * MOST_TIMES:
+                break
+            halves = ((start, middle), (middle, end), (before, now), (now, after))
+            ends = tuple(np.concatenate([v[bent] for v in pair]) for pair in halves)  # type: ignore[assignment]
+        return np.unique(np.concatenate(found))
+
+
+def _history(times: ArrayLike, temperatures: ArrayLike) -> tuple[Array, Array]:
+    times, temperatures = finite_array("time", times), finite_array("temperature", temperatures)
+    if times.ndim != 1 or times.shape != temperatures.shape or not 2 <= len(times) <= MOST_TIMES:
+        raise InputError(
+            f"the fluid has {times.size:,} times and {temperatures.size:,} temperatures; give "
+            f"from 2 to {MOST_TIMES:,} times, with a temperature for each"
+        )
+    for i in np.flatnonzero(np.diff(times) < 0):
+        raise InputError(f"the fluid's time {times[i + 1]:g} s follows {times[i]:g} s; sort them")
+    if not np.ptp(temperatures):
+        raise InputError(
+            f"the fluid stays at {temperatures[0]:g} degrees, so there is no shock; start with "
+            "the wall's own temperature, and give a time twice for a step"
+        )
+    return times, temperatures
+
+
+class _Wall:
+    """Radial conduction by linear elements, whose modes are integrated exactly in time.
+
+    The nodes count from the inside, over the wall's thickness, and crowd at the wetted surface.
+    """
+
+    def __init__(self, shock: ThermalShock, flaw: Flaw) -> None:
+        _check_wall(shock, flaw)
+        self.shock, self.flaw, self.t = shock, flaw, float(flaw.t.flat[0])
+        u = np.linspace(0, 1, _CELLS + 1)
+        crowded = (u + 19 * u**2 + 20 * u**3) / 40
+        self.x = crowded if shock.wetted == "inside" else 1 - crowded[::-1]
+        self.r = self.x + (1 if flaw.ri is None else flaw.ri.flat[0] / self.t)
+        self.bends = len(flaw.body.bent)
+        """0 for a plate, 1 for a cylinder and 2 for a sphere."""
+        self.rates, self.modes = self._modes(self.t * in_si(flaw.units.length, "length"))
+        self.times, fluid = np.asarray(shock.times), np.asarray(shock.temperatures)
+        self.spans, self.rises = (
+            np.append(np.diff(self.times), np.inf),
+            np.append(np.diff(fluid), 0),
+        )
+        self.memory = np.zeros((len(self.times), len(self.rates)))
+        for i in range(len(self.times) - 1):
+            self.memory[i + 1] = self._remembered(self.memory[i], self.spans[i], self.rises[i])
+
+    def lag(self, times: ArrayLike) -> Array:
+        """The wall's temperature less the fluid's: [..., node]."""
+        times = finite_array("time", times)
+        i = np.maximum(np.searchsorted(self.times, times, side="right") - 1, 0)
+        since = np.maximum(times - self.times[i], 0)
+        rise = self.rises[i] * since / np.where(self.spans[i] > 0, self.spans[i], 1)
+        return -self._remembered(self.memory[i], since[..., None], rise[..., None]) @ self.modes
+
+    def stress(self, times: ArrayLike) -> Array:
+        """Timoshenko and Goodier's thermal stresses in a plate, a long tube and a hollow sphere."""
+        from scipy.integrate import cumulative_trapezoid
+
+        T, r, n = self.lag(times), self.r, self.bends
+        heat = cumulative_trapezoid(T * r**n, self.x, initial=0)
+        volume = cumulative_trapezoid(r**n, self.x, initial=0)
+        stress = (mean := heat[..., -1:] / volume[-1]) - T
+        if n and not self.flaw.body.takes_pipe_bending:
+            stress += (heat - mean * volume) / r ** (n + 1)
+        return np.asarray(stress * self.shock.E * self.shock.alpha / (1 - self.shock.nu))
+
+    def profile(self, values: Array) -> Profile:
+        return Profile(self.t * (1 - self.x if self.flaw.side == "outside" else self.x), values)
+
+    def _remembered(self, memory: Array, span: Array, rise: Array) -> Array:
+        """Each mode's share of the fluid's changes, after one more even rise over a span."""
+        from scipy.special import exprel
+
+        return np.asarray(memory * np.exp(-self.rates * span) + rise * exprel(-self.rates * span))
+
+    def _modes(self, metres: float) -> tuple[Array, Array]:
+        """The rates of decay in 1/s, and [mode, node] the modes, which add up to 1."""
+        from scipy.linalg import eigh_tridiagonal
+
+        widths, areas = np.diff(self.x), (self.r / self.r[0]) ** self.bends
+        conductance = (areas[1:] + areas[:-1]) / (2 * widths)
+        root = np.sqrt(areas * np.convolve(widths, [0.5, 0.5]))
+        diagonal, wet = np.convolve(conductance, [1, 1]), 0 if self.shock.wetted == "inside" else -1
+        biot = self.shock.film * metres / self.shock.conductivity
+        diagonal[wet] += areas[wet] * min(biot, _LARGEST_BIOT)
+        rates, vectors = eigh_tridiagonal(diagonal / root**2, -conductance / (root[1:] * root[:-1]))
+        modes = (root @ vectors)[:, None] * vectors.T / root
+        return np.maximum(rates, 1e-9) * self.shock.diffusivity / metres**2, modes
+
+
+def _check_wall(shock: ThermalShock, flaw: Flaw) -> None:
+    require("flaw", flaw, Flaw, "wf.Flaw(a=..., c=..., t=..., ri=...)")
+    Thermal(1, shock.E, shock.alpha, shock.nu).check(flaw)
+    if np.ptp(flaw.t) or (flaw.ri is not None and np.ptp(flaw.ri)):
+        raise InputError("a thermal shock is solved for one wall; give single values of t and ri")
+    if flaw.body.is_doubled:
+        raise InputError(
+            f"a thermal shock on one face does not apply to crack = {flaw.crack}, whose load is "
+            "symmetric; give its stress as a --profile"
+        )
