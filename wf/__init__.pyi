@@ -10,6 +10,8 @@ from .fits.export import export_fit as export_fit
 from .fits.export import save_fit as save_fit
 from .fits.fitting import fit as fit
 from .fits.model import Fit as Fit
+from .growth.jobs.job import Job as Job
+from .growth.jobs.job import read_job as read_job
 from .growth.laws.corrosion import Corrosion as Corrosion
 from .growth.laws.corrosion import CorrosionFunction as CorrosionFunction
 from .growth.laws.corrosion import CorrosionLaw as CorrosionLaw
@@ -29,6 +31,7 @@ from .growth.life.limits import Stop as Stop
 from .growth.life.result import Life as Life
 from .growth.loading.cycles import Cycle as Cycle
 from .growth.loading.cycles import Spectrum as Spectrum
+from .growth.plots import plot_life as plot_life
 from .inputs.inputs import Inputs as Inputs
 from .inputs.lists.flaw_list import FlawList as FlawList
 from .inputs.lists.flaw_list import read_flaws as read_flaws
@@ -71,6 +74,3 @@ from .weights.calibration import universal as universal
 from .weights.convex import ConvexCrack as ConvexCrack
 from .weights.kernel import PointWeightFunction as PointWeightFunction
 from .weights.series import WeightFunction as WeightFunction
-from .growth.jobs.job import Job as Job
-from .growth.jobs.job import read_job as read_job
-from .growth.plots import plot_life as plot_life

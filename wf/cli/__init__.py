@@ -3,13 +3,22 @@
 import click
 
 from wf.cli.fit import fit_command, sources_command
+from wf.cli.grow import grow_command
 from wf.cli.sif import curve_command, sif_command
 from wf.cli.table import table_command
 from wf.cli.terminal import Program
 
 
 @click.group(
-    cls=Program, commands=[sif_command, curve_command, table_command, fit_command, sources_command]
+    cls=Program,
+    commands=[
+        sif_command,
+        curve_command,
+        grow_command,
+        table_command,
+        fit_command,
+        sources_command,
+    ],
 )
 @click.version_option(package_name="femref")
 def main() -> None:

@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
+from wf.cli.answers import as_json_object
 from wf.cli.lists import list_options, refuse_without_list, run_list
 from wf.cli.options import input_options
-from wf.cli.report import as_json_object
 from wf.cli.terminal import Grouped, Headed, Number, Numbers, noted_warnings, overwrite_option
 from wf.errors import InputError
 from wf.growth.jobs.job import NOT_FOR_LIVES, Job, read_job
@@ -25,17 +25,38 @@ _SHORT_FORM = ("r_ratio", "paris", "threshold", "law_units", "fixed_shape")
 
 @click.command("grow", cls=Headed)
 @click.argument("job", required=False, metavar="[JOB.toml]")
-@click.option("--r-ratio", type=Number(), metavar="R", help="The loads cycle between R times and once their value.", **_SHORT)
-@click.option("--paris", type=Numbers("C,M", 2), help="C dK^M, in m a cycle with K in MPa m^0.5.", **_SHORT)
-@click.option("--threshold", metavar="K", help="The range of K below which nothing grows.", **_SHORT)
-@click.option("--law-units", metavar="[si|us]", help="us is in a cycle, with ksi in^0.5.  [default: as --units]", **_SHORT)
+@click.option(
+    "--r-ratio",
+    type=Number(),
+    metavar="R",
+    help="The loads cycle between R times and once their value.",
+    **_SHORT,
+)
+@click.option(
+    "--paris", type=Numbers("C,M", 2), help="C dK^M, in m a cycle with K in MPa m^0.5.", **_SHORT
+)
+@click.option(
+    "--threshold", metavar="K", help="The range of K below which nothing grows.", **_SHORT
+)
+@click.option(
+    "--law-units",
+    metavar="[si|us]",
+    help="us is in a cycle, with ksi in^0.5.  [default: as --units]",
+    **_SHORT,
+)
 @click.option("--fixed-shape", is_flag=True, help="Keep a/c as it is.", **_SHORT)
-@click.option("--until-a-t", metavar="RATIO", help="A depth over the wall.  [default: 0.8]", **_STOP)
+@click.option(
+    "--until-a-t", metavar="RATIO", help="A depth over the wall.  [default: 0.8]", **_STOP
+)
 @click.option("--toughness", metavar="K", help="For K anywhere on the front.", **_STOP)
 @input_options(without=NOT_FOR_LIVES)
 @list_options
-@click.option("-o", "--output", metavar="FILE", help="The history as CSV, or the list with its lives.")
-@click.option("--plot", metavar="FILE", help="Draw the sizes, K and the fronts: .png, .svg or .pdf.")
+@click.option(
+    "-o", "--output", metavar="FILE", help="The history as CSV, or the list with its lives."
+)
+@click.option(
+    "--plot", metavar="FILE", help="Draw the sizes, K and the fronts: .png, .svg or .pdf."
+)
 @overwrite_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def grow_command(
@@ -58,7 +79,13 @@ def grow_command(
         work = _job(job, options)
         if flaws:
             settings = {"flaw_column": columns, **work.inputs.values}
-            run_list(lambda rows: work.grow_flaws(rows, progress=True), flaws, output, overwrite, **settings)
+            run_list(
+                lambda rows: work.grow_flaws(rows, progress=True),
+                flaws,
+                output,
+                overwrite,
+                **settings,
+            )
             return
         refuse_without_list(flaw_column=columns)
         if output and Path(output).suffix.lower().startswith(".xls"):
@@ -76,7 +103,9 @@ def _job(path: str | None, options: dict[str, Any]) -> Job:
     short = {name: options.pop(name) for name in _SHORT_FORM}
     stops = {"a_t": options.pop("until_a_t"), "toughness": options.pop("toughness")}
     if path:
-        for name in (name for name, value in short.items() if value is not None and value is not False):
+        for name in (
+            name for name, value in short.items() if value is not None and value is not False
+        ):
             raise InputError(f"--{name.replace('_', '-')} is not for a job file; say it in the job")
         job = read_job(path, **options)
     elif short["paris"] is None or short["r_ratio"] is None:
@@ -105,7 +134,9 @@ def _text(life: Life) -> str:
 
 
 def _ages(values: dict[str, Any]) -> str:
-    ages = {unit: values[unit] for unit in ("cycles", "blocks", "years") if values[unit] is not None}
+    ages = {
+        unit: values[unit] for unit in ("cycles", "blocks", "years") if values[unit] is not None
+    }
     if math.inf in ages.values():
         return "unlimited"
     if ages.get("blocks") == ages.get("cycles"):

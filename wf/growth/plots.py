@@ -86,6 +86,7 @@ def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
         aspect="equal" if is_true else "auto",
         xlabel=f"z [{flaw.units.length}]",
         ylabel=f"depth x [{flaw.units.length}]",
-        title="The fronts in the wall, at even steps of the life" + ", not to scale" * (not is_true),
+        title="The fronts in the wall, at even steps of the life"
+        + ", not to scale" * (not is_true),
     )
     axes.figure.colorbar(colours, ax=axes, label=unit)

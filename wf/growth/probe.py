@@ -4,10 +4,11 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wf.cracks.bodies import radius_at
 from wf.cracks.flaw import Flaw
 from wf.errors import AccuracyWarning, InputError
 from wf.intensity.curves import curve_depths
@@ -16,14 +17,17 @@ from wf.intensity.sif import _method, sif
 from wf.loads.base import Load
 from wf.numerics import Array, ElementError, Elementwise, Rows, doubt, refuse
 from wf.sources.base import Source
-from wf.sources.ranges import Mask, Range
-from wf.sources.values import Body, ratios_of
+from wf.sources.formula import Formula
+from wf.sources.ranges import Mask
+from wf.sources.values import Body, Reference, ratios_of
 
 Sizes = Mapping[str, Array]
 
 _SIZES = ("a", "c", "t", "ri")
 _CHUNK = 4096
 """Cracks at a time, which bounds the memory."""
+_LONGEST = 1e4
+"""c/t, for a source that sets no bound of its own."""
 _FRONT_OVER_ENDS = 1.3
 """Under a uniform stress, no point of the front has more than this times the K of both ends."""
 
@@ -111,8 +115,10 @@ class Probe:
     def __init__(
         self, flaw: Flaw, loads: Sequence[Load], source: Source, method: str | None
     ) -> None:
-        self.loads, self.source, self.method = loads, source, method
-        self.range: Range = source._solution(Body.of(flaw), ratios_of(flaw)).range
+        solution = source._solution(Body.of(flaw), ratios_of(flaw))
+        if isinstance(solution, Formula) and not solution.range.bounds:
+            source = replace(source, solutions=(_held(solution),))
+        self.loads, self.source, self.method, self.range = loads, source, method, solution.range
         self.has_front = True
         """Whether K is known between the points, as far as `at_points` has seen."""
         self.is_even = all(load.split()[1] is None for load in loads)
@@ -154,7 +160,11 @@ class Probe:
 
     def in_source(self, flaw: Flaw) -> Mask:
         """Which cracks the source has."""
-        return ~self.range.outside(ratios_of(flaw))[0] & (flaw.a < flaw.t)
+        longest: Array | float = np.inf if flaw.is_long else _LONGEST * flaw.t
+        if flaw.body.crack_runs_round and flaw.ri is not None and not flaw.is_long:
+            longest = np.pi * radius_at(0, flaw.ri, flaw.t, flaw.side)
+        fits = (flaw.a < flaw.t) & (flaw.c <= longest)
+        return fits & ~self.range.outside(ratios_of(flaw))[0]
 
     def covers(self, flaw: Flaw) -> Mask:
         """Which cracks the source has, and the data of every load enclose."""
@@ -174,6 +184,20 @@ def sharp_depths(loads: Sequence[Load], wall: Flaw) -> Array:
         if len(load.knots) and not load.shape
     ]
     return np.unique(np.concatenate([[], *found]))
+
+
+def _held(given: Formula) -> Formula:
+    """Values that were given for one geometry, for every size."""
+    reason = (
+        "the given reference values are held as the crack's size changes, which is right only "
+        "while it keeps its shape and is small beside the wall"
+    )
+    doubt(True, reason.format)
+
+    def constant(**ratios: Array) -> Reference:
+        return given.function(**{name: np.ones_like(ratio) for name, ratio in ratios.items()})
+
+    return replace(given, function=constant)
 
 
 def _accepts(load: Load, flaw: Flaw) -> Mask:

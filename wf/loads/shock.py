@@ -64,9 +64,10 @@ class ThermalShock:
         times, fluid = np.asarray(self.times), np.asarray(self.temperatures)
         span = f"over {in_words(np.ptp(times))}" if np.ptp(times) else "at once"
         return (
-            f"a shock on the {self.wetted}, from {fluid[0]:g} to {fluid[-1]:g} degrees {span}, film "
-            f"{self.film:.5g} W/(m2 K), conductivity {self.conductivity:.4g} W/(m K), diffusivity "
-            f"{self.diffusivity:.4g} m2/s, E {self.E:.6g}, alpha {self.alpha:.4g}, nu {self.nu:g}"
+            f"a shock on the {self.wetted}, from {fluid[0]:g} to {fluid[-1]:g} degrees {span}, "
+            f"film {self.film:.5g} W/(m2 K), conductivity {self.conductivity:.4g} W/(m K), "
+            f"diffusivity {self.diffusivity:.4g} m2/s, E {self.E:.6g}, alpha {self.alpha:.4g}, "
+            f"nu {self.nu:g}"
         )
 
     def fluid(self, times: ArrayLike) -> Array:

@@ -29,7 +29,17 @@ FORMAT = 1
 NOT_FOR_LIVES = ("angles", "t_stress", "extrapolate")
 """The options of `wf sif` that a life has no use for."""
 
-_TABLES = ("flaw", "steady", "cycles", "history", "fatigue", "corrosion", "service", "stop", "rules")
+_TABLES = (
+    "flaw",
+    "steady",
+    "cycles",
+    "history",
+    "fatigue",
+    "corrosion",
+    "service",
+    "stop",
+    "rules",
+)
 _FLAW_KEYS = [name for name in OPTIONS if name not in (*LOAD_KEYS, *NOT_FOR_LIVES)]
 _NOT_THE_FLAWS = dict.fromkeys(LOAD_KEYS, "a load belongs in [steady], or in a cycle's min or max")
 _NOT_THE_FLAWS["extrapolate"] = "a life never extrapolates; give a wider table"
@@ -69,7 +79,9 @@ class Job:
     ) -> None:
         version = tables.get("format", FORMAT)
         if version != FORMAT or isinstance(version, bool):
-            raise InputError(f"format = {version!r}, and this release reads {FORMAT}; upgrade femref")
+            raise InputError(
+                f"format = {version!r}, and this release reads {FORMAT}; upgrade femref"
+            )
         hints = dict.fromkeys(OPTIONS, "put it under [flaw], or a load under [steady]")
         self._tables = tables = keys_of(tables, (*_TABLES, "format", "title"), hints)
         with section("[flaw]"):
@@ -86,7 +98,9 @@ class Job:
         with section("[rules]"):
             self._rules = Rules(**keys_of(tables.get("rules", {}), [f.name for f in fields(Rules)]))
         with section("[stop]"):
-            self.stops = keys_of(tables.get("stop", {}), _STOP_KEYS, {"years": "write time = '20 years'"})
+            self.stops = keys_of(
+                tables.get("stop", {}), _STOP_KEYS, {"years": "write time = '20 years'"}
+            )
             """The table [stop], which may be changed."""
 
     def grow(self, **options: Any) -> Life:

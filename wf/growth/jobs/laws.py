@@ -54,7 +54,11 @@ def _settle_units(values: dict[str, Any], kind: type[Law], system: str | None) -
         "as the units are us, the law's constants are taken in {}; for metres and MPa m^0.5, give "
         "the law its own units = 'si' (--law-units si)"
     )
-    doubt(not is_said and takes_rate, reason.format, " and ".join(str((units | values)[k]) for k in units))
+    doubt(
+        not is_said and takes_rate,
+        reason.format,
+        " and ".join(str((units | values)[k]) for k in units),
+    )
     values.update(units | values)
 
 

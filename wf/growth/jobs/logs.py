@@ -15,13 +15,14 @@ from wf.sources.ranges import Mask
 
 _COUNT = r"counts?|cycles|n|number|(?:no\.?|number) of cycles|occurrences"
 _TABLES = {
-    (r"min\w*(?:[ _].*)?|.*[ _]min\w*|p?min|low|from", r"max\w*(?:[ _].*)?|.*[ _]max\w*|p?max|high|to"): (
-        lambda low, high: (low, high)
-    ),
+    (
+        r"min\w*(?:[ _].*)?|.*[ _]min\w*|p?min|low|from",
+        r"max\w*(?:[ _].*)?|.*[ _]max\w*|p?max|high|to",
+    ): (lambda low, high: (low, high)),
     (r"(?:.*[ _])?range", r"mean(?:[ _].*)?|.*[ _]mean"): lambda r, m: (m - r / 2, m + r / 2),
     (r"(?:.*[ _])?amplitude", r"mean(?:[ _].*)?|.*[ _]mean"): lambda a, m: (m - a, m + a),
 }
-_CLOCK = r"(?:elapsed[ _]?)?(?:t|time|date|stamp|timestamp|datetime|zeit|seconds|minutes|hours|days)(?:[ _].*)?"
+_CLOCK = r"(?:t|(?:date ?)?time\w*|date|stamp|elapsed|zeit|seconds|minutes|hours|days)(?:[ _].*)?"
 _COUNTER = r"i|n|no\.?|nr\.?|#|id|index|row|sample|step|point|quality|status"
 _BAD = re.compile(r"bad|uncertain|questionable|invalid|time ?out|fail|error|no data|offline", re.I)
 _NO_VALUE = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32768)
@@ -56,7 +57,9 @@ def read_log(table: Columns, wanted: object, load: str, skips_gaps: bool) -> Log
         cell = dict(zip(table.lines, column.cells, strict=True)).get(gaps[0], "")
         what = f"= {cell[:40]!r} is no good reading" if cell else "is empty"
         more = f", and so are {len(gaps) - 1:,} more" * (len(gaps) > 1)
-        raise InputError(f"{table.name}, line {gaps[0]}: {column.label} {what}{more}; mend it, {_SKIP}")
+        raise InputError(
+            f"{table.name}, line {gaps[0]}: {column.label} {what}{more}; mend it, {_SKIP}"
+        )
     reason = "{}: {:,} rows without a good reading are skipped, with any cycles that they hid"
     doubt(bool(gaps), reason.format, table.name, len(gaps))
     return Log(column, readings[~is_gap], span=_span(table, column, skips_gaps))
@@ -85,7 +88,12 @@ def _chosen(table: Columns, wanted: object, load: str) -> Column:
     numeric = [column for column in table.columns if column.kind == "number"]
     if wanted is not None:
         key = str(wanted).lower()
-        found = [c for c in table.columns if key in (c.name.lower(), f"{c.name} [{c.unit}]".lower(), f"{c.name} ({c.unit})".lower())]
+        found = [
+            c
+            for c in table.columns
+            if key
+            in (c.name.lower(), f"{c.name} [{c.unit}]".lower(), f"{c.name} ({c.unit})".lower())
+        ]
         found = found or [column for column in table.columns if key == str(column.number)]
     else:
         others = table.named(f"{_CLOCK}|{_COUNTER}") if len(numeric) > 1 else []

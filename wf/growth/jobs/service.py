@@ -69,7 +69,10 @@ class Service:
             loads = inputs.loads(flaw)
             reason = "--weld-residual cycles like every load here; a job file's [steady] holds it"
             doubt("weld_residual" in inputs.values, reason.format)
-            words = [*(words for words, _ in loads), f"cycles: from {r_ratio:g} to 1 times the loads"]
+            words = [
+                *(words for words, _ in loads),
+                f"cycles: from {r_ratio:g} to 1 times the loads",
+            ]
             return {"cycles": [Cycle(_ratio(r_ratio) * total(loads), total(loads))]}, words
         with section("[steady]"):
             steady, said = _load(self._steady, inputs, flaw)
@@ -109,7 +112,9 @@ class Service:
         return options | {"load": typed.name("load", options["load"], _LOGGED)}
 
     def _cycle(self, options: dict[str, Any], inputs: Inputs, flaw: Flaw) -> tuple[Cycle, str]:
-        (low, first), (high, last) = (_load(options.get(k, {}), inputs, flaw) for k in ("min", "max"))
+        (low, first), (high, last) = (
+            _load(options.get(k, {}), inputs, flaw) for k in ("min", "max")
+        )
         if "r_ratio" in options and high:
             R = _ratio(typed.number("r_ratio", options["r_ratio"]))
             low, first = R * high, f"{R:g} times"
@@ -143,7 +148,9 @@ class _History:
                 spectrum, words = Spectrum(Membrane(1), *log.cycles), "a table of cycles"
             else:
                 assert log.readings is not None
-                spectrum = Spectrum.rainflow(Membrane(1), log.readings, repeating=get("repeating", True))
+                spectrum = Spectrum.rainflow(
+                    Membrane(1), log.readings, repeating=get("repeating", True)
+                )
                 words = f"{len(log.readings):,} readings of {log.column.label}"
         words += f" over {in_words(log.span)}" if log.span else ""
         return spectrum, replace(log.column, cells=()), log.span, f"{table.name}, {words}"
@@ -205,5 +212,7 @@ def _load(options: Mapping[str, Any], inputs: Inputs, flaw: Flaw) -> tuple[Load 
 
 def _ratio(R: float) -> float:
     if finite("the ratio R", R) >= 1:
-        raise InputError(f"the ratio R = {R:g} must be below 1; it is the least load over the largest")
+        raise InputError(
+            f"the ratio R = {R:g} must be below 1; it is the least load over the largest"
+        )
     return R

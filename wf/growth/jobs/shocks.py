@@ -18,7 +18,7 @@ from wf.loads.shock import ThermalShock
 from wf.numerics import Array
 
 KEYS = {
-    "fluid": ("FILE", "The fluid's history: a column of times, in s unless its header says, and one of temperatures,"),
+    "fluid": ("FILE", "The fluid's times (in s, unless the header says) and temperatures,"),
     "temperatures": ("FROM,TO,...", "or its temperatures, of which the first is the wall's own,"),
     "times": ("0,600,...", "at these times, in s or as 10min.  [default: a step]"),
     "film": ("H", "The film coefficient, in W/(m2 K); inf for a perfect one."),
@@ -45,7 +45,9 @@ def read_shock(values: Mapping[str, Any], units: Units, decimal: str | None) -> 
     if ("fluid" in values) == ("temperatures" in values) or {"fluid", "times"} <= values.keys():
         raise InputError("a thermal shock needs fluid, a file, or else temperatures; give one")
     is_us = units.stress.lower().endswith("si")
-    times, temperatures, degree = _file(values["fluid"], decimal) if "fluid" in values else _typed(values)
+    times, temperatures, degree = (
+        _file(values["fluid"], decimal) if "fluid" in values else _typed(values)
+    )
     alpha = Quantity.read("alpha", values["alpha"], "expansion")
     usual = 5 / 9 if is_us else 1
     degrees = [degree, 1 / unit_size(alpha.unit, "expansion") if alpha.unit else None]
@@ -79,14 +81,22 @@ def _file(path: Any, decimal: str | None) -> tuple[Array, Array, float | None]:
     if times is None:
         raise InputError(f"{table.name}: {time.label} holds no times; give them in s, min or h")
     suffix = re.search(r"(?:[\s_/]|deg|\u00b0)([CFK])$", temperature.name, re.I)
-    return times, table.numbers(temperature), _degree(temperature.unit or (suffix[1] if suffix else ""))
+    return (
+        times,
+        table.numbers(temperature),
+        _degree(temperature.unit or (suffix[1] if suffix else "")),
+    )
 
 
 def _typed(values: Mapping[str, Any]) -> tuple[Array, Array, float | None]:
     def listed(given: Any) -> list[Any]:
-        return given.split(",") if isinstance(given, str) else list(np.ravel(np.array(given, object)))
+        return (
+            given.split(",") if isinstance(given, str) else list(np.ravel(np.array(given, object)))
+        )
 
-    found = [Quantity.read("temperatures", v, "temperature") for v in listed(values["temperatures"])]
+    found = [
+        Quantity.read("temperatures", v, "temperature") for v in listed(values["temperatures"])
+    ]
     if len(named := {q.unit.lower()[-1] for q in found if q.unit}) > 1:
         raise InputError("the temperatures are in several units; give them all in one")
     times = [seconds("times", time, 1) for time in listed(values.get("times", "0,0"))]

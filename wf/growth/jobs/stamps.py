@@ -47,7 +47,7 @@ def _day(date: str | None, is_day_first: bool) -> float:
         return 0
     try:
         is_day_first &= not date[:4].isdigit()
-        return parse(date, datetime(2000, 1, 1), dayfirst=is_day_first).toordinal()
+        return parse(date, default=datetime(2000, 1, 1), dayfirst=is_day_first).toordinal()
     except (ValueError, OverflowError):
         return np.nan
 
@@ -60,4 +60,6 @@ def _clock(text: str | None) -> float:
     hours, minutes, seconds, half, zone, zone_minutes = match.groups()
     hour = int(hours) % 12 + 12 * (half.lower() == "pm") if half else int(hours)
     offset = int(zone or 0) * 3600 + np.sign(int(zone or 0)) * int(zone_minutes or 0) * 60
-    return float(hour * 3600 + int(minutes) * 60 + float((seconds or "0").replace(",", ".")) - offset)
+    return float(
+        hour * 3600 + int(minutes) * 60 + float((seconds or "0").replace(",", ".")) - offset
+    )

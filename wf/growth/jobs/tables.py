@@ -67,9 +67,13 @@ def read_columns(path: FilePath, decimal: str | None = None, sheet: object = Non
         start = next((i for i, line in enumerate(filled) if _is_row(line, kinds)), None)
         if start is None or "number" not in kinds:
             raise InputError(f"{name} has no column of numbers; give one reading in each row")
-        above = [line for line in lines[: filled[start].number] if line.number < filled[start].number]
+        above = [
+            line for line in lines[: filled[start].number] if line.number < filled[start].number
+        ]
         headers = _headers(above, len(kinds), separator)
-        rows = [line for line in filled[start:] if line.cells != filled[start - 1].cells or not start]
+        rows = [
+            line for line in filled[start:] if line.cells != filled[start - 1].cells or not start
+        ]
         _check_widths(name, rows, max(len(kinds), len(headers)))
         cells = [[r.cells[i] if i < len(r.cells) else "" for r in rows] for i in range(len(kinds))]
     columns = [Column(i + 1, *headers[i], kind, cells[i]) for i, kind in enumerate(kinds)]
@@ -86,7 +90,9 @@ def _lines(name: str, decimal: str | None, wanted: object) -> tuple[list[Line], 
     if wanted is not None:
         sheets = [s for i, s in enumerate(sheets, start=1) if wanted in (s.title, i)]
     elif len(sheets) > 1:
-        sheets = [s for s in sheets if "number" in _kinds([v for v in s.lines if v.cells])] or sheets[:1]
+        sheets = [
+            s for s in sheets if "number" in _kinds([v for v in s.lines if v.cells])
+        ] or sheets[:1]
     if len(sheets) != 1:
         raise InputError(f"{name} has the sheets {titles or 'of a text: none'}; name one as sheet")
     lines, separator = sheets[0].lines, sheets[0].separator
@@ -124,7 +130,10 @@ def _kinds(lines: list[Line]) -> list[str]:
     widths = Counter(len(row) for row in rows)
     width = max((width for width, count in widths.items() if 4 * count > len(rows)), default=0)
     counts = [Counter(row[i] for row in rows if i < len(row)) for i in range(width)]
-    return [max(("number", "stamp", "text"), key=lambda k: c[k] * (1 + 2 * (k != "text"))) for c in counts]
+    return [
+        max(("number", "stamp", "text"), key=lambda k: c[k] * (1 + 2 * (k != "text")))
+        for c in counts
+    ]
 
 
 def _is_row(line: Line, kinds: list[str]) -> bool:
