@@ -58,6 +58,9 @@ def echoed_load(inputs: Inputs, flaw: Flaw) -> Load:
 def say_stress(flaw: Flaw, load: Load) -> None:
     """What all the loads come to, at the two ends of one crack's centre line."""
     if not flaw.shape and not load.shape:
-        ends = np.broadcast_to(load.stress(np.array([0, flaw.a]), flaw), 2)
+        ends = np.broadcast_to(load.stress(np.array([flaw.top, flaw.bottom]), flaw), 2)
         mouth, tip = (f"{stress:.5g} {flaw.units.stress}" for stress in ends)
-        say(f"stress on the crack: {mouth} at x = 0, and {tip} at x = a")
+        first, last = (
+            ("0", "a" if flaw.has_depth else "t") if flaw.d is None else ("d - a", "d + a")
+        )
+        say(f"stress on the crack: {mouth} at x = {first}, and {tip} at x = {last}")

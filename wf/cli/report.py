@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks.shapes import Shape
 from wf.intensity.result import Result
 from wf.output import say
 
@@ -14,8 +15,10 @@ _SHAPE_NOTE = (
     "on a steep stress the method can be off by several per cent of the K that its peak gives"
 )
 _SURFACE_NOTE = "K has no pointwise limit at the surface point, and each source defines its own"
+_LINE_NOTE = "K_inside and K_outside are the ends of the least-squares line of K over the wall"
+_RING_NOTE = "K is at the most opened point round the pipe, and K_opposite half a turn on"
 _MAX_NOTE = (
-    "K may be larger between the deepest and surface points; this source, method or load gives no "
+    "K may be larger between the named points; this source, method or load gives no "
     "K_max, and --method fe on a saved case does"
 )
 _T_NOTE = (
@@ -31,6 +34,10 @@ def say_origin(result: Result) -> None:
         say(f"note: {_SHAPE_NOTE}")
     if result.K_surface is not None:
         say(f"note: {_SURFACE_NOTE}")
+    if result.K_inside is not None:
+        say(f"note: {_LINE_NOTE}" + "; --young E adds the opening area" * (result.area is None))
+    if result.K_opposite is not None:
+        say(f"note: {_RING_NOTE}")
     if result.K_max is None:
         say(f"note: {_MAX_NOTE}")
     if result.T11 is not None:
@@ -45,17 +52,20 @@ def result_json(result: Result, warnings: list[str]) -> str:
 
 def result_text(result: Result) -> str:
     """A line for each value."""
-    lines = [_point(result, "deepest")]
-    if result.K_surface is not None:
-        lines.append(_point(result, "surface"))
-    if result.K_surface_minus not in (None, result.K_surface_plus):
-        lines.append(
-            f"  the larger of {result.K_surface_plus:.5g} at z = c "
-            f"and {result.K_surface_minus:.5g} at z = -c"
-        )
-    if result.K_surface is not None and result.K_max is not None:
-        line = f"K_max = {result.K_max:.5g} {result.unit} at {result.angle_max:.0f} degrees"
+    values = result.to_dict()
+    lines = [_point(result, values, point) for point in result.points]
+    if result.K_opposite is not None:
+        lines.append(f"K_opposite = {result.K_opposite:.5g} {result.unit}")
+    if not result.flaw.is_long and result.K_max is not None:
+        shape = result.flaw.outline
+        place = f"{shape.coordinate} = {result.angle_max:.2f}"
+        if shape.coordinate == Shape.coordinate:
+            place = f"{result.angle_max:.0f} degrees"
+        line = f"K_max = {result.K_max:.5g} {result.unit} at {place}"
         lines.append(line + _note(result, result.error_max))
+    if result.area is not None:
+        line = f"area = {result.area:.5g} {result.flaw.units.length}^2"
+        lines.append(line + _note(result, result.error_area))
     if result.misfit is not None:
         lines.append(f"polynomial misfit = {result.misfit:.2%} of the peak stress")
     if result.angles is not None:
@@ -75,12 +85,15 @@ def _note(result: Result, error: Any) -> str:
     return f"  (+/- {error:.2g} from the reference values)" if error and error > 0 else ""
 
 
-def _point(result: Result, point: str) -> str:
-    K, error, true = (getattr(result, f"{name}_{point}") for name in ("K", "error", "fe"))
+def _point(result: Result, values: dict[str, Any], point: str) -> str:
+    K, error, true = (values[f"{name}_{point}"] for name in ("K", "error", "fe"))
     note = _note(result, error)
     if true is not None:
         share = f", so this is off by {(K - true) / abs(true):+.2%}" if true else ""
         note += f"\n  the true weight function gives {true:.5g}{share}"
+    plus, minus = (values.get(f"K_{point}_{side}") for side in ("plus", "minus"))
+    if minus is not None and f"{plus:.5g}" != f"{minus:.5g}":
+        note += f"\n  the larger of {plus:.5g} at z = c and {minus:.5g} at z = -c"
     return f"K_{point} = {K:.5g} {result.unit}{note}"
 
 
@@ -90,7 +103,9 @@ def _front(result: Result) -> Iterator[str]:
     if result.T11 is not None:
         columns[f"T11 [{result.flaw.units.stress}]"] = (result.T11, result.error_T11)
         columns[f"T33 [{result.flaw.units.stress}]"] = (result.T33, result.error_T33)
-    yield ("angle   " + "".join(f"{name:24}" for name in columns)).rstrip()
+    yield (
+        f"{result.flaw.outline.coordinate:8}" + "".join(f"{name:24}" for name in columns)
+    ).rstrip()
     for i, angle in enumerate(result.angles):
         cells = [_cell(values[i], errors[i]) for values, errors in columns.values()]
         yield (f"{angle:<8g}" + "".join(f"{cell:24}" for cell in cells)).rstrip()

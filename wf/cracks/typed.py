@@ -16,6 +16,8 @@ _SYNONYMS = {
     "axial": ("longitudinal",),
     "circumferential": ("circ",),
     "sphere": ("spherical",),
+    "through": ("throughwall", "throughthickness"),
+    "buried": ("subsurface",),
     "centre": ("center",),
     "si": ("metric",),
     "us": ("imperial", "uscs"),

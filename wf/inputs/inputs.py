@@ -14,9 +14,11 @@ from wf.cracks import typed
 from wf.cracks.bodies import BODIES
 from wf.cracks.flaw import Flaw
 from wf.cracks.quantities import SHARE, Quantity, default_unit, unit_size
+from wf.cracks.shapes import Shape, shape_named
 from wf.cracks.units import Units, in_si
 from wf.errors import AccuracyWarning, InputError
 from wf.inputs.options import (
+    CENTRES,
     DEPTHS,
     LENGTHS,
     LOADS,
@@ -32,6 +34,7 @@ from wf.intensity.opening import open_source
 from wf.intensity.result import Result
 from wf.intensity.sif import sif
 from wf.loads.base import Load, Sum
+from wf.loads.cylinder import is_wetted
 from wf.loads.polynomials import Membrane
 from wf.numerics import as_array, doubt, finite_array, for_all, positive_array, refuse
 from wf.reading.stresses.fields import read_field
@@ -43,7 +46,7 @@ from wf.sources.catalogue import published
 from wf.sources.formula import given
 from wf.sources.values import Body, ratios_of
 
-_ALTERNATIVES = (RADII, DEPTHS, LENGTHS, SOURCES)
+_ALTERNATIVES = (RADII, DEPTHS, CENTRES, LENGTHS, SOURCES)
 _ALONG_THE_PIPE = ("axial_force", "moment")
 _LEAST_STRESS = 1e6  # Pa. A force or a moment that gives less was hardly meant in N or N mm.
 
@@ -84,20 +87,33 @@ class Inputs:
         own = {kind: self.values[name] for kind, name in names.items() if name in self.values}
         return replace(Units.of(self.values.get("units")), **own)
 
+    @property
+    def outline(self) -> type[Shape]:
+        """The definition of the crack's shape."""
+        return shape_named(self.values.get("shape", Shape.name))
+
     def flaw(self) -> Flaw:
         """The crack in its body."""
         units = self.units
-        flaw = self.flaw_at(self._depth(self._wall(units), units))
+        t = self._wall(units)
+        if "a_t" in self.outline.sizes:
+            self._one_of("the crack's depth", *DEPTHS)
+        flaw = self.flaw_at(self._depth(DEPTHS, t, units))
         self._doubt_bare_sizes(units)
         return flaw
 
-    def flaw_at(self, a: ArrayLike) -> Flaw:
-        """The crack at other depths, in `units`, with its length or its a/c held as given."""
+    def flaw_at(
+        self, a: ArrayLike | None, d: ArrayLike | None = None, c: ArrayLike | None = None
+    ) -> Flaw:
+        """The crack at other depths, in `units`. Its centre `d`, and its length or a/c, are held
+        as given unless they are named too.
+        """
         units = self.units
         t = self._wall(units)
-        c, ri = self._half_length(a, units), self._inner_radius(t, units)
-        kind = {name: self.values[name] for name in ("crack", "side") if name in self.values}
-        return Flaw(a=a, c=c, t=t, ri=ri, units=units, **kind)
+        c = self._half_length(a, t, units) if c is None else c
+        d = self._depth(CENTRES, t, units) if d is None else d
+        kind = {k: self.values[k] for k in ("crack", "side", "shape") if k in self.values}
+        return Flaw(a=a, c=c, d=d, t=t, ri=self._inner_radius(t, units), units=units, **kind)
 
     def loads(self, flaw: Flaw) -> list[tuple[str, Load]]:
         """Each load, after the words that say how it was understood."""
@@ -152,6 +168,8 @@ class Inputs:
         asked: dict[str, Any] = {k: v for k, v in self.values.items() if k in names}
         if "angles" in self.values:
             asked["angles"] = np.hstack([angle.value for angle in self.values["angles"]])
+        if "young" in self.values:
+            asked["young"] = self.values["young"].to(self.units)
         return asked
 
     def sif(self) -> Result:
@@ -181,23 +199,31 @@ class Inputs:
     def _wall(self, units: Units) -> Any:
         return self._size(self._one_of("the wall's thickness", "t"), units)
 
-    def _depth(self, t: Any, units: Units) -> Any:
-        name = self._one_of("the crack's depth", *DEPTHS)
-        if self.values[name].unit == SHARE:
-            return t * positive_array("a, in per cent of t,", self.values[name].value) / 100
-        return self._size(name, units) * (t if name == "a_t" else 1)
+    def _depth(self, names: Sequence[str], t: Any, units: Units) -> Any:
+        """The depth that a size or its ratio to the wall gives, if either is there."""
+        size, ratio = names
+        if ratio in self.values:
+            return self._size(ratio, units) * t
+        if size in self.values and self.values[size].unit == SHARE:
+            return t * positive_array(f"{size}, in per cent of t,", self.values[size].value) / 100
+        return self._size(size, units) if size in self.values else None
 
-    def _half_length(self, a: Any, units: Units) -> Any:
+    def _half_length(self, a: Any, t: Any, units: Units) -> Any:
         if "length" in self.values and not any(name in self.values for name in LENGTHS):
             raise InputError(NOT_THE_CRACKS_LENGTH)
-        name = self._one_of("the crack's length", *LENGTHS)
+        has_depth = "a_t" in self.outline.sizes
+        reason = f"--a-c does not apply to a {self.outline.name} crack; give its length with --c"
+        refuse("a_c" in self.values and not has_depth, reason.format)
+        name = self._one_of("the crack's length", *(n for n in LENGTHS if has_depth or n != "a_c"))
         value = as_array(name, self.values[name].to(units))
         if name == "a_c":
             reason = "a/c = {:g} must be 0 (a long crack) or more; drop the sign"
             refuse(finite_array("a/c", value) < 0, reason.format, value)
             with np.errstate(divide="ignore"):
                 return a / np.abs(value)
-        positive_array(name.replace("_", " "), np.where(value == math.inf, 1, value))
+        positive_array(name.replace("_t", "/t").replace("_", " "), np.where(value == math.inf, 1, value))
+        if name == "c_t":
+            return value * t
         has_halves = BODIES[self.values.get("crack", "axial")].is_symmetric_in_z
         return value / 2 if name == "crack_length" and has_halves else value
 
@@ -235,9 +261,8 @@ class Inputs:
         if option.name == "pressure":
             faces, ends = "no_face_pressure" not in self.values, self.values.get("ends", "closed")
             settings = {"faces": faces, "ends": ends}
-            words = f", {ends} ends" + ", also on the crack's faces" * (
-                faces and flaw.side == "inside"
-            )
+            words = f", {ends} ends" * flaw.body.is_cylinder
+            words += ", also on the crack's faces" * (faces and is_wetted(flaw))
         load = option.build(*values, **settings)
         if option.name in _ALONG_THE_PIPE:
             load = self._along_the_pipe(option, numbers, load, flaw)
@@ -250,7 +275,7 @@ class Inputs:
         self, option: LoadOption, numbers: Sequence[Quantity], load: Load, flaw: Flaw
     ) -> Load:
         """A pipe's force and moment may stand beside its pressure, whichever way the crack runs."""
-        if flaw.body.is_curved and not flaw.body.takes_pipe_bending:
+        if flaw.body.is_cylinder and not flaw.body.takes_pipe_bending:
             stands_alone = not {"profile", "field", *LOADS}.intersection(self.values).difference(
                 _ALONG_THE_PIPE
             )
@@ -260,7 +285,7 @@ class Inputs:
             if option.name == "moment":
                 doubt(True, f"{reason}, and is left out".format)
                 return Membrane(0)
-        elif not flaw.is_long or option.name == "axial_force":
+        elif flaw.body.is_cylinder:
             peak, unit = load.peak(flaw), default_unit(numbers[0].kind, flaw.units)
             is_faint = (peak > 0) & (peak * in_si(flaw.units.stress, "stress") < _LEAST_STRESS)
             reason = (
@@ -278,8 +303,15 @@ def total(loads: Iterable[tuple[str, Load]]) -> Load:
 
 def describe(flaw: Flaw) -> str:
     """The crack in words, with every size in its unit."""
-    unit, kind = flaw.units.length, " ".join(filter(None, (flaw.crack, flaw.side)))
-    parts = [f"depth a = {_span(flaw.a)} {unit}"]
+    unit, outline = flaw.units.length, flaw.outline
+    names = (flaw.crack, outline.has_side and flaw.side, outline.name != Shape.name and outline.name)
+    kind = " ".join(name for name in names if name)
+    parts = [f"depth a = {_span(flaw.a)} {unit}"] * flaw.has_depth
+    if flaw.d is not None:
+        parts = [
+            f"whole height 2a = {_span(flaw.height)} {unit} (a = {_span(flaw.a)} {unit})",
+            f"centre at the depth d = {_span(flaw.d)} {unit}",
+        ]
     if flaw.is_long:
         parts.append("all round" if flaw.body.crack_runs_round else "endlessly long")
     elif flaw.body.is_symmetric_in_z:

@@ -16,6 +16,7 @@ import numpy as np
 from wf.cracks import typed
 from wf.cracks.bodies import BODIES, SIDES
 from wf.cracks.quantities import Quantity
+from wf.cracks.shapes import SHAPES
 from wf.cracks.units import SYSTEMS
 from wf.errors import InputError, require
 from wf.intensity.families import FAMILIES
@@ -167,13 +168,15 @@ NOT_THE_CRACKS_LENGTH = (
     "--length is the BODY's length over t; give the crack's whole length with --crack-length, "
     "or half of it with --c"
 )
-RADII, DEPTHS, LENGTHS = ("ri", "od", "id"), ("a", "a_t"), ("c", "crack_length", "a_c")
+RADII, DEPTHS, LENGTHS = ("ri", "od", "id"), ("a", "a_t"), ("c", "crack_length", "a_c", "c_t")
+CENTRES = ("d", "d_t")
 """Each of these says the same in several ways, of which one is given."""
 SOURCES = ("table", "source", "reference")
 
 _BODY = [
     _choice("crack", BODIES, "[default: axial]"),
     _choice("side", SIDES, "The cracked surface of a pipe.  [default: inside]"),
+    _choice("shape", SHAPES, "The last two need a --table.  [default: surface]"),
     Measure("t", "Wall thickness.", "SIZE"),
     Measure("od", "A pipe's outside diameter,", "SIZE"),
     Measure("id", "or its inside diameter,", "SIZE"),
@@ -182,10 +185,13 @@ _BODY = [
     Measure("a_t", "or that depth over the wall.", "RATIO", "ratio"),
     Measure("crack_length", "The crack's WHOLE length; inf if long or 360-degree,", "SIZE"),
     Measure("c", "or HALF of that length,", "SIZE"),
-    Measure("a_c", "or the depth over that half; 0 if long.", "RATIO", "ratio"),
+    Measure("a_c", "or the depth over that half (0 if long),", "RATIO", "ratio"),
+    Measure("c_t", "or that half over the wall.", "RATIO", "ratio"),
+    Measure("d", "The depth of a buried crack's centre; --a is HALF its height.", "SIZE", share=True),
+    Measure("d_t", "That depth over the wall.", "RATIO", "ratio"),
 ]
 _LOADS = [
-    _load("pressure", Pressure, "P", "stress", "Internal; on an inside crack's faces too."),
+    _load("pressure", Pressure, "P", "stress", "Internal; on the faces of an inside or through crack too."),
     Switch("no_face_pressure", "Keep --pressure off the crack's faces."),
     _choice("ends", ENDS, "Under --pressure.  [default: closed]"),
     _load("axial_force", AxialForce, "F", "force", "Tension along the pipe, such as 500kN."),
@@ -242,8 +248,9 @@ _SOURCE = [
     Switch("extrapolate", "Accept a crack outside the source's range."),
 ]
 _FRONT = [
-    Measures("angles", "K there too: 0 is z = c, 180 z = -c.", "DEGREES,..."),
+    Measures("angles", "K there too: 0 is z = c, 180 z = -c; x/t if through.", "DEGREES,..."),
     Switch("t_stress", "T11 and T33 at the angles, or at the deepest point."),
+    Measure("young", "Young's modulus, for a through crack's opening area.", "E", "stress"),
 ]
 
 HEADINGS: dict[str, Sequence[Option]] = {
@@ -252,7 +259,7 @@ HEADINGS: dict[str, Sequence[Option]] = {
     "Loads from files": _FILES,
     "Units (any value may carry its own, as in 3/8in or 1000psi)": _UNITS,
     "Reference values": _SOURCE,
-    "Along the front": _FRONT,
+    "Further results": _FRONT,
 }
 OPTIONS = {option.name: option for options in HEADINGS.values() for option in options}
 LOADS = {name: option for name, option in OPTIONS.items() if isinstance(option, LoadOption)}

@@ -24,15 +24,17 @@ _PEAK_SAMPLES = 7
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """K / sqrt(pi a / Q) at one point: a stress.
+    """K over its normaliser at one point: a stress.
 
     `error` is the part that the reference values' own error can cause, and `misfit` is the
-    largest error of a stress that stood in for the load, over the load's peak.
+    largest error of a stress that stood in for the load, over the load's peak. `swing` is the
+    part of the value that a pipe's bending gives at a 360-degree crack's most opened point.
     """
 
     value: Array
     error: Array | None = None
     misfit: Array | None = None
+    swing: Array | None = None
 
 
 class Family(Protocol):
@@ -120,7 +122,7 @@ def finite_elements(point: Point, values: PointValues, flaw: Flaw, load: Load) -
 
 
 def fit_polynomial(load: Load, flaw: Flaw, count: int) -> Array:
-    """The s_n [..., count] of the sum of s_n (x/a)^n that is closest to the stress on the crack."""
+    """The s_n [..., count] of the nearest sum of s_n u^n, where u is the share of the height."""
     moments = load.integrals(flaw, "surface", 2 * count)[..., 1::2]
     return moments @ np.linalg.inv(power_integrals("surface", count, 2 * count)[:, 1::2])
 
@@ -160,14 +162,14 @@ def _propagate(response: Callable[[Array], Array], values: PointValues) -> Array
 
 def polynomial_misfit(coefficients: Array, flaw: Flaw, load: Load) -> Array:
     """The polynomial's largest distance from the stress over its peak, also beside each knot."""
-    knots = load.knots[(load.knots > 0) & (load.knots < flaw.a.max())]
+    knots = load.knots[(load.knots > np.min(flaw.top)) & (load.knots < flaw.bottom.max())]
     beside = np.concatenate([knots * (1 - 1e-12), knots * (1 + 1e-12)])
     shape = np.broadcast_shapes(flaw.shape, load.shape)
     pieces = len(beside) * max(np.prod(shape, dtype=int), flaw.a.size) // 10**6 + 1
-    places = [np.divide.outer(x, flaw.a) for x in np.array_split(beside, pieces) if len(x)]
+    places = [flaw.share_at(x) for x in np.array_split(beside, pieces) if len(x)]
     worst, peak = np.zeros(shape), np.full(shape, np.finfo(float).tiny)
     for x_a in [*np.array_split(np.linspace(0, 1, _SAMPLES), 8), *places]:
-        x_a = np.minimum(x_a, 1)
+        x_a = np.clip(x_a, 0, 1)
         stress = sample(load, flaw, x_a)
         x_a = np.expand_dims(x_a, tuple(range(1, stress.ndim - x_a.ndim + 1)))
         fitted = polyval(x_a, np.moveaxis(coefficients, -1, 0), tensor=False)

@@ -11,7 +11,7 @@ from wf.sources.atlas.source import is_atlas, read_atlas
 from wf.sources.base import Source
 from wf.sources.cases import Case
 from wf.sources.catalogue import PUBLISHED
-from wf.sources.table import Row, Table
+from wf.sources.table import Row, Table, values_of
 from wf.sources.table_file import parse_table, table_path
 from wf.sources.values import COLUMNS
 
@@ -34,11 +34,6 @@ def open_source(path: FilePath, *, decimal: str | None = None) -> Source:
 def _one_case(path: Path, text: str) -> Table:
     """A table of one row, which serves the ratios within 0.1% of its own."""
     solution = parse(text, str(path))
-    values: dict[str, float] = {}
-    for angle, names in zip(
-        [90] if solution.geometry.is_long else [90, 0], COLUMNS.values(), strict=False
-    ):
-        values |= dict(zip(names, solution.G(angle)[0], strict=True))
-        values |= {f"{n}_error": e for n, e in zip(names, solution.error(angle)[0], strict=True)}
-    case = Case(path, solution.geometry, solution.Y0, solution)
+    values = values_of(solution)
+    case = Case(path, solution.geometry, next(iter(values.values())), solution)
     return Table.from_rows(str(path), [Row(solution.geometry, values, case)])

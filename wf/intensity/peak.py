@@ -1,4 +1,4 @@
-"""The largest K on the front, which is often at neither the deepest nor the surface point."""
+"""The largest K on the front, which is often at none of the named points."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,9 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 
 from wf.cracks.flaw import Flaw
-from wf.cracks.shapes import ellipse_factor
+from wf.faces.catalogue import face_of
 from wf.intensity.between import SCANNED, SplitStress, moments_in_depth
-from wf.intensity.front import over_face
+from wf.intensity.front import has_all_moments, over_face
 from wf.loads.base import Load, sample
 from wf.numerics import Array
 from wf.sources.values import Reference
@@ -26,7 +26,7 @@ _CLIMB = (0.7, 0.25, 0.08)
 
 @dataclass(frozen=True, eq=False)
 class Peak:
-    """A value of K / sqrt(pi a / Q), the angle at which it is, and its error."""
+    """A value of K over its normaliser, the angle at which it is, and its error."""
 
     value: Array
     angle: Array
@@ -41,24 +41,30 @@ def largest(peaks: list[Peak]) -> Peak:
 
 
 def between_ends(method: str, reference: Reference, flaw: Flaw, load: Load) -> list[Peak] | None:
-    """The places between A and B at which K may be largest; None if the source cannot tell."""
-    in_depth, along = load.split()
+    """The inner places at which K may be largest; None if the source cannot tell."""
     if reference.front is None or method not in ("fe", "polynomial"):
         return None
-    if along is not None and reference.front(45).moments is None:
+    arcs = face_of(flaw).arcs
+    if load.split()[1] is not None and not has_all_moments(reference.front(45 * arcs[0])):
         return None
-    both_free = flaw.free_ends[1]
-    angles = SCANNED[: len(SCANNED) - both_free]
-    depth = None if in_depth is None else _InDepth(method, reference, flaw, in_depth, angles)
-    if along is None:
-        return _candidates(angles, depth, np.zeros((2, len(angles), *depth.shape)))  # type: ignore[union-attr]
-    peaks = []
-    for mirror in (0, 180)[: 2 - both_free]:
-        parts = [over_face(abs(mirror - a), reference.front(a), flaw, along) for a in angles]
-        shape = np.broadcast_shapes(flaw.shape, load.shape)
-        face = np.array([[np.broadcast_to(v, shape) for v in part[:2]] for part in parts])
-        found = _candidates(angles, depth, face.swapaxes(0, 1))
-        peaks += [Peak(p.value, np.abs(mirror - p.angle), p.error) for p in found]
+    return [peak for arc in arcs for peak in _on_arc(arc, method, reference, flaw, load)]
+
+
+def _on_arc(arc: float, method: str, reference: Reference, flaw: Flaw, load: Load) -> list[Peak]:
+    """Below here an angle is from 0 to 90, and the place on the front is `arc` times it."""
+    assert reference.front is not None
+    in_depth, along = load.split()
+    angles = SCANNED[: len(SCANNED) - flaw.free_ends[1]]
+    depth = None if in_depth is None else _InDepth(method, reference, flaw, in_depth, angles, arc)
+    shape, peaks = np.broadcast_shapes(flaw.shape, load.shape), []
+    for is_mirrored in (False, True)[: 1 + (along is not None and flaw.body.is_symmetric_in_z)]:
+        face = np.zeros((2, len(angles), *shape))
+        for i, place in enumerate(angles * arc if along is not None else ()):
+            own = 180 - place if is_mirrored else place
+            face[0, i], face[1, i], _ = over_face(own, reference.front(place), flaw, along)  # type: ignore[arg-type]
+        for found in _candidates(angles, depth, face):
+            place = found.angle * arc
+            peaks.append(Peak(found.value, 180 - place if is_mirrored else place, found.error))
     return peaks
 
 
@@ -66,17 +72,18 @@ class _InDepth:
     """The response to a stress of the depth alone, at any angle from `angles[0]` to the last."""
 
     def __init__(
-        self, method: str, reference: Reference, flaw: Flaw, load: Load, angles: Array
+        self, method: str, reference: Reference, flaw: Flaw, load: Load, angles: Array, arc: float
     ) -> None:
         assert reference.front is not None
         self._flaw, self._has_rest = flaw, method == "fe"
+        self._face, self._arc = face_of(flaw), arc
         self._pole = 90 + 2 * MARGIN if flaw.free_ends[1] else 1e4
         self._ends = self._stretched(angles[[0, -1]])
         nodes = np.interp(chebpts2(_NODES), self._coordinate(angles), angles)
         found: list[Array] = []
         for angle in nodes:
-            values = reference.front(float(angle))
-            moments = moments_in_depth(values)
+            values = reference.front(float(angle * arc))
+            moments = moments_in_depth(values, flaw, angle * arc)
             if not found:
                 self.stress = SplitStress(flaw, load, moments.shape[-1])
             error = 0 if values.error is None else values.error.max(axis=-1)
@@ -84,7 +91,7 @@ class _InDepth:
                 np.vecdot(self.stress.coefficients, moments[..., : self.stress.count]),
                 self.stress.error(values.size, error),
             )
-            found.append(np.array(np.broadcast_arrays(*both)) / ellipse_factor(flaw.a_c, angle))
+            found.append(np.array(np.broadcast_arrays(*both)) / self._factor(angle))
         inverse = np.linalg.inv(chebvander(self._coordinate(nodes), _NODES - 1))
         self._series = np.moveaxis(np.tensordot(inverse, found, 1), 0, -1)
         self.shape = self.stress.shape
@@ -93,16 +100,16 @@ class _InDepth:
         """The value and its error, at each crack's own angle."""
         weights = chebvander(self._coordinate(angle), _NODES - 1).reshape(*angle.shape, -1)
         value, error = (
-            np.vecdot(part, weights) * ellipse_factor(self._flaw.a_c, angle)
+            np.vecdot(part, weights) * self._factor(angle)
             for part in self._series
         )
-        return value + (self.stress.rest(angle) if self._has_rest else 0), np.abs(error)
+        return value + (self.stress.rest(angle * self._arc) if self._has_rest else 0), np.abs(error)
 
     def scan(self, angles: Array) -> Array:
         """[angle, ...]: the value alone, and less exactly, at the first angles of `SCANNED`."""
         weights = chebvander(self._coordinate(angles), _NODES - 1)
-        factors = ellipse_factor(self._flaw.a_c, angles.reshape(-1, *[1] * len(self.shape)))
-        rest = self.stress.scan()[: len(angles)] if self._has_rest else 0
+        factors = self._factor(angles.reshape(-1, *[1] * len(self.shape)))
+        rest = self.stress.scan(self._arc)[: len(angles)] if self._has_rest else 0
         return np.tensordot(weights, self._series[0], (1, -1)) * factors + rest
 
     def under_corners(self) -> list[Array]:
@@ -114,10 +121,15 @@ class _InDepth:
             sample(load, self._flaw, np.clip(knots * (1 - 1e-12) + step, 0, 1))
             for step in (-_CORNER_WIDTH, 0, _CORNER_WIDTH)
         )
-        sharpness = np.where(knots < 1, here - (before + after) / 2, 0)
+        sharpness = np.where((knots > 0) & (knots < 1), here - (before + after) / 2, 0)
         count = np.sum(sharpness > _CORNER_HEIGHT * self.stress.size, axis=0).max()
         order = np.argsort(-sharpness, axis=0)[: min(count, _MOST_CORNERS)]
-        return [np.degrees(np.arcsin(_take(knots, index))) for index in order]
+        angles = np.linspace(0, 90, 1801)[:: 1 if self._arc > 0 else -1]
+        shares = self._face.share(angles * self._arc)
+        return [np.interp(_take(knots, index), shares, angles) for index in order]
+
+    def _factor(self, angle: Array) -> Array:
+        return self._face.factor(self._flaw.a_c, angle * self._arc)
 
     def _stretched(self, angle: Array) -> Array:
         """It widens the boundary layer at a free surface, and the sharp end of a slender crack."""

@@ -1,8 +1,8 @@
 """What `wf.sif` returns."""
 
 import math
-from collections.abc import Callable
-from dataclasses import InitVar, dataclass, fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import InitVar, dataclass, field, fields
 from functools import cached_property
 from html import escape
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from wf.cracks.flaw import Flaw
+from wf.cracks.shapes import AREA, Shape, shape_named
 from wf.numerics import Array
 from wf.sources.ranges import Mask
 
@@ -22,9 +23,14 @@ _MOST_ROWS = 20
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """K in `unit`: numbers for one crack and load, arrays for several. A long crack has no surface.
+    """K in `unit`: numbers for one crack and load, arrays for several.
 
-    `K_surface` is the larger of `K_surface_plus`, at z = c, and `K_surface_minus`, at z = -c.
+    K is None at a point that the crack lacks, and `points` holds those that it has. `K_surface` is
+    the larger of `K_surface_plus`, at z = c, and `K_surface_minus`, at z = -c; so it is with a
+    buried crack's `K_end` and with a through crack's K, whose two sides are in `to_dict`. `area`
+    is in the square of the unit of length. Under pipe bending a 360-degree crack has `K_deepest`
+    at its most opened point, and `K_opposite` half a turn on.
+
     The errors are what the source's interpolation, fit and stated errors can cause; None or NaN
     where that is unknown. They leave out the error of an approximate method's assumed shape,
     which `fe_deepest` and `fe_surface` show if the source holds the true weight function.
@@ -33,7 +39,7 @@ class Result:
     """
 
     flaw: Flaw
-    K_deepest: Values
+    K_deepest: Values | None
     K_surface: Values | None
     unit: str
     error_deepest: Values | None
@@ -53,20 +59,51 @@ class Result:
     T33: Array | None = None
     error_T11: Array | None = None
     error_T33: Array | None = None
+    K_near: Values | None = None
+    K_end: Values | None = None
+    K_inside: Values | None = None
+    K_middle: Values | None = None
+    K_outside: Values | None = None
+    area: Values | None = None
+    error_near: Values | None = None
+    error_end: Values | None = None
+    error_inside: Values | None = None
+    error_middle: Values | None = None
+    error_outside: Values | None = None
+    error_area: Values | None = None
+    K_opposite: Values | None = None
+    _more: Mapping[str, Any] = field(default_factory=dict, repr=False)
     search: InitVar[Callable[[], Largest] | None] = None
 
     def __post_init__(self, search: Callable[[], Largest] | None) -> None:
         # Searching the front takes longer than all the rest, so it waits until it is asked for.
         vars(self)["_search"] = search
 
+    @classmethod
+    def of(cls, found: Mapping[str, Any], **about: Any) -> "Result":
+        """From the values by their keys. Those that are not there are None."""
+        names = [own.name for own in fields(cls) if own.name not in (*about, "_more")]
+        return cls(**{name: found.get(name) for name in names}, **about, _more=found)
+
+    @property
+    def points(self) -> dict[str, Values]:
+        """K at each named point that the crack has."""
+        shape = self.flaw.outline
+        return {name: getattr(self, f"K_{name}") for name in shape.keys if name in shape.points}
+
+    @property
+    def errors(self) -> dict[str, Values | None]:
+        """The error of each of the `points`."""
+        return {name: getattr(self, f"error_{name}") for name in self.points}
+
     @property
     def K_max(self) -> Values | None:
-        """The largest K on the front; None if the source or the method has K at A and B alone."""
+        """The largest K on the front; None if the source or the method has only the `points`."""
         return self._largest[0]
 
     @property
     def angle_max(self) -> Values | None:
-        """The degrees at which `K_max` is: 0 is z = c, 90 the deepest point, and 180 z = -c."""
+        """Where `K_max` is: 0 degrees is z = c, 90 the deepest point, 180 z = -c; or its x/t."""
         return self._largest[1]
 
     @property
@@ -76,7 +113,8 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of `wf sif --json`. The values stay numbers or arrays, with NaN if unknown."""
-        return {name: getattr(self, name) for name in KEYS}
+        keys = keys_of([self.flaw.shape_name]) + ["K_opposite"] * (self.K_opposite is not None)
+        return {name: getattr(self, name, self._more.get(name)) for name in keys}
 
     @property
     def stress_unit(self) -> str:
@@ -94,12 +132,14 @@ class Result:
         return {"_largest": self._largest, **vars(self)}
 
     def _repr_html_(self) -> str:
-        shape, length = np.shape(self.K_deepest), self.flaw.units.length
+        flaw, length = self.flaw, self.flaw.units.length
+        shape = np.shape(self.extrapolated)
         columns = {
-            f"a [{length}]": (self.flaw.a, None),
-            f"c [{length}]": (self.flaw.c, None),
-            f"K_deepest [{self.unit}]": (self.K_deepest, self.error_deepest),
-            f"K_surface [{self.unit}]": (self.K_surface, self.error_surface),
+            f"a [{length}]": (flaw.a if flaw.has_depth else None, None),
+            f"c [{length}]": (flaw.c, None),
+            f"d [{length}]": (flaw.d, None),
+            **{f"K_{k} [{self.unit}]": (K, self.errors[k]) for k, K in self.points.items()},
+            f"area [{length}^2]": (self.area, self.error_area),
             f"K_max [{self.unit}]": (self.K_max, self.error_max),
             "angle_max": (self.angle_max, None),
         }
@@ -116,10 +156,23 @@ class Result:
         return f"<div><table>{table}</table><p>{escape(' '.join(notes))}</p></div>"
 
 
+_NAMES = [own.name for own in fields(Result)]
 KEYS = (
-    *(field.name for field in fields(Result) if field.name != "flaw"),
+    *_NAMES[_NAMES.index("K_deepest") : _NAMES.index("K_near")],
     *("K_max", "angle_max", "error_max", "stress_unit"),
 )
+"""Those of every result."""
+
+
+def keys_of(shapes: Sequence[str]) -> list[str]:
+    """The keys of the results of some shapes. Their own values follow the surface crack's."""
+    own = [key for name in shapes for key in shape_named(name).keys if key not in Shape.keys]
+    points = [key for key in own if key != AREA]
+    sided = [key for name in shapes for key, at in shape_named(name).points.items() if at != -90]
+    keys = [*KEYS[:2], *(key if key == AREA else f"K_{key}" for key in own), *KEYS[2:5]]
+    keys += [*(f"error_{key}" for key in own), *KEYS[5:]]
+    keys += [f"K_{key}_{side}" for key in points if key in sided for side in ("plus", "minus")]
+    return list(dict.fromkeys([*keys, *(f"fe_{key}" for key in points)]))
 
 
 def _cell(pair: tuple[Values | None, Values | None], shape: tuple[int, ...], row: int) -> str:

@@ -9,22 +9,25 @@ from numpy.typing import ArrayLike
 
 from wf.cracks import typed
 from wf.cracks.flaw import Flaw
-from wf.cracks.shapes import shape_type
+from wf.cracks.shapes import AREA, Shape
+from wf.cracks.units import in_si
 from wf.errors import AccuracyWarning, ComputationError, InputError
 from wf.intensity import peak
 from wf.intensity.arguments import checked_load
 from wf.intensity.families import FAMILIES, Response
-from wf.intensity.front import ENDS, angles_on_front, folded, require_moments, respond
+from wf.intensity.front import ANYWHERE, angles_on_front, folded, has_families, place_name, require_moments, respond
 from wf.intensity.result import Largest, Result
 from wf.intensity.t_stress import t_stresses
 from wf.loads.base import AnyLoad, FaceFunction, Function, Load, Sum
-from wf.numerics import Array, doubt
+from wf.numerics import Array, common_shape, doubt, positive_array
 from wf.solution.front import NEARLY_CLOSED_NOTE, least_opening
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Source
 from wf.sources.values import Reference
 
 _SAME_K = 2e-5
+_MODULI = (5e8, 2e12)
+"""Pa: those of real solids."""
 
 
 def sif(
@@ -36,6 +39,7 @@ def sif(
     extrapolate: bool = False,
     angles: ArrayLike | None = None,
     t_stress: bool = False,
+    young: ArrayLike | None = None,
 ) -> Result:
     """K for a load, or for any function of x or of x and z. Arrays of cracks and loads broadcast.
 
@@ -44,26 +48,33 @@ def sif(
     (the default elsewhere), "three-term", "least-squares" or "polynomial". A crack outside the
     source's range is refused, unless `extrapolate` is set. `angles` are in degrees, from 0 at
     z = c to 180 at z = -c. `t_stress` adds T11 and T33 at them, or else at the deepest point.
+
+    Buried and through cracks take "fe" or "polynomial". A buried crack's angles run from -90 to
+    270, and a through crack has x/t in their place. `young` is the modulus for its opening area.
     """
     load = checked_load(flaw, load, source)
     if angles is not None or t_stress:
-        middle = sum(shape_type(flaw).whole_front(flaw.body)) / 2
+        main = next(iter(flaw.outline.points.values()))
+        middle = main if flaw.body.is_symmetric_in_z else main / 2
         angles = angles_on_front(middle if angles is None else angles, flaw)
     with np.errstate(all="ignore"):  # Whatever overflows is refused by _Front.K.
         reference = (source or open_atlas()).reference(flaw, extrapolate=extrapolate)
-        front = _Front(flaw, load, reference, _method(method, reference))
-        found = front.at_ends() | front.true_values()
+        flaw = _as_solved(flaw, load, reference)
+        front = _Front(flaw, load, reference, _method(method, reference, flaw))
+        found = front.at_points() | front.true_values()
+        if young is not None and AREA in reference.points:
+            found |= front.area(young)
         if angles is not None:
             found |= front.along(np.asarray(angles), t_stress)
     front.warn_if_closed()
-    result = Result(
+    result = Result.of(
+        {name: _plain(value) for name, value in found.items()},
         search=front.largest,
         flaw=flaw,
         unit=flaw.units.K,
         method=front.method,
         source=reference.origin,
         extrapolated=_plain(front.outside),
-        **{name: _plain(value) for name, value in found.items()},
     )
     if not _is_data(load):
         result.K_max  # noqa: B018  The caller's function may change, as a loop's variable does.
@@ -77,17 +88,33 @@ def _is_data(load: Load) -> bool:
     return type(load).__module__.startswith("wf.") and not isinstance(load, Function | FaceFunction)
 
 
-def _method(method: str | None, reference: Reference) -> str:
-    if method is None and reference.deepest.moments is not None:
+def _as_solved(flaw: Flaw, load: Load, reference: Reference) -> Flaw:
+    """A measured front may reach beyond the ellipse, and a field must cover it there too."""
+    if reference.traced == flaw.traced:
+        return flaw
+    flaw = flaw.with_front(reference.traced)
+    if (along := load.split()[1]) is not None:
+        along.check(flaw)
+    return flaw
+
+
+def _method(method: str | None, reference: Reference, flaw: Flaw) -> str:
+    if method is None and reference.main.moments is not None:
         return "fe"
     if method is None:
+        usual = "universal" if has_families(flaw) else "polynomial"
         if reference.lacks:
-            message = f"the approximate universal method stands in for fe, as {reference.lacks}"
+            message = f"the approximate {usual} method stands in for fe, as {reference.lacks}"
             warnings.warn(f"{reference.origin}: {message}", AccuracyWarning, stacklevel=3)
-        return next(iter(reference.deepest.weight_functions), "universal")
+        return next(iter(reference.main.weight_functions), usual)
     method = typed.name("method", method, FAMILIES)
     if method == "fe":
-        require_moments(reference, reference.deepest, "method = fe")
+        require_moments(reference, reference.main, "method = fe")
+    if method not in ANYWHERE and not has_families(flaw):
+        raise InputError(
+            f"method = {method} is for surface cracks, not for a {flaw.shape_name} one; "
+            f"use --method {' or '.join(ANYWHERE)}"
+        )
     return method
 
 
@@ -98,7 +125,7 @@ class _Front:
         self.flaw, self.load, self.reference, self.method = flaw, load, reference, method
         self.shape = np.broadcast_shapes(flaw.shape, load.shape)
         self.outside = np.broadcast_to(reference.extrapolated, self.shape)
-        self.scale = np.sqrt(np.pi * flaw.a / flaw.Q) * flaw.units.K_factor
+        self.scale = flaw.normaliser * flaw.units.K_factor
         self.is_even = load.split()[1] is None
         self.responses: dict[float, Response] = {}
 
@@ -113,24 +140,65 @@ class _Front:
     def K(self, angle: float) -> Array:
         K = np.broadcast_to(self.response(angle).value * self.scale, self.shape).copy()
         if not np.isfinite(K).all():
-            raise ComputationError(f"K at {_place(angle)} overflows; check the sizes and the units")
+            raise ComputationError(f"K at {place_name(angle, self.flaw)} overflows; check the sizes and the units")
         return K
 
     def error(self, angle: float) -> Array | None:
         error = self.response(angle).error
         return None if error is None else np.where(self.outside, np.nan, error * self.scale)
 
-    def at_ends(self) -> dict[str, Any]:
-        found = {"K_deepest": self.K(90), "error_deepest": self.error(90)}
-        found |= {"misfit": self.response(90).misfit, "K_surface": None, "error_surface": None}
-        if self.reference.surface is None:
-            return found
-        ends = (0, 180) if self.flaw.body.is_symmetric_in_z else (0,)
-        K = [self.K(end) for end in ends]
-        errors = [error for end in ends if (error := self.error(end)) is not None]
-        found |= dict(zip(("K_surface_plus", "K_surface_minus"), K, strict=False))
-        found["error_surface"] = np.max(errors, axis=0) if errors else None
-        return found | {"K_surface": np.max(K, axis=0)}
+    def at_points(self) -> dict[str, Any]:
+        """At a point that is on both halves of the crack, K is the larger of the two."""
+        found: dict[str, Any] = {}
+        for name, angle in self.flaw.outline.points.items():
+            sides = self._sides(angle)
+            found[f"K_{name}"], found[f"error_{name}"] = self._larger(sides)
+            if abs(angle) != 90:
+                keys = (f"K_{name}_plus", f"K_{name}_minus")
+                found |= dict(zip(keys, map(self.K, sides), strict=False))
+        main = next(iter(self.flaw.outline.points.values()))
+        if self.response(main).swing is not None:
+            found["K_opposite"] = self._opposite(main)
+        return found | {"misfit": self.response(main).misfit}
+
+    def area(self, young: ArrayLike) -> dict[str, Any]:
+        """The opened volume over the wall, and its error."""
+        E, unit = positive_array("young", young), self.flaw.units.stress
+        shape = common_shape("the cracks, the loads and young", self.shape, E.shape)
+        pascals, (low, high) = E * in_si(unit, "stress"), _MODULI
+        reason = (
+            f"young = {{:g}} {unit} is not from 0.5 to 2000 GPa; give it with its unit, as in "
+            "200GPa, or in the unit of stress"
+        )
+        doubt(((pascals < low) | (pascals > high)) & (E != 1), reason.format, E)
+        response = respond(None, self.method, self.reference, self.flaw, self.load)
+        scale = np.broadcast_to(2 * np.pi * self.flaw.c**2 / E, shape)
+        reason = "the opening area is negative: the faces would touch, and the crack is shut"
+        doubt(response.value < 0, reason.format)
+        error = response.error
+        return {
+            AREA: response.value * scale,
+            "error_area": None if error is None else np.where(self.outside, np.nan, error * scale),
+        }
+
+    def _sides(self, angle: float) -> tuple[float, ...]:
+        is_twice = self.flaw.body.is_symmetric_in_z and abs(angle) != 90
+        return (angle, 180 - angle) if is_twice else (angle,)
+
+    def _larger(self, angles: tuple[float, ...]) -> tuple[Array, Array | None]:
+        K = np.max([self.K(angle) for angle in angles], axis=0)
+        errors = [error for angle in angles if (error := self.error(angle)) is not None]
+        return K, np.max(errors, axis=0) if errors else None
+
+    def _opposite(self, angle: float) -> Array:
+        """Half a turn from a 360-degree crack's most opened point."""
+        swing = self.response(angle).swing
+        return self.K(angle) - (0 if swing is None else 2 * swing * self.scale)
+
+    @property
+    def _has_two_fronts(self) -> bool:
+        """Whether the half with z < 0 has no places of its own."""
+        return self.flaw.outline.coordinate != Shape.coordinate
 
     @np.errstate(all="ignore")
     def largest(self) -> Largest:
@@ -148,27 +216,28 @@ class _Front:
         ]
         best = peak.largest(known + inner)
         error = np.where(self.outside, np.nan, best.error * self.scale)
-        return _plain(best.value * self.scale), _plain(np.asarray(best.angle)), _plain(error)
+        angle = np.minimum(best.angle, 180 - best.angle) if self._has_two_fronts else best.angle
+        return _plain(best.value * self.scale), _plain(np.asarray(angle)), _plain(error)
 
     def true_values(self) -> dict[str, Any]:
         """What the true weight function gives, if the source holds it and it was not chosen."""
-        if self.method == "fe" or self.reference.deepest.moments is None:
+        if self.method == "fe" or self.reference.main.moments is None:
             return {}
         try:
-            true = _Front(self.flaw, self.load, self.reference, "fe").at_ends()
+            true = _Front(self.flaw, self.load, self.reference, "fe").at_points()
         except InputError as error:
             message = f"no comparison with the true weight function: {error}"
             warnings.warn(message, AccuracyWarning, stacklevel=3)
             return {}
-        return {"fe_deepest": true["K_deepest"], "fe_surface": true["K_surface"]}
+        return {f"fe_{name}": true[f"K_{name}"] for name in self.flaw.outline.points}
 
     def along(self, angles: Array, t_stress: bool) -> dict[str, Any]:
         unknown = np.full(self.shape, np.nan)
-        errors = [unknown if (error := self.error(a)) is None else error for a in angles]
+        pairs = [self._larger(self._sides(a) if self._has_two_fronts else (a,)) for a in angles]
         found = {
             "angles": angles,
-            "K_front": np.stack([self.K(angle) for angle in angles], axis=-1),
-            "error_front": np.stack(errors, axis=-1),
+            "K_front": np.stack([K for K, _ in pairs], axis=-1),
+            "error_front": np.stack([unknown if e is None else e for _, e in pairs], axis=-1),
         }
         if t_stress:
             T, bounds = t_stresses(angles, self.reference, self.flaw, self.load)
@@ -181,17 +250,22 @@ class _Front:
         if at_b:
             is_shut = np.abs(at_b.G[..., 0]) < least_opening(self.flaw.a_c, 0)
             doubt(is_shut, NEARLY_CLOSED_NOTE.format)
-        for angle in self.responses:
-            side = "" if self.is_even or angle not in (0, 180) else f" at z = {'-' * (angle > 0)}c"
-            reason = (
-                f"K at {_place(angle)}{side} is negative: the faces would touch, so it holds only "
-                "as a part of a sum of loads that opens the crack"
-            )
-            doubt(self.K(angle) < 0, reason.format)
-
-
-def _place(angle: float) -> str:
-    return f"the {ENDS[angle]} point" if angle in ENDS else f"{angle:g} degrees"
+        touch = (
+            "is negative: the faces would touch, so it holds only as a part of a sum of loads "
+            "that opens the crack"
+        )
+        for angle, response in self.responses.items():
+            place = place_name(angle, self.flaw)
+            if not self.is_even and (folded(angle) == 0 or self._has_two_fronts):
+                place += f" at z = {'-' * (angle > 90)}c"
+            doubt(self.K(angle) < 0, f"K at {place} {touch}".format)
+            if response.swing is not None:
+                is_shut = (self._opposite(angle) < 0) & (self.K(angle) >= 0)
+                reason = (
+                    f"K at {place} is negative on the far side of the pipe: the faces would touch "
+                    "there and carry load, which changes K on the opened side too"
+                )
+                doubt(is_shut, reason.format)
 
 
 def _plain(array: np.ndarray | None) -> Any:

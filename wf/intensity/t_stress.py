@@ -1,11 +1,13 @@
 """The T-stresses under a load, by superposition."""
 
-import math
+from itertools import compress
 
 import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.errors import InputError
+from wf.faces.catalogue import aspect_at, face_of
+from wf.intensity.between import to_height
 from wf.intensity.families import fit_polynomial, polynomial_misfit
 from wf.intensity.front import folded
 from wf.loads.base import Load
@@ -27,7 +29,7 @@ def t_stresses(angles: Array, reference: Reference, flaw: Flaw, load: Load) -> t
     shape = (2, *np.broadcast_shapes(flaw.shape, load.shape), len(angles))
     T, error = np.full(shape, np.nan), np.full(shape, np.nan)
     for i, angle in enumerate(map(folded, angles)):
-        if angle in (0, 90) and flaw.free_ends[int(angle > 0)]:
+        if angle in compress(flaw.outline.span(), flaw.free_ends):
             continue
         values = reference.t_stress(angle)
         T[..., i] = superpose(angle, values, coefficients, flaw, load)
@@ -48,10 +50,10 @@ def superpose(
     stress, which is already negative in equation 8.
     """
     shape = np.broadcast_shapes(flaw.shape, load.shape)
-    sine, cosine = math.sin(math.radians(angle)), math.cos(math.radians(angle))
-    depth = np.broadcast_to(flaw.a * sine, shape)
-    along_x, normal, along_z = load.components(depth, flaw)
-    facing_x = sine**2 / (sine**2 + (flaw.a_c * cosine / flaw.stretch(depth)) ** 2)
+    face = face_of(flaw)
+    share = face.share(angle)
+    along_x, normal, along_z = load.components(np.broadcast_to(flaw.depth_at(share), shape), flaw)
+    facing_x = face.facing(aspect_at(flaw, share), angle)
     s11 = along_x * facing_x + along_z * (1 - facing_x)
     uncracked = np.stack([s11 - normal, along_x + along_z - s11 - 2 * values.nu * normal], axis=-1)
     return np.moveaxis(uncracked + np.vecdot(values.V, coefficients[..., None, :]), -1, 0)
@@ -70,4 +72,4 @@ def _polynomial(flaw: Flaw, load: Load) -> Array:
     reason = f"{found}, over the limit of {_MISFIT_LIMIT:.0%}; {remedy}"
     refuse(misfit > _MISFIT_LIMIT, reason.format, misfit)
     doubt(misfit > _MISFIT_WARNING, f"{found}; T may be off by as much".format, misfit)
-    return coefficients
+    return coefficients @ to_height(flaw, _POWERS)

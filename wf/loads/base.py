@@ -32,9 +32,14 @@ class Load(ABC):
         """The stress at depths x, which broadcast with the flaw's arrays."""
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
-        """The integrals [..., k] that `wf.integration` defines."""
-        a = np.broadcast_to(flaw.a, np.broadcast_shapes(flaw.shape, self.shape))
-        return integration.quadrature(point, a, lambda x: self.stress(x, flaw), terms)
+        """The integrals [..., k] over the crack's height that `wf.loads.integration` defines."""
+        return self._quadrature(flaw, point, terms, 1)
+
+    def _quadrature(self, flaw: Flaw, point: Point, terms: int, panels: int) -> Array:
+        height = np.broadcast_to(flaw.height, np.broadcast_shapes(flaw.shape, self.shape))
+        return integration.quadrature(
+            point, height, lambda x: self.stress(flaw.top + x, flaw), terms, panels
+        )
 
     def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
         """The stress at depths x and distances z along the surface from the crack's centre."""
@@ -50,6 +55,10 @@ class Load(ABC):
     def split(self) -> tuple["Load | None", "Load | None"]:
         """The part that depends on the depth alone, and the part that varies with z too."""
         return self, None
+
+    def round_the_pipe(self, flaw: Flaw) -> Array:
+        """[2, ...]: its pipe bending, as stresses at the outer radius in plane and out of it."""
+        return np.zeros((2, *np.broadcast_shapes(flaw.shape, self.shape)))
 
     def check(self, flaw: Flaw) -> None:  # noqa: B027
         """Refuse a flaw to which the load does not apply."""
@@ -124,7 +133,7 @@ class FaceLoad(Load):
         shape = np.broadcast_shapes(flaw.shape, self.shape)
         a, c = np.broadcast_to(flaw.a, shape), np.broadcast_to(flaw.c, shape)
         ends = [0.99, -0.99 if flaw.body.is_symmetric_in_z else 0.99]
-        x, z = np.multiply.outer([0.01, 0.01], a), np.multiply.outer(ends, c)
+        x, z = flaw.centre + np.multiply.outer([0.01, 0.01], a), np.multiply.outer(ends, c)
         return np.maximum(super().peak(flaw), np.abs(self.on_face(x, z, flaw)).max(axis=0))
 
 
@@ -154,6 +163,10 @@ class Sum(Load):
         ]
         in_depth, along = (Sum(parts) if parts else None for parts in kept)
         return in_depth, along
+
+    def round_the_pipe(self, flaw: Flaw) -> Array:
+        parts = (f * np.moveaxis(load.round_the_pipe(flaw), 0, -1) for f, load in self.parts)
+        return np.moveaxis(np.asarray(sum(parts)), -1, 0)
 
     def check(self, flaw: Flaw) -> None:
         for _, load in self.parts:
@@ -190,7 +203,7 @@ class Function(Load):
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
         # Nothing is known of the function: start finely enough to meet a narrow peak.
-        return integration.quadrature(point, flaw.a, lambda x: self.stress(x, flaw), terms, 16)
+        return self._quadrature(flaw, point, terms, 16)
 
 
 @dataclass(frozen=True)
@@ -253,7 +266,7 @@ def as_load(load: AnyLoad) -> Load:
 
 
 def sample(load: Load, flaw: Flaw, x_a: Array) -> Array:
-    """The stress at x/a[sample, ...], as an array [sample, *the shape of cracks and loads]."""
+    """The stress at shares [sample, ...] of the height, as [sample, *shape of cracks and loads]."""
     shape = np.broadcast_shapes(flaw.shape, load.shape)
     padded = x_a.reshape(len(x_a), *[1] * (len(shape) + 1 - x_a.ndim), *x_a.shape[1:])
-    return np.broadcast_to(load.stress(padded * flaw.a, flaw), (len(x_a), *shape))
+    return np.broadcast_to(load.stress(flaw.depth_at(padded), flaw), (len(x_a), *shape))

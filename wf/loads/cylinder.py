@@ -1,4 +1,4 @@
-"""Pressure, steady heat flow, axial force and bending in a thick cylinder.
+"""Pressure, steady heat flow, axial force and bending in a thick cylinder or sphere.
 
 Each magnitude may be an array, which makes an array of loads.
 """
@@ -11,12 +11,18 @@ import numpy as np
 from wf.cracks import typed
 from wf.cracks.bodies import radius_at
 from wf.cracks.flaw import Flaw
+from wf.cracks.shapes import shape_named
 from wf.cracks.units import in_si
 from wf.errors import require
 from wf.loads.base import FaceLoad, Load, magnitude
 from wf.numerics import Array, common_shape, doubt, positive_array, refuse
 
 ENDS = ("closed", "open")
+
+
+def is_wetted(flaw: Flaw) -> bool:
+    """Whether the crack opens to the inside, so that the contents press on its faces."""
+    return flaw.side == "inside" and "x_start" in shape_named(flaw.shape_name).ends
 
 
 @dataclass(frozen=True)
@@ -42,8 +48,9 @@ class _CylinderLoad(Load):
 class Pressure(_CylinderLoad):
     """Internal pressure: Lame's hoop or axial stress, whichever opens the crack.
 
-    With `faces`, the pressure acts on the faces of an inside crack too. `ends` are "closed", or
-    "open" for no axial stress. Her and Chang, equations 35 and 36; Meshii and others, equation 8.
+    With `faces`, the pressure acts on the faces of an inside or through crack too. A pipe's `ends`
+    are "closed", or "open" for no axial stress. Her and Chang, equations 35 and 36; Meshii and
+    others, equation 8. A sphere takes Lame's solution for a sphere.
     """
 
     p: Any
@@ -60,14 +67,22 @@ class Pressure(_CylinderLoad):
         )
         refuse(self.p < 0, reason.format, self.p)
 
+    def check(self, flaw: Flaw) -> None:
+        reason = f"ends = {self.ends} does not apply to a sphere; leave it out"
+        refuse(_is_sphere(flaw) and self.ends != ENDS[0], reason.format)
+
     def stress(self, x: Array, flaw: Flaw) -> Array:
-        return self._lame(x, flaw)[1] + self.p * (self.faces and flaw.side == "inside")
+        return self._lame(x, flaw)[1] + self.p * (self.faces and is_wetted(flaw))
 
     def components(self, x: Array, flaw: Flaw) -> Array:
         return np.stack(self._lame(x, flaw))
 
     def _lame(self, x: Array, flaw: Flaw) -> tuple[Array, Array, Array]:
         ri, ro, r = _radii("pressure", x, flaw)
+        if _is_sphere(flaw):
+            mean = self.p * ri**3 / (flaw.t * (ro**2 + ro * ri + ri**2))
+            hoop = mean * (1 + (ro / r) ** 3 / 2)
+            return mean * (1 - (ro / r) ** 3), hoop, hoop
         mean = self.p * ri**2 / (flaw.t * (ro + ri))
         varying = mean * (ro / r) ** 2
         axial = np.broadcast_to(mean * (self.ends == "closed"), varying.shape)
@@ -76,11 +91,11 @@ class Pressure(_CylinderLoad):
 
 @dataclass(frozen=True)
 class Thermal(_CylinderLoad):
-    """Steady radial heat flow in a long cylinder with free ends.
+    """Steady radial heat flow in a long cylinder with free ends, or in a sphere.
 
     `delta_T` is the inside temperature less the outside one, `E` is in the unit of stress, and
-    `alpha` is per degree of `delta_T`. A hotter inside is in compression. This is the classical
-    solution for a logarithmic temperature (Timoshenko and Goodier, Theory of Elasticity).
+    `alpha` is per degree of `delta_T`. A hotter inside is in compression. These are the classical
+    solutions (Timoshenko and Goodier, Theory of Elasticity).
     """
 
     delta_T: Any
@@ -112,6 +127,12 @@ class Thermal(_CylinderLoad):
 
     def _stresses(self, x: Array, flaw: Flaw) -> tuple[Array, Array, Array]:
         ri, ro, r = _radii("thermal stress", x, flaw)
+        if _is_sphere(flaw):
+            squares = ro**2 + ro * ri + ri**2
+            scale = self.E * self.alpha * self.delta_T / (1 - self.nu) * ri * ro / flaw.t / squares
+            first, third = squares / r, (ri * ro) ** 2 / r**3
+            hoop = scale * (ri + ro - (first + third) / 2)
+            return scale * (ri + ro - first + third), hoop, hoop
         wall = np.log1p(flaw.t / ri)
         scale = self.E * self.alpha * self.delta_T / (2 * (1 - self.nu) * wall)
         mean = wall * ri**2 / (flaw.t * (ro + ri))
@@ -133,6 +154,8 @@ class AxialForce(_CylinderLoad):
         self._take(force="axial force")
 
     def check(self, flaw: Flaw) -> None:
+        reason = "an axial force needs a pipe, not a sphere; give the stress with --membrane"
+        refuse(_is_sphere(flaw), reason.format)
         reason = "an axial force does not open an axial crack, and adds nothing to its K"
         doubt((not flaw.body.takes_pipe_bending) & (self.force != 0), reason.format)
 
@@ -165,7 +188,16 @@ class PipeBending(_CylinderLoad, FaceLoad):
             "use --crack circumferential, or --bending for bending through the wall"
         )
         refuse(not flaw.body.takes_pipe_bending, reason.format, flaw.crack)
-        super().check(flaw)
+
+    def round_the_pipe(self, flaw: Flaw) -> Array:
+        ri, ro, _ = _radii("pipe bending", flaw.a, flaw)
+        shape, unit = np.broadcast_shapes(flaw.shape, self.shape), ro * self._gradient(ri, ro)
+        return np.array(
+            [np.broadcast_to(unit * m, shape) for m in (self.in_plane, self.out_of_plane)]
+        )
+
+    def peak(self, flaw: Flaw) -> Array:
+        return np.hypot(*self.round_the_pipe(flaw)) if flaw.is_long else super().peak(flaw)
 
     @property
     def is_smooth(self) -> bool:
@@ -173,7 +205,7 @@ class PipeBending(_CylinderLoad, FaceLoad):
 
     def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
         ri, ro, r = _radii("pipe bending", x, flaw)
-        theta = z / radius_at(0, ri, flaw.t, flaw.side)
+        theta = z / radius_at(flaw.centre, ri, flaw.t, flaw.side)
         round_the_pipe = self.in_plane * np.cos(theta) + self.out_of_plane * np.sin(theta)
         return np.asarray(r * self._gradient(ri, ro) * round_the_pipe)
 
@@ -193,6 +225,10 @@ class Moment(PipeBending):
         return 4 / (np.pi * (ro**4 - ri**4))
 
 
+def _is_sphere(flaw: Flaw) -> bool:
+    return flaw.body.is_curved and not flaw.body.is_cylinder
+
+
 def _in_crack_axes(
     radial: Array, hoop: Array, axial: Array, flaw: Flaw
 ) -> tuple[Array, Array, Array]:
@@ -205,7 +241,7 @@ def _in_crack_axes(
 def _radii(load: str, x: Array, flaw: Flaw) -> tuple[Array, Array, Array]:
     """The inner and outer radii, and the radius at depth x."""
     reason = (
-        "{} needs a cylinder, and crack = {} is in a plate; "
+        "{} needs a cylinder or a sphere, and crack = {} is in a plate; "
         "give the stress with --membrane, --bending or --profile"
     )
     refuse(flaw.ri is None, reason.format, load, flaw.crack)

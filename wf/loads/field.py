@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
+from wf.faces.catalogue import face_of
 from wf.errors import AccuracyWarning, InputError
 from wf.loads.base import FaceLoad
 from wf.loads.profile import GAP
@@ -65,13 +66,14 @@ class Field(FaceLoad):
             f"z = {self.z.min():g} to {self.z.max():g} {unit}"
         )
         if gap > GAP:
-            start = -flaw.c.max() if flaw.body.is_symmetric_in_z else 0
+            half = flaw.c.max() * face_of(flaw).reach(np.zeros(1), np.ones(1))[0]
+            start = -half if flaw.body.is_symmetric_in_z else 0
             mirror = self.z.min() * self.z.max() >= 0 and start
-            self._check_surface(flaw, start)
+            self._check_outline(flaw, start, half)
             raise InputError(
-                f"{covers}, and do not enclose the crack, x = 0 to {flaw.a.max():g} and "
-                f"z = {start:g} to {flaw.c.max():g}; extend the field, or check its units and that "
-                "z counts from the crack's centre"
+                f"{covers}, and do not enclose the crack, x = {np.min(flaw.top):g} to "
+                f"{flaw.bottom.max():g} and z = {start:g} to {half:g}; extend the "
+                "field, or check its units and that z counts from the crack's centre"
                 + (". If it is half of a symmetric field, add --symmetric" if mirror else "")
             )
         if gap > 1e-6:
@@ -82,22 +84,22 @@ class Field(FaceLoad):
         if not self.is_grid:
             self._warn_of_holes(flaw)
 
-    def _check_surface(self, flaw: Flaw, start: float) -> None:
+    def _check_outline(self, flaw: Flaw, start: float, half: float) -> None:
         """Name the cause where the spans hold the crack, and the points' outline does not."""
-        a, c, unit = flaw.a.max(), flaw.c.max(), flaw.units.length
-        if self.is_grid or self.x.min() > GAP * a or self.x.max() < a:
+        top, bottom, unit = np.min(flaw.top), flaw.bottom.max(), flaw.units.length
+        if self.is_grid or self.x.min() > top + GAP * (bottom - top) or self.x.max() < bottom:
             return
-        if self.z.min() > start or self.z.max() < c:
+        if self.z.min() > start or self.z.max() < half:
             return
-        angle = np.linspace(0, np.pi if start else np.pi / 2, 91)
-        front = np.array([a * np.sin(angle), c * np.cos(angle), np.ones_like(angle)])
+        x, z = _all_over(flaw)
+        front = np.array([x, z, np.ones_like(x)])
         beyond = (self._hull @ front).max(axis=0)
-        x, z, _ = front[:, beyond.argmax()].round(9)
+        x, z, _ = front[:, beyond.argmax()].round(2 - int(np.log10(bottom))) + 0.0
         remedy = "the points of the cracked surface are not all at x = 0; put them there"
         raise InputError(
             f"the field's points do not enclose the crack: at x = {x:.4g}, z = {z:.4g} it lies "
             f"{beyond.max():.3g} {unit} outside their outline, since "
-            + (remedy if x < 0.1 * a else "a corner is missing; add points there")
+            + (remedy if x < 0.1 * bottom else "a corner is missing; add points there")
         )
 
     def _gap(self, flaw: Flaw) -> float:
@@ -107,9 +109,9 @@ class Field(FaceLoad):
             edges = np.array([[-1, 0, x[0]], [1, 0, -x[-1]], [0, -1, z[0]], [0, 1, -z[-1]]])
         else:
             edges = self._hull
-        out_x, out_z = edges[:, 0] * flaw.a[..., None], edges[:, 1] * flaw.c[..., None]
-        across = out_z if flaw.body.is_symmetric_in_z else np.maximum(out_z, 0)
-        reach = np.hypot(np.maximum(out_x, 0), across)
+        height, c = flaw.height[..., None], flaw.c[..., None]
+        out_x, out_z = np.broadcast_arrays(edges[:, 0] * height, edges[:, 1] * c)
+        reach = face_of(flaw).reach(out_x, out_z) + np.multiply.outer(flaw.top, edges[:, 0])
         return float(np.max((reach + edges[:, 2]) / np.hypot(out_x, out_z)))
 
     def _check_mirror(self, flaw: Flaw) -> None:
@@ -125,9 +127,7 @@ class Field(FaceLoad):
                 )
 
     def _warn_of_holes(self, flaw: Flaw) -> None:
-        radius, angle = np.meshgrid(np.linspace(0, 1, 9), np.linspace(0, np.pi, 17))
-        angle = angle if flaw.body.is_symmetric_in_z else angle / 2
-        x, z = flaw.a.max() * radius * np.sin(angle), flaw.c.max() * radius * np.cos(angle)
+        x, z = _all_over(flaw)
         distance, nearest = self._tree.query(np.column_stack([x.ravel(), z.ravel()]))
         worst = np.argmax(distance / self._spacing[nearest])
         if distance[worst] > _HOLE * self._spacing[nearest[worst]]:
@@ -175,6 +175,12 @@ class Field(FaceLoad):
     def _spacing(self) -> Array:
         """Each point's distance to its eighth neighbour."""
         return np.asarray(self._tree.query(self._tree.data, [min(9, len(self.x))])[0][:, 0])
+
+
+def _all_over(flaw: Flaw) -> tuple[Array, Array]:
+    """Points on a face that spans all the cracks. They crowd towards its edges."""
+    face, top = face_of(flaw).rule(), np.min(flaw.top)
+    return top + (flaw.bottom.max() - top) * face.x, flaw.c.max() * face.z
 
 
 def _cell(lines: Array, at: Array) -> tuple[np.ndarray, Array]:

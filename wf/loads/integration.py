@@ -44,6 +44,13 @@ def polynomial(point: Point, coefficients: Array, terms: int) -> Array:
     return coefficients @ power_integrals(point, coefficients.shape[-1], terms)
 
 
+def substitution(start: Array | float, slope: float, count: int) -> Array:
+    """[..., n, k]: the coefficient of u^k in (start + slope u)^n."""
+    n, k = np.indices((count, count))
+    binomials = np.vectorize(math.comb, otypes=[float])(n, k) * float(slope) ** k
+    return binomials * np.asarray(start, dtype=float)[..., None, None] ** np.maximum(n - k, 0)
+
+
 def piecewise_linear(point: Point, a: Array, x: Array, stress: Array, terms: int) -> Array:
     """For stress[..., i] at rising depths x[i] from 0, in closed form. A repeated depth is a jump.
 
@@ -69,6 +76,22 @@ def piecewise_linear(point: Point, a: Array, x: Array, stress: Array, terms: int
             rise = np.diff(profiles[rows, nodes])
             result[cracks] += _segments(point, depths[cracks, None], x[nodes], rise, terms)
     return result.reshape(*shape, terms)
+
+
+def below(top: Array, point: Point, a: Array, x: Array, stress: Array, terms: int) -> Array:
+    """What the rises of `piecewise_linear` add, for a crack from the depth `top` to `top + a`."""
+    shape = np.broadcast_shapes(top.shape, a.shape, stress.shape[:-1])
+    tops, heights = (np.broadcast_to(v, shape).reshape(-1, 1) for v in (top, a))
+    first, last = np.searchsorted(x, [top.min(), (top + a).max()])
+    nodes = slice(max(first - 1, 0), last + 1)
+    x, rises = x[nodes], np.diff(stress[..., nodes]).reshape(math.prod(stress.shape[:-1]), -1)
+    which = np.broadcast_to(np.arange(len(rises)).reshape(stress.shape[:-1]), shape).ravel()
+    step = max(_BLOCK // len(x), 1)
+    parts = [
+        _segments(point, heights[own], x - tops[own], rises[which[own]], terms)
+        for own in (slice(i, i + step) for i in range(0, len(tops), step))
+    ]
+    return np.concatenate(parts).reshape(*shape, terms)
 
 
 def _running_segments(a: Array, x: Array, rise: Array, terms: int) -> Array:
@@ -98,10 +121,10 @@ def _segments(point: Point, a: Array, x: Array, rise: Array, terms: int) -> Arra
 
 def _means(point: Point, a: Array, x: Array, rise: Array, terms: int) -> tuple[Array, Array]:
     """The sum of each segment's rise on the crack times its mean of P, and that of the rises."""
-    clipped, width = np.minimum(x, a), np.diff(x)
+    clipped, width = np.minimum(np.maximum(x, 0), a), np.diff(x)
     share = np.diff(clipped) / np.where(width > 0, width, 1)
     if not width.all():
-        share = np.where(width == 0, x[..., :-1] < a, share)
+        share = np.where(width == 0, (x[..., :-1] < a) & (x[..., :-1] >= 0), share)
     rise = rise * share
     u = np.sqrt((a - clipped) / a if point == "deepest" else clipped / a)
     u0, u1 = u[:, :-1].copy(), u[:, 1:].copy()

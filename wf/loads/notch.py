@@ -6,6 +6,7 @@ import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Point
+from wf.cracks.shapes import Shape
 from wf.errors import InputError, finite, positive
 from wf.loads import integration
 from wf.loads.base import Load
@@ -40,6 +41,8 @@ class Notch(Load):
         return np.array([self._root], dtype=float)
 
     def check(self, flaw: Flaw) -> None:
+        reason = f"a notch is no part of a {flaw.shape_name} crack; give it a root of 0"
+        refuse(bool(self._root) and flaw.shape_name != Shape.name, reason.format)
         reason = (
             "a = {:g} must be beyond the notch's root at {:g}; add the notch's depth to the crack's"
         )
@@ -64,6 +67,8 @@ class Notch(Load):
         return np.where(x < self._root, 0.0, self._kirsch(np.maximum(x - self._root, 0)))
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
+        if flaw.d is not None:
+            return super().integrals(flaw, point, terms)
         # The loaded length is integrated as a crack of its own, so that no panel holds the jump.
         loaded = flaw.a - self._root
         if point == "surface" and self._root:

@@ -33,5 +33,5 @@ def warn_if_unbelievable(flaw: Flaw, load: Load) -> None:
     doubt(is_thin, of_size("the wall t", "thin").format, flaw.t)
     is_thick = (flaw.t * metres > _THICKEST_PIPE) & (flaw.ri is not None)
     doubt(is_thick, of_size("the wall t", "thick").format, flaw.t)
-    is_deep = (flaw.a * metres > _DEEPEST_CRACK) & ~is_thick & is_real
+    is_deep = (flaw.a * metres > _DEEPEST_CRACK) & ~is_thick & is_real & flaw.has_depth
     doubt(is_deep, of_size("the depth a", "large").format, flaw.a)

@@ -30,8 +30,12 @@ class Polynomial(Load):
         return np.asarray(polyval(x / flaw.t, coefficients, tensor=False))
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
-        powers = flaw.a_t[..., None] ** np.arange(self.coefficients.shape[-1])
-        return integration.polynomial(point, self._from_cracked_surface(flaw) * powers, terms)
+        coefficients, n = self._from_cracked_surface(flaw), np.arange(self.coefficients.shape[-1])
+        if flaw.d is not None:
+            shift = integration.substitution(flaw.top / flaw.t, 1, len(n))
+            coefficients = (coefficients[..., None, :] @ shift)[..., 0, :]
+        powers = (flaw.height / flaw.t)[..., None] ** n
+        return integration.polynomial(point, coefficients * powers, terms)
 
     def _from_cracked_surface(self, flaw: Flaw) -> Array:
         return self.coefficients

@@ -11,7 +11,7 @@ from wf.loads.base import Load
 from wf.numerics import Array, doubt, finite_array, refuse
 
 GAP = 2e-3
-"""An end of the profile may miss the crack's by this fraction of a, as rounded depths do."""
+"""An end of the profile may miss the crack's by this share of its height, as rounded depths do."""
 
 
 class Profile(Load):
@@ -46,26 +46,29 @@ class Profile(Load):
 
     def check(self, flaw: Flaw) -> None:
         first, last, unit = self.depths[0], self.depths[-1], flaw.units.length
-        gap = np.maximum(first / flaw.a, 1 - last / flaw.a)
+        gap = np.maximum(first - flaw.top, flaw.bottom - last) / flaw.height
         covers = f"the profile covers the depths {first:g} to {last:g} {unit}"
+        start = "the cracked surface" if flaw.d is None else "the crack's near edge"
         reason = (
-            f"{covers}, and must start at the cracked surface, 0; add that point, or say "
+            f"{covers}, and must start at {start}, {{:g}}; add that point, or say "
             "what the depths count from with --profile-origin (radius, start, ...)"
         )
-        refuse(first > GAP * flaw.a, reason.format)
+        refuse(first - flaw.top > GAP * flaw.height, reason.format, flaw.top)
+        end = "a" if flaw.d is None else "d + a"
+        end = f"the crack's depth {end}" if flaw.has_depth else "the wall t"
         reason = (
-            f"{covers}, and stops short of the crack's depth a = {{:g}} {unit}; "
+            f"{covers}, and stops short of {end} = {{:g}} {unit}; "
             "extend it, or check its unit (--profile-units)"
         )
-        refuse(gap > GAP, reason.format, flaw.a)
+        refuse(gap > GAP, reason.format, flaw.bottom)
         reason = f"{covers}; its end value is held over the last {{:.3%}} of the crack"
         doubt(gap > 1e-6, reason.format, gap)
 
     def peak(self, flaw: Flaw) -> Array:
         so_far = np.maximum.accumulate(np.abs(self._stress), axis=-1)
         starts = np.arange(0, so_far.size, len(self._x)).reshape(self.shape)
-        last = np.searchsorted(self._x, flaw.a) - 1
-        return np.maximum(so_far.take(starts + last), np.abs(self.stress(flaw.a, flaw)))
+        last = np.searchsorted(self._x, flaw.bottom) - 1
+        return np.maximum(so_far.take(starts + last), np.abs(self.stress(flaw.bottom, flaw)))
 
     def stress(self, x: Array, flaw: Flaw) -> Array:
         i = np.clip(np.searchsorted(self._x, x), 1, len(self._x) - 1)
@@ -75,6 +78,10 @@ class Profile(Load):
         return (1 - share) * self._stress.take(i - 1) + share * self._stress.take(i)
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
+        if flaw.d is not None:
+            top = np.asarray(flaw.top)
+            rises = integration.below(top, point, flaw.height, self._x, self._stress, terms)
+            return rises + integration.polynomial(point, self.stress(top, flaw)[..., None], terms)
         return integration.piecewise_linear(point, flaw.a, self._x, self._stress, terms)
 
 

@@ -8,12 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import shape_named
 from wf.errors import AccuracyWarning, InputError
 from wf.reading.cells import Line, without_end_comment
 from wf.reading.numbers import NumberReader, is_missing, is_number
 from wf.reading.plain import PlainTable, read_plain
 
-RATIOS = ("ri_t", "a_c", "a_t", "nu", "length")
+RATIOS = ("ri_t", "a_c", "a_t", "d_t", "c_t", "nu", "length")
 
 _NUMBER = re.compile(r"(?<![\w.])\d+(?:\.\d+)?")
 
@@ -31,14 +32,17 @@ class Record:
             raise InputError(f"{empty[0]} is empty; fill it in, or remove the row")
 
     def geometry(self) -> Geometry:
-        """The crack of the columns crack, side and those of `RATIOS`."""
-        self.require("crack", "a_c", "a_t")
+        """The crack of the columns crack, side, shape and those of `RATIOS`."""
+        shape = shape_named(self.texts.get("shape", Geometry.shape).lower())
+        self.require("crack", *shape.sizes)
         ratios: dict[str, Any] = {
             name: self.numbers[name] for name in RATIOS if name in self.numbers
         }
         side = self.texts.get("side", "").lower() or None
-        geometry = Geometry(crack=self.texts["crack"].lower(), side=side, **ratios)
-        if geometry.side != side:
+        geometry = Geometry(
+            crack=self.texts["crack"].lower(), side=side, shape=shape.name, **ratios
+        )
+        if geometry.side and not side:
             raise InputError("side is empty; write inside or outside")
         return geometry
 
@@ -50,6 +54,8 @@ class Columns:
     required: Sequence[str]
     texts: Sequence[str]
     numbers: Sequence[str]
+    with_shape: Sequence[str] = ()
+    """Those that are required instead, of a table with a column `shape`."""
 
     def read(self, name: str, data: bytes, decimal: str | None = None) -> list[Record]:
         """The rows in the content of the file `name`."""
@@ -76,13 +82,17 @@ class Columns:
         return {_key(name): name for name in (*self.texts, *self.numbers)}
 
     def _is_header(self, cells: list[str]) -> bool:
-        return len(set(self._names(cells)) & set(self.required)) >= min(3, len(self.required))
+        names = self._names(cells)
+        return len(set(names) & set(self._required(names))) >= min(3, len(self.required))
+
+    def _required(self, names: list[str | None]) -> Sequence[str]:
+        return self.with_shape if "shape" in names and self.with_shape else self.required
 
     def _check_header(self, name: str, names: list[str | None]) -> None:
-        if missing := [column for column in self.required if column not in names]:
+        if missing := [column for column in self._required(names) if column not in names]:
             raise InputError(
                 f"{name} has no column {', '.join(missing)}; a table needs a header row with "
-                f"{', '.join(self.required)}"
+                f"{', '.join(self._required(names))}"
             )
         if twice := sorted({column for column in names if column and names.count(column) > 1}):
             raise InputError(f"{name} has the column {', '.join(twice)} twice; keep one of them")

@@ -34,15 +34,16 @@ def remedies(
 
 def solving_advice(body: Body, ratios: Mapping[str, ArrayLike]) -> str:
     """The command that computes the first of some cracks, or else why there is none."""
-    numbers: dict[str, Any] = {"a_c": 0.0}
+    numbers: dict[str, Any] = {"a_c": 0.0} if body.is_long else {}
     numbers |= {axis: float(f"{np.ravel(ratio)[0]:.7g}") for axis, ratio in ratios.items()}
     numbers |= {} if body.nu in (None, Geometry.nu) else {"nu": body.nu}
     numbers |= {} if body.length in (None, math.inf) else {"length": body.length}
     try:
-        check_range(Geometry(crack=body.crack, side=body.side, **numbers))
+        check_range(Geometry(crack=body.crack, side=body.side, shape=body.shape, **numbers))
     except InputError as error:
         return f"give another crack; the solver refuses this one ({str(error).partition(':')[0]})"
     options = [f"--crack {body.crack}", *([f"--side {body.side}"] if body.side else [])]
+    options += [f"--shape {body.shape}"] * (body.shape != Geometry.shape)
     options += [f"--{name.replace('_', '-')} {value:.7g}" for name, value in numbers.items()]
     return (
         "compute this crack and add --table case.json:\n"

@@ -11,8 +11,10 @@ from wf.errors import InputError
 from wf.numerics import doubt, refuse
 from wf.sources.advice import remedies, solving_advice
 from wf.sources.continuation import Continuation
-from wf.sources.ranges import Ratios
+from wf.sources.ranges import Mask, Ratios
 from wf.sources.values import Body, Cracked, Reference, Solution, ratios_of
+
+_MOST_LISTED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,15 +26,13 @@ class Source:
     citation: str = ""
 
     def reference(self, cracked: Cracked, *, extrapolate: bool = False) -> Reference:
-        """G at the deepest and surface points. Outside the range it refuses, or warns if asked."""
+        """G at the named points. Outside the range it refuses, or warns if asked."""
         ratios = ratios_of(cracked)
         solution = self._solution(Body.of(cracked), ratios)
         outside, reason = solution.range.outside(ratios)
         about = "; ".join(filter(None, map(str, (solution.body, solution.range))))
         if not reason:
-            return replace(
-                solution.evaluate(ratios), extrapolated=outside, origin=f"{self.name} ({about})"
-            )
+            return self._marked(solution.evaluate(ratios), solution.body, outside, about)
         long = next(
             (s for s in self.solutions if s.body == replace(solution.body, is_long=True)), None
         )
@@ -55,11 +55,15 @@ class Source:
             beyond.note,
             *ratios.values(),
         )
-        return replace(beyond.reference(), extrapolated=outside, origin=f"{self.name} ({about})")
+        return self._marked(beyond.reference(), solution.body, outside, about)
 
     def reference_of(self, geometry: Geometry) -> Reference:
         """The values for one geometry, its Poisson's ratio and length included."""
-        return self.select(nu=geometry.nu, length=geometry.length or math.inf).reference(geometry)
+        source = self.select(nu=geometry.nu, length=geometry.length or math.inf)
+        reference = source.reference(geometry)
+        if geometry.front is not None and reference.traced != geometry.outline:
+            raise InputError(f"{self.name} does not hold this measured front; give its saved case")
+        return reference
 
     def select(self, *, nu: float | None = None, length: float | None = None) -> Self:
         """Keep one Poisson's ratio, or one length over t (`math.inf` is the endless body)."""
@@ -76,14 +80,25 @@ class Source:
             )
         return replace(self, solutions=kept)
 
+    def _marked(self, reference: Reference, body: Body, outside: Mask, about: str) -> Reference:
+        about += "; a measured front" * (reference.traced is not None)
+        return replace(reference, extrapolated=outside, origin=f"{self.name} ({about})", body=body)
+
     def _solution(self, body: Body, ratios: Ratios) -> Solution:
         found = [s for s in self.solutions if replace(s.body, nu=None, length=None) == body]
         if not found:
             lacks = f"{self.name} has no crack of the type [{body}], only {self._bodies()}"
+            lacks += "; check --crack, --side, --shape and --c (inf if long), or"
+            if len(self.solutions) > _MOST_LISTED:
+                shapes = dict.fromkeys(solution.body.shape for solution in self.solutions)
+                cracks = dict.fromkeys(solution.body.crack for solution in self.solutions)
+                if body.shape not in shapes or body.crack not in cracks:
+                    held = f"{' and '.join(shapes)} cracks with --crack {', '.join(cracks)}"
+                    lacks = f"{self.name} has no crack of the type [{body}], only {held};"
 
             def refusal(*numbers: float) -> str:
                 advice = solving_advice(body, dict(zip(ratios, numbers, strict=True)))
-                return f"{lacks}; check --crack, --side and --c (inf if long), or {advice}"
+                return f"{lacks} {advice}"
 
             refuse(True, refusal, *ratios.values())
         if len(found) > 1:

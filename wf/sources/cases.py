@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from wf.cracks.geometry import Geometry
+from wf.cracks.traced import Traced
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.solution.front import ellipse_factor
 from wf.solution.solution import Solution
 from wf.sources.interpolation import interpolate, kink
-from wf.sources.ranges import Nodes, Ratios
-from wf.sources.values import PointValues, Reference, TStressValues
+from wf.sources.ranges import Nodes, Ratios, first
+from wf.sources.values import PointValues, Reference, TStressValues, columns_of, ratios_of
 
 _SAME_RATIO = 1e-5
 _SAME_G = 1e-3
@@ -31,12 +32,13 @@ class Case:
     path: Path
     geometry: Geometry
     Y0: float | None
+    """G0 at the main point."""
     loaded: Solution | None = None
-    _moments: dict[float, Array] = field(default_factory=dict, repr=False)
+    _moments: dict[float | str, Array] = field(default_factory=dict, repr=False)
 
     @property
     def kink(self) -> Array:
-        return kink(np.array(self.geometry.a_c))
+        return _kink(ratios_of(self.geometry))
 
     @cached_property
     def is_there(self) -> bool:
@@ -51,23 +53,31 @@ class Case:
             math.isclose(a, b, rel_tol=_SAME_RATIO) if {type(a), type(b)} == {float} else a == b
             for a, b in pairs
         )
-        if not same or not math.isclose(solution.Y0, self.Y0 or 0, rel_tol=_SAME_G):
+        own = float(solution.named(next(iter(solution.geometry.outline.points)))[0])
+        name = next(iter(columns_of(self.geometry).values()))[0]
+        if not same or not math.isclose(own, self.Y0 or 0, rel_tol=_SAME_G):
             raise InputError(
-                f"{self.path} holds {solution.geometry} with Y0 = {solution.Y0:.6g}, and its row "
-                f"in the table {self.geometry} with Y0 = {self.Y0}; run the study again, or "
-                "use the table alone with --method universal"
+                f"{self.path} holds {solution.geometry} with {name} = {own:.6g}, and its row "
+                f"in the table {self.geometry} with {name} = {self.Y0}; run the study again, or "
+                f"use the table alone with --method {self._fallback}"
             )
         return solution
 
-    def moments(self, angle: float) -> Array:
-        if angle not in self._moments:
-            if self.solution.moments is None:
+    def moments(self, place: float | str) -> Array:
+        """At an angle, or of the area."""
+        if place not in self._moments:
+            if (moments := self.solution.moments) is None:
                 raise InputError(
                     f"{self.path} holds no weight function; run the study again with it, "
-                    "or use --method universal"
+                    f"or use --method {self._fallback}"
                 )
-            self._moments[angle] = self.solution.moments.at(angle)[0]
-        return self._moments[angle]
+            is_named = isinstance(place, str)
+            self._moments[place] = moments.named(str(place)) if is_named else moments.at(place)[0]
+        return self._moments[place]
+
+    @property
+    def _fallback(self) -> str:
+        return "universal" if self.geometry.shape == Geometry.shape else "polynomial"
 
 
 def with_cases(
@@ -77,18 +87,26 @@ def with_cases(
     known = [case for case in cases if case is not None]
     if not known:
         return reference
-    between = _Between(known, nodes, ratios)
+    between = _Between(known, nodes, ratios, reference.main.G[..., :1])
+    if isinstance(outline := known[0].geometry.outline, Traced):
+        reference = replace(reference, traced=outline)
     if len(cases) == 1 and known[0].loaded:
         reference = replace(reference, front=between.front, t_stress=between.t_stress)
     if absent := [case for case in cases if case is None or not case.is_there]:
         return replace(reference, lacks=_absence(absent, len(cases)))
     return replace(
         reference,
-        deepest=between.with_moments(reference.deepest, 90),
-        surface=reference.surface and between.with_moments(reference.surface, 0),
+        points={
+            key: between.with_moments(values, reference.angles.get(key, key))
+            for key, values in reference.points.items()
+        },
         front=lambda angle: between.with_moments(between.front(angle), angle),
         t_stress=between.t_stress,
     )
+
+
+def _kink(ratios: Ratios) -> Array:
+    return kink(ratios["a_c"]) if "a_c" in ratios else np.ones(first(ratios).shape)
 
 
 def _absence(absent: list[Case | None], rows: int) -> str:
@@ -105,8 +123,10 @@ class _Between:
     cases: Sequence[Case]
     nodes: Nodes
     ratios: Ratios
+    size: Array
+    """[..., 1]: the table's G0 at the main point."""
 
-    def with_moments(self, values: PointValues, angle: float) -> PointValues:
+    def with_moments(self, values: PointValues, angle: float | str) -> PointValues:
         """The moments over G0 are interpolated, so that the uniform load gives the table's G0."""
 
         def shape(count: int, case: Case) -> Array:
@@ -114,7 +134,10 @@ class _Between:
 
         @cache
         def moments(count: int) -> Array:
-            if self._nearly_closes(angle, lambda case: case.moments(angle)):
+            if not self._is_surface_crack:
+                over = self._interpolate(lambda case: case.moments(angle)[:count] / (case.Y0 or 1))
+                return over[0] * self.size
+            if self._nearly_closes(float(angle), lambda case: case.moments(angle)):
                 return self._signed(lambda case: case.moments(angle)[:count])[0]
             return self._interpolate(partial(shape, count))[0] * values.G[..., :1]
 
@@ -130,6 +153,12 @@ class _Between:
             return np.append(np.log(G[0] / case.kink), G / G[0])
 
         stated = self._stated(lambda case: case.solution.error(angle)[0])
+        if not self._is_surface_crack:
+            value, error = self._interpolate(
+                lambda case: np.append(np.log(case.Y0 / case.kink), own(case) / case.Y0)
+            )
+            G = self.size * value[..., 1:]
+            return PointValues(G, stated + self.size * error[..., 1:] + np.abs(G) * error[..., :1])
         if self._nearly_closes(angle, own):
             G, error = self._signed(own)
             return PointValues(G, stated + error)
@@ -160,7 +189,12 @@ class _Between:
 
     @property
     def _kink(self) -> Array:
-        return kink(self.ratios["a_c"])[..., None]
+        return _kink(self.ratios)[..., None]
+
+    @property
+    def _is_surface_crack(self) -> bool:
+        """The others have G of either sign all along, so the main G0 is their only scale."""
+        return self.cases[0].geometry.shape == Geometry.shape
 
     def _nearly_closes(self, angle: float, columns: Callable[[Case], Array]) -> bool:
         """Whether G0, the first of the `columns`, is small or negative in a case that is needed."""
@@ -185,7 +219,7 @@ class _Between:
         else:
             table = np.array([columns(case) for case in self.cases])
             value, error = interpolate(self.nodes, table, self._flat)
-        shape = (*self.ratios["a_t"].shape, -1)
+        shape = (*first(self.ratios).shape, -1)
         return value.reshape(shape), error.reshape(shape)
 
     def _stated(self, errors: Callable[[Case], Array]) -> Array:

@@ -14,7 +14,7 @@ from numpy.polynomial.legendre import legvander
 from wf.cracks.bodies import body_type
 from wf.cracks.shapes import ellipse_factor, shape_factor
 from wf.numerics import Array
-from wf.sources.ranges import Ratios
+from wf.sources.ranges import Ratios, first
 from wf.sources.values import PointValues, Reference, Solution
 from wf.weights.moments import FIELD_DEGREE, FIELD_TERMS, LINE_TERMS
 from wf.weights.series import WeightFunction
@@ -35,6 +35,12 @@ def _plain(axis: str, stretched: Array) -> Array:
     return -np.expm1(-stretched / 2) if axis == "a_t" else np.exp(stretched)
 
 
+def _narrowing(ratios: Ratios, edge: Ratios) -> Array:
+    """How far a buried crack's thinner ligament is from the edge's, as `_stretched` measures."""
+    own, known = (1 - at["a_t"] / np.minimum(at["d_t"], 1 - at["d_t"]) for at in (ratios, edge))
+    return 2 * np.abs(np.log(own / np.maximum(known, 1e-300)))
+
+
 class Continuation:
     """Some cracks, of which some are outside a `solution`. `long` is its long crack, if any."""
 
@@ -52,6 +58,8 @@ class Continuation:
             k: REACH if low < high else REACH_OF_ONE_VALUE for k, (low, high) in bounds.items()
         }
         share = np.sum([np.abs(gaps[k]) / reach[k] for k in gaps], axis=0)
+        if "d_t" in ratios:
+            share = share + _narrowing(ratios, self._edge) / REACH
         self.too_far = np.asarray((share > 1 + 1e-9) | solution.range.ends(ratios))
         distance = sum(np.abs(gap) for gap in gaps.values())
         self._steps = np.asarray(distance / _STEP)[..., None]
@@ -73,9 +81,9 @@ class Continuation:
 
     def reference(self) -> Reference:
         edge, inner = (self._solution.evaluate(at) for at in (self._edge, self._inner))
-        long = self._long.reference().deepest if self._long else None
+        long = self._long.reference() if self._long else None
         sizes = [
-            reference.deepest.size[..., None] / _known(at, 90)
+            reference.main.size[..., None] / _known(at, 90)
             for reference, at in ((edge, self._edge), (inner, self._inner))
         ]
         growth = np.abs(sizes[0] / sizes[1])
@@ -87,16 +95,22 @@ class Continuation:
             edge_E, own_E = (ellipe(1 - at["a_c"] ** 2) for at in (self._edge, self._ratios))
             weights = weights * np.asarray(edge_E / own_E)[..., None]
 
-        def at(angle: float) -> PointValues:
+        def continued(angle: float, near: PointValues, further: PointValues) -> PointValues:
             known = _known(self._ratios, angle)
             parts = [
-                (weights[0] * known / _known(self._edge, angle), edge.at(angle)),
-                (weights[1] * known / _known(self._inner, angle), inner.at(angle)),
+                (weights[0] * known / _known(self._edge, angle), near),
+                (weights[1] * known / _known(self._inner, angle), further),
             ]
             return _combined(parts if long is None else self._lengthened(parts, long, angle))
 
-        surface, front = edge.surface and at(0), edge.front and at
-        return replace(edge, deepest=at(90), surface=surface, front=front)
+        def at(angle: float) -> PointValues:
+            return continued(angle, edge.at(angle), inner.at(angle))
+
+        points = {
+            key: continued(edge.angles.get(key, 90), values, inner.points[key])
+            for key, values in edge.points.items()
+        }
+        return replace(edge, points=points, front=edge.front and at)
 
     def _long_limit(self, long: Solution | None, gaps: Ratios) -> "Continuation | None":
         """A crack round part of a pipe bends it, so the 360-degree crack is not its limit."""
@@ -108,19 +122,20 @@ class Continuation:
         return limit if limit.is_possible else None
 
     def _lengthened(
-        self, parts: list[tuple[Array, PointValues]], long: PointValues, angle: float
+        self, parts: list[tuple[Array, PointValues]], long: Reference, angle: float
     ) -> list[tuple[Array, PointValues]]:
         """At A, K is linear in a/c from the edge's to the long crack's. Elsewhere it is not."""
         gone = np.maximum(1 - self._ratios["a_c"] / self._edge["a_c"], 0)[..., None]
-        if angle == 90:
+        if abs(angle) == 90:
             towards = gone * _known(self._ratios, 90)
-            return [*((w * (1 - gone), p) for w, p in parts), (towards, _as_finite(long))]
+            return [*((w * (1 - gone), p) for w, p in parts), (towards, _as_finite(long.at(angle)))]
         return parts
 
 
 def _known(ratios: Ratios, angle: float) -> Array:
-    """[..., 1]: the factors of G that are known for any a/c. They are 1 for a long crack."""
-    a_c = ratios.get("a_c", np.zeros(ratios["a_t"].shape))
+    """[..., 1]: the factors of G that are known for any a/c. Without one they are 1."""
+    if (a_c := ratios.get("a_c")) is None:
+        return np.ones((*first(ratios).shape, 1))
     return (np.sqrt(shape_factor(a_c)) * ellipse_factor(a_c, angle))[..., None]
 
 
@@ -139,7 +154,7 @@ def _as_finite(long: PointValues) -> PointValues:
 
 def _combined(parts: list[tuple[Array, PointValues]]) -> PointValues:
     """The weighted sum. The first part's error stands, for those cracks that are in the range."""
-    first = parts[0][1]
+    main = parts[0][1]
     count = min(part.G.shape[-1] for _, part in parts)
 
     def total(values: Callable[[PointValues], Array]) -> Array:
@@ -149,13 +164,17 @@ def _combined(parts: list[tuple[Array, PointValues]]) -> PointValues:
     def moments(count: int) -> Array:
         return total(lambda part: part.moments(count))  # type: ignore[misc]
 
+    bent = [(weight, part.bending) for weight, part in parts if part.bending]
+
     def own(name: str) -> WeightFunction:
         coefficients = total(lambda part: part.weight_functions[name].coefficients)
-        return replace(first.weight_functions[name], coefficients=coefficients)
+        return replace(main.weight_functions[name], coefficients=coefficients)
 
     return PointValues(
         total(lambda part: part.G[..., :count]),
-        None if first.error is None else first.error[..., :count],
-        {name: own(name) for name in first.weight_functions},
+        None if main.error is None else main.error[..., :count],
+        {name: own(name) for name in main.weight_functions},
         moments if all(part.moments for _, part in parts) else None,
+        main.most_moments,
+        _combined(bent) if len(bent) == len(parts) else None,
     )

@@ -9,7 +9,7 @@ from wf.cracks.bodies import BODIES
 from wf.cracks.geometry import SIDES
 from wf.errors import InputError, finite
 from wf.sources.base import Source
-from wf.sources.ranges import Range, Ratios
+from wf.sources.ranges import Range, Ratios, first
 from wf.sources.values import Body, Reference
 
 
@@ -43,7 +43,7 @@ def given(Y0: float, Y1: float, F0: float | None = None, F1: float | None = None
         if "a_c" in ratios and "F0" not in values:
             raise InputError("a crack of finite length needs F0 and F1 too; give Y0,Y1,F0,F1")
         names = values if "a_c" in ratios else ("Y0", "Y1")
-        return Reference.from_columns({n: np.full(ratios["a_t"].shape, values[n]) for n in names})
+        return Reference.from_columns({n: np.full(first(ratios).shape, values[n]) for n in names})
 
     bodies = [
         Body(crack, side, is_long)

@@ -1,13 +1,15 @@
 """Smooth interpolation between a table's rows, with an estimate of its error."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from wf.cracks.shapes import shape_factor
 from wf.numerics import Array
-from wf.sources.ranges import Nodes, Ratios, coordinate
+from wf.sources.ranges import Nodes, Ratios, coordinate, first
 
 _CHUNK = 4096
-_RIVAL_COORDINATES = {"a_c": np.sqrt, "ri_t": np.log}
+_RIVAL_COORDINATES = {"a_c": np.sqrt, "ri_t": np.log, "c_t": np.sqrt}
 
 
 def kink(a_c: Array) -> Array:
@@ -20,7 +22,7 @@ def kink(a_c: Array) -> Array:
 
 def interpolate(nodes: Nodes, values: Array, ratios: Ratios) -> tuple[Array, Array]:
     """Values [row, column] at flat arrays of ratios, and their error; both [crack, column]."""
-    count = len(ratios["a_t"])
+    count = len(first(ratios))
     if not nodes.levels:
         return np.repeat(values, count, axis=0), np.zeros((count, values.shape[1]))
     method = _TensorSpline(nodes, values) if nodes.is_grid else _RadialSpline(nodes, values)
@@ -29,6 +31,16 @@ def interpolate(nodes: Nodes, values: Array, ratios: Ratios) -> tuple[Array, Arr
         for start in range(0, count, _CHUNK)
     ]
     return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
+
+
+def over_first(
+    between: Callable[[Array], tuple[Array, Array]], values: Array
+) -> tuple[Array, Array]:
+    """Interpolate the first column, which is positive, in logarithms, and the others over it."""
+    value, error = between(np.column_stack([np.log(values[:, 0]), values / values[:, :1]]))
+    size = np.exp(value[..., :1])
+    found = size * value[..., 1:]
+    return found, size * error[..., 1:] + np.abs(found) * error[..., :1]
 
 
 class _RadialSpline:
@@ -93,7 +105,7 @@ class _TensorSpline:
                 rivals.append(_spline_weights(rival(levels), rival(x)))
             rough = [_contract(self.grid, [*weights[:i], w, *weights[i + 1 :]]) for w in rivals]
             error += np.abs(np.array(rough) - value).max(axis=0)
-        shape = (len(ratios["a_t"]), value.shape[1])
+        shape = (len(first(ratios)), value.shape[1])
         return np.broadcast_to(value, shape), np.broadcast_to(error, shape)
 
 

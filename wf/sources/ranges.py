@@ -12,22 +12,27 @@ from wf.numerics import Array
 Ratios = Mapping[str, Array]
 Mask = NDArray[np.bool_]
 
-LABELS = {"a_c": "a/c", "a_t": "a/t", "ri_t": "Ri/t"}
+LABELS = {"a_c": "a/c", "a_t": "a/t", "ri_t": "Ri/t", "d_t": "d/t", "c_t": "c/t"}
 ROUNDING = 1e-9
 """Ratios this close are equal: a / t of two typed numbers is seldom the typed ratio."""
 SINGLE_VALUE = 1e-3
 """A solution for one value of a ratio serves ratios within this fraction of it."""
 
 
+def first(ratios: Ratios) -> Array:
+    """One of the ratios, which all have one shape."""
+    return next(iter(ratios.values()))
+
+
 def coordinate(axis: str, ratio: Array) -> Array:
     """A rising function of the ratio in which G is close to a low polynomial."""
-    if axis == "a_c":
+    if axis in ("a_c", "c_t"):
         return np.log(ratio)
     return -1 / np.sqrt(1 + ratio) if axis == "ri_t" else ratio
 
 
 class Range:
-    """Lower and upper bounds on `a_c`, `a_t` and `ri_t`."""
+    """Lower and upper bounds on each of a body's ratios."""
 
     def __init__(self, **bounds: tuple[float, float]) -> None:
         self.bounds = bounds
@@ -43,7 +48,7 @@ class Range:
 
     def outside(self, ratios: Ratios) -> tuple[Mask, str]:
         """Which cracks are outside, and why one of them is; the reason is empty if none is."""
-        mask, reason = np.zeros(ratios["a_t"].shape, dtype=bool), ""
+        mask, reason = np.zeros(first(ratios).shape, dtype=bool), ""
         for axis in self.bounds:
             low, high = self.limits(axis)
             beyond = (ratios[axis] < low) | (ratios[axis] > high)
@@ -55,7 +60,7 @@ class Range:
 
     def ends(self, ratios: Ratios) -> Mask:
         """Which cracks are beyond an edge from which nothing can be continued."""
-        return np.zeros(ratios["a_t"].shape, dtype=bool)
+        return np.zeros(first(ratios).shape, dtype=bool)
 
     def _describe(self, axis: str) -> str:
         low, high = self.bounds[axis]
@@ -74,7 +79,7 @@ class Nodes(Range):
         self.ratios = ratios
         levels = {axis: _levels(values) for axis, values in ratios.items()}
         self.levels = {axis: values for axis, values in levels.items() if len(values) > 1}
-        self.count = len(ratios["a_t"])
+        self.count = len(first(ratios))
         self.shape = tuple(len(values) for values in self.levels.values())
         self.is_grid = 2 * self.count > np.prod(self.shape, dtype=float)
         self.is_full = self.count == np.prod(self.shape, dtype=float)
@@ -119,7 +124,7 @@ class Nodes(Range):
         return np.sort(keys), np.argsort(keys)
 
     def _key(self, ratios: Ratios) -> NDArray[np.intp]:
-        key = np.zeros(len(ratios["a_t"]), dtype=np.intp)
+        key = np.zeros(len(first(ratios)), dtype=np.intp)
         for axis, levels in self.levels.items():
             below, above = _neighbours(levels, ratios[axis])
             key = np.where((below == above) & (key >= 0), key * len(levels) + below, -1)

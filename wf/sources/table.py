@@ -11,11 +11,12 @@ import numpy as np
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, InputError
 from wf.numerics import Array
+from wf.solution.solution import Solution
 from wf.sources.base import Source
 from wf.sources.cases import Case, with_cases
-from wf.sources.interpolation import interpolate, kink
-from wf.sources.ranges import Nodes, Ratios
-from wf.sources.values import COLUMNS, Body, Reference, ratios_of
+from wf.sources.interpolation import interpolate, kink, over_first
+from wf.sources.ranges import Nodes, Ratios, first
+from wf.sources.values import COLUMNS, Body, Reference, bending_columns, columns_of, ratios_of
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,19 @@ class Row:
     geometry: Geometry
     values: Mapping[str, float]
     case: Case | None = field(default=None, compare=False)
+
+
+def values_of(solution: Solution) -> dict[str, float]:
+    """The numbers of a solved crack's row."""
+    geometry, values = solution.geometry, {}
+    found = [(key, names, solution.energy) for key, names in columns_of(geometry).items()]
+    if bending := solution.loads.get("bending"):
+        found += [(key, (name,), bending) for key, name in bending_columns(geometry).items()]
+    for key, names, estimate in found:
+        values |= dict(zip(names, estimate.named(key).tolist(), strict=True))
+        errors = zip(names, estimate.named_error(key).tolist(), strict=True)
+        values |= {f"{name}_error": error for name, error in errors}
+    return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +64,23 @@ class Tabulated:
         error += stated.max(axis=0)
         row = self.range.row_at(flat)
         value[row >= 0], error[row >= 0] = table[row[row >= 0]], stated[row[row >= 0]]
-        shape = (-1, *ratios["a_t"].shape)
+        shape = (-1, *first(ratios).shape)
         return (
             dict(zip(self.values, value.T.reshape(shape), strict=True)),
             dict(zip(self.values, error.T.reshape(shape), strict=True)),
         )
 
     def _between_rows(self, table: Array, ratios: Ratios) -> tuple[Array, Array]:
-        """Interpolate without Q's kink, and in logarithms where G soars: at the deepest point."""
+        """Interpolate without Q's kink, and in logarithms where G soars: at the deepest point.
+
+        The other shapes have G of either sign at every point, so they take G over the main G0.
+        """
         smooth = table / self._kink(self.range.ratios)
-        in_logs = np.isin(list(self.values), COLUMNS["deepest"]) & (table > 0).all(axis=0)
+        if self.body.shape != Geometry.shape and (table[:, 0] > 0).all():
+            value, error = over_first(lambda rows: interpolate(self.range, rows, ratios), smooth)
+            return value * self._kink(ratios), error * self._kink(ratios)
+        soaring = (*COLUMNS["deepest"], *bending_columns(self.body).values())
+        in_logs = np.isin(list(self.values), soaring) & (table > 0).all(axis=0)
         smooth[:, in_logs] = np.log(smooth[:, in_logs])
         value, error = interpolate(self.range, smooth, ratios)
         value[:, in_logs] = np.exp(value[:, in_logs])
@@ -84,8 +105,6 @@ class Table(Source):
         bodies: dict[Body, dict[tuple[str, ...], Row]] = defaultdict(dict)
         for row in rows:
             geometry = row.geometry
-            if geometry.shape != Geometry.shape:
-                raise InputError(f"{name} holds {geometry}; a table takes surface cracks only")
             body = replace(Body.of(geometry), nu=geometry.nu, length=geometry.length)
             key = tuple(f"{ratio:.8g}" for ratio in ratios_of(geometry).values())
             if bodies[body].setdefault(key, row).values != row.values:
@@ -100,7 +119,7 @@ class Table(Source):
 
 def _tabulate(name: str, body: Body, rows: list[Row]) -> Tabulated:
     names: list[str] = []
-    for columns in [COLUMNS["deepest"]] if body.is_long else COLUMNS.values():
+    for columns in columns_of(body).values():
         whole = list(takewhile(lambda column: all(column in r.values for r in rows), columns))
         if len(whole) < 2:
             row = next(r for r in rows if columns[len(whole)] not in r.values)
@@ -112,6 +131,7 @@ def _tabulate(name: str, body: Body, rows: list[Row]) -> Tabulated:
             message = f"{name}: {', '.join(partial)} of [{body}] have gaps, and are not used"
             warnings.warn(message, AccuracyWarning, stacklevel=2)
         names += whole
+    names += [n for n in bending_columns(body).values() if all(n in row.values for row in rows)]
     ratios = [ratios_of(row.geometry) for row in rows]
     return Tabulated(
         body,

@@ -7,15 +7,16 @@ from wf.reading.files import FilePath, read_bytes
 from wf.reading.records import RATIOS, Columns, Record
 from wf.sources.cases import Case
 from wf.sources.table import Row, Table
-from wf.sources.values import COLUMNS
+from wf.sources.values import VALUE_NAMES, columns_of
 
 FORMAT = 1
 
-_VALUES = [name + end for names in COLUMNS.values() for name in names for end in ("", "_error")]
+_VALUES = [name + end for name in VALUE_NAMES for end in ("", "_error")]
 _COLUMNS = Columns(
     required=("crack", "side", "ri_t", "a_c", "a_t", "Y0", "Y1", "F0", "F1"),
-    texts=("crack", "side", "case"),
+    texts=("crack", "side", "shape", "case"),
     numbers=("format", *RATIOS, *_VALUES),
+    with_shape=("crack", "ri_t", "shape"),
 )
 
 
@@ -49,4 +50,5 @@ def _row(name: str, record: Record) -> Row:
     if "case" not in record.texts:
         return Row(geometry, values)
     path = Path(name).parent / record.texts["case"].replace("\\", "/")
-    return Row(geometry, values, Case(path, geometry, values.get("Y0")))
+    uniform = next(iter(columns_of(geometry).values()))[0]
+    return Row(geometry, values, Case(path, geometry, values.get(uniform)))

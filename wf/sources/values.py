@@ -1,21 +1,29 @@
 """What a source holds: bodies, and the values of their cracks."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
 
+from wf.cracks.bodies import body_type
 from wf.cracks.geometry import Point
+from wf.cracks.shapes import AREA, SHAPES, Shape, shape_type
+from wf.cracks.traced import Traced
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.sources.ranges import Range, Ratios
+from wf.weights.line import END_MOMENTS, INNER_MOMENTS
 from wf.weights.series import WeightFunction
 
 COLUMNS: dict[Point, tuple[str, ...]] = {
     "deepest": ("Y0", "Y1", "Y2", "Y3", "Y4"),
     "surface": ("F0", "F1", "F2", "F3", "F4"),
 }
+"""Those of a surface crack."""
+
+_SHAPES = [shape for pair in SHAPES.values() for shape in pair]
+_ANGLES = {name: angle for shape in _SHAPES for name, angle in shape.points.items()}
 
 
 class Cracked(Protocol):
@@ -28,11 +36,9 @@ class Cracked(Protocol):
     @property
     def is_long(self) -> bool: ...
     @property
+    def shape_name(self) -> str: ...
+    @property
     def ri_t(self) -> Any: ...
-    @property
-    def a_c(self) -> Any: ...
-    @property
-    def a_t(self) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -47,18 +53,67 @@ class Body:
     is_long: bool = False
     nu: float | None = None
     length: float | None = None
+    shape: str = Shape.name
 
     @classmethod
     def of(cls, cracked: Cracked) -> "Body":
         """The type of crack alone."""
-        return cls(cracked.crack, cracked.side, cracked.is_long)
+        side = cracked.side if shape_type(cracked).has_side else None
+        return cls(cracked.crack, side, cracked.is_long, shape=cracked.shape_name)
+
+    @property
+    def shape_name(self) -> str:
+        return self.shape
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The names of the ratios that tell its cracks apart."""
+        sizes = (name for name in shape_type(self).sizes if name != "a_c" or not self.is_long)
+        return (*sizes, *["ri_t"] * body_type(self.crack).is_curved)
 
     def __str__(self) -> str:
         words = [f"{self.crack} {self.side}" if self.side else self.crack]
+        words += [self.shape] * (self.shape != Shape.name)
         words += ["a/c = 0"] if self.is_long else []
         words += [] if self.nu is None else [f"nu {self.nu:g}"]
         words += [] if self.length is None else [f"length {self.length:g}"]
         return ", ".join(words)
+
+
+def columns_of(cracked: Cracked | Body) -> dict[str, tuple[str, ...]]:
+    """The names of G0 to G4 in a table, for each point and the area. The main point is first."""
+    return _columns(shape_type(cracked))
+
+
+def bending_columns(cracked: Cracked | Body) -> dict[str, str]:
+    """The name of G under pipe bending at each point of a 360-degree crack, which needs it."""
+    if not (cracked.is_long and body_type(cracked.crack).takes_pipe_bending):
+        return {}
+    return {point: _bending(names[0]) for point, names in columns_of(cracked).items()}
+
+
+def moment_count(cracked: Cracked | Body, key: str) -> int:
+    """The fewest moments that give a point's weight function for a stress of the depth alone."""
+    shape = shape_type(cracked)
+    is_free = shape.free_ends(body_type(cracked.crack))[key == "deepest"]
+    return END_MOMENTS if is_free and shape.end_rule.by_ratio else INNER_MOMENTS
+
+
+def _columns(shape: type[Shape]) -> dict[str, tuple[str, ...]]:
+    keys = [*shape.points, *[AREA] * (AREA in shape.keys)]
+    if shape.name == Shape.name:
+        return {point: names for point, names in COLUMNS.items() if point in keys}
+    return {key: tuple(f"G{n}_{key}" for n in range(5)) for key in keys}
+
+
+def _bending(uniform: str) -> str:
+    """Y0 gives Y_bending, and G0_near gives G_bending_near."""
+    return uniform.replace("0", "_bending")
+
+
+_ALL_COLUMNS = {names: key for shape in _SHAPES for key, names in _columns(shape).items()}
+VALUE_NAMES = tuple(name for names in _ALL_COLUMNS for name in (*names, _bending(names[0])))
+"""Every column of G that a table may have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +126,18 @@ class PointValues:
     `moments(count)` gives G for the first `count` pressures of `wf.weights.moments`, along the
     last axis, if the source holds the true weight function. It is called only when a load needs
     it. Between geometries, all the moments of a point must be one and the same combination of
-    solved cases: a field's weight function magnifies any error that is one moment's own.
+    solved cases: a field's weight function magnifies any error that is one moment's own. A source
+    that has only the first few says how many in `most_moments`.
+
+    `bending` is G of a 360-degree crack under pipe bending, at its most opened point.
     """
 
     G: Array
     error: Array | None = None
     weight_functions: Mapping[str, WeightFunction] = field(default_factory=dict)
     moments: Callable[[int], Array] | None = None
+    most_moments: int | None = None
+    bending: "PointValues | None" = None
 
     @property
     def size(self) -> Array:
@@ -96,50 +156,72 @@ class TStressValues:
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """A source's values for some cracks. A long crack has no `surface`.
+    """A source's values for some cracks, at the named `points`. The area counts as one.
 
-    `front` and `t_stress` take an angle from 0 to 90 degrees; a source may lack either. `lacks`
-    says why a source that should hold the true weight function does not.
+    `front` and `t_stress` take a place on the half of the front with z >= 0; a source may lack
+    either. `lacks` says why a source that should hold the true weight function does not.
+    `traced` is the measured front for which the values hold, if they are not an ellipse's.
     """
 
-    deepest: PointValues
-    surface: PointValues | None = None
+    points: Mapping[str, PointValues]
     extrapolated: Any = False
     origin: str = ""
     front: Callable[[float], PointValues] | None = None
     t_stress: Callable[[float], TStressValues] | None = None
     lacks: str = ""
-
-    def at(self, angle: float) -> PointValues:
-        """The values at an angle from 0 (the surface point) to 90 degrees (the deepest)."""
-        if values := {90.0: self.deepest, 0.0: self.surface}.get(angle):
-            return values
-        if self.front is None:
-            raise InputError(
-                f"{self.origin} has values at 0 and 90 degrees only, not at {angle:g}; "
-                "use a case from femref solve --save, or a study's folder with its cases"
-            )
-        return self.front(angle)
+    traced: Traced | None = None
+    body: Body | None = None
 
     @property
-    def points(self) -> dict[Point, PointValues]:
-        """The values at each point that the crack has."""
-        if self.surface is None:
-            return {"deepest": self.deepest}
-        return {"deepest": self.deepest, "surface": self.surface}
+    def main(self) -> PointValues:
+        """The values at the point that stands for the crack."""
+        return next(iter(self.points.values()))
+
+    @property
+    def deepest(self) -> PointValues:
+        return self.points["deepest"]
+
+    @property
+    def surface(self) -> PointValues | None:
+        return self.points.get("surface")
+
+    @property
+    def angles(self) -> dict[str, float]:
+        """The place of each named point."""
+        return {name: _ANGLES[name] for name in self.points if name in _ANGLES}
+
+    def at(self, angle: float) -> PointValues:
+        """The values at a place on the half of the front with z >= 0."""
+        for name, own in self.angles.items():
+            if own == angle:
+                return self.points[name]
+        if self.front is None:
+            places = " and ".join(f"{own:g}" for own in sorted(self.angles.values()))
+            raise InputError(
+                f"{self.origin} has values at {places}{' degrees' * ('deepest' in self.points)} "
+                f"only, not at {angle:g}; use a case from femref solve --save, or a study's folder "
+                "with its cases"
+            )
+        return self.front(angle)
 
     @classmethod
     def from_columns(
         cls, values: Mapping[str, Array], errors: Mapping[str, Array] | None = None
     ) -> "Reference":
-        """Gather arrays that are named Y0, Y1, ... and F0, F1, ..."""
-        points = []
-        for columns in COLUMNS.values():
-            if names := [name for name in columns if name in values]:
-                G = np.stack([values[name] for name in names], axis=-1)
-                error = np.stack([errors[name] for name in names], axis=-1) if errors else None
-                points.append(PointValues(G, error))
-        return cls(*points[:2])  # type: ignore[arg-type]
+        """Gather the arrays of one body, which are named as `columns_of` says."""
+
+        def gathered(columns: Sequence[str]) -> PointValues | None:
+            if not (names := [name for name in columns if name in values]):
+                return None
+            G = np.stack([values[name] for name in names], axis=-1)
+            return PointValues(G, np.stack([errors[n] for n in names], axis=-1) if errors else None)
+
+        points = {
+            key: replace(own, bending=gathered([_bending(names[0])]))
+            for names, key in _ALL_COLUMNS.items()
+            if (own := gathered(names))
+        }
+        return cls(points)
 
 
 class Solution(Protocol):
@@ -156,7 +238,5 @@ class Solution(Protocol):
 
 def ratios_of(cracked: Cracked) -> Ratios:
     """The ratios that apply to this type of crack, as arrays of one shape."""
-    ratios = {"a_c": None if cracked.is_long else cracked.a_c}
-    ratios |= {"a_t": cracked.a_t, "ri_t": cracked.ri_t}
-    given = {axis: np.asarray(v, dtype=float) for axis, v in ratios.items() if v is not None}
+    given = {axis: np.asarray(getattr(cracked, axis), float) for axis in Body.of(cracked).axes}
     return dict(zip(given, np.broadcast_arrays(*given.values()), strict=True))

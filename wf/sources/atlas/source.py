@@ -129,9 +129,8 @@ class _Sheet:
 
     def evaluate(self, ratios: Ratios) -> Reference:
         lookup = _Lookup(self, ratios["a_t"].shape, *self._place(ratios))
-        if self.body.is_long:
-            return Reference(lookup.point("deepest"))
-        return Reference(lookup.point("deepest"), lookup.point("surface"), front=lookup.front)
+        points = {point: lookup.point(point) for point in shape_type(self.body).points}
+        return Reference(points, front=None if self.body.is_long else lookup.front)
 
     def _place(self, ratios: Ratios) -> tuple[Array, Array]:
         """The cracks' a/c, and their points in the cube, both flat."""

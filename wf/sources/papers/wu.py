@@ -49,7 +49,9 @@ def _edge(a_t: Array) -> Reference:
 
 def _from_M(M: list[np.ndarray]) -> Reference:
     m = WeightFunction.from_M("deepest", *M)
-    return Reference(PointValues(m.influence_coefficients(1.0), None, {"universal": m}))
+    return Reference(
+        {"deepest": PointValues(m.influence_coefficients(1.0), None, {"universal": m})}
+    )
 
 
 def _semi_elliptical(a_c: Array, a_t: Array) -> Reference:

@@ -1,0 +1,30 @@
+"""The face of each shape. A new shape is one more entry of `_FACES`."""
+
+from collections.abc import Callable
+
+from wf.cracks.flaw import Flaw
+from wf.cracks.geometry import Geometry
+from wf.cracks.traced import Traced
+from wf.faces.base import Face
+from wf.faces.ellipse import Disc, HalfDisc, Measured
+from wf.faces.strip import Strip
+from wf.numerics import Array
+
+_FACES: dict[str, Callable[[Flaw | Geometry], Face]] = {
+    "surface": lambda cracked: HalfDisc(is_quarter=not cracked.body.is_symmetric_in_z),
+    "buried": lambda cracked: Disc(is_long=cracked.is_long),
+    "through": lambda cracked: Strip(),
+}
+
+
+def face_of(cracked: Flaw | Geometry) -> Face:
+    """The face of a crack, or of an array of them."""
+    curve = cracked.traced if isinstance(cracked, Flaw) else cracked.outline
+    if isinstance(curve, Traced):
+        return Measured(curve=curve)
+    return _FACES[cracked.shape_name](cracked)
+
+
+def aspect_at(flaw: Flaw, share: Array | float) -> Array:
+    """The real a/c at a share of the height: round a curved body, z stretches with the radius."""
+    return flaw.a_c / flaw.stretch(flaw.depth_at(share)) if face_of(flaw).stretches else flaw.a_c

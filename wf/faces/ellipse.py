@@ -1,0 +1,238 @@
+"""The faces that are parts of the unit disc, or are made from one by stretching its radii."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from wf.cracks.shapes import ellipse_factor
+from wf.cracks.traced import Traced
+from wf.faces.base import Face, Rule, root
+from wf.numerics import Array, gauss
+
+_RAYS, _ALONG_RAY = 28, 30
+"""Points on each panel of the singular part."""
+_CIRCLES, _SPOKES = 48, 72
+_TUNNEL = 1e-9
+"""The aspect that stands for a long crack's."""
+_TOUCHING = (1e-3, 1e3)
+"""Bounds on the aspect of the ellipse that touches a measured front."""
+
+
+@dataclass(frozen=True)
+class HalfDisc(Face):
+    """A surface crack, or as a quarter a corner crack. Free surfaces add their images."""
+
+    is_quarter: bool = False
+
+    def share(self, place: Array | float) -> Array:
+        return np.sin(np.radians(place))
+
+    def facing(self, aspect: Array, place: float) -> Array:
+        phi = math.radians(place)
+        return math.sin(phi) ** 2 / (math.sin(phi) ** 2 + (aspect * math.cos(phi)) ** 2)
+
+    def factor(self, a_c: Array | float, place: Array | float) -> Array:
+        return ellipse_factor(a_c, place)
+
+    def reach(self, out_x: Array, out_z: Array) -> Array:
+        return np.hypot(np.maximum(out_x, 0), np.maximum(out_z, 0) if self.is_quarter else out_z)
+
+    def rule(self) -> Rule:
+        return _polar(math.pi / 2 if self.is_quarter else math.pi)
+
+    def opening(self, x: Array, z: Array) -> Array:
+        return root(1 - x**2 - z**2, (x >= 0) & ((z >= 0) | (not self.is_quarter)))
+
+    def singular(self, aspect: float, place: float, x: Array, z: Array) -> Array:
+        phi = math.radians(place)
+        images = [(i, j) for i in (1, -1) for j in ((1, -1) if self.is_quarter else (1,))]
+        squares = [_square(aspect, i * x - math.sin(phi), j * z - math.cos(phi)) for i, j in images]
+        return _strength(aspect, phi) * self.opening(x, z) * sum(1 / square for square in squares)
+
+    def rays(self, aspect: float, place: float) -> Rule:
+        """Across the whole disc and folded back, which adds the images."""
+        rays = _rays(aspect, place, self.is_quarter)
+        return Rule(np.abs(rays.x), np.abs(rays.z) if self.is_quarter else rays.z, rays.weights)
+
+    def over_chords(self, aspect: Array, place: Array, x: Array) -> Array:
+        return _over_chords(aspect, np.radians(place), x, (1, -1))
+
+
+@dataclass(frozen=True)
+class Disc(HalfDisc):
+    """A buried crack, or with no aspect a long one. The disc's own x is 2 x - 1."""
+
+    is_long: bool = False
+
+    arcs = (1.0, -1.0)
+
+    def share(self, place: Array | float) -> Array:
+        return (1 + super().share(place)) / 2
+
+    def reach(self, out_x: Array, out_z: Array) -> Array:
+        return out_x / 2 + np.hypot(out_x / 2, out_z)
+
+    def rule(self) -> Rule:
+        whole = _polar(2 * math.pi)
+        return Rule((1 + whole.x) / 2, whole.z, whole.weights / 2)
+
+    def opening(self, x: Array, z: Array) -> Array:
+        return root(1 - (2 * x - 1) ** 2 - z**2, True)
+
+    def singular(self, aspect: float, place: float, x: Array, z: Array) -> Array:
+        phi = math.radians(place)
+        square = _square(aspect, 2 * x - 1 - math.sin(phi), z - math.cos(phi))
+        return 2 * _strength(aspect, phi) * self.opening(x, z) / square
+
+    def rays(self, aspect: float, place: float) -> Rule:
+        rays = _rays(aspect, place, False)
+        return Rule((1 + rays.x) / 2, rays.z, rays.weights)
+
+    def over_chords(self, aspect: Array, place: Array, x: Array) -> Array:
+        return 2 * _over_chords(np.maximum(aspect, _TUNNEL), np.radians(place), 2 * x - 1, (1,))
+
+    def moments(self, place: float | None) -> int:
+        return 11 if self.is_long else 9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measured(HalfDisc):
+    """A measured front: the half disc, with each radius stretched to reach it."""
+
+    curve: Traced
+
+    def share(self, place: Array | float) -> Array:
+        return self._point(np.radians(place))[0]
+
+    def facing(self, aspect: Array, place: float) -> Array:
+        along_x, along_z = self._tangent(np.radians(place))
+        return along_z**2 / _square(1 / aspect, along_z, along_x)
+
+    def reach(self, out_x: Array, out_z: Array) -> Array:
+        x, z = self._point(np.linspace(0, np.pi / 2, 181))
+        return (np.multiply.outer(out_x, x) + np.multiply.outer(np.abs(out_z), z)).max(axis=-1)
+
+    def rule(self) -> Rule:
+        disc = super().rule()
+        radius = self._radius(disc.x, disc.z)
+        return Rule(disc.x * radius, disc.z * radius, disc.weights * radius**2)
+
+    def opening(self, x: Array, z: Array) -> Array:
+        radius = self._radius(x, z)
+        return super().opening(x / radius, z / radius)
+
+    def singular(self, aspect: float, place: float, x: Array, z: Array) -> Array:
+        images = sum(self._inverse_square(aspect, place, image, z) for image in (x, -x))
+        return self.opening(x, z) * images
+
+    def rays(self, aspect: float, place: float) -> Rule:
+        disc, phi = _rays(aspect, place, False), math.radians(place)
+        radius = self._radius(disc.x, disc.z)
+        x, z = disc.x * radius, disc.z * radius
+        plain = _strength(aspect, phi) / _square(
+            aspect, disc.x - math.sin(phi), disc.z - math.cos(phi)
+        )
+        own = self._inverse_square(aspect, place, x, z)
+        return Rule(np.abs(x), z, disc.weights * radius**2 * own / plain)
+
+    def over_chords(self, aspect: Array, place: Array, x: Array) -> Array:
+        """That of the ellipse of the same depth, which has the front's slope at the front's x."""
+        phi = np.radians(np.minimum(place, 89.9))
+        (x0, _), (along_x, along_z) = self._point(phi), self._tangent(phi)
+        slope = x0 * along_x / np.maximum(-along_z * np.sqrt(np.maximum(1 - x0**2, 0)), 1e-12)
+        touching = np.clip(aspect * slope, *_TOUCHING)
+        return _over_chords(touching, np.arcsin(np.minimum(self.share(place), 1)), x, (1, -1))
+
+    def _point(self, phi: Array) -> Array:
+        return np.moveaxis(self.curve.point(np.asarray(phi)) / [self.curve.a, self.curve.c], -1, 0)
+
+    def _tangent(self, phi: Array) -> Array:
+        return self._point(np.minimum(phi + 1e-6, np.pi / 2)) - self._point(np.abs(phi - 1e-6))
+
+    def _radius(self, x: Array, z: Array) -> Array:
+        return np.hypot(*self._point(np.arctan2(np.abs(x), np.abs(z))))
+
+    def _inverse_square(self, aspect: float, place: float, x: Array, z: Array) -> Array:
+        """The singular part over the opening, whose square has the slope 2 / `to_tangent`."""
+        phi = np.radians(place)
+        (x0, z0), (along_x, along_z) = self._point(phi), self._tangent(phi)
+        to_tangent = (z0 * along_x - x0 * along_z) / np.hypot(aspect * along_x, along_z)
+        return np.sqrt(to_tangent) / (math.pi**2 * aspect * _square(aspect, x - x0, z - z0))
+
+
+def _square(aspect: Array | float, dx: Array, dz: Array) -> Array:
+    """Of a real distance over a."""
+    return dx**2 + (dz / aspect) ** 2
+
+
+def _strength(aspect: Array | float, phi: Array | float) -> Array:
+    """The singular part is this times w / rho^2, with w^2 = 1 - x^2 - z^2.
+
+    The distance from the front is taken as w^2 / |grad w^2|, which makes the singular part the
+    whole weight function of the penny and of the tunnel.
+    """
+    return 1 / (math.pi**2 * aspect * np.sqrt(np.hypot(np.sin(phi), aspect * np.cos(phi))))
+
+
+def _over_chords(aspect: Array, phi: Array, x: Array, images: tuple[int, ...]) -> Array:
+    """The integral of sqrt(h^2 - z^2) / (zeta - z) over z is pi (zeta - sqrt(zeta^2 - h^2))."""
+    x0, z0, total = np.sin(phi), np.cos(phi), np.zeros(())
+    for image in images:
+        b = np.maximum(aspect * np.abs(image * x - x0), 1e-100)
+        # The imaginary part of sqrt(real + 2i z0 b), over b, in a form in which nothing cancels.
+        real = (x - x0) * (x + x0) - b * b
+        larger = np.sqrt((np.sqrt(real * real + (2 * z0 * b) ** 2) + np.abs(real)) / 2)
+        total = total + np.where(real < 0, larger / b, z0 / np.maximum(larger, 1e-150)) - 1
+    return _strength(aspect, phi) * math.pi * aspect**2 * total
+
+
+@lru_cache(maxsize=32)
+def _rays(a_c: float, angle: float, is_quarter: bool) -> Rule:
+    """The singular part on rays from the front's point, across the whole disc.
+
+    Along a ray of length L it goes as sqrt((L - r) / r), which r = L sin^2(tau) makes smooth. No
+    panel crosses an axis on which the disc may be folded.
+    """
+    phi = math.radians(angle)
+    x0, z0 = math.sin(phi), math.cos(phi)
+    dx, dz, d_turn = _fan(x0, z0, math.sqrt(a_c), is_quarter)
+    length = -2 * (x0 * dx + z0 * dz) / (dx**2 + dz**2)
+    per_ray = d_turn * length * np.hypot(dx, dz) / (dx**2 + (dz / a_c) ** 2)
+    folds = np.array([-x0 / dx, -z0 / dz][: 1 + is_quarter]) / length
+    folds = np.sort(np.where((folds > 1e-9) & (folds < 1), folds, 0.5), axis=0)
+    edges = np.arcsin(np.sqrt(np.pad(folds, ((1, 1), (0, 0)), constant_values=((0, 1), (0, 0)))))
+    tau, d_tau = gauss(_ALONG_RAY, edges[:-1, :, None], edges[1:, :, None])
+    share = np.sin(tau) ** 2
+    weights = 2 * _strength(a_c, phi) * per_ray[:, None] * (1 - share) * d_tau
+    x, z = x0 + share * (length * dx)[:, None], z0 + share * (length * dz)[:, None]
+    return Rule(x.ravel(), z.ravel(), weights.ravel())
+
+
+def _fan(x0: float, z0: float, squeeze: float, is_quarter: bool) -> tuple[Array, Array, Array]:
+    """The rays' directions into the disc, and the area of each per r dr.
+
+    Even angles on the disc would miss a slender crack's peak, and on the real crack its ends, so
+    they are taken on a shape between the two. Panels end at the rays to the face's corners.
+    """
+    inwards = math.atan2(-z0 * squeeze, -x0)
+    corners = [(0, 1), (0, -1), *([(1, 0), (-1, 0), (0, 0)] if is_quarter else [])]
+    turns = [
+        math.remainder(math.atan2((z - z0) / squeeze, x - x0) - inwards, math.tau)
+        for x, z in corners
+        if math.hypot(x - x0, z - z0) > 1e-6
+    ]
+    edges = inwards + np.array(sorted([-math.pi / 2, *turns, math.pi / 2]))[:, None]
+    turn, d_turn = (values.ravel() for values in gauss(_RAYS, edges[:-1], edges[1:]))
+    return np.cos(turn), np.sin(turn) * squeeze, d_turn * squeeze
+
+
+@lru_cache
+def _polar(last: float) -> Rule:
+    """A rule for the weight w up to an angle. The radius is sin(tau)."""
+    tau, d_tau = (column[:, None] for column in gauss(_CIRCLES, 0, math.pi / 2))
+    phi, d_phi = gauss(_SPOKES * math.ceil(last / math.pi), 0, last)
+    weights = np.sin(tau) * np.cos(tau) ** 2 * d_tau * d_phi
+    x, z = np.sin(tau) * np.sin(phi), np.sin(tau) * np.cos(phi)
+    return Rule(x.ravel(), z.ravel(), weights.ravel())
