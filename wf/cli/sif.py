@@ -16,6 +16,7 @@ from wf.cli.lists import (
 from wf.cli.options import echoed_load, input_options, say_stress
 from wf.cli.report import result_json, result_text, say_origin
 from wf.cli.terminal import Headed, noted_warnings, overwrite_option
+from wf.cracks.flaw import Flaw
 from wf.cracks.quantities import Quantity
 from wf.errors import InputError
 from wf.inputs.inputs import Inputs
@@ -23,6 +24,8 @@ from wf.inputs.options import DEPTHS, LENGTHS
 from wf.intensity.curves import curve_csv, curve_depths, render_plot
 from wf.intensity.sif import sif
 from wf.output import write_all
+
+_ONE_LENGTH = "a curve holds a/c or the length fixed; give one of --crack-length, --a-c and --c"
 
 
 @click.command("sif", cls=Headed)
@@ -33,11 +36,12 @@ from wf.output import write_all
 @overwrite_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def sif_command(as_json: bool, flaws: str | None, overwrite: bool, **options: Any) -> None:
-    """K at the deepest and surface points of a crack.
+    """K along the front of a crack: at the surface, buried or through the wall.
 
     \b
     wf sif --ri 160 --t 40 --a 20 --c 50 --pressure 10
     wf sif --units us --od 24 --t 3/8 --a 0.1 --crack-length 2 --pressure 1000psi
+    wf sif --shape through --ri 200 --t 20 --c 80 --pressure 10 --young 200GPa --table case.json
     wf sif --flaws list.csv --od 24in --pressure 1000psi -o K.xlsx
     """
     if options.pop("all_curves"):
@@ -63,35 +67,35 @@ def sif_command(as_json: bool, flaws: str | None, overwrite: bool, **options: An
 
 
 @click.command("curve", cls=Headed)
-@click.option("--a-from", metavar="SIZE", required=True, help="The smallest crack depth.")
-@click.option("--a-to", metavar="SIZE", required=True, help="The largest crack depth.")
+@click.option("--a-from", metavar="SIZE", help="The smallest crack depth,")
+@click.option("--a-to", metavar="SIZE", help="and the largest.")
+@click.option("--c-from", metavar="SIZE", help="A through crack's smallest half-length,")
+@click.option("--c-to", metavar="SIZE", help="and its largest.")
 @click.option("--points", type=click.IntRange(2, 10**6), default=25, show_default=True)
 @input_options(without=(*DEPTHS, "angles", "t_stress"))
 @click.option("-o", "--output", metavar="FILE", help="Write the CSV here instead of printing it.")
 @click.option("--plot", metavar="FILE", help="Draw K beside the stress: .png, .svg or .pdf.")
 @overwrite_option
-def curve_command(
-    a_from: str, a_to: str, points: int, output: str, plot: str, overwrite: bool, **options: Any
-) -> None:
+def curve_command(points: int, output: str, plot: str, overwrite: bool, **options: Any) -> None:
     """K against crack depth for a fixed a/c or a fixed length, as CSV and as a plot.
+
+    A buried crack grows about its centre. A through crack's K is against its half-length.
 
     \b
     wf curve --ri 160 --t 40 --a-from 8 --a-to 32 --a-c 0.4 --pressure 10
     """
-    if sum(options[name] is not None for name in LENGTHS) != 1 and options["length"] is None:
-        raise InputError(
-            "a curve holds a/c or the length fixed; give one of --crack-length, --a-c and --c"
-        )
+    spans = {size: (options.pop(f"{size}_from"), options.pop(f"{size}_to")) for size in "ac"}
+    if sum(options[name] is not None for name in LENGTHS) > 1:
+        raise InputError(_ONE_LENGTH)
     inputs = Inputs(**options)
-    first, last = (
-        inputs.but(a=Quantity.read(flag, depth, "length", share=True)).flaw()
-        for flag, depth in (("--a-from", a_from), ("--a-to", a_to))
-    )
-    if first.a >= last.a:
-        raise InputError(f"--a-from {a_from} must be below --a-to {a_to}; swap them")
-    flaw = inputs.flaw_at(np.linspace(first.a, last.a, points))
+    first, last = _ends_of_curve(inputs, spans)
+    if last.has_depth:
+        flaw = inputs.flaw_at(np.linspace(first.a, last.a, points))
+    else:
+        flaw = inputs.flaw_at(None, c=np.linspace(first.c, last.c, points))
     source, load = inputs.source(flaw), echoed_load(inputs, flaw)
-    flaw = inputs.flaw_at(curve_depths(float(first.a), float(last.a), points, load, last))
+    if last.has_depth:
+        flaw = inputs.flaw_at(curve_depths(float(first.a), float(last.a), points, load, last))
     result = sif(flaw, load, source, **inputs.asked)
     say_origin(result)
     table = curve_csv(result)
@@ -100,3 +104,24 @@ def curve_command(
     write_all(files, overwrite=overwrite)
     if not output:
         click.echo(table, nl=False)
+
+
+def _ends_of_curve(inputs: Inputs, spans: dict[str, tuple[str, str]]) -> tuple[Flaw, Flaw]:
+    """The smallest crack and the largest, from the options of the size that the shape varies."""
+    size, other = "ac" if "a_t" in inputs.outline.sizes else "ca"
+    flags, lengths = (f"--{size}-from", f"--{size}-to"), inputs.values.keys() & LENGTHS
+    if not all(spans[size]) or any(spans[other]) or (size == "c" and lengths):
+        raise InputError(
+            f"the curve of a {inputs.outline.name} crack runs over {size}; give {flags[0]} and "
+            f"{flags[1]}, and no other {size if size == 'c' else 'range'}"
+        )
+    if size == "a" and not lengths and "length" not in inputs.values:
+        raise InputError(_ONE_LENGTH)
+    first, last = (
+        inputs.but(**{size: Quantity.read(flag, text, "length", share=size == "a")}).flaw()
+        for flag, text in zip(flags, spans[size], strict=True)
+    )
+    if getattr(first, size) >= getattr(last, size):
+        low, high = spans[size]
+        raise InputError(f"{flags[0]} {low} must be below {flags[1]} {high}; swap them")
+    return first, last

@@ -17,7 +17,7 @@ _SYNONYMS = {
     "circumferential": ("circ",),
     "sphere": ("spherical",),
     "through": ("throughwall", "throughthickness"),
-    "buried": ("subsurface",),
+    "buried": ("subsurface", "embedded"),
     "centre": ("center",),
     "si": ("metric",),
     "us": ("imperial", "uscs"),

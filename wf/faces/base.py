@@ -79,6 +79,6 @@ class Face(ABC):
         return 7
 
 
-def root(square: Array, is_on_face: Array | bool) -> Array:
+def root(square: Array, is_on_face: np.ndarray | bool) -> Array:
     """NaN where the square is not positive, or the point is off the face."""
     return np.sqrt(np.where((square > 0) & is_on_face, square, np.nan))

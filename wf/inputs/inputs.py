@@ -221,7 +221,9 @@ class Inputs:
             refuse(finite_array("a/c", value) < 0, reason.format, value)
             with np.errstate(divide="ignore"):
                 return a / np.abs(value)
-        positive_array(name.replace("_t", "/t").replace("_", " "), np.where(value == math.inf, 1, value))
+        positive_array(
+            name.replace("_t", "/t").replace("_", " "), np.where(value == math.inf, 1, value)
+        )
         if name == "c_t":
             return value * t
         has_halves = BODIES[self.values.get("crack", "axial")].is_symmetric_in_z
@@ -304,7 +306,11 @@ def total(loads: Iterable[tuple[str, Load]]) -> Load:
 def describe(flaw: Flaw) -> str:
     """The crack in words, with every size in its unit."""
     unit, outline = flaw.units.length, flaw.outline
-    names = (flaw.crack, outline.has_side and flaw.side, outline.name != Shape.name and outline.name)
+    names = (
+        flaw.crack,
+        outline.has_side and flaw.side,
+        outline.name != Shape.name and outline.name,
+    )
     kind = " ".join(name for name in names if name)
     parts = [f"depth a = {_span(flaw.a)} {unit}"] * flaw.has_depth
     if flaw.d is not None:

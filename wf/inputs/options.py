@@ -187,11 +187,13 @@ _BODY = [
     Measure("c", "or HALF of that length,", "SIZE"),
     Measure("a_c", "or the depth over that half (0 if long),", "RATIO", "ratio"),
     Measure("c_t", "or that half over the wall.", "RATIO", "ratio"),
-    Measure("d", "The depth of a buried crack's centre; --a is HALF its height.", "SIZE", share=True),
+    Measure(
+        "d", "The depth of a buried crack's centre; --a is HALF its height.", "SIZE", share=True
+    ),
     Measure("d_t", "That depth over the wall.", "RATIO", "ratio"),
 ]
 _LOADS = [
-    _load("pressure", Pressure, "P", "stress", "Internal; on the faces of an inside or through crack too."),
+    _load("pressure", Pressure, "P", "stress", "Internal; on a wetted crack's faces too."),
     Switch("no_face_pressure", "Keep --pressure off the crack's faces."),
     _choice("ends", ENDS, "Under --pressure.  [default: closed]"),
     _load("axial_force", AxialForce, "F", "force", "Tension along the pipe, such as 500kN."),

@@ -85,14 +85,16 @@ class SplitStress:
         self._share = float(np.max(self._roughness / np.maximum(self.size, np.finfo(float).tiny)))
 
     def rest(self, angle: Array | float) -> Array | float:
-        """What the rest adds to K over its normaliser at an angle, which may be each crack's own."""
+        """What the rest adds to K over its normaliser, at one place or at each crack's own."""
         if self._share < _SMOOTH:
             return 0.0
         place = np.broadcast_to(angle, self.shape)
         few = self._share < _GENTLE or (self.load.is_gentle and self._has_all_knots)
         edges = self._edges(self.face.share(place), _FEW_PANELS if few else _MANY_PANELS)
         step = max(1, _BLOCK // (_ORDER * math.prod(self.shape)))
-        parts = (self._panels(place, edges[i : i + step + 1]) for i in range(0, len(edges) - 1, step))
+        parts = (
+            self._panels(place, edges[i : i + step + 1]) for i in range(0, len(edges) - 1, step)
+        )
         return np.sqrt(self.flaw.Q) * sum(parts)
 
     def scan(self, arc: float) -> Array:
@@ -110,7 +112,9 @@ class SplitStress:
         found = np.empty((len(SCANNED), len(level)))
         for k in np.unique(level):
             own = level == k
-            below, above = (_strip_weights(self.face, arc, int(k) + i) @ rest[:, own] for i in (0, 1))
+            below, above = (
+                _strip_weights(self.face, arc, int(k) + i) @ rest[:, own] for i in (0, 1)
+            )
             found[:, own] = below + share[own] * (above - below)
         return np.sqrt(self.flaw.Q) * found.reshape(-1, *self.shape)
 
@@ -129,7 +133,11 @@ class SplitStress:
     @cached_property
     def knots(self) -> Array:
         """The shares [knot, ...] of kinks and jumps; of many, those where most changes."""
-        knots, top, bottom = np.unique(self.load.knots), np.min(self.flaw.top), self.flaw.bottom.max()
+        knots, top, bottom = (
+            np.unique(self.load.knots),
+            np.min(self.flaw.top),
+            self.flaw.bottom.max(),
+        )
         knots = knots[(knots > top) & (knots < bottom)]
         if len(knots) > _MOST_KNOTS:
             deepest = self.flaw.single(

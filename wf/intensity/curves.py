@@ -1,4 +1,4 @@
-"""K against crack depth, as CSV and as a plot."""
+"""K against a crack's size, as CSV and as a plot."""
 
 import io
 import os
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from wf.cracks.flaw import Flaw
+from wf.cracks.shapes import AREA
 from wf.errors import InputError, positive, require
 from wf.intensity.result import Result
 from wf.loads.base import AnyLoad, Load, as_load
@@ -15,6 +16,7 @@ from wf.numerics import Array
 from wf.output import write
 from wf.reading.files import FilePath
 
+_RATIOS = ("a_t", "a_c", "d_t", "c_t")
 _PICTURES = ("png", "svg", "pdf")
 _SHARP_WIDTH, _SHARP_CHANGE = 0.01, 0.1
 """A stress as good as jumps where, over this share of the wall, it changes by this of its peak."""
@@ -23,7 +25,8 @@ _SHARP_WIDTH, _SHARP_CHANGE = 0.01, 0.1
 def curve_depths(a_from: float, a_to: float, points: int, load: AnyLoad, wall: Flaw) -> Array:
     """Evenly spaced depths, and those at which the stress jumps, since K has a cusp at each.
 
-    A steep ramp counts as a jump at each end. `wall` is any one flaw in the same body.
+    A steep ramp counts as a jump at each end. `wall` is any one flaw in the same body. For a
+    buried one the depths are half-heights, about its centre.
     """
     require("wall", wall, Flaw, "wf.Flaw(a=..., c=..., t=...)")
     require("points", points, (int, np.integer), "a whole number such as 25")
@@ -33,7 +36,9 @@ def curve_depths(a_from: float, a_to: float, points: int, load: AnyLoad, wall: F
             f"{a_to:g}; swap the depths, or give more points"
         )
     even = np.linspace(a_from, a_to, points)
-    edges = _edges(as_load(load), wall, a_to)
+    edges = _edges(as_load(load), wall, a_to if wall.d is None else float(wall.d.max()) + a_to)
+    if wall.d is not None:
+        edges = np.unique(np.abs(edges - wall.d.max()))
     edges = edges[(edges > a_from) & (edges < a_to)]
     nearest = np.rint((edges - a_from) / (even[1] - even[0])).astype(int)
     # A depth that misses a jump by round-off alone moves onto it.
@@ -60,18 +65,20 @@ def _edges(load: Load, wall: Flaw, deepest: float) -> Array:
 
 
 def curve_csv(result: Result) -> str:
-    """A row for each crack of a result whose depths are a one-dimensional array."""
+    """A row for each crack of a result whose sizes are a one-dimensional array."""
     shape = _shape(result)
     flaw, length, unit = result.flaw, result.flaw.units.length, result.unit
+    names = {k: f"{k} [{length}^2]" if k == AREA else f"K_{k} [{unit}]" for k in flaw.outline.keys}
     columns = {
-        f"a [{length}]": flaw.a,
+        **({f"a [{length}]": flaw.a} if flaw.has_depth else {}),
         f"c [{length}]": flaw.c,
-        "a_t": flaw.a_t,
-        "a_c": flaw.a_c,
-        f"K_deepest [{unit}]": result.K_deepest,
-        f"K_surface [{unit}]": result.K_surface,
-        f"error_deepest [{unit}]": result.error_deepest,
-        f"error_surface [{unit}]": result.error_surface,
+        **({} if flaw.d is None else {f"d [{length}]": flaw.d}),
+        **{ratio: getattr(flaw, ratio) for ratio in _RATIOS if ratio in flaw.outline.sizes},
+        **{name: getattr(result, name.partition(" ")[0]) for name in names.values()},
+        **{
+            f"error_{name.removeprefix('K_')}": getattr(result, f"error_{k}")
+            for k, name in names.items()
+        },
         "misfit": result.misfit,
         "extrapolated": result.extrapolated,
     }
@@ -97,7 +104,7 @@ def render_plot(result: Result, load: Load, path: FilePath) -> bytes:
     if flaw.t.ndim or (flaw.ri is not None and flaw.ri.ndim) or load.shape:
         raise InputError("a plot shows one wall and one load; give single values of t and ri")
     figure = Figure(figsize=(10, 4), layout="constrained")
-    left, right = figure.subplots(1, 2, sharex=True)
+    left, right = figure.subplots(1, 2, sharex=flaw.has_depth and flaw.d is None)
     _draw_stress(left, result, load)
     _draw_intensity(right, result)
     for axes in (left, right):
@@ -110,34 +117,37 @@ def render_plot(result: Result, load: Load, path: FilePath) -> bytes:
 
 def _draw_stress(axes: Any, result: Result, load: Load) -> None:
     flaw = result.flaw
-    deepest = float(flaw.a.max())
-    knots = load.knots[(load.knots > 0) & (load.knots < deepest)]
-    x = np.sort(np.concatenate([np.linspace(0, deepest, 400), knots, knots * (1 + 1e-12)]))
+    top, deepest = float(np.min(flaw.top)), float(flaw.bottom.max())
+    knots = load.knots[(load.knots > top) & (load.knots < deepest)]
+    x = np.sort(np.concatenate([np.linspace(top, deepest, 400), knots, knots * (1 + 1e-12)]))
     axes.plot(x, load.stress(x, flaw), color="0.15")
     axes.set(
         xlabel=f"depth x [{flaw.units.length}]",
         ylabel=f"stress [{flaw.units.stress}]",
         title="Stress on the crack plane, all loads" + ", at z = 0" * (load.split()[1] is not None),
-        xlim=(0, 1.02 * deepest),
+        xlim=(top, 1.02 * deepest),
     )
 
 
 def _draw_intensity(axes: Any, result: Result) -> None:
     flaw = result.flaw
-    a, outside = np.broadcast_to(flaw.a, _shape(result)), np.asarray(result.extrapolated)
-    for label, K in (("deepest point", result.K_deepest), ("surface point", result.K_surface)):
-        if K is not None:
-            (line,) = axes.plot(a, np.where(outside, np.nan, K), ".-", label=label)
-            if outside.any():
-                axes.plot(a, K, ":", color=line.get_color(), label=f"{label}, extrapolated")
+    a = np.broadcast_to(flaw.a if flaw.has_depth else flaw.c, _shape(result))
+    outside = np.asarray(result.extrapolated)
+    for name, K in result.points.items():
+        (line,) = axes.plot(a, np.where(outside, np.nan, K), ".-", label=f"{name} point")
+        if outside.any():
+            axes.plot(a, K, ":", color=line.get_color(), label=f"{name} point, extrapolated")
+    size = "crack depth a" if flaw.d is None else "half-height a"
     if flaw.is_long:
         crack = "long crack"
+    elif not flaw.has_depth:
+        crack, size = f"a {flaw.shape_name} crack", "half-length c"
     elif np.ptp(flaw.c) == 0:
         crack = f"c = {flaw.c.max():g} {flaw.units.length}"
     else:
         crack = f"a/c = {flaw.a_c.max():g}" if np.ptp(flaw.a_c) < 1e-9 else "varying a/c"
     axes.set(
-        xlabel=f"crack depth a [{flaw.units.length}]",
+        xlabel=f"{size} [{flaw.units.length}]",
         ylabel=f"K [{result.unit}]",
         title=f"K for {crack}, {result.method} method",
     )
@@ -146,6 +156,6 @@ def _draw_intensity(axes: Any, result: Result) -> None:
 
 def _shape(result: Result) -> tuple[int, ...]:
     require("result", result, Result, "what wf.sif returns")
-    if len(shape := np.shape(result.K_deepest)) != 1:
+    if len(shape := np.shape(result.extrapolated)) != 1:
         raise InputError(f"K has the shape {shape}, and a curve needs one axis; give a row of a")
     return shape

@@ -50,7 +50,9 @@ def angles_on_front(angles: ArrayLike, cracked: Flaw | Geometry) -> Array:
         is_off = ~np.isin(values, [low, high])
         span = "only " + " or ".join(f"{angle:g}" for angle in sorted({low, high}))
     for angle in values[is_off]:
-        raise InputError(f"{shape.coordinate} = {angle:g} is not on this crack's front; give {span}")
+        raise InputError(
+            f"{shape.coordinate} = {angle:g} is not on this crack's front; give {span}"
+        )
     return values
 
 
@@ -82,7 +84,7 @@ def require_moments(reference: Reference, values: PointValues, purpose: str) -> 
 def respond(
     angle: float | None, method: str, reference: Reference, flaw: Flaw, load: Load
 ) -> Response:
-    """K over its normaliser at one place. A load's part in the depth alone is integrated exactly."""
+    """K over its normaliser at one place. A stress of the depth alone is integrated exactly."""
     in_depth, along = load.split()
     values = reference.points[AREA] if angle is None else reference.at(folded(angle))
     parts = []
@@ -117,7 +119,9 @@ def _round_the_pipe(reference: Reference, values: PointValues, flaw: Flaw, load:
             advice = solving_advice(
                 reference.body or Body.of(flaw), dict(zip(ratios, numbers, strict=True))
             )
-            return f"{reference.origin} has no G for a 360-degree crack under pipe bending; {advice}"
+            return (
+                f"{reference.origin} has no G for a 360-degree crack under pipe bending; {advice}"
+            )
 
         refuse(True, refusal, *ratios.values())
     assert bending is not None
@@ -137,7 +141,9 @@ def _anywhere(
     if method == "fe":
         moments = moments_in_depth(values, flaw, place)
         stress = SplitStress(flaw, load, moments.shape[-1])
-        value = np.vecdot(stress.coefficients, moments) + (0 if place is None else stress.rest(place))
+        value = np.vecdot(stress.coefficients, moments) + (
+            0 if place is None else stress.rest(place)
+        )
         return Response(value, stress.error(values.size, _largest_error(values)))
     coefficients = fit_polynomial(load, flaw, values.G.shape[-1])
     misfit = polynomial_misfit(coefficients, flaw, load)

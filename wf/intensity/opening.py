@@ -13,7 +13,6 @@ from wf.sources.cases import Case
 from wf.sources.catalogue import PUBLISHED
 from wf.sources.table import Row, Table, values_of
 from wf.sources.table_file import parse_table, table_path
-from wf.sources.values import COLUMNS
 
 
 def open_source(path: FilePath, *, decimal: str | None = None) -> Source:

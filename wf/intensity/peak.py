@@ -99,10 +99,7 @@ class _InDepth:
     def at(self, angle: Array) -> tuple[Array, Array]:
         """The value and its error, at each crack's own angle."""
         weights = chebvander(self._coordinate(angle), _NODES - 1).reshape(*angle.shape, -1)
-        value, error = (
-            np.vecdot(part, weights) * self._factor(angle)
-            for part in self._series
-        )
+        value, error = (np.vecdot(part, weights) * self._factor(angle) for part in self._series)
         return value + (self.stress.rest(angle * self._arc) if self._has_rest else 0), np.abs(error)
 
     def scan(self, angles: Array) -> Array:
@@ -128,7 +125,7 @@ class _InDepth:
         shares = self._face.share(angles * self._arc)
         return [np.interp(_take(knots, index), shares, angles) for index in order]
 
-    def _factor(self, angle: Array) -> Array:
+    def _factor(self, angle: Array | float) -> Array:
         return self._face.factor(self._flaw.a_c, angle * self._arc)
 
     def _stretched(self, angle: Array) -> Array:

@@ -83,7 +83,8 @@ class Result:
     def of(cls, found: Mapping[str, Any], **about: Any) -> "Result":
         """From the values by their keys. Those that are not there are None."""
         names = [own.name for own in fields(cls) if own.name not in (*about, "_more")]
-        return cls(**{name: found.get(name) for name in names}, **about, _more=found)
+        values: dict[str, Any] = {name: found.get(name) for name in names}
+        return cls(**values, **about, _more=found)
 
     @property
     def points(self) -> dict[str, Values]:

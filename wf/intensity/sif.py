@@ -15,7 +15,15 @@ from wf.errors import AccuracyWarning, ComputationError, InputError
 from wf.intensity import peak
 from wf.intensity.arguments import checked_load
 from wf.intensity.families import FAMILIES, Response
-from wf.intensity.front import ANYWHERE, angles_on_front, folded, has_families, place_name, require_moments, respond
+from wf.intensity.front import (
+    ANYWHERE,
+    angles_on_front,
+    folded,
+    has_families,
+    place_name,
+    require_moments,
+    respond,
+)
 from wf.intensity.result import Largest, Result
 from wf.intensity.t_stress import t_stresses
 from wf.loads.base import AnyLoad, FaceFunction, Function, Load, Sum
@@ -140,7 +148,9 @@ class _Front:
     def K(self, angle: float) -> Array:
         K = np.broadcast_to(self.response(angle).value * self.scale, self.shape).copy()
         if not np.isfinite(K).all():
-            raise ComputationError(f"K at {place_name(angle, self.flaw)} overflows; check the sizes and the units")
+            raise ComputationError(
+                f"K at {place_name(angle, self.flaw)} overflows; check the sizes and the units"
+            )
         return K
 
     def error(self, angle: float) -> Array | None:

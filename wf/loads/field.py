@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
-from wf.faces.catalogue import face_of
 from wf.errors import AccuracyWarning, InputError
+from wf.faces.catalogue import face_of
 from wf.loads.base import FaceLoad
 from wf.loads.profile import GAP
 from wf.numerics import Array, finite_array

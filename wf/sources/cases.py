@@ -53,7 +53,7 @@ class Case:
             math.isclose(a, b, rel_tol=_SAME_RATIO) if {type(a), type(b)} == {float} else a == b
             for a, b in pairs
         )
-        own = float(solution.named(next(iter(solution.geometry.outline.points)))[0])
+        own = _main_G0(solution)
         name = next(iter(columns_of(self.geometry).values()))[0]
         if not same or not math.isclose(own, self.Y0 or 0, rel_tol=_SAME_G):
             raise InputError(
@@ -62,6 +62,10 @@ class Case:
                 f"use the table alone with --method {self._fallback}"
             )
         return solution
+
+    @cached_property
+    def size(self) -> float:
+        return _main_G0(self.solution)
 
     def moments(self, place: float | str) -> Array:
         """At an angle, or of the area."""
@@ -105,6 +109,10 @@ def with_cases(
     )
 
 
+def _main_G0(solution: Solution) -> float:
+    return float(solution.named(next(iter(solution.geometry.outline.points)))[0])
+
+
 def _kink(ratios: Ratios) -> Array:
     return kink(ratios["a_c"]) if "a_c" in ratios else np.ones(first(ratios).shape)
 
@@ -135,7 +143,7 @@ class _Between:
         @cache
         def moments(count: int) -> Array:
             if not self._is_surface_crack:
-                over = self._interpolate(lambda case: case.moments(angle)[:count] / (case.Y0 or 1))
+                over = self._interpolate(lambda case: case.moments(angle)[:count] / case.size)
                 return over[0] * self.size
             if self._nearly_closes(float(angle), lambda case: case.moments(angle)):
                 return self._signed(lambda case: case.moments(angle)[:count])[0]
@@ -155,7 +163,7 @@ class _Between:
         stated = self._stated(lambda case: case.solution.error(angle)[0])
         if not self._is_surface_crack:
             value, error = self._interpolate(
-                lambda case: np.append(np.log(case.Y0 / case.kink), own(case) / case.Y0)
+                lambda case: np.append(np.log(case.size / case.kink), own(case) / case.size)
             )
             G = self.size * value[..., 1:]
             return PointValues(G, stated + self.size * error[..., 1:] + np.abs(G) * error[..., :1])

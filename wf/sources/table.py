@@ -30,7 +30,8 @@ class Row:
 
 def values_of(solution: Solution) -> dict[str, float]:
     """The numbers of a solved crack's row."""
-    geometry, values = solution.geometry, {}
+    geometry = solution.geometry
+    values: dict[str, float] = {}
     found = [(key, names, solution.energy) for key, names in columns_of(geometry).items()]
     if bending := solution.loads.get("bending"):
         found += [(key, (name,), bending) for key, name in bending_columns(geometry).items()]

@@ -7,7 +7,7 @@ from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 from wf.sources.catalogue import PUBLISHED
 from wf.sources.table import Table
-from wf.sources.values import COLUMNS
+from wf.sources.values import columns_of
 
 NAMES = ("Y0", "Y1", "F0", "F1")
 
@@ -35,5 +35,5 @@ def published_values(name: str, geometry: Geometry) -> dict[str, float]:
     return {
         column: float(G)
         for point, values in reference.points.items()
-        for column, G in zip(COLUMNS[point], values.G, strict=False)
+        for column, G in zip(columns_of(geometry)[point], values.G, strict=False)
     }

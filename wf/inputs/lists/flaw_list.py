@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks import typed
 from wf.cracks.bodies import BODIES
 from wf.cracks.quantities import unit_size
+from wf.cracks.shapes import SHAPES, shape_named
 from wf.errors import InputError
 from wf.inputs.inputs import Inputs
 from wf.inputs.lists.batches import Tally, Values, groups
@@ -17,8 +19,8 @@ from wf.inputs.lists.columns import Decimals, Rows, read_column
 from wf.inputs.lists.headers import read_headers
 from wf.inputs.lists.reading import Sheet, read_sheet, sheet_of
 from wf.inputs.lists.result import ListResult
-from wf.inputs.options import DEPTHS, FILES, LENGTHS, LOADS, NEEDS, OPTIONS, RADII
-from wf.intensity.result import KEYS
+from wf.inputs.options import CENTRES, DEPTHS, FILES, LENGTHS, LOADS, NEEDS, OPTIONS, RADII
+from wf.intensity.result import keys_of
 from wf.numerics import doubt, for_all
 from wf.reading.cells import SPACES, uncollected
 from wf.reading.files import FilePath, read_bytes
@@ -34,6 +36,7 @@ _UNIT_IN_NOTES = {
 _KIND_IN_NOTES = {
     "side": r"\b(?:external|outside|outer)\b(?! (?:diam|rad))",
     "crack": r"\b(?:circumferential|girth)\b",
+    "shape": r"\b(?:buried|through[ -]wall) (?:crack|flaw)s?\b",
 }
 
 
@@ -91,8 +94,19 @@ class FlawList:
 
     def sif(self, *, progress: bool = False) -> ListResult:
         """The keys of `wf sif --json` for each row. `progress` is shown on standard error."""
-        self.require({**_NEEDED, "the load": (*LOADS, *FILES)})
-        return self.run(sif_values, keys=KEYS, progress=progress)
+        needs = {**_NEEDED, "the load": (*LOADS, *FILES)}
+        if not any("a_t" in shape_named(name).sizes for name in self.shapes):
+            del needs["the cracks' depth"]
+        self.require(needs)
+        return self.run(sif_values, keys=keys_of(self.shapes), progress=progress)
+
+    @property
+    def shapes(self) -> list[str]:
+        """The shapes that its rows have."""
+        usual = self._inputs.outline.name
+        forms = self._columns["shape"].forms if "shape" in self._columns else ()
+        named = {typed.match(str(form.value or usual), SHAPES) for form in forms}
+        return [name for name in SHAPES if name in named] or [usual]
 
     def require(self, needs: Mapping[str, Sequence[str]]) -> None:
         """Refuse the whole list if, for one of the needs, no column or option gives any name."""
@@ -157,7 +171,13 @@ class FlawList:
         idle = [name for name in idle if any(map(self._has, NEEDS[name]))]
         is_curved = BODIES[values.get("crack", "axial")].is_curved
         idle += [name for name in (*RADII, "side") if not is_curved and name not in own]
-        for name, default in {"crack": "axial", "side": "inside" * is_curved}.items():
+        outline = inputs.outline
+        for ratio, names in (("a_t", (*DEPTHS, "a_c")), ("d_t", CENTRES)):
+            if ratio not in outline.sizes and "shape" in self._columns:
+                idle += [name for name in names if name not in own]
+        idle += ["side"] * (not outline.has_side and "shape" in self._columns and "side" not in own)
+        side = "inside" * (is_curved and outline.has_side)
+        for name, default in {"crack": "axial", "side": side, "shape": outline.name}.items():
             is_unsaid = name in cells and name not in values and bool(default)
             doubt(is_unsaid, f"{name} is empty, and is taken as {default}".format)
         return inputs.but(**dict.fromkeys(idle))

@@ -31,6 +31,8 @@ _WORDS = {
     "a": ("depth", "crack depth", "flaw depth"),
     "a_t": ("a/t",),
     "a_c": ("a/c",),
+    "c_t": ("c/t",),
+    "d_t": ("d/t",),
     "c": ("half length",),
     "crack_length": ("2c", "flaw length"),
     "t": ("wall", "wt", "thickness", "wall thickness"),
@@ -43,7 +45,7 @@ _WORDS = {
 _NAMES = {name: name for name in OPTIONS} | {w: n for n, words in _WORDS.items() for w in words}
 _BRACKET = re.compile(r"[\[(]([^\])]*)[\])]")
 _NO_UNIT = ("", "-", "1")
-_EVERYDAY = ("reference", "source", "method", "table", "field")
+_EVERYDAY = ("reference", "source", "method", "table", "field", "shape")
 """Options whose names are as likely to head the user's own notes."""
 
 
@@ -230,7 +232,9 @@ def _check_read(readings: Sequence[Reading], ruled: Collection[int], given: Coll
 def _check_unread(header: str, cells: Cells, read: Collection[str], given: Collection) -> None:
     """A column that is only carried along must not be one whose loss would change K unseen."""
     words = {cell for cell in cells[:999] if cell}
-    for name in (name for name in ("side", "crack") if name not in read and name not in given):
+    for name in (
+        name for name in ("side", "crack", "shape") if name not in read and name not in given
+    ):
         choices = OPTIONS[name].choices  # type: ignore[attr-defined]
         meant = [typed.match(word, choices) for word in words]
         if 2 * meant.count(None) < len(meant) and set(meant) - {None, next(iter(choices))}:
