@@ -139,7 +139,7 @@ class Probe:
         for piece in pieces(flaw.shape[0]):
             part = resized(flaw, piece)
             reference = self.source.reference(part)
-            method = _method(self.method, reference)
+            method = _method(self.method, reference, part)
             self.has_front = part.is_long or bool(
                 reference.front and method in ("fe", "polynomial")
             )
