@@ -4,6 +4,10 @@ The variable is the path's length in the logarithms of the sizes, and the last u
 So a crack that runs away, or whose deepest point rests while its ends go on, is no harder than any
 other. SciPy's Dormand-Prince pair takes each step for all the cracks at once. The steps' sizes are
 chosen here, since with one size for all, every crack would wait at every other's threshold.
+
+A point whose own growth lowers its K can wait at a threshold, and be drawn along it by the rest of
+the front. Its rate then flickers, and no step is precise; but its errors die away instead of adding
+up. Such a crack is recognised, and takes steps that only keep it close to the threshold.
 """
 
 from collections.abc import Callable
@@ -25,6 +29,12 @@ _SHORT, _ACROSS_JUMP = 2e-3, 3e-4
 """A step so short may have so large an error, to cross a jump in a law, such as its threshold."""
 _OVER_EDGE = 2e-3
 """A step this short may leave the source; its slope there is the last one that was known."""
+_SUSPECT, _NUDGE, _LEAST_PULL = 0.05, 3e-3, 0.02
+"""Below this step, a crack is drawn along if so small a nudge either way changes a slope so much."""
+_FLICKER, _DRAWN_ERROR = 2e-3, 2e-3
+"""How far the flicker of one step may then move a size, and what that costs the life's precision."""
+_ROUGH = 10
+"""A short step may hold a jump or a kink, and then errs by up to this times its own estimate."""
 _SHORTEST = 1e-6
 """A step so short is always taken. A crack that cannot take it has arrested."""
 
@@ -70,16 +80,20 @@ def integrate(system: System, lanes: Rows, start: Array) -> Paths:
     rests = ~np.isfinite(slope.sum(axis=0))
     going, h = np.flatnonzero(~rests & ~is_over()), np.full(count, _FIRST)
     taken = [(np.arange(count), np.concatenate([[y], np.zeros((4, *y.shape))]))]
-    errors = np.zeros(y.shape)
+    errors, was_drawn = np.zeros(y.shape), np.zeros(count, dtype=bool)
     for _ in range(MOST_STEPS):
         if not len(going):
             break
         here = (system, lanes[going], y[:, going], slope[:, going])
-        step = _Step(*here, _bounded(*here, h[going]))
+        pull = _pull(*here[:3], h[going] < _SUSPECT)
+        is_drawn = pull > _LEAST_PULL
+        size = np.where(is_drawn, np.minimum(h[going], _FLICKER / pull.clip(_LEAST_PULL)), h[going])
+        step = _Step(*here, _bounded(*here, size), is_drawn)
         done = going[good := step.is_good]
         taken.append((done, step.series[..., good]))
         y[:, done], slope[:, done] = step.y[:, good], step.slope[:, good]
         errors[:, done] += step.errors[:, good]
+        was_drawn[done] |= is_drawn[good]
         h[going], rests[going] = step.next_size, step.stalls & (step.h <= _SHORTEST)
         going = going[~rests[going] & ~(good & step.is_last)]
     else:
@@ -90,7 +104,23 @@ def integrate(system: System, lanes: Rows, start: Array) -> Paths:
     errors[-1] /= np.maximum(y[-1], np.finfo(float).tiny)
     which, series = (np.concatenate(parts, axis=-1) for parts in zip(*taken, strict=True))
     order, counts = np.argsort(which, kind="stable"), np.bincount(which)
-    return Paths(np.cumsum(counts) - counts, counts - 1, series[..., order], errors.sum(0), rests)
+    total = errors.sum(axis=0) + _DRAWN_ERROR * was_drawn
+    return Paths(np.cumsum(counts) - counts, counts - 1, series[..., order], total, rests)
+
+
+def _pull(system: System, lanes: Rows, y: Array, is_suspect: Mask) -> Array:
+    """The most by which a size's own slope falls, from a nudge below it to a nudge above."""
+    pull, sizes = np.zeros(len(lanes)), np.arange(len(y) - 1)
+    if len(sizes) < 2 or not len(i := np.flatnonzero(is_suspect)):
+        return pull
+    nudges = _NUDGE * np.eye(len(y))[:, sizes, None, None] * np.array([[-1], [1]])
+    trials = y[:, None, None, i] + nudges
+    which, slopes = np.broadcast_to(lanes[i], trials.shape[1:]), np.full(trials.shape, np.nan)
+    inside = system.covers(which.ravel(), trials.reshape(len(y), -1)).reshape(which.shape)
+    if inside.any():
+        slopes[:, inside] = system.slope(which[inside], trials[:, inside])[0]
+    pull[i] = np.nan_to_num(slopes[sizes, sizes, 0] - slopes[sizes, sizes, 1]).max(axis=0)
+    return pull
 
 
 def _bounded(system: System, lanes: Rows, y: Array, slope: Array, h: Array) -> Array:
@@ -107,7 +137,9 @@ def _bounded(system: System, lanes: Rows, y: Array, slope: Array, h: Array) -> A
 class _Step:
     """One trial of the size `h` for each crack."""
 
-    def __init__(self, system: System, lanes: Rows, y: Array, slope: Array, h: Array) -> None:
+    def __init__(
+        self, system: System, lanes: Rows, y: Array, slope: Array, h: Array, is_drawn: Mask
+    ) -> None:
         from scipy.integrate import RK45
 
         self.h, self.slope, self._system, self._lanes = h, slope, system, lanes
@@ -116,9 +148,16 @@ class _Step:
         solver.step()
         self.y, stages = solver.y.reshape(y.shape), solver.K.reshape(-1, *y.shape)
         self.series = np.concatenate([[y], np.tensordot(solver.P, stages, (0, 0))])
-        self.errors = np.abs(np.tensordot(solver.E, stages, 1))
+        errors, moves = np.tensordot(solver.E, stages, 1), self.y - y
+        # When drawn along, what counts is the life's error at a given size of the leading point.
+        at_size = np.fmin.reduce(np.abs(errors[-1] - errors[:-1] * moves[-1] / moves[:-1]))
+        errors[-1] = np.where(is_drawn, at_size, errors[-1])
+        errors[:-1, is_drawn] *= TOLERANCE / _ACROSS_JUMP
+        self.errors = np.abs(errors)
         shares = [*self.errors[:-1], self.errors[-1] / np.maximum(y[-1], np.abs(self.y[-1]))]
         self._error = np.nan_to_num(np.max(shares, axis=0), nan=1)
+        self.errors[:-1, is_drawn] = 0
+        self.errors[:, (h < _SUSPECT) & ~is_drawn] *= _ROUGH
         self.is_last = ~self._inside
         if self._inside.any():
             self.is_last[self._inside] = self._is_over()
