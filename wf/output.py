@@ -20,9 +20,11 @@ def say(message: str) -> None:
 
 
 def as_csv(rows: Sequence[Mapping[str, object]]) -> str:
-    """The rows under the names of the first, with seven digits."""
+    """The rows under all their names, with seven digits."""
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer = csv.DictWriter(
+        text, dict.fromkeys(name for row in rows for name in row), lineterminator="\n"
+    )
     writer.writeheader()
     writer.writerows({name: _cell(value, 7) for name, value in row.items()} for row in rows)
     return text.getvalue()

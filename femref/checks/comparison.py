@@ -11,13 +11,13 @@ from typing import Any
 
 from femref.arguments import check_types
 from femref.checks.published import PublishedValue, read_published
-from femref.solving.analysis import body_loads
 from femref.study import compute_cases
 from wf.cracks.limits import check_range
+from wf.cracks.shapes import AREA
 from wf.errors import AccuracyWarning, InputError
 from wf.solution.solution import Solution
 
-SELECTORS = ("crack", "side", "ri_t", "a_c", "a_t", "point", "load")
+SELECTORS = ("crack", "side", "shape", "ri_t", "a_c", "a_t", "d_t", "c_t", "point", "load")
 
 
 @dataclass(frozen=True)
@@ -76,14 +76,20 @@ def compare(
 ) -> Comparison:
     """Solve the geometries of a table with the columns of `SELECTORS` and G.
 
+    It may also have a geometry in each row, in one of the layouts of docs/audit.md.
+
     `select` keeps the rows with one of the given values in each named column, and `sample` then
     keeps that many random geometries. A `folder` stores the solves, so that a second call resumes.
     """
     check_types(table=table, select=select, sample=sample, seed=seed, progress=progress)
     check_types(folder="" if folder is None else folder)
-    values = _select(read_published(table), select or {}, table)
-    reasons = {value.line: _why_not(value) for value in values}
-    values = [value for value in values if not reasons[value.line]]
+    crack = (select or {}).get("crack", ())
+    cracks = [crack] if isinstance(crack, str) or not isinstance(crack, Collection) else [*crack]
+    published = read_published(table, str(cracks[0]) if len(cracks) == 1 else None)
+    values = _select(published.values, select or {}, table)
+    reasons = {value: _why_not(value) for value in values}
+    values = [value for value in values if not reasons[value]]
+    skipped = {(value.line, reason) for value, reason in reasons.items() if reason}
     geometries = list(dict.fromkeys(value.geometry for value in values))
     if sample is not None:
         if sample < 1:
@@ -100,8 +106,8 @@ def compare(
     differences = [difference(value, solution) for value, solution in rows if solution]
     return Comparison(
         sorted(differences, key=lambda found: -abs(found.relative)),
-        [(line, reason) for line, reason in reasons.items() if reason],
-        [value.line for value, solution in rows if solution is None],
+        sorted(skipped.union(() if select else published.skipped)),
+        sorted({value.line for value, solution in rows if solution is None}),
     )
 
 
@@ -134,10 +140,10 @@ def _is_one_of(cell: float | str | None, wanted: Collection[float | str]) -> boo
 
 def _why_not(value: PublishedValue) -> str | None:
     geometry = value.geometry
-    if value.point not in geometry.outline.points:
+    if value.point not in (*geometry.outline.points, AREA):
         return f"a long crack has no {value.point} point"
-    if value.load == "bending" and value.load not in body_loads(geometry):
-        return "bending is computed for semi-elliptical circumferential cracks only"
+    if value.load == "bending" and not geometry.body.takes_pipe_bending:
+        return "bending is computed for circumferential cracks only"
     try:
         check_range(geometry)
     except InputError as error:
@@ -151,6 +157,5 @@ def difference(value: PublishedValue, solution: Solution) -> Difference:
         if value.load == "bending"
         else (solution.energy, int(value.load))
     )
-    angle = value.geometry.outline.points[value.point]
-    computed, error = estimate.at(angle)[0, column], estimate.error_at(angle)[0, column]
+    computed, error = estimate.named(value.point)[column], estimate.named_error(value.point)[column]
     return Difference(value, float(computed), float(error))

@@ -1,5 +1,7 @@
-"""Reading a published table: one value of G a row."""
+"""Reading a published table: one value of G a row, or one geometry a row as handbooks have it."""
 
+import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,14 +9,16 @@ from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 from wf.reading.files import read_bytes
 from wf.reading.records import RATIOS, Columns, Record
-from wf.solution.front import POINTS
 
 LOADS = ("0", "1", "2", "3", "4", "bending")
 
+_FLAT = 1000
+_TEXTS = ("crack", "side", "shape")
 _COLUMNS = Columns(
     required=("crack", "side", "ri_t", "a_c", "a_t", "point", "load", "G"),
-    texts=("crack", "side", "point", "load"),
+    texts=(*_TEXTS, "point", "load"),
     numbers=(*RATIOS, "G"),
+    with_shape=("crack", "ri_t", "shape", "point", "load", "G"),
 )
 
 
@@ -23,21 +27,96 @@ class PublishedValue:
     line: int
     geometry: Geometry
     point: str
+    """A named point, or `area`."""
     load: str
-    """The n of (x/a)^n, or `bending`."""
+    """The n of the shape's n-th power load, or `bending`."""
     G: float
 
 
-def read_published(path: str | Path) -> list[PublishedValue]:
-    values = []
-    for record in _COLUMNS.read(str(path), read_bytes(path)):
+@dataclass(frozen=True)
+class Published:
+    values: list[PublishedValue]
+    skipped: list[tuple[int, str]]
+    """The lines that hold no crack, each with the reason."""
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """A table with the columns F0 to F4 and Fbg for each of the `points`, by their endings."""
+
+    required: tuple[str, ...]
+    points: Mapping[str, str]
+    completed: Callable[[Record, str | None], Record]
+    """The row with all that makes its geometry. It is told the `crack` that the user names."""
+
+    @property
+    def factors(self) -> dict[str, tuple[str, str]]:
+        """The point and the load of each column."""
+        return {
+            f"F{load.replace('bending', 'bg')}{ending}": (point, load)
+            for ending, point in self.points.items()
+            for load in LOADS
+        }
+
+    @property
+    def columns(self) -> Columns:
+        return Columns(self.required, _TEXTS, (*RATIOS, "c_piR", *self.factors))
+
+
+def _through(record: Record, crack: str | None) -> Record:
+    """`c_piR` is c over half the mean circumference, which marks a circumferential crack."""
+    numbers = dict(record.numbers)
+    if "c_piR" in numbers:
+        record.require("ri_t")
+        numbers.setdefault("c_t", round(numbers["c_piR"] * math.pi * (numbers["ri_t"] + 0.5), 9))
+    is_round = "c_piR" in numbers or "Fbg_in" in numbers
+    texts = {"crack": crack or ("circumferential" if is_round else "axial"), "shape": "through"}
+    return Record(record.line, texts | record.texts, numbers)
+
+
+def _ring(record: Record, crack: str | None) -> Record:
+    """A huge radius at which bending is just the same as tension stands for the flat strip."""
+    numbers = {"a_c": 0.0} | record.numbers
+    if numbers.get("ri_t", 0) >= _FLAT and numbers.get("Fbg") == numbers.get("F0"):
+        numbers = {name: v for name, v in numbers.items() if name not in ("ri_t", "Fbg")}
+        return Record(record.line, {"crack": "plate"}, numbers)
+    return Record(record.line, {"crack": "circumferential"} | record.texts, numbers)
+
+
+_SURFACES = {"_in": "inside", "_out": "outside"}
+_LAYOUTS = (
+    _Layout(("ri_t", "c_t", "F0_in", "F0_out"), _SURFACES, _through),
+    _Layout(("ri_t", "c_piR", "F0_in", "F0_out"), _SURFACES, _through),
+    _Layout(("side", "ri_t", "a_t", "F0", "Fbg"), {"": "deepest"}, _ring),
+)
+
+
+def read_published(path: str | Path, crack: str | None = None) -> Published:
+    """The values of a table. `crack` stands in where one of through cracks names none."""
+    name, data = str(path), read_bytes(path)
+    layout = next((own for own in _LAYOUTS if own.columns.are_in(name, data)), None)
+    values: list[PublishedValue] = []
+    skipped = []
+    for record in (layout.columns if layout else _COLUMNS).read(name, data):
         try:
-            values.append(_value(record))
+            if layout and record.numbers.get("a_t") == 0:
+                skipped.append((record.line, "a/t = 0 is a limit, and no crack to solve"))
+            else:
+                values += (
+                    _values(layout.completed(record, crack), layout) if layout else [_value(record)]
+                )
         except InputError as error:
             raise InputError(f"{path}, line {record.line}: {error}") from None
     if not values:
         raise InputError(f"{path} has a header but no rows; add one value of G a row")
-    return values
+    return Published(values, skipped)
+
+
+def _values(record: Record, layout: _Layout) -> Iterator[PublishedValue]:
+    geometry = record.geometry()
+    for column, (point, load) in layout.factors.items():
+        if column in record.numbers:
+            yield PublishedValue(record.line, geometry, point, load, record.numbers[column])
 
 
 def _value(record: Record) -> PublishedValue:
@@ -45,7 +124,8 @@ def _value(record: Record) -> PublishedValue:
     point, load = record.texts["point"].lower(), record.texts["load"].lower()
     if load[1:2] in (".", ",") and not load[2:].strip("0"):  # A spreadsheet writes 2 as 2.00.
         load = load[0]
-    for name, text, known in (("point", point, POINTS), ("load", load, LOADS)):
+    geometry = record.geometry()
+    for name, text, known in (("point", point, geometry.outline.keys), ("load", load, LOADS)):
         if text not in known:
             raise InputError(f"{name} = {text!r} is unknown; choose from {', '.join(known)}")
-    return PublishedValue(record.line, record.geometry(), point, load, record.numbers["G"])
+    return PublishedValue(record.line, geometry, point, load, record.numbers["G"])

@@ -11,12 +11,15 @@ import click
 import femref
 from femref.cli import options
 from wf.cli.terminal import Name, Numbers, overwrite_option
-from wf.cracks.geometry import CRACKS, SIDES
+from wf.cracks.geometry import CRACKS, SIDES, Geometry
+from wf.cracks.shapes import SHAPES
 from wf.output import as_csv, check_output, say, write
-from wf.solution.front import SURFACE_NOTE
+from wf.solution.front import free_ends
 
 if TYPE_CHECKING:
     from femref.checks.comparison import Difference
+
+POINTS = tuple(dict.fromkeys(key for shape, _ in SHAPES.values() for key in shape.keys))
 
 
 @click.command("verify")
@@ -44,10 +47,13 @@ def verify_command(as_json: bool) -> None:
 @click.argument("table", metavar="TABLE.csv", type=click.Path(path_type=Path))
 @click.option("--crack", type=Name(CRACKS), multiple=True, help="Only rows of this type.")
 @click.option("--side", type=Name(SIDES), multiple=True, help="Only this side.")
+@click.option("--shape", type=Name(SHAPES), multiple=True, help="Only this shape.")
 @click.option("--ri-t", type=Numbers(), help="Only these Ri/t, such as 5,10.")
 @click.option("--a-c", type=Numbers(), help="Only these a/c.")
 @click.option("--a-t", type=Numbers(), help="Only these a/t.")
-@click.option("--point", type=Name(["deepest", "surface"]), multiple=True)
+@click.option("--d-t", type=Numbers(), help="Only these d/t.")
+@click.option("--c-t", type=Numbers(), help="Only these c/t.")
+@click.option("--point", type=Name(POINTS), multiple=True)
 @click.option("--load", multiple=True, help="Only this load: 0 to 4, or bending.")
 @click.option("--sample", type=int, help="Only this many random geometries.")
 @click.option("--seed", type=int, default=0, show_default=True, help="Of the sample.")
@@ -63,8 +69,10 @@ def compare_command(
 ) -> None:
     """Recompute a published table, and list the differences, the largest first.
 
-    Its columns are crack, side, ri_t, a_c, a_t, point (deepest or surface), load (the n of
-    (x/a)^n, or bending) and G.
+    Its columns are crack, side, ri_t, a_c, a_t, point (such as deepest), load (the n of (x/a)^n,
+    or bending) and G; and for other shapes, shape with d_t or c_t. Handbook tables of through
+    cracks (ri_t, c_t or c_piR, F0_in, F0_out, ...) and of 360-degree cracks (side, ri_t, a_t, F0,
+    ..., Fbg) are read as they are; the first are axial unless --crack or c_piR says otherwise.
     """
     from femref.checks.comparison import SELECTORS
 
@@ -108,6 +116,12 @@ def _listing(differences: "list[Difference]", top: int | None) -> str:
         "error bar (*).",
         "A negative difference means that the published value is the lower.",
     ]
-    if any(d.published.point == "surface" for d in differences):
-        lines.append(f"{SURFACE_NOTE} Other sources define it otherwise.")
+    notes = (_end_note(d.published.geometry, d.published.point) for d in differences)
+    lines += [f"{note} Other sources define it otherwise." for note in dict.fromkeys(notes) if note]
     return "\n".join(lines)
+
+
+def _end_note(geometry: Geometry, point: str) -> str | None:
+    """How G is defined at the point, if it is on a free surface."""
+    shape = geometry.outline
+    return shape.end_rule.note if shape.points.get(point) in free_ends(geometry) else None

@@ -62,7 +62,7 @@ def solved(values: list[PublishedValue], quality: str) -> list[Cell]:
 
 
 def cells_of(path: Path) -> list[Cell]:
-    looked_up = {value: from_atlas(value) for value in read_published(path)}
+    looked_up = {value: from_atlas(value) for value in read_published(path).values}
     outside = [value for value, G in looked_up.items() if G is None]
     inside = [Cell(value, G) for value, G in looked_up.items() if G is not None]
     return inside + solved(outside, "draft")

@@ -267,7 +267,7 @@ class _Front:
         for angle, response in self.responses.items():
             place = place_name(angle, self.flaw)
             if not self.is_even and (folded(angle) == 0 or self._has_two_fronts):
-                place += f" at z = {'-' * (angle > 90)}c"
+                place += f" at z = {'-c' if angle > 90 else 'c'}"
             doubt(self.K(angle) < 0, f"K at {place} {touch}".format)
             if response.swing is not None:
                 is_shut = (self._opposite(angle) < 0) & (self.K(angle) >= 0)

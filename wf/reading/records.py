@@ -57,6 +57,12 @@ class Columns:
     with_shape: Sequence[str] = ()
     """Those that are required instead, of a table with a column `shape`."""
 
+    def are_in(self, name: str, data: bytes) -> bool:
+        """Whether the file has a header with all the required columns."""
+        table = read_plain(name, data, self._is_header)
+        names = self._names(table.header.cells) if table else []
+        return set(self._required(names)) <= set(names)
+
     def read(self, name: str, data: bytes, decimal: str | None = None) -> list[Record]:
         """The rows in the content of the file `name`."""
         table = read_plain(name, data, self._is_header)

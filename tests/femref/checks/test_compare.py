@@ -1,8 +1,10 @@
 import json
+import math
 
 import pytest
 
 import femref
+from femref.checks.published import read_published
 
 HEADER = "crack,side,ri_t,a_c,a_t,point,load,G\n"
 TABLE = HEADER + (
@@ -81,3 +83,52 @@ def test_bad_input_is_refused(compare, options, text, words):
     result = compare(options, text)
     assert result.exit_code == 2
     assert words in result.stderr
+
+
+def test_a_table_may_hold_other_shapes(compare, tmp_path):
+    text = (
+        "crack,shape,side,ri_t,a_c,a_t,d_t,point,load,G\n"
+        "plate,buried,,,0,0.01,0.5,near,1,-0.5\n"
+        "plate,buried,,,0,0.01,0.5,end,0,1\n"
+        "plate,,,,0,0.1,,deepest,0,1.1892\n"
+    )
+    result = compare(f"--json --csv {tmp_path / 'all.csv'}", text)
+    assert [abs(row["difference"]) < 1e-3 for row in json.loads(result.stdout)["differences"]] == [
+        True
+    ] * 2
+    assert "a long crack has no end point" in result.stderr
+    assert "buried" in (tmp_path / "all.csv").read_text()
+
+
+def test_a_handbooks_table_of_360_degree_cracks_is_read(compare):
+    """The values are those of the independent calculation, and the strip's."""
+    text = "side,ri_t,a_t,F0,Fbg\ninside,5,0,1,1\ninside,5,0.5,1.593,1.3456\n"
+    text += "inside,1000,0.4,2.111,2.111"
+    result = compare("--json", text)
+    rows = json.loads(result.stdout)["differences"]
+    assert sorted((row["crack"], row["load"]) for row in rows) == [
+        ("circumferential", "0"),
+        ("circumferential", "bending"),
+        ("plate", "0"),
+    ]
+    assert abs(rows[0]["difference"]) < 0.0025
+    assert "line 2 is not compared: a/t = 0" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("size", "named", "crack", "c_t"),
+    [
+        ("c_t", None, "axial", 0.2),
+        ("c_t", "sphere", "sphere", 0.2),
+        ("c_piR", None, "circumferential", 0.2 * math.pi * 10.5),
+    ],
+)
+def test_a_handbooks_table_of_through_cracks_is_read(tmp_path, size, named, crack, c_t):
+    (tmp_path / "table.csv").write_text(f"ri_t,{size},F0_in,F1_in,F0_out\n10,0.2,1,0.1,2\n")
+    values = read_published(tmp_path / "table.csv", named).values
+    assert [(v.point, v.load, v.G) for v in values] == [
+        ("inside", "0", 1),
+        ("inside", "1", 0.1),
+        ("outside", "0", 2),
+    ]
+    assert (values[0].geometry.crack, values[0].geometry.c_t) == (crack, pytest.approx(c_t))

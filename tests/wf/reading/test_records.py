@@ -12,7 +12,7 @@ KINDS = {
         "axial,inside,4,0,{},1.3,0.8,,",
     ),
     "published": (
-        read_published,
+        lambda path: read_published(path).values,
         "crack,side,ri_t,a_c,a_t,point,load,G",
         "axial,inside,4,0,{},deepest,0,1.3",
     ),

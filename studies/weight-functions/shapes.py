@@ -1,0 +1,121 @@
+"""The true weight function of the other shapes against direct solves of the same pressures.
+
+python studies/weight-functions/shapes.py [FOLDER] prints the table of docs/flaw-shapes.md.
+"""
+
+import sys
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import cases
+import numpy as np
+
+import femref
+import wf
+from studies.independent import boxy_front
+from wf.cracks.geometry import Geometry
+from wf.solution.solution import Solution
+
+BURIED: dict[str, Any] = {"shape": "buried"}
+THROUGH: dict[str, Any] = {"shape": "through"}
+GROUPS = {
+    "buried": [
+        Geometry(crack="plate", a_c=0.5, a_t=0.225, d_t=0.25, **BURIED),
+        Geometry(crack="circumferential", ri_t=2, a_c=0.125, a_t=0.2, d_t=0.7, **BURIED),
+        Geometry(crack="sphere", side="outside", ri_t=5, a_c=2, a_t=0.3, d_t=0.4, **BURIED),
+    ],
+    "buried, long": [
+        Geometry(crack="axial", ri_t=4, a_c=0, a_t=0.27, d_t=0.3, **BURIED),
+        Geometry(crack="circumferential", ri_t=1, a_c=0, a_t=0.2, d_t=0.6, **BURIED),
+    ],
+    "through": [
+        Geometry(crack="plate", c_t=0.25, **THROUGH),
+        Geometry(crack="axial", ri_t=10, c_t=4, **THROUGH),
+        Geometry(crack="circumferential", ri_t=20, c_t=25, **THROUGH),
+    ],
+    "sphere, and a/c 1/256": [
+        Geometry(crack="sphere", ri_t=2, a_c=0.25, a_t=0.6),
+        Geometry(crack="axial", ri_t=30, a_c=1 / 256, a_t=0.3),
+    ],
+    "measured": [
+        Geometry(crack="axial", ri_t=5, front=boxy_front(0.4, 0.5, 0.12)),
+        Geometry(crack="plate", front=boxy_front(0.6, 0.25, -0.08)),
+    ],
+}
+KINDS = {
+    "smooth": ("cos", "exp", "z2", "xz2", "z", "skew"),
+    "shock": ("shock",),
+    "cladding": ("clad10", "clad30", "clad80"),
+    "wave": ("wave",),
+    "spot": ("spot",),
+}
+
+
+def pressures(geometry: Geometry) -> dict[str, Any]:
+    """Those of `cases`, with the share of the crack's height in place of x/a."""
+    low, high = geometry.outline.load_range
+    functions = cases.PROFILES | ({} if geometry.is_long else cases.FIELDS)
+    return {name: lambda x, z, f=f: f((x - low) / (high - low), z) for name, f in functions.items()}
+
+
+def solved(geometry: Geometry, folder: Path) -> Path:
+    if not (path := cases.path_of(geometry, folder)).exists():
+        options: dict[str, Any] = {"weight_function": True, "loads": pressures(geometry)}
+        femref.solve(geometry, threads=1, **options).save(path)
+    return path
+
+
+def misses(path: Path) -> Iterator[tuple[str, str, float, float]]:
+    """The load, the place, the difference and its error bar, over the largest G at that place."""
+    solution, source = Solution.load(path), wf.open_source(path)
+    g, shape = solution.geometry, solution.geometry.outline
+    flaw = wf.Flaw(
+        a=g.a_t, c=g.c_t, d=g.d_t, t=1, ri=g.ri_t, crack=g.crack, side=g.side, shape=g.shape
+    )
+    places = list(shape.points.values()) if g.is_long else np.linspace(*shape.span(), 9).tolist()
+    scale, sizes = flaw.normaliser * flaw.units.K_factor, np.abs(solution.G(places)).max(axis=1)
+    for name, pressure in pressures(g).items():
+
+        def field(x: Any, z: Any, pressure: Any = pressure) -> Any:
+            return pressure(*shape.load_coordinates(x, z))
+
+        load = (lambda x, field=field: field(x, 0 * x)) if name in cases.PROFILES else field
+        result, direct = wf.sif(flaw, load, source, angles=places, young=1), solution.loads[name]
+        assert result.K_front is not None
+        assert result.error_front is not None
+        # A through crack's K is that of the worse front, which a mirrored stress may load more.
+        if result.K_middle is None or name in cases.PROFILES or name in ("z2", "xz2", "skew"):
+            off = np.abs(result.K_front / scale - direct.at(places)[:, 0]) / sizes
+            bars = result.error_front / scale / sizes
+            yield from zip([name] * 9, map("{:g}".format, places), off, bars, strict=False)
+        else:
+            for point in shape.points:
+                size = np.abs(solution.named(point)).max()
+                off = result.to_dict()[f"K_{point}_plus"] / scale - direct.named(point)[0]
+                yield name, point, abs(off) / size, result.errors[point] / scale / size
+        if result.area is not None:
+            unit, size = 2 * np.pi * g.c_t**2, solution.named("area")[0]
+            off = abs(result.area / unit - direct.named("area")[0])
+            yield name, "area", off / size, result.error_area / unit / size
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    print(f"| cracks | {' | '.join(KINDS)} | within the error bar |\n{'| --- ' * 7}|")
+    for title, geometries in GROUPS.items():
+        worst: dict[str, float] = defaultdict(float)
+        found = [miss for g in geometries for miss in misses(solved(g, folder))]
+        for name, _, off, _ in found:
+            worst[name] = max(worst[name], off)
+        cells = [max(worst[name] for name in names) for names in KINDS.values()]
+        shown = " | ".join(f"{cell:.2%}" if cell else "" for cell in cells)
+        covered = np.mean([off <= bar for _, _, off, bar in found])
+        print(f"| {title} ({len(geometries)}) | {shown} | {covered:.0%} |", flush=True)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", wf.AccuracyWarning)
+    main(Path(sys.argv[1] if sys.argv[1:] else "out/weight-functions"))
