@@ -25,6 +25,7 @@ nav:
       - extending-a-range.md
       - studies.md
       - solving.md
+      - scikit-fem.md
       - cluster.md
   - Methods:
       - theory.md
