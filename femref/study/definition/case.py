@@ -4,14 +4,15 @@ import hashlib
 import json
 import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from femref.arguments import check_types
-from femref.mesh.settings import choose_settings
+from femref.mesh.settings import MeshSettings, choose_settings
 from femref.solving import solve as solving
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, ComputationError, InputError
@@ -20,6 +21,12 @@ from wf.solution.storage import dumps
 
 Solver = Callable[..., Solution]
 KEY_LENGTH = 24
+_FIRST_QUALITIES = {
+    "draft": (MeshSettings(4, 2, 1, 1, 5.5, 0.8, 0.9, 1.3, 1.0), {2: 2.0, 3: 1.15}),
+    "standard": (MeshSettings(4, 2, 1, 2, 4.5, 0.55, 0.3, 1.1, 1.0), {2: 2.5, 3: 1.5}),
+    "fine": (MeshSettings(5, 2, 1, 2, 4.5, 0.5, 0.12, 1.0, 1.0), {2: 3.0, 3: 2.0, 4: 1.4}),
+}
+"""Of revision 1: each quality's mesh, and the refinement that each lower degree got."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,23 +62,49 @@ class Case:
     options: Options
     solver: Solver | None
     key: str
+    """The name of its record. It stays the same when a release changes the values."""
+    release: str
+    """Stands for the meshes and the methods that would solve it."""
 
     @classmethod
     def of(cls, geometry: Geometry, options: Options, solver: Solver | None = None) -> "Case":
         check_types(geometry=geometry)
         if not (solver is None or hasattr(solver, "__qualname__")):
             raise InputError(f"solver = {solver!r:.60} is not a function; leave it out")
-        settings = choose_settings(options.quality, options.degree, options.refine)
-        inputs: dict[str, object] = {
-            "geometry": geometry.to_dict(),
-            "options": asdict(options),
-            "mesh": asdict(solving.settings_for(geometry, settings, options.t_stress)),
-            "revision": solving.REVISION,
-        }
-        if solver is not None:  # A stand-in's values must never pass for real ones.
-            inputs["solver"] = f"{solver.__module__}.{solver.__qualname__}"
-        digest = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
-        return cls(geometry, options, solver, digest[:KEY_LENGTH])
+        release = f"{solving.REVISION} {choose_settings(options.quality)}"
+        return cls(geometry, options, solver, _key(geometry, options, solver), release)
+
+    def all_keys(self) -> Iterator[str]:
+        """The names that its record may have, the best first. Revision 1 hashed its mesh too."""
+        yield self.key
+        if self.options.quality in _FIRST_QUALITIES:
+            mesh = _first_mesh(self.options, self.geometry.is_long, all(self.geometry.free_ends))
+            yield _key(self.geometry, self.options, self.solver, mesh=mesh, revision=1)
+
+
+def _key(geometry: Geometry, options: Options, solver: Solver | None, **more: object) -> str:
+    inputs = {"geometry": geometry.to_dict(), "options": vars(options), **more}
+    if solver is not None:  # A stand-in's values must never pass for real ones.
+        inputs["solver"] = f"{solver.__module__}.{solver.__qualname__}"
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:KEY_LENGTH]
+
+
+@cache
+def _first_mesh(options: Options, is_long: bool, is_corner: bool) -> dict[str, object]:
+    """The settings of revision 1. They are part of the stored format, and must never change."""
+    mesh, refinements = _FIRST_QUALITIES[options.quality]
+    if options.degree in refinements:
+        mesh = _FIRST_QUALITIES["standard"][0].refined(refinements[options.degree])
+    mesh = replace(mesh, degree=options.degree or mesh.degree)
+    if options.refine != 1:
+        mesh = mesh.refined(options.refine)
+    if is_long:
+        mesh = mesh.refined(2)
+    mesh = replace(mesh, rings=mesh.rings + (is_corner and not is_long) + options.t_stress)
+    if options.t_stress:
+        finer = max(mesh.top_sectors, 2), min(mesh.step, 0.55), min(mesh.surface, 0.15)
+        mesh = replace(mesh, top_sectors=finer[0], step=finer[1], surface=finer[2])
+    return dict(list(asdict(mesh).items())[:9])
 
 
 def solve_case(case: Case) -> bytes:
@@ -85,8 +118,13 @@ def solve_case(case: Case) -> bytes:
         and np.isfinite(solution.energy.errors).all()
     ):
         raise ComputationError("the solve gave a G or an error bar that is not a finite number")
-    inputs = {"key": case.key, "options": asdict(case.options)}
+    inputs = {"key": case.key, "options": asdict(case.options), "revision": solving.REVISION}
     return dumps(replace(solution, provenance={**solution.provenance, **inputs})).encode()
+
+
+def is_outdated(solution: Solution) -> bool:
+    """Whether an earlier revision of the meshes and methods gave its values."""
+    return solution.provenance.get("revision", 1) < solving.REVISION
 
 
 def solve_fields(case: Case) -> bytes:
@@ -106,7 +144,7 @@ def solve_fields(case: Case) -> bytes:
 
 
 def _check_release(case: Case) -> None:
-    if Case.of(case.geometry, case.options, case.solver).key != case.key:
+    if Case.of(case.geometry, case.options, case.solver).release != case.release:
         raise ComputationError(
             "the worker's femref has other meshes or methods than the one that runs the study; "
             "install the same release everywhere"

@@ -8,7 +8,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from femref.arguments import check_types
-from femref.study.definition.case import Case, Options, solve_case, solve_fields
+from femref.study.definition.case import Case, Options, is_outdated, solve_case, solve_fields
 from femref.study.definition.study import Omission
 from femref.study.engine import resources, store
 from femref.study.engine.local import LocalWorkers, Workers
@@ -35,7 +35,8 @@ def compute_cases(
     """The solution of each geometry, from `folder/cases` or else solved and stored there.
 
     It writes no tables, so one folder may serve any number of calls and options. A case that
-    fails gives None and a warning, and is tried again by the next call.
+    fails gives None and a warning, and is tried again by the next call. What an earlier revision
+    of the solver stored is solved again.
     """
     check_types(geometries=geometries, folder=folder, progress=progress)
     folder = Path(folder)
@@ -45,18 +46,25 @@ def compute_cases(
         check_range(case.geometry)
     with closing(LocalWorkers(resources.choose_jobs(jobs, cases))) as workers, store.locked(folder):
         distinct = list({case.key: case for case in cases}.values())
-        for failure in compute(missing(folder, distinct), folder, workers, progress).values():
+        lacking = missing(folder, distinct, renew=True)
+        for failure in compute(lacking, folder, workers, progress).values():
             warnings.warn(f"failed: {failure}", AccuracyWarning, stacklevel=2)
-        return [store.read_record(folder, case) for case in cases]
+        records = (store.read_record(folder, case) for case in cases)
+        return [None if record is None or is_outdated(record) else record for record in records]
 
 
-def missing(folder: Path, cases: Sequence[Case]) -> list[Case]:
-    """The cases without a sound record."""
+def missing(folder: Path, cases: Sequence[Case], renew: bool = False) -> list[Case]:
+    """The cases without a sound record. With `renew`, an earlier revision's does not count."""
     stored = store.stored_keys(folder)
-    damaged = {c.key for c in cases if c.key in stored and store.read_record(folder, c) is None}
-    for key in sorted(damaged):
-        say(f"{folder / store.record_name(key)} is damaged; its case is computed again")
-    return [case for case in cases if case.key in damaged or case.key not in stored]
+
+    def is_missing(case: Case) -> bool:
+        key = next((key for key in case.all_keys() if key in stored), None) if stored else None
+        record = store.read_record(folder, case) if key else None
+        if key and record is None:
+            say(f"{folder / store.record_name(key)} is damaged; its case is computed again")
+        return record is None or (renew and is_outdated(record))
+
+    return list(filter(is_missing, cases))
 
 
 def compute(

@@ -122,7 +122,7 @@ def adopt(folder: Path, study: Study) -> Manifest:
 
 def check_nothing_is_lost(folder: Path, cases: Sequence[Case]) -> None:
     """Every result of the folder's earlier study must be one of this study's."""
-    keys = {case.key for case in cases}
+    keys = {key for case in cases for key in case.all_keys()}
     lost = sorted(
         (_tabled_keys(folder) - keys) | _studied(folder, store.stored_keys(folder) - keys)
     )
@@ -173,5 +173,5 @@ def _difference(folder: Path, key: str, cases: Sequence[Case]) -> str:
         if before.get(name, value) != value:
             return f" (they have {name} = {before[name]}, not {value})"
     if any(case.geometry == earlier.geometry for case in cases):
-        return " (they come from a release with other meshes or methods)"
+        return " (another solver gave them)"
     return f" (it lacks {earlier.geometry})"

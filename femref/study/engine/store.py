@@ -1,7 +1,7 @@
 """The records of a study's folder: `cases/<key>.json`, each written whole or not at all."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -28,23 +28,22 @@ def stored_keys(folder: Path) -> set[str]:
 
 
 def read_record(folder: Path, case: Case) -> Solution | None:
-    """The stored solution; None if it is missing, damaged, or that of another case."""
-    try:
-        solution = parse((folder / record_name(case.key)).read_bytes())
-    except (OSError, InputError):
-        return None
-    is_own = solution.provenance.get("key") == case.key and solution.geometry == case.geometry
-    return solution if is_own else None
+    """The stored solution, of whichever revision; None if it is missing or damaged."""
+    for key in case.all_keys():
+        with suppress(OSError, InputError):
+            solution = parse((folder / record_name(key)).read_bytes())
+            if solution.provenance.get("key") == key and solution.geometry == case.geometry:
+                return solution
+    return None
 
 
 def has_fields(folder: Path, case: Case) -> bool:
     """Whether the fields' file is there and whole."""
-    try:
-        with (folder / fields_name(case.key)).open("rb") as file:
+    for key in case.all_keys():
+        with suppress(OSError), (folder / fields_name(key)).open("rb") as file:
             file.seek(-32, 2)
             return b"</VTKFile>" in file.read()
-    except OSError:
-        return False
+    return False
 
 
 @contextmanager

@@ -11,7 +11,6 @@ import pytest
 
 import femref
 from femref import Geometry, InputError, Solution
-from femref.mesh import settings
 from femref.solving import solve as solving
 from femref.study.definition.case import Case, Options, solve_case
 from femref.study.engine import computing, resources
@@ -188,11 +187,9 @@ def test_the_key_covers_all_that_decides_a_value(bench, monkeypatch):
     cases += [Case.of(replace(geometry, **{k: v}), options) for k, v in shapes.items()]
     cases += [Case.of(geometry, replace(options, **{k: v})) for k, v in methods.items()]
     assert Case.of(replace(geometry, ri_t=4.0), Options(refine=1)).key == cases[0].key
-    monkeypatch.setattr(solving, "REVISION", solving.REVISION + 1)
-    cases.append(Case.of(geometry, options))
-    monkeypatch.setitem(settings.QUALITIES, "standard", settings.MeshSettings(4, growth=3.21))
-    cases.append(Case.of(geometry, options))
     assert len({case.key for case in cases}) == len(cases)
+    monkeypatch.setattr(solving, "REVISION", solving.REVISION + 1)
+    assert Case.of(geometry, options).key == cases[0].key
     with pytest.raises(femref.ComputationError, match="same release everywhere"):
         solve_case(cases[0])
 
