@@ -122,7 +122,8 @@ def _is_alike(line: Line, other: Line | None) -> bool:
     pair = (line, other)
     gaps = {i for one in pair for i, cell in enumerate(one.cells) if is_missing(cell)}
     own, others = map(_shape, pair)
-    return len((own | others) & ((own & others) | gaps)) >= 2 and len((own ^ others) - gaps) <= 1
+    shared, apart = own & others, own ^ others
+    return bool(shared) and len(shared | (apart & gaps)) >= 2 and len(apart - gaps) <= 1
 
 
 def _is_data(line: Line, text: list[Line], last: Line | None, ahead: list[Line]) -> bool:
@@ -158,10 +159,12 @@ def _is_data(line: Line, text: list[Line], last: Line | None, ahead: list[Line])
 
 
 def _tops_page(line: Line, last: Line, ahead: list[Line]) -> bool:
-    """Whether a line straight under a row is a new page's first: more words, and text under it."""
+    """Whether a line under a row starts a page or a footer: wider, wordier, and over no row."""
     own, usual = (len(one.cells) - len(_shape(one)) for one in (line, last))
-    is_wordy = len(line.cells) > len(last.cells) and own > usual and own > 1
-    return is_wordy and not _is_alike(line, last) and not any(_is_alike(o, last) for o in ahead[:1])
+    is_apart = line.number > last.number + 1 and 0 not in _shape(line)
+    is_wordy = len(line.cells) > len(last.cells) and own > max(usual, not is_apart)
+    is_wordy |= is_apart and own > usual + 1
+    return is_wordy and not any(_is_alike(other, last) for other in (line, *ahead[:1]))
 
 
 def _is_banner(run: Block, last: Block) -> bool:

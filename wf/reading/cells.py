@@ -152,7 +152,17 @@ def _find_separator(texts: list[str], is_header: HeaderTest | None) -> str:
         return showing[0]
     sample = [text for text in texts[:: len(texts) // _SAMPLE + 1] if len(text) < 10**5]
     sample = [_END_COMMENT.sub("", text) for text in sample]
-    return max(showing or SEPARATORS, key=lambda s: sum(_score(text, s) for text in sample))
+    best = max(showing or SEPARATORS, key=lambda s: sum(_score(text, s) for text in sample))
+    return "\t" if best == SPACES and "\t" in (showing or "\t") and _is_tabbed(sample) else best
+
+
+def _is_tabbed(sample: list[str]) -> bool:
+    """Whether tabs split the rows as well as spaces do, but for titles with numbers in them."""
+    missed = [split(t, SPACES) for t in sample if _score(t, "\t") < 1 <= _score(t, SPACES)]
+    has_rows = sum(_score(text, "\t") == 1 for text in sample) > len(missed)
+    return has_rows and all(
+        not is_number(cells[0]) or 2 * sum(map(is_number, cells)) < len(cells) for cells in missed
+    )
 
 
 def _score(text: str, separator: str) -> float:

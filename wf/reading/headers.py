@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wf.reading.cells import SPACES, Line, split
-from wf.reading.labels import is_unit, parse_label
+from wf.reading.labels import PLACES, is_unit, parse_label
 
 _COMMENT_MARK = re.compile(r"^[ \t]*[#%!/*]+ ?")
 _PIECE = re.compile(r"\S+(?: \S+)*")
 _TYPES = re.compile(r"K\d+|[IR]")
 """Code_Aster writes each column's type under its name."""
+_TELLING = (*PLACES, "stress", "unsigned", "indirect", "other")
 _REACH = 8
 
 
@@ -37,8 +38,9 @@ def find_header(above: list[Line], rows: list[Line], separator: str, width: int)
     near = sorted(reversed(near), key=lambda line: line.is_comment)
     fitting = [(line, names) for line in near if (names := _names(line, rows, separator, width))]
     named = [pair for pair in fitting if not _is_under(pair[1])]
-    known = (pair for pair in named if _is_known(pair[1]))
-    if not (found := next(known, None) or next(iter(named or fitting), None)):
+    known = [pair for pair in named if any(parse_label(n).role in _TELLING for n in pair[1])]
+    nearest = [pair for pair in named + fitting if pair[0] in near[: 1 + len(fitting) - len(named)]]
+    if not (found := next(iter(known + nearest), None)):
         return Header()
     main, names = found
     texts, used = list(names), [main.number]
@@ -52,7 +54,9 @@ def find_header(above: list[Line], rows: list[Line], separator: str, width: int)
                 texts, used = [" ".join(pair).strip() for pair in pairs], [*used, line.number]
                 continue
         is_stacked = is_below and is_next and line.is_comment == main.is_comment
-        if cells and (is_stacked or (_is_under(cells) and (is_below or is_next))):
+        if cells and (
+            is_stacked or (_is_under(cells) if is_below else is_next and _is_units(cells))
+        ):
             used.append(line.number)
             for i, cell in enumerate(cells[: len(texts)]):
                 if cell and not all(map(_TYPES.fullmatch, cells)):
@@ -71,6 +75,10 @@ def _is_under(cells: list[str]) -> bool:
     return is_types or (any(map(is_unit, cells)) and not _is_known(others))
 
 
+def _is_units(cells: list[str]) -> bool:
+    return any(map(is_unit, cells)) and all(cell in ("", "-") or is_unit(cell) for cell in cells)
+
+
 def _aligned(line: Line, main: Line, width: int) -> list[str]:
     """A line's pieces by column, if each stands over or under one name, as wrapped names do."""
     spans = [piece.span() for piece in _PIECE.finditer(main.text)]
@@ -87,6 +95,8 @@ def _aligned(line: Line, main: Line, width: int) -> list[str]:
 
 def _names(line: Line, rows: list[Line], separator: str, width: int) -> list[str]:
     """The line as one name for each column, or nothing if it does not fit them."""
+    if len(line.cells) == width and line.cells[0] == "%" and _is_units(line.cells):
+        return line.cells  # Per cent, which looks like a comment mark.
     text = _COMMENT_MARK.sub("", line.text) if line.is_comment else line.text
     options = [
         re.split(r"\s{2,}|\t", text.strip()),

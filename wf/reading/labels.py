@@ -63,7 +63,8 @@ _REMARK = re.compile(
 _ROLES = [
     ("mask", r"mask"),
     ("unsigned", r"mises|tresca|vergleich|[e\u00e9]quivalent|\b(s ?eqv?|sint|sieq|vmis|s?vm)\b"),
-    ("unsigned", r"\bvon ?m|intensity|magnitude|(?:sigma|\u03c3|sig) ?(?:eqv?|v|vm)\b|effective stress"),
+    ("unsigned", r"\bvon ?m|intensity|magnitude|(?:sigma|\u03c3|sig) ?(?:eqv?|v|vm)\b|"
+                 r"effective stress"),
     ("error", r"\berr(or|eur)?s?\b|uncert|incert|\bunc\b|\bst ?d|\be?sd\b|deviation|fehler|"
               r"abweich|toleran|scatter|\bci\b|confidence|\u00b1|\+/( |$)|^\+$|"
               r"^(\u03b4|delta |d ?)(\u03c3|sig|stress)"),
@@ -88,7 +89,7 @@ _ROLES = [
               r"angle|fwhm|\u03b5|^eps|^ep(el|pl|to)|peeq|\b(hv|hrc|hb)[\d ]*\b|vickers|"
               r"\b(nt|u|ur|rf|[lpe]?e|hfl|sdv)\d\d?\b|^[ud][xyz]$|concentr"),
     ("stress", _COMPONENT),
-    ("note", r"note|comment|remark|bemerk|quality|status|flag|operator|date|method|material|zone"),
+    ("note", r"note|comment|remark|bemerk|quality|status|flag|operator|date|material|zone"),
     ("value", r"^((xy ?)?data|values?|wert|valeur|results?|curve|series|line|path|col(umn)?|var|v|"
               r"f|field|temp|unnamed|measured|fe[am]?|[a-z])? ?\d*$"),
 ]  # fmt: skip

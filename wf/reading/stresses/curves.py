@@ -14,6 +14,9 @@ from wf.reading.stresses.rows import Points, is_in_order
 JOINED = "joined"
 """The choice that takes all the rows as one curve."""
 
+_WIDE = 0.3
+"""Groups that share more of the span than this are curves; with less they may be parts of one."""
+
 Curves = dict[str, np.ndarray]
 
 
@@ -21,8 +24,7 @@ def find_curves(points: Points) -> tuple[str, Curves]:
     """What tells the curves apart, and the places of each one's rows by its name."""
     keys = _keys(points)
     if keys:
-        names = [" / ".join(cells) for cells in zip(*keys.values(), strict=True)]
-        return f"several curves, by {' and '.join(keys)}", _groups(names)
+        return f"several curves, by {' and '.join(keys)}", _groups(_names(keys))
     runs = _runs(points.values[0]) if len(points.columns) == 2 else []
     if len(runs) > 1 and _disagree(points.values, runs):
         return "several tables end to end, since the depths start again", {
@@ -78,24 +80,28 @@ def _keys(points: Points) -> dict[str, list[str]]:
     """The fewest columns that group the rows into curves over the same depths."""
     table, used = points.table, {column.index for column in points.columns}
     roles = {column.index: column.role for column in table.columns}
-    keys: dict[str, list[str]] = {}
-    count = 1
-    # Of a step's number and its time, the time is the better name.
-    for i, label in sorted(enumerate(table.labels), key=lambda pair: _rank(pair[1].name)):
+    found = []
+    for i, label in enumerate(table.labels):
         role = roles.get(i, label.role if label.role in ("case", "note", "index") else "")
-        if i in used or role == "mask":
-            continue
-        cells = _filled_down(table.block.column(i), points.values[0])
-        if not 2 <= len(set(cells)) <= len(cells) / 2:
-            continue
-        finer = len(set(zip(*keys.values(), cells, strict=True)))
-        if finer > count and _separates(points, _groups(cells), role):
-            keys[repr(label.text) if label.text else f"column {i + 1}"], count = cells, finer
+        cells = [] if i in used else _filled_down(table.block.column(i), points.values[0])
+        if role != "mask" and 2 <= len(set(cells)) <= len(cells) / 2:
+            # Of a step's number and its time, the time is the better name.
+            is_time = words(label.name) in ("time", "inst", "zeit")
+            changes = sum(above != cell for above, cell in itertools.pairwise(cells))
+            name = repr(label.text) if label.text else f"column {i + 1}"
+            found.append(((not is_time, role != "case", changes), name, role, cells))
+    keys: dict[str, list[str]] = {}
+    parts = [np.arange(points.values.shape[1])]
+    for _, name, role, cells in sorted(found):
+        within = ((points.values[:, rows], _groups([cells[i] for i in rows])) for rows in parts)
+        if any(_separates(values, groups, role) for values, groups in within):
+            keys[name] = cells
+            parts = list(_groups(_names(keys)).values())
     return keys
 
 
-def _rank(name: str) -> int:
-    return 0 if words(name) in ("time", "inst", "zeit") else 1
+def _names(keys: dict[str, list[str]]) -> list[str]:
+    return [" / ".join(cells) for cells in zip(*keys.values(), strict=True)]
 
 
 def _filled_down(cells: list[str], x: Array) -> list[str]:
@@ -108,21 +114,22 @@ def _filled_down(cells: list[str], x: Array) -> list[str]:
     return [cells[i] for i in named]
 
 
-def _separates(points: Points, groups: Curves, role: str) -> bool:
+def _separates(values: Array, groups: Curves, role: str) -> bool:
     """Whether the groups are curves, and not layers of the wall or remarks on single points."""
-    places = np.delete(points.values, 1, axis=0)
+    places = np.delete(values, 1, axis=0)
     low, high = (
         np.array([end(places[:, rows], axis=1) for rows in groups.values()])
         for end in (np.min, np.max)
     )
     order = [i for i in np.argsort(low[:, 0]) if (low[i] < high[i]).all()]
-    if not any(
-        (np.maximum(low[i], low[j]) < np.minimum(high[i], high[j])).all()
+    overlaps = (
+        (np.minimum(high[i], high[j]) - np.maximum(low[i], low[j])) / np.ptp(places, axis=1)
         for i, j in itertools.pairwise(order)
-    ):
+    )
+    if (overlap := max(map(np.min, overlaps), default=0)) <= 0:
         return False
     is_stacked = all(rows[-1] - rows[0] == len(rows) - 1 for rows in groups.values())
-    is_whole = len(order) == len(groups)
+    is_whole = len(order) == len(groups) and overlap > _WIDE
     if role == "case" or (is_stacked and is_whole and len(places) == 1):
         return True
     if len(places) > 1:
@@ -131,7 +138,19 @@ def _separates(points: Points, groups: Curves, role: str) -> bool:
     if role in ("", "value") and is_whole and "" not in groups:
         return True
     is_key = role in ("", "value", "note") or (is_whole and role in (*PLACES, "other"))
-    return is_key and _disagree(points.values, [rows for rows in groups.values() if len(rows) > 2])
+    parts = [rows for rows in groups.values() if len(rows) > 2]
+    return is_key and _disagree(values, parts) and _zigzags(values, parts)
+
+
+def _zigzags(values: Array, parts: list[np.ndarray]) -> bool:
+    """Whether the rows together go up and down more than any part alone, or repeat depths."""
+
+    def travel(rows: np.ndarray) -> float:
+        return float(np.abs(np.diff(values[1, rows[np.argsort(values[0, rows])]])).sum())
+
+    rows = np.concatenate(parts)
+    is_repeated = len(set(values[0, rows])) < len(rows) - 2
+    return is_repeated or travel(rows) > 1.3 * max(map(travel, parts))
 
 
 def _runs(x: Array) -> list[np.ndarray]:

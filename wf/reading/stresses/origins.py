@@ -46,6 +46,7 @@ _OF_DEPTH = (
     r"^\W*(?:measured|counted|gemessen|from|0|zero)\b"
 )
 _NOT_OF_DEPTH = r"\b(?:not|nicht|never|no|crack|flaw|defect|notch|clad\w*|peen\w*|groove|hole|if)\b"
+_NAMED = r"(?:^\W*|specimen|sample|job|run|test|node|point|element|weld|case|gauge|part|scan) ?$"
 _NO_SURFACE = (
     r" ?(?:pressur|press\b|temp|fluid|load|force|heat|use|report|ref|energy|corner|diam|dia\b|rad|"
     r"durchm|druck)"
@@ -159,7 +160,7 @@ def _header_clues(depth: Column) -> Iterator[Clue]:
 
 def _clues(text: str, *, is_header: bool = False) -> Iterator[Clue]:
     """What each sentence says of surfaces. A size such as "OD 400 mm" says nothing of them."""
-    marked = re.sub(r"(?i)\b([io])\. ?d\b\.?", r"\1d", text[:2000])
+    marked = re.sub(r"(?i)\b([io])\. ?d\b\.?", r"\1 d", text[:2000])
     for sentence in map(words, re.split(r"[.!?] |;" if not is_header else "$^", marked)):
         for match in _SURFACE.finditer(sentence):
             before, after = (
@@ -196,6 +197,7 @@ def _is_no_surface(word: str, before: str, after: str) -> bool:
         rf'\d ?(?:{BARE_UNIT}|")? ?$', before
     )
     is_name = word == "id" and not re.search(r"(?:\b(?:at|the|to|on|near)|[=>]) ?$", before)
+    is_name = is_name and bool(re.match(r" ?[\w,\t=#]", after) or re.search(_NAMED, before))
     is_face = re.match(rf" (?:{_FACE}|wall)", after)
     return bool(re.match(_NO_SURFACE, after) or ((is_size or is_name) and not is_face))
 

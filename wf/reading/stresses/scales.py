@@ -150,12 +150,16 @@ def _check_assumption(table: Table, column: Column, kind: str, beside: Scale, fl
         if kind_of(unit) != kind or not math.isclose(Scale(unit, HEADER).factor(kind, flaw), 1)
         if unit.lower() not in ("m", "bar") or re.search(r"[\[(]$|\bin $|^$", before)
     ]
-    pattern = rf"(?:{_SUBJECTS[kind]})(?: (?:values|is|are|given))* in units of [^.,;]+"
+    subject = rf"(?:{_SUBJECTS[kind]})(?: (?:values|is|are|given))*"
+    pattern = rf"{subject} (?:in units of [^.,;]+|in \w+/\w+|units? ?[:=] ?\S+)"
+    if kind == "stress":
+        pattern += r"|\bunits\W.*(?:\w/\w+(?<!/s)(?<!3)\b|\b(?:kN|kgf|lbf?)\b)"
     if not _US.fullmatch(default):
         pattern += (
             r"|\b(?:imperial|english|us|u\.s\.)(?: customary)? units|\bunits\W+(?:imperial|us)\b"
         )
-    others += [found[0] for text in texts if (found := re.search(pattern, text, re.I))]
+    unread = (text for text in texts if not any(_units_in([text], kind)))
+    others += [repr(found[0]) for text in unread if (found := re.search(pattern, text, re.I))]
     is_real = beside.basis != ASSUMED and beside.unit not in FRACTIONS
     if is_real and bool(_US.fullmatch(beside.unit)) != bool(_US.fullmatch(default)):
         others += [beside.unit] * (beside.basis == HEADER)
@@ -169,7 +173,7 @@ def _check_assumption(table: Table, column: Column, kind: str, beside: Scale, fl
 def _check_rescaling(table: Table, scale: Scale) -> None:
     """Refuse a note that gives the stresses another sign or a factor."""
     for note in (*table.notes, *table.elsewhere):
-        is_of_stress = re.search(rf"{_SUBJECTS['stress']}|values|compress|tensi", note, re.I)
+        is_of_stress = re.search(rf"{_SUBJECTS['stress']}|values|units|compress|tensi", note, re.I)
         found = re.search(_RESCALED, note, re.I) or SCALED.search(note)
         if is_of_stress and found and not re.fullmatch(r"1?e[+-]?\d", found[0], re.I):
             raise InputError(
