@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from scipy.special import ellipe
 from femref.solving.solve import solve
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import ellipse_factor
-from wf.numerics import Array
+from wf.numerics import Array, gauss
 
 FRONT = np.linspace(0, 90, 37)
 THICK = 0.02
@@ -40,7 +40,7 @@ class Check:
 
 def verify() -> Iterator[Check]:
     """Solve each case in turn, and yield its checks."""
-    for cases in (_long_cracks, _penny, _ellipses, _surface_cracks):
+    for cases in (_long_cracks, _penny, _ellipses, _surface_cracks, _buried, _through, _others):
         yield from cases()
 
 
@@ -112,3 +112,59 @@ def _surface_cracks() -> Iterator[Check]:
         solution = solve(geometry)
         yield _check(f"{geometry}: Y0", Y0, solution.Y0, 2.5e-3)
         yield _check(f"{geometry}: F0", F0, solution.G(0)[0, 0], 5e-3)
+
+
+def _buried() -> Iterator[Check]:
+    geometry = Geometry(crack="plate", shape="buried", a_c=0.5, a_t=0.01, d_t=0.45)
+    front = np.linspace(-90, 90, 37)
+    G0 = solve(geometry).G(front)[:, 0]
+    yield _check("small buried crack, Irwin's ellipse", irwin(geometry, front), G0, 1e-3)
+    # The pressure x/a on Griffith's crack gives K = +-sqrt(pi a) / 2.
+    long = solve(Geometry(crack="plate", shape="buried", a_c=0, a_t=0.005, d_t=0.45))
+    yield _check(
+        "long buried crack, G0 and G1", [[1, -0.5], [1, 0.5]], long.G([-90, 90])[:, :2], 2e-4
+    )
+
+
+def _through() -> Iterator[Check]:
+    """Without lateral contraction, a plate of any thickness is Griffith's plane problem."""
+    plate = solve(Geometry(crack="plate", shape="through", c_t=2, nu=0))
+    yield _check("through crack, nu 0: G0", 1, plate.G(np.linspace(0, 1, 11))[:, 0], 1e-3)
+    yield _check("through crack, nu 0: area", 1, plate.named("area")[0], 1e-3)
+    pipe = Geometry(shape="through", ri_t=10, c_t=4)
+    yield _check(f"{pipe}: K^2 and the area's growth", *released_and_stored(pipe), 2e-3)
+
+
+def released_and_stored(geometry: Geometry, step: float = 0.02) -> tuple[float, float]:
+    """A through crack's mean of K^2 / E' over the area that it sweeps, and the same from its area.
+
+    A unit pressure stores half the opened volume as energy, and growth releases just that.
+    """
+    c, (x, weights) = geometry.c_t, gauss(60)
+    if geometry.body.crack_runs_round:
+        weights = weights * (geometry.r0_t + x) / geometry.rc_t
+    released = (1 - geometry.nu**2) * math.pi * c * weights @ solve(geometry).G(x)[:, 0] ** 2
+    shorter, longer = (
+        2 * math.pi * size**2 * solve(replace(geometry, a_c=1 / size)).named("area")[0]
+        for size in (c * (1 - step), c * (1 + step))
+    )
+    return float(released), float(longer - shorter) / (2 * c * step) / 4
+
+
+def _others() -> Iterator[Check]:
+    plate = Geometry(crack="plate", a_c=0.5, a_t=0.3)
+    known, ends = solve(plate), [0, 45, 90]
+    sphere = solve(replace(plate, crack="sphere", ri_t=1000))
+    yield _check(
+        "sphere of Ri/t 1000, as the plate", known.G(ends)[:, 0], sphere.G(ends)[:, 0], 2e-3
+    )
+    phi = np.linspace(0, np.pi / 2, 9)
+    traced = solve(
+        Geometry(crack="plate", front=np.column_stack([0.3 * np.sin(phi), 0.6 * np.cos(phi)]))
+    )
+    yield _check("an ellipse given as points", known.G(ends), traced.G(ends), 2e-4, known.Y0)
+    # The rest are from the independent code.
+    ring = Geometry(crack="circumferential", ri_t=5, a_c=0, a_t=0.5)
+    yield _check(f"{ring}: bending", 1.3456, solve(ring).loads["bending"].at(90), 1e-3)
+    slender = Geometry(side="outside", ri_t=31, a_c=0.01, a_t=0.27)
+    yield _check(f"{slender}: Y0", 1.5153, solve(slender).Y0, 2.5e-3)

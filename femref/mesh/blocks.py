@@ -4,13 +4,13 @@ The section lies in (u, v), with the front at the origin inside a hole of half-w
 Gmsh has no prisms above degree 2. One unit is one cell outwards. The section is swept along w,
 one unit a station, and the far block is drawn out of its end face along u::
 
-      +-------+---------------------+
-      |       |       layers        |
-      +-------+---------------------+ . . . . . .
-      |       |    shells       _.-'|
-      +-------+-------------+-''    |  far block
-      | inner | `.   web  .'|shells |  (some stations only)
-      +-------+---[hole]----+-------+ . . . . . .
+      +-------+---------------------+-------+
+      |       |       layers        |       |
+      +-------+---------------------+-------+ . . . . . .
+      |       |    shells       _.-'|       |
+      +-------+-------------+-''    | outer |  far block
+      | inner | `.   web  .'|shells |       |  (some stations only)
+      +-------+---[hole]----+-------+-------+ . . . . . .
         crack face     ligament
 """
 
@@ -40,6 +40,7 @@ class Blocks:
     inner: int
     shells: int
     layers: int
+    outer: int = 0
     stations: int = 0
     far_from: int = 0
     far_to: int = 0
@@ -53,8 +54,13 @@ class Blocks:
 
     @property
     def edge(self) -> int:
-        """The logical u of the section's outer end, and the v at which the layers start."""
+        """The logical u at which the outer columns start, and the v at which the layers do."""
         return self.box + self.shells
+
+    @property
+    def end(self) -> int:
+        """The logical u of the section's outer end."""
+        return self.edge + self.outer
 
 
 @lru_cache(maxsize=32)
@@ -105,6 +111,8 @@ def _patches(b: Blocks) -> Iterator[tuple[list[Corner], int, int]]:
     heights = zip(pairwise([0, box, edge, top]), [b.side_sectors, b.shells, b.layers], strict=True)
     for (low, high), count in heights:
         yield [(left, low), (-box, low), (-box, high), (left, high)], b.inner, count
+    for low, high, count in ((0, edge, b.side_sectors), (edge, top, b.layers)):
+        yield [(edge, low), (b.end, low), (b.end, high), (edge, high)], b.outer, count
 
 
 def _draw_section(geo: Any, blocks: Blocks) -> list[tuple[int, int]]:
@@ -141,7 +149,7 @@ def _sweep(gmsh: Any, section: list[tuple[int, int]], blocks: Blocks) -> None:
             section = [before for before, entity in pairwise(made) if entity[0] == 3]
         if blocks.far and (start, end) == (blocks.far_from, blocks.far_to):
             geo.synchronize()
-            u, top = blocks.edge, blocks.edge + blocks.layers
+            u, top = blocks.end, blocks.edge + blocks.layers
             box = u - 0.1, -1, -end - 0.1, u + 0.1, top + 1, -start + 0.1
             face = gmsh.model.getEntitiesInBoundingBox(*box, 2)
             geo.extrude(face, blocks.far, 0, 0, [blocks.far], recombine=True)

@@ -25,10 +25,17 @@ DIPOLE_REACH = 80
 LARGEST_EXTENT = 1000
 """In walls. Further out, the wall's bending stiffness drowns in its thickness's round-off, which
 costs more steps of the solver. Only a crack that needs it gets more."""
-PLATE_REACH = 34
+PLATE_REACH = 50
 """The half-lengths that a plate has nevertheless."""
+WIDEST_PLATE = 7000
+"""In walls. Beyond it the solver cannot make up for that round-off."""
 OVAL_DECAY = 3
 """The lengths R sqrt(R / t) over which a pipe's ovalisation dies away."""
+OVAL_IMAGE = 1.2
+"""Measured: a thin pipe that ends at L, before its ovalisation has, changes the K of a crack in its
+cross-section by this times strength / (L^1.5 R^0.25). That is far more than in a plate."""
+BULGING_STRENGTH = 700
+"""A crack this strong, such as one of a/t 0.9 and a/c 1/33, bends a wall like a through crack."""
 POLE = math.radians(0.4)
 """The hole that is left at a sphere's pole, where cells would collapse. It changes K by 1e-5."""
 
@@ -72,8 +79,12 @@ class Body:
 
     @property
     def is_bulged(self) -> bool:
-        """Whether the crack cuts a curved wall, which then bends far round it."""
-        return self.geometry.body.is_curved and self.geometry.outline.cuts_wall
+        """Whether the crack is long and deep enough to bend a curved wall far round it."""
+        geometry = self.geometry
+        if geometry.is_long or not geometry.body.is_curved:
+            return False
+        is_wide = geometry.outline.cuts_wall or _strength(geometry) > BULGING_STRENGTH
+        return is_wide and geometry.c_t > self.shell_length
 
     def stretch(self, depth: float) -> float:
         """A real length over a flat one along y, at a depth below the crack's centre."""
@@ -105,9 +116,9 @@ def truncation_error(body: Body) -> float:
     is_whole = geometry.length == 2 * extent
     if not geometry.body.is_curved and (is_whole or body.z_end < extent):
         extent, is_whole = body.z_end, False
-    if geometry.body.is_curved and extent >= _pipe_reach(geometry) > LARGEST_EXTENT:
+    if geometry.body.is_curved and extent >= _pipe_reach(geometry):
         return 0.0
-    return 0.0 if is_whole else _strength(geometry) / extent**2
+    return 0.0 if is_whole else max(_strength(geometry) / extent**2, _oval(geometry) / extent**1.5)
 
 
 def _strength(geometry: Geometry) -> float:
@@ -120,6 +131,12 @@ def _strength(geometry: Geometry) -> float:
     return ((high - low) * shape.a) ** 2 * shape.c * max(shape.c, 1)
 
 
+def _oval(geometry: Geometry) -> float:
+    """The same for a pipe's ovalisation, over L^1.5."""
+    in_section = geometry.body.takes_pipe_bending
+    return OVAL_IMAGE * _strength(geometry) / geometry.rc_t**0.25 if in_section else 0.0
+
+
 def _pipe_reach(geometry: Geometry) -> float:
     """The half-length of a pipe at which even its slowest disturbance has died away."""
     return LEAST_EXTENT + 2 * geometry.c_t + OVAL_DECAY * (geometry.rc_t + 1) ** 1.5
@@ -130,5 +147,7 @@ def _endless(geometry: Geometry) -> float:
     if geometry.is_long:
         return SAINT_VENANT + SHELL_DECAY * math.sqrt(geometry.ri_t or 0)
     reach = LEAST_EXTENT + 2 * geometry.c_t + DIPOLE_REACH * math.sqrt(_strength(geometry))
-    needed = _pipe_reach(geometry) if geometry.body.is_curved else PLATE_REACH * geometry.c_t
-    return min(reach, max(LARGEST_EXTENT, needed))
+    if not geometry.body.is_curved:
+        return min(reach, max(LARGEST_EXTENT, PLATE_REACH * geometry.c_t), WIDEST_PLATE)
+    oval = (DIPOLE_REACH**2 * _oval(geometry)) ** (2 / 3)
+    return max(min(reach, LARGEST_EXTENT), min(max(reach, oval), _pipe_reach(geometry)))

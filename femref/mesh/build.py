@@ -54,8 +54,8 @@ def _place(layout: Layout, logical: Array) -> tuple[Array, Array]:
     section, normal = Section(layout, u, v, inner, outer), front.shape.normal(phi)[slice_of]
     n, y = section.place()
     flat = np.insert(front.shape.point(phi)[slice_of] + n[:, None] * normal, Y, y, axis=1)
-    far = u > layout.blocks.edge
-    flat[far, Z] = _far_block(layout, flat[far, Z], u[far] - layout.blocks.edge)
+    far = u > layout.blocks.end
+    flat[far, Z] = _far_block(layout, flat[far, Z], u[far] - layout.blocks.end)
     if (tapered := _tapered(layout, u, v)).any():
         plain = np.interp(w, layout.taper.kept, [0, 1])[slice_of]
         flat[:, X] += tapered * (plain - flat[:, X])
@@ -85,6 +85,7 @@ def _tie(layout: Layout, logical: Array) -> Array:
     tied[np.maximum(np.abs(u), v) == 1, :2] = 0  # The hole closes on the front.
     last_column = b.edge - (b.edge + b.box) * layout.wall_cells / b.top_sectors
     tied[(v >= layout.plain_v) & (u < last_column + 1e-6), 0] = innermost
+    tied[u <= layout.merged_at(np.floor(v)), 0] = innermost
     plain, inside = _tapered(layout, u, v) == 1, tied[:, 0] == innermost
     tied[plain, 2] = np.clip(w[plain], *layout.taper.kept)
     front = layout.front

@@ -9,7 +9,7 @@ from femref.mesh.blocks import Blocks
 from femref.mesh.body import Body
 from femref.mesh.front import CurvedFront, Front
 from femref.mesh.settings import MeshSettings
-from femref.mesh.stations import NEAR_ARC, front_stations, graded, wall_stations
+from femref.mesh.stations import NEAR_ARC, front_stations, graded, largest_arc, wall_stations
 from wf.cracks.bodies import X, Y, Z
 from wf.cracks.shapes import Swept
 from wf.numerics import Array
@@ -20,6 +20,8 @@ WEB_DEPTH = 0.7
 """In crack depths: where the stretch of y is taken, as a mean for the whole front."""
 SECTION_HEIGHT = 0.9
 """Of the geometric mean of the least and the largest ligament, so that shells are near square."""
+BURIED_HEIGHT = 1.5
+"""The most that it is of the least ligament, along which a shell has a single cell."""
 WEB_SLACK = 0.7
 """The share of a cell's growth by which the web stretches, which spares a nearly empty shell."""
 LEAST_BEYOND = 0.35
@@ -67,12 +69,17 @@ class Layout:
     """The z of the far block's borders."""
     columns: Array
     shells: Array
-    """The borders of the inner columns and of the shells, from the web's box on: the logarithm of
-    the distance, from 0 at the web's last circle to 1 at the section's end."""
+    """The borders of the inner columns, and of the shells and outer columns, from the web's box
+    on: the logarithm of the distance, from 0 at the web's last circle to 1 at the section's end."""
     wall_cells: int
     plain_v: float
     """The logical v from which the layers have only `wall_cells` in the section."""
     taper: Taper
+    merged: tuple[float, ...] = (-math.inf,)
+    """At each of the layers' borders, the logical u up to which the columns have run together."""
+
+    def merged_at(self, v: Array) -> Array:
+        return np.take(self.merged, (v - self.blocks.edge).astype(int), mode="clip")
 
 
 def lay_out(body: Body, settings: MeshSettings) -> Layout:
@@ -113,7 +120,7 @@ def _lay_out_curved(shape: Swept, body: Body, settings: MeshSettings) -> Layout:
         blocks=replace(layout.blocks, far_from=first, far_to=last, **counts),
         front=front,
         z_levels=length + z_levels,
-        taper=Taper((kept - count, kept), layout.blocks.edge + _first_plain(z_levels)),
+        taper=Taper((kept - count, kept), layout.blocks.end + _first_plain(z_levels)),
     )
 
 
@@ -126,17 +133,20 @@ def _across_wall(
     # One height serves all sections, so that the layers above them are flat.
     room = _room(body, settings) * stretch
     height = min(SECTION_HEIGHT * math.sqrt(outer.min() * outer.max()), room)
+    if is_buried := shape.span()[0] < 0:  # Its two ligaments may differ a thousandfold.
+        height = min(height, BURIED_HEIGHT * outer.min())
+    clearance = min(height, float(outer.min()))
     y_levels = graded(height / stretch, body.y_end, Y, body, settings)
     columns = _even_borders(np.max(inner / np.minimum(outer, height)), settings)
     outwards = max(np.max(outer / np.minimum(inner, height)), 2 * height / outer.min())
     shells = _even_borders(outwards, settings)
     blocks = _section_blocks(settings, columns, shells, y_levels)
-    return Layout(
+    layout = Layout(
         body=body,
         blocks=blocks,
         front=None,
         stations=stations,
-        clearance=min(height, float(outer.min())),
+        clearance=clearance,
         stretch=stretch,
         y_levels=y_levels,
         z_levels=np.zeros(1),
@@ -146,12 +156,32 @@ def _across_wall(
         plain_v=blocks.edge + _first_plain(y_levels),
         taper=Taper(),
     )
+    return _with_outer_columns(layout, inner, outer, settings) if is_buried else layout
+
+
+def _with_outer_columns(
+    layout: Layout, inner: Array, outer: Array, settings: MeshSettings
+) -> Layout:
+    """Shells fill the thinner ligament, and columns go on from there, to run together higher up."""
+    core, y_levels = core_radius(inner, layout.clearance), layout.y_levels
+    borders = _even_borders(CORE * np.max(outer / core), settings)
+    shells = len(_even_borders(CORE * np.max(y_levels[0] / core), settings)) - 1
+    blocks = replace(layout.blocks, shells=shells, outer=max(len(borders) - 1 - shells, 0))
+    if not blocks.outer:
+        return layout
+    widths = np.max(inner + core * (outer / core) ** borders[shells + 1 :, None], axis=1)
+    spare = np.searchsorted(PLAIN_WALL * widths, y_levels[1:-1], side="right")
+    spare = np.minimum(spare, max(blocks.outer + 1 - settings.wall_cells, 1))
+    merged = np.where(spare > 0, blocks.edge - 1 + spare, -math.inf)
+    return replace(
+        layout, blocks=blocks, shells=borders, plain_v=math.inf, merged=(-math.inf, *merged)
+    )
 
 
 def _lay_out_through(shape: Swept, body: Body, settings: MeshSettings) -> Layout:
     """The sections lie along the wall. Beyond the tip's zone, the stations run together."""
     c, gap = shape.c, body.z_end - shape.c
-    reach = min(c, _room(body, settings), NEAR_ARC * settings.arc * body.radius(Z))
+    reach = min(c, _room(body, settings), NEAR_ARC * largest_arc(body, Z, settings))
     outer = gap if gap < SLIVER * reach else reach
     height = min(reach, SLIVER * outer)
     clearance = min(height, outer, TIP_ZONE)
@@ -196,7 +226,7 @@ def _section_blocks(settings: MeshSettings, columns: Array, shells: Array, layer
 
 def _room(body: Body, settings: MeshSettings) -> float:
     """The largest height of a section."""
-    return min(NEAR_ARC * settings.arc * body.radius(Y), body.y_end / 2)
+    return min(NEAR_ARC * largest_arc(body, Y, settings), body.y_end / 2)
 
 
 def _even_borders(ratio: float, settings: MeshSettings) -> Array:
@@ -213,7 +243,7 @@ def _first_plain(distances: Array) -> float:
 def _curved_front(shape: Swept, body: Body, settings: MeshSettings) -> CurvedFront:
     """Its outward normals stop a ligament past the crack, or at the body's end."""
     length, ligament = shape.reach, max(1 - shape.d, shape.d) - shape.a
-    beyond = min(max(ligament, LEAST_BEYOND), NEAR_ARC * settings.arc * body.radius(Z))
+    beyond = min(max(ligament, LEAST_BEYOND), NEAR_ARC * largest_arc(body, Z, settings))
     gap, front = body.z_end - length, CurvedFront(shape, length + beyond)
     if len(front.halves) == 1:
         return replace(front, z_end=body.z_end) if gap < SLIVER * beyond else front

@@ -41,8 +41,23 @@ class Section:
         share = np.clip(1 - (1 - across) * b.top_sectors / layout.wall_cells, 0, 1)
         plain = share * self.outer - (1 - share) * self.inner
         n += np.clip(v - layout.plain_v + 1, 0, 1) * (plain - n)
+        if b.outer:
+            n = self._merge(np.where(self.u > b.edge, self._right(self.u - b.box), n))
         in_layers = np.interp(v - b.edge, range(b.layers + 1), layout.y_levels)
         return np.array([n, np.where(v <= b.edge, height * v / shell, in_layers)])
+
+    def _merge(self, n: Array) -> Array:
+        """Draw the columns that a layer no longer needs together, at the section's inner end."""
+        b, below = self.layout.blocks, np.floor(self.v)
+
+        def at_level(v: Array) -> Array:
+            last = self.layout.merged_at(v)
+            width = self._right(last - b.box) + self.inner
+            return np.where(
+                self.u <= last, -self.inner, n - np.clip(last + 1 - self.u, 0, 1) * width
+            )
+
+        return at_level(below) + (self.v - below) * (at_level(below + 1) - at_level(below))
 
     def _web(self) -> Array:
         """Circles round the front, and a last ring that joins them to the box."""
@@ -81,9 +96,14 @@ class Section:
 
     def _shell(self, shell: Array | float) -> tuple[Array, Array]:
         """The reach outwards and the height of a border of the shells; 0 is the web's box."""
-        layout, borders = self.layout, self.layout.shells
+        layout = self.layout
+        borders = layout.shells[: layout.blocks.shells + 1] / layout.shells[layout.blocks.shells]
         height = _geometric(self._core / layout.stretch, layout.y_levels[0], borders, shell)
-        return _geometric(self._core, self.outer, borders, shell), height
+        return self._right(shell), height
+
+    def _right(self, level: Array | float) -> Array:
+        """The distance outwards to a border of the shells, and then of the outer columns."""
+        return _geometric(self._core, self.outer, self.layout.shells, level)
 
 
 def _ring_radii(blocks: Blocks) -> Array:

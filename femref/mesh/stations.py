@@ -30,8 +30,12 @@ WALL_SKIN = 0.2
 """Of the wall: a through crack's first cell at each surface, before the grading towards it."""
 SKIN_PER_RADIAN = 0.25
 """The walls of a through crack's front that count as a radian of a surface crack's."""
-SHELL_GROWTH = 0.6
-"""The share of the growth's logarithm that is left where a long crack bends a curved wall."""
+SHEET_GROWTH = 0.65
+"""The share of the growth's logarithm round a through crack, whose energy lies far out."""
+SHELL_GROWTH = 0.48
+"""The same where the crack bends a curved wall, in waves that die away slowly."""
+BULGED_ARC = 0.6
+"""The share of the largest arc that a cell may then span. A longer one locks in that bending."""
 SAME_CORNER = 1e-9
 """Two corners this near in `s` share a station."""
 SAMPLES = 200
@@ -87,10 +91,16 @@ def graded(start: float, end: float, axis: int, body: Body, settings: MeshSettin
     distance = np.geomspace(start, end, SAMPLES)
     beyond = np.log(np.maximum(distance / (CRACK_REACH * size), 1))
     log_growth = math.log(settings.growth) * (1 + FAR_GROWTH * beyond)
-    if body.is_bulged:
-        log_growth *= np.where(distance > body.shell_length / 2, SHELL_GROWTH, 1)
-    density = np.maximum(1 / (distance * log_growth), 1 / (settings.arc * body.radius(axis)))
+    if geometry.outline.cuts_wall or body.is_bulged:
+        bends = distance > min(geometry.c_t, body.shell_length or math.inf) / 2
+        log_growth *= np.where(bends, SHELL_GROWTH if body.is_bulged else SHEET_GROWTH, 1)
+    density = np.maximum(1 / (distance * log_growth), 1 / largest_arc(body, axis, settings))
     return _equal_parts(distance, np.diff(distance) * (density[1:] + density[:-1]) / 2)
+
+
+def largest_arc(body: Body, axis: int, settings: MeshSettings) -> float:
+    """The longest cell along a flat axis; infinite if the axis is straight."""
+    return settings.arc * body.radius(axis) * (BULGED_ARC if body.is_bulged else 1)
 
 
 def _surface_cell(body: Body, settings: MeshSettings) -> float:
@@ -102,7 +112,7 @@ def _front_measure(front: CurvedFront, body: Body, s: Array, settings: MeshSetti
     phi = front.angle(s)
     turn, ligament = front.shape.direction(phi), np.log(front.outer_length(phi))
     change = np.linalg.norm(np.diff(FRONT_WEIGHTS[:, None] * [s, phi, turn, ligament]), axis=0)
-    arc = NEAR_ARC * settings.arc * body.radius(Z)
+    arc = NEAR_ARC * largest_arc(body, Z, settings)
     around = np.abs(np.diff(front.shape.point(phi)[:, 1])) / arc
     return np.maximum(change / settings.step, around)
 
