@@ -206,11 +206,11 @@ def _align_tabs(block: Block) -> None:
 
 def _lift_units(block: Block) -> None:
     """Move a unit that every cell of a column carries, as in "350 MPa", to its header."""
-    for i, first in enumerate(block.rows[0].cells[: block.width]):
-        if not (found := _WITH_UNIT.fullmatch(first)) or not kind_of(unit := found[2]):
+    for i, cell in enumerate(block.rows[len(block.rows) // 2].cells[: block.width]):
+        if not (found := _WITH_UNIT.fullmatch(cell)) or not kind_of(unit := found[2]):
             continue
         header = block.header.texts or ("",) * block.width
-        matches = [_WITH_UNIT.fullmatch(cell) for cell in block.column(i)]
+        matches = [_WITH_UNIT.fullmatch(c + unit * (c == "0")) for c in block.column(i)]
         numbers = [match[1] for match in matches if match and match[2] == unit]
         if len(numbers) == len(block.rows) and parse_label(header[i]).unit in (None, unit, "x/t"):
             for row, number in zip(block.rows, numbers, strict=True):
@@ -220,12 +220,19 @@ def _lift_units(block: Block) -> None:
 
 
 def _upright(sheet: Sheet) -> Sheet:
-    """The sheet, turned if it holds its profile in rows."""
-    wide = [line for line in sheet.lines[:50] if len(line.cells) > 4 and not line.is_comment]
+    """The sheet, turned if it holds its profile in rows. Its other lines become comments."""
+    lines = sheet.lines[:50]
+    wide = [n for n in lines if len(n.cells) > 4 and not n.is_comment and _is_labelled_row(n)]
     if len(sheet.lines) > 50 or not 2 <= len(wide) < len(wide[0].cells) - 1:
         return sheet
-    labelled = all(not is_number(line.cells[0]) and is_number(line.cells[1]) for line in wide)
-    if not labelled or len({len(line.cells) for line in wide}) > 1:
+    others = [line for line in lines if line.cells and line not in wide]
+    if len({len(line.cells) for line in wide}) > 1 or any(map(_starts_with_numbers, others)):
         return sheet
+    notes = [Line(line.number, [f"# {line.text}"], f"# {line.text}") for line in others]
     turned = (list(cells) for cells in zip(*(line.cells for line in wide), strict=True))
-    return Sheet(sheet.title, "", [Line(wide[0].number, c, "\t".join(c)) for c in turned])
+    return Sheet(sheet.title, "", notes + [Line(wide[0].number, c, "\t".join(c)) for c in turned])
+
+
+def _is_labelled_row(line: Line) -> bool:
+    first, *cells = line.cells
+    return not is_number(first) and is_number(cells[0]) and 4 * len(_shape(line)) > 3 * len(cells)

@@ -150,7 +150,7 @@ def parse_label(text: str) -> Label:
         role = "other"
     elif kind == "other" or (role == "stress" and kind == "length"):
         unknown = unit
-    if role in ("stress", "value") and re.search(r"[\[(]-[\])]", whole):
+    if role in ("stress", "value") and not unit and re.search(r"[\[(]-[\])]", whole):
         unknown = "-"
     if scaled := SCALED.search(whole) or (not unit and _DIVIDED.search(name)):
         unknown = scaled[0]

@@ -161,6 +161,10 @@ READ = {
     "clicked in two passes": rows(x=X[1::2], s=S[1::2]) + rows(x=X[::2], s=S[::2]),
     "tolerances": "x stress\n" + rows("{x} {s} +/- 12"),
     "tolerances in both": HEAD + rows("{x} \u00b1 0.1,{s}\u00b112"),
+    "a bare zero among per cents": "Depth,stress\n" + rows("{x}%,{s}", x=X * 2.5).replace("0.0%", "0", 1),
+    "in rows under a note": f"Depth from the OD\nx,{','.join(map(str, 40 - X))}\nstress,{','.join(map(str, S))}",
+    "a unit note as a comment": "% Units: mm, MPa\nDepth   Stress   Gauge\n" + rows("{x}   {s}   G{n}"),
+    "tabs under a banner": "Step 1 Frame 20\nweld\n\nx\tstress\t\n" + rows("{x}\t{s}\t{n}"),
     "per cent of the wall": "Depth (% t),stress\n" + rows(x=X * 2.5),
 }  # fmt: skip
 
@@ -184,6 +188,7 @@ ODD_UNITS = [
 ODD_NOTES = [
     "Stress in tsi", "Units: mm, tsi", "All values in kg/mm2", "Stresses are in units of 10 MPa",
     "Stress normalised by yield", "Compression is positive", "Imperial units", "Stresses x 10 MPa",
+    "Units: mm, x10 MPa", "Units: mm, kN", "Stress unit: Zork", "Stress in t/qcm",
 ]  # fmt: skip
 OUTSIDE, FACTOR, SECOND = {"origin": "outside"}, {"units": "mm,10MPa"}, {"depth_column": 2}
 TWICE = {"x": np.repeat(X, 2), "s": np.repeat(S, 2) + np.tile([-20, 20], len(X))}
@@ -211,6 +216,7 @@ SETTLED = {
     "inches beside a bare stress": (
         "Depth (in),Stress\n" + rows(x=X / 25.4, s=S / KSI), "mentions in", {"units": "in,ksi"}),
     "over the crack's depth": ("x/a,stress\n" + rows(x=X / 20), "--profile-units", {"units": "20mm,MPa"}),
+    "fractions under per cent": ("Depth (%),stress\n" + rows(x=X / 40), "x/t", {"units": "x/t,MPa"}),
     "a path against a coordinate": ("X,S,SZ\n" + rows("{b},{x},{s}"), "--depth-column", SECOND),
     "a distance against a coordinate": ("Y,Distance,Stress\n" + rows("{b},{x},{s}"), "--depth-column", SECOND),
     "two depths": ("Depth B,Depth A,Stress\n" + rows("{b},{x},{s}"), "--depth-column", SECOND),

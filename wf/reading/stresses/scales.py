@@ -90,12 +90,13 @@ def _scale(table: Table, column: Column, kind: str, option: str, flaw: Flaw) -> 
         known = [Scale(u, HEADER).factor(kind, flaw) for u in stated if kind_of(u) == kind]
         if known and not any(math.isclose(size, other, rel_tol=1e-4) for other in known):
             said = f"{name} gives its {kind} in {stated[0]}, which contradicts {option} in"
-            if unit and not any(re.search(_RESCALED, n) or SCALED.search(n) for n in table.notes):
+            is_rescaled = any(re.search(_RESCALED, n) or SCALED.search(n) for n in table.notes)
+            if unit and not is_rescaled and not {unit, option} <= FRACTIONS.keys():
                 raise InputError(
                     f"{said} --profile-units; leave the option out, or correct the file"
                 )
             warnings.warn(f"{said} --profile-units; the option holds", AccuracyWarning, 2)
-        return Scale(option, HEADER if unit else OPTION)
+        return Scale(option, HEADER if unit == option and unit not in FRACTIONS else OPTION)
     if unknown := label.unknown_unit or (label.unit if not unit else None):
         raise InputError(
             f"{name}: {unknown!r} in the header {label.text!r} is not a known unit of {kind}; "
@@ -186,11 +187,13 @@ def check_span(name: str, scale: Scale, raw_span: float, walls: float) -> None:
     """Judge depths that span `raw_span` in the file, which is `walls` times the wall."""
     found = f"{name}: the depths span {raw_span:g} {scale}, which is {walls:.3g} times the wall"
     if walls > 2.05:
-        remedy = "choose another with --depth-column" if scale.basis == HEADER else _REMEDY
+        is_sure = scale.basis == HEADER and scale.unit not in FRACTIONS
+        remedy = "choose another with --depth-column" if is_sure else _REMEDY
         raise InputError(f"{found} and suggests the wrong unit or column; check --t, or {remedy}")
     is_share = math.isclose(raw_span, 1, rel_tol=1e-3) and walls < 0.99
     is_share |= math.isclose(raw_span, 100, rel_tol=1e-3) and walls > 1.01
-    if scale.basis == ASSUMED and (walls < 1 / 8 or is_share):
+    is_fraction = scale == Scale("%", HEADER) and raw_span <= 1
+    if is_fraction or (scale.basis == ASSUMED and (walls < 1 / 8 or is_share)):
         raise InputError(
             f"{found} and suggests the wrong unit; to confirm or correct it, {_REMEDY} "
             "(x/t or % for a share of the wall)"
