@@ -7,16 +7,26 @@ import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import cases
 import numpy as np
 
 import femref
 import wf
+from femref.fracture.face import Face
+from femref.mesh import layout
+from femref.mesh.build import build_mesh
+from femref.mesh.settings import QUALITIES
+from femref.solving import analysis, problem
 from studies.independent import boxy_front
 from wf.cracks.geometry import Geometry
+from wf.numerics import Array
+from wf.solution.front import FrontValues
 from wf.solution.solution import Solution
 
 BURIED: dict[str, Any] = {"shape": "buried"}
@@ -52,6 +62,7 @@ KINDS = {
     "wave": ("wave",),
     "spot": ("spot",),
 }
+STEEP = (*KINDS["shock"], *KINDS["cladding"])
 
 
 def pressures(geometry: Geometry) -> dict[str, Any]:
@@ -68,14 +79,44 @@ def solved(geometry: Geometry, folder: Path) -> Path:
     return path
 
 
+def places_of(geometry: Geometry) -> list[float]:
+    shape = geometry.outline
+    return [*shape.points.values()] if shape.is_long else np.linspace(*shape.span(), 9).tolist()
+
+
+def resolved(geometry: Geometry, folder: Path) -> dict[str, Array]:
+    """G at the places, and any area, for the steep pressures, on many cells along the front."""
+    if not (path := cases.path_of(geometry, folder, ".npz")).exists():
+        settings = replace(QUALITIES["standard"], step=0.2, surface=0.1)
+        stations = np.concatenate([[0, 0.005, 0.02], np.linspace(0.06, 0.94, 12), [0.98, 0.995, 1]])
+        with (
+            mock.patch.object(layout, "wall_stations", lambda *_: stations),
+            mock.patch.object(problem, "crack_face", lambda mesh: Face.of(mesh, 32)),
+            ThreadPoolExecutor(1) as pool,
+        ):
+            mesh = build_mesh(geometry, settings.for_section() if geometry.is_long else settings)
+            loads = {name: load for name, load in pressures(geometry).items() if name in STEEP}
+            found = analysis.analyse(mesh, analysis.Request(loads), pool).loads
+        np.savez(path, **{name: _at_places(found[name]) for name in STEEP})  # type: ignore[arg-type]
+    return dict(np.load(path))
+
+
+def _at_places(values: FrontValues) -> Array:
+    return np.append(
+        values.at(places_of(values.geometry)), [] if values.area is None else values.area
+    )
+
+
 def misses(path: Path) -> Iterator[tuple[str, str, float, float]]:
     """The load, the place, the difference and its error bar, over the largest G at that place."""
     solution, source = Solution.load(path), wf.open_source(path)
     g, shape = solution.geometry, solution.geometry.outline
+    known = {name: _at_places(load.values) for name, load in solution.loads.items()}
+    known |= resolved(g, path.parent)
     flaw = wf.Flaw(
         a=g.a_t, c=g.c_t, d=g.d_t, t=1, ri=g.ri_t, crack=g.crack, side=g.side, shape=g.shape
     )
-    places = list(shape.points.values()) if g.is_long else np.linspace(*shape.span(), 9).tolist()
+    places = places_of(g)
     scale, sizes = flaw.normaliser * flaw.units.K_factor, np.abs(solution.G(places)).max(axis=1)
     for name, pressure in pressures(g).items():
 
@@ -88,7 +129,7 @@ def misses(path: Path) -> Iterator[tuple[str, str, float, float]]:
         assert result.error_front is not None
         # A through crack's K is that of the worse front, which a mirrored stress may load more.
         if result.K_middle is None or name in cases.PROFILES or name in ("z2", "xz2", "skew"):
-            off = np.abs(result.K_front / scale - direct.at(places)[:, 0]) / sizes
+            off = np.abs(result.K_front / scale - known[name][: len(places)]) / sizes
             bars = result.error_front / scale / sizes
             yield from zip([name] * 9, map("{:g}".format, places), off, bars, strict=False)
         else:
@@ -98,7 +139,7 @@ def misses(path: Path) -> Iterator[tuple[str, str, float, float]]:
                 yield name, point, abs(off) / size, result.errors[point] / scale / size
         if result.area is not None:
             unit, size = 2 * np.pi * g.c_t**2, solution.named("area")[0]
-            off = abs(result.area / unit - direct.named("area")[0])
+            off = abs(result.area / unit - known[name][-1])
             yield name, "area", off / size, result.error_area / unit / size
 
 

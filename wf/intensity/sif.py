@@ -75,6 +75,9 @@ def sif(
         if angles is not None:
             found |= front.along(np.asarray(angles), t_stress)
     front.warn_if_closed()
+    if reference.notes:
+        notes = reference.notes()
+        doubt(notes != "", str, notes)
     result = Result.of(
         {name: _plain(value) for name, value in found.items()},
         search=front.largest,

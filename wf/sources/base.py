@@ -15,6 +15,10 @@ from wf.sources.ranges import Mask, Ratios
 from wf.sources.values import Body, Cracked, Reference, Solution, ratios_of
 
 _MOST_LISTED = 4
+_MEASURED = (
+    "it holds a measured front, so give that front's depth at z = 0 as --a and its half-length on "
+    "the surface as --c, or solve another with femref solve --front"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,8 @@ class Source:
         def refusal(is_near: bool, *numbers: float) -> str:
             crack = dict(zip(ratios, numbers, strict=True))
             options = remedies(solution.body, crack, long, can_extrapolate=is_near)
+            if any(case and case.geometry.front for case in getattr(solution, "cases", ())):
+                options = _MEASURED
             return f"{why(*numbers)}{', and too far to extrapolate' * extrapolate}; {options}"
 
         refuse(beyond.too_far, refusal, False, *ratios.values())

@@ -1,6 +1,7 @@
 """The saved cases behind a table's rows: the true weight function, the front and the T-stress."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache, cached_property, partial
@@ -12,7 +13,7 @@ from wf.cracks.geometry import Geometry
 from wf.cracks.traced import Traced
 from wf.errors import InputError
 from wf.numerics import Array
-from wf.solution.front import ellipse_factor
+from wf.solution.front import NEARLY_CLOSED_NOTE, ellipse_factor
 from wf.solution.solution import Solution
 from wf.sources.interpolation import interpolate, kink
 from wf.sources.ranges import Nodes, Ratios, first
@@ -21,6 +22,7 @@ from wf.sources.values import PointValues, Reference, TStressValues, columns_of,
 _SAME_RATIO = 1e-5
 _SAME_G = 1e-3
 """A table that went through a spreadsheet may have lost digits."""
+_OWN = re.compile(rf"G[\w ]* is negative|{re.escape(NEARLY_CLOSED_NOTE)}")
 _LEAST_OPENING = 0.25
 """Where G0 / f is below this share of Y0, G0 may be heading for zero, and cannot be a scale."""
 
@@ -67,6 +69,15 @@ class Case:
     def size(self) -> float:
         return _main_G0(self.solution)
 
+    @property
+    def notes(self) -> str:
+        """The solver's warnings, but for those of a negative G, which each load gets for itself."""
+        solution = self.loaded or vars(self).get("solution")
+        notes = [note for note in solution.warnings if not _OWN.match(note)] if solution else []
+        return (
+            f"the case {solution.geometry} warns: {' | '.join(notes)}" if solution and notes else ""
+        )
+
     def moments(self, place: float | str) -> Array:
         """At an angle, or of the area."""
         if place not in self._moments:
@@ -92,6 +103,7 @@ def with_cases(
     if not known:
         return reference
     between = _Between(known, nodes, ratios, reference.main.G[..., :1])
+    reference = replace(reference, notes=between.notes) if len(known) == len(cases) else reference
     if isinstance(outline := known[0].geometry.outline, Traced):
         reference = replace(reference, traced=outline)
     if len(cases) == 1 and known[0].loaded:
@@ -186,6 +198,16 @@ class _Between:
         shape = (*V.shape[:-1], 2, -1)
         error = error + self._stated(errors)
         return TStressValues(V.reshape(shape), error.reshape(shape), self.cases[0].geometry.nu)
+
+    def notes(self) -> np.ndarray:
+        texts = np.array([case.notes for case in self.cases], dtype=object)
+        nearest = np.maximum(self._rows, 0)
+        if any(texts) and (self._rows < 0).any():
+            from scipy.spatial import KDTree
+
+            rows, own = (self.nodes.unit_cube(at) for at in (self.nodes.ratios, self._flat))
+            nearest = KDTree(rows).query(own)[1]
+        return texts[nearest].reshape(first(self.ratios).shape)
 
     @cached_property
     def _flat(self) -> Ratios:

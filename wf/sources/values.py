@@ -160,7 +160,8 @@ class Reference:
 
     `front` and `t_stress` take a place on the half of the front with z >= 0; a source may lack
     either. `lacks` says why a source that should hold the true weight function does not.
-    `traced` is the measured front for which the values hold, if they are not an ellipse's.
+    `traced` is the measured front for which the values hold, if they are not an ellipse's. `notes`
+    gives each crack's text of what the solver doubted in the nearest case, once that has been read.
     """
 
     points: Mapping[str, PointValues]
@@ -171,6 +172,7 @@ class Reference:
     lacks: str = ""
     traced: Traced | None = None
     body: Body | None = None
+    notes: Callable[[], np.ndarray] | None = None
 
     @property
     def main(self) -> PointValues:
