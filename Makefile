@@ -4,10 +4,10 @@ GMSH_LOADS := $(BIN)/python -c "from femref.mesh.gmsh_session import check; chec
 
 .PHONY: run test lint docs
 
-# Regenerate Her and Chang's study, and print it beside the paper's table.
+# Her and Chang's table beside ours, and proven formulas for their pipe and range.
 run: .venv/run
 	@$(GMSH_LOADS)
-	$(BIN)/femref run studies/her-chang.toml --out out/her-chang
+	$(BIN)/femref run studies/reference.toml --out out/her-chang
 
 test: .venv/test
 	@$(GMSH_LOADS)

@@ -19,6 +19,7 @@ plugins:
 nav:
   - The first result: index.md
   - Jobs:
+      - formulas.md
       - stress-profiles.md
       - flaw-lists.md
       - new-radius.md

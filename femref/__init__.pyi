@@ -19,3 +19,4 @@ from .study import Study as Study
 from .study import extend as extend
 from .study import read_study as read_study
 from .study import run as run
+from .study.running import reference as reference

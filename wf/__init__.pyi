@@ -6,8 +6,8 @@ from .cracks.units import Units as Units
 from .errors import AccuracyWarning as AccuracyWarning
 from .errors import ComputationError as ComputationError
 from .errors import InputError as InputError
-from .fits.export import export_fit as export_fit
-from .fits.export import save_fit as save_fit
+from .fits.export.styles import export_fit as export_fit
+from .fits.export.styles import save_fit as save_fit
 from .fits.fitting import fit as fit
 from .fits.model import Fit as Fit
 from .growth.jobs.job import Job as Job

@@ -1,4 +1,4 @@
-"""`femref run` and `femref extend`."""
+"""`femref reference`, `femref run` and `femref extend`."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from femref.cli import options
-from wf.cli.terminal import Number
+from wf.cli.terminal import Name, Number
+from wf.cracks import typed
+from wf.cracks.geometry import CRACKS, SIDES
+from wf.cracks.shapes import SHAPES, SYMBOLS
 from wf.output import say
 
 if TYPE_CHECKING:
@@ -21,6 +24,45 @@ _INTERRUPTED = 130
 _scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."
 )
+
+
+def _range_options(command: options.Command) -> options.Command:
+    for key, symbol in reversed(SYMBOLS.items()):
+        flag, text = f"--{key.replace('_', '-')}", f"{symbol}: one value, or a range."
+        command = click.option(flag, metavar="LOW:HIGH", help=text)(command)
+    return command
+
+
+@click.command("reference")
+@click.option("--crack", type=Name(CRACKS), default="axial", show_default=True)
+@click.option("--side", type=Name(SIDES), help="The cracked surface.  [default: inside]")
+@click.option("--shape", type=Name(SHAPES), help="[default: surface]")
+@_range_options
+@click.option("--nu", type=Number(), default=0.3, show_default=True, help="Poisson's ratio.")
+@click.option("--length", help="The BODY's length over t.  [default: endless]")
+@click.option(
+    "--tolerance", type=Number(), default=0.0025, show_default=True,
+    help="The formulas' largest error, as a share of G.",
+)  # fmt: skip
+@click.option("--budget", type=int, help="The most cases to solve in this run.  [default: 2000]")
+@click.option(
+    "--out", metavar="DIR", type=click.Path(path_type=Path), required=True,
+    help="The results' folder.",
+)  # fmt: skip
+@options.jobs_option
+@_scheduler_option
+def reference_command(length: str | None, **arguments: Any) -> None:
+    """From ranges and a tolerance to proven formulas for G and the weight function.
+
+    It solves, fits and adds cases until fresh geometries confirm the formulas. Run it again to
+    resume, or with wider ranges: only what is missing is solved.
+    """
+    with _resumable():
+        from femref.study.running import reference
+
+        given = {key: value for key, value in arguments.items() if value is not None}
+        ratio = None if length is None else typed.body_length("--length", length)
+        _conclude(reference(length=ratio, **given))
 
 
 @click.command("run")
@@ -97,5 +139,10 @@ def _conclude(results: "Results") -> None:
         say(f"report: {results.folder / 'report.html'}")
     if results.failed:
         say(f"error: {results.folder / 'failed.csv'} says what failed; run again to retry it")
+    if results.shortfall:
+        say(f"error: {results.shortfall}")
+    elif results.study.reference:
+        fit = results.folder / "fit.json"
+        say(f"formulas: {fit}; export them with wf fit {fit} -o fit.py (.c, .f90, .xlsx, .tex)")
     if not results.ok:
         raise SystemExit(1)

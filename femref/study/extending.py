@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +11,12 @@ import numpy as np
 from femref.arguments import check_types
 from femref.study.definition import grid
 from femref.study.definition.case import Case, Solver
-from femref.study.definition.study import MOST_CASES, Study, cases_of
+from femref.study.definition.study import MOST_CASES, Study, cases_of, check_budget
 from femref.study.engine import manifest
 from femref.study.engine.manifest import Addition, Manifest
 from femref.study.report import fitting, tables
 from femref.study.report.results import Results
-from femref.study.running import Session, open_session
+from femref.study.session import Session, open_session
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, InputError, positive
 from wf.fits.model import BodyFit, error_scale
@@ -63,8 +63,7 @@ def extend(
     """
     check_types(out=out, scheduler=scheduler, progress=progress)
     folder = Path(out)
-    if isinstance(budget, bool) or not isinstance(budget, int) or budget < 1:
-        raise InputError(f"budget = {budget!r} must be a whole number of cases from 1; give 100")
+    check_budget(budget)
     cases = _open(folder, tolerance, solver)[1]
     with open_session(folder, cases, jobs, scheduler, progress) as session:
         state, cases = _open(folder, tolerance, solver)
@@ -93,7 +92,7 @@ def _open(
     if tolerance is not None and positive("tolerance", tolerance) >= 1:
         raise InputError(f"tolerance = {tolerance:g} must be below 1; give 0.01 for 1%")
     fit, tolerance = state.study.fit or True, tolerance or state.study.fit_tolerance
-    study = replace(state.study, fit=fit, fit_tolerance=tolerance)
+    study = replace(state.study, fit=fit, fit_tolerance=tolerance, reference=False, budget=None)
     cases = cases_of(study, state.geometries(), solver)
     manifest.check_nothing_is_lost(folder, cases)
     return replace(state, study=study), cases
@@ -131,7 +130,7 @@ def _place(addition: Addition) -> str:
 def _weaknesses(folder: Path, study: Study, cases: Sequence[Case]) -> list[_Weakness]:
     """One for each fitted body, the worst first."""
     tables.write_tables(folder, study, cases)
-    table = tables.as_source(folder)
+    table = tables.as_source(folder, with_cases=False)
     fit, notes = fitting.fit_table(table, study)
     if fit is None:
         raise InputError(f"{notes[0]}; add values to the study file, and run it again")
@@ -160,7 +159,8 @@ def _candidates(weakness: _Weakness) -> list[Addition]:
     rows, name, body = weakness.rows, weakness.name, weakness.rows.body
     column = weakness.fit.columns[name]
     worst = int(np.argmax(fitting.left_out_errors(column, rows.range.ratios, rows.values[name])))
-    fixed = {"crack": body.crack, "side": body.side, "nu": body.nu, "length": body.length, "a_c": 0}
+    fixed = asdict(body) | {"a_c": 0 if body.is_long else None}
+    del fixed["is_long"]
     scored = []
     for axis, point, gap in _halfway_points(rows, worst):
         ratios = {key: np.array([value]) for key, value in point.items()}
@@ -200,5 +200,5 @@ def _halfway_points(
 def _middle(axis: str, one: float, other: float) -> float:
     if one == other:
         return one
-    middle = (one + other) / 2 if axis == "a_t" else (one * other) ** 0.5
+    middle = (one + other) / 2 if axis in ("a_t", "d_t") else (one * other) ** 0.5
     return float(f"{middle:.{_DIGITS}g}")

@@ -2,17 +2,28 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from wf.errors import AccuracyWarning, InputError, positive
 from wf.fits.forms import FORMS
-from wf.fits.model import BodyFit, ColumnFit, Fit, Problem, distance
+from wf.fits.minimax import fit_minimax
+from wf.fits.model import BodyFit, Candidate, ColumnFit, Fit, Problem, error_scale
+from wf.fits.points import points_of
+from wf.numerics import Array
 from wf.sources.base import Source
-from wf.sources.ranges import LABELS, Nodes, Ratios
+from wf.sources.ranges import LABELS, Mask, Nodes, Ratios
 from wf.sources.table import Table, Tabulated
 
 _PROBES = 12
+_MOMENT_SHARE = 0.6
+"""Of the tolerance, for each moment, since the errors of three or four add up in K."""
+OWN_SHARE = 0.45
+"""The most of the tolerance that a solve's error bar takes from a small G at a free surface.
+
+The bar there is a share of G0, and about twice the true error.
+"""
 
 
 def fit(
@@ -26,7 +37,7 @@ def fit(
 
     The degrees are the lowest whose leave-one-out error meets `tolerance`, a fraction of G,
     unless `degrees` gives them for a/c, a/t and Ri/t. It warns of a missed tolerance and of
-    wiggles between the rows.
+    wiggles between the rows. A study's folder gives formulas for the true weight function too.
     """
     if not isinstance(table, Table):
         raise InputError(f"{table.name} is a formula already, and has no rows to fit; give a table")
@@ -35,8 +46,12 @@ def fit(
     if positive("tolerance", tolerance) >= 1:
         raise InputError(f"tolerance = {tolerance:g} must be below 1; give 0.01 for 1%")
     fixed = None if degrees is None else _degrees_by_axis(degrees)
-    parts = tuple(_fit_body(rows, form, tolerance, fixed) for rows in table.solutions)
-    return Fit(f"fit of {table.name}", parts, table.citation, tolerance)
+    parts = []
+    for rows in table.solutions:
+        part, wiggly = fit_body(rows, form, tolerance, degrees=fixed)
+        _warn(part, tolerance, wiggly)
+        parts.append(part)
+    return Fit(f"fit of {table.name}", tuple(parts), table.citation, tolerance)
 
 
 def _degrees_by_axis(degrees: Sequence[int]) -> dict[str, int]:
@@ -48,31 +63,75 @@ def _degrees_by_axis(degrees: Sequence[int]) -> dict[str, int]:
     return dict(zip(LABELS, map(int, degrees), strict=False))
 
 
-def _fit_body(
-    rows: Tabulated, form: str, tolerance: float, degrees: dict[str, int] | None
-) -> BodyFit:
+def fit_body(
+    rows: Tabulated,
+    form: str,
+    tolerance: float,
+    *,
+    degrees: dict[str, int] | None = None,
+    used: Mask | None = None,
+) -> tuple[BodyFit, list[str]]:
+    """One body's formulas, and which of them wiggle. `minimax` fits the `used` rows alone."""
     if degrees is not None and "ri_t" in rows.range.levels and "ri_t" not in degrees:
         raise InputError(f"[{rows.body}] has several Ri/t; give a third degree, for Ri/t")
-    probes = _between(rows.range)
-    smooth, doubt = rows.interpolate(probes)
-    columns, wiggly = {}, []
-    for name, G in rows.values.items():
-        problem = Problem(
-            rows.range, name, G, probes, smooth[name], doubt[name], tolerance, degrees
-        )
-        candidate = FORMS[form](problem)
-        columns[name] = column = ColumnFit(
-            candidate.form,
-            candidate.expression,
-            max_error=float(distance(candidate.expression, rows.range.ratios, G).max()),
-            cv_error=candidate.cv_error,
-            wiggle=float(distance(candidate.expression, probes, smooth[name]).max()),
-        )
-        if candidate.wiggles.max() > max(tolerance, 2 * column.max_error):
-            wiggly.append(f"{name} by {column.wiggle:.1%}")
-    result = BodyFit(rows.body, rows.range, columns)
-    _warn(result, tolerance, wiggly)
-    return result
+    if not points_of(rows.body)[0].has_series:
+        if form not in ("auto", "minimax"):
+            raise InputError(f"form = {form} is for surface cracks; use minimax for [{rows.body}]")
+        form = "minimax"
+    nodes, probes, moments = rows.range, _between(rows.range), moments_of(rows)
+    used = np.ones(nodes.count, dtype=bool) if used is None else used
+    errors = {**rows.errors, **{name: np.zeros(nodes.count) for name in moments}}
+    values = {**rows.values, **moments}
+    smooth, doubt = replace(rows, values=values, errors=errors).interpolate(probes)
+
+    def problem(name: str, scaled_by: str) -> Problem:
+        scale = error_scale(values[scaled_by])
+        return Problem(
+            nodes, name, values[name], probes, smooth[name], doubt[name], tolerance, degrees,
+            errors[name] / scale, used, scale, error_scale(smooth[scaled_by]),
+            is_own_scale=name == scaled_by,
+        )  # fmt: skip
+
+    columns, weights, wiggly = {}, {}, []
+    for point in points_of(rows.body):
+        count = 2 if moments and form == "minimax" else None  # The moments give the others.
+        for name in (name for name in point.columns[:count] + point.bending if name in values):
+            posed = problem(name, point.scale_of(name))
+            most = OWN_SHARE * tolerance if point.is_eased(name) else np.inf
+            candidate = FORMS[form](replace(posed, own=np.minimum(posed.own, most)))
+            columns[name] = column = _judged(posed, candidate)
+            if candidate.wiggles.max() > max(tolerance, 2 * column.max_error):
+                wiggly.append(f"{name} by {column.wiggle:.1%}")
+        for name in point.moments if moments else ():
+            posed = problem(name, point.scale_of(name))
+            posed = replace(posed, degrees=None, tolerance=_MOMENT_SHARE * tolerance)
+            weights[name] = _judged(posed, fit_minimax(posed))
+    return BodyFit(rows.body, nodes, columns, weights), wiggly
+
+
+def moments_of(rows: Tabulated) -> dict[str, Array]:
+    """The true weight function's further moments at each row; none if a saved case is absent."""
+    points, found = points_of(rows.body), []
+    names = [name for point in points for name in point.moments]
+    if not (names and rows.cases and all(case and case.is_there for case in rows.cases)):
+        return {}
+    for case in filter(None, rows.cases):
+        moments = replace(case).solution.moments  # From a copy, which keeps none in memory.
+        if moments is None:
+            return {}
+        found.append(np.concatenate([moments.named(p.key)[2:][: len(p.moments)] for p in points]))
+    return dict(zip(names, np.transpose(found), strict=True))
+
+
+def _judged(problem: Problem, candidate: Candidate) -> ColumnFit:
+    return ColumnFit(
+        candidate.form,
+        candidate.expression,
+        max_error=float(problem.on_rows(candidate.expression).max()),
+        cv_error=candidate.cv_error,
+        wiggle=float(problem.between_rows(candidate.expression).max()),
+        table_error=float(problem.own.max()),
+    )
 
 
 def _between(nodes: Nodes) -> Ratios:

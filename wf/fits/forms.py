@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from wf.errors import InputError
+from wf.fits.minimax import fit_minimax
 from wf.fits.model import Candidate, Problem
 from wf.fits.polynomial import Basis
 from wf.fits.toor import fit_toor
@@ -68,4 +69,5 @@ FORMS: dict[str, Callable[[Problem], Candidate]] = {
     "wu": partial(_best, _WU),
     "polynomial": _polynomial,
     "toor": fit_toor,
+    "minimax": fit_minimax,
 }

@@ -12,7 +12,7 @@ from wf.numerics import Array
 from wf.sources.interpolation import kink
 from wf.sources.ranges import Nodes, Ratios
 
-_KINK = "sqrt((1 + 1.464*min(a_c, 1/a_c)**1.65)/(1 + 1.464*a_c**1.65))"
+KINK = "sqrt((1 + 1.464*min(a_c, 1/a_c)**1.65)/(1 + 1.464*a_c**1.65))"
 _WORST_CONDITION = 1e10
 _PATIENCE = 3  # Raised degrees in a row that may bring no gain before the search ends.
 
@@ -43,29 +43,33 @@ class PowerSum:
     def terms(self, ratios: Ratios) -> Iterator[Array]:
         """What each coefficient multiplies."""
         factor = (1 - ratios["a_t"]) ** self.ligament * (kink(ratios["a_c"]) if self.kinked else 1)
-        raised = cache(lambda axis, power: ratios[axis] ** power)
+        raised = cache(lambda axis, exponent: ratios[axis] ** exponent)
         for powers in self.powers:
             term = factor
-            for axis, power in zip(self.axes, powers, strict=True):
-                term = term * raised(axis, power)
+            for axis, exponent in zip(self.axes, powers, strict=True):
+                term = term * raised(axis, exponent)
             yield term
 
     def rounded(self, digits: int) -> "PowerSum":
         return replace(self, coefficients=[float(f"{c:.{digits}g}") for c in self.coefficients])
 
+    def definitions(self) -> dict[str, str]:
+        return {}
+
     def summands(self, digits: int) -> tuple[str, list[str]]:
-        factors = [_KINK] * self.kinked + [_power("(1 - a_t)", self.ligament)] * bool(self.ligament)
+        factors = [KINK] * self.kinked + [power("(1 - a_t)", self.ligament)] * bool(self.ligament)
         terms = []
         for coefficient, powers in zip(self.coefficients, self.powers, strict=True):
-            parts = [_power(axis, p) for axis, p in zip(self.axes, powers, strict=True) if p]
+            parts = [power(axis, p) for axis, p in zip(self.axes, powers, strict=True) if p]
             terms.append("*".join([f"{coefficient:.{digits}g}", *parts]))
-        return "*".join(factors), terms
+        return "".join(f"{factor}*" for factor in factors), terms
 
 
-def _power(base: str, power: float) -> str:
-    if power == 1:
+def power(base: str, exponent: float) -> str:
+    """In Python's syntax."""
+    if exponent == 1:
         return base
-    return f"{base}**{power:g}" if power > 0 else f"{base}**({power:g})"
+    return f"{base}**{exponent:g}" if exponent > 0 else f"{base}**({exponent:g})"
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 
 from wf.errors import InputError, finite
-from wf.fits.model import BodyFit, ColumnFit, Fit
+from wf.fits.model import BodyFit, ColumnFit, Fit, Proof
+from wf.fits.points import points_of
 from wf.fits.polynomial import PowerSum
+from wf.fits.short import ShortSum
 from wf.fits.toor import ToorProduct
 from wf.reading.files import decode
 from wf.sources.ranges import Nodes
-from wf.sources.values import COLUMNS, Body
+from wf.sources.values import Body
 
 KIND = "femref fit"
-FORMAT = 1
+FORMAT = 2
+"""Format 1 is this one without the `short-sum`, the moments, the proof and the later errors."""
 
-_EXPRESSIONS = {"power-sum": PowerSum, "toor": ToorProduct}
+_EXPRESSIONS = {"power-sum": PowerSum, "toor": ToorProduct, "short-sum": ShortSum}
 _TYPES = {cls: name for name, cls in _EXPRESSIONS.items()}
 
 
@@ -35,16 +38,20 @@ def to_json(fit: Fit) -> str:
 
 
 def _store_body(part: BodyFit) -> dict[str, Any]:
-    columns = {}
-    for name, column in part.columns.items():
-        columns[name] = asdict(column)
-        columns[name]["expression"]["type"] = _TYPES[type(column.expression)]  # type: ignore[index]
     return {
         "body": asdict(part.body),
         "range": part.range.bounds,
         "rows": {axis: values.tolist() for axis, values in part.range.ratios.items()},
-        "columns": columns,
+        "columns": {name: _store_column(column) for name, column in part.columns.items()},
+        "moments": {name: _store_column(column) for name, column in part.moments.items()},
+        "proof": part.proof and asdict(part.proof),
     }
+
+
+def _store_column(column: ColumnFit) -> dict[str, Any]:
+    stored = asdict(column)
+    stored["expression"]["type"] = _TYPES[type(column.expression)]  # type: ignore[index]
+    return stored
 
 
 def read_fit(name: str, data: bytes) -> Fit:
@@ -53,7 +60,7 @@ def read_fit(name: str, data: bytes) -> Fit:
         document = json.loads(decode(name, data))
         if document.get("kind") != KIND:
             raise ValueError(f'its "kind" is not "{KIND}"')
-        if document["format"] == FORMAT:
+        if document["format"] in range(1, FORMAT + 1):
             parts = tuple(map(_load_body, document["bodies"]))
             return Fit(
                 name, parts, document["citation"], finite("tolerance", document["tolerance"])
@@ -64,22 +71,26 @@ def read_fit(name: str, data: bytes) -> Fit:
             f"{name} is not a saved fit: {reason}; write one with wf fit TABLE --output FILE.json"
         ) from error
     raise InputError(
-        f"{name} has format = {document['format']!r}, and this version reads format {FORMAT}; "
+        f"{name} has format = {document['format']!r}, and this version reads up to {FORMAT}; "
         "upgrade femref, or fit the table again"
     )
 
 
 def _load_body(stored: dict[str, Any]) -> BodyFit:
     body = Body(**stored["body"])
-    axes = ["a_c"] * (not body.is_long) + ["a_t"] + ["ri_t"] * (body.side is not None)
+    axes = body.axes
     rows = np.array([[finite(axis, value) for value in stored["rows"][axis]] for axis in axes])
     nodes = Nodes(dict(zip(axes, rows, strict=True)))
-    columns = {name: _load_column(nodes, **column) for name, column in stored["columns"].items()}
-    for names in [COLUMNS["deepest"]] if body.is_long else COLUMNS.values():
-        count = max(2, sum(name in columns for name in names))
-        if missing := [name for name in names[:count] if name not in columns]:
+    columns, moments = (
+        {name: _load_column(nodes, **column) for name, column in group.items()}
+        for group in (stored["columns"], stored.get("moments", {}))
+    )
+    for point in points_of(body):
+        count = max(2, sum(name in columns for name in point.columns))
+        needed = point.columns[:count] + point.moments * bool(moments)
+        if missing := [name for name in needed if name not in columns | moments]:
             raise KeyError(missing[0])
-    return BodyFit(body, nodes, columns)
+    return BodyFit(body, nodes, columns, moments, stored.get("proof") and Proof(**stored["proof"]))
 
 
 def _load_column(nodes: Nodes, expression: dict[str, Any], **fields: Any) -> ColumnFit:

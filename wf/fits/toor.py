@@ -36,6 +36,9 @@ class ToorProduct:
     def rounded(self, digits: int) -> "ToorProduct":
         return ToorProduct(*([float(f"{v:.{digits}g}") for v in k] for k in astuple(self)))
 
+    def definitions(self) -> dict[str, str]:
+        return {}
+
     def summands(self, digits: int) -> tuple[str, list[str]]:
         templates = ("{}", "ri_t**({})", "exp({}*ri_t)")
         A, B, C = (

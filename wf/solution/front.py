@@ -59,6 +59,11 @@ def free_ends(geometry: Geometry) -> list[float]:
     return [angle for angle, is_free in ends if is_free]
 
 
+def end_note(geometry: Geometry) -> str:
+    """How G is defined where this front meets a free surface; empty if it meets none."""
+    return geometry.outline.end_rule.note * any(geometry.free_ends)
+
+
 def angle_of(geometry: Geometry, key: str) -> float:
     """The angle of a named point."""
     shape = geometry.outline

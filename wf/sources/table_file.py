@@ -10,6 +10,8 @@ from wf.sources.table import Row, Table
 from wf.sources.values import VALUE_NAMES, columns_of
 
 FORMAT = 1
+MEASURED = "front"
+"""The `shape` in the row of a front of points."""
 
 _VALUES = [name + end for name in VALUE_NAMES for end in ("", "_error")]
 _COLUMNS = Columns(
@@ -42,6 +44,11 @@ def _row(name: str, record: Record) -> Row:
             raise InputError(
                 f"format = {version:g} is not format {FORMAT}, which this version reads; "
                 "upgrade femref"
+            )
+        if record.texts.get("shape") == MEASURED:
+            raise InputError(
+                "a front of points has no neighbours to interpolate between; give --table that "
+                f"row's saved case, {Path(name).parent / record.texts.get('case', 'cases')}"
             )
         geometry = record.geometry()
     except InputError as error:

@@ -26,6 +26,8 @@ def check(name: object, geometries: Iterable[Geometry]) -> None:
 def published_values(name: str, geometry: Geometry) -> dict[str, float]:
     """What the source gives for just this crack. Nobody published the values between its rows."""
     source = PUBLISHED[name]
+    if geometry.front:
+        return {}
     if isinstance(source, Table):
         return next((dict(row.values) for row in source.rows if row.geometry == geometry), {})
     try:

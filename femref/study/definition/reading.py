@@ -9,12 +9,15 @@ from typing import Any
 from femref.arguments import check_types
 from femref.mesh.settings import QUALITIES
 from femref.study.definition import grid, values
-from femref.study.definition.study import SETTINGS, Study
+from femref.study.definition.study import REFERENCE_TOLERANCE, SETTINGS, Study
 from wf.cracks import typed
 from wf.cracks.bodies import BODIES, SIDES
+from wf.cracks.geometry import KEYS
+from wf.cracks.shapes import SHAPES
 from wf.errors import InputError
 from wf.fits.forms import FORMS
 from wf.reading.files import decode, read_bytes
+from wf.reading.fronts import read_front
 from wf.sources.catalogue import PUBLISHED
 
 FORMAT = 1
@@ -22,6 +25,7 @@ FORMAT = 1
 _NUMBERS = ("tolerance", "refine", "fit_tolerance")
 _NAMES: dict[str, Collection[str]] = {
     "crack": BODIES,
+    "shape": SHAPES,
     "side": SIDES,
     "quality": QUALITIES,
     "fit": FORMS,
@@ -34,7 +38,7 @@ def read_study(path: str | Path) -> Study:
     check_types(path=path)
     document = read_toml(path, FORMAT)
     try:
-        return _study(document, Path(path).stem)
+        return _study(document, Path(path))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -60,11 +64,14 @@ def read_toml(path: str | Path, version: int) -> dict[str, Any]:
     return document
 
 
-def _study(document: dict[str, Any], name: str) -> Study:
-    document = values.by_key(document, (*grid.KEYS, *SETTINGS, "cases", "format"), "the study")
-    geometries, skipped = grid.expand(_block(document), _explicit(document.get("cases", [])))
+def _study(document: dict[str, Any], path: Path) -> Study:
+    document = values.by_key(document, (*KEYS, *SETTINGS, "cases", "format"), "the study")
+    blocks = [_block(table, path.parent) for table in (document, *_explicit(document))]
+    geometries, skipped = grid.expand(blocks[0], blocks[1:])
     settings = {key: _setting(key, document[key]) for key in SETTINGS if key in document}
-    settings.setdefault("title", name)
+    settings.setdefault("title", path.stem)
+    if settings.get("reference"):
+        settings.setdefault("fit_tolerance", REFERENCE_TOLERANCE)
     return Study(geometries=geometries, skipped=tuple(skipped), **settings)
 
 
@@ -78,10 +85,11 @@ def _setting(key: str, given: Any) -> Any:
         return typed.match(given, _NAMES[key]) or given
     if key in _NUMBERS:
         return values.number(key, given)
-    return values.whole(given) if key == "degree" else given
+    return values.whole(given) if key in ("degree", "budget") else given
 
 
-def _explicit(cases: Any) -> list[grid.Block]:
+def _explicit(document: dict[str, Any]) -> list[dict[str, Any]]:
+    cases = document.get("cases", [])
     if not isinstance(cases, list) or not all(isinstance(case, dict) for case in cases):
         raise InputError("cases must be a list of tables; start each with the line [[cases]]")
     for number, case in enumerate(cases, 1):
@@ -90,14 +98,15 @@ def _explicit(cases: Any) -> list[grid.Block]:
                 f"{misplaced[0]} is in case {number}, but holds for the whole study; move it "
                 "above the first [[cases]]"
             )
-    return [_block(values.by_key(case, grid.KEYS, f"case {n}")) for n, case in enumerate(cases, 1)]
+    return [values.by_key(case, KEYS, f"case {n}") for n, case in enumerate(cases, 1)]
 
 
-def _block(table: dict[str, Any]) -> grid.Block:
-    return {
-        key: values.words(key, table[key], _NAMES[key])
-        if key in _NAMES
-        else values.numbers(key, table[key])
-        for key in grid.KEYS
-        if key in table
-    }
+def _block(table: dict[str, Any], folder: Path) -> grid.Block:
+    def read(key: str) -> list[Any]:
+        if key == "front":
+            return [read_front(folder / name) for name in values.texts(key, table[key])]
+        if key in _NAMES:
+            return values.words(key, table[key], _NAMES[key])
+        return values.numbers(key, table[key])
+
+    return {key: read(key) for key in KEYS if key in table}

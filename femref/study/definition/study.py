@@ -16,6 +16,7 @@ from wf.solution.solution import DEFAULT_ANGLES
 
 MOST_CASES = 100_000
 MOST_ANGLES = 181
+REFERENCE_TOLERANCE = 0.0025
 _LONGEST_TITLE = 200
 
 
@@ -47,6 +48,10 @@ class Study(Options):
     fit_tolerance: float = 0.01
     beside: str | None = None
     report: bool = True
+    reference: bool = False
+    """Add cases within the geometries' ranges until the fits are proven to `fit_tolerance`."""
+    budget: int | None = None
+    """The most cases that one run of a reference solves."""
     skipped: Sequence[Omission] = ()
     """The combinations in the file that cannot exist."""
 
@@ -62,6 +67,12 @@ class Study(Options):
         self._check_title()
         self._check_angles()
         self._check_fit()
+        self._check_reference()
+        if len({geometry.front is None for geometry in self.geometries}) > 1:
+            raise InputError(
+                "a front of points cannot share a table with other cracks, between whose rows wf "
+                "interpolates; give the fronts a study of their own"
+            )
         if self.beside is not None:
             beside.check(self.beside, self.geometries)
 
@@ -80,10 +91,11 @@ class Study(Options):
             )
 
     def _check_angles(self) -> None:
-        """A long crack has only its deepest point, whatever angles the other cracks get."""
-        widest = max(self.geometries, key=lambda geometry: geometry.a_c)
+        """A long crack has only its named points, whatever angles the other cracks get."""
         if self.angles is not DEFAULT_ANGLES:
-            angles = tuple(dict.fromkeys(check_angles(widest, self.angles).tolist()))
+            shapes = {g.shape: g for g in self.geometries if not g.is_long}
+            for geometry in shapes.values() or self.geometries[:1]:
+                angles = tuple(dict.fromkeys(check_angles(geometry, self.angles).tolist()))
             object.__setattr__(
                 self, "angles", DEFAULT_ANGLES if angles == DEFAULT_ANGLES else angles
             )
@@ -105,6 +117,18 @@ class Study(Options):
                 f"fit_tolerance = {self.fit_tolerance:g} must be below 1; give 0.01 for 1%"
             )
 
+    def _check_reference(self) -> None:
+        check_switch("reference", self.reference)
+        if self.budget is not None:
+            check_budget(self.budget)
+            if not self.reference:
+                raise InputError("budget is for a study with reference = true; leave it out")
+        if self.reference and self.fit not in (True, "minimax"):
+            raise InputError(
+                f"fit = {self.fit!r} does not go with reference = true, which makes its own "
+                "formulas; leave it out, and use wf fit on the folder for another form"
+            )
+
 
 SETTINGS = tuple(f.name for f in fields(Study) if f.name not in ("geometries", "skipped"))
 
@@ -113,6 +137,8 @@ def settings_of(study: Study) -> dict[str, Any]:
     settings = {name: getattr(study, name) for name in SETTINGS}
     if study.angles is DEFAULT_ANGLES:
         del settings["angles"]
+    if not study.reference:
+        del settings["reference"], settings["budget"]
     return settings
 
 
@@ -127,9 +153,14 @@ def distinct(geometries: Iterable[Geometry]) -> tuple[Geometry, ...]:
     for g in geometries:
         if not isinstance(g, Geometry):
             raise InputError(f"{g!r} is not a geometry; give femref.Geometry objects")
-        ratios = f"{g.ri_t or 0:.8g} {g.a_c:.8g} {g.a_t:.8g}"
-        first.setdefault(f"{g.crack} {g.side} {g.nu} {g.length} {ratios}", g)
+        ratios = f"{g.ri_t or 0:.8g} {g.a_c:.8g} {g.a_t:.8g} {g.d_t or 0:.8g} {g.front}"
+        first.setdefault(f"{g.crack} {g.shape} {g.side} {g.nu} {g.length} {ratios}", g)
     return tuple(first.values())
+
+
+def check_budget(budget: object) -> None:
+    if isinstance(budget, bool) or not isinstance(budget, int) or budget < 1:
+        raise InputError(f"budget = {budget!r} must be a whole number of cases from 1; give 100")
 
 
 def check_count(count: int) -> None:

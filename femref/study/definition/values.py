@@ -33,12 +33,16 @@ def by_key(given: Mapping[str, Any], known: Sequence[str], place: str) -> dict[s
     return table
 
 
-def words(key: str, given: Any, choices: Collection[str]) -> list[str]:
+def texts(key: str, given: Any) -> list[str]:
     items = _items(key, given)
     for item in items:
         if not isinstance(item, str):
             raise InputError(f"{key} = {item!r} must be a word; write it in quotes")
-    return _once(key, [typed.name(key, item, choices) for item in items])
+    return items
+
+
+def words(key: str, given: Any, choices: Collection[str]) -> list[str]:
+    return _once(key, [typed.name(key, item, choices) for item in texts(key, given)])
 
 
 def numbers(key: str, given: Any) -> list[float | None]:

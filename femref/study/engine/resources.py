@@ -18,7 +18,8 @@ def seconds(case: Case) -> float:
     if geometry.is_long:
         return _LONG_SECONDS
     # A slender crack and a thin ligament need more cells along the front.
-    shape = 0.8 * min(geometry.a_c, 1 / geometry.a_c) ** -0.2 * (1 - geometry.a_t) ** -0.15
+    ligament = 1 - geometry.sizes.get("a_t", 0)
+    shape = 0.8 * min(geometry.a_c, 1 / geometry.a_c) ** -0.2 * ligament**-0.15
     return _SECONDS[case.options.quality] * _effort(case) * shape
 
 

@@ -10,11 +10,16 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from femref.study.definition import beside
+from femref.study.definition.study import Study
 from femref.study.engine import layout
 from femref.study.report import tables
 from femref.study.report.rows import Row
+from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import AREA
 from wf.solution.front import SURFACE_NOTE
+from wf.solution.summary import AREA_NOTE
 from wf.sources.catalogue import published
+from wf.sources.values import columns_of
 
 TEMPLATES = Environment(
     loader=PackageLoader("femref.study.report"),
@@ -34,10 +39,13 @@ CONVENTIONS = (
 )
 _LABELS = {
     "crack": "crack",
+    "shape": "shape",
     "side": "side",
     "ri_t": "Ri/t",
     "a_c": "a/c",
     "a_t": "a/t",
+    "d_t": "d/t",
+    "c_t": "c/t",
     "nu": "nu",
     "length": "L/t",
     "angle": "angle",
@@ -58,6 +66,26 @@ class View:
         table = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in lines]
         notes = [textwrap.fill(note, 100) for note in self.notes]
         return "\n".join(table + [""] * bool(notes) + notes)
+
+
+def main_names(study: Study, powers: Sequence[int] = (0, 1)) -> list[str]:
+    """The columns of these G at every point of the study's cracks."""
+    shapes = {(g.shape, g.is_long): g for g in study.geometries}.values()
+    points = (names for geometry in shapes for names in columns_of(geometry).values())
+    return list(dict.fromkeys(names[n] for names in points for n in powers))
+
+
+def conventions(study: Study) -> list[str]:
+    lines = list(CONVENTIONS)
+    for shape in {
+        g.shape: g.outline for g in study.geometries if g.shape != Geometry.shape
+    }.values():
+        lines.append(
+            f"For a {shape.name} crack, Gn_POINT = {shape.normalisation} for the pressure s "
+            f"({shape.load_variable})^n, and the column angle holds the {shape.coordinate}."
+        )
+        lines += [AREA_NOTE] * (AREA in shape.keys)
+    return lines
 
 
 def view(path: Path, names: Sequence[str], most_rows: int, plus_minus: str = "±") -> View:
@@ -100,13 +128,13 @@ def _labelled(
 ) -> View:
     """Put the geometry in front: a column for what varies, and a note for the rest."""
     labels = {k: label for k, label in _LABELS.items() if all(k in row for row in rows[:1])}
-    varied = [k for k in labels if k in ("a_c", "a_t") or len({row[k] for row in rows}) > 1]
+    sizes = [k for k in ("a_c", "a_t", "c_t") if any(row.get(k) for row in rows)]
+    varied = [k for k in labels if k in sizes or len({row[k] for row in rows}) > 1]
     fixed = [
         f"{labels[k]} {_short(r[k])}" for r in rows[:1] for k in labels if k not in varied and r[k]
     ]
     notes = [f"All rows: {', '.join(fixed)}."] * bool(fixed) + notes
-    if any(row["surface_definition"] for row in rows):
-        notes.append(SURFACE_NOTE)
+    notes += filter(None, dict.fromkeys(row["surface_definition"] for row in rows))
     lines = [[_short(row[k]) for k in varied] + line for row, line in zip(rows, cells, strict=True)]
     if any(row.get("warnings") for row in rows):
         header = [*header, ""]

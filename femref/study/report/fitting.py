@@ -50,18 +50,13 @@ def write_fit(folder: Path, fit: Fit | None) -> None:
             write_atomically(folder / name, wf.export_fit(fit, style).encode())
 
 
-def residuals(column: ColumnFit, ratios: Ratios, G: Array) -> Array:
-    """The fit's signed error at each row, in the measure of its tolerance."""
-    return (column.expression(ratios) - G) / error_scale(G)
-
-
 def left_out_errors(column: ColumnFit, ratios: Ratios, G: Array) -> Array:
     """The size of the error at each row when the fit is made without it.
 
     For a sum that is the residual over one less the row's leverage. Toor's form has so few
     coefficients that its residuals rank the rows as well.
     """
-    errors = np.abs(residuals(column, ratios, G))
+    errors = np.abs(column.expression(ratios) - G) / error_scale(G)
     if not isinstance(column.expression, PowerSum):
         return errors
     matrix = np.column_stack(list(column.expression.terms(ratios))) / error_scale(G)[:, None]

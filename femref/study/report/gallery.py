@@ -8,15 +8,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from femref.study.definition import beside
 from femref.study.engine import layout
 from femref.study.engine.manifest import body_of
-from femref.study.report import fitting, rows, tables
-from wf.fits.model import Fit
+from femref.study.report import rows, tables
+from wf.cracks.shapes import AREA, shape_type
+from wf.fits.model import Fit, error_scale
+from wf.fits.points import points_of
+from wf.solution.front import end_note
 from wf.solution.solution import Solution
 from wf.sources.ranges import LABELS, Nodes
 from wf.sources.table import Tabulated
-from wf.sources.values import Body
+from wf.sources.values import Body, columns_of
 
 MOST_BODIES = 16
 _MOST_CURVES = 8
@@ -47,12 +49,38 @@ def choose_plots(folder: Path, bodies: Sequence[Tabulated], fit: Fit | None) -> 
     for table in bodies:
         names = records[table.body]
         samples = [Solution.load(folder / name) for name in _spread(names, _MOST_CURVES - 2)]
-        chosen += _trends(table, any(samples[0].geometry.free_ends))
+        chosen += _trends(table, end_note(samples[0].geometry))
         chosen += _of_samples(table, samples)
         chosen += _residuals(table, fit) if fit else []
         if table is bodies[0] and "mesh" in (middle := samples[len(samples) // 2]).provenance:
             chosen.insert(0, Plot("mesh", "mesh", f"The mesh of {middle.geometry}.", (middle,)))
     return chosen
+
+
+def of_fronts(folder: Path) -> list[Plot]:
+    """Fronts of points have no trends. They are told apart by their rows' numbers."""
+    names = [row["case"] for row in tables.read_rows(folder / layout.TABLE)]
+    shown = _spread(range(len(names)), _MOST_CURVES)
+    samples = {f"row {row + 1}": Solution.load(folder / names[row]) for row in shown}
+    caption = f"G0 and G1 along the front, for {len(shown)} of {len(names):,} rows."
+    return [
+        plot
+        for first in list(samples.values())[:1]
+        for plot in (
+            Plot("mesh", "mesh", f"The mesh of {first.geometry}.", (first,)),
+            Plot("front", "front-points", caption, ("Fronts of points", samples)),
+        )
+    ]
+
+
+def _shown(table: Tabulated) -> dict[str, str]:
+    """G0 and G1 at each point, with their meanings."""
+    loads = ("uniform load", f"load {shape_type(table.body).load_variable}")
+    return {
+        name: f"{name}: {key}{' point' * (key != AREA)}, {load}"
+        for key, names in columns_of(table.body).items()
+        for name, load in zip(names, loads, strict=False)
+    }
 
 
 def _name(prefix: str, body: Body) -> str:
@@ -71,17 +99,17 @@ def _title(table: Tabulated) -> str:
     return ", ".join([str(table.body), *fixed])
 
 
-def _trends(table: Tabulated, has_surface: bool) -> Iterator[Plot]:
+def _trends(table: Tabulated, note: str) -> Iterator[Plot]:
     nodes = table.range
-    values = {name: table.values[name] for name in beside.NAMES if name in table.values}
-    errors = {name: table.errors[name] for name in values}
-    for axis in nodes.levels or ["a_t"]:
+    values = {meaning: table.values[name] for name, meaning in _shown(table).items()}
+    errors = {meaning: table.errors[name] for name, meaning in _shown(table).items()}
+    for axis in nodes.levels or ["a_t" if "a_t" in nodes.ratios else "c_t"]:
         curves = _curves(nodes, axis)
         caption = (
             f"{table.body}: G against {LABELS[axis]}, with error bars, for "
             f"{sum(map(len, curves.values())):,} of {nodes.count:,} rows."
         )
-        data = (nodes.ratios[axis], values, errors, curves, nodes.is_grid, has_surface)
+        data = (nodes.ratios[axis], values, errors, curves, nodes.is_grid, note)
         yield Plot("trend", _name(f"G {axis}", table.body), caption, (_title(table), axis, *data))
 
 
@@ -113,8 +141,9 @@ def _of_samples(table: Tabulated, samples: Sequence[Solution]) -> Iterator[Plot]
     if not body.is_long:
         caption = f"{body}: G0 and G1 along the front, with their error bands, for {share}."
         yield Plot("front", _name("front", body), caption, arguments)
-    caption = f"{body}: weight functions over the singular term, for {share}."
-    yield Plot("weight_functions", _name("weight-functions", body), caption, arguments)
+    if points_of(body)[0].has_series:
+        caption = f"{body}: weight functions over the singular term, for {share}."
+        yield Plot("weight_functions", _name("weight-functions", body), caption, arguments)
 
 
 def _residuals(table: Tabulated, fit: Fit) -> Iterator[Plot]:
@@ -122,9 +151,10 @@ def _residuals(table: Tabulated, fit: Fit) -> Iterator[Plot]:
     for part in fit.solutions:
         if part.body == table.body:
             errors = {
-                name: fitting.residuals(part.columns[name], nodes.ratios, table.values[name])
-                for name in beside.NAMES
-                if name in part.columns
+                name: (part.columns[name].expression(nodes.ratios) - table.values[name])
+                / error_scale(table.values[point.scale_of(name)])
+                for point in points_of(table.body)
+                for name in point.columns[:2]
             }
             axis = max(nodes.levels, key=lambda axis: len(nodes.levels[axis]))
             arguments = (_title(table), nodes.ratios, axis, errors, fit.tolerance)

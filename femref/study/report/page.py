@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import wf
-from femref.study.definition import beside
 from femref.study.definition.study import settings_of
 from femref.study.engine import layout
 from femref.study.engine.local import Workers
@@ -35,6 +34,7 @@ def write_report(
     """Returns a note for each figure that is missing from it."""
     folder, bodies = results.folder, table.solutions if table else ()
     plots = gallery.choose_plots(folder, bodies[: gallery.MOST_BODIES], results.fit)
+    plots += gallery.of_fronts(folder) if results.study.geometries[0].front else []
     drawn, notes = _make_files(results, plots, workers)
     if len(bodies) > gallery.MOST_BODIES:
         notes.append(f"the plots show the first {gallery.MOST_BODIES} of {len(bodies)} bodies")
@@ -45,7 +45,7 @@ def write_report(
         fit_text=wf.export_fit(results.fit, "text") if results.fit else "",
         settings=settings_of(results.study),
         versions=tally.versions,
-        conventions=display.CONVENTIONS,
+        conventions=display.conventions(results.study),
         warned=_warned(folder),
         most_rows=MOST_ROWS,
         **_views(results),
@@ -61,7 +61,8 @@ def _make_files(
     """The workers share this out too, or it would take as long as a small study's solving."""
     folder, title = results.folder, results.study.title
     (folder / layout.PLOTS).mkdir(exist_ok=True)
-    workbook: Callable[[], Any] = partial(_write_workbook, folder.resolve(), title)
+    about = display.conventions(results.study)
+    workbook: Callable[[], Any] = partial(_write_workbook, folder.resolve(), title, about)
     tasks: dict[Callable[[], Any], Plot] = {partial(gallery.draw, plot): plot for plot in plots}
     missing = {}
     for task, content in workers.map(_call, [workbook, *tasks]):
@@ -83,10 +84,10 @@ def _call(task: Callable[[], Any]) -> Any:
     return task()
 
 
-def _write_workbook(folder: Path, title: str) -> None:
+def _write_workbook(folder: Path, title: str, conventions: list[str]) -> None:
     from femref.study.report.workbook import write_workbook
 
-    write_workbook(folder, title)
+    write_workbook(folder, title, conventions)
 
 
 def _figures(folder: Path, plots: Sequence[Plot], kind: str) -> Iterator[tuple[str, str]]:
@@ -109,10 +110,12 @@ def _views(results: Results) -> dict[str, Callable[[], display.View | None]]:
     def view(file: str, names: Sequence[str]) -> Callable[[], display.View]:
         return partial(display.view, folder / file, names, MOST_ROWS)
 
-    along = [c for c in rows.front_columns(study.t_stress) if c[0] in "GV" and "error" not in c]
+    columns = rows.columns(study)
+    along = [c for c in columns[layout.FRONT] if c[0] in "GV" and "error" not in c]
+    bending = [c for c in columns[layout.TABLE] if "bending" in c and "error" not in c]
     return {
-        "main": view(layout.TABLE, (*beside.NAMES, "Y_bending", "F_bending")),
-        "higher": view(layout.TABLE, [f"{point}{n}" for point in "YF" for n in (2, 3, 4)]),
+        "main": view(layout.TABLE, display.main_names(study) + bending),
+        "higher": view(layout.TABLE, display.main_names(study, (2, 3, 4))),
         "along": view(layout.FRONT, along),
         "coefficients": view(layout.WEIGHT_FUNCTIONS, [f"M{k}{p}" for p in "AB" for k in "123"]),
         "compared": partial(display.beside_view, folder, study.beside or "", MOST_ROWS),

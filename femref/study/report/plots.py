@@ -1,6 +1,7 @@
 """The figures of a study. Each function takes plain data, so that a worker can draw it."""
 
 import io
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from femref.mesh.build import build_mesh
 from femref.mesh.settings import MeshSettings
 from wf.cracks.geometry import Point
 from wf.numerics import Array
+from wf.solution.front import end_note
 from wf.solution.solution import Solution
 from wf.sources.ranges import LABELS, Ratios
 from wf.weights.calibration import universal
@@ -23,21 +25,10 @@ from wf.weights.series import WeightFunction
 Columns = Mapping[str, Array]
 Labelled = Mapping[str, Solution]
 
-_SURFACE = (
-    "At a free surface, G0 is the end value of a fit along the front, and any other G is G0 times "
-    "their ratio at 0.25 degrees."
-)
-_MEANING = {
-    "Y0": "deepest point, uniform load",
-    "Y1": "deepest point, load x/a",
-    "F0": "surface point, uniform load",
-    "F1": "surface point, load x/a",
-}
-
 
 def trend(
     title: str, axis: str, x: Array, values: Columns, errors: Columns,
-    lines: Mapping[str, list[int]], joined: bool, has_surface: bool,
+    lines: Mapping[str, list[int]], joined: bool, note: str,
 ) -> bytes:  # fmt: skip
     """G against one ratio. `lines` holds the rows of each curve by its label."""
     figure, panels = _figure(len(values))
@@ -48,35 +39,38 @@ def trend(
                 marker="o", markersize=3, linestyle="-" if joined else "none", linewidth=1.2,
             )  # fmt: skip
         _ratio_axis(panel, axis, x)
-        panel.set_title(f"{name}: {_MEANING[name]}")
-    return _png(figure, title, has_surface)
+        panel.set_title(name)
+    return _png(figure, title, note)
 
 
 def front(title: str, solutions: Labelled) -> bytes:
     figure, panels = _figure(2)
     for (label, solution), colour in zip(solutions.items(), _colours(len(solutions)), strict=True):
         # The pointwise value has no limit at a free surface, so the curve stops short of it.
-        at_b, at_a = solution.geometry.free_ends
-        angles = np.linspace(3 * at_b, 90 - 3 * at_a, 88)
+        shape, (at_start, at_end) = solution.geometry.outline, solution.geometry.free_ends
+        (start, end), points = shape.span(), list(shape.points.values())
+        angles = start + (end - start) * np.linspace(at_start / 30, 1 - at_end / 30, 88)
         G, errors = solution.G(angles), solution.error(angles)
         for n, panel in enumerate(panels):
             panel.plot(angles, G[:, n], color=colour, label=label)
             low, high = G[:, n] - errors[:, n], G[:, n] + errors[:, n]
             panel.fill_between(angles, low, high, color=colour, alpha=0.3, linewidth=0)
-            ends = solution.G([0, 90])[:, n], solution.error([0, 90])[:, n]
-            panel.errorbar([0, 90], *ends, color=colour, fmt="o", markersize=4)
-            panel.set(title=f"G{n}", xlabel="degrees from B to A", xticks=range(0, 91, 15))
-    return _png(figure, title, any(solution.geometry.free_ends))
+            named = solution.G(points)[:, n], solution.error(points)[:, n]
+            panel.errorbar(points, *named, color=colour, fmt="o", markersize=4)
+            first, last = (shape.labels[k(shape.points, key=shape.points.get)] for k in (min, max))  # type: ignore[arg-type]
+            label_x = f"{shape.coordinate}, from {first} to {last}"
+            panel.set(title=f"G{n}", xlabel=label_x, xticks=np.linspace(start, end, 5))
+    return _png(figure, title, end_note(solution.geometry))
 
 
 def residuals(title: str, ratios: Ratios, axis: str, errors: Columns, tolerance: float) -> bytes:
     figure, (panel,) = _figure(1)
-    for (name, error), marker in zip(errors.items(), "os^v", strict=False):
+    for (name, error), marker in zip(errors.items(), "os^vDP<>", strict=False):
         panel.plot(ratios[axis], 100 * error, marker, fillstyle="none", markersize=5, label=name)
     panel.axhspan(-100 * tolerance, 100 * tolerance, color="0.9", zorder=0, label="tolerance")
     panel.set_ylabel("fit less table, % of G (or of 0.1)")
     _ratio_axis(panel, axis, ratios[axis])
-    return _png(figure, title, False)
+    return _png(figure, title, "")
 
 
 def weight_functions(title: str, solutions: Labelled) -> bytes:
@@ -97,7 +91,7 @@ def weight_functions(title: str, solutions: Labelled) -> bytes:
             panel.set(title=heading, xlabel="x/a")
     has_true = solution.moments is not None
     legend = "universal (solid) and true (dashed)" if has_true else "universal"
-    return _png(figure, f"{title}: {legend}", any(geometry.free_ends))
+    return _png(figure, f"{title}: {legend}", end_note(geometry))
 
 
 def _weight_functions(solution: Solution, point: Point) -> Iterator[WeightFunction]:
@@ -134,14 +128,14 @@ def _colours(count: int) -> Array:
 def _ratio_axis(panel: Any, axis: str, values: Array) -> None:
     panel.set_xlabel(LABELS[axis])
     span = values.max() / values.min()
-    if axis != "a_t" and span > 10:
+    if axis not in ("a_t", "d_t") and span > 10:
         panel.set_xscale("log")
         panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if span < 300 else (1,)))
         panel.xaxis.set_major_formatter(FormatStrFormatter("%g"))
         panel.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _png(figure: Figure, title: str, has_surface: bool) -> bytes:
+def _png(figure: Figure, title: str, note: str) -> bytes:
     figure.suptitle(title)
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if any(labels):
@@ -153,8 +147,7 @@ def _png(figure: Figure, title: str, has_surface: bool) -> bytes:
             frameon=False,
             fontsize=9,
         )
-    if has_surface:
-        figure.text(0.07, 0.1 / figure.get_figheight(), _SURFACE, fontsize=8, color="0.35")
+    figure.text(0.07, 0.05 / figure.get_figheight(), textwrap.fill(note, 170), size=8, color="0.35")
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=100, metadata={"Software": None})
     return buffer.getvalue()

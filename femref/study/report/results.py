@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import wf
-from femref.study.definition import beside
 from femref.study.definition.study import Omission, Study
 from femref.study.engine import layout
 from femref.study.report import display, tables
@@ -30,16 +29,20 @@ class Results:
     fit: wf.Fit | None
     notes: tuple[str, ...]
     """Reasons to trust the rows or the fits less, and what could not be made."""
+    shortfall: str = ""
+    """Why a reference's formulas are not proven; empty if they are."""
 
     @property
     def ok(self) -> bool:
         """Whether every case was solved as asked. If not, `femref run` exits with 1."""
-        return not self.failed and not self.missed_tolerance
+        return not self.failed and not self.missed_tolerance and not self.shortfall
 
     @property
     def summary(self) -> str:
         """The counts, in one line."""
+        proofs = [part.proof.cases for part in self.fit.solutions if part.proof] if self.fit else []
         counts = {"failed": len(self.failed), "skipped as impossible": len(self.study.skipped)}
+        counts[f"fresh geometries in {layout.PROOF_TABLE}"] = sum(proofs)
         return (
             f"{self.rows:,} case{'s' * (self.rows != 1)} in {self.folder / layout.TABLE}: "
             f"{self.computed:,} computed, {self.rows - self.computed:,} reused"
@@ -57,7 +60,10 @@ class Results:
 
     def to_text(self) -> str:
         """What `femref run` prints."""
-        return "\n\n".join([self.study.title, *map(str, self._views("+-"))])
+        parts = [self.study.title, *map(str, self._views("+-"))]
+        if self.study.reference and self.fit:
+            parts.append(wf.export_fit(self.fit, "text").rstrip())
+        return "\n\n".join(parts)
 
     def __repr__(self) -> str:
         return f"{self.to_text()}\n\n{self.summary}"
@@ -69,9 +75,11 @@ class Results:
     def _views(self, plus_minus: str) -> list[display.View]:
         """The comparison shows our values too, so the table is added only if it has more rows."""
         views, compared = [], sum(1 for _ in tables.read_rows(self.folder / layout.BESIDE))
-        if self.rows > compared:
+        if self.rows > compared and not (self.study.reference and self.fit):
             path = self.folder / layout.TABLE
-            views.append(display.view(path, beside.NAMES, _ROWS_SHOWN, plus_minus))
+            views.append(
+                display.view(path, display.main_names(self.study), _ROWS_SHOWN, plus_minus)
+            )
         if self.study.beside and compared:
             source = self.study.beside
             views.append(display.beside_view(self.folder, source, _ROWS_SHOWN, plus_minus))

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from femref.study.definition import beside
-from femref.study.engine import store
+from femref.study.definition.study import Study
+from femref.study.engine import layout, store
 from wf.cracks.geometry import Geometry, Point
-from wf.solution.front import SURFACE_NOTE
-from wf.solution.solution import Estimate, Solution
-from wf.sources.table_file import FORMAT
+from wf.reading.records import RATIOS
+from wf.solution.front import end_note, free_ends
+from wf.solution.solution import DEFAULT_ANGLES, Estimate, Solution
+from wf.sources.table_file import FORMAT, MEASURED
+from wf.sources.values import columns_of
 from wf.weights.calibration import universal
 
 Row = dict[str, str]
@@ -20,7 +23,18 @@ _POWERS = range(5)
 _DECIMALS = 9
 _GEOMETRY = ("crack", "side", "ri_t", "a_c", "a_t")
 _ENDING = ("nu", "length", "format", "surface_definition")
-TEXT_COLUMNS = {"crack", "side", "quality", "case", "surface_definition", "warnings", "reason"}
+_FURTHER = ("shape", "d_t", "c_t")
+DESCRIBING = (*_GEOMETRY, *_FURTHER, *_ENDING)
+TEXT_COLUMNS = {
+    "crack",
+    "shape",
+    "side",
+    "quality",
+    "case",
+    "surface_definition",
+    "warnings",
+    "reason",
+}
 
 
 def _and_errors(names: Sequence[str]) -> tuple[str, ...]:
@@ -47,22 +61,45 @@ BESIDE = (
 )
 
 
-def front_columns(t_stress: bool) -> tuple[str, ...]:
-    names = [f"G{n}" for n in _POWERS] + ["G_bending"]
-    names += [f"{V}_{n}" for V in ("V11", "V33") for n in _POWERS] * t_stress
-    return (*_GEOMETRY, "angle", *_and_errors(names), *_ENDING)
+def columns(study: Study) -> dict[str, tuple[str, ...]]:
+    """Those of each file. The other shapes' are there only in a study that has such cracks."""
+    kinds = {(g.shape, g.is_long, g.crack, bool(g.front)): g for g in study.geometries}.values()
+    described = [row for g in kinds if (row := _described(g))["shape"] != Geometry.shape]
+    further = tuple(key for key in _FURTHER if any(row[key] for row in described))
+    values = dict.fromkeys(n for g in kinds for n in value_names(g) if n not in TABLE)
+    along = [f"G{n}" for n in _POWERS] + ["G_bending"]
+    along += [f"{V}_{n}" for V in ("V11", "V33") for n in _POWERS] * study.t_stress
+    rest = {
+        layout.TABLE: (*_and_errors(list(values)), *TABLE[len(_GEOMETRY) :]),
+        layout.FRONT: ("angle", *_and_errors(along), *_ENDING),
+        layout.WEIGHT_FUNCTIONS: WEIGHT_FUNCTIONS[len(_GEOMETRY) :],
+    } | ({layout.BESIDE: BESIDE[len(_GEOMETRY) :]} if study.beside else {})
+    return {name: (*_GEOMETRY, *further, *own) for name, own in rest.items()}
+
+
+def value_names(geometry: Geometry) -> Iterator[str]:
+    """The columns of G that this crack fills."""
+    for names in columns_of(geometry).values():
+        yield from names
+    yield from _bending_names(geometry).values()
+
+
+def _bending_names(geometry: Geometry) -> dict[str, str]:
+    keys = columns_of(geometry).items() if geometry.body.takes_pipe_bending else ()
+    return {key: names[0].replace("0", "_bending") for key, names in keys}
 
 
 def table_row(solution: Solution) -> Row:
-    row = _described(solution.geometry)
-    for letter, angle in (("Y", 90), ("F", 0))[: 1 if solution.geometry.is_long else 2]:
-        row |= _along([f"{letter}{n}" for n in _POWERS], solution.energy, [angle])[0]
-        if "bending" in solution.loads:
-            row |= _along([f"{letter}_bending"], solution.loads["bending"], [angle])[0]
-    opening = solution.displacement.deepest
+    geometry, row = solution.geometry, _described(solution.geometry)
+    for key, names in columns_of(geometry).items():
+        row |= _cells(names, solution.named(key), solution.named_error(key))
+    if bending := solution.loads.get("bending"):
+        for key, name in _bending_names(geometry).items():
+            row |= _cells([name], bending.named(key), bending.named_error(key))
+    if "Y0" in row:
+        opening = solution.displacement.deepest
+        row |= {"Y0_displacement": _value(opening[0]), "Y1_displacement": _value(opening[1])}
     return row | {
-        "Y0_displacement": _value(opening[0]),
-        "Y1_displacement": _value(opening[1]),
         "quality": solution.provenance["options"]["quality"],
         "dofs": str(solution.dofs),
         "case": store.record_name(solution.provenance["key"]),
@@ -71,23 +108,27 @@ def table_row(solution: Solution) -> Row:
 
 
 def front_rows(solution: Solution, angles: Sequence[float]) -> Iterator[Row]:
-    geometry = solution.geometry
-    angles = [90] if geometry.is_long else angles
+    geometry, shape = solution.geometry, solution.geometry.outline
+    if shape.is_long:
+        angles = sorted(shape.points.values())
+    elif angles is DEFAULT_ANGLES:
+        angles = np.linspace(*shape.span(), len(angles)).tolist()
     parts = [_along([f"G{n}" for n in _POWERS], solution.energy, angles)]
     if "bending" in solution.loads:
         parts.append(_along(["G_bending"], solution.loads["bending"], angles))
     for name, estimate in solution.t_stress.items():
         parts.append(_along([f"{name}_{n}" for n in _POWERS], estimate, angles))
-    free = [end for end, is_free in zip((0, 90), geometry.free_ends, strict=True) if is_free]
     for angle, *cells in zip(angles, *parts, strict=True):
         row = _described(geometry) | {"angle": _ratio(angle)}
-        row["surface_definition"] = SURFACE_NOTE if angle in free else ""
+        row["surface_definition"] = shape.end_rule.note if angle in free_ends(geometry) else ""
         yield row | {name: text for part in cells for name, text in part.items()}
 
 
-def weight_function_row(solution: Solution) -> Row:
+def weight_function_row(solution: Solution) -> Row | None:
     """M1 to M3 are linear in G0 and G1, so the two error bars carry over exactly."""
     geometry, row = solution.geometry, _described(solution.geometry)
+    if row["shape"] != Geometry.shape:
+        return None
     points: list[tuple[str, Point, int]] = [("A", "deepest", 90), ("B", "surface", 0)]
     for letter, point, angle in points[: 1 if geometry.is_long else 2]:
         G, errors = solution.G(angle)[0, :2], solution.error(angle)[0, :2]
@@ -101,7 +142,7 @@ def beside_row(ours: Row, source: str, geometry: Geometry) -> Row | None:
     published = beside.published_values(source, geometry)
     if not published:
         return None
-    row = {name: text for name, text in ours.items() if name in BESIDE}
+    row = {name: text for name, text in ours.items() if name in BESIDE + _FURTHER}
     for name in beside.NAMES:
         if name in published and name in ours:
             row[f"{name}_published"] = _value(published[name])
@@ -112,19 +153,21 @@ def beside_row(ours: Row, source: str, geometry: Geometry) -> Row | None:
 
 
 def geometry_of(row: Row) -> Geometry:
-    ratios: dict[str, Any] = {
-        key: float(row[key]) for key in ("ri_t", "a_c", "a_t", "nu", "length") if row[key]
-    }
-    return Geometry(crack=row["crack"], side=row["side"] or None, **ratios)
+    """A front of points comes back as the ellipse of the same depth and length."""
+    ratios: dict[str, Any] = {key: float(row[key]) for key in RATIOS if row.get(key)}
+    shape = row.get("shape", "").removeprefix(MEASURED) or None
+    return Geometry(crack=row["crack"], side=row["side"] or None, shape=shape, **ratios)
 
 
 def _described(geometry: Geometry) -> Row:
+    ratios = {**geometry.sizes, **{k: getattr(geometry, k) for k in ("ri_t", "nu", "length")}}
     return {
         "crack": geometry.crack,
+        "shape": MEASURED if geometry.front else geometry.shape,
         "side": geometry.side or "",
-        **{key: _ratio(getattr(geometry, key)) for key in ("ri_t", "a_c", "a_t", "nu", "length")},
+        **{key: _ratio(ratios.get(key)) for key in RATIOS},
         "format": str(FORMAT),
-        "surface_definition": SURFACE_NOTE if any(geometry.free_ends) else "",
+        "surface_definition": end_note(geometry),
     }
 
 

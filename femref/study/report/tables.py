@@ -13,8 +13,8 @@ from femref.study.definition.study import Omission, Study
 from femref.study.engine import layout, store
 from femref.study.report import rows
 from wf.output import replacing
+from wf.sources.cases import Case as SavedCase
 from wf.sources.table import Row, Table
-from wf.sources.values import COLUMNS
 
 
 @dataclass
@@ -29,20 +29,16 @@ class Tally:
 
 
 def write_tables(folder: Path, study: Study, cases: Iterable[Case]) -> Tally:
-    columns = {
-        layout.TABLE: rows.TABLE,
-        layout.WEIGHT_FUNCTIONS: rows.WEIGHT_FUNCTIONS,
-        layout.FRONT: rows.front_columns(study.t_stress),
-    } | ({layout.BESIDE: rows.BESIDE} if study.beside else {})
-    tally = Tally()
+    columns, tally = rows.columns(study), Tally()
     with ExitStack() as stack:
-        to = {name: stack.enter_context(_writer(folder / name, c)) for name, c in columns.items()}
+        to = {name: stack.enter_context(writer(folder / name, c)) for name, c in columns.items()}
         for case in cases:
             if (solution := store.read_record(folder, case)) is None:
                 tally.absent.append(case)
                 continue
             to[layout.TABLE].writerow(row := rows.table_row(solution))
-            to[layout.WEIGHT_FUNCTIONS].writerow(rows.weight_function_row(solution))
+            if coefficients := rows.weight_function_row(solution):
+                to[layout.WEIGHT_FUNCTIONS].writerow(coefficients)
             to[layout.FRONT].writerows(rows.front_rows(solution, study.angles))
             if study.beside and (pair := rows.beside_row(row, study.beside, case.geometry)):
                 to[layout.BESIDE].writerow(pair)
@@ -61,8 +57,8 @@ def write_omissions(path: Path, omissions: Sequence[Omission]) -> None:
     if not omissions:
         path.unlink(missing_ok=True)
         return
-    with _writer(path, ("case", "reason")) as writer:
-        writer.writerows({"case": _inert(o.case), "reason": _inert(o.reason)} for o in omissions)
+    with writer(path, ("case", "reason")) as to:
+        to.writerows({"case": _inert(o.case), "reason": _inert(o.reason)} for o in omissions)
 
 
 def read_rows(path: Path) -> Iterator[rows.Row]:
@@ -72,25 +68,26 @@ def read_rows(path: Path) -> Iterator[rows.Row]:
             yield from csv.DictReader(file)
 
 
-def as_source(folder: Path) -> Table:
+def as_source(folder: Path, *, with_cases: bool = True) -> Table:
     """`table.csv` for fitting, without the time and memory that reading a stranger's file takes."""
-    names = [name + end for names in COLUMNS.values() for name in names for end in ("", "_error")]
-    return Table.from_rows(
-        layout.TABLE,
-        (
-            Row(rows.geometry_of(row), {name: float(row[name]) for name in names if row[name]})
-            for row in read_rows(folder / layout.TABLE)
-        ),
-    )
+
+    def read(row: rows.Row) -> Row:
+        geometry = rows.geometry_of(row)
+        names = list(rows.value_names(geometry))
+        values = {n: float(row[n]) for name in names for n in (name, f"{name}_error") if row[n]}
+        case = SavedCase(folder / row["case"], geometry, values[names[0]]) if with_cases else None
+        return Row(geometry, values, case)
+
+    return Table.from_rows(layout.TABLE, map(read, read_rows(folder / layout.TABLE)))
 
 
 @contextmanager
-def _writer(path: Path, columns: Sequence[str]) -> Iterator["csv.DictWriter[str]"]:
+def writer(path: Path, columns: Sequence[str]) -> Iterator["csv.DictWriter[str]"]:
     with replacing(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", newline="")
-        writer = csv.DictWriter(text, columns, lineterminator="\n")
-        writer.writeheader()
-        yield writer
+        to = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
+        to.writeheader()
+        yield to
         text.detach()
 
 

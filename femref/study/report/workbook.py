@@ -11,20 +11,19 @@ from openpyxl.utils import get_column_letter
 
 from femref.study.engine import layout
 from femref.study.report import rows, tables
-from femref.study.report.display import CONVENTIONS
 from wf.output import replacing
 
 _ROWS_A_SHEET = 1_000_000  # Excel holds 1,048,576.
 
 
-def write_workbook(folder: Path, title: str) -> None:
+def write_workbook(folder: Path, title: str, conventions: Iterable[str]) -> None:
     book = Workbook(write_only=True)
     for name in layout.TABLES:
         _add_table(book, Path(name).stem, tables.read_rows(folder / name))
     about = book.create_sheet("about")
     about.column_dimensions["A"].width = 160
     about.append([_text(about, title, bold=True)])
-    for line in CONVENTIONS:
+    for line in conventions:
         about.append([_text(about, line)])
     with replacing(folder / layout.WORKBOOK) as file:
         book.save(file)

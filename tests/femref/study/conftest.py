@@ -35,7 +35,7 @@ def in_this_process():
         return ((task, attempt(function, task)) for task in tasks)
 
     workers = SimpleNamespace(map=each, close=lambda: None)
-    return mock.patch("femref.study.running.LocalWorkers", lambda jobs: workers)
+    return mock.patch("femref.study.session.LocalWorkers", lambda jobs: workers)
 
 
 class Bench:
@@ -58,6 +58,10 @@ class Bench:
     def extend(self, **arguments):
         with in_this_process():
             return femref.extend(self.out, progress=False, solver=self.solver, **arguments)
+
+    def reference(self, **arguments):
+        with in_this_process():
+            return femref.reference(self.out, progress=False, solver=self.solver, **arguments)
 
     def command(self, *arguments):
         return CliRunner().invoke(main, [str(argument) for argument in arguments])

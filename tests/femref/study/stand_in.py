@@ -16,13 +16,17 @@ from wf.solution.solution import Estimate, Solution
 
 
 def smooth(geometry, quality, tolerance, **_):
-    angles = np.array([90.0]) if geometry.is_long else np.linspace(0, 90, 13)
+    shape = geometry.outline
+    angles = np.array(sorted(shape.points.values()))
+    angles = angles if geometry.is_long else np.linspace(*shape.span(), 13)
     curvature = 1 + 0.3 / (1 + (geometry.ri_t or np.inf))
     level = curvature * np.exp(geometry.a_t**2 / (1 + 2 * geometry.a_c))
     G = level * np.outer(0.7 + 0.3 * np.sin(np.radians(angles)), 0.6 ** np.arange(5))
-    values = FrontValues(geometry, angles, 4, G)
+    area = 1.1 * G[0] if "area" in shape.keys else None
+    values = FrontValues(geometry, angles, 4, G, area=area)
+    energy = Estimate(values, 1e-3 * G, None if area is None else 1e-3 * area)
     provenance = {"quality": quality, "tolerance_met": tolerance and tolerance >= 1e-3}
-    return Solution(geometry, Estimate(values, 1e-3 * G), values, 1000, provenance=provenance)
+    return Solution(geometry, energy, values, 1000, provenance=provenance)
 
 
 def closing(geometry, **options):
@@ -30,8 +34,15 @@ def closing(geometry, **options):
     solution = smooth(geometry, **options)
     values = solution.energy.values
     near_b = (1 - values.angles / 90) ** 2
-    near_b /= values.end_weights(0) @ near_b
+    near_b /= values.fit_weights(0) @ near_b
     values.samples[:] -= 2 * geometry.a_t * np.outer(near_b, values.surface)
+    return solution
+
+
+def rippled(geometry, **options):
+    """`smooth`, with a ripple of 1% that is too fine for any grid."""
+    solution = smooth(geometry, **options)
+    solution.energy.values.samples[:] *= 1 + 0.01 * np.sin(1e4 * geometry.a_t)
     return solution
 
 

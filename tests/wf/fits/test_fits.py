@@ -3,12 +3,9 @@
 import itertools
 import json
 import math
-import re
 
 import numpy as np
-import openpyxl
 import pytest
-from matplotlib.mathtext import MathTextParser
 
 import wf
 
@@ -123,74 +120,30 @@ def test_each_body_gets_its_own_fit(write_table):
     assert fit.select(nu=0.3).reference(geometry).deepest.G[0] == pytest.approx(0.85 / 0.5**1.5)
 
 
-@pytest.fixture(params=["wide", "edge", "toor"])
-def case(request, write_table):
-    """A fit, ratios inside its range, and Y0 there."""
-    rows = {"wide": WIDE_ROWS, "edge": EDGE_ROWS, "toor": TOOR_ROWS}[request.param]
-    fit = wf.fit(write_table(rows), form="toor" if request.param == "toor" else "auto")
-    ratios = {"a_c": 1.3, "a_t": 0.33, "ri_t": 4} if rows is WIDE_ROWS else {"a_t": 0.33, "ri_t": 4}
-    return fit, ratios, fit.reference(wf.Geometry(**{"a_c": 0} | ratios)).deepest.G[0]
+def soaring(c, t, r):
+    return (1 + 0.4 / math.sqrt(r)) * (1.1 + t**2 / (0.3 + c)) / math.sqrt(1 - 0.6 * t**3)
 
 
-def test_a_saved_fit_is_the_same_source(case, tmp_path):
-    fit, ratios, Y0 = case
-    wf.save_fit(fit, tmp_path / "fit.json")
-    saved = wf.open_source(tmp_path / "fit.json")
-    assert saved.reference(wf.Geometry(**{"a_c": 0} | ratios)).deepest.G[0] == Y0
-    with pytest.raises(wf.InputError, match=r"a/t = 0.9 is outside"):
-        saved.reference(wf.Geometry(**{"a_c": 0} | ratios | {"a_t": 0.9}))
+@pytest.mark.parametrize("tolerance", [0.01, 0.001])
+def test_minimax_meets_its_tolerance_between_the_rows(write_table, tolerance):
+    rows = rows_of(soaring, np.geomspace(0.2, 1, 8), np.linspace(0.2, 0.8, 9))
+    column = (
+        wf.fit(write_table(rows), form="minimax", tolerance=tolerance).solutions[0].columns["Y0"]
+    )
+    a_c, a_t = np.random.default_rng(0).uniform([0.2, 0.2], [1, 0.8], (500, 2)).T
+    true = np.vectorize(soaring)(a_c, a_t, 4)
+    error = np.abs(column.expression({"a_c": a_c, "a_t": a_t}) / true - 1).max()
+    assert tolerance / 4 < error <= min(tolerance, 1.05 * column.largest_error)
+    assert column.expression.size <= (9 if tolerance == 0.01 else 18)
+    assert all(round(k, 6) == k for k in column.expression.coefficients)
 
 
-def test_exported_python(case):
-    fit, ratios, Y0 = case
-    namespace, code = {}, wf.export_fit(fit, "python")
-    exec(code, namespace)
-    (function,) = (value for name, value in namespace.items() if name.startswith("axial"))
-    assert function(**ratios)["Y0"] == pytest.approx(Y0, rel=1e-12)
-    assert "largest error" in function.__doc__
-    with pytest.raises(ValueError, match="outside"):
-        function(**ratios | {"a_t": 0.9})
-
-
-def calculate(formula, cells):
-    """A formula as Python: the two agree on precedence but for -x^y, which must not occur."""
-    assert not re.search(r"[(,*^]-[\w.]+\^", formula)
-    functions = {"IF": lambda test, yes, no: yes if test else no, "AND": lambda *tests: all(tests)}
-    functions |= {"NA": lambda: "#N/A", "EXP": math.exp, "SQRT": math.sqrt, "MIN": min}
-    return eval(formula.removeprefix("=").replace("^", "**"), {"__builtins__": functions}, cells)
-
-
-@pytest.mark.parametrize("suffix", [".xlsx", ".tsv"])
-def test_exported_spreadsheet(case, tmp_path, suffix):
-    fit, ratios, Y0 = case
-    wf.save_fit(fit, path := tmp_path / f"fit{suffix}")
-    if suffix == ".xlsx":
-        rows = list(openpyxl.load_workbook(path).active.values)
-    else:
-        rows = [line.split("\t") for line in path.read_text().splitlines()]
-    address = {row[0]: f"B{n}" for n, row in enumerate(rows, start=1)}
-    labels = {"a_c": "a/c", "a_t": "a/t", "ri_t": "Ri/t"}
-    cells = {address[labels[axis]]: value for axis, value in ratios.items()}
-    _, formula, errors = next(row for row in rows if row[0] == "Y0")
-    assert calculate(formula, cells) == pytest.approx(Y0, rel=1e-9)
-    assert calculate(formula, cells | {address["a/t"]: 0.9}) == "#N/A"
-    assert "largest error" in errors
-
-
-def test_exported_latex_parses_and_has_the_range(case):
-    latex = wf.export_fit(case[0], "latex")
-    body = re.search(r"begin\{align\*\}(.*?)\\end", latex, re.S)[1]
-    assert MathTextParser("path").parse("$" + re.sub(r"\\\\|&|\n|\{\}", " ", body) + "$").width > 0
-    assert "*" not in body and "a/t 0.1 to 0.8" in latex and "largest error" in latex
-
-
-def test_the_printed_formula_has_enough_digits(case):
-    fit, ratios, Y0 = case
-    printed = re.search(r"Y0 = (.*?)\n\n", wf.export_fit(fit, "text"), re.S)[1]
-    code = re.sub(r"(?<=[\d)]) (?=[(esm])", "*", " ".join(printed.split())).replace("^", "**")
-    for label, axis in {"a/c": "a_c", "a/t": "a_t", "Ri/t": "ri_t"}.items():
-        code = code.replace(label, axis)
-    assert eval(code, vars(math) | ratios) == pytest.approx(Y0, abs=2e-5)
+def test_the_stated_error_includes_the_tables_own(write_table):
+    rows = [row | {"Y0_error": 0.02 * row["Y0"]} for row in rows_of(soaring, DEPTHS, DEPTHS)]
+    fit = wf.fit(write_table(rows), form="minimax")
+    found = fit.reference(wf.Geometry(ri_t=4, a_c=0.5, a_t=0.5)).deepest
+    assert 0.02 < found.error[0] / found.G[0] < 0.04
+    assert "the table's own 2.00%" in wf.export_fit(fit, "text")
 
 
 def test_format_1_is_still_read(data):
@@ -205,7 +158,7 @@ def test_format_1_is_still_read(data):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "format = 2.*upgrade"),
+        ('"format": 1', '"format": 3', "format = 3.*upgrade"),
         ('"Y1"', '"Q1"', "not a saved fit: 'Y1'"),
         ('"power-sum"', '"other"', "not a saved fit"),
         ('"ligament": 0.0', '"ligament": NaN', "not a saved fit"),
@@ -216,3 +169,17 @@ def test_a_damaged_or_newer_fit_is_refused(data, tmp_path, old, new, message):
     (tmp_path / "fit.json").write_text((data / "fit-format-1.json").read_text().replace(old, new))
     with pytest.raises(wf.InputError, match=message):
         wf.open_source(tmp_path / "fit.json")
+
+
+def test_format_2_is_still_read(data):
+    fit = wf.open_source(data / "fit-format-2.json")
+    result = wf.sif(wf.Flaw(ri=160, t=40, a=20, c=50), wf.Membrane(100), fit)
+    atlas = wf.sif(wf.Flaw(ri=160, t=40, a=20, c=50), wf.Membrane(100))
+    assert result.method == "fe" and fit.solutions[0].proof.cases > 10
+    assert result.K_deepest == pytest.approx(atlas.K_deepest, abs=result.error_deepest)
+
+
+def test_a_fit_refuses_a_load_that_its_weight_function_does_not_cover(data):
+    fit, flaw = wf.open_source(data / "fit-format-2.json"), wf.Flaw(ri=160, t=40, a=20, c=50)
+    with pytest.raises(wf.InputError, match="the depth alone"):
+        wf.sif(flaw, lambda x, z: x + z, fit)

@@ -1,0 +1,1 @@
+"""From a range and a tolerance to proven formulas. See docs/reference.md."""

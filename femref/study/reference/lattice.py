@@ -1,0 +1,129 @@
+"""The grid of one body's reference, and where it is refined."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+
+from femref.study.engine.manifest import body_of
+from wf.cracks.geometry import Geometry
+from wf.fits.model import error_scale
+from wf.fits.points import points_of
+from wf.fits.short import variables
+from wf.numerics import Array
+from wf.sources.interpolation import kink
+from wf.sources.ranges import Nodes
+from wf.sources.table import Tabulated
+from wf.sources.values import Body, ratios_of
+
+_DIGITS = 4
+_WIDEST_GAP = 0.9
+"""In the variable's arc cosine. It takes five or more values of each ratio."""
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Every combination of the `levels`, which rise. `sample` is any of its cracks."""
+
+    sample: Geometry
+    levels: Mapping[str, tuple[float, ...]]
+
+    @property
+    def body(self) -> Body:
+        return body_of(self.sample)
+
+    @property
+    def varied(self) -> list[str]:
+        return [axis for axis, values in self.levels.items() if len(values) > 1]
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(len, self.levels.values()))
+
+    def geometries(self) -> list[Geometry]:
+        order = sorted(self.levels, key=lambda axis: axis != "ri_t")
+        points = itertools.product(*(self.levels[axis] for axis in order))
+        return [self._crack(dict(zip(order, point, strict=True))) for point in points]
+
+    def corners(self) -> list[Geometry]:
+        ends = {axis: tuple(sorted({v[0], v[-1]})) for axis, v in self.levels.items()}
+        return replace(self, levels=ends).geometries()
+
+    def at(self, place: Sequence[float]) -> Geometry:
+        """The crack where each varied ratio's variable has a value from -1 to 1."""
+        return self._crack({k: self._ratio(k, u) for k, u in zip(self.varied, place, strict=True)})
+
+    def coarse_axis(self) -> str | None:
+        """A ratio with too wide a gap to judge the grid by."""
+        axes = sorted(self.varied, key=lambda axis: len(self.levels[axis]))
+        return next((axis for axis in axes if self._gaps(axis).max() > _WIDEST_GAP), None)
+
+    def with_line(self, axis: str) -> "Lattice":
+        """Halve the widest gap in the variable's arc cosine, which leads to Chebyshev's points."""
+        gaps = self._gaps(axis)
+        # Of equal gaps, the one where G changes fastest: deep cracks, and else small ratios.
+        widest = np.flatnonzero(gaps > gaps.max() - 0.01)[-1 if axis == "a_t" else 0]
+        level = self._ratio(axis, -np.cos(gaps[:widest].sum() + gaps[widest] / 2))
+        return replace(
+            self, levels={**self.levels, axis: tuple(sorted({*self.levels[axis], level}))}
+        )
+
+    def roughness(self, rows: Tabulated) -> dict[str, float]:
+        """By ratio, the highest Chebyshev term of G0 or G1 along its lines, as a share of G.
+
+        The fit leaves that term out. Its mean square over the lines is blind to one mesh's noise.
+        """
+        found, smoothing = {}, kink(rows.range.ratios.get("a_c", np.zeros(1)))
+        for k, (axis, levels) in enumerate(rows.range.levels.items()):
+            highest = np.linalg.inv(chebvander(self.variable(axis, levels), len(levels) - 1))[-1]
+            shares = []
+            for point in points_of(rows.body):
+                for name in point.columns[:2]:
+                    G, scale = (
+                        np.moveaxis((rows.values[n] / smoothing)[rows.range.grid_rows], k, -1)
+                        for n in (name, point.scale_of(name))
+                    )
+                    terms = G @ highest / error_scale(scale).mean(axis=-1)
+                    shares.append(np.sqrt(np.mean(terms**2)))
+            found[axis] = float(max(shares))
+        return found
+
+    def variable(self, axis: str, ratios: Array) -> Array:
+        """The fit's variable, from exactly -1 to 1."""
+        ends = {k: np.array([values[0], values[-1]]) for k, values in self.levels.items()}
+        mapping = next(v for v in variables(Nodes(ends)) if v.axis == axis)
+        return np.interp(mapping(ratios), mapping(ends[axis]), [-1, 1])
+
+    def _gaps(self, axis: str) -> Array:
+        return -np.diff(np.arccos(self.variable(axis, np.array(self.levels[axis]))))
+
+    def _ratio(self, axis: str, variable: float) -> float:
+        """With few digits, however narrow the range is."""
+        low, high = self.levels[axis][0], self.levels[axis][-1]
+        if abs(variable) == 1:
+            return low if variable < 0 else high
+        fine = np.geomspace(low, high, 4000)
+        digits = _DIGITS + max(0, -math.floor(math.log10(high / low - 1)) - 1)
+        return float(f"{np.interp(variable, self.variable(axis, fine), fine):.{digits}g}")
+
+    def _crack(self, ratios: Mapping[str, float]) -> Geometry:
+        values: dict[str, Any] = {**self.sample.to_dict(), **ratios}
+        return Geometry(**values)
+
+
+def lattices_of(geometries: Iterable[Geometry]) -> list[Lattice]:
+    """For each body, the least grid that holds its geometries."""
+    samples: dict[Body, Geometry] = {}
+    levels: dict[Body, dict[str, set[float]]] = {}
+    for geometry in geometries:
+        samples.setdefault(body := body_of(geometry), geometry)
+        for axis, ratio in ratios_of(geometry).items():
+            levels.setdefault(body, {}).setdefault(axis, set()).add(float(ratio))
+    return [
+        Lattice(sample, {axis: tuple(sorted(values)) for axis, values in levels[body].items()})
+        for body, sample in samples.items()
+    ]

@@ -1,0 +1,113 @@
+"""A locked folder with its workers: solving what is missing, and writing the results."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from femref.study.definition.case import Case
+from femref.study.definition.study import Omission, Study
+from femref.study.engine import computing, layout, resources, store
+from femref.study.engine.local import LocalWorkers, Workers
+from femref.study.report import fitting, tables
+from femref.study.report.results import Results
+from wf.errors import AccuracyWarning, ComputationError
+from wf.fits.model import Fit
+
+
+@dataclass
+class Session:
+    """A locked folder, with the workers that solve and those that draw."""
+
+    folder: Path
+    solvers: Workers
+    local: Workers
+    progress: bool
+    computed: int = 0
+    failures: dict[str, Omission] = field(default_factory=dict)
+    failed_fields: list[Omission] = field(default_factory=list)
+
+    def solve(self, study: Study, cases: Sequence[Case]) -> None:
+        lacking = computing.missing(self.folder, cases)
+        failures = computing.compute(lacking, self.folder, self.solvers, self.progress)
+        self.computed += len(lacking) - len(failures)
+        self.failures |= failures
+        if study.fields:
+            solved = [case for case in cases if case.key not in failures]
+            failures = computing.compute_fields(solved, self.folder, self.solvers, self.progress)
+            self.failed_fields += failures.values()
+
+    def finish(
+        self, study: Study, cases: Sequence[Case], fit: Fit | None = None, shortfall: str = ""
+    ) -> Results:
+        """A reference brings its own `fit`, and says if that falls short."""
+        try:
+            results = self._write(study, cases, fit, shortfall)
+        except OSError as error:
+            raise ComputationError(
+                f"cannot write the results in {self.folder}: {error.strerror or error}; the solved "
+                "cases are kept, so make room and run the study again"
+            ) from None
+        for note in results.notes:
+            warnings.warn(note, AccuracyWarning, stacklevel=3)
+        return results
+
+    def _write(
+        self, study: Study, cases: Sequence[Case], fit: Fit | None, shortfall: str
+    ) -> Results:
+        from femref.study.report.page import remove_report, write_report
+
+        folder = self.folder
+        # First, so that a run that stops here leaves nothing that contradicts the new table.
+        remove_report(folder)
+        fitting.write_fit(folder, None)
+        tally = tables.write_tables(folder, study, cases)
+        failed = (*(self._failure(case) for case in tally.absent), *self.failed_fields)
+        tables.write_omissions(folder / layout.FAILED, failed)
+        tables.write_omissions(folder / layout.SKIPPED, study.skipped)
+        is_needed = tally.rows and (study.fit or study.report) and not study.geometries[0].front
+        table = tables.as_source(folder) if is_needed else None
+        notes: list[str] = []
+        if not study.reference:
+            (folder / layout.PROOF_TABLE).unlink(missing_ok=True)
+            fit, notes = fitting.fit_table(table, study) if table and study.fit else (None, [])
+        fitting.write_fit(folder, fit)
+        if study.reference:  # Its proof has judged the solves' errors.
+            tally.missed_tolerance = 0
+        results = Results(
+            study, folder, tally.rows, self.computed, failed, tally.missed_tolerance, fit,
+            (*_row_notes(tally), *notes), shortfall,
+        )  # fmt: skip
+        lacks = write_report(results, table, tally, self.local) if study.report else []
+        return replace(results, notes=(*results.notes, *lacks))
+
+    def _failure(self, case: Case) -> Omission:
+        lost = Omission(str(case.geometry), "its record was lost or damaged; run the study again")
+        return self.failures.get(case.key, lost)
+
+
+def _row_notes(tally: tables.Tally) -> list[str]:
+    counts = {
+        f"have a warning, in the column `warnings` of {layout.TABLE}": tally.warned,
+        "miss the tolerance; go by their error bars": tally.missed_tolerance,
+    }
+    return [f"{count:,} of {tally.rows:,} rows {what}" for what, count in counts.items() if count]
+
+
+@contextmanager
+def open_session(
+    folder: Path, cases: Sequence[Case], jobs: int | None, scheduler: str | None, progress: bool
+) -> Iterator[Session]:
+    count = resources.choose_jobs(jobs, cases)
+    with ExitStack() as stack:
+        if scheduler is None:
+            solvers: Workers = stack.enter_context(closing(LocalWorkers(count)))
+            local = solvers
+        else:
+            from femref.study.engine.cluster import ClusterWorkers
+
+            solvers = stack.enter_context(closing(ClusterWorkers(scheduler, jobs)))
+            local = stack.enter_context(closing(LocalWorkers(1)))
+        stack.enter_context(store.locked(folder))
+        yield Session(folder, solvers, local, progress)

@@ -1,0 +1,109 @@
+"""A fit as a spreadsheet's cells: inputs, formulas that give #N/A out of range, and a profile."""
+
+import io
+import re
+from collections.abc import Mapping
+from datetime import datetime
+
+from wf.cracks.shapes import SYMBOLS
+from wf.errors import InputError
+from wf.fits.export.recipe import Recipe, Series, convention, recipe
+from wf.fits.model import Fit
+
+Rows = list[list[str | float]]
+
+_FORMULA_LIMIT = 8192  # Excel's, in characters.
+_PROFILE_ROWS = 50
+_DEPTH, _STRESS = 0.01, 100.0  # The profile that stands there at first.
+_WORK = ("x/a", "slope", "at x = 0", "fault")
+"""Columns C to F of the profile. Each point's part of the integral follows."""
+
+
+def tab_separated(fit: Fit) -> str:
+    return "".join("\t".join(map(str, row)) + "\n" for row in _cells(fit))
+
+
+def workbook(fit: Fit) -> bytes:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # The same fit gives the same file.
+        sheet, to_fill = book.add_worksheet("fit"), book.add_format({"bg_color": "#FFF2CC"})
+        sheet.set_column(0, 9, 14)
+        for r, row in enumerate(_cells(fit)):
+            for c, cell in enumerate(row):
+                if str(cell).startswith("="):
+                    sheet.write_formula(r, c, cell, value="")  # A viewer must not show 0.
+                else:
+                    sheet.write(
+                        r, c, cell, to_fill if cell == "" or isinstance(cell, float) else None
+                    )
+    return content.getvalue()
+
+
+def _cells(fit: Fit) -> Rows:
+    """From A1 on."""
+    rows: Rows = [[line] for line in convention(fit)]
+    for part in (recipe(part, 15) for part in fit.solutions):
+        rows += [[], [f"Fit for {part.heading}"]]
+        rows += [[note] for note in part.notes]
+        cell, checks = {}, []
+        for axis, (low, high) in part.limits.items():
+            rows.append([SYMBOLS[axis], sum(part.part.range.bounds[axis]) / 2, "input"])
+            cell[axis] = f"B{len(rows)}"
+            checks += [f"{cell[axis]}>={low:.15g}", f"{cell[axis]}<={high:.15g}"]
+        for step in part.steps:
+            formula = f"=IF(AND({','.join(checks)}),{_formula(step.formula, cell)},NA())"
+            if len(formula) > _FORMULA_LIMIT:
+                raise InputError(
+                    f"the formula of {step.name} has {len(formula)} characters, over a "
+                    f"spreadsheet's {_FORMULA_LIMIT}; raise the tolerance, or export it as Python"
+                )
+            rows.append([step.name, formula, *[step.note] * bool(step.note)])
+            cell[step.name] = f"B{len(rows)}"
+        rows += _profile(part, cell, len(rows) + 1) if part.series else []
+    return rows
+
+
+def _formula(python: str, cell: Mapping[str, str]) -> str:
+    named = re.sub(r"\b[A-Za-z]\w*", lambda name: cell.get(name[0], name[0]), python)
+    return re.sub(r"\s", "", named).replace("**", "^").replace("log", "ln").upper()
+
+
+def _profile(part: Recipe, cell: Mapping[str, str], start: int) -> Rows:
+    """The rows from `start` on: the depth, K, and the profile with its integrals."""
+    a, first = f"B{start + 1}", start + len(part.series) + 4
+    last = first + _PROFILE_ROWS - 1
+    covers = f"SUM(F{first}:F{last})=0,A{first}<=0,{a}>0,MAX(A{first}:A{last})>={a}"
+    rows: Rows = [[], ["a", _DEPTH, "input; with m and MPa, K is in MPa m^0.5"]]
+    for series, column in zip(part.series, "GHIJ", strict=False):
+        K = f"{series.factor:.15g}*SQRT({a})*SUM({column}{first}:{column}{last})"
+        rows.append([f"K_{series.point.key}", f"=IF(AND({covers}),{K},NA())"])
+    rows.append(["The profile: rising depths that cover 0 to a. Give a depth twice for a step."])
+    rows.append(["x", "stress", *_WORK, *(series.point.key for series in part.series)])
+    rows.append([0.0, _STRESS, "=0", "=0", "=0", f"=IF(COUNT(A{first}:B{first})=2,0,1)"])
+    for r in range(first + 1, last + 1):
+        p, filled = r - 1, f"COUNT(A{r}:B{r})=2"
+        sound = f"AND({filled},COUNT(A{p}:B{p})=2,A{r}>=A{p})"
+        rows.append([
+            *((_DEPTH, _STRESS) if p == first else ("", "")),
+            f"=IF({filled},MAX(0,MIN(A{r}/{a},1)),C{p})",
+            f"=IF(C{r}-C{p}>1E-9,(B{r}-B{p})/(A{r}-A{p})*{a},0)",
+            f"=IF(C{r}-C{p}>1E-9,B{p}-D{r}*A{p}/{a},0)",
+            f"=IF(OR(COUNTA(A{r}:B{r})=0,{sound}),0,1)",
+            *(_piece(series, cell, r) for series in part.series),
+        ])  # fmt: skip
+    return rows
+
+
+def _piece(series: Series, cell: Mapping[str, str], r: int) -> str:
+    """The integral between the rows r - 1 and r, of a stress that is straight in s."""
+    s0, s1 = (f"(1-C{row})" if series.start else f"C{row}" for row in (r - 1, r))
+
+    def integral(extra: int) -> str:
+        powers = ((name, (k + extra) / 2) for k, name in enumerate(series.names))
+        return "+".join(f"{cell[name]}*({s1}^{n:g}-{s0}^{n:g})/{n:g}" for name, n in powers)
+
+    level = f"(0-E{r}-D{r})" if series.start else f"E{r}"
+    return f"={level}*({integral(1)})+D{r}*({integral(3)})"

@@ -1,0 +1,90 @@
+"""The points of a body's front that a fit has formulas for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wf.cracks.bodies import BODIES
+from wf.cracks.geometry import Point
+from wf.cracks.shapes import shape_type
+from wf.numerics import Array
+from wf.sources.values import COLUMNS, Body, bending_columns, columns_of
+from wf.weights import line
+from wf.weights.series import WeightFunction, normalisation
+
+
+@dataclass(frozen=True)
+class FitPoint:
+    """`columns` name its G0, G1, ..., and `label` is what tables call it, as A.
+
+    A surface crack's point has a weight function in `wf.weights.series`, and each G's error is
+    measured against that G. At the other shapes' points G has either sign, so all errors are
+    measured against the G0 that `scale` names.
+    """
+
+    key: str
+    label: str
+    columns: tuple[str, ...]
+    is_free: bool
+    bending: tuple[str, ...]
+    """The column of a 360-degree crack under pipe bending."""
+    scale: str | None
+
+    @property
+    def has_series(self) -> bool:
+        return self.scale is None
+
+    @property
+    def moments(self) -> tuple[str, ...]:
+        """The names of the true weight function's moments beyond those that G0 and G1 give."""
+        count = line.END_MOMENTS if self.is_free else line.INNER_MOMENTS
+        return tuple(f"P{self.columns[0][0]}{i}" for i in range(2, count)) * self.has_series
+
+    def scale_of(self, name: str) -> str:
+        """The column of whose `error_scale` this one's errors are fractions."""
+        if name in self.bending:
+            return name
+        return self.scale or (self.columns[0] if name in self.moments else name)
+
+    def is_eased(self, name: str) -> bool:
+        """Whether a solve's error in this column is measured as a share of G0, as at B."""
+        return self.is_free and self.has_series and name in self.columns[1:]
+
+    def all_moments(self, values: Array) -> Array:
+        """From G0, G1 and the named `moments`, along the last axis."""
+        return np.concatenate([line.moments_of_powers(values[..., :2]), values[..., 2:]], axis=-1)
+
+    def powers(self, moments: Array) -> Array:
+        """G0 to G4, along the last axis."""
+        return line.powers_of_moments(moments[..., : len(self.columns)])
+
+    def weight_function(self, moments: Array, Q: Array | float) -> WeightFunction:
+        return line.from_moments(self.end, self.is_free, lambda count: moments[..., :count], Q)
+
+    @property
+    def end(self) -> Point:
+        """The `key`, of a point that `has_series`."""
+        return "deepest" if self.key == "deepest" else "surface"
+
+    def under_steps(self, moments: Array, Q: float, depths: Array) -> Array:
+        """G of one crack, for a unit stress from x = 0 to each of the `depths` x/a."""
+        m = self.weight_function(moments, Q)
+        powers = (1 + np.arange(m.terms)) / 2
+        s = depths[:, None]
+        spans = 1 - (1 - s) ** powers if self.key == "deepest" else s**powers
+        return normalisation(self.end, Q) * (spans / powers @ m.coefficients)
+
+
+def points_of(body: Body) -> list[FitPoint]:
+    """The opening area counts as a point."""
+    shape, columns, bending = shape_type(body), columns_of(body), bending_columns(body)
+    ends = zip(shape.span(), shape.free_ends(BODIES[body.crack]), strict=True)
+    free = [angle for angle, is_free in ends if is_free]
+    main, points = next(iter(columns.values()))[0], []
+    for key, names in columns.items():
+        is_free = shape.points.get(key) in free
+        # At a through crack's surfaces even G0 can pass through 0.
+        scale = None if names in COLUMNS.values() else main if is_free else names[0]
+        bent = (bending[key],) if key in bending else ()
+        points.append(FitPoint(key, shape.labels[key], names, is_free, bent, scale))
+    return points
