@@ -10,6 +10,13 @@ from .fits.export.styles import export_fit as export_fit
 from .fits.export.styles import save_fit as save_fit
 from .fits.fitting import fit as fit
 from .fits.model import Fit as Fit
+from .growth.critical.boundary import Boundary as Boundary
+from .growth.critical.boundary import critical_boundary as critical_boundary
+from .growth.critical.load import critical_load as critical_load
+from .growth.critical.result import Critical as Critical
+from .growth.critical.size import critical_size as critical_size
+from .growth.critical.transient import Transient as Transient
+from .growth.critical.transient import shock_response as shock_response
 from .growth.jobs.job import Job as Job
 from .growth.jobs.job import read_job as read_job
 from .growth.laws.corrosion import Corrosion as Corrosion
@@ -28,6 +35,7 @@ from .growth.laws.fatigue import Walker as Walker
 from .growth.life.growing import grow as grow
 from .growth.life.limits import Rules as Rules
 from .growth.life.limits import Stop as Stop
+from .growth.life.result import Event as Event
 from .growth.life.result import Life as Life
 from .growth.loading.cycles import Cycle as Cycle
 from .growth.loading.cycles import Spectrum as Spectrum

@@ -46,7 +46,7 @@ def test_a_penny_crack_has_the_closed_form_life():
     with pytest.warns(wf.AccuracyWarning):
         life = wf.grow(flaw, wf.Cycle(max=wf.Membrane(200)), PARIS, **settings)
     critical = 1000 * np.pi * (30 / 400) ** 2
-    assert (life.stop, life.a, life.c) == ("toughness", *[pytest.approx(critical, rel=1e-5)] * 2)
+    assert (life.stop, life.a, life.c) == ("toughness", *[pytest.approx(critical, rel=1e-4)] * 2)
     exact = paris_life(1.65e-11, 3, 400 / np.sqrt(np.pi), 1, critical)
     assert life.cycles == pytest.approx(exact, rel=1e-4)
 

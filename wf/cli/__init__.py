@@ -2,8 +2,10 @@
 
 import click
 
+from wf.cli.critical import critical_command
 from wf.cli.fit import fit_command, sources_command
 from wf.cli.grow import grow_command
+from wf.cli.shock import shock_command
 from wf.cli.sif import curve_command, sif_command
 from wf.cli.table import table_command
 from wf.cli.terminal import Program
@@ -14,7 +16,9 @@ from wf.cli.terminal import Program
     commands=[
         sif_command,
         curve_command,
+        critical_command,
         grow_command,
+        shock_command,
         table_command,
         fit_command,
         sources_command,

@@ -1,7 +1,6 @@
 """`wf grow`."""
 
 import math
-import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +45,10 @@ _SHORT_FORM = ("r_ratio", "paris", "threshold", "law_units", "fixed_shape")
 )
 @click.option("--fixed-shape", is_flag=True, help="Keep a/c as it is.", **_SHORT)
 @click.option(
-    "--until-a-t", metavar="RATIO", help="A depth over the wall.  [default: 0.8]", **_STOP
+    "--until-a-t",
+    metavar="RATIO",
+    help="A depth over the wall; 1 goes on through it.  [default: 0.8]",
+    **_STOP,
 )
 @click.option("--toughness", metavar="K", help="For K anywhere on the front.", **_STOP)
 @input_options(without=NOT_FOR_LIVES)
@@ -93,7 +95,7 @@ def grow_command(
         arguments, words = work.arguments(work.inputs)
         say("\n".join(words))
         life = grow(**arguments)
-        say(f"K from {life.source}")
+        say(f"K from {life.source or 'no source'}")
     files = [(output, life.csv().encode())] if output else []
     write_all(files + ([(plot, render_life(life, plot))] if plot else []), overwrite=overwrite)
     click.echo(as_json_object(life.to_dict(), warned) if as_json else _text(life))
@@ -129,8 +131,13 @@ def _text(life: Life) -> str:
     if math.isnan(life.error_K):
         bar += " from the integration; the source states no error of K"
     lines = [f"life = {_ages(values)}" + f"  ({bar})" * bool(life.error > 1e-9)]
-    lines += [_sizes(values, life.length_unit)]
-    return "\n".join([*lines, textwrap.fill(f"stop = {life.stop}: {life.reason}", 100)])
+    for event in values["events"]:
+        what = f"reaches the {event['side']} surface" if event["side"] else "leaks"
+        lines.append(f"  after {_ages(event)} it {what}: {_sizes(event, life.length_unit)}")
+    lines.append(f"{life.shape} crack at the end: {_sizes(values, life.length_unit)}")
+    if life.shape == "through" and life.area is None and life.stop != "stage":
+        lines.append("  for its opening area, give --young and a source that has the area")
+    return "\n".join([*lines, f"stop = {life.stop}: {life.reason}"])
 
 
 def _ages(values: dict[str, Any]) -> str:
@@ -146,5 +153,8 @@ def _ages(values: dict[str, Any]) -> str:
 
 
 def _sizes(values: dict[str, Any], unit: str) -> str:
-    sizes = {name: values.get(name) for name in "acd"}
-    return ", ".join(f"{k} = {v:.4g} {unit}" for k, v in sizes.items() if v and math.isfinite(v))
+    units = {"a": unit, "c": unit, "d": unit, "area": f"{unit}^2"}
+    if values.get("name") == "leak" or values.get("shape") == "through":
+        del units["a"]
+    sizes = {name: size for name in units if (size := values.get(name)) and math.isfinite(size)}
+    return ", ".join(f"{name} = {size:.4g} {units[name]}" for name, size in sizes.items())

@@ -1,4 +1,4 @@
-"""Pictures of a life, of a critical boundary and of a thermal shock."""
+"""The picture of a life, and what the other pictures here share with it."""
 
 import io
 import os
@@ -37,10 +37,13 @@ def render_life(life: Life, path: FilePath) -> bytes:
     axes["sizes"].set(ylabel=f"size [{units.length}]", title=f"Growth until the stop: {life.stop}")
     axes["K"].set(ylabel=f"K [{units.K}]", title="The largest K in a block")
     for name in ("sizes", "K"):
+        for event in life.events:
+            axes[name].axvline(getattr(event, unit), color="0.5", linewidth=0.8, linestyle="--")
         axes[name].set_xlabel(unit)
         axes[name].set_ylim(bottom=min(0, axes[name].get_ylim()[0]))
         axes[name].grid(alpha=0.3)
-        axes[name].legend()
+        if axes[name].get_legend_handles_labels()[0]:
+            axes[name].legend(fontsize="small")
     _draw_fronts(axes["wall"], life, unit)
     return rendered(figure, path)
 
@@ -71,13 +74,14 @@ def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
     ages = history[unit]
     colours = ScalarMappable(Normalize(0, ages[-1] or 1), "viridis")
     reach = max(1.1 * np.nanmax(history.get("c", 0)), 1.5 * t)
-    for age in np.linspace(0, ages[-1], _FRONTS):
-        a = np.interp(age, ages, history["a"])
-        z, x = np.array([-reach, reach]), np.array([a, a])
-        if "c" in history:
-            phi = np.linspace(0, np.pi, 181)
-            z, x = np.interp(age, ages, history["c"]) * np.cos(phi), a * np.sin(phi)
-        axes.plot(z, x, color=colours.to_rgba(age))
+    for shape in dict.fromkeys(history["shape"]):
+        own = {name: column[history["shape"] == shape] for name, column in history.items()}
+        first, last = own[unit][[0, -1]]
+        between = [age for age in np.linspace(0, ages[-1], _FRONTS) if first < age < last]
+        for age in (first, *between, last):
+            names = own.keys() & {"a", "c", "top", "bottom"}
+            sizes = {name: float(np.interp(age, own[unit], own[name])) for name in names}
+            axes.plot(*_front(shape, sizes, t, reach), color=colours.to_rgba(age))
     axes.set_facecolor("0.93")
     is_true = reach < 4 * t
     axes.set(
@@ -90,3 +94,15 @@ def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
         + ", not to scale" * (not is_true),
     )
     axes.figure.colorbar(colours, ax=axes, label=unit)
+
+
+def _front(shape: str, sizes: dict[str, float], t: float, reach: float) -> tuple[Any, Any]:
+    """z and x, with NaN between two fronts."""
+    a, top, bottom = sizes["a"], sizes.get("top", 0), sizes.get("bottom", sizes["a"])
+    if "c" not in sizes:
+        return [-reach, reach, np.nan, -reach, reach], [top, top, np.nan, bottom, bottom]
+    if shape == "through":
+        return sizes["c"] * np.array([-1, -1, np.nan, 1, 1]), [0, t, np.nan, 0, t]
+    centre = (top + bottom) / 2 if shape == "buried" else t * (top > 0)
+    phi = np.linspace(0, 2 * np.pi, 361)
+    return sizes["c"] * np.cos(phi), centre + a * np.sin(phi)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from wf.cracks.bodies import radius_at
 from wf.cracks.flaw import Flaw
 from wf.errors import AccuracyWarning, InputError
 from wf.intensity.curves import curve_depths
-from wf.intensity.front import respond
+from wf.intensity.families import Response
+from wf.intensity.front import ANYWHERE, respond
 from wf.intensity.sif import _method, sif
 from wf.loads.base import Load
 from wf.numerics import Array, ElementError, Elementwise, Rows, doubt, refuse
@@ -23,31 +25,35 @@ from wf.sources.values import Body, Reference, ratios_of
 
 Sizes = Mapping[str, Array]
 
-_SIZES = ("a", "c", "t", "ri")
+_SIZES = ("a", "c", "d", "t", "ri")
 _CHUNK = 4096
 """Cracks at a time, which bounds the memory."""
 _LONGEST = 1e4
 """c/t, for a source that sets no bound of its own."""
+_DIRECTIONS = 72
+"""Round a 360-degree crack that is bent about both axes. The worst one is missed by under 0.1%."""
 _FRONT_OVER_ENDS = 1.3
-"""Under a uniform stress, no point of the front has more than this times the K of both ends."""
+"""Under a uniform stress, no point of the front has more than this times its named points' K."""
 
 
 def flattened(flaw: Flaw, shape: tuple[int, ...]) -> Flaw:
     """The cracks, spread over a shape, in one row."""
     given = {name: size for name in _SIZES if (size := getattr(flaw, name)) is not None}
-    return _with(flaw, {name: np.broadcast_to(v, shape).ravel() for name, v in given.items()})
+    return changed(flaw, {name: np.broadcast_to(v, shape).ravel() for name, v in given.items()})
 
 
 def resized(flaw: Flaw, rows: Rows | slice | Mask, sizes: Sizes | None = None) -> Flaw:
     """Some cracks of a row, with other sizes. Whether they fit their body is not checked."""
     kept = {name: size[rows] for name in _SIZES if (size := getattr(flaw, name)) is not None}
-    return _with(flaw, {**kept, **(sizes or {})})
+    return changed(flaw, {**kept, **(sizes or {})})
 
 
-def _with(flaw: Flaw, sizes: Sizes) -> Flaw:
-    changed = copy(flaw)
-    vars(changed).update(sizes, shape=sizes["t"].shape)
-    return changed
+def changed(flaw: Flaw, fields: Mapping[str, Any]) -> Flaw:
+    """A row of cracks with other fields, unchecked."""
+    other = copy(flaw)
+    vars(other).update(fields)
+    other.shape = other.t.shape
+    return other
 
 
 def pieces(count: int) -> Iterator[slice]:
@@ -64,7 +70,7 @@ def quiet() -> Iterator[None]:
 
 
 @contextmanager
-def about(rows: Rows, count: int, ignored: str = "is negative") -> Iterator[None]:
+def about(rows: Rows, count: int, resizes: bool = True) -> Iterator[None]:
     """Refusals and doubts in here are of some `rows` out of `count`. K may well be negative."""
 
     def spread(fault: BaseException) -> tuple[Mask, np.ndarray]:
@@ -72,9 +78,7 @@ def about(rows: Rows, count: int, ignored: str = "is negative") -> Iterator[None
         reasons = dict.fromkeys(range(len(rows)), str(fault))
         reasons = fault.reasons(len(rows)) if is_placed else reasons  # type: ignore[attr-defined]
         texts = np.full(count, "", dtype=object)
-        # A life never extrapolates, so that advice would lead nowhere.
-        advice = "accept an unchecked value with --extrapolate, "
-        texts[rows[list(reasons)]] = [text.replace(advice, "") for text in reasons.values()]
+        texts[rows[list(reasons)]] = [_advised(text, resizes) for text in reasons.values()]
         return texts != "", texts
 
     try:
@@ -87,9 +91,18 @@ def about(rows: Rows, count: int, ignored: str = "is negative") -> Iterator[None
     for said in caught:
         if not isinstance(said.message, AccuracyWarning):
             warnings.warn_explicit(said.message, said.category, said.filename, said.lineno)
-        elif ignored not in str(said.message):
+        elif "is negative" not in str(said.message):
             where, texts = spread(said.message)
             doubt(where, str, texts)
+
+
+def _advised(refusal: str, resizes: bool) -> str:
+    """Nothing here extrapolates, and one solved case does not serve a crack whose size changes."""
+    refusal = refusal.replace("accept an unchecked value with --extrapolate, ", "")
+    if not resizes:
+        return refusal
+    head, solving, _ = refusal.partition("compute this crack and add --table")
+    return head + "give --table a study that spans its sizes (femref reference)" * bool(solving)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,62 +121,96 @@ class Probe:
     """Some loads, on cracks of the kind of `flaw`, with the values of one source."""
 
     ENDS_ALONE = (
-        "this source or method has K at the deepest and surface points alone, and it may reach the "
+        "this source or method has K at the named points alone, and it may reach the "
         "toughness sooner between them; the atlas or a study's folder has the whole front"
     )
 
     def __init__(
-        self, flaw: Flaw, loads: Sequence[Load], source: Source, method: str | None
+        self,
+        flaw: Flaw,
+        loads: Sequence[Load],
+        source: Source,
+        method: str | None,
+        resizes: bool = True,
     ) -> None:
         solution = source._solution(Body.of(flaw), ratios_of(flaw))
-        if isinstance(solution, Formula) and not solution.range.bounds:
+        if resizes and isinstance(solution, Formula) and not solution.range.bounds:
             source = replace(source, solutions=(_held(solution),))
         self.loads, self.source, self.method, self.range = loads, source, method, solution.range
         self.has_front = True
         """Whether K is known between the points, as far as `at_points` has seen."""
-        self.is_even = all(load.split()[1] is None for load in loads)
-        self.angles = [90.0] if flaw.is_long else [90.0, 0.0]
-        """The deepest point, and each end whose K is its own."""
-        self.angles += [180.0] * (not self.is_even and flaw.body.is_symmetric_in_z)
-        self.points = ["deepest", "surface", "surface"][: len(self.angles)]
-        """The name of each."""
+        is_even = all(load.split()[1] is None for load in loads)
+        self._places = [(name, angle, 0.0) for name, angle in flaw.outline.points.items()]
+        """Each point's name, its place on the front, and its turn round a 360-degree crack."""
+        if flaw.is_long and not is_even:
+            count = _DIRECTIONS if any(load.round_the_pipe(flaw)[1].any() for load in loads) else 2
+            turns = 2 * np.pi * np.arange(count) / count
+            self._places = [(name, at, turn) for name, at, _ in self._places for turn in turns]
+        elif not is_even and flaw.body.is_symmetric_in_z:
+            self._places += [(name, 180 - at, 0.0) for name, at, _ in self._places if abs(at) != 90]
+        self.points = np.array([name for name, _, _ in self._places])
+        """The name of each point at which K is found. Where the load is uneven, names repeat."""
+
+    @property
+    def extent(self) -> str:
+        """The source's range, as the end of a sentence."""
+        return f"; {self.source.name} covers {self.range}"
+
+    def by_name(self, values: Array) -> dict[str, Array]:
+        """Of values [point, ...], the largest of each name."""
+        names = dict.fromkeys(self.points.tolist())
+        return {name: values[self.points == name].max(axis=0) for name in names}
 
     def check(self, flaw: Flaw, load: Load) -> None:
         """Refuse, and warn, as `wf.sif` would of these cracks under the load."""
         sif(flaw, load, self.source, method=self.method)
 
     def at_points(self, flaw: Flaw) -> Found:
-        """K at the `angles` of a row of cracks."""
-        K, error = np.empty((2, len(self.loads), len(self.angles), *flaw.shape))
+        """K at the `points` of a row of cracks."""
+        K, error = np.empty((2, len(self.loads), len(self.points), *flaw.shape))
         ceiling = np.empty(flaw.shape)
         for piece in pieces(flaw.shape[0]):
-            part = resized(flaw, piece)
-            reference = self.source.reference(part)
-            method = _method(self.method, reference, part)
-            self.has_front = part.is_long or bool(
-                reference.front and method in ("fe", "polynomial")
-            )
-            scale = np.sqrt(np.pi * part.a / part.Q) * part.units.K_factor
-            sizes = [values.size for values in reference.points.values()]
+            reference = self.source.reference(part := resized(flaw, piece))
+            part, method = part.with_front(reference.traced), _method(self.method, reference, part)
+            self.has_front = part.is_long or bool(reference.front and method in ANYWHERE)
+            scale = part.normaliser * part.units.K_factor
+            sizes = [reference.points[name].size for name in part.outline.points]
             ceiling[piece] = _FRONT_OVER_ENDS * np.max(sizes, axis=0) * scale
-            for i, j in np.ndindex(K.shape[:2]):
-                response = respond(self.angles[j], method, reference, part, self.loads[i])
-                K[i, j, piece] = response.value * scale
-                error[i, j, piece] = np.nan if response.error is None else response.error * scale
+            for i, load in enumerate(self.loads):
+                angles = {angle for _, angle, _ in self._places}
+                responses = {at: respond(at, method, reference, part, load) for at in angles}
+                for j, (_, angle, turn) in enumerate(self._places):
+                    own = responses[angle]
+                    K[i, j, piece] = _turned(own, turn, load, part) * scale
+                    error[i, j, piece] = np.nan if own.error is None else own.error * scale
         return Found(K, error, ceiling)
 
-    def largest(self, flaw: Flaw, load: Load) -> tuple[Array, Array]:
-        """The largest K on the front and its error; NaN if the source has the ends alone."""
+    def largest(self, flaw: Flaw, load: Load) -> Array:
+        """K, its error and its angle where it is largest: on the front, or else of its points."""
         result = sif(flaw, load, self.source, method=self.method)
-        K, error = (np.nan if v is None else v for v in (result.K_max, result.error_max))
-        return np.broadcast_to(K, flaw.shape), np.broadcast_to(error, flaw.shape)
+        found: list[Any] = [result.K_max, result.error_max, result.angle_max]
+        if result.K_max is None:
+            self.has_front = False
+            errors = [np.nan if e is None else e for e in result.errors.values()]
+            places = [flaw.outline.points[name] for name in result.points]
+            columns = np.array(np.broadcast_arrays(*result.points.values(), *errors, *places))
+            columns = columns.reshape(3, len(places), -1)
+            found = list(np.take_along_axis(columns, columns[:1].argmax(axis=1)[None], 1)[:, 0])
+        return np.array([np.broadcast_to(np.nan if v is None else v, flaw.shape) for v in found])
+
+    def area(self, flaw: Flaw, load: Load, young: Array) -> Array:
+        """The opening of through cracks; NaN if the source lacks it."""
+        area = sif(flaw, load, self.source, method=self.method, young=young).area
+        return np.broadcast_to(np.nan if area is None else area, flaw.shape)
 
     def in_source(self, flaw: Flaw) -> Mask:
-        """Which cracks the source has."""
+        """Which cracks fit their body, and are in the source."""
         longest: Array | float = np.inf if flaw.is_long else _LONGEST * flaw.t
         if flaw.body.crack_runs_round and flaw.ri is not None and not flaw.is_long:
-            longest = np.pi * radius_at(0, flaw.ri, flaw.t, flaw.side)
-        fits = (flaw.a < flaw.t) & (flaw.c <= longest)
+            longest = np.pi * radius_at(flaw.centre, flaw.ri, flaw.t, flaw.side)
+        fits = (flaw.c <= longest) & ((flaw.bottom < flaw.t) | (not flaw.has_depth))
+        if flaw.d is not None:
+            fits &= flaw.a < flaw.d
         return fits & ~self.range.outside(ratios_of(flaw))[0]
 
     def covers(self, flaw: Flaw) -> Mask:
@@ -177,13 +224,21 @@ class Probe:
 
 def sharp_depths(loads: Sequence[Load], wall: Flaw) -> Array:
     """The depths at which some load as good as jumps, so that K has a cusp."""
-    t = float(wall.t)
+    t, wall = float(wall.t), changed(wall, {"d": None})
     found = [
         curve_depths(1e-6 * t, t, 2, load, wall)[1:-1]
         for load in loads
         if len(load.knots) and not load.shape
     ]
     return np.unique(np.concatenate([[], *found]))
+
+
+def _turned(response: Response, turn: float, load: Load, flaw: Flaw) -> Array:
+    """A response under bending is that of the most opened point, wherever that is."""
+    if response.swing is None:
+        return response.value
+    in_plane, out_of_plane = load.round_the_pipe(flaw)
+    return response.value + response.swing * (np.cos(turn - np.arctan2(out_of_plane, in_plane)) - 1)
 
 
 def _held(given: Formula) -> Formula:

@@ -14,17 +14,20 @@ _NEAR = -0.1
 """A hump between samples is climbed if the highest of them is this near to the limit."""
 
 
-def first_crossing(excess: Excess, which: Rows, places: Array, tolerance: float) -> Array:
+def first_crossing(
+    excess: Excess, which: Rows, places: Array, tolerance: float, values: Array | None = None
+) -> Array:
     """The first root of each function, or NaN. One that starts beyond 0 gives its first place.
 
     `which` counts the functions from 0, each with its own rising `places`, one after another.
+    `values` are the functions there, if they are known already.
     """
     from scipy.optimize.elementwise import find_minimum, find_root
 
     def at(x: Array, rows: Array, sign: float = 1) -> Array:
         return sign * excess(rows.astype(np.intp), x)
 
-    values, places = excess(which, places), places.copy()
+    values, places = excess(which, places) if values is None else values.copy(), places.copy()
     follows = np.append(False, np.diff(which) == 0)
     is_hump = follows & np.roll(follows, -1) & (values > _NEAR)
     is_hump &= (values > np.roll(values, 1)) & (values >= np.roll(values, -1))
@@ -42,7 +45,10 @@ def first_crossing(excess: Excess, which: Rows, places: Array, tolerance: float)
     roots = np.append(places, np.nan)[firsts]
     if len(i := firsts[np.append(follows, False)[firsts]]):
         found = find_root(
-            at, (places[i - 1], places[i]), args=(which[i],), tolerances={"fatol": tolerance}
+            at,
+            (places[i - 1], places[i]),
+            args=(which[i],),
+            tolerances={"fatol": tolerance, "xrtol": tolerance},
         )
         # Asked again, an end that was on the limit may be a last digit to its other side.
         nearer = np.where(values[i] < -values[i - 1], places[i], places[i - 1])

@@ -86,6 +86,10 @@ class Source:
             )
         return replace(self, solutions=kept)
 
+    def holds(self, body: Body) -> bool:
+        """Whether it has this type of crack, at some size."""
+        return any(replace(s.body, nu=None, length=None) == body for s in self.solutions)
+
     def _marked(self, reference: Reference, body: Body, outside: Mask, about: str) -> Reference:
         about += "; a measured front" * (reference.traced is not None)
         return replace(reference, extrapolated=outside, origin=f"{self.name} ({about})", body=body)

@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -19,11 +19,16 @@ from wf.growth.laws.fatigue import FATIGUE_LAWS
 from wf.growth.life.growing import grow
 from wf.growth.life.limits import Rules, Stop
 from wf.growth.life.result import KEYS, Life
+from wf.growth.life.stages import STAGES
 from wf.inputs.inputs import Inputs, describe
 from wf.inputs.lists.flaw_list import FlawList, read_flaws
 from wf.inputs.lists.result import ListResult
 from wf.inputs.options import DEPTHS, FILES, LENGTHS, LOADS, OPTIONS
+from wf.intensity.opening import open_source
 from wf.reading.files import FilePath, decode, read_bytes
+from wf.sources.atlas.source import open_atlas
+from wf.sources.base import Source
+from wf.sources.catalogue import PUBLISHED
 
 FORMAT = 1
 NOT_FOR_LIVES = ("angles", "t_stress", "extrapolate")
@@ -39,6 +44,7 @@ _TABLES = (
     "service",
     "stop",
     "rules",
+    "sources",
 )
 _FLAW_KEYS = [name for name in OPTIONS if name not in (*LOAD_KEYS, *NOT_FOR_LIVES)]
 _NOT_THE_FLAWS = dict.fromkeys(LOAD_KEYS, "a load belongs in [steady], or in a cycle's min or max")
@@ -97,6 +103,9 @@ class Job:
                     self._laws[name] = read_law(tables[name], laws, system, folder)  # type: ignore[arg-type]
         with section("[rules]"):
             self._rules = Rules(**keys_of(tables.get("rules", {}), [f.name for f in fields(Rules)]))
+        with section("[sources]"):
+            named = keys_of(tables.get("sources", {}), STAGES)
+            self._sources = {stage: _source(name, folder) for stage, name in named.items()}
         with section("[stop]"):
             self.stops = keys_of(
                 tables.get("stop", {}), _STOP_KEYS, {"years": "write time = '20 years'"}
@@ -112,12 +121,17 @@ class Job:
     ) -> ListResult:
         """A life for each row of a list, whose columns take the place of the keys in [flaw]."""
         listed = flaws if isinstance(flaws, FlawList) else read_flaws(flaws, **self.inputs.values)
-        needs = {"the wall": ("t",), "the cracks' length": LENGTHS, "the cracks' depth": DEPTHS}
+        needs: dict[str, Sequence[str]] = {"the wall": ("t",), "the cracks' length": LENGTHS}
+        needs |= {} if listed.shapes == ["through"] else {"the cracks' depth": DEPTHS}
         listed.require(needs | ({} if self._r_ratio is None else {"the load": (*LOADS, *FILES)}))
         self._service.read_files()
 
         def lives(inputs: Inputs) -> dict[str, Any]:
-            return grow(**self.arguments(inputs)[0]).to_dict()
+            values = grow(**self.arguments(inputs)[0]).to_dict()
+            for event in values.pop("events"):
+                name = event.pop("name")
+                values |= {f"{name}_{key}": v for key, v in event.items() if v is not None}
+            return values
 
         return listed.run(lives, keys=KEYS, progress=progress)
 
@@ -135,6 +149,7 @@ class Job:
         with section("[stop]" * (self._r_ratio is None)):
             stop = self._stop(flaw)
         settings = {"stop": stop, "rules": self._rules, "method": inputs.values.get("method")}
+        settings |= {"sources": self._sources, "young": inputs.asked.get("young")}
         return {"flaw": flaw, "source": source, **service, **self._laws, **settings}, words
 
     def _stop(self, flaw: Flaw) -> Stop:
@@ -152,3 +167,13 @@ class Job:
         if "crack_length" in given:
             given["c"] = given.pop("crack_length") / (1 + flaw.body.is_symmetric_in_z)
         return Stop(**given)
+
+
+def _source(name: Any, folder: Path) -> Source:
+    """The atlas, a published solution, or what is at a path."""
+    if name == "atlas":
+        return open_atlas()
+    if isinstance(name, str) and name in PUBLISHED:
+        return PUBLISHED[name]
+    require("a source", name, (str, os.PathLike), "a study's folder in quotes")
+    return open_source(folder / name)

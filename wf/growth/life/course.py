@@ -32,16 +32,18 @@ class Lanes:
     """Cracks at the start of a stage, after so many `blocks`. Each belongs to a life of `rows`.
 
     A `raised` one has every K raised by its error: it shows what that error does to the life.
+    If they are `flipped`, their depths count from the other surface than the loads' do.
     """
 
     flaw: Flaw
     rows: Rows
     raised: Mask
     blocks: Array
+    flipped: bool = False
 
     def take(self, which: Rows | Mask) -> "Lanes":
         rows, raised, blocks = self.rows[which], self.raised[which], self.blocks[which]
-        return Lanes(resized(self.flaw, which), rows, raised, blocks)
+        return Lanes(resized(self.flaw, which), rows, raised, blocks, self.flipped)
 
 
 class Course:
@@ -54,7 +56,7 @@ class Course:
         self.K_size = in_si(flaw.units.K, "K") / 1e6
         """The flaw's unit of K, in MPa m^0.5."""
         self._cusps = np.append(
-            sharp_depths(duty.given_loads, flaw.single(int(np.argmin(flaw.t)))), np.inf
+            sharp_depths(probe.loads[: duty.given], flaw.single(int(np.argmin(flaw.t)))), np.inf
         )
         self._limits = stage.limits(ends)
         self.paths: Paths = integrate(
@@ -79,14 +81,17 @@ class Course:
         return Intensity(self.lanes.rows[lanes], found.K * self.K_size, shift * self.K_size)
 
     def driving(self, K: Intensity) -> Intensity:
-        """K with the factor that the rules put on some points."""
-        factors = self.stage.factors(K.K.shape[1])[:, None]
+        """K with the factor that the rules put on a surface crack's ends."""
+        factors = np.where(self.probe.points == "surface", self.stage.rules.surface_factor, 1)[
+            :, None
+        ]
         return Intensity(K.rows, K.K * factors, K.shift * factors)
 
     def slope(self, lanes: Rows, y: Array) -> tuple[Array, Callable[[], Mask]]:
         flaw = self.flaw(lanes, y)
         K = self.intensity(lanes, self.probe.at_points(flaw))
-        rates = np.array(self.stage.rates(flaw, self.duty.growth(self.driving(K)) / self._metres))
+        growth = self.probe.by_name(self.duty.growth(self.driving(K)) / self._metres)
+        rates = np.array(self.stage.rates(flaw, growth))
 
         def is_over() -> Mask:
             excesses = [limit(flaw, y[-1], K.rows) for limit in self._limits.values()]
@@ -118,21 +123,34 @@ class Course:
         """The largest K of a block anywhere on the front; of the named points if below `floor`."""
         found, rows = self.probe.at_points(flaw), self.lanes.rows[lanes]
         peaks = self.duty.peaks(self.intensity(lanes, found)) / self.K_size
-        largest, count = peaks.max(axis=(0, 1)), len(peaks)
-        if flaw.is_long:
+        largest, rivals = peaks.max(axis=(0, 1)), self.duty.rivals
+        if flaw.is_long or not self.probe.has_front:
             return largest
-        states = np.broadcast_to(of(self.duty.states, rows), (count, len(found.K), len(rows)))
-        stresses = np.array([_peak(load, flaw) for load in self.probe.loads])
-        leading = peaks.argmax(axis=0) if count > _FEW_STATES else np.arange(count)[:, None]
-        for state in np.unique(np.broadcast_to(leading, (len(leading), len(rows))), axis=0):
-            factors = states[state, :, np.arange(len(rows))].T
-            bound = np.sum(np.where(factors == 0, 0, np.abs(factors) * stresses), axis=0)
-            if len(i := np.flatnonzero(bound * found.ceiling > np.maximum(floor, largest))):
-                load = combined(self.probe.loads, factors[:, i])
-                K, error = self.probe.largest(resized(flaw, i), load)
-                K = K + np.nan_to_num(error) * self.lanes.raised[lanes[i]]
-                largest[i] = np.fmax(largest[i], K)
+        states = np.broadcast_to(
+            of(self.duty.states, rows), (*self.duty.states.shape[:2], len(rows))
+        )
+        is_searched = np.zeros((len(states), len(rows)), dtype=bool)
+        if len(rivals) > _FEW_STATES:
+            np.put_along_axis(is_searched, peaks.argmax(axis=0), True, axis=0)
+        else:
+            is_searched[rivals] = True
+        state, i = np.nonzero(is_searched)
+        factors = states[state, :, i].T
+        stresses = np.array([_peak(load, flaw) for load in self.probe.loads])[:, i]
+        bound = np.sum(np.where(factors == 0, 0, np.abs(factors) * stresses), axis=0)
+        if (may_lead := bound * found.ceiling[i] > np.maximum(floor, largest)[i]).any():
+            i, load = i[may_lead], combined(self.probe.loads, factors[:, may_lead])
+            K, error, _ = self.probe.largest(resized(flaw, i), load)
+            np.fmax.at(largest, i, K + np.nan_to_num(error) * self.lanes.raised[lanes[i]])
         return largest
+
+    def area(self, lanes: Rows, flaw: Flaw, young: Array) -> Array:
+        """A through crack's opening, in the state that has the largest K at its middle."""
+        K = self.intensity(lanes, self.probe.at_points(flaw))
+        states = of(self.duty.states, K.rows)
+        state = self.duty.peaks(K)[:, 0].argmax(axis=0)
+        factors = np.take_along_axis(states, state[None, None], axis=0)[0]
+        return self.probe.area(flaw, combined(self.probe.loads, factors), young[K.rows])
 
     def _find_stops(self) -> None:
         """Each search is over what the earlier ones have left of the path."""
@@ -147,7 +165,7 @@ class Course:
             np.isfinite(self.ends.toughness).any()
         )
         for name, excess in checks:
-            self._cut(name, partial(_in_pieces, excess), *self.samples(self.all, _CHECKS), 1e-6)
+            self._cut(name, partial(_in_pieces, excess), *self.samples(self.all, _CHECKS), 1e-5)
         self.stop[self.stop == ""] = "toughness"  # The last step ended on it, to the last digit.
 
     def samples(self, lanes: Rows, per_step: int) -> tuple[Rows, Array]:

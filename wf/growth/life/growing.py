@@ -1,25 +1,29 @@
 """`wf.grow`: the checks of its arguments, and lives from their first stage to their last."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from wf.cracks import typed
 from wf.cracks.durations import seconds
 from wf.cracks.flaw import Flaw
 from wf.errors import InputError, positive, require
+from wf.growth.critical.setting import warn_of_toughness
 from wf.growth.laws.corrosion import CorrosionLaw
 from wf.growth.laws.fatigue import FatigueLaw
-from wf.growth.life.course import Course, Lanes
+from wf.growth.life.course import Lanes
 from wf.growth.life.ledger import Ledger
 from wf.growth.life.limits import USUAL_DEPTH, Ends, Rules, Stop
 from wf.growth.life.result import Life
-from wf.growth.life.stages import Surface
+from wf.growth.life.stages import STAGES
+from wf.growth.life.succession import Succession
 from wf.growth.loading.cycles import Cycle, Spectrum
 from wf.growth.loading.duty import Duty
-from wf.growth.probe import Probe, about, flattened, quiet, resized
+from wf.growth.probe import flattened, resized
 from wf.loads.base import AnyLoad, Load, as_load
-from wf.numerics import common_shape, refuse
-from wf.sources.atlas.source import open_atlas
+from wf.numerics import common_shape, positive_array, refuse
 from wf.sources.base import Source
 
 BATCH = 12_000
@@ -37,13 +41,18 @@ def grow(
     stop: Stop | None = None,
     rules: Rules | None = None,
     source: Source | None = None,
+    sources: Mapping[str, Source] | None = None,
     method: str | None = None,
+    young: ArrayLike | None = None,
 ) -> Life:
     """The life of a crack under a block of `cycles` that repeats, on top of `steady` loads.
 
     `fatigue` acts in the cycles, and `corrosion` under the steady loads. `block` is the time that
     one block takes, such as "1 year". Sizes, loads, counts, stops and the laws' constants may be
-    arrays, which broadcast. `source` and `method` are those of `wf.sif`.
+    arrays, which broadcast. `source`, `method` and `young` are those of `wf.sif`.
+
+    A buried crack becomes a surface crack, and that a through crack, by the `rules`. `sources`
+    gives the stages "buried", "surface" and "through" their own; a life stops at one without any.
 
         wf.grow(flaw, wf.Cycle(wf.Pressure(2), wf.Pressure(20)), wf.Paris(1.65e-11, 3))
     """
@@ -51,30 +60,38 @@ def grow(
     steady = None if steady is None else as_load(steady)
     stop, rules = Stop() if stop is None else stop, Rules() if rules is None else rules
     _check_types(flaw, cycles, fatigue, corrosion, stop, rules)
-    require("source", source, (Source, type(None)), "wf.open_source(path) or wf.published(name)")
+    sources = _checked_sources(source, {} if sources is None else sources)
+    young = None if young is None else positive_array("young", young)
     span = None if block is None else positive("block", seconds("block", block))
     _check_needs(bool(cycles), fatigue, steady, corrosion, span, stop)
     parts = (flaw, steady, fatigue, corrosion, stop, *cycles)
-    shape = common_shape("the cracks, loads, laws and stops", *(p.shape for p in parts if p))
+    shape = common_shape(
+        "the cracks, loads, laws and stops",
+        getattr(young, "shape", ()),
+        *(p.shape for p in parts if p),
+    )
     for law in filter(None, (fatigue, corrosion)):
         law.warn_of_units()
     duty = Duty(flaw, shape, cycles, steady, (fatigue, corrosion), span or 1.0)
-    ledger = Ledger(
-        flaw, duty, has_blocks=bool(cycles or span), seconds=span or (None if cycles else 1)
-    )
-    flat, ends = flattened(flaw, shape), _ends(stop, duty)
-    everyone = np.arange(count := len(flat.t))
-    with about(everyone, count):
-        probe = Probe(flat, duty.loads, source or open_atlas(), method)
-        probe.check(flat, duty.largest_loads(everyone))
-    for rows in np.array_split(everyone, -(-count // BATCH)):
+    ends = _ends(stop, duty, flaw, rules, "through" in sources)
+    warn_of_toughness(flaw, ends.toughness)
+    modulus = None if young is None else np.broadcast_to(young, shape).ravel()
+    ledger, flat = Ledger(flaw, duty, span, modulus), flattened(flaw, shape)
+    succession = Succession(flat, duty, ends, rules, sources, source, method, ledger)
+    for rows in np.array_split(np.arange(ledger.count), -(-ledger.count // BATCH)):
         twice = np.tile(rows, 2)
         raised = np.arange(len(twice)) >= len(rows)
-        lanes = Lanes(resized(flat, twice), twice, raised, np.zeros(len(twice)))
-        with quiet():
-            course = Course(Surface(rules, flaw.is_long), lanes, probe, duty, ends)
-        ledger.enter(course)
+        succession.follow(Lanes(resized(flat, twice), twice, raised, np.zeros(len(twice))))
     return ledger.life()
+
+
+def _checked_sources(source: object, sources: Any) -> dict[str, Source]:
+    remedy = "wf.open_source(path) or wf.published(name)"
+    require("source", source, (Source, type(None)), remedy)
+    require("sources", sources, Mapping, "a dictionary such as {'through': wf.open_source(path)}")
+    for name, own in sources.items():
+        require(f"the source for {name}", own, Source, remedy)
+    return {typed.name("a stage", name, STAGES): own for name, own in sources.items()}
 
 
 def _check_types(
@@ -114,7 +131,7 @@ def _check_needs(
             raise InputError(reason)
 
 
-def _ends(stop: Stop, duty: Duty) -> Ends:
+def _ends(stop: Stop, duty: Duty, flaw: Flaw, rules: Rules, has_through: bool) -> Ends:
     def flat(value: object, default: float = np.inf) -> np.ndarray:
         return np.broadcast_to(default if value is None else value, duty.shape).ravel()  # type: ignore[call-overload]
 
@@ -122,4 +139,9 @@ def _ends(stop: Stop, duty: Duty) -> Ends:
     if duty.fatigue:
         refuse(duty.cycles == 0, "the block has no cycle; give a count above 0".format)
         blocks = np.minimum(blocks, flat(stop.cycles) / duty.cycles)
-    return Ends(flat(stop.a_t, USUAL_DEPTH), flat(stop.c), flat(stop.toughness), blocks)
+    can_leak = flaw.body.takes_any_shape and not flaw.is_long
+    goes_on = can_leak and (has_through or rules.through_at != USUAL_DEPTH)
+    a_t = flat(stop.a_t, 1 if goes_on else USUAL_DEPTH)
+    leaks = can_leak & ((a_t >= 1) | (goes_on & (a_t > rules.through_at)))
+    depths = np.where(leaks, np.inf, a_t), np.where(leaks, rules.through_at, np.inf)
+    return Ends(*depths, flat(stop.c), flat(stop.toughness), blocks)

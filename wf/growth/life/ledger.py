@@ -1,15 +1,17 @@
 """What is kept of each stage, and the result and the doubts that come of it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wf.cracks.durations import SECONDS
 from wf.cracks.flaw import Flaw
-from wf.growth.life.course import Course
+from wf.growth.life.course import Course, Lanes
 from wf.growth.life.limits import STOPS
-from wf.growth.life.result import Life
+from wf.growth.life.result import Event, Life
 from wf.growth.loading.duty import Duty
+from wf.growth.loading.terms import combined
 from wf.growth.probe import about, quiet, resized
 from wf.numerics import Array, Rows, doubt
 
@@ -23,35 +25,65 @@ _LARGE_ERROR = 0.2
 class Ledger:
     """Its arrays are [2, life]: the lives, and then the same with K raised by its error."""
 
-    def __init__(self, flaw: Flaw, duty: Duty, has_blocks: bool, seconds: float | None) -> None:
-        self.flaw, self.duty, self.has_blocks, self.seconds = flaw, duty, has_blocks, seconds
+    def __init__(self, flaw: Flaw, duty: Duty, span: float | None, young: Array | None) -> None:
+        self.flaw, self.duty, self.span, self.young = flaw, duty, span, young
         self.count = int(np.prod(duty.shape))
-        self.blocks, self.a, self.c, self.error = np.zeros((4, 2, self.count))
-        self.stop, self.reason = np.full((2, 2, self.count), "", dtype=object)
+        self.blocks, self.a, self.c, self.d, self.error = np.zeros((5, 2, self.count))
+        self.stop, self.reason, self.shape = np.full((3, 2, self.count), "", dtype=object)
+        self.area = np.full(self.count, np.nan)
         self.knows_error = np.ones(self.count, dtype=bool)
         self.sources: dict[str, None] = {}
         self.histories: list[dict[str, Any]] = []
+        self.events: dict[str, dict[str, np.ndarray]] = {}
+
+    def place(self, lanes: Lanes, stop: Any, more: Any = "") -> None:
+        """Note where some lives are, why they stop there, and any `more` words on that."""
+        flaw, place = lanes.flaw, (lanes.raised.astype(int), lanes.rows)
+        self.a[place], self.c[place], self.blocks[place] = flaw.a, flaw.c, lanes.blocks
+        self.d[place] = np.nan if flaw.d is None else flaw.d
+        self.stop[place], self.shape[place] = stop, flaw.shape_name
+        self.reason[place] = np.array([STOPS.get(s, "") for s in self.stop[place]], object) + more
+        is_own = not self.duty.shape and not lanes.raised.all()
+        if is_own and not any(lanes.flaw.shape_name in h["shape"] for h in self.histories):
+            own = lanes.take(~lanes.raised)
+            self.histories.append(self._sizes(own.flaw, own.blocks, lanes.flipped))
+
+    def event(self, name: str, lanes: Lanes) -> None:
+        """Note that some cracks have just become what they are."""
+        blank = {key: np.full(self.count, np.nan) for key in ("blocks", "a", "c", "area")}
+        event = self.events.setdefault(name, blank | {"side": np.full(self.count, None)})
+        own = lanes.take(~lanes.raised)
+        side = own.flaw.side or ("far" if lanes.flipped else "near")
+        values = {"blocks": own.blocks, "a": own.flaw.a, "c": own.flaw.c}
+        for key, value in (values | {"side": side if own.flaw.has_depth else None}).items():
+            event[key][own.rows] = value
 
     def enter(self, course: Course) -> None:
-        """Note where the lives of a stage end."""
-        lanes = course.lanes
-        place, own = (lanes.raised.astype(int), lanes.rows), np.flatnonzero(~lanes.raised)
-        last, self.blocks[place] = course.place(course.all, course.u)
-        self.a[place], self.c[place], self.stop[place] = last.a, last.c, course.stop
-        self.reason[place] = [STOPS.get(stop, "") for stop in course.stop]
-        self.error[place] += course.paths.errors
-        if not len(own):
-            return
-        self.sources[course.probe.source.name] = None
-        with about(lanes.rows[own], self.count):
-            course.probe.check(resized(last, own), self.duty.largest_loads(lanes.rows[own]))
+        """Note a stage's growth."""
+        lanes, own = course.lanes, np.flatnonzero(~course.lanes.raised)
+        last, blocks = course.place(course.all, course.u)
+        self.error[lanes.raised.astype(int), lanes.rows] += course.paths.errors
+        if len(own):
+            self._examine(course, own, resized(last, own))
+        more = np.where(course.stop == "source", course.probe.extent, "").astype(object)
+        self.place(replace(lanes, flaw=last, blocks=blocks), course.stop, more)
+
+    def _examine(self, course: Course, own: Rows, last: Flaw) -> None:
+        rows, probe = course.lanes.rows[own], course.probe
+        self.sources[probe.source.name] = None
+        with about(rows, self.count):
+            probe.check(last, combined(probe.loads, self.duty.largest_factors(rows)))
+            if self.young is not None and not last.has_depth:
+                self.area[rows] = course.area(own, last, self.young)
+                if "leak" in self.events:
+                    first = resized(course.lanes.flaw, own)
+                    self.events["leak"]["area"][rows] = course.area(own, first, self.young)
         with quiet():
-            self._explain_edges(course, own)
             doubts = self._doubts(course, own)
             if not self.duty.shape:
                 self.histories.append(self._history(course, own))
         for reason, rows in doubts:
-            doubt(np.isin(np.arange(self.count), rows), reason.format)
+            doubt(np.isin(np.arange(self.count), rows), str, reason)
 
     def life(self) -> Life:
         """The result, after a warning of whatever makes it less than it seems."""
@@ -62,13 +94,22 @@ class Ledger:
         is_exact = np.isin(self.stop[0], ("time", "arrest")) | (blocks[0] == 0)
         own = np.where(is_exact, 0, self.error[0] + _LEAST_ERROR + self.duty.class_error)
         self._warn(blocks, from_K)
-        values = self._ages(blocks[0]) | {"a": self.a[0], "c": self.c[0]}
+        values = self._ages(blocks[0]) | {"a": self.a[0], "c": self.c[0], "shape": self.shape[0]}
+        values |= {"d": _if_any(self.d[0]), "area": _if_any(self.area)}
         values |= {"error": own + np.nan_to_num(from_K), "error_integration": own}
         values |= {"error_K": from_K, "stop": self.stop[0], "reason": self.reason[0]}
         values["error_a"] = np.where(self.knows_error, np.abs(self.a[1] - self.a[0]), np.nan)
         shaped = {name: self._shaped(value) for name, value in values.items()}
+        events = tuple(
+            Event(name, **{key: self._shaped(v) for key, v in self._dated(event).items()})
+            for name, event in sorted(self.events.items(), reverse=True)
+            if np.isfinite(event["blocks"]).any()
+        )
         source = " and ".join(self.sources)
-        return Life(flaw=self.flaw, source=source, history=self._joined(), **shaped)
+        return Life(flaw=self.flaw, source=source, events=events, history=self._joined(), **shaped)
+
+    def _dated(self, event: dict[str, Any]) -> dict[str, Any]:
+        return event | self._ages(event["blocks"]) | {"area": _if_any(event["area"])}
 
     def _shaped(self, values: np.ndarray | None) -> Any:
         if values is None:
@@ -76,16 +117,13 @@ class Ledger:
         return values.reshape(self.duty.shape) if self.duty.shape else values.item()
 
     def _ages(self, blocks: Array) -> dict[str, Any]:
+        has_cycles, has_span = self.duty.fatigue is not None, self.span is not None
+        years = blocks * self.duty.seconds / SECONDS["year"]
         return {
-            "cycles": blocks * self.duty.cycles if self.duty.fatigue else None,
-            "blocks": blocks if self.has_blocks else None,
-            "years": self.seconds and blocks * self.seconds / SECONDS["year"],
+            "cycles": blocks * self.duty.cycles if has_cycles else None,
+            "blocks": blocks if has_cycles or has_span else None,
+            "years": years if has_span or not has_cycles else None,
         }
-
-    def _explain_edges(self, course: Course, own: Rows) -> None:
-        at_source = own[course.stop[own] == "source"]
-        covers = f"; {course.probe.source.name} covers {course.probe.range}"
-        self.reason[0, course.lanes.rows[at_source]] += covers
 
     def _doubts(self, course: Course, own: Rows) -> list[tuple[str, Rows]]:
         """What the laws do not cover, at the start, half-way and at the end."""
@@ -100,7 +138,9 @@ class Ledger:
 
     def _warn(self, blocks: Array, from_K: Array) -> None:
         at_once = "the life is 0, since {} at the start; check the sizes, the loads and the stop"
-        doubt(blocks[0] == 0, at_once.format, self.reason[0])
+        is_cut = np.isin(self.stop[0], ("source", "load", "law", "stage"))
+        doubt((blocks[0] == 0) & ~is_cut, at_once.format, self.reason[0])
+        doubt(is_cut, "the life is cut short, as {}".format, self.reason[0])
         reason = (
             "the crack arrests, but within the error of K it does not: it may then last {:.3g} {}"
         )
@@ -122,14 +162,25 @@ class Ledger:
         u = course.evenly(own[0], _HISTORY_ROWS)
         flaw, blocks = course.place(lanes := own.repeat(len(u)), u)
         K = course.intensity(lanes, course.probe.at_points(flaw))
-        columns = self._ages(blocks) | {"a": flaw.a, "c": None if flaw.is_long else flaw.c}
+        columns = self._sizes(flaw, blocks, course.lanes.flipped)
         points = {"K": self.duty.peaks(K).max(axis=0)}
         points |= {"dK": self.duty.largest_range(K)} if self.duty.fatigue else {}
         for kind, values in points.items():
-            for name in dict.fromkeys(course.probe.points):
-                own_values = values[np.equal(course.probe.points, name)]
-                columns[f"{kind}_{name}"] = own_values.max(axis=0) / course.K_size
-        columns["K_max"] = course.largest(lanes, flaw) if course.probe.has_front else None
+            named = course.probe.by_name(values / course.K_size)
+            columns |= {f"{kind}_{name}": column for name, column in named.items()}
+        if course.probe.has_front:
+            columns["K_max"] = course.largest(lanes, flaw)
+        if self.young is not None and not flaw.has_depth:
+            columns["area"] = course.area(lanes, flaw, self.young)
+        return columns
+
+    def _sizes(self, flaw: Flaw, blocks: Array, flipped: bool) -> dict[str, Any]:
+        """`top` and `bottom` are the depths that the crack spans, from the first one's surface."""
+        columns = self._ages(blocks) | {"a": flaw.a, "c": None if flaw.is_long else flaw.c}
+        span = np.broadcast_arrays(flaw.top, flaw.bottom)
+        top, bottom = (flaw.t - span[1], flaw.t - span[0]) if flipped else span
+        columns |= {"shape": np.full(len(blocks), flaw.shape_name, dtype=object), "d": flaw.d}
+        columns |= {"top": top, "bottom": bottom} if self.flaw.d is not None else {}
         return {name: column for name, column in columns.items() if column is not None}
 
     def _joined(self) -> dict[str, Any]:
@@ -138,3 +189,7 @@ class Ledger:
         blanks = [np.full(len(history["a"]), np.nan) for history in self.histories]
         pairs = list(zip(self.histories, blanks, strict=True))
         return {name: np.concatenate([h.get(name, blank) for h, blank in pairs]) for name in names}
+
+
+def _if_any(values: Array) -> Array | None:
+    return None if np.isnan(values).all() else values

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks import typed
 from wf.cracks.durations import seconds
 from wf.errors import InputError, finite, positive, require
 from wf.numerics import Array, common_shape, positive_array, refuse
@@ -20,7 +21,7 @@ STOPS = {
     "source": "the crack is at the edge of the source of K, and is not followed beyond it",
     "load": "the crack is at the edge of the data of a stress, and is not followed beyond it",
     "law": "K is at the last point of the law's table, and is not followed beyond it",
-    "stage": "the crack has changed to a kind that no source has",
+    "stage": "the crack has become a kind for which no source of K is given",
 }
 """Each value of `Life.stop`, with its meaning."""
 
@@ -63,7 +64,8 @@ class Rules:
     With `fixed_shape`, a/c stays as it is. `surface_factor` multiplies the K by which a surface
     crack's ends grow. A buried crack breaks through to a surface when its ligament is `ligament`
     times its half-height a, and a surface crack through the wall when a/t is `through_at`. Either
-    way the ligament is lost, and c grows by `widening` times it.
+    way the ligament is lost, and c grows by `widening` times it. A through crack grows by K at the
+    `through_point`: the "middle" of the wall, or the "largest" of that and both surfaces.
     """
 
     fixed_shape: bool = False
@@ -71,9 +73,12 @@ class Rules:
     ligament: float = 0.4
     through_at: float = USUAL_DEPTH
     widening: float = 1.0
+    through_point: str = "middle"
 
     def __post_init__(self) -> None:
         require("fixed_shape", self.fixed_shape, bool, "true or false")
+        point = typed.name("through_point", self.through_point, ("middle", "largest"))
+        vars(self)["through_point"] = point
         for name in ("surface_factor", "ligament", "through_at"):
             positive(name, getattr(self, name))
         if self.through_at >= 1:
@@ -84,9 +89,10 @@ class Rules:
 
 @dataclass(frozen=True, eq=False)
 class Ends:
-    """A `Stop` for each of a row of lives, with inf where there is none."""
+    """A `Stop` for each of a row of lives, with inf where there is none. `leak` is an a/t."""
 
     a_t: Array
+    leak: Array
     c: Array
     toughness: Array
     blocks: Array

@@ -14,6 +14,24 @@ from wf.output import as_csv
 
 
 @dataclass(frozen=True, eq=False)
+class Event:
+    """When a crack breaks through: to a "surface", or through the wall, which is the "leak".
+
+    `a` and `c` are the new crack's, `side` is the surface that a buried crack reaches, and `area`
+    is the leak's opening. Of several lives, those that never meet it have NaN.
+    """
+
+    name: str
+    cycles: Values | None
+    blocks: Values | None
+    years: Values | None
+    a: Values
+    c: Values
+    side: Any
+    area: Values | None
+
+
+@dataclass(frozen=True, eq=False)
 class Life:
     """How long a crack lasts: numbers for one life, and arrays for several.
 
@@ -22,6 +40,9 @@ class Life:
     words. `error` is a share of the life: the sum of `error_integration` and of `error_K`, which
     is what raising every K by its error changes, or NaN if the source states none. `error_a` is
     what that changes in the last `a`. One life has a `history`, with an array for each column.
+
+    `shape` is the last kind of crack, and `events` tell how it came to be. `d` is a buried crack's
+    centre. `area` is a through crack's opening under the block's largest load, if `young` is given.
     """
 
     flaw: Flaw
@@ -37,11 +58,16 @@ class Life:
     error_a: Values
     reason: Any
     source: str
+    shape: Any
+    d: Values | None
+    area: Values | None
+    events: tuple[Event, ...] = ()
     history: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of `wf grow --json`."""
-        return {name: getattr(self, name) for name in KEYS}
+        events = [dict(vars(event)) for event in self.events]
+        return {name: getattr(self, name) for name in KEYS} | {"events": events}
 
     @property
     def length_unit(self) -> str:
@@ -50,7 +76,8 @@ class Life:
 
     def csv(self) -> str:
         """The history, with the units in its header."""
-        units = dict.fromkeys("acd", self.length_unit)
+        units = dict.fromkeys(("a", "c", "d", "top", "bottom"), self.length_unit)
+        units["area"] = f"{self.length_unit}^2"
         units |= {name: self.flaw.units.K for name in self.history if "K_" in name}
         names = [f"{n} [{units[n]}]" if n in units else n for n in self.whole_history()]
         cells = zip(*(column.tolist() for column in self.history.values()), strict=True)
@@ -64,4 +91,5 @@ class Life:
         return self.history
 
 
-KEYS = (*(f.name for f in fields(Life) if f.name not in ("flaw", "history")), "length_unit")
+_NO_KEYS = ("flaw", "events", "history")
+KEYS = (*(f.name for f in fields(Life) if f.name not in _NO_KEYS), "length_unit")

@@ -1,18 +1,23 @@
 """The kinds of crack in a life: which sizes grow, by which point's K, and what comes next."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from wf.cracks.bodies import SIDES
 from wf.cracks.flaw import Flaw
 from wf.growth.life.limits import Ends, Rules
-from wf.growth.probe import Sizes
+from wf.growth.probe import Sizes, changed
 from wf.numerics import Array, Rows
 
 Limit = Callable[[Flaw, Array, Rows], Array]
 """From cracks, the blocks that have passed and their lives: the share by which each is beyond."""
+
+
+CHANGES = {"near": "surface", "far": "surface", "leak": "leak"}
+"""The limits at which a crack becomes another kind, each with the name of that event."""
 
 
 @dataclass(frozen=True)
@@ -22,28 +27,24 @@ class Stage(ABC):
     rules: Rules
     is_long: bool
 
-    @abstractmethod
     def unknowns(self, flaw: Flaw) -> list[Array]:
         """Those of a row of cracks."""
+        return [np.log(flaw.a)] + [np.log(flaw.c)] * (not self.is_long)
 
-    @abstractmethod
     def sizes(self, y: Array) -> Sizes:
         """The reverse."""
+        return dict(zip("ac", np.exp(y), strict=False))
 
     @abstractmethod
-    def rates(self, flaw: Flaw, growth: Array) -> list[Array]:
-        """The change of the unknowns, from the `growth` [point, crack] of the probe's points."""
-
-    def factors(self, points: int) -> Array:
-        """What multiplies the K by which each point grows."""
-        return np.ones(points)
+    def rates(self, flaw: Flaw, growth: Mapping[str, Array]) -> list[Array]:
+        """The change of the unknowns, from the growth of each named point."""
 
     def tips(self, flaw: Flaw) -> list[Array]:
         """The depths of the points that move through the wall."""
         return []
 
     def limits(self, ends: Ends) -> dict[str, Limit]:
-        """By their names, the ends of the stage that do not depend on K."""
+        """By their names, the ends of the stage that do not depend on K. The first wins a tie."""
         limits: dict[str, Limit] = {}
         if np.isfinite(ends.blocks).any():
             limits["time"] = lambda _, blocks, rows: blocks / ends.blocks[rows] - 1
@@ -51,27 +52,91 @@ class Stage(ABC):
             limits["length"] = lambda flaw, _, rows: flaw.c / ends.c[rows] - 1
         return limits
 
+    def after(self, change: str, flaw: Flaw) -> tuple[Flaw, bool]:
+        """The cracks after one of `CHANGES`, and if depths then count from the other surface."""
+        raise NotImplementedError
+
+    def _lengthening(
+        self, flaw: Flaw, higher: Array, end: str, growth: Mapping[str, Array]
+    ) -> list[Array]:
+        """The rates of a and c."""
+        if self.is_long:
+            return [higher / flaw.a]
+        return [
+            higher / flaw.a,
+            higher / flaw.a if self.rules.fixed_shape else growth[end] / flaw.c,
+        ]
+
 
 class Surface(Stage):
     """a grows by K at A, and c by K at B. If the ends differ, both grow as the faster does."""
 
-    def unknowns(self, flaw: Flaw) -> list[Array]:
-        return [np.log(flaw.a)] + [np.log(flaw.c)] * (not self.is_long)
-
-    def sizes(self, y: Array) -> Sizes:
-        return dict(zip("ac", np.exp(y), strict=False))
-
-    def rates(self, flaw: Flaw, growth: Array) -> list[Array]:
-        deeper = growth[0] / flaw.a
-        if self.is_long:
-            return [deeper]
-        return [deeper, deeper if self.rules.fixed_shape else growth[1:].max(axis=0) / flaw.c]
-
-    def factors(self, points: int) -> Array:
-        return np.array([1.0] + [self.rules.surface_factor] * (points - 1))
+    def rates(self, flaw: Flaw, growth: Mapping[str, Array]) -> list[Array]:
+        return self._lengthening(flaw, growth["deepest"], "surface", growth)
 
     def tips(self, flaw: Flaw) -> list[Array]:
         return [flaw.a]
 
     def limits(self, ends: Ends) -> dict[str, Limit]:
-        return {"depth": lambda flaw, _, rows: flaw.a_t / ends.a_t[rows] - 1} | super().limits(ends)
+        limits: dict[str, Limit] = {"depth": lambda flaw, _, rows: flaw.a_t / ends.a_t[rows] - 1}
+        if np.isfinite(ends.leak).any():
+            limits["leak"] = lambda flaw, _, rows: flaw.a_t / ends.leak[rows] - 1
+        return limits | super().limits(ends)
+
+    def after(self, change: str, flaw: Flaw) -> tuple[Flaw, bool]:
+        c = flaw.c * flaw.stretch(flaw.t / 2) + self.rules.widening * (flaw.t - flaw.a)
+        fields = {"shape_name": "through", "a": flaw.t, "c": c, "side": flaw.side and "inside"}
+        return changed(flaw, fields), flaw.side == "outside"
+
+
+class Buried(Stage):
+    """Each tip grows by its own K, so the centre moves. That depth is the last unknown."""
+
+    def unknowns(self, flaw: Flaw) -> list[Array]:
+        assert flaw.d is not None
+        return [*super().unknowns(flaw), np.log(flaw.d)]
+
+    def sizes(self, y: Array) -> Sizes:
+        return {**super().sizes(y[:-1]), "d": np.exp(y[-1])}
+
+    def rates(self, flaw: Flaw, growth: Mapping[str, Array]) -> list[Array]:
+        near, deepest = growth["near"], growth["deepest"]
+        shift = (deepest - near) / 2 / flaw.centre
+        return [*self._lengthening(flaw, (near + deepest) / 2, "end", growth), shift]
+
+    def tips(self, flaw: Flaw) -> list[Array]:
+        return [np.asarray(flaw.top), flaw.bottom]
+
+    def limits(self, ends: Ends) -> dict[str, Limit]:
+        reach = 1 + self.rules.ligament
+        return {
+            "near": lambda flaw, *_: reach * flaw.a / flaw.centre - 1,
+            "far": lambda flaw, *_: reach * flaw.a / (flaw.t - flaw.centre) - 1,
+            **super().limits(ends),
+        }
+
+    def after(self, change: str, flaw: Flaw) -> tuple[Flaw, bool]:
+        is_far = change == "far"
+        ligament = flaw.t - flaw.bottom if is_far else flaw.top
+        c = flaw.c * flaw.stretch(flaw.t * is_far) + self.rules.widening * ligament
+        side = flaw.side and SIDES[(flaw.side == SIDES[1]) != is_far]
+        fields = {"shape_name": "surface", "a": flaw.height + ligament, "c": c, "d": None}
+        return changed(flaw, fields | {"side": side}), is_far
+
+
+class Through(Stage):
+    """The fronts stay straight."""
+
+    def unknowns(self, flaw: Flaw) -> list[Array]:
+        return [np.log(flaw.c)]
+
+    def sizes(self, y: Array) -> Sizes:
+        return {"c": np.exp(y[0])}
+
+    def rates(self, flaw: Flaw, growth: Mapping[str, Array]) -> list[Array]:
+        largest = np.max(list(growth.values()), axis=0)
+        return [growth.get(self.rules.through_point, largest) / flaw.c]
+
+
+STAGES: Mapping[str, type[Stage]] = {"buried": Buried, "surface": Surface, "through": Through}
+"""By the name of the crack's shape."""

@@ -30,9 +30,9 @@ _SHORT, _ACROSS_JUMP = 2e-3, 3e-4
 _OVER_EDGE = 2e-3
 """A step this short may leave the source; its slope there is the last one that was known."""
 _SUSPECT, _NUDGE, _LEAST_PULL = 0.05, 3e-3, 0.02
-"""Below this step, a crack is drawn along if so small a nudge either way changes a slope so much."""
+"""Below this step, a crack is drawn along if such a nudge either way changes a slope so much."""
 _FLICKER, _DRAWN_ERROR = 2e-3, 2e-3
-"""How far the flicker of one step may then move a size, and what that costs the life's precision."""
+"""How far the flicker of one step may then move a size, and the life's error from that."""
 _ROUGH = 10
 """A short step may hold a jump or a kink, and then errs by up to this times its own estimate."""
 _SHORTEST = 1e-6

@@ -5,6 +5,7 @@ The lives are the last axis of every array, which has the length 1 where they ar
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,15 @@ from wf.errors import InputError
 from wf.growth.laws.corrosion import CorrosionLaw
 from wf.growth.laws.fatigue import FatigueLaw
 from wf.growth.loading.cycles import CLASS_ERROR, MOST_CLASSES, Cycle, Spectrum
-from wf.growth.loading.terms import Factors, Terms, combined
+from wf.growth.loading.terms import Factors, Terms
 from wf.loads.base import Load
-from wf.loads.polynomials import Membrane
+from wf.loads.cylinder import AxialForce, Pressure
+from wf.loads.polynomials import Membrane, Polynomial
 from wf.numerics import Array, Rows, doubt
 
 _BLOCK = 2**17
 """Cycles times lives that are worked on at once."""
+_MOST_COMPARED = 100
 
 
 def of(values: Array, rows: Rows) -> Array:
@@ -88,8 +91,8 @@ class Duty:
         self.shape, self.seconds, terms = shape, seconds, Terms()
         self.fatigue, self.corrosion = (law and law.flat(shape) for law in laws)  # type: ignore[assignment]
         constant, split = terms.factors(steady), [_split(cycle, terms) for cycle in cycles]
-        self.given_loads = list(terms.loads)
-        """The unit loads without those of the shocks, which are smooth."""
+        self.given = len(terms.loads)
+        """The unit loads before those of the shocks, which are smooth."""
         for cycle, parts in zip(cycles, split, strict=True):
             parts.append(terms.factors(_shock_stress(cycle, flaw)))
         self.loads: list[Load] = terms.loads or [Membrane(0)]
@@ -118,11 +121,22 @@ class Duty:
         laws = ((self.fatigue, FatigueLaw), (self.corrosion, CorrosionLaw))
         return any(law and type(law).doubts is not kind.doubts for law, kind in laws)
 
-    def largest_loads(self, rows: Rows) -> Load:
-        """Each unit load at the largest size that it has in any state, for checking them."""
+    @cached_property
+    def rivals(self) -> Rows:
+        """The states, without those that have less of a plain tension than another, and no more."""
+        if len(self.states) > _MOST_COMPARED:
+            return np.arange(len(self.states))
+        opens = np.array([_is_tension(load) for load in self.loads])[:, None]
+        kept: list[int] = []
+        for i in np.argsort(-(self.states * opens).sum(axis=(1, 2))):
+            gains = self.states[kept] - self.states[i]
+            kept += [] if np.where(opens, gains >= 0, gains == 0).all(axis=(1, 2)).any() else [i]
+        return np.array(kept)
+
+    def largest_factors(self, rows: Rows) -> Array:
+        """[term, life]: the largest that each unit load has in any state, for checking them."""
         states = of(self.states, rows)
-        largest = np.take_along_axis(states, np.abs(states).argmax(axis=0)[None], axis=0)[0]
-        return combined(self.loads, largest)
+        return np.take_along_axis(states, np.abs(states).argmax(axis=0)[None], axis=0)[0]
 
     def growth(self, found: Intensity) -> Array:
         """The metres [point, life] that one block adds."""
@@ -219,6 +233,11 @@ class Duty:
         """[instant, term, 1] of a shock, after one instant without it."""
         columns = (np.append(0, factors.get(i, [])) for i in range(len(self.loads)))
         return np.stack(np.broadcast_arrays(*columns), axis=1)[..., None]
+
+
+def _is_tension(unit: Load) -> bool:
+    is_uniform = isinstance(unit, Polynomial) and unit.coefficients.tolist() == [1]
+    return is_uniform or isinstance(unit, Pressure | AxialForce)
 
 
 def _joined(arrays: Sequence[Array]) -> Array:

@@ -10,9 +10,10 @@ import numpy as np
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Point
 from wf.errors import InputError
-from wf.loads.base import Load, Sum
+from wf.loads.base import FaceFunction, Function, Load, Sum
 from wf.loads.cylinder import AxialForce, PipeBending, Pressure, Thermal
-from wf.loads.polynomials import Polynomial
+from wf.loads.field import Field
+from wf.loads.polynomials import Polynomial, WeldResidual
 from wf.loads.profile import Profile
 from wf.numerics import Array
 
@@ -108,6 +109,9 @@ class Scaled(Load):
         in_depth, along = (half and Scaled(half, self.factors) for half in self.load.split())
         return in_depth, along
 
+    def round_the_pipe(self, flaw: Flaw) -> Array:
+        return self.factors * self.load.round_the_pipe(flaw)
+
     def check(self, flaw: Flaw) -> None:
         self.load.check(flaw)
 
@@ -136,3 +140,27 @@ def combined(loads: Sequence[Load], factors: Array) -> Load:
     pairs = [(load, f) for load, f in zip(loads, factors, strict=True) if f.any()]
     parts = ((1.0, Scaled(load, f)) if np.ptp(f) else (float(f[0]), load) for load, f in pairs)
     return Sum(tuple(parts) or ((0.0, loads[0]),))
+
+
+def mirrored(load: Load, flaw: Flaw) -> Load:
+    """A unit load on these cracks, with its depths counted from the wall's other surface."""
+    if isinstance(load, (Pressure, Thermal, AxialForce, PipeBending)):
+        return load  # These ask the flaw for its side, as a pipe's weld does.
+    if isinstance(load, WeldResidual) and flaw.body.is_curved:
+        return load
+    if isinstance(load, Polynomial):
+        series = np.polynomial.Polynomial
+        return Polynomial(series(load.coefficients)(series([1, -1])).coef)
+    if np.ptp(flaw.t):
+        raise InputError(
+            "a crack reaches the other surface, and a stress in depth is turned round for one wall "
+            "at a time; give a single t"
+        )
+    t, wall = float(flaw.t.flat[0]), flaw.single(0)
+    if isinstance(load, Profile):
+        return Profile(t - load.depths, load.stresses)
+    if isinstance(load, Field):
+        return Field(t - load.x, load.z, load.stresses)
+    if load.split()[1] is None:
+        return Function(lambda x: load.stress(t - x, wall))
+    return FaceFunction(lambda x, z: load.on_face(t - x, z, wall))

@@ -1,0 +1,165 @@
+"""`wf critical`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from wf.cli.answers import as_json_object
+from wf.cli.lists import list_options, refuse_without_list, run_list
+from wf.cli.options import input_options
+from wf.cli.terminal import Grouped, Headed, noted_warnings, overwrite_option
+from wf.errors import InputError
+from wf.growth.critical.question import Question, has_size
+from wf.growth.critical.result import KEYS, LINEAR_ELASTIC, Critical
+from wf.growth.jobs.job import NOT_FOR_LIVES
+from wf.growth.plots import new_figure
+from wf.inputs.inputs import Inputs
+from wf.inputs.lists.flaw_list import FlawList
+from wf.inputs.lists.result import ListResult
+from wf.inputs.options import DEPTHS, FILES, LENGTHS, LOADS
+from wf.output import check_folder, say, write, write_all
+
+_LIMIT: dict[str, Any] = {"cls": Grouped, "heading": "The limit"}
+_SIZES = (*DEPTHS, *LENGTHS)
+
+
+@click.command("critical", cls=Headed)
+@click.option(
+    "--toughness", metavar="K", required=True, help="For K anywhere on the front.", **_LIMIT
+)
+@click.option(
+    "--yield-stress",
+    "--yield",
+    metavar="S",
+    help="Warn if the answer is not linear-elastic.",
+    **_LIMIT,
+)
+@click.option(
+    "--steady",
+    metavar="LOAD",
+    multiple=True,
+    help="A load that the factor leaves alone, such as profile.",
+    **_LIMIT,
+)
+@input_options(without=(*NOT_FOR_LIVES, "young"))
+@list_options
+@click.option(
+    "-o", "--output", metavar="FILE", help="The boundary as CSV, or the list with its results."
+)
+@click.option(
+    "--plot", metavar="FILE", help="Draw the critical depth against the length, with any flaws."
+)
+@overwrite_option
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def critical_command(flaws: str | None, plot: str | None, as_json: bool, **options: Any) -> None:
+    """The smallest crack, or the lowest multiple of the load, at which K reaches a toughness.
+
+    Without --a it seeks the depth, at the given --a-c or length. With --a it seeks the factor on
+    the loads. With neither it gives the critical depth for each length. It is linear-elastic.
+
+    \b
+    wf critical --ri 100 --t 10 --a-c 0.25 --pressure 20 --toughness 40
+    wf critical --ri 100 --t 10 --a 4 --c 16 --pressure 20 --toughness 40
+    wf critical --ri 100 --t 10 --pressure 20 --toughness 40 --flaws list.csv --plot boundary.png
+    """
+    question = Question(*map(options.pop, ("toughness", "yield_stress", "steady")))
+    output, overwrite, columns = map(options.pop, ("output", "overwrite", "flaw_column"))
+    say(f"note: {LINEAR_ELASTIC}")
+    if flaws and as_json:
+        raise InputError("--json is for one crack; write a list with -o FILE.csv or FILE.xlsx")
+    if plot:
+        new_figure(plot, (1, 1)), check_folder(Path(plot))  # type: ignore[func-returns-value]
+    if flaws:
+        settings = {"flaw_column": columns, **options}
+        run_list(
+            lambda rows: _listed(question, rows, plot, overwrite),
+            flaws,
+            output,
+            overwrite,
+            **settings,
+        )
+        return
+    refuse_without_list(flaw_column=columns)
+    inputs, answer = Inputs(**options), None
+    with noted_warnings() as warned:
+        if inputs.values.keys() & _SIZES or "a_t" not in inputs.outline.sizes:
+            answer = question.answer(inputs, say)
+        elif as_json:
+            raise InputError("the crack's length is missing; give --a-c, --c or --crack-length")
+        boundary = (
+            question.boundary(inputs, None if answer else say)
+            if plot or output or not answer
+            else None
+        )
+    if boundary:
+        shown = {"the crack": ([answer.a], [answer.c])} if answer and np.isfinite(answer.a) else {}
+        files = [(output, boundary.csv().encode())] if output else []
+        files += [(plot, boundary.render(plot, shown))] if plot else []  # type: ignore[arg-type]
+        write_all(files, overwrite=overwrite)
+        if not (answer or files):
+            click.echo(boundary.csv(), nl=False)
+    if answer:
+        say(f"K from {answer.source}")
+        size = "a" if "a_t" in inputs.outline.sizes else "c"
+        click.echo(as_json_object(answer.to_dict(), warned) if as_json else _text(answer, size))
+
+
+def _listed(question: Question, listed: FlawList, plot: str | None, overwrite: bool) -> ListResult:
+    listed.require({"the wall": ("t",), "the load": (*LOADS, *FILES)})
+    result = listed.run(lambda inputs: question.answer(inputs).to_dict(), keys=KEYS, progress=True)
+    if plot:
+        batches: list[Inputs] = []
+
+        def sizes(inputs: Inputs) -> dict[str, Any]:
+            flaw = inputs.flaw()
+            batches.append(inputs)
+            return {"a": flaw.a, "c": flaw.c, "is_given": float(has_size(inputs))}
+
+        found = listed.run(sizes, keys=("a", "c", "is_given"))
+        factor, is_given = result["factor"].astype(float), found["is_given"] == 1
+        kinds = {"below the toughness": factor > 1, "at or beyond it": factor <= 1}
+        kinds["not assessed"] = np.isnan(factor)
+        flaws: Any = {
+            k: (found["a"][i & is_given], found["c"][i & is_given]) for k, i in kinds.items()
+        }
+        write(plot, question.boundary(_shared(batches)).render(plot, flaws), overwrite=overwrite)
+        say(f"wrote {plot}")
+    return result
+
+
+def _shared(batches: Sequence[Inputs]) -> Inputs:
+    """What all the rows of a list have in common besides their sizes, which must be all else."""
+    walls = [inputs.but(**dict.fromkeys(_SIZES)) for inputs in batches]
+    texts = {repr(sorted(inputs.values.items())) for inputs in walls}
+    if len(texts) != 1 or "array(" in texts.pop():
+        raise InputError(
+            "a boundary is for cracks of one kind, in one wall under one load, and these rows "
+            "differ or have no size; plot each kind by itself, or drop --plot"
+        )
+    return walls[0]
+
+
+def _text(answer: Critical, size: str) -> str:
+    unit = answer.length_unit
+    if not answer.reached and answer.factor:
+        return "none: the load closes the whole front, so no multiple of it reaches the toughness"
+    if not answer.reached:
+        return (
+            f"none: K stays below the toughness, at up to {answer.K_max:.4g} {answer.unit}, for "
+            f"{size} from {answer.searched_from:.4g} to {answer.searched_to:.4g} {unit}\n"
+            "the source or the stress ends there, and nothing is known of a larger crack"
+        )
+    bar = f"  (+/- {100 * answer.error:.2g}%)" * bool(answer.error > 0)
+    place = f"the {answer.point} point"
+    if answer.point == "between":
+        place = f"{answer.angle:.0f} degrees" if size == "a" else f"x/t = {answer.angle:.2f}"
+    if answer.factor is not None:
+        found = f"factor = {answer.factor:.4g} on the load{bar}\n"
+        found += f"K_max = {answer.K_max:.5g} {answer.unit} under the load as given"
+    else:
+        sizes = {"a": answer.a, "c": answer.c} if size == "a" else {"c": answer.c}
+        found = ", ".join(f"{k} = {v:.4g} {unit}" for k, v in sizes.items() if np.isfinite(v)) + bar
+    return f"{found}\nK reaches the toughness at {place}"

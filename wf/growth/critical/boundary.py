@@ -1,0 +1,123 @@
+"""The critical depth against the crack's length, and its picture with flaws on it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wf.cracks.flaw import Flaw
+from wf.errors import InputError
+from wf.growth.critical.result import LINEAR_ELASTIC
+from wf.growth.critical.setting import Setting
+from wf.growth.critical.size import Search
+from wf.growth.plots import new_figure, rendered
+from wf.growth.probe import changed
+from wf.loads.base import AnyLoad, as_load
+from wf.numerics import Array, doubt
+from wf.output import as_csv, write
+from wf.reading.files import FilePath
+from wf.sources.base import Source
+
+_LENGTHS = np.geomspace(0.05, 25, 72)
+"""c/t."""
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary:
+    """For each half-length `c`, the smallest depth `a` at which K reaches the `toughness`.
+
+    The source has the depths from `searched_from` to `searched_to`. `a` is inf if K stays below
+    the toughness on them, and NaN if it is beyond it from the first.
+    """
+
+    flaw: Flaw
+    toughness: float
+    c: Array
+    a: Array
+    searched_from: Array
+    searched_to: Array
+
+    def csv(self) -> str:
+        """A row for each length."""
+        unit, rows = self.flaw.units.length, []
+        for c, a, low, high in zip(
+            self.c, self.a, self.searched_from, self.searched_to, strict=True
+        ):
+            sizes = {"c": c, "a": a if np.isfinite(a) else None, "searched_from": low}
+            row: dict[str, Any] = {
+                f"{k} [{unit}]": v for k, v in (sizes | {"searched_to": high}).items()
+            }
+            note = "smaller than searched" if np.isnan(a) else "not reached" if a == np.inf else ""
+            rows.append(row | {"note": note})
+        return as_csv(rows)
+
+    def plot(
+        self, path: FilePath, a: ArrayLike = (), c: ArrayLike = (), *, overwrite: bool = False
+    ) -> None:
+        """Draw it as .png, .svg or .pdf, with flaws of the depths `a` and the half-lengths `c`."""
+        write(path, self.render(path, {"flaws": (a, c)}), overwrite=overwrite)
+
+    def render(self, path: FilePath, flaws: dict[str, tuple[ArrayLike, ArrayLike]]) -> bytes:
+        """The content of that file, with up to three sets of flaws, each under its label."""
+        figure, units, t = new_figure(path, (8, 5.2)), self.flaw.units, float(self.flaw.t)
+        halves = 1 + self.flaw.body.is_symmetric_in_z
+        axes, length = figure.subplots(), halves * self.c
+        edge = np.where(np.isnan(self.a), self.searched_from, np.minimum(self.a, self.searched_to))
+        axes.set_facecolor("0.88")
+        axes.fill_between([], [], color="0.88", label="outside the source")
+        axes.fill_between(length, self.searched_from, edge, color="white")
+        axes.fill_between(length, edge, self.searched_to, color="mistyrose", linewidth=0)
+        line = np.where(np.isfinite(self.a), self.a, np.nan)
+        axes.plot(length, line, color="firebrick", label=f"K reaches {self.toughness:g} {units.K}")
+        axes.set_xscale("log")
+        styles = (("o", "tab:blue"), ("X", "firebrick"), ("s", "0.4"))
+        longest = max(
+            [
+                length[-1],
+                *(np.max(c, where=np.isfinite(c), initial=0) * halves for _, c in flaws.values()),
+            ]
+        )  # type: ignore[call-overload]
+        for (label, (a, c)), (marker, colour) in zip(flaws.items(), styles, strict=False):
+            if np.size(a):
+                place = np.minimum(halves * np.asarray(c, float), longest)
+                label += " (long ones at the right edge)" * bool(np.isinf(c).any())
+                axes.plot(place, a, marker, color=colour, markersize=5, label=label, clip_on=False)
+        axes.margins(x=0)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.set(
+            xlabel=f"{'whole length 2c' if halves == 2 else 'length c'} [{units.length}]",
+            ylabel=f"{'depth' if self.flaw.d is None else 'half-height'} a [{units.length}]",
+            ylim=(0, t if self.flaw.d is None else t / 2),
+            title=f"The smallest critical crack of each length\n({LINEAR_ELASTIC})",
+        )
+        axes.title.set_fontsize("medium")
+        axes.grid(alpha=0.3, which="both")
+        figure.legend(loc="outside lower center", ncols=2, fontsize="small", frameon=False)
+        return rendered(figure, path)
+
+
+def critical_boundary(
+    flaw: Flaw,
+    load: AnyLoad,
+    toughness: float,
+    source: Source | None = None,
+    *,
+    method: str | None = None,
+) -> Boundary:
+    """The critical depth at each length, in the wall of one `flaw`, whose a and c are not used."""
+    if not isinstance(flaw, Flaw) or flaw.shape or as_load(load).shape or np.ndim(toughness):
+        raise InputError("a boundary is for one wall, one load and one toughness; give one of each")
+    if not flaw.has_depth:
+        raise InputError("a through crack has one size, and no boundary; ask for its critical size")
+    t = np.full(_LENGTHS.shape, flaw.t)
+    cracks = changed(flaw, {"t": t, "c": t * _LENGTHS, "is_long": False})
+    setting = Setting(cracks, [load], toughness, None, source, method)
+    search = Search(setting, "c")
+    if not len(rows := setting.all[search.is_covered]):
+        raise InputError(f"no crack in this wall is covered{setting.probe.extent}; give a study")
+    setting.check(rows, search.flaw(rows, search.low[rows]), setting.factors[0][:, rows])
+    doubt(not setting.probe.has_front, setting.probe.ENDS_ALONE.format)
+    a = np.where(search.size == search.low, np.nan, np.nan_to_num(search.size, nan=np.inf))
+    columns = (cracks.c, a, search.low, search.high)
+    return Boundary(flaw, float(toughness), *(column[rows] for column in columns))

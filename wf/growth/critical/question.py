@@ -1,0 +1,102 @@
+"""From the options of `wf critical` to the search that they ask for."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from wf.cracks import typed
+from wf.cracks.flaw import Flaw
+from wf.cracks.quantities import Quantity
+from wf.errors import InputError
+from wf.growth.critical.boundary import Boundary, critical_boundary
+from wf.growth.critical.load import critical_load
+from wf.growth.critical.result import Critical
+from wf.growth.critical.size import critical_size
+from wf.inputs.inputs import Inputs, describe, total
+from wf.inputs.options import DEPTHS, FILES, LENGTHS, LOADS, NEEDS
+from wf.loads.base import Load
+
+Echo = Callable[[str], None] | None
+
+_SMALL = 0.02
+"""a/t of the crack that stands for all the sizes while the loads are read."""
+
+
+def has_size(inputs: Inputs) -> bool:
+    """Whether the crack is given in full, so that the load is sought."""
+    return bool(inputs.values.keys() & (DEPTHS if "a_t" in inputs.outline.sizes else LENGTHS))
+
+
+@dataclass(frozen=True)
+class Question:
+    """The toughness and the yield stress as typed, and the names of the loads that stay."""
+
+    toughness: Any
+    yield_stress: Any
+    steady: Sequence[str]
+
+    def answer(self, inputs: Inputs, echo: Echo = None) -> Critical:
+        """The factor on the load if the crack is given in full, and else the crack."""
+        if not has_size(inputs):
+            flaw, hold = _stand_in(inputs), "a_c" if "a_c" in inputs.values else "c"
+            load, settings = self._all_loads(inputs, flaw, echo), self._settings(inputs, flaw)
+            return critical_size(flaw, load, hold=hold, **settings)
+        flaw, names = inputs.flaw(), self._steady_names(inputs)
+        if echo:
+            echo(describe(flaw))
+        others = [name for name in (*LOADS, *FILES) if name not in names]
+        steady = _load(_without(inputs, others), flaw, echo, "steady ") if names else None
+        load = _load(_without(inputs, names) if names else inputs, flaw, echo)
+        return critical_load(flaw, load, steady=steady, **self._settings(inputs, flaw))
+
+    def boundary(self, inputs: Inputs, echo: Echo = None) -> Boundary:
+        """The critical depth against the length, whatever sizes are given."""
+        flaw = _stand_in(inputs.but(a_c=1) if "a_t" in inputs.outline.sizes else inputs)
+        settings = self._settings(inputs, flaw)
+        del settings["yield_stress"]
+        return critical_boundary(flaw, _load(inputs, flaw, echo), **settings)
+
+    def _all_loads(self, inputs: Inputs, flaw: Flaw, echo: Echo) -> Load:
+        if self.steady:
+            raise InputError("--steady is for the factor on the load; give --a too, or drop it")
+        if echo:
+            kind, _, rest = describe(flaw).partition(", ")
+            echo(f"{kind}, of any size, {rest[rest.index('wall t') :]}")
+        return _load(inputs, flaw, echo)
+
+    def _steady_names(self, inputs: Inputs) -> list[str]:
+        given = [name for name in (*LOADS, *FILES) if name in inputs.values]
+        words = [word for text in self.steady for word in text.split(",")]
+        names = [typed.name("--steady", word, given) for word in words]
+        if names and set(names) == set(given):
+            raise InputError("every load is --steady, so none is left to multiply; leave one out")
+        return names
+
+    def _settings(self, inputs: Inputs, flaw: Flaw) -> dict[str, Any]:
+        strength = self.yield_stress and Quantity.read(
+            "--yield-stress", self.yield_stress, "stress"
+        )
+        return {
+            "toughness": Quantity.read("--toughness", self.toughness, "K").to(flaw.units),
+            "yield_stress": strength.to(flaw.units) if strength else None,
+            "source": inputs.source(flaw),
+            "method": inputs.values.get("method"),
+        }
+
+
+def _stand_in(inputs: Inputs) -> Flaw:
+    return inputs.but(**{"a_t": _SMALL} if "a_t" in inputs.outline.sizes else {"c_t": 1}).flaw()
+
+
+def _without(inputs: Inputs, loads: Sequence[str]) -> Inputs:
+    """Without some loads, and the options that only they need."""
+    kept = inputs.values.keys() - set(loads)
+    idle = [name for name, needed in NEEDS.items() if not kept.intersection(needed)]
+    return inputs.but(**dict.fromkeys([*loads, *idle]))
+
+
+def _load(inputs: Inputs, flaw: Flaw, echo: Echo, kind: str = "") -> Load:
+    loads = inputs.loads(flaw)
+    for words, _ in loads if echo else ():
+        echo(kind + words)  # type: ignore[misc]
+    return total(loads)

@@ -1,0 +1,80 @@
+"""What `wf.critical_size` and `wf.critical_load` return."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from wf.cracks.flaw import Flaw
+from wf.cracks.units import in_si
+from wf.intensity.result import Values
+from wf.numerics import Array, doubt
+
+LINEAR_ELASTIC = "this is linear-elastic: it allows for neither plasticity nor plastic collapse"
+
+_NEAR = 1 / 18
+"""A place within this share of the front from a named point takes its name: 5 degrees of 90."""
+
+
+@dataclass(frozen=True, eq=False)
+class Critical:
+    """The crack, or the `factor` on the load, at which K first reaches the toughness.
+
+    What is sought is inf if K never gets there, and `reached` is then false. `point` names the
+    place on the front, or is "between" for one between the named points, and `angle` locates it.
+    `error` is the share of the size or of the factor that the error of K can change, or NaN.
+    Sizes are sought from `searched_from` to `searched_to`, where the source or a stress ends, and
+    `K_max` is the largest K found on them; beside a factor, it is K under the load as given.
+    """
+
+    a: Values
+    c: Values
+    factor: Values | None
+    reached: Any
+    point: Any
+    angle: Values
+    error: Values
+    K_max: Values
+    searched_from: Values | None
+    searched_to: Values | None
+    unit: str
+    length_unit: str
+    source: str
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of `wf critical --json`."""
+        return {name: getattr(self, name) for name in KEYS}
+
+    @classmethod
+    def of(cls, flaw: Flaw, shape: tuple[int, ...], source: str, **rows: Any) -> "Critical":
+        """From a row of values for each field but `point`."""
+        rows["point"] = np.where(rows["reached"], "between", None)  # type: ignore[call-overload]
+        for name, place in flaw.outline.points.items():
+            distance = np.abs(np.minimum(rows["angle"], 180 - rows["angle"]) - place)
+            rows["point"][distance <= _NEAR * np.ptp(flaw.outline.span())] = name
+        values = dict.fromkeys(("factor", "searched_from", "searched_to"))
+        values |= {name: row.reshape(shape) if shape else row.item() for name, row in rows.items()}
+        return cls(**values, unit=flaw.units.K, length_unit=flaw.units.length, source=source)  # type: ignore[arg-type]
+
+
+KEYS = tuple(field.name for field in fields(Critical))
+
+
+def warn_if_plastic(flaw: Flaw, toughness: Array, yield_stress: Array, reached: Any) -> None:
+    """The crack and its ligament must each be 4/pi (K / yield stress)^2: eight plastic radii."""
+    units = flaw.units
+    needed = 4 / np.pi * (toughness / units.K_factor / yield_stress) ** 2
+    sizes = {"crack": np.minimum(flaw.a, flaw.c) if flaw.has_depth else flaw.c}
+    if flaw.has_depth:
+        beyond = flaw.t - flaw.bottom
+        sizes["ligament"] = beyond if flaw.d is None else np.minimum(flaw.top, beyond)
+    for name, size in sizes.items():
+        reason = (
+            f"linear-elastic fracture mechanics does not hold: at this toughness and yield stress "
+            f"it needs a {name} of {{:.3g}} {units.length}, and this one is {{:.3g}}; the part may "
+            "fail sooner, so assess it with a failure assessment diagram"
+        )
+        doubt(reached & (size < needed), reason.format, needed, size)
+    megapascals = yield_stress * in_si(units.stress, "stress") / 1e6
+    reason = f"the yield stress {{:g}} {units.stress} is no metal's; check its unit"
+    doubt((megapascals < 10) | (megapascals > 3000), reason.format, yield_stress)
