@@ -28,7 +28,7 @@ def K_max(a, c, load):
 @pytest.mark.filterwarnings("ignore:.*is negative")
 @pytest.mark.parametrize("c", [8, np.inf])
 def test_the_first_crossing_is_found_though_k_falls_again(c):
-    load = wf.Profile([0, 1, 1.5, 6, 10], [400, 400, -500, -300, 5000])
+    load = wf.Profile([0, 1, 1.5, 6, 10], [160, 160, -200, -120, 2000])
     a = np.linspace(0.3, 9, 400)
     K = K_max(a, c, load)
     toughness = 0.999 * K[a < 3].max()
