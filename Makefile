@@ -1,8 +1,9 @@
 PYTHON ?= python3
+OLDEST ?= python3.11
 BIN := .venv/bin
 GMSH_LOADS := $(BIN)/python -c "from femref.mesh.gmsh_session import check; check()"
 
-.PHONY: run test lint docs
+.PHONY: run test test-oldest lint docs
 
 # Her and Chang's table beside ours, and proven formulas for their pipe and range.
 run: .venv/run
@@ -11,12 +12,20 @@ run: .venv/run
 
 test: .venv/test
 	@$(GMSH_LOADS)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2
+
+# A quick part of the tests, with the lowest versions that pyproject.toml declares.
+test-oldest: .venv/test
+	$(BIN)/uv venv --quiet --clear --python $(OLDEST) .venv/oldest
+	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable ".[test]"
+	.venv/oldest/bin/pytest --numprocesses 2 tests/test_manual.py tests/wf tests/femref/cli \
+		tests/femref/study/test_outputs.py
 
 lint: .venv/test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 docs: .venv/test
 	$(BIN)/mkdocs build --strict
