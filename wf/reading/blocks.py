@@ -1,5 +1,6 @@
 """The tables of numbers in a sheet, told from the titles, headers and comments around them."""
 
+import itertools
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
@@ -90,9 +91,12 @@ def _runs(sheet: Sheet) -> list[Block]:
     runs: list[Block] = []
     text: list[Line] = []
     lines = [without_end_comment(line, sheet.separator) for line in sheet.lines if line.cells]
+    banners = _banners(lines)
     for i, line in enumerate(lines):
         last = runs[-1].rows[-1] if runs else None
-        if not _starts_with_numbers(line) and not _is_data(line, text, last, lines[i + 1 : i + 3]):
+        if i in banners or not (
+            _starts_with_numbers(line) or _is_data(line, text, last, lines[i + 1 : i + 3])
+        ):
             text += [] if _RULE.fullmatch("".join(line.cells)) else [line]
         elif last and not text:
             if line.number > last.number + 1:
@@ -104,6 +108,28 @@ def _runs(sheet: Sheet) -> list[Block]:
     if runs:
         runs[-1].texts[len(runs[-1].rows)] = text
     return runs
+
+
+def _banners(lines: list[Line]) -> set[int]:
+    """The places of the lines that stand over the header on every page, but for their digits."""
+    pairs = enumerate(itertools.pairwise(lines[:60]))
+    heads = (i for i, (line, under) in pairs if not _shape(line) and _is_numeric(under))
+    first = next(heads, 0)
+    found: set[int] = set()
+    for again in (
+        i for i in range(first + 1, len(lines)) if first and lines[i].text == lines[first].text
+    ):
+        for up in range(1, min(first, again - first - 1) + 1):
+            pair = (lines[first - up], lines[again - up])
+            forms = {re.sub(r"[\d\s]+", "", line.text) for line in pair}
+            if len(forms) > 1 or _is_numeric(pair[0]):
+                break
+            found |= {first - up, again - up}
+    return found
+
+
+def _is_numeric(line: Line) -> bool:
+    return len(_shape(line)) == len(line.cells) > 1
 
 
 def _starts_with_numbers(line: Line) -> bool:

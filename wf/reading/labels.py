@@ -13,7 +13,7 @@ PLACES = ("depth", "path", "coordinate", "radius")
 """The roles of columns that say where a point is."""
 
 BARE_UNIT = (
-    r"(?:[mc\u03bcu]?m|microns?|inch(?:es)?|in|ft|mils?|thou|[kmg]?pa|[pk]s[if]|bar|"
+    r"(?:[mc\u03bcu]?m|microns?|inch(?:es)?|in|ft|mils?|thou|[kmg]?pa|[pk]s[if]|kpsi|bar|"
     r"(?:[km]?n|kgf|lbf?)[/_](?:[mc]?m|in)(?:\^|\*\*)?[2?\u00fd\ufffd]|"
     r"(?:milli|centi|micro)?met(?:er|re)s?)"
 )
@@ -33,7 +33,9 @@ SCALED = re.compile(
 """Words that change the size or the sign of a column's numbers."""
 
 _SUFFIX = re.compile(
-    rf"(?:^|\s*[/,]\s*|[\s_]+(?:in|en)[\s_]+|[\s_.-]+|(?<=[a-z])(?=[MGk]Pa))({BARE_UNIT})\.?$", re.I
+    r"(?:^|\s*[/,]\s*|[\s_]+(?:in|en)[\s_]+|[\s_.-]+|(?<=[a-z])(?=[MGk]Pa|k?psi|ksi))"
+    rf"({BARE_UNIT})\.?$",
+    re.I,
 )
 _WITHIN = re.compile(rf"[\s_,](?!in\b|in_|bar|m[\s_])({BARE_UNIT})(?=[\s_,])", re.I)
 _UNITS_PLACE = re.compile(rf"(?:/|,| in ) ?([^/,]+)$|[\s_]({ODD_UNIT}|[nd]m)$", re.I)
@@ -42,6 +44,7 @@ _AMONG_WORDS = re.compile(
     rf"(?:in |\D*, ?)({BARE_UNIT})|({BARE_UNIT})(?:\.|(?:[,;]| from| below| at) .*)", re.I
 )
 _DIVIDED = re.compile(r"normali[sz]ed|%|\bratio\b|\b10{3,}\b", re.I)
+_FACTOR = re.compile(r"(?:^|\s)(?:10{2,}|1/\d+)$")
 _OF_WALL = re.compile(
     r"\b(?:[xadsz]|depth|distance) ?(?:/|over) ?(?:[twbh]|wall|thickness)\b|^x t$"
 )
@@ -49,15 +52,15 @@ _COMPONENT = (
     r"\bs(?:i|ig)? ?(?:[xyzrth]{1,2}|\d\d?|theta|phi|hoop|ax\w*)\b|\bsig\b|^w?rs\b|"
     r"hoop|axial|radial|circumferential|longitudinal|transverse|tangential|residual|normal\b"
 )
-_REMARK = re.compile(
-    rf"(?:(?:{_COMPONENT}|[a-ln-z]|[xyzrt]{{2}}|\d\d?|min|max|mean|average\w*|total|true|stress\w*|"
+_REMARK = re.compile(r"(?:avg|at|from|below|after|before|time)\b|t ?=|@|0 ?(?:=|at)|[io] ?d ?= ?0")
+_PLAIN_WORD = re.compile(
+    rf"{_COMPONENT}|[a-ln-z]|[xyzrt]{{2}}|\d\d?|min|max|mean|average\w*|total|true|stress\w*|sigma|"
     r"measured|calculated|corrected|predicted|fitted|smoothed|raw|fe[am]?|xrd|neutron|dhd|contour|"
     r"as|weld\w*|pwht|haz|pipe|wall|through|thickness|the|direction|component|tension|positive|"
-    r"membrane|bending|thermal|depth|distance|surface|inner|outer|inside|outside|[io] ?d|to|"
-    r"(?:case|step|run|path|line|specimen|loc|weld) ?\w{0,3}) ?\b[ ,+@]*)*"
-    r"|(?:avg|at|from|below|after|before|t ?=|time|@|0 ?=|0 at).*"
+    r"membrane|bending|thermal|depth|distance|surface|inner|outer|inside|outside|[io]d|to|"
+    r"(?:case|step|run|path|line|specimen|loc)\d*"
 )
-"""What stands where a unit might, and is plainly none."""
+"""With `_REMARK`: what stands where a unit might, and is plainly none."""
 
 # The first pattern that matches gives the role.
 _ROLES = [
@@ -65,19 +68,20 @@ _ROLES = [
     ("unsigned", r"mises|tresca|vergleich|[e\u00e9]quivalent|\b(s ?eqv?|sint|sieq|vmis|s?vm)\b"),
     ("unsigned", r"\bvon ?m|intensity|magnitude|(?:sigma|\u03c3|sig) ?(?:eqv?|v|vm)\b|"
                  r"effective stress"),
-    ("error", r"\berr(or|eur)?s?\b|uncert|incert|\bunc\b|\bst ?d|\be?sd\b|deviation|fehler|"
+    ("error", r"\b[xy]?err(or|eur)?s?\b|uncert|incert|\bunc\b|\bst ?d|\be?sd\b|deviation|fehler|"
+              r"unsicher|(?<=\w )sem?\b|^[123] ?(sigma|\u03c3)$|"
               r"abweich|toleran|scatter|\bci\b|confidence|\u00b1|\+/( |$)|^\+$|"
               r"^(\u03b4|delta |d ?)(\u03c3|sig|stress)"),
     ("case", r"^((load ?)?(case|step)|time|inst|zeit|temps|frame|inc(rement)?|substep|lastfall|"
              r"cycles?|nume ordre|lc|condition|state|series|curve|run|specimen|sample)"
              r"( (id|no|name|number|value|time))?$"),
-    ("index", r"^(#|n[or]?|i|id|idx|index|row|unnamed 0|(node|noeud|knoten|point|element|elem|"
+    ("index", r"^(#|n[or]?|i|id|idx|index|row|unnamed 0|(node|noeud|knoten|point|pt|element|elem|"
               r"int(egration)? p(oin)?t)s? ?(id|number|label|no|nr|num)?)$"),
     ("other", r"^yield|^proof|^flow stress|modulus|strength|hardness|h\u00e4rte|duret"),
     ("indirect", r"princip|\bprin\b|shear|hydrostat|\bs pressure|\btau\b|\u03c4|haupt|schub|"
                  r"\b(s|si|sig|sigma|stress|\u03c3) ?(12|13|23|xy|xz|yz|zx)\b"),
     ("stress", r"stress|spannung|contrainte|tensi[o\u00f3]n|sigma|\u03c3|sforzo|esfuerzo|"
-               r"tens\u00e3o|spanning|sp\u00e4nning|"
+               r"tens\u00e3o|spanning|sp\u00e4nning|^si?([123]{2}|[xyz]{2}) (?!strain)|"
                r"\u5fdc\u529b|\u5e94\u529b|\u043d\u0430\u043f\u0440\u044f\u0436"),
     ("radius", r"^r$|radius|^rayon|^radial (position|coordinate)"),
     ("depth", r"depth|tiefe|profond|profund|diepte|djup|\u6df1|\u0433\u043b\u0443\u0431|^d$"),
@@ -118,8 +122,9 @@ def kind_of(unit: str | None) -> str | None:
 
 
 def words(text: str) -> str:
-    """Text in lower case, with single spaces for its punctuation."""
-    return re.sub(r"[\s_:.\-]+", " ", unicodedata.normalize("NFKC", text).casefold()).strip()
+    """Text in lower case, with single spaces for its punctuation and inside camelCase."""
+    text = re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    return re.sub(r"[\s_:.\-]+", " ", text.casefold()).strip()
 
 
 def role_of(text: str) -> str:
@@ -152,8 +157,10 @@ def parse_label(text: str) -> Label:
         unknown = unit
     if role in ("stress", "value") and not unit and re.search(r"[\[(]-[\])]", whole):
         unknown = "-"
-    if scaled := SCALED.search(whole) or (not unit and _DIVIDED.search(name)):
-        unknown = scaled[0]
+    if scaled := SCALED.search(whole) or (_FACTOR if unit else _DIVIDED).search(name):
+        unknown = scaled[0].strip()
+    elif role == "stress" and (turned := re.match(r"-|(?i:compressive|druck)", whole)):
+        unknown = turned[0]
     return Label(text, name, role, None if unknown else unit, unknown)
 
 
@@ -170,7 +177,9 @@ def _asides(text: str) -> list[str]:
 
 
 def _is_remark(text: str) -> bool:
-    return len(text) < 80 and bool(_REMARK.fullmatch(words(text)))
+    plain = words(text)
+    parts = filter(None, re.split("[ ,+]", plain))
+    return bool(_REMARK.match(plain)) or all(map(_PLAIN_WORD.fullmatch, parts))
 
 
 def _take_unit(text: str) -> tuple[str, str | None, str | None]:
@@ -192,10 +201,14 @@ def _take_unit(text: str) -> tuple[str, str | None, str | None]:
         rest = name[: suffix.start()] + name[suffix.end() :]
         if not re.search(rf"(?:\b(?:at|=) ?[\d.]+|\bper|\bsq\.?|{ODD_UNIT})$", rest, re.I):
             return rest, suffix[1].replace("_", "/"), None
-    if (place := _UNITS_PLACE.search(name)) and (
-        place[2] or place[0][0] == "/" or not _is_remark(place[1])
-    ):
-        unknown.append(place[0].strip(" ,_"))
+    if place := _UNITS_PLACE.search(name):
+        last = place[1] or place[2]
+        is_unit_like = len(last) < 5 or re.search(rf"\b(?:{ODD_UNIT}|per|sq|units?)\b", last, re.I)
+        is_slash = place[0][0] == "/"
+        if place[2] or is_slash or (is_unit_like and not _is_remark(last)):
+            if place[1] and not last.isascii() and kind_of(last) in ("length", "stress"):
+                return name[: place.start()], last, None
+            unknown.append(place[0].strip(" ,_"))
     return name, None, next(iter(unknown), None)
 
 

@@ -61,7 +61,7 @@ FROM_OUTSIDE = [
     "Depth below external surface (mm)", "Depth (mm from OD)", "x (from outside) [mm]", "Depth OD",
     "Abstand von Au\u00dfen (mm)", "Position (0 = OD)", "Distance OD to ID (mm)", "Depth from O/D",
     "Depth from opposite surface", "Distance from outside diameter (mm)", "Distance to OD (mm)",
-    "Profondeur depuis la peau externe (mm)", "Depth from O. D. (mm)",
+    "DepthFromOD", "Depth (OD=0)", "Profondeur depuis la peau externe (mm)", "Depth from O. D. (mm)",
 ]  # fmt: skip
 SAY_OUTSIDE = [
     "Results from run 4. Depth is measured from the outer surface.",
@@ -80,6 +80,7 @@ SAY_NOTHING = [
     "Internal pressure 10 MPa", "External load: none", "Depth and stress from Abaqus",
     "16 in OD pipe", "Crack at the inner surface", "Depth from the bore", "Outer radius [mm]: 200",
     "Stress relieved at 600 C", "Yield stress in MPa: 350", "Normalised steel, 1500 psi test",
+    "Points outside the mesh were removed", "Stress analysis, E = 2.1 x 10^5 MPa",
     "Measured in the lab", "Tension positive, compression negative", "Ri 160 t 40\n# E 200 nu 0.3",
     "Units: mm, MPa", "Depth from the inner to the outer surface", "Max stress 3.1e+02",
 ]  # fmt: skip
@@ -117,6 +118,9 @@ READ = {
     "keys and values above": "Specimen,A3\nYield,350\nOperator,JS\n" + HEAD + PLAIN,
     "a banner": pages("\n *** SOLVER 9 ***\n 00000000  VERSION=X x64  08:30:00  MAY 04, 2025 CP= 2.5\n\n  S  SZ\n"),
     "a banner with a page": pages("1  RUN 4 OF 7   12/03/2026  10:41   PAGE  2\n\n   DIST   SZ\n"),
+    "a banner of numbers": pages("1\n 03 2026  SOLVER RUN  PAGE 2\n      S      SZ\n"),
+    "a banner between commas": pages("Report 7,2026-03-03\nDepth,Stress\n", "{x},{s}"),
+    "a unit in camel case": "Depth,StressKsi\n" + rows(s=S / KSI),
     "a last page of one row": pages("\nJob 7 run 2\n NODE  X  SZ\n", "N{k} " + WIDE, at=9),
     "a banner without names": "Depth Stress\n" + pages("\nReport continued\n\n")[19:],
     "a field report": "Field Output Report, written Tue Mar 03 09:41:00 2026\n\nSource 1\n---------\n\n"
@@ -175,6 +179,7 @@ def test_what_the_file_shows_is_read(read, name):
 
 
 HINT_OUTSIDE = [
+    "Measured inwards", "OD 0 mm, ID 40 mm", "The inner surface is at x = 40", "Depth from the dry side",
     "Outer surface first", "Measured on the OD side", "Scan towards the bore", "Top surface = 0",
     "Depth is not from the inside", "Depth from the weld cap", "Depth from the back face",
     "Crack depth from the outer surface", "Depth from the inside. Depth from the outside.",
@@ -183,7 +188,8 @@ ODD_UNITS = [
     "Stress (tsi)", "Stress [tonf/in2]", "Stress (tons per sq in)", "Stress, tsi", "Stress in tsi",
     "stress_tsi", "Stress / Sy", "Stress (kg/mm2)", "Stress {hbar}", "Stress (x10 MPa)", "Stress [-]",
     "Stress (MPa x 10)", "Stress (100 psi)", "Stress (arb. units)", "Stress (% of yield)",
-    "Stress (MPa, compression positive)", "Stress ton/in2", "Stress (MPa/10)", "Stress (ksi) (MPa)",
+    "Stress (MPa, compression positive)", "Stress ton/in2",
+    "Stress 1000 psi", "Compressive stress", "-Stress", "Stress (" + "weld a " * 20 + "?)", "Stress (MPa/10)", "Stress (ksi) (MPa)",
 ]  # fmt: skip
 ODD_NOTES = [
     "Stress in tsi", "Units: mm, tsi", "All values in kg/mm2", "Stresses are in units of 10 MPa",
@@ -203,7 +209,7 @@ SETTLED = {
     },
     **{
         name: (f"{name},Stress\n" + TURNED, "--profile-origin", OUTSIDE)
-        for name in ("Depth from top", "Distance from weld cap", "Remaining ligament", "Depth (outer weld)")
+        for name in ("Depth from top", "Distance from weld cap", "Remaining ligament", "t - x", "Depth (outer weld)")
     },
     "a surface in the stress's name": ("x,Stress from OD\n" + TURNED, "--profile-origin", OUTSIDE),
     "a surface in a row": (
@@ -304,6 +310,8 @@ def test_another_quantity_is_not_taken_for_the_depth(read, name):
     [
         "10 2\n" + rows("{x:g} {s}"),
         "10,2\n" + HEAD + PLAIN + "-1,-1\n",
+        "0,1\n" + PLAIN,
+        "12.0 3.5\n" + rows("{x:.4E} {s:.4E}"),
         "3 1\n" + rows("{x} {s}"),
         rows("{x} {s}") + "7 10\n",
     ],

@@ -22,9 +22,9 @@ _SLACK = 0.02
 _OTHER = {"inside": "outside", "outside": "inside", "cracked": "opposite", "opposite": "cracked"}
 _FACE = r"(?:surfaces?|faces?|sides?|skin|edge)"
 _SURFACES = {
-    "inside": r"inside|inner|internal|interior|i ?d|i/d|bore|innen\w*|"
+    "inside": r"inside|inner|internal|interior|i ?d|i/d|bore|innen\w*|outwards?|"
     r"int[e\u00e9]rieure?|intern[eao]",
-    "outside": r"outside|outer|external|exterior|o ?d|o/d|aussen\w*|"
+    "outside": r"outside|outer|external|exterior|o ?d|o/d|aussen\w*|inwards?|"
     r"ext[e\u00e9]rieure?|extern[eao]",
     "cracked": rf"(?:cracked|flawed|crack) {_FACE}(?! pressure)|crack mouth",
     "opposite": rf"(?:opposite|uncracked) {_FACE}",
@@ -41,6 +41,11 @@ _FROM = (
     rf" ?{_FILLER}$"
 )
 _TOWARDS = rf"(?:\b(?:to|towards?|nach|vers|(?:end|stop)\w* at)|>|\u2192) ?{_FILLER}$"
+_IS_START = (
+    rf"(?: {_FACE})?(?: (?:is|at|x))* ?=? ?0(?! ?\d)|"
+    r" ?(?:to|>|\u2192) ?(?:the )?(?:[io] ?d|inn|ins|out)"
+)
+_IS_DEEP = rf"(?: {_FACE})? (?:is )?at (?:x|depth)? ?=? ?[1-9]"
 _OF_DEPTH = (
     r"depth|dist|position|coordinate|path|tiefe|abstand|profond|origin|datum|\b[xs]\b|"
     r"^\W*(?:measured|counted|gemessen|from|0|zero)\b"
@@ -49,7 +54,7 @@ _NOT_OF_DEPTH = r"\b(?:not|nicht|never|no|crack|flaw|defect|notch|clad\w*|peen\w
 _NAMED = r"(?:^\W*|specimen|sample|job|run|test|node|point|element|weld|case|gauge|part|scan) ?$"
 _NO_SURFACE = (
     r" ?(?:pressur|press\b|temp|fluid|load|force|heat|use|report|ref|energy|corner|diam|dia\b|rad|"
-    r"durchm|druck)"
+    r"durchm|druck|the\b|of\b|consult|doc|memo|review)"
 )
 
 
@@ -154,41 +159,40 @@ def _header_clues(depth: Column) -> Iterator[Clue]:
     yield from [Clue(found[0].origin, text, True)] if is_terse else found
     start = re.search(rf"\b(?:from|von|vom|ab|depuis|relative to) {_FILLER}(\S*)", plain + " ")
     is_elsewhere = start and start[1] and not re.fullmatch(rf"{_FACE}|free|\w*oberfl\w+", start[1])
-    if not found and (is_elsewhere or re.search(r"axial|circumf|ligament|remaining|height", plain)):
+    is_elsewhere = is_elsewhere or re.search(r"axial|circumf|ligament|remaining|height", plain)
+    if not found and (is_elsewhere or re.search(r"(?i)\b(?:[twb]|r_?o) ?- ?[a-z]\b", text)):
         yield Clue("unknown", text, False)
 
 
 def _clues(text: str, *, is_header: bool = False) -> Iterator[Clue]:
     """What each sentence says of surfaces. A size such as "OD 400 mm" says nothing of them."""
     marked = re.sub(r"(?i)\b([io])\. ?d\b\.?", r"\1 d", text[:2000])
-    for sentence in map(words, re.split(r"[.!?] |;" if not is_header else "$^", marked)):
-        for match in _SURFACE.finditer(sentence):
-            before, after = (
-                re.sub(r"[,(\[] ?", " ", sentence[: match.start()]),
-                sentence[match.end() :],
+    for sentence in map(words, [marked] if is_header else re.split(r"[.!?] |;", marked)):
+        is_of_depth = is_header or bool(re.search(_OF_DEPTH, sentence))
+        matches = list(_SURFACE.finditer(sentence))
+        for match in matches:
+            before = re.sub(r"[,(\[ ]+", " ", sentence[: match.start()])
+            origin, after = str(match.lastgroup), sentence[match.end() :]
+            starts = bool(re.search(_FROM, before) or re.match(_IS_START, after))
+            is_deep = re.match(_IS_DEEP, after) and not re.search(
+                r"\d ?(?:bar|[km]pa|psi|\W?c)\b", after
             )
-            origin, before = str(match.lastgroup), re.sub(" +", " ", before)
-            starts = re.search(_FROM, before) or re.match(
-                rf"(?: {_FACE})? ?(?:=|at|is) ?0(?! ?\d)", after
-            )
-            starts = starts or re.match(
-                r" ?(?:to|>|\u2192) ?(?:the )?(?:[io] ?d|inn|ins|out)", after
-            )
-            if not starts and not is_header and _is_no_surface(match[0], before, after):
+            is_far = not starts and (re.search(_TOWARDS, before) or is_deep)
+            if not (starts or is_header or is_deep) and _is_no_surface(match[0], before, after):
                 continue
-            is_of_depth = is_header or re.search(_OF_DEPTH, sentence)
-            is_sure = (
-                starts and is_of_depth and not re.search(_NOT_OF_DEPTH, sentence[: match.start()])
-            )
-            if not starts and re.search(_TOWARDS, before):
+            if is_far:
                 origin = _OTHER.get(origin, origin)
             elif re.search(r"\b(?:not|nicht|never)\b", before):
                 origin = "unknown"
-            yield Clue(origin, text.strip(), bool(is_sure))
-        if re.search(
-            rf"(?:{_OF_DEPTH}).*\b(?:from|relative to) {_FILLER}(?:{_LANDMARK})\b", sentence
+            is_sure = starts and is_of_depth and not re.search(_NOT_OF_DEPTH, before)
+            yield Clue(origin, text.strip(), is_sure)
+        landmark = (
+            _LANDMARK if matches else rf"{_LANDMARK}|(?!free|the|pipe|wall|tube|crack)\w+ {_FACE}"
+        )
+        if is_of_depth and re.search(
+            rf"\b(?:from|relative to) {_FILLER}(?:{landmark})\b", sentence
         ):
-            yield Clue("unknown", text.strip(), not is_header or "from" in sentence)
+            yield Clue("unknown", text.strip(), True)
 
 
 def _is_no_surface(word: str, before: str, after: str) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from wf.errors import AccuracyWarning, InputError
 from wf.numerics import Array
 from wf.reading.blocks import check_rows
+from wf.reading.cells import Line
 from wf.reading.numbers import NumberReader, is_missing, is_number
 from wf.reading.stresses.columns import stress_candidates
 from wf.reading.stresses.tables import Column, Table
@@ -111,25 +112,33 @@ def _without_count(points: Points) -> Points:
     """Leave out a first line that counts the rows, and refuse an end row of another shape."""
     rows, x = points.table.block.rows, points.values[0]
     for end, rest in ((0, slice(1, None)), (-1, slice(-1))) if len(rows) > 3 else ():
-        if not all(map(_WHOLE.fullmatch, rows[end].cells)):
-            continue
-        whole = np.array([[bool(_WHOLE.fullmatch(row.cells[c.index])) for c in points.columns]
-                          for row in rows[rest][:200]])  # fmt: skip
-        counts = any(int(cell) in (len(rows) - 1, len(rows)) for cell in rows[end].cells)
+        own, usual = _spelling(rows[end], points), [_spelling(r, points) for r in rows[rest][:200]]
+        is_whole = all(map(_WHOLE.fullmatch, rows[end].cells))
+        counts = is_whole and bool({len(rows) - 1, len(rows)} & set(map(float, rows[end].cells)))
+        is_alone = all(a != b for other in usual for a, b in zip(own, other, strict=True))
         if len(points.columns) > 2:  # A field's rows have no order, so only their spelling tells.
-            is_astray = not points.table.block.header.texts and not whole[:, 0].any() and counts
+            is_astray = counts and is_alone and not points.table.block.header.texts
         else:
             is_astray = is_in_order(x[rest]) and not is_in_order(x)
-        if is_astray and counts and not whole.any() and end == 0:
+            is_astray |= end == 0 and rows[0].cells[:2] == ["0", "1"] and x[1] == 0  # Names.
+        if is_astray and counts and is_alone and end == 0:
             return points.only(np.arange(1, len(rows)), f"line {rows[0].number} counts the rows")
-        differs = whole.all(axis=1).mean() < 0.2
-        if (is_astray and (counts or differs)) or (counts and not whole.any()):
+        differs = (
+            usual.count(own) < 0.2 * len(usual) if is_whole else is_alone and len({*usual}) == 1
+        )
+        if (is_astray and (counts or differs)) or (counts and is_alone):
             raise InputError(
                 f"{points.table.name}, line {rows[end].number}: {rows[end].text.strip()[:60]!r} is "
                 "unlike the other rows, and may be a count or a mark; put # before it, or if it is "
-                "a point, write its depth with a decimal mark"
+                "a point, write its numbers as the others are written"
             )
     return points
+
+
+def _spelling(row: Line, points: Points) -> tuple[str, ...]:
+    """How a row's numbers are written, whatever their digits: "", ".00" or ".0000E00"."""
+    cells = (row.cells[column.index] for column in points.columns)
+    return tuple(re.sub(r"\d", "0", re.sub(r"^[+-]?\d*|[+-]", "", cell)) for cell in cells)
 
 
 def is_in_order(x: Array) -> bool:

@@ -175,7 +175,8 @@ def _check_rescaling(table: Table, scale: Scale) -> None:
     """Refuse a note that gives the stresses another sign or a factor."""
     for note in (*table.notes, *table.elsewhere):
         is_of_stress = re.search(rf"{_SUBJECTS['stress']}|values|units|compress|tensi", note, re.I)
-        found = re.search(_RESCALED, note, re.I) or SCALED.search(note)
+        plain = re.sub(r"(?i)\d ?[x*\u00d7] ?10\S*|deformation scale", "", note)  # As in 2 x 10^5.
+        found = re.search(_RESCALED, plain, re.I) or SCALED.search(plain)
         if is_of_stress and found and not re.fullmatch(r"1?e[+-]?\d", found[0], re.I):
             raise InputError(
                 f"{table.name} says {note.strip()[:80]!r}, so its stresses may not be in "
