@@ -74,7 +74,8 @@ class Strip(Face):
         return (place > 0) & (place < 1)  # type: ignore[return-value]
 
     def moments(self, place: float | None) -> int:
-        return 7 if place is not None and self.is_singular(place) else 11
+        """One cell spans the middle of the wall, so only a mean resolves more than G0 to G4."""
+        return 5 if place is not None and self.is_singular(place) else 11
 
 
 def _line(end: float, x: Array) -> Array:

@@ -25,7 +25,8 @@ _COEFFICIENTS, _FURTHER = 9, 2
 _SMOOTH, _GENTLE = 2e-4, 5e-3
 """The roughness, over the stress, below which the rest is left out, or needs few panels."""
 _FEW_PANELS, _MANY_PANELS, _ORDER = 12, 96, 3
-_MOST_KNOTS = 64
+_KNOTS, _KNOTS_OF_ALL = (64, 4096), 2**20
+"""The knots that end a panel: the bounds for each crack, and what all the cracks share."""
 _DOUBT = 0.05
 """The error over G0 for a unit roughness. Direct solves of narrow bands show up to 0.04."""
 _BLOCK = 2**15
@@ -74,6 +75,7 @@ class SplitStress:
     def __init__(self, flaw: Flaw, load: Load, count: int) -> None:
         self.flaw, self.load, self.count = flaw, load, count
         self.shape = np.broadcast_shapes(flaw.shape, load.shape)
+        self._most_knots = int(np.clip(_KNOTS_OF_ALL // math.prod(self.shape), *_KNOTS))
         self.face, terms = face_of(flaw), max(_COEFFICIENTS, count + _FURTHER)
         powers = load.integrals(flaw, "surface", 2 * terms)[..., 1::2]
         orders = 2 * np.arange(terms) + 1
@@ -128,7 +130,7 @@ class SplitStress:
 
     @cached_property
     def _has_all_knots(self) -> bool:
-        return len(self.knots) < _MOST_KNOTS
+        return len(self.knots) < self._most_knots
 
     @cached_property
     def knots(self) -> Array:
@@ -139,13 +141,13 @@ class SplitStress:
             self.flaw.bottom.max(),
         )
         knots = knots[(knots > top) & (knots < bottom)]
-        if len(knots) > _MOST_KNOTS:
+        if len(knots) > self._most_knots:
             deepest = self.flaw.single(
                 int(np.argmax(np.broadcast_to(self.flaw.bottom, self.flaw.shape)))
             )
             stress = sample(self.load, deepest, deepest.share_at(np.append(knots, bottom)))
             change = np.abs(np.diff(stress.reshape(len(stress), -1), axis=0)).max(axis=1)
-            knots = knots[np.argsort(-np.maximum(change, np.roll(change, 1)))[:_MOST_KNOTS]]
+            knots = knots[np.argsort(-np.maximum(change, np.roll(change, 1)))[: self._most_knots]]
         beyond = np.subtract.outer(knots, np.broadcast_to(self.flaw.top, self.shape))
         return np.clip(beyond / self.flaw.height, 0, 1)
 
