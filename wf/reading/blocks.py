@@ -9,7 +9,7 @@ from wf.errors import InputError
 from wf.reading.cells import SPACES, Line, Sheet, without_end_comment
 from wf.reading.headers import Header, find_header
 from wf.reading.labels import PLACES, kind_of, parse_label
-from wf.reading.numbers import is_missing, is_number
+from wf.reading.numbers import is_failed, is_missing, is_number
 
 _STARTS_LIKE_NUMBER = re.compile(r"[+\-\u2212]?[.,]?\d")
 _WITH_UNIT = re.compile(r"([+\-\u2212]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(%|[^\W\deEdD]\S*)")
@@ -138,7 +138,8 @@ def _starts_with_numbers(line: Line) -> bool:
 
 def _shape(line: Line) -> set[int]:
     """The places of the cells that are, or look meant to be, numbers."""
-    return {i for i, c in enumerate(line.cells) if _STARTS_LIKE_NUMBER.match(c) or is_number(c)}
+    cells = enumerate(line.cells)
+    return {i for i, c in cells if _STARTS_LIKE_NUMBER.match(c) or is_number(c) or is_failed(c)}
 
 
 def _is_alike(line: Line, other: Line | None) -> bool:

@@ -42,6 +42,11 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
+def is_failed(cell: str) -> bool:
+    """Whether the cell is a formula's error, such as #REF!, which stands for a number."""
+    return cell[:1] == "#" and cell[-1] in "!?" and cell.isupper()
+
+
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
     if type(cell) is Stored:

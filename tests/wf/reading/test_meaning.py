@@ -5,6 +5,7 @@
 import re
 
 import numpy as np
+import openpyxl
 import pytest
 
 import wf
@@ -321,10 +322,37 @@ def test_a_row_of_another_shape_is_no_point(read, content):
         read(content)
 
 
+@pytest.mark.parametrize(
+    ("template", "last", "message"),
+    [
+        (lambda x, s: [x, f"={s}"], [], "never calculated"),
+        (lambda x, s: [f"={x}", s], [], "never calculated"),
+        (lambda x, s: [x, s], ["=41", "=3"], "never calculated"),
+        (lambda x, s: [x, f"={s}", s / 7], [], "several columns"),
+    ],
+)
+def test_formulas_that_were_never_calculated_are_not_passed_over(tmp_path, template, last, message):
+    book = openpyxl.Workbook()
+    for row in [["depth", "stress", "raw"], *map(template, X, S), last]:
+        book.active.append(row)
+    book.save(tmp_path / "book.xlsx")
+    with pytest.raises(wf.InputError, match=message):
+        wf.read_profile(tmp_path / "book.xlsx", FLAW)
+
+
 def test_an_option_overrules_a_note(read):
     content = "# Depth in cm, measured from the OD\nx,stress\n" + PLAIN
     with pytest.warns(wf.AccuracyWarning, match="the option holds"):
         assert_right(read(content, units="mm,MPa", origin="inside"))
+
+
+def test_radii_are_taken_before_a_path_when_they_are_asked_for(read):
+    assert_right(read("id,stress_zz,x\n" + rows("{x},{s},{r}"), origin="radius"))
+
+
+def test_two_curves_that_nothing_tells_apart_get_a_warning(read):
+    with pytest.warns(wf.AccuracyWarning, match="up and down"):
+        read(rows(s=S + np.tile([0, 200], 5)))
 
 
 def test_each_table_has_its_own_notes(read):

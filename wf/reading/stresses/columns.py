@@ -64,7 +64,8 @@ def _depth(
     data = [column for column in columns if column.role in (*PLACES, *STRESSES, *OPEN)]
     if stress is None and sorted(words(column.label.name) for column in data) == ["x", "y"]:
         return min(data, key=lambda column: words(column.label.name))  # A plot's axes.
-    tiers = (("depth",), ("path",), ("coordinate", "radius"))
+    tiers = [("depth",), ("path",), ("coordinate", "radius")]
+    tiers = tiers[:: -1 if choices.origin == "radius" else 1]
     found = next(filter(None, ([c for c in moving if c.role in roles] for roles in tiers)), [])
     if found and found[0].role == "path" and choices.origin is None:
         found += [c for c in moving if _contradicts(c, found[0], choices, flaw)]

@@ -134,7 +134,8 @@ def _separates(values: Array, groups: Curves, role: str) -> bool:
         return True
     if len(places) > 1:
         is_repeated = 4 * np.unique(places, axis=1).shape[1] < 3 * places.shape[1]
-        return is_whole and (role == "" or (is_repeated and role in (*PLACES, "value", "other")))
+        is_twin = is_stacked and role == "" and overlap > 1 - _WIDE
+        return is_twin or (is_whole and is_repeated and role in (*PLACES, "", "value", "other"))
     if role in ("", "value") and is_whole and "" not in groups:
         return True
     is_key = role in ("", "value", "note") or (is_whole and role in (*PLACES, "other"))

@@ -1,12 +1,13 @@
 """Reading stress profiles from the file that a program or a person wrote."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from wf.cracks.flaw import Flaw
-from wf.errors import InputError
+from wf.errors import AccuracyWarning, InputError
 from wf.loads.profile import Profile
 from wf.numerics import Array
 from wf.reading.files import FilePath
@@ -108,10 +109,24 @@ def _profile(points: Points, choices: Choices, flaw: Flaw) -> Profile:
         (x,), stresses = averaged(x[None], stresses)
         return Profile(x, stresses, f"{description}; the mean at each of {len(x)} depths")
     jumps = _jumps(points.table.name, x, stresses, are_meant=choices.repeats == "jumps")
+    _warn_of_zigzag(points.table.name, x, stresses)
     if jumps.size:
         shown = ", ".join(f"{depth:g}" for depth in jumps[:5]) + ", ..." * (len(jumps) > 5)
         description += f"; a jump at {shown} {flaw.units.length}"
     return Profile(x, stresses, description)
+
+
+def _warn_of_zigzag(name: str, x: Array, stresses: Array) -> None:
+    """Noise turns at two points in three, and two curves that are sorted together at every one."""
+    steps = np.diff(stresses[np.argsort(x, kind="stable")])
+    is_large = np.median(np.abs(steps)) > 0.05 * np.abs(stresses).max()
+    if len(steps) > 7 and is_large and np.mean(steps[1:] * steps[:-1] < 0) > 0.85:
+        warnings.warn(
+            f"{name}: the stress goes up and down from each point to the next; if these are two "
+            "curves, add a column that names them",
+            AccuracyWarning,
+            stacklevel=2,
+        )
 
 
 def _jumps(name: str, x: Array, stresses: Array, *, are_meant: bool) -> Array:

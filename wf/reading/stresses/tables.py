@@ -14,7 +14,7 @@ from wf.reading.blocks import Block, find_blocks
 from wf.reading.cells import read_sheets
 from wf.reading.files import FilePath, read_bytes
 from wf.reading.labels import PLACES, Label, parse_label, words
-from wf.reading.numbers import is_missing, readings
+from wf.reading.numbers import is_failed, is_missing, readings
 
 _SAMPLE = 300
 
@@ -82,6 +82,8 @@ class Table:
         for index, label in enumerate(self.labels):
             cells = some.column(index)
             sample = rough(cells)
+            if 2 * sum(map(is_failed, cells)) > len(cells):  # It may be chosen, and then refused.
+                sample = np.arange(float(len(cells)))
             count, filled = np.isfinite(sample).sum(), sum(not is_missing(c) for c in cells)
             if 2 * count > filled or (label.role in ("depth", "stress") and count):
                 columns.append(Column(index, label, label.role, sample, names.get(index, "")))
