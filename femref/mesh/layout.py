@@ -28,7 +28,7 @@ LEAST_BEYOND = 0.35
 """The walls that the normals run past the crack's end, however thin the ligament is."""
 SLIVER = 1.5
 """If the body ends within this many times that run, the normals go on to its end."""
-MOST_SLANT = 1.8
+MOST_SLANT = 3
 """A buried crack's end plane is slanted so that its two corners share a station, if the normals
 then run at most this many times as far past the crack at one wall as at the other."""
 TIP_ZONE = 0.4
@@ -242,7 +242,7 @@ def _first_plain(distances: Array) -> float:
 
 def _curved_front(shape: Swept, body: Body, settings: MeshSettings) -> CurvedFront:
     """Its outward normals stop a ligament past the crack, or at the body's end."""
-    length, ligament = shape.reach, max(1 - shape.d, shape.d) - shape.a
+    length, ligament = shape.reach, min(1 - shape.d, shape.d or 1) - shape.a
     beyond = min(max(ligament, LEAST_BEYOND), NEAR_ARC * largest_arc(body, Z, settings))
     gap, front = body.z_end - length, CurvedFront(shape, length + beyond)
     if len(front.halves) == 1:

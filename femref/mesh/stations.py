@@ -9,15 +9,21 @@ from femref.mesh.body import Body
 from femref.mesh.front import CurvedFront
 from femref.mesh.settings import MeshSettings
 from wf.cracks.bodies import Z
+from wf.cracks.shapes import Swept
 from wf.numerics import Array
 
 SURFACE_GRADING = 0.3
 """The ratio of successive cells along the front, towards a free surface."""
 USUAL_NU = 0.3
 """Above it a surface point's singularity departs further from a square root: cells shrink there."""
-FRONT_WEIGHTS = np.array([0.5, 0.6, 0.6, 0.3])
+FRONT_WEIGHTS = np.array([0.5, 0.6, 0.6, 0.3, 2.0])
 """What needs cells along the front: a unit of `s` (a slender crack's sharp end), a radian of the
-angle, a radian that the normal turns, and a factor e in the ligament. More buys accuracy there."""
+angle, a radian that the normal turns, a factor e in the ligament, and a radian that a measured
+front turns away from its ellipse. More buys accuracy there."""
+BURIED_STEP = 1.35
+"""How much longer a cell may be along a front without a free end, whose K is smoother."""
+WIDEST_FAN = 4.5
+"""The largest ratio of the ligaments at the two ends of a cell."""
 NEAR_ARC = 0.6
 """The share of the largest arc that a cell may span near the crack, where the stress is steep."""
 CRACK_REACH = 4
@@ -109,12 +115,26 @@ def _surface_cell(body: Body, settings: MeshSettings) -> float:
 
 def _front_measure(front: CurvedFront, body: Body, s: Array, settings: MeshSettings) -> Array:
     """The number of cells that each interval of `s` needs, for the crack or for the cylinder."""
-    phi = front.angle(s)
-    turn, ligament = front.shape.direction(phi), np.log(front.outer_length(phi))
-    change = np.linalg.norm(np.diff(FRONT_WEIGHTS[:, None] * [s, phi, turn, ligament]), axis=0)
+    shape, phi = front.shape, front.angle(s)
+    point, outer = shape.point(phi), front.outer_length(phi)
+    measures = [s, phi, shape.direction(phi), np.log(outer), _off_ellipse(shape, phi)]
+    change = np.linalg.norm(np.diff(FRONT_WEIGHTS[:, None] * measures), axis=0) / settings.step
     arc = NEAR_ARC * largest_arc(body, Z, settings)
-    around = np.abs(np.diff(front.shape.point(phi)[:, 1])) / arc
-    return np.maximum(change / settings.step, around)
+    around = np.abs(np.diff(point[:, 1])) / arc
+    if len(front.halves) == 1:
+        return np.maximum(change, around)
+    # Normals that graze a wall make thin wedges, which fold if they fan out or bend too far.
+    far_z = point[:, 1] + outer * shape.normal(phi)[:, 1]
+    wedges = np.abs(np.diff([np.log(outer) / math.log(WIDEST_FAN), far_z / arc]))
+    return np.max([change / BURIED_STEP, around, *wedges], axis=0)
+
+
+def _off_ellipse(shape: Swept, phi: Array) -> Array:
+    """The angle between the front and its ellipse, where both are scaled to make that a circle."""
+    radius = np.hypot(*((shape.point(phi) - [shape.d, 0]) / [shape.a, shape.c]).T)
+    if np.allclose(radius, 1, rtol=1e-9):
+        return np.zeros(len(phi))
+    return np.arctan(np.gradient(np.log(radius), phi))
 
 
 def _equal_parts(points: Array, cells_between: Array) -> Array:
