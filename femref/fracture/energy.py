@@ -26,6 +26,11 @@ from wf.numerics import Array
 
 LEAST_OPENING = 0.05
 """The smallest K / f along the front, over the largest, of a uniform pressure that is to be r."""
+EVEN_OPENING = 0.3
+"""The same, that a polynomial in its place should reach."""
+PENALTIES = (1e-5, 1e-7, 1e-9, 1e-11, 1e-13)
+"""Tried in turn. A long through crack needs a small one: any pressure with a resultant bulges the
+shell so much that its K dwarfs that of a pure moment."""
 
 
 class Unresolved(ComputationError):
@@ -74,14 +79,20 @@ def _reference_pressure(openings: Array) -> Array:
     """The coefficients of a polynomial in x/a that opens the whole front, given each power's K.
 
     The energy gives only the size of K_v. A uniform pressure usually serves, but it can bend a
-    thick pipe or a short plate so that the ends of a deep crack close. Then the polynomial is the
-    one whose K is the most even, with a penalty that keeps its terms from cancelling.
+    thick pipe or a short plate so that the ends of a deep crack close, or a shell so that a through
+    crack closes at one surface. Then the polynomial is the one whose K is the most even, with a
+    penalty that keeps its terms from cancelling.
     """
     uniform, identity = openings[:, 0], np.eye(openings.shape[1])
     if uniform.min() >= LEAST_OPENING * uniform.max():
         return identity[0]
     scaled = openings / np.abs(uniform).max()
-    return np.linalg.solve(scaled.T @ scaled + 1e-5 * len(scaled) * identity, scaled.sum(axis=0))
+    for penalty in PENALTIES:
+        normal = scaled.T @ scaled + penalty * len(scaled) * identity
+        series = np.linalg.solve(normal, scaled.sum(axis=0))
+        if np.min(scaled @ series) >= EVEN_OPENING * np.max(scaled @ series):
+            break
+    return series
 
 
 def _volume_integral(mesh: Mesh, v: Array, kind: type[Solid]) -> Array:

@@ -33,7 +33,7 @@ def accuracy(jobs: int | None) -> None:
 
 
 def errors_and_bars(solution: Solution, fine: Solution) -> Array:
-    """Rows of the distance to `fine`, the bar and G0: G0 to G4 and bending, for each named value."""
+    """Rows of the distance to `fine`, the bar and G0, for G0 to G4 and bending under each key."""
     pairs = [(solution.energy, fine.energy)]
     pairs += [(load, fine.loads[name]) for name, load in solution.loads.items()]
     return np.array(

@@ -66,5 +66,8 @@ def test_bending_of_a_very_thin_pipe_is_its_tension():
 
 def test_faces_that_would_touch_are_warned_of():
     with pytest.warns(femref.AccuracyWarning) as caught:
-        femref.solve(Geometry(shape="through", ri_t=10, c_t=30), "draft")
-    assert any("touch" in str(warning.message) for warning in caught)
+        sphere = femref.solve(Geometry(crack="sphere", shape="through", ri_t=50, c_t=90), "draft")
+    assert any("G0 is negative at x/t 1" in str(warning.message) for warning in caught)
+    assert sphere.named("outside")[0] == pytest.approx(
+        sphere.displacement.named("outside")[0], 0.01
+    )

@@ -20,6 +20,6 @@ def read_front(path: Path) -> Points:
             raise InputError(f"{path}, line {record.line}: {error}") from None
         points.append([record.numbers[name] for name in NAMES])
     try:
-        return check_points(points)
+        return check_points(points or [[0, 0]])  # It says how many are needed.
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

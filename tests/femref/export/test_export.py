@@ -101,6 +101,7 @@ def test_a_deck_keeps_to_abaqus_limits_and_carries_the_whole_pressure(tmp_path):
         "--ri-t 4 --a-c 1 --a-t 0.3",
         "--ri-t 4 --a-c 0 --a-t 0.5",
         "--crack circumferential --side outside --ri-t 2 --a-c 0 --a-t 0.5",
+        "--crack sphere --ri-t 5 --shape buried --a-c 0 --a-t 0.2 --d-t 0.3",
     ],
 )
 def test_calculix_runs_the_deck_and_agrees(femref_command, tmp_path, options):
