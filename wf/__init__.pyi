@@ -70,6 +70,8 @@ from .loads.shock import ThermalShock as ThermalShock
 from .reading.stresses.fields import read_field as read_field
 from .reading.stresses.profiles import read_profile as read_profile
 from .reading.stresses.profiles import read_profiles as read_profiles
+from .records.figures import plot_front as plot_front
+from .records.record import Record as Record
 from .sources.atlas.source import open_atlas as open_atlas
 from .sources.base import Source as Source
 from .sources.catalogue import published as published

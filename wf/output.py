@@ -4,19 +4,50 @@ import csv
 import io
 import os
 import uuid
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import click
 
-from wf.errors import InputError
+from wf.errors import AccuracyWarning, InputError
+
+_SAID: ContextVar[list[str]] = ContextVar("said")
 
 
 def say(message: str) -> None:
     """Write to standard error, which carries everything but the result."""
     click.echo(message, err=True)
+    _SAID.get([]).extend(message.splitlines())
+
+
+@contextmanager
+def transcript() -> Iterator[list[str]]:
+    """The lines that are said meanwhile."""
+    token = _SAID.set([])
+    try:
+        yield _SAID.get()
+    finally:
+        _SAID.reset(token)
+
+
+@contextmanager
+def noted_warnings() -> Iterator[list[str]]:
+    """The texts of the warnings that are shown meanwhile, for the result to carry."""
+    texts: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", AccuracyWarning)
+        show = warnings.showwarning
+
+        def note(message: Warning | str, *more: Any) -> None:
+            texts.extend({str(message)}.difference(texts))
+            show(message, *more)
+
+        warnings.showwarning = note  # type: ignore[assignment]
+        yield texts
 
 
 def as_csv(rows: Sequence[Mapping[str, object]]) -> str:

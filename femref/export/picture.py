@@ -1,37 +1,35 @@
-"""A picture of a mesh: the crack's plane, and a section across the front."""
+"""A picture of a mesh: the body, the crack's plane, and a section across the front."""
 
-import io
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from femref.export.solid_view import draw_solid
 from femref.fem.element import lagrange
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
 from wf.cracks.bodies import X, Y, Z
+from wf.drawing.style import CRACK, FRONT, INK, SOLID, new_figure, rendered
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-CRACK, SOLID, FRONT = "#f6c9a8", "#e8eef4", "#c0392b"
-
 
 def png_bytes(mesh: Mesh) -> bytes:
-    from matplotlib.figure import Figure
-
     geometry = mesh.body.geometry
-    figure = Figure(figsize=(11 if mesh.dim == 3 else 6, 4.6), layout="constrained")
+    figure = new_figure((11, 9) if mesh.dim == 3 else (6, 4.6))
     figure.suptitle(f"{geometry}: {len(mesh.cells)} cells of degree {mesh.degree}; lengths over t")
     if mesh.dim == 3:
-        plane, section = figure.subplots(1, 2, width_ratios=[3, 2])
+        panels = figure.subplot_mosaic("AA;BC", width_ratios=[3, 2], height_ratios=[5, 4])
+        solid, plane, section = panels.values()
+        draw_solid(solid, mesh)
+        solid.set_title("The modelled part of the body, round the crack")
         _crack_plane(plane, mesh)
     else:
         section = figure.subplots()
     (_wall if geometry.outline.cuts_wall else _section)(section, mesh)
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=90, metadata={"Software": None})
-    return buffer.getvalue()
+    return rendered(figure)
 
 
 def _crack_plane(axes: "Axes", mesh: Mesh) -> None:
@@ -74,7 +72,7 @@ def _draw(axes: "Axes", mesh: Mesh, faces: Indices, view: tuple[int, int], colou
     shape, _ = lagrange(mesh.degree, np.linspace(0, 1, 13))
     outlines = (shape.T @ mesh.points[:, view][sides]).reshape(len(grid), -1, 2)
     axes.add_collection(
-        PolyCollection(list(outlines), facecolors=colour, edgecolors="#33475b", linewidths=0.6)
+        PolyCollection(list(outlines), facecolors=colour, edgecolors=INK, linewidths=0.6)
     )
 
 

@@ -77,7 +77,8 @@ class Session:
             tally.missed_tolerance = 0
         results = Results(
             study, folder, tally.rows, self.computed, failed, tally.missed_tolerance, fit,
-            (*_row_notes(tally), *notes), shortfall,
+            (*tally.notes(), *notes * study.asks_for_fit), shortfall,
+            tuple(note for note in notes if note.startswith(fitting.NO_FIT)),
         )  # fmt: skip
         lacks = write_report(results, table, tally, self.local) if study.report else []
         return replace(results, notes=(*results.notes, *lacks))
@@ -85,14 +86,6 @@ class Session:
     def _failure(self, case: Case) -> Omission:
         lost = Omission(str(case.geometry), "its record was lost or damaged; run the study again")
         return self.failures.get(case.key, lost)
-
-
-def _row_notes(tally: tables.Tally) -> list[str]:
-    counts = {
-        f"have a warning, in the column `warnings` of {layout.TABLE}": tally.warned,
-        "miss the tolerance; go by their error bars": tally.missed_tolerance,
-    }
-    return [f"{count:,} of {tally.rows:,} rows {what}" for what, count in counts.items() if count]
 
 
 @contextmanager

@@ -7,20 +7,22 @@ from typing import Any
 import click
 import numpy as np
 
-from wf.cli.answers import as_json_object
+from wf.cli.answers import as_json_object, new_record, refuse_report, report_option
 from wf.cli.lists import list_options, refuse_without_list, run_list
 from wf.cli.options import input_options
-from wf.cli.terminal import Grouped, Headed, noted_warnings, overwrite_option
+from wf.cli.terminal import Grouped, Headed, overwrite_option
+from wf.drawing.style import picture_format
 from wf.errors import InputError
 from wf.growth.critical.question import Question, has_size
 from wf.growth.critical.result import KEYS, LINEAR_ELASTIC, Critical
 from wf.growth.jobs.job import NOT_FOR_LIVES
-from wf.growth.plots import new_figure
 from wf.inputs.inputs import Inputs
 from wf.inputs.lists.flaw_list import FlawList
 from wf.inputs.lists.result import ListResult
 from wf.inputs.options import DEPTHS, FILES, LENGTHS, LOADS
 from wf.output import check_folder, say, write, write_all
+from wf.records.growth_text import critical_text
+from wf.records.record import Subject, page
 
 _LIMIT: dict[str, Any] = {"cls": Grouped, "heading": "The limit"}
 _SIZES = (*DEPTHS, *LENGTHS)
@@ -52,6 +54,7 @@ _SIZES = (*DEPTHS, *LENGTHS)
 @click.option(
     "--plot", metavar="FILE", help="Draw the critical depth against the length, with any flaws."
 )
+@report_option
 @overwrite_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def critical_command(flaws: str | None, plot: str | None, as_json: bool, **options: Any) -> None:
@@ -67,12 +70,15 @@ def critical_command(flaws: str | None, plot: str | None, as_json: bool, **optio
     """
     question = Question(*map(options.pop, ("toughness", "yield_stress", "steady")))
     output, overwrite, columns = map(options.pop, ("output", "overwrite", "flaw_column"))
+    report = options.pop("report")
     say(f"note: {LINEAR_ELASTIC}")
     if flaws and as_json:
         raise InputError("--json is for one crack; write a list with -o FILE.csv or FILE.xlsx")
     if plot:
-        new_figure(plot, (1, 1)), check_folder(Path(plot))  # type: ignore[func-returns-value]
+        picture_format(plot)
+        check_folder(Path(plot))
     if flaws:
+        refuse_report(report)
         settings = {"flaw_column": columns, **options}
         run_list(
             lambda rows: _listed(question, rows, plot, overwrite),
@@ -84,27 +90,49 @@ def critical_command(flaws: str | None, plot: str | None, as_json: bool, **optio
         return
     refuse_without_list(flaw_column=columns)
     inputs, answer = Inputs(**options), None
-    with noted_warnings() as warned:
+    with new_record() as record:
         if inputs.values.keys() & _SIZES or "a_t" not in inputs.outline.sizes:
             answer = question.answer(inputs, say)
-        elif as_json:
+        elif as_json or report:
             raise InputError("the crack's length is missing; give --a-c, --c or --crack-length")
         boundary = (
             question.boundary(inputs, None if answer else say)
             if plot or output or not answer
             else None
         )
+    files = (
+        [(report, page(record, _subject(question, inputs, answer)))] if answer and report else []
+    )
     if boundary:
         shown = {"the crack": ([answer.a], [answer.c])} if answer and np.isfinite(answer.a) else {}
-        files = [(output, boundary.csv().encode())] if output else []
+        files += [(output, boundary.csv().encode())] if output else []
         files += [(plot, boundary.render(plot, shown))] if plot else []  # type: ignore[arg-type]
-        write_all(files, overwrite=overwrite)
         if not (answer or files):
             click.echo(boundary.csv(), nl=False)
+    write_all(files, overwrite=overwrite)
     if answer:
         say(f"K from {answer.source}")
         size = "a" if "a_t" in inputs.outline.sizes else "c"
-        click.echo(as_json_object(answer.to_dict(), warned) if as_json else _text(answer, size))
+        values = as_json_object(answer.to_dict(), record.warnings)
+        click.echo(values if as_json else critical_text(answer, size))
+
+
+def _subject(question: Question, inputs: Inputs, answer: Critical) -> Subject:
+    """The crack as given, or else the critical one, or else the largest that was searched."""
+    has_depth = "a_t" in inputs.outline.sizes
+    size = (answer.a if has_depth else answer.c) if answer.reached else answer.searched_to
+    if has_size(inputs):
+        flaw = inputs.flaw()
+    else:
+        flaw = inputs.flaw_at(size) if has_depth else inputs.flaw_at(None, c=size)
+    settings, units = question.settings(inputs, flaw), flaw.units
+    given = [("toughness", f"{settings['toughness']:.5g} {units.K}")]
+    if settings["yield_stress"] is not None:
+        given.append(("yield stress", f"{settings['yield_stress']:.5g} {units.stress}"))
+    return Subject(
+        answer, flaw, {"the loads as given": inputs.load(flaw)}, settings["source"],
+        settings["method"], settings["toughness"], given,
+    )  # fmt: skip
 
 
 def _listed(question: Question, listed: FlawList, plot: str | None, overwrite: bool) -> ListResult:
@@ -140,26 +168,3 @@ def _shared(batches: Sequence[Inputs]) -> Inputs:
             "differ or have no size; plot each kind by itself, or drop --plot"
         )
     return walls[0]
-
-
-def _text(answer: Critical, size: str) -> str:
-    unit = answer.length_unit
-    if not answer.reached and answer.factor:
-        return "none: the load closes the whole front, so no multiple of it reaches the toughness"
-    if not answer.reached:
-        return (
-            f"none: K stays below the toughness, at up to {answer.K_max:.4g} {answer.unit}, for "
-            f"{size} from {answer.searched_from:.4g} to {answer.searched_to:.4g} {unit}\n"
-            "the source or the stress ends there, and nothing is known of a larger crack"
-        )
-    bar = f"  (+/- {100 * answer.error:.2g}%)" * bool(answer.error > 0)
-    place = f"the {answer.point} point"
-    if answer.point == "between":
-        place = f"{answer.angle:.0f} degrees" if size == "a" else f"x/t = {answer.angle:.2f}"
-    if answer.factor is not None:
-        found = f"factor = {answer.factor:.4g} on the load{bar}\n"
-        found += f"K_max = {answer.K_max:.5g} {answer.unit} under the load as given"
-    else:
-        sizes = {"a": answer.a, "c": answer.c} if size == "a" else {"c": answer.c}
-        found = ", ".join(f"{k} = {v:.4g} {unit}" for k, v in sizes.items() if np.isfinite(v)) + bar
-    return f"{found}\nK reaches the toughness at {place}"

@@ -1,24 +1,30 @@
 """`wf grow`."""
 
-import math
 from pathlib import Path
 from typing import Any
 
 import click
 
-from wf.cli.answers import as_json_object
+from wf.cli.answers import as_json_object, new_record, refuse_report, report_option
 from wf.cli.lists import list_options, refuse_without_list, run_list
 from wf.cli.options import input_options
-from wf.cli.terminal import Grouped, Headed, Number, Numbers, noted_warnings, overwrite_option
+from wf.cli.terminal import Grouped, Headed, Number, Numbers, overwrite_option
 from wf.errors import InputError
 from wf.growth.jobs.job import NOT_FOR_LIVES, Job, read_job
 from wf.growth.life.growing import grow
 from wf.growth.life.result import Life
+from wf.growth.loading.cycles import Cycle
 from wf.growth.plots import render_life
+from wf.loads.base import Load, Sum
+from wf.loads.polynomials import Membrane
 from wf.output import say, write_all
+from wf.reading.files import decode, read_bytes
+from wf.records.growth_text import life_text
+from wf.records.record import Subject, page
 
 _SHORT: dict[str, Any] = {"cls": Grouped, "heading": "Growth, without a job file"}
 _STOP: dict[str, Any] = {"cls": Grouped, "heading": "Where it stops"}
+_MOST_STATES = 6
 _SHORT_FORM = ("r_ratio", "paris", "threshold", "law_units", "fixed_shape")
 
 
@@ -59,6 +65,7 @@ _SHORT_FORM = ("r_ratio", "paris", "threshold", "law_units", "fixed_shape")
 @click.option(
     "--plot", metavar="FILE", help="Draw the sizes, K and the fronts: .png, .svg or .pdf."
 )
+@report_option
 @overwrite_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def grow_command(
@@ -77,9 +84,11 @@ def grow_command(
     output, overwrite, columns = map(options.pop, ("output", "overwrite", "flaw_column"))
     if flaws and (as_json or plot):
         raise InputError("--json and --plot are for one crack; write a list with -o FILE")
-    with noted_warnings() as warned:
+    report = options.pop("report")
+    with new_record() as record:
         work = _job(job, options)
         if flaws:
+            refuse_report(report)
             settings = {"flaw_column": columns, **work.inputs.values}
             run_list(
                 lambda rows: work.grow_flaws(rows, progress=True),
@@ -97,8 +106,9 @@ def grow_command(
         life = grow(**arguments)
         say(f"K from {life.source or 'no source'}")
     files = [(output, life.csv().encode())] if output else []
+    files += [(report, page(record, _subject(life, arguments, job)))] if report else []
     write_all(files + ([(plot, render_life(life, plot))] if plot else []), overwrite=overwrite)
-    click.echo(as_json_object(life.to_dict(), warned) if as_json else _text(life))
+    click.echo(as_json_object(life.to_dict(), record.warnings) if as_json else life_text(life))
 
 
 def _job(path: str | None, options: dict[str, Any]) -> Job:
@@ -125,36 +135,29 @@ def _job(path: str | None, options: dict[str, Any]) -> Job:
     return job
 
 
-def _text(life: Life) -> str:
-    values = life.to_dict()
-    bar = f"+/- {100 * life.error:.2g}%"
-    if math.isnan(life.error_K):
-        bar += " from the integration; the source states no error of K"
-    lines = [f"life = {_ages(values)}" + f"  ({bar})" * bool(life.error > 1e-9)]
-    for event in values["events"]:
-        what = f"reaches the {event['side']} surface" if event["side"] else "leaks"
-        lines.append(f"  after {_ages(event)} it {what}: {_sizes(event, life.length_unit)}")
-    lines.append(f"{life.shape} crack at the end: {_sizes(values, life.length_unit)}")
-    if life.shape == "through" and life.area is None and life.stop != "stage":
-        lines.append("  for its opening area, give --young and a source that has the area")
-    return "\n".join([*lines, f"stop = {life.stop}: {life.reason}"])
-
-
-def _ages(values: dict[str, Any]) -> str:
-    ages = {
-        unit: values[unit] for unit in ("cycles", "blocks", "years") if values[unit] is not None
-    }
-    if math.inf in ages.values():
-        return "unlimited"
-    if ages.get("blocks") == ages.get("cycles"):
-        ages.pop("blocks", None)
-    shown = (f"{float(f'{age:.4g}'):,.12g} {unit}" for unit, age in ages.items())
-    return " = ".join(shown)
-
-
-def _sizes(values: dict[str, Any], unit: str) -> str:
-    units = {"a": unit, "c": unit, "d": unit, "area": f"{unit}^2"}
-    if values.get("name") == "leak" or values.get("shape") == "through":
-        del units["a"]
-    sizes = {name: size for name in units if (size := values.get(name)) and math.isfinite(size)}
-    return ", ".join(f"{name} = {size:.4g} {units[name]}" for name, size in sizes.items())
+def _subject(life: Life, arguments: dict[str, Any], job: str | None) -> Subject:
+    """The stress is drawn at both ends of the cycles, the largest first."""
+    steady = arguments.get("steady")
+    states: dict[str, Any] = {}
+    for number, cycle in enumerate(arguments["cycles"], 1):
+        if isinstance(cycle, Cycle):
+            ends = cycle.max, cycle.min
+        else:
+            ends = float(cycle.highs.max()) * cycle.load, float(cycle.lows.min()) * cycle.load
+        name = f"cycle {number}" if isinstance(cycle, Cycle) else f"log {number}"
+        name += ", without its shock" * (getattr(cycle, "shock", None) is not None)
+        states |= {
+            f"the {end} of {name}": load for end, load in zip(("max", "min"), ends, strict=True)
+        }
+    loads: dict[str, Load] = {
+        name: Sum(tuple((1.0, part) for part in (steady, load) if part is not None))
+        for name, load in (states | {"the steady loads": None}).items()
+        if load is not None or steady is not None
+    } or {"no load but the shock": Membrane(0)}
+    order = sorted(loads, key=lambda name: -float(loads[name].stress(life.flaw.bottom, life.flaw)))
+    shown = {name: loads[name] for name in order[:_MOST_STATES]}
+    source = arguments["sources"].get(life.flaw.shape_name, arguments["source"])
+    stop = {k: v for k, v in vars(arguments["stop"]).items() if v is not None}
+    given = [("stop", ", ".join(f"{k} = {v}" for k, v in stop.items()) or "the default")]
+    texts = {job: decode(job, read_bytes(job))} if job else {}
+    return Subject(life, life.flaw, shown, source, arguments["method"], None, given, texts)

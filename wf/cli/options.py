@@ -10,8 +10,10 @@ from wf.cli.terminal import Grouped
 from wf.cracks.flaw import Flaw
 from wf.inputs.inputs import Inputs, describe, total
 from wf.inputs.options import HEADINGS, OPTIONS, LoadOption, Option, Switch
+from wf.intensity.result import Result
 from wf.loads.base import Load
 from wf.output import say
+from wf.records.text import notes_of
 
 Command = Callable[..., None]
 
@@ -64,3 +66,10 @@ def say_stress(flaw: Flaw, load: Load) -> None:
             ("0", "a" if flaw.has_depth else "t") if flaw.d is None else ("d - a", "d + a")
         )
         say(f"stress on the crack: {mouth} at x = {first}, and {tip} at x = {last}")
+
+
+def say_origin(result: Result) -> None:
+    """The method, the source and their conventions, on standard error."""
+    say(f"{result.method} method on {result.source}")
+    for note in notes_of(result):
+        say(f"note: {note}")

@@ -5,14 +5,14 @@ from typing import Any
 import click
 
 from wf.cli.answers import as_json_object
-from wf.cli.options import Command, echoed_load, input_options
-from wf.cli.report import result_text, say_origin
-from wf.cli.terminal import Grouped, Headed, noted_warnings, overwrite_option
+from wf.cli.options import Command, echoed_load, input_options, say_origin
+from wf.cli.terminal import Grouped, Headed, overwrite_option
 from wf.growth.critical.transient import shock_response
 from wf.growth.jobs.shocks import KEYS, read_shock
 from wf.inputs.inputs import Inputs, describe
 from wf.inputs.options import FILES, LOADS
-from wf.output import say, write_all
+from wf.output import noted_warnings, say, write_all
+from wf.records.text import result_text
 
 
 def _shock_options(command: Command) -> Command:

@@ -5,6 +5,7 @@ from typing import Any
 import click
 import numpy as np
 
+from wf.cli.answers import new_record, refuse_report, report_option
 from wf.cli.lists import (
     curves_option,
     list_options,
@@ -13,17 +14,20 @@ from wf.cli.lists import (
     run_curves,
     run_list,
 )
-from wf.cli.options import echoed_load, input_options, say_stress
-from wf.cli.report import result_json, result_text, say_origin
-from wf.cli.terminal import Headed, noted_warnings, overwrite_option
+from wf.cli.options import echoed_load, input_options, say_origin, say_stress
+from wf.cli.terminal import Headed, overwrite_option
 from wf.cracks.flaw import Flaw
 from wf.cracks.quantities import Quantity
+from wf.drawing.style import picture_format, rendered
 from wf.errors import InputError
 from wf.inputs.inputs import Inputs
 from wf.inputs.options import DEPTHS, LENGTHS
 from wf.intensity.curves import curve_csv, curve_depths, render_plot
 from wf.intensity.sif import sif
 from wf.output import write_all
+from wf.records.figures import front_figure
+from wf.records.record import Subject, page
+from wf.records.text import result_json, result_text
 
 _ONE_LENGTH = "a curve holds a/c or the length fixed; give one of --crack-length, --a-c and --c"
 
@@ -33,6 +37,8 @@ _ONE_LENGTH = "a curve holds a/c or the length fixed; give one of --crack-length
 @curves_option
 @list_options
 @output_option
+@click.option("--plot", metavar="FILE", help="Draw the stress, and K along the front.")
+@report_option
 @overwrite_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def sif_command(as_json: bool, flaws: str | None, overwrite: bool, **options: Any) -> None:
@@ -44,6 +50,11 @@ def sif_command(as_json: bool, flaws: str | None, overwrite: bool, **options: An
     wf sif --shape through --ri 200 --t 20 --c 80 --pressure 10 --young 200GPa --table case.json
     wf sif --flaws list.csv --od 24in --pressure 1000psi -o K.xlsx
     """
+    plot, report = options.pop("plot"), options.pop("report")
+    if flaws or options["all_curves"]:
+        refuse_report(report)
+        if plot:
+            raise InputError("--plot is for one crack and one load; write several with -o FILE")
     if options.pop("all_curves"):
         if flaws:
             raise InputError("--all-curves is for one crack; choose a list's curve with --curve")
@@ -56,14 +67,19 @@ def sif_command(as_json: bool, flaws: str | None, overwrite: bool, **options: An
         run_list(lambda listed: listed.sif(progress=True), flaws, overwrite=overwrite, **options)
         return
     refuse_without_list(output=options.pop("output"), flaw_column=options.pop("flaw_column"))
-    with noted_warnings() as warned:
+    with new_record() as record:
         inputs = Inputs(**options)
         flaw = inputs.flaw()
         source, load = inputs.source(flaw), echoed_load(inputs, flaw)
         result = sif(flaw, load, source, **inputs.asked)
         say_stress(flaw, load)
         say_origin(result)
-    click.echo(result_json(result, warned) if as_json else result_text(result))
+    loads = {"all loads": load}
+    files = [(report, page(record, Subject(result, flaw, loads, source)))] if report else []
+    if plot:
+        files.append((plot, rendered(front_figure(result, loads, source), picture_format(plot))))
+    write_all(files, overwrite=overwrite)
+    click.echo(result_json(result, record.warnings) if as_json else result_text(result))
 
 
 @click.command("curve", cls=Headed)

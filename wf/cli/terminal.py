@@ -1,8 +1,6 @@
 """What the `wf` and `femref` commands share: exit statuses, and messages without tracebacks."""
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -11,6 +9,9 @@ import click
 from wf.cracks import typed
 from wf.errors import AccuracyWarning, ComputationError, InputError
 from wf.output import say
+
+ARGUMENTS = "arguments"
+"""The key of the command line in a context's `meta`."""
 
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace existing files.")
 
@@ -69,23 +70,12 @@ class Headed(click.Command):
                 formatter.write_dl(records, col_max=26)
 
 
-@contextmanager
-def noted_warnings() -> Iterator[list[str]]:
-    """The texts of the warnings that are shown meanwhile, for the result to carry."""
-    texts: list[str] = []
-    with warnings.catch_warnings():
-        show = warnings.showwarning
-
-        def note(message: Warning | str, *more: Any) -> None:
-            texts.extend({str(message)}.difference(texts))
-            show(message, *more)
-
-        warnings.showwarning = note  # type: ignore[assignment]
-        yield texts
-
-
 class Program(click.Group):
     """A command group that exits with 2 on bad input and with 1 on a failed computation."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[ARGUMENTS] = list(args)
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         say_once = cache(say)

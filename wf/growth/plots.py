@@ -1,13 +1,11 @@
-"""The picture of a life, and what the other pictures here share with it."""
+"""The picture of a life."""
 
-import io
-import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wf.errors import InputError, require
+from wf.drawing.style import new_figure, picture_format, rendered
+from wf.errors import require
 from wf.growth.life.result import Life
 from wf.output import write
 from wf.reading.files import FilePath
@@ -24,7 +22,7 @@ def plot_life(life: Life, path: FilePath, *, overwrite: bool = False) -> None:
 def render_life(life: Life, path: FilePath) -> bytes:
     """The content of the file that `plot_life` writes."""
     history, units = life.whole_history(), life.flaw.units
-    figure = new_figure(path, (10, 7))
+    figure = new_figure((10, 7))
     axes = figure.subplot_mosaic([["sizes", "K"], ["wall", "wall"]], height_ratios=(4, 3))
     unit = "years" if "years" in history else "cycles"
     for name, column in history.items():
@@ -41,28 +39,10 @@ def render_life(life: Life, path: FilePath) -> bytes:
             axes[name].axvline(getattr(event, unit), color="0.5", linewidth=0.8, linestyle="--")
         axes[name].set_xlabel(unit)
         axes[name].set_ylim(bottom=min(0, axes[name].get_ylim()[0]))
-        axes[name].grid(alpha=0.3)
         if axes[name].get_legend_handles_labels()[0]:
             axes[name].legend(fontsize="small")
     _draw_fronts(axes["wall"], life, unit)
-    return rendered(figure, path)
-
-
-def new_figure(path: FilePath, size: tuple[float, float]) -> Any:
-    """An empty figure, if the path names a picture."""
-    from matplotlib.figure import Figure
-
-    require("path", path, (str, os.PathLike), "a file's name such as life.png")
-    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{path} names no picture format; end it in .png, .svg or .pdf")
-    return Figure(figsize=size, layout="constrained")
-
-
-def rendered(figure: Any, path: FilePath) -> bytes:
-    """The figure in the format that the path names."""
-    content = io.BytesIO()
-    figure.savefig(content, format=Path(path).suffix.lower()[1:], dpi=120)
-    return content.getvalue()
+    return rendered(figure, picture_format(path))
 
 
 def _draw_fronts(axes: Any, life: Life, unit: str) -> None:

@@ -1,14 +1,13 @@
 """K against a crack's size, as CSV and as a plot."""
 
-import io
-import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.shapes import AREA
+from wf.drawing.stress import draw_stress
+from wf.drawing.style import new_figure, picture_format, rendered
 from wf.errors import InputError, positive, require
 from wf.intensity.result import Result
 from wf.loads.base import AnyLoad, Load, as_load
@@ -17,7 +16,6 @@ from wf.output import write
 from wf.reading.files import FilePath
 
 _RATIOS = ("a_t", "a_c", "d_t", "c_t")
-_PICTURES = ("png", "svg", "pdf")
 _SHARP_WIDTH, _SHARP_CHANGE = 0.01, 0.1
 """A stress as good as jumps where, over this share of the wall, it changes by this of its peak."""
 
@@ -94,39 +92,17 @@ def plot_curve(result: Result, load: AnyLoad, path: FilePath, *, overwrite: bool
 
 def render_plot(result: Result, load: Load, path: FilePath) -> bytes:
     """The content of the file that `plot_curve` writes."""
-    from matplotlib.figure import Figure
-
     _shape(result)
-    require("path", path, (str, os.PathLike), "a file's name such as k.png")
-    if (kind := Path(path).suffix.lower()[1:]) not in _PICTURES:
-        raise InputError(f"{path} names no picture format; end it in .png, .svg or .pdf")
+    kind = picture_format(path)
     flaw = result.flaw
     if flaw.t.ndim or (flaw.ri is not None and flaw.ri.ndim) or load.shape:
         raise InputError("a plot shows one wall and one load; give single values of t and ri")
-    figure = Figure(figsize=(10, 4), layout="constrained")
+    figure = new_figure((10, 4))
     left, right = figure.subplots(1, 2, sharex=flaw.has_depth and flaw.d is None)
-    _draw_stress(left, result, load)
+    draw_stress(left, flaw, {"all loads": load})
     _draw_intensity(right, result)
-    for axes in (left, right):
-        axes.axhline(0, color="0.3", linewidth=0.8)
-        axes.grid(alpha=0.3)
-    content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=120)
-    return content.getvalue()
-
-
-def _draw_stress(axes: Any, result: Result, load: Load) -> None:
-    flaw = result.flaw
-    top, deepest = float(np.min(flaw.top)), float(flaw.bottom.max())
-    knots = load.knots[(load.knots > top) & (load.knots < deepest)]
-    x = np.sort(np.concatenate([np.linspace(top, deepest, 400), knots, knots * (1 + 1e-12)]))
-    axes.plot(x, load.stress(x, flaw), color="0.15")
-    axes.set(
-        xlabel=f"depth x [{flaw.units.length}]",
-        ylabel=f"stress [{flaw.units.stress}]",
-        title="Stress on the crack plane, all loads" + ", at z = 0" * (load.split()[1] is not None),
-        xlim=(top, 1.02 * deepest),
-    )
+    right.axhline(0, color="0.3", linewidth=0.8)
+    return rendered(figure, kind)
 
 
 def _draw_intensity(axes: Any, result: Result) -> None:

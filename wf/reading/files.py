@@ -1,8 +1,12 @@
 """Bytes from a file, and text from bytes."""
 
 import codecs
+import hashlib
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from wf.errors import InputError
 
@@ -11,6 +15,7 @@ FilePath = str | os.PathLike[str]
 SIZE_LIMIT = 200 * 10**6
 LINE_LIMIT = 5 * 10**6
 
+_DIGESTS: ContextVar[dict[str, str]] = ContextVar("digests")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,7 +48,19 @@ def read_bytes(path: FilePath) -> bytes:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
     check_size(str(path), len(data))
+    if (digests := _DIGESTS.get(None)) is not None:
+        digests[str(path)] = hashlib.sha256(data).hexdigest()
     return data
+
+
+@contextmanager
+def noted_files() -> Iterator[dict[str, str]]:
+    """The SHA-256 of each file that is read meanwhile, by its path."""
+    token = _DIGESTS.set({})
+    try:
+        yield _DIGESTS.get()
+    finally:
+        _DIGESTS.reset(token)
 
 
 def decode(name: str, data: bytes) -> str:

@@ -70,6 +70,8 @@ def _study(document: dict[str, Any], path: Path) -> Study:
     geometries, skipped = grid.expand(blocks[0], blocks[1:])
     settings = {key: _setting(key, document[key]) for key in SETTINGS if key in document}
     settings.setdefault("title", path.stem)
+    if settings.keys() & {"fit", "fit_tolerance"} and settings.get("fit", True) is True:
+        settings["fit"] = "auto"  # The same form, but asked for.
     if settings.get("reference"):
         settings.setdefault("fit_tolerance", REFERENCE_TOLERANCE)
     return Study(geometries=geometries, skipped=tuple(skipped), **settings)

@@ -79,6 +79,11 @@ class Study(Options):
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {len(self.geometries):,} cases at {self.quality} quality>"
 
+    @property
+    def asks_for_fit(self) -> bool:
+        """Whether it names a form or a tolerance. Only then is a fit's miss a warning."""
+        return isinstance(self.fit, str) or self.fit_tolerance != Study.fit_tolerance
+
     def _check_title(self) -> None:
         if not isinstance(self.title, str):
             raise InputError(f"title = {self.title!r} must be text; put it in quotes")
@@ -123,7 +128,7 @@ class Study(Options):
             check_budget(self.budget)
             if not self.reference:
                 raise InputError("budget is for a study with reference = true; leave it out")
-        if self.reference and self.fit not in (True, "minimax"):
+        if self.reference and self.fit not in (True, "auto", "minimax"):
             raise InputError(
                 f"fit = {self.fit!r} does not go with reference = true, which makes its own "
                 "formulas; leave it out, and use wf fit on the folder for another form"

@@ -1,13 +1,9 @@
 """A study's tables for people to read: in the terminal, in a notebook and in the report."""
 
 import math
-import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from femref.study.definition import beside
 from femref.study.definition.study import Study
@@ -16,18 +12,15 @@ from femref.study.report import tables
 from femref.study.report.rows import Row
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import AREA
+from wf.drawing.pages import templates
+from wf.drawing.view import View
+from wf.fits.model import Fit
 from wf.solution.front import SURFACE_NOTE
 from wf.solution.summary import AREA_NOTE
 from wf.sources.catalogue import published
 from wf.sources.values import columns_of
 
-TEMPLATES = Environment(
-    loader=PackageLoader("femref.study.report"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+TEMPLATES = templates("femref.study.report")
 CONVENTIONS = (
     "a is the crack's depth, c half its length, t the wall and Ri the inner radius; a/c = 0 is a "
     "long or 360-degree crack.",
@@ -52,22 +45,6 @@ _LABELS = {
 }
 
 
-@dataclass(frozen=True)
-class View:
-    """Some rows and columns of a table, as text, with the notes that belong under them."""
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    notes: Sequence[str]
-
-    def __str__(self) -> str:
-        lines = [self.header, *self.rows]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        table = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in lines]
-        notes = [textwrap.fill(note, 100) for note in self.notes]
-        return "\n".join(table + [""] * bool(notes) + notes)
-
-
 def main_names(study: Study, powers: Sequence[int] = (0, 1)) -> list[str]:
     """The columns of these G at every point of the study's cracks."""
     shapes = {(g.shape, g.is_long): g for g in study.geometries}.values()
@@ -75,17 +52,34 @@ def main_names(study: Study, powers: Sequence[int] = (0, 1)) -> list[str]:
     return list(dict.fromkeys(names[n] for names in points for n in powers))
 
 
-def conventions(study: Study) -> list[str]:
-    lines = list(CONVENTIONS)
-    for shape in {
-        g.shape: g.outline for g in study.geometries if g.shape != Geometry.shape
-    }.values():
+def shape_notes(study: Study) -> list[str]:
+    """What the columns of the shapes other than a surface crack mean."""
+    shapes, lines = {g.shape: g.outline for g in study.geometries if g.shape != Geometry.shape}, []
+    for shape in shapes.values():
         lines.append(
             f"For a {shape.name} crack, Gn_POINT = {shape.normalisation} for the pressure s "
             f"({shape.load_variable})^n, and the column angle holds the {shape.coordinate}."
         )
         lines += [AREA_NOTE] * (AREA in shape.keys)
     return lines
+
+
+def fit_view(fit: Fit) -> View:
+    """The errors of every formula of G, and which of them miss the tolerance."""
+    header = ["body", "G", "form", "terms", "on the rows", "left out", "between rows", "stated", ""]
+    rows = []
+    for number, part in enumerate(fit.solutions, 1):
+        for name, column in part.columns.items():
+            errors = (column.max_error, column.cv_error, column.wiggle, column.largest_error)
+            is_met = column.cv_error is not None and max(errors[:3]) <= fit.tolerance  # type: ignore[type-var,operator]
+            rows.append([
+                str(number), name, column.form, str(column.expression.size),
+                *("too few rows" if error is None else f"{error:.2%}" for error in errors),
+                "proven" if part.proof else "" if is_met else f"misses {100 * fit.tolerance:g}%",
+            ])  # fmt: skip
+    notes = [f"Body {n}: {part.body}; {part.range}." for n, part in enumerate(fit.solutions, 1)]
+    notes.append("The stated error includes the solves' own.")
+    return View(header, rows, notes, keys=2)
 
 
 def view(path: Path, names: Sequence[str], most_rows: int, plus_minus: str = "±") -> View:
@@ -106,7 +100,7 @@ def beside_view(folder: Path, source: str, most_rows: int, plus_minus: str = "±
         f"% is the published value's difference from ours. The largest: {', '.join(largest)}.",
         f"Published: {published(source).citation}",
     ]
-    return _labelled(shown, header, cells, notes)
+    return _labelled(shown, header, cells, notes, group=3)
 
 
 def _largest_difference(folder: Path, name: str) -> float:
@@ -124,7 +118,11 @@ def _first(path: Path, count: int) -> tuple[list[Row], list[str]]:
 
 
 def _labelled(
-    rows: Sequence[Row], header: Sequence[str], cells: Iterable[list[str]], notes: list[str]
+    rows: Sequence[Row],
+    header: Sequence[str],
+    cells: Iterable[list[str]],
+    notes: list[str],
+    group: int = 1,
 ) -> View:
     """Put the geometry in front: a column for what varies, and a note for the rest."""
     labels = {k: label for k, label in _LABELS.items() if all(k in row for row in rows[:1])}
@@ -140,7 +138,7 @@ def _labelled(
         header = [*header, ""]
         lines = [[*line, "!" * bool(r["warnings"])] for r, line in zip(rows, lines, strict=True)]
         notes.append(f"! has a warning, which is in {layout.TABLE}.")
-    return View([*(labels[k] for k in varied), *header], lines, notes)
+    return View([*(labels[k] for k in varied), *header], lines, notes, len(varied), group)
 
 
 def _short(cell: str) -> str:

@@ -46,15 +46,27 @@ def choose_plots(folder: Path, bodies: Sequence[Tabulated], fit: Fit | None) -> 
     for row in tables.read_rows(folder / layout.TABLE):
         records.setdefault(body_of(rows.geometry_of(row)), []).append(row["case"])
     chosen: list[Plot] = []
+    middles = []
     for table in bodies:
         names = records[table.body]
         samples = [Solution.load(folder / name) for name in _spread(names, _MOST_CURVES - 2)]
         chosen += _trends(table, end_note(samples[0].geometry))
         chosen += _of_samples(table, samples)
         chosen += _residuals(table, fit) if fit else []
-        if table is bodies[0] and "mesh" in (middle := samples[len(samples) // 2]).provenance:
-            chosen.insert(0, Plot("mesh", "mesh", f"The mesh of {middle.geometry}.", (middle,)))
-    return chosen
+        middles.append(samples[len(samples) // 2])
+    return _pictures(middles) + chosen
+
+
+def _pictures(samples: Sequence[Solution]) -> list[Plot]:
+    """A sketch of each kind of crack, and one mesh. Those with three dimensions are preferred."""
+    samples = sorted(samples, key=lambda sample: sample.geometry.is_long)
+    kinds = {(s.geometry.crack, s.geometry.shape): s.geometry for s in reversed(samples)}
+    sketches = [
+        Plot("sketch", f"sketch-{'-'.join(kind)}", f"One of the cracks, to scale: {g}.", (g,))
+        for kind, g in sorted(kinds.items())
+    ]
+    meshed = [sample for sample in samples if "mesh" in sample.provenance][:1]
+    return sketches + [Plot("mesh", "mesh", f"The mesh of {s.geometry}.", (s,)) for s in meshed]
 
 
 def of_fronts(folder: Path) -> list[Plot]:
@@ -63,14 +75,8 @@ def of_fronts(folder: Path) -> list[Plot]:
     shown = _spread(range(len(names)), _MOST_CURVES)
     samples = {f"row {row + 1}": Solution.load(folder / names[row]) for row in shown}
     caption = f"G0 and G1 along the front, for {len(shown)} of {len(names):,} rows."
-    return [
-        plot
-        for first in list(samples.values())[:1]
-        for plot in (
-            Plot("mesh", "mesh", f"The mesh of {first.geometry}.", (first,)),
-            Plot("front", "front-points", caption, ("Fronts of points", samples)),
-        )
-    ]
+    front = Plot("front", "front-points", caption, ("Fronts of points", samples))
+    return [*_pictures(list(samples.values())), front] if samples else []
 
 
 def _shown(table: Tabulated) -> dict[str, str]:

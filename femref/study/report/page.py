@@ -1,6 +1,5 @@
 """The plots, the workbook and the report: one HTML file that needs nothing but itself."""
 
-import base64
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -19,7 +18,7 @@ from wf.output import replacing, write_atomically
 from wf.sources.table import Table
 
 MOST_ROWS = 5000
-_PLOT_NAMES = ("G-*", "front-*", "weight-functions-*", "residuals-*", "mesh")
+_PLOT_NAMES = ("G-*", "front-*", "weight-functions-*", "residuals-*", "sketch-*", "mesh")
 
 
 def remove_report(folder: Path) -> None:
@@ -39,13 +38,15 @@ def write_report(
     if len(bodies) > gallery.MOST_BODIES:
         notes.append(f"the plots show the first {gallery.MOST_BODIES} of {len(bodies)} bodies")
     page = display.TEMPLATES.get_template("report.html").generate(
+        title=results.study.title,
         results=results,
-        notes=[*results.notes, *notes],
+        notes=[*tally.notes(), *notes],
+        fit_errors=results.fit and display.fit_view(results.fit),
         figures=partial(_figures, folder, drawn),
         fit_text=wf.export_fit(results.fit, "text") if results.fit else "",
-        settings=settings_of(results.study),
-        versions=tally.versions,
-        conventions=display.conventions(results.study),
+        settings=_settings(results, tally),
+        conventions=display.CONVENTIONS,
+        shape_notes=display.shape_notes(results.study),
         warned=_warned(folder),
         most_rows=MOST_ROWS,
         **_views(results),
@@ -55,13 +56,21 @@ def write_report(
     return notes
 
 
+def _settings(results: Results, tally: tables.Tally) -> list[tuple[str, str]]:
+    settings = settings_of(results.study).items()
+    return [
+        *((name, str(v).lower()) for name, v in settings if v is not None and name != "title"),
+        *(("versions", f"{names} (cases: {n})") for names, n in tally.versions.items() if names),
+    ]
+
+
 def _make_files(
     results: Results, plots: Sequence[Plot], workers: Workers
 ) -> tuple[list[Plot], list[str]]:
     """The workers share this out too, or it would take as long as a small study's solving."""
     folder, title = results.folder, results.study.title
     (folder / layout.PLOTS).mkdir(exist_ok=True)
-    about = display.conventions(results.study)
+    about = [*display.CONVENTIONS, *display.shape_notes(results.study)]
     workbook: Callable[[], Any] = partial(_write_workbook, folder.resolve(), title, about)
     tasks: dict[Callable[[], Any], Plot] = {partial(gallery.draw, plot): plot for plot in plots}
     missing = {}
@@ -90,11 +99,11 @@ def _write_workbook(folder: Path, title: str, conventions: list[str]) -> None:
     write_workbook(folder, title, conventions)
 
 
-def _figures(folder: Path, plots: Sequence[Plot], kind: str) -> Iterator[tuple[str, str]]:
+def _figures(folder: Path, plots: Sequence[Plot], kind: str) -> Iterator[tuple[bytes, str]]:
     for plot in plots:
         if plot.kind == kind:
             content = (folder / layout.PLOTS / f"{plot.name}.png").read_bytes()
-            yield base64.b64encode(content).decode(), plot.caption
+            yield content, plot.caption
 
 
 def _warned(folder: Path) -> Iterator[tuple[str, str]]:

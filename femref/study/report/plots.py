@@ -1,6 +1,5 @@
 """The figures of a study. Each function takes plain data, so that a worker can draw it."""
 
-import io
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -13,7 +12,9 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from femref.export.picture import png_bytes
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import MeshSettings
-from wf.cracks.geometry import Point
+from wf.cracks.geometry import Geometry, Point
+from wf.drawing import sketch as sketches
+from wf.drawing.style import new_figure, rendered
 from wf.numerics import Array
 from wf.solution.front import end_note
 from wf.solution.solution import Solution
@@ -104,6 +105,10 @@ def _weight_functions(solution: Solution, point: Point) -> Iterator[WeightFuncti
         )
 
 
+def sketch(geometry: Geometry) -> bytes:
+    return rendered(sketches.sketch(geometry))
+
+
 def mesh(solution: Solution) -> bytes:
     return png_bytes(build_mesh(solution.geometry, MeshSettings(**solution.provenance["mesh"])))
 
@@ -112,12 +117,10 @@ def _figure(count: int) -> tuple[Figure, Sequence[Any]]:
     """The margins are fixed, because an automatic layout draws every figure twice."""
     rows = (count + 1) // 2
     height = 3.3 * rows + 0.9
-    figure = Figure(figsize=(11, height))
+    figure = new_figure((11, height), layout=None)
     margins = {"left": 0.07, "right": 0.78, "top": 1 - 0.75 / height, "bottom": 0.8 / height}
     spacing = {"hspace": 0.36, "wspace": 0.2}
     panels = figure.subplots(rows, min(count, 2), squeeze=False, gridspec_kw=margins | spacing)
-    for panel in panels.flat:
-        panel.grid(color="0.92")
     return figure, list(panels.flat)
 
 
@@ -148,6 +151,4 @@ def _png(figure: Figure, title: str, note: str) -> bytes:
             fontsize=9,
         )
     figure.text(0.07, 0.05 / figure.get_figheight(), textwrap.fill(note, 170), size=8, color="0.35")
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=100, metadata={"Software": None})
-    return buffer.getvalue()
+    return rendered(figure)

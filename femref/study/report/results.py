@@ -31,6 +31,8 @@ class Results:
     """Reasons to trust the rows or the fits less, and what could not be made."""
     shortfall: str = ""
     """Why a reference's formulas are not proven; empty if they are."""
+    unfitted: tuple[str, ...] = ()
+    """The bodies that have no fit, and why."""
 
     @property
     def ok(self) -> bool:

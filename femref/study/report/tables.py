@@ -27,6 +27,13 @@ class Tally:
     absent: list[Case] = field(default_factory=list)
     versions: Counter[str] = field(default_factory=Counter)
 
+    def notes(self) -> list[str]:
+        counts = {
+            f"have a warning, in the column `warnings` of {layout.TABLE}": self.warned,
+            "miss the tolerance; go by their error bars": self.missed_tolerance,
+        }
+        return [f"{n:,} of {self.rows:,} rows {what}" for what, n in counts.items() if n]
+
 
 def write_tables(folder: Path, study: Study, cases: Iterable[Case]) -> Tally:
     columns, tally = rows.columns(study), Tally()

@@ -2,7 +2,6 @@
 
 import csv
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +16,7 @@ import wf
 from femref import AccuracyWarning, Geometry, Solution
 from femref.cli import main
 from femref.study import compute_cases
+from tests.browser import browser_page, check_layout
 from wf.solution.front import SURFACE_NOTE
 
 ROOT = Path(__file__).parents[3]
@@ -105,9 +105,13 @@ def test_what_the_command_says(made):
     assert float(compared["F1_difference_percent"]) == pytest.approx(difference, abs=0.005)
     assert re.search(rf"0\.217 +\{difference:+.1f}", made[1].stdout)
     assert SURFACE_NOTE in " ".join(made[1].stdout.split())
-    for words in ("skipped: crack = corner", "1 of 7 rows have a warning", "needs 3 or more rows"):
+    for words in ("skipped: crack = corner", "1 of 7 rows have a warning"):
         assert words in made[1].stderr
     assert "could not be drawn" not in made[1].stderr
+    # Nobody asked for the fits, so only the report says what they lack.
+    page = (made[0] / "report.html").read_text(encoding="utf-8")
+    assert "fit" not in made[1].stderr and "needs 3 or more rows" in page
+    assert "The mesh of axial inside, Ri/t 4, a/c 1," in page
 
 
 def test_the_workbook_has_numbers_and_no_formulas(made):
@@ -118,25 +122,14 @@ def test_the_workbook_has_numbers_and_no_formulas(made):
 
 
 def test_the_report_in_a_browser(made):
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        pytest.skip("Chromium is not installed; on Debian it is the package chromium")
-    from playwright.sync_api import sync_playwright
-
-    address, messages, requests = (made[0] / "report.html").as_uri(), [], []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
-        page.on("console", lambda message: messages.append(message.text))
-        page.on("pageerror", messages.append)
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(address)
+    with browser_page() as page:
+        check_layout(page, made[0] / "report.html")
         assert (page.title(), page.inner_text("h1")) == (TITLE, TITLE)
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
         assert len(widths) == len(list((made[0] / "plots").glob("*.png"))) > 0
         assert min(widths) > 0
         assert f"{float(rows(made[0] / 'table.csv')[0]['Y0']):.4f} ±" in page.inner_text("table")
         assert page.evaluate("[...document.links].every(a => document.querySelector(a.hash))")
-    assert (messages, [url for url in requests if not url.startswith("data:")]) == ([], [address])
 
 
 def test_a_study_in_which_everything_fails_still_reports(bench):

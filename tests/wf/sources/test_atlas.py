@@ -86,7 +86,7 @@ def test_a_table_for_any_radius_is_read_back(tmp_path):
     geometry = wf.Geometry(ri_t=4, a_c=0.4, a_t=0.5)
     G = wf.read_table(path).reference(geometry).deepest.G
     assert pytest.approx(KNOWN[geometry][-1], rel=2e-3) == G
-    row = list(csv.DictReader(path.open()))[-1]
+    row = list(csv.DictReader(path.read_text().splitlines()))[-1]
     M = [float(row[f"M{k}A"]) for k in (1, 2, 3)]
     assert pytest.approx(wf.universal("deepest", G, 0.4).M, abs=1e-5) == M
     assert run("table --ri-t 5 -o", path).exit_code == 2

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
+from wf.drawing.style import new_figure, picture_format, rendered
 from wf.errors import InputError
 from wf.growth.critical.result import LINEAR_ELASTIC
 from wf.growth.critical.setting import Setting
 from wf.growth.critical.size import Search
-from wf.growth.plots import new_figure, rendered
 from wf.growth.probe import changed
 from wf.loads.base import AnyLoad, as_load
 from wf.numerics import Array, doubt
@@ -60,7 +60,7 @@ class Boundary:
 
     def render(self, path: FilePath, flaws: dict[str, tuple[ArrayLike, ArrayLike]]) -> bytes:
         """The content of that file, with up to three sets of flaws, each under its label."""
-        figure, units, t = new_figure(path, (8, 5.2)), self.flaw.units, float(self.flaw.t)
+        figure, units, t = new_figure((8, 5.2)), self.flaw.units, float(self.flaw.t)
         halves = 1 + self.flaw.body.is_symmetric_in_z
         axes, length = figure.subplots(), halves * self.c
         edge = np.where(np.isnan(self.a), self.searched_from, np.minimum(self.a, self.searched_to))
@@ -94,7 +94,7 @@ class Boundary:
         axes.title.set_fontsize("medium")
         axes.grid(alpha=0.3, which="both")
         figure.legend(loc="outside lower center", ncols=2, fontsize="small", frameon=False)
-        return rendered(figure, path)
+        return rendered(figure, picture_format(path))
 
 
 def critical_boundary(

@@ -39,7 +39,7 @@ class Question:
         """The factor on the load if the crack is given in full, and else the crack."""
         if not has_size(inputs):
             flaw, hold = _stand_in(inputs), "a_c" if "a_c" in inputs.values else "c"
-            load, settings = self._all_loads(inputs, flaw, echo), self._settings(inputs, flaw)
+            load, settings = self._all_loads(inputs, flaw, echo), self.settings(inputs, flaw)
             return critical_size(flaw, load, hold=hold, **settings)
         flaw, names = inputs.flaw(), self._steady_names(inputs)
         if echo:
@@ -47,12 +47,12 @@ class Question:
         others = [name for name in (*LOADS, *FILES) if name not in names]
         steady = _load(_without(inputs, others), flaw, echo, "steady ") if names else None
         load = _load(_without(inputs, names) if names else inputs, flaw, echo)
-        return critical_load(flaw, load, steady=steady, **self._settings(inputs, flaw))
+        return critical_load(flaw, load, steady=steady, **self.settings(inputs, flaw))
 
     def boundary(self, inputs: Inputs, echo: Echo = None) -> Boundary:
         """The critical depth against the length, whatever sizes are given."""
         flaw = _stand_in(inputs.but(a_c=1) if "a_t" in inputs.outline.sizes else inputs)
-        settings = self._settings(inputs, flaw)
+        settings = self.settings(inputs, flaw)
         del settings["yield_stress"]
         return critical_boundary(flaw, _load(inputs, flaw, echo), **settings)
 
@@ -72,7 +72,7 @@ class Question:
             raise InputError("every load is --steady, so none is left to multiply; leave one out")
         return names
 
-    def _settings(self, inputs: Inputs, flaw: Flaw) -> dict[str, Any]:
+    def settings(self, inputs: Inputs, flaw: Flaw) -> dict[str, Any]:
         strength = self.yield_stress and Quantity.read(
             "--yield-stress", self.yield_stress, "stress"
         )

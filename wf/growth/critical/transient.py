@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from wf.cracks.flaw import Flaw
+from wf.drawing.style import new_figure, picture_format, rendered
 from wf.errors import InputError, require
-from wf.growth.plots import new_figure, rendered
 from wf.growth.probe import quiet
 from wf.intensity.result import Result
 from wf.intensity.sif import sif
@@ -64,7 +64,7 @@ class Transient:
 
     def render(self, path: FilePath) -> bytes:
         """The content of that file."""
-        figure = new_figure(path, (8, 6.5))
+        figure = new_figure((8, 6.5))
         heat, K = figure.subplots(2, sharex=True)
         heat.plot(self.times, self.fluid, label="fluid")
         heat.plot(self.times, self.tip, label="wall at the crack's tip")
@@ -78,9 +78,8 @@ class Transient:
         heat.set(ylabel="temperature", title="Thermal shock")
         K.set(xlabel="time [s]", ylabel=f"K [{self.peak.unit}]", xlim=(self.times[0], end))
         for axes in (heat, K):
-            axes.grid(alpha=0.3)
             axes.legend(fontsize="small")
-        return rendered(figure, path)
+        return rendered(figure, picture_format(path))
 
     def _columns(self) -> dict[str, Array]:
         columns = {"time": self.times, "fluid_temperature": self.fluid, "tip_temperature": self.tip}

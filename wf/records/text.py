@@ -9,7 +9,6 @@ import numpy as np
 
 from wf.cracks.shapes import Shape
 from wf.intensity.result import Result
-from wf.output import say
 
 _SHAPE_NOTE = (
     "on a steep stress the method can be off by several per cent of the K that its peak gives"
@@ -27,21 +26,18 @@ _T_NOTE = (
 )
 
 
-def say_origin(result: Result) -> None:
-    """The method, the source and their conventions, on standard error."""
-    say(f"{result.method} method on {result.source}")
-    if result.method != "fe":
-        say(f"note: {_SHAPE_NOTE}")
-    if result.K_surface is not None:
-        say(f"note: {_SURFACE_NOTE}")
-    if result.K_inside is not None:
-        say(f"note: {_LINE_NOTE}" + "; --young E adds the opening area" * (result.area is None))
-    if result.K_opposite is not None:
-        say(f"note: {_RING_NOTE}")
-    if result.K_max is None:
-        say(f"note: {_MAX_NOTE}")
-    if result.T11 is not None:
-        say(f"note: {_T_NOTE}")
+def notes_of(result: Result) -> list[str]:
+    """The conventions that a reader of this result must know."""
+    line_note = _LINE_NOTE + "; --young E adds the opening area" * (result.area is None)
+    applies = {
+        _SHAPE_NOTE: result.method != "fe",
+        _SURFACE_NOTE: result.K_surface is not None,
+        line_note: result.K_inside is not None,
+        _RING_NOTE: result.K_opposite is not None,
+        _MAX_NOTE: result.K_max is None,
+        _T_NOTE: result.T11 is not None,
+    }
+    return [note for note, does in applies.items() if does]
 
 
 def result_json(result: Result, warnings: list[str]) -> str:

@@ -1,0 +1,1 @@
+"""A calculation on one page, for a checker to sign."""

@@ -1,0 +1,67 @@
+"""A critical condition and a life, in words."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from wf.growth.critical.result import Critical
+from wf.growth.life.result import Life
+
+
+def critical_text(answer: Critical, size: str) -> str:
+    unit = answer.length_unit
+    if not answer.reached and answer.factor:
+        return "none: the load closes the whole front, so no multiple of it reaches the toughness"
+    if not answer.reached:
+        return (
+            f"none: K stays below the toughness, at up to {answer.K_max:.4g} {answer.unit}, for "
+            f"{size} from {answer.searched_from:.4g} to {answer.searched_to:.4g} {unit}\n"
+            "the source or the stress ends there, and nothing is known of a larger crack"
+        )
+    bar = f"  (+/- {100 * answer.error:.2g}%)" * bool(answer.error > 0)
+    place = f"the {answer.point} point"
+    if answer.point == "between":
+        place = f"{answer.angle:.0f} degrees" if size == "a" else f"x/t = {answer.angle:.2f}"
+    if answer.factor is not None:
+        found = f"factor = {answer.factor:.4g} on the load{bar}\n"
+        found += f"K_max = {answer.K_max:.5g} {answer.unit} under the load as given"
+    else:
+        sizes = {"a": answer.a, "c": answer.c} if size == "a" else {"c": answer.c}
+        found = ", ".join(f"{k} = {v:.4g} {unit}" for k, v in sizes.items() if np.isfinite(v)) + bar
+    return f"{found}\nK reaches the toughness at {place}"
+
+
+def life_text(life: Life) -> str:
+    values = life.to_dict()
+    bar = f"+/- {100 * life.error:.2g}%"
+    if math.isnan(life.error_K):
+        bar += " from the integration; the source states no error of K"
+    lines = [f"life = {_ages(values)}" + f"  ({bar})" * bool(life.error > 1e-9)]
+    for event in values["events"]:
+        what = f"reaches the {event['side']} surface" if event["side"] else "leaks"
+        lines.append(f"  after {_ages(event)} it {what}: {_sizes(event, life.length_unit)}")
+    lines.append(f"{life.shape} crack at the end: {_sizes(values, life.length_unit)}")
+    if life.shape == "through" and life.area is None and life.stop != "stage":
+        lines.append("  for its opening area, give --young and a source that has the area")
+    return "\n".join([*lines, f"stop = {life.stop}: {life.reason}"])
+
+
+def _ages(values: dict[str, Any]) -> str:
+    ages = {
+        unit: values[unit] for unit in ("cycles", "blocks", "years") if values[unit] is not None
+    }
+    if math.inf in ages.values():
+        return "unlimited"
+    if ages.get("blocks") == ages.get("cycles"):
+        ages.pop("blocks", None)
+    shown = (f"{float(f'{age:.4g}'):,.12g} {unit}" for unit, age in ages.items())
+    return " = ".join(shown)
+
+
+def _sizes(values: dict[str, Any], unit: str) -> str:
+    units = {"a": unit, "c": unit, "d": unit, "area": f"{unit}^2"}
+    if values.get("name") == "leak" or values.get("shape") == "through":
+        del units["a"]
+    sizes = {name: size for name in units if (size := values.get(name)) and math.isfinite(size)}
+    return ", ".join(f"{name} = {size:.4g} {units[name]}" for name, size in sizes.items())

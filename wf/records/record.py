@@ -1,0 +1,172 @@
+"""What a calculation said, read and warned of, and the page that is made of it."""
+
+import platform
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from wf.cracks.flaw import Flaw
+from wf.drawing.sketch import sketch
+from wf.drawing.style import FilePath, rendered
+from wf.errors import AccuracyWarning, InputError, require
+from wf.growth.critical.result import LINEAR_ELASTIC, Critical
+from wf.growth.life.result import Life
+from wf.growth.plots import render_life
+from wf.inputs.inputs import describe
+from wf.intensity.result import Result
+from wf.intensity.sif import sif
+from wf.loads.base import AnyLoad, Load, as_load
+from wf.output import noted_warnings, transcript, write
+from wf.reading.files import noted_files
+from wf.records.figures import front_figure
+from wf.records.growth_text import critical_text, life_text
+from wf.records.text import notes_of, result_text
+from wf.sources.base import Source
+
+Answer = Result | Critical | Life
+
+_KINDS: dict[type, tuple[str, str]] = {
+    Result: ("stress intensity", "The crack"),
+    Critical: ("critical condition", "The crack of the result"),
+    Life: ("life", "The crack at the start"),
+}
+_LIBRARIES = ("femref", "numpy", "scipy")
+_SAID_ELSEWHERE = ("warning: ", "note: ", "K from ")
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An answer with what its page draws. K is drawn under the first of the `loads`."""
+
+    answer: Answer
+    flaw: Flaw
+    loads: Mapping[str, Load]
+    source: Source | None = None
+    method: str | None = None
+    toughness: float | None = None
+    given: Sequence[tuple[str, str]] = ()
+    """Inputs that were not said aloud."""
+    texts: Mapping[str, str] = field(default_factory=dict)
+    """Files to show whole, by their names."""
+
+
+class Record:
+    """One offline page for a checker, with the warnings and the files of what is done within it.
+
+    with wf.Record() as record:
+        result = wf.sif(flaw, load)
+    record.save("k.html", result, load)
+    """
+
+    def __init__(self, command: str = "") -> None:
+        self._command, self._stack = command, ExitStack()
+        self._said: list[str] | None = None
+        self.warnings: list[str] = []
+
+    def __enter__(self) -> Self:
+        self.warnings = self._stack.enter_context(noted_warnings())
+        self._said = self._stack.enter_context(transcript())
+        self._files = self._stack.enter_context(noted_files())
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def save(
+        self,
+        path: FilePath,
+        answer: Answer,
+        load: AnyLoad,
+        *,
+        flaw: Flaw | None = None,
+        source: Source | None = None,
+        overwrite: bool = False,
+    ) -> None:
+        """Write the page of one crack's answer. `load` and `source` are those that gave it.
+
+        For a life, give the largest load. A critical condition needs its `flaw` too.
+        """
+        require("answer", answer, tuple(_KINDS), "what wf.sif, wf.critical_size or wf.grow returns")
+        cracked: Any = flaw or getattr(answer, "flaw", None)
+        require("flaw", cracked, Flaw, "the critical crack, as wf.Flaw(a=..., c=..., t=...)")
+        check_name(path)
+        subject = Subject(answer, cracked, {"all loads": as_load(load)}, source)
+        write(path, page(self, subject), overwrite=overwrite)
+
+
+def check_name(path: FilePath) -> None:
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path} names no web page; end the record's name in .html")
+
+
+def page(record: Record, subject: Subject) -> bytes:
+    from importlib.metadata import version
+
+    from wf.drawing.pages import templates
+
+    answer, flaw, source = subject.answer, subject.flaw, subject.source
+    if record._said is None:
+        raise InputError("this record saw no calculation; make it within `with wf.Record()`")
+    if flaw.shape or np.ndim(answer.extrapolated if isinstance(answer, Result) else answer.a):
+        raise InputError("a record is of one crack under one load; give single values")
+    result, (kind, crack) = _result(subject), _KINDS[type(answer)]
+    origin = [("reference values", result.source), ("method", result.method)]
+    if isinstance(answer, Life) and answer.events:
+        origin.append(("over the whole life", answer.source))
+    said = [line for line in record._said if not line.startswith(_SAID_ELSEWHERE)]
+    said = [line for line in said if " method on " not in line] or [describe(flaw)]
+    content = templates("wf.records").get_template("record.html").render(
+        title=f"Calculation record: {kind}",
+        answer=_text(answer, flaw),
+        warnings=record.warnings,
+        inputs=[*map(_labelled, said), *subject.given],
+        sketch=[(rendered(sketch(result.flaw)), f"{crack}, to scale.")],
+        figures=_figures(subject, result, crack),
+        source=origin + ([("citation", source.citation)] if source and source.citation else []),
+        notes=notes_of(result) if answer is result else [LINEAR_ELASTIC],
+        command=record._command,
+        texts=subject.texts,
+        files=list(record._files.items()),
+        versions=[*((n, version(n)) for n in _LIBRARIES), ("Python", platform.python_version())],
+        today=date.today().isoformat(),
+    )  # fmt: skip
+    return content.encode(errors="replace")
+
+
+def _result(subject: Subject) -> Result:
+    if isinstance(subject.answer, Result):
+        return subject.answer
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)  # The answer has given its own.
+        load = next(iter(subject.loads.values()))
+        return sif(subject.flaw, load, subject.source, method=subject.method)
+
+
+def _text(answer: Answer, flaw: Flaw) -> str:
+    if isinstance(answer, Critical):
+        return critical_text(answer, "a" if flaw.has_depth else "c")
+    return life_text(answer) if isinstance(answer, Life) else result_text(answer)
+
+
+def _labelled(line: str) -> tuple[str, str]:
+    """A line such as `load: pressure 10 MPa` or `profile weld.csv: ...`, in two cells."""
+    label, colon, rest = line.partition(": ")
+    return (label, rest) if colon and len(label) < 30 else (*line.partition(" ")[::2],)
+
+
+def _figures(subject: Subject, result: Result, crack: str) -> list[tuple[bytes, str]]:
+    answer, depth, figures = subject.answer, 0.0, []
+    if isinstance(answer, Life):
+        history = answer.whole_history()
+        at_first = history["shape"] == history["shape"][0]
+        depth = float(history.get("bottom", history["a"])[at_first].max())
+        figures = [(render_life(answer, "life.png"), "The growth.")]
+    figure = front_figure(result, subject.loads, subject.source, subject.toughness, depth)
+    caption = f"{crack}: the stress as it was read, and K under {next(iter(subject.loads))}."
+    return [(rendered(figure), caption), *figures]
