@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ import pytest
 import wf
 from wf.cracks.bodies import BODIES, radius_at
 from wf.cracks.shapes import Ellipse, Long
+from wf.solution.solution import Solution
 
 
 @pytest.mark.parametrize(
@@ -39,3 +41,13 @@ def test_depth_counts_from_the_cracked_surface():
 def test_a_name_must_be_text(name, value):
     with pytest.raises(wf.InputError, match=f"{name} = .* is unknown"):
         wf.Geometry(ri_t=4, a_c=1, a_t=0.5, **{name: value})
+
+
+def test_a_saved_case_of_format_2_opens_whole():
+    """The values are the independent ones for this crack."""
+    case = Solution.load(Path(__file__).parents[1] / "data" / "case-format-2.json")
+    assert case.geometry == wf.Geometry(crack="circumferential", ri_t=10, shape="through", c_t=8)
+    G0 = [case.named(key)[0] for key in case.geometry.outline.keys]
+    assert pytest.approx([2.0068, 1.8961, 1.7166, 2.0868], rel=5e-3) == G0
+    assert case.loads["bending"].named("area") == pytest.approx([1.8630], rel=5e-3)
+    assert case.moments.named("area")[0] == pytest.approx(G0[-1])
