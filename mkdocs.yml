@@ -22,6 +22,9 @@ nav:
       - formulas.md
       - stress-profiles.md
       - flaw-lists.md
+      - critical.md
+      - growth.md
+      - thermal-shock.md
       - new-radius.md
       - extending-a-range.md
       - studies.md

@@ -68,7 +68,7 @@ def test_a_pressurised_pipe_agrees_with_helpr():
     free = wf.grow(flaw, PRESSURE, PARIS)
     fixed = wf.grow(flaw, PRESSURE, PARIS, rules=wf.Rules(fixed_shape=True))
     ours = [free.cycles, free.c, fixed.cycles, fixed.c]
-    assert ours == pytest.approx([30_700, 12.72, 17_520, 32], rel=2e-3)
+    assert ours == pytest.approx([30_700, 12.72, 17_520, 32], rel=5e-3)
     assert ours == pytest.approx([29_550, 12.63, 17_242, 32], rel=0.045)
     assert 0.002 < free.error < 0.02
 

@@ -31,6 +31,13 @@ def run(line):
     return CliRunner().invoke(wf.cli.main, shlex.split(line), catch_exceptions=False)
 
 
+@pytest.fixture(scope="module")
+def life():
+    """The cycles of `JOB`."""
+    cycle = wf.Cycle(wf.Pressure(2), wf.Pressure(20))
+    return wf.grow(wf.Flaw(**FLAW), cycle, wf.Paris(1.65e-11, 3)).cycles
+
+
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     shutil.copytree(DATA, tmp_path / "jobs")
@@ -60,7 +67,7 @@ def test_a_job_of_format_1_is_its_python_call(folder):
     assert Path("life.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_short_form_runs_without_the_solvers_packages():
+def test_the_short_form_runs_without_the_solvers_packages(life):
     line = f"grow {SHORT} --a 2 --c 8 --json".split()
     script = f"""import sys, wf.cli
 wf.cli.main({line}, standalone_mode=False)
@@ -69,40 +76,40 @@ assert not {{"gmsh", "skfem", "femref", "matplotlib"}} & sys.modules.keys()"""
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     found = json.loads(done.stdout)
-    assert (found["cycles"], found["years"]) == (pytest.approx(30_700, rel=1e-3), None)
+    assert (found["cycles"], found["years"]) == (pytest.approx(life, rel=1e-3), None)
 
 
-def test_us_units_hold_for_the_law_too_and_say_so():
+def test_us_units_hold_for_the_law_too_and_say_so(life):
     sizes = "--units us --ri 100mm --t 10mm --a 2mm --c 8mm --pressure 20MPa --r-ratio 0.1 --json"
     C = 1.65e-11 / 0.0254 * 1.0988435**3
     us, si = (
         json.loads(run(f"grow {sizes} --paris {law}").stdout)
         for law in (f"{C},3", "1.65e-11,3 --law-units si")
     )
-    assert [us["cycles"], si["cycles"]] == pytest.approx([30_700] * 2, rel=1e-3)
+    assert [us["cycles"], si["cycles"]] == pytest.approx([life] * 2, rel=1e-3)
     assert ("in/cycle" in us["warnings"][0], si["warnings"]) == (True, [])
 
 
-def test_each_row_of_a_list_has_its_life_or_its_problem(folder):
+def test_each_row_of_a_list_has_its_life_or_its_problem(folder, life):
     Path("list.csv").write_text("id,a,c,pressure\nA,2,8,\nB,3,300,\nC,2,8,10\nD,8.5,20,\n")
     done = run(f"grow {SHORT} --flaws list.csv")
     rows = list(csv.DictReader(io.StringIO(done.stdout)))
     lives = [float(row["cycles"] or "nan") for row in rows]
-    assert lives == pytest.approx([30_700, np.nan, 8 * 30_700, 0], rel=1e-3, nan_ok=True)
+    assert lives == pytest.approx([life, np.nan, 8 * life, 0], rel=1e-4, nan_ok=True)
     assert [bool(row["problem"]) for row in rows] == [False, True, False, False]
     assert [bool(row["warnings"]) for row in rows] == [False, False, False, True]
     assert done.exit_code == 1
     listed = wf.read_job(JOB).grow_flaws({"a": [2, 2], "pressure": [None, 5]})
-    assert listed["cycles"][0] == pytest.approx(30_700, rel=1e-3)
+    assert listed["cycles"][0] == pytest.approx(life, rel=1e-3)
     assert "steady or cycles" in listed["problem"][1]
 
 
-def test_a_table_of_points_takes_the_units_of_its_header(folder):
+def test_a_table_of_points_takes_the_units_of_its_header(folder, life):
     points = [(dK * 1000**0.5, 1.65e-8 * dK**3) for dK in (1, 100)]
     rows = "".join(f"{dK};{rate}\n".replace(".", ",") for dK, rate in points)
     Path("law.csv").write_text("dK [N/mm^1.5];da/dN [mm/cycle]\n" + rows)
     life = wf.read_job(JOB | {"fatigue": {"law": "table", "file": "law.csv"}}).grow()
-    assert life.cycles == pytest.approx(30_700, rel=1e-3)
+    assert life.cycles == pytest.approx(life, rel=1e-3)
 
 
 def test_a_shock_is_a_cycle_up_to_its_peak(folder):

@@ -43,6 +43,8 @@ LAYOUTS = {
     "spaces": "date time p [kPa]\n" + rows("{t:%Y-%m-%d} {t:%H:%M} {v}", 1000),
     "unit in the name": "t\tp_bar\n" + rows("{i}\t{v}", 10),
     "several loads": "time,temperature,pressure\n" + rows("{i},{i}0,{v}"),
+    "two headers": "Time,PT [bar]\nwhen,outlet\n-,-\n" + rows('"{t:%b %d, %Y %H:%M}",{v}', 10),
+    "bare, ended": rows("{v},"),
     "no header": rows("{i} {v}"),
     "bare": rows("{v}"),
     "bare, titled": "# turning points\np [bar]\n" + rows("{v}", 10),
@@ -89,6 +91,7 @@ HISTORIAN = LAYOUTS["historian"]
         (HISTORIAN.replace("8.5", "Bad", 1), "line 2"),
         (LAYOUTS["pi"].replace("9.5,Good", "9.5,Bad"), "line 6"),
         (LAYOUTS["bare"].replace("9.5", ""), "line 5"),
+        (LAYOUTS["bare"].replace("8.5", "#N/A", 1), "line 1"),
         (HISTORIAN.replace("01-13", "02-13"), "a gap of 31.54 days"),
     ],
 )
@@ -104,6 +107,8 @@ def test_a_gap_is_refused_unless_it_may_be_skipped(tmp_path, text, words):
     ("text", "keys", "words"),
     [
         (HISTORIAN.replace("01-10", "01-20"), {}, "sort the rows"),
+        (HISTORIAN + "Total,95.5\n", {}, "'Total' is no time"),
+        (LAYOUTS["min and max"].replace("6.5", "n/a"), {}, "line 2: Min = 'n/a'"),
         (LAYOUTS["pi"].replace("PT1", "PT2", 3), {}, "mixes the tags"),
         ("t,PT1,PT2\n" + rows("{i},{v},{v}"), {}, "several columns"),
         (rows("{v},{v},1"), {}, "needs the header min, max, count"),

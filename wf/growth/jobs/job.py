@@ -63,7 +63,7 @@ def read_job(job: FilePath | Mapping[str, Any], **options: Any) -> "Job":
         return Job(job, Path(), options)
     require("job", job, (str, os.PathLike), "the path of a job file, or a dictionary")
     try:
-        tables = tomllib.loads(decode(str(job), read_bytes(job)))
+        tables = _parsed(decode(str(job), read_bytes(job)))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{job} is not a TOML file: {error}. Put texts and numbers with units in straight "
@@ -71,6 +71,16 @@ def read_job(job: FilePath | Mapping[str, Any], **options: Any) -> "Job":
         ) from None
     with section(str(job)):
         return Job(tables, Path(job).parent, options)
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    """A word processor's spaces and quotes are forgiven."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(
+            text.translate(str.maketrans("\u00a0\u201c\u201d\u2018\u2019", " \"\"''"))
+        )
 
 
 class Job:
@@ -84,7 +94,7 @@ class Job:
         r_ratio: float | None = None,
     ) -> None:
         version = tables.get("format", FORMAT)
-        if version != FORMAT or isinstance(version, bool):
+        if str(version) != str(FORMAT):
             raise InputError(
                 f"format = {version!r}, and this release reads {FORMAT}; upgrade femref"
             )

@@ -7,7 +7,7 @@ import numpy as np
 
 from wf.cracks.durations import in_words, time_unit
 from wf.errors import InputError
-from wf.growth.jobs.stamps import stamp_seconds
+from wf.growth.jobs.stamps import is_stamp, stamp_seconds
 from wf.growth.jobs.tables import Column, Columns
 from wf.numerics import Array, doubt
 from wf.reading.numbers import is_number, plain_numbers
@@ -76,7 +76,8 @@ def _cycle_table(table: Columns) -> Log | None:
                 )
             values = [table.numbers(column) for column in (first, second, count)]
             return Log(first, cycles=(*ends(*values[:2]), values[2]))
-    if table.named(r"counts?|cycles") and table.named(r"(?:.*[ _])?(?:range|amplitude|max\w*)"):
+    has = [bool(table.named(p)) for p in (r"counts?|cycles", r"range|amplitude|max", r"min|mean")]
+    if sum(has) > 1:
         raise InputError(
             f"{table.name} is a table of cycles that lacks a column; give min, max and count, or "
             "range, mean and count"
@@ -133,6 +134,9 @@ def _span(table: Columns, readings: Column, skips_gaps: bool) -> float | None:
     stamps = [column.cells for column in table.columns if column.kind == "stamp"]
     clocks = [c for c in table.named(_CLOCK) if c.kind == "number" and c is not readings]
     times, size = None, None
+    for column in table.columns:
+        if column.kind == "stamp" or column in clocks:
+            _check_times(table, column)
     if stamps:
         joined = [" ".join(pair) for pair in zip(*stamps, strict=True)] if stamps[1:] else []
         times, size = stamp_seconds(joined) if joined else None, 1.0
@@ -161,3 +165,15 @@ def _span(table: Columns, readings: Column, skips_gaps: bool) -> float | None:
             raise InputError(f"{reason}; fill it, {_SKIP}")
         doubt(True, str, reason)
     return size and float(np.ptp(times) + usual) * size
+
+
+def _check_times(table: Columns, column: Column) -> None:
+    """A row without a time is a total or a note, whose number is no reading."""
+    is_time = is_stamp if column.kind == "stamp" else is_number
+    if column.kind == "stamp" or plain_numbers(column.cells, table.reader.mark) is None:
+        for line, cell in zip(table.lines, column.cells, strict=True):
+            if not is_time(cell):
+                raise InputError(
+                    f"{table.name}, line {line}: {column.label} = {cell[:40]!r} is no time; "
+                    "correct it, or remove the row if it is a total or a note"
+                )

@@ -9,9 +9,13 @@ import numpy as np
 
 from wf.numerics import Array
 
-_DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[^\W\d]{3,9})[-/. ]\d{2,4}(?!:)"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE = (
+    rf"\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{{2,4}}"
+    rf"|\d\d?[-/. ]+{_MONTH}[-/ ]\d{{2,4}}|{_MONTH} \d\d?,? \d{{4}}"
+)
 _CLOCK = r"(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?"
-_STAMP = re.compile(rf"(?=\d)({_DATE})?[ T,]*(\d+:\d\d.*)?", re.I)
+_STAMP = re.compile(rf"(?=\w)({_DATE})?[ T,]*(\d+:\d\d.*)?", re.I)
 _TIME = re.compile(rf"{_CLOCK} ?(?:([+-]\d\d):?(\d\d)?|[a-z]{{1,4}})?", re.I)
 
 

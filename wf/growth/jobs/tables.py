@@ -13,6 +13,10 @@ from wf.reading.files import FilePath, read_bytes
 from wf.reading.numbers import NumberReader, is_number
 
 _SAMPLE = 400
+_NO_READING = re.compile(r"#[A-Z/0]+[!?]?|[+-]?(?:nan|inf)|n/?a|null|bad.*|no ?data", re.I)
+_UNIT = re.compile(
+    r"[kmg]?pa.?|m?bar.?|[pk]si.?|n/mm.{1,2}|[km]n ?m?|kips?|s|min|h|\u00b0?[cf]|deg ?[cf]", re.I
+)
 _IN_BRACKETS = re.compile(r"(.*?)\s*[\[(]([^\[\]]*)[\])]\s*")
 
 
@@ -62,26 +66,32 @@ def read_columns(path: FilePath, decimal: str | None = None, sheet: object = Non
     name = str(path)
     with uncollected():
         lines, separator = _lines(name, decimal, sheet)
-        filled = [line for line in lines if line.cells and not line.is_comment]
+        filled = _filled(lines)
         kinds = _kinds(filled)
         start = next((i for i, line in enumerate(filled) if _is_row(line, kinds)), None)
         if start is None or "number" not in kinds:
             raise InputError(f"{name} has no column of numbers; give one reading in each row")
-        above = [
-            line for line in lines[: filled[start].number] if line.number < filled[start].number
-        ]
-        headers = _headers(above, len(kinds), separator)
-        rows = [
-            line for line in filled[start:] if line.cells != filled[start - 1].cells or not start
-        ]
+        while start and _is_damaged_row(filled[start - 1], kinds):
+            start -= 1
+        first = filled[start].number
+        above = [line for line in lines[:first] if line.number < first]
+        headers, repeated = (
+            _headers(above, len(kinds), separator),
+            start and filled[start - 1].cells,
+        )
+        rows = [line for line in filled[start:] if line.cells != repeated]
         _check_widths(name, rows, max(len(kinds), len(headers)))
         cells = [[r.cells[i] if i < len(r.cells) else "" for r in rows] for i in range(len(kinds))]
     columns = [Column(i + 1, *headers[i], kind, cells[i]) for i, kind in enumerate(kinds)]
     numeric = [column.cells for column in columns if column.kind == "number"]
-    first, last = rows[0].number, rows[-1].number
+    last = rows[-1].number
     blanks = [line.number for line in lines if not line.cells and first < line.number < last]
     reader = NumberReader(name, numeric, separator, decimal)
     return Columns(name, columns, [row.number for row in rows], blanks, reader)
+
+
+def _filled(lines: list[Line]) -> list[Line]:
+    return [v for v in lines if v.cells and not v.is_comment and not v.text.startswith("```")]
 
 
 def _lines(name: str, decimal: str | None, wanted: object) -> tuple[list[Line], str]:
@@ -96,10 +106,10 @@ def _lines(name: str, decimal: str | None, wanted: object) -> tuple[list[Line], 
     if len(sheets) != 1:
         raise InputError(f"{name} has the sheets {titles or 'of a text: none'}; name one as sheet")
     lines, separator = sheets[0].lines, sheets[0].separator
-    filled = [line for line in lines if line.cells and not line.is_comment]
+    filled = _filled(lines)
     if separator != WORKBOOK and (better := _other_separator(filled, separator, decimal)):
         lines = [Line(line.number, split(line.text, better), line.text) for line in lines]
-        filled, separator = [line for line in lines if line.cells and not line.is_comment], better
+        filled, separator = _filled(lines), better
     if sum(any(map(is_number, line.cells)) for line in filled[:_SAMPLE]) == 1 and len(filled) < 3:
         last = filled[-1]  # A list of turning points may stand in one line.
         if len(last.cells) > 3 and not any(map(str.isalpha, filled[0].cells[1:])):
@@ -109,6 +119,9 @@ def _lines(name: str, decimal: str | None, wanted: object) -> tuple[list[Line], 
 
 def _other_separator(filled: list[Line], separator: str, decimal: str | None) -> str | None:
     """The general reader looks for two numbers in a row, and a log may have just one."""
+    for mark in ",;":
+        if all(line.text.rstrip().endswith(mark) for line in filled[-_SAMPLE:][1:-1] or filled):
+            return None if mark == separator else mark
     if "number" not in (kinds := _kinds(filled)):
         return SPACES
     if separator != "," or kinds not in (["number"], ["number"] * 2):
@@ -143,6 +156,14 @@ def _is_row(line: Line, kinds: list[str]) -> bool:
     return leading in kinds and own[kinds.index(leading)] == leading
 
 
+def _is_damaged_row(line: Line, kinds: list[str]) -> bool:
+    """Whether a line just above the rows is one of them, and no header."""
+    if "stamp" in kinds or len(line.cells) != len(kinds):
+        return False
+    cells = [cell for cell, kind in zip(line.cells, kinds, strict=True) if kind == "number"]
+    return any(map(is_number, cells)) or all(map(_NO_READING.fullmatch, cells))
+
+
 def _headers(above: list[Line], width: int, separator: str) -> list[tuple[str, str]]:
     """Each column's name and unit, from the last lines above the rows."""
     rows = [line.cells for line in above if line.cells]
@@ -150,21 +171,23 @@ def _headers(above: list[Line], width: int, separator: str) -> list[tuple[str, s
     if separator == SPACES:
         rows = [re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?|\S+", " ".join(r)) for r in rows]
         rows = [[" ".join(r)] if width == 1 else [""] * (width - len(r)) + r for r in rows]
-    if not rows or len(rows[-1]) < min(width, 2):
-        return [("", "")] * width
-    names, units = rows[-1], []
-    if len(rows) > 1 and len(rows[-2]) >= len(names) and any(map(_is_unit, names)):
-        names, units = rows[-2], [cell.strip("[]()") for cell in names]
+    rows = [row + [""] * (width - len(row)) for row in rows[-3:] if len(row) >= min(width, 2)]
+    named = [row for row in rows if not _is_units(row)] or rows[:1] or [[""] * width]
     found = []
-    for i, header in enumerate(names + [""] * (width - len(names))):
+    for i, header in enumerate(named[-1]):
         name, unit = match.groups() if (match := _IN_BRACKETS.fullmatch(header)) else (header, "")
-        found.append((name, unit or "".join(units[i : i + 1])))
+        for row in (row for row in rows[::-1] if row is not named[-1] and i < len(row)):
+            own = match[2] if (match := _IN_BRACKETS.fullmatch(row[i])) else row[i]
+            if not unit and own != "-" and (_is_units(row) or _UNIT.fullmatch(own)):
+                unit = own
+        found.append((name, unit))
     return found
 
 
-def _is_unit(cell: str) -> bool:
-    units = r"[kmg]?pa.?|m?bar.?|[pk]si.?|n/mm.{1,2}|[km]?n ?m?|kips?|s|min|h|\u00b0?[cf]|deg ?[cf]"
-    return bool(re.fullmatch(rf"[\[(].*[\])]|{units}", cell, re.I))
+def _is_units(cells: list[str]) -> bool:
+    """Whether a line above the rows holds units. A time's format may stand beside them."""
+    fits = [bool(_UNIT.fullmatch(c) or re.fullmatch(r"[\[(].*[\])]|-?", c)) for c in cells]
+    return all(fits[len(cells) > 1 :]) and any(cells)
 
 
 def _check_widths(name: str, rows: list[Line], width: int) -> None:

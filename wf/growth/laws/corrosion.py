@@ -56,6 +56,9 @@ class CorrosionLaw(Law, ABC):
         is_odd = (rate > 0) & ((rate < _BELIEVABLE[0]) | (rate > _BELIEVABLE[1]))
         doubt(is_odd, reason.format, rate * 1000 * SECONDS["year"])
 
+    def __str__(self) -> str:
+        return f"{super().__str__()}, under the steady loads alone"
+
     def _per(self, unit: str) -> float:
         if (seconds := time_unit(unit)) is None:
             raise InputError(f"{self.rate_unit!r} is no speed; give one such as m/s or mm/year")
