@@ -1,11 +1,14 @@
 """Sizes and stresses that no real body has, which betray numbers typed in another unit."""
 
+import numpy as np
+
 from wf.cracks.flaw import Flaw
 from wf.cracks.units import in_si
 from wf.loads.base import Load
-from wf.numerics import doubt
+from wf.numerics import Array, doubt
 
 _STRONGEST = 2500e6  # Pa: about the strength of the strongest structural steels.
+_TOUGHEST = 600  # MPa m^0.5. A toughness above it is more likely to be in N/mm^1.5.
 _FAINTEST = 1e4  # Pa
 _THINNEST_WALL = 1e-3  # m: most walls in inches, and all in metres, are below 1 when read as mm.
 _THICKEST_PIPE = 1.0  # m. A plate may be thicker, to stand for a half-space.
@@ -35,3 +38,10 @@ def warn_if_unbelievable(flaw: Flaw, load: Load) -> None:
     doubt(is_thick, of_size("the wall t", "thick").format, flaw.t)
     is_deep = (flaw.a * metres > _DEEPEST_CRACK) & ~is_thick & is_real & flaw.has_depth
     doubt(is_deep, of_size("the depth a", "large").format, flaw.a)
+
+
+def warn_of_toughness(flaw: Flaw, toughness: Array) -> None:
+    """Warn of a toughness that is more likely to be in another unit than to be meant."""
+    is_high = (toughness * in_si(flaw.units.K, "K") / 1e6 > _TOUGHEST) & np.isfinite(toughness)
+    reason = f"the toughness {{:g}} {flaw.units.K} is above any metal's; give it with its unit"
+    doubt(is_high, reason.format, toughness)

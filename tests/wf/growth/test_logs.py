@@ -45,6 +45,7 @@ LAYOUTS = {
     "several loads": "time,temperature,pressure\n" + rows("{i},{i}0,{v}"),
     "two headers": "Time,PT [bar]\nwhen,outlet\n-,-\n" + rows('"{t:%b %d, %Y %H:%M}",{v}', 10),
     "bare, ended": rows("{v},"),
+    "month's name": "Time,PT\n" + rows("{t:%d %b %Y %H:%M:%S},{v}"),
     "no header": rows("{i} {v}"),
     "bare": rows("{v}"),
     "bare, titled": "# turning points\np [bar]\n" + rows("{v}", 10),

@@ -4,18 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
-from wf.cracks.units import in_si
 from wf.errors import require
 from wf.growth.loading.terms import Terms, combined
 from wf.growth.probe import Probe, about, flattened, pieces, resized
 from wf.loads.base import AnyLoad, Load, as_load
+from wf.loads.plausibility import warn_of_toughness
 from wf.loads.polynomials import Membrane
-from wf.numerics import Array, Rows, common_shape, doubt, positive_array
+from wf.numerics import Array, Rows, common_shape, positive_array
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Source
-
-_TOUGHEST = 600
-"""MPa m^0.5. A toughness above it is more likely to be in N/mm^1.5."""
 
 
 class Setting:
@@ -69,10 +66,3 @@ class Setting:
         """Refuse and warn as `wf.sif` would."""
         with about(rows, len(self.all), self._resizes):
             self.probe.check(flaw, self.load(factors))
-
-
-def warn_of_toughness(flaw: Flaw, toughness: Array) -> None:
-    """Warn of a toughness that is more likely to be in another unit than to be meant."""
-    is_high = (toughness * in_si(flaw.units.K, "K") / 1e6 > _TOUGHEST) & np.isfinite(toughness)
-    reason = f"the toughness {{:g}} {flaw.units.K} is above any metal's; give it with its unit"
-    doubt(is_high, reason.format, toughness)

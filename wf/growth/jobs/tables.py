@@ -119,6 +119,10 @@ def _lines(name: str, decimal: str | None, wanted: object) -> tuple[list[Line], 
 
 def _other_separator(filled: list[Line], separator: str, decimal: str | None) -> str | None:
     """The general reader looks for two numbers in a row, and a log may have just one."""
+    for mark in "\t;," if separator == SPACES else "":
+        # The day and the year of "1 Jan 2024" look like two numbers between spaces.
+        if all(any(map(is_stamp, split(line.text, mark)[:-1])) for line in filled[-3:-1] or filled):
+            return mark
     for mark in ",;":
         if all(line.text.rstrip().endswith(mark) for line in filled[-_SAMPLE:][1:-1] or filled):
             return None if mark == separator else mark

@@ -10,7 +10,6 @@ from wf.cracks import typed
 from wf.cracks.durations import seconds
 from wf.cracks.flaw import Flaw
 from wf.errors import InputError, positive, require
-from wf.growth.critical.setting import warn_of_toughness
 from wf.growth.laws.corrosion import CorrosionLaw
 from wf.growth.laws.fatigue import FatigueLaw
 from wf.growth.life.course import Lanes
@@ -23,6 +22,7 @@ from wf.growth.loading.cycles import Cycle, Spectrum
 from wf.growth.loading.duty import Duty
 from wf.growth.probe import flattened, resized
 from wf.loads.base import AnyLoad, Load, as_load
+from wf.loads.plausibility import warn_of_toughness
 from wf.numerics import common_shape, positive_array, refuse
 from wf.sources.base import Source
 

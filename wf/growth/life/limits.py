@@ -79,11 +79,13 @@ class Rules:
         require("fixed_shape", self.fixed_shape, bool, "true or false")
         point = typed.name("through_point", self.through_point, ("middle", "largest"))
         vars(self)["through_point"] = point
+        for name in ("surface_factor", "ligament", "through_at", "widening"):
+            vars(self)[name] = finite(name, typed.number(name, getattr(self, name)))
         for name in ("surface_factor", "ligament", "through_at"):
             positive(name, getattr(self, name))
         if self.through_at >= 1:
             raise InputError(f"through_at = {self.through_at:g} must be below 1; 0.8 is usual")
-        if finite("widening", self.widening) < 0:
+        if self.widening < 0:
             raise InputError(f"widening = {self.widening:g} must be 0 or more; 1 is usual")
 
 
