@@ -13,7 +13,7 @@ from femref.study import compute_cases
 from wf.cracks.geometry import CYLINDER_CRACKS, SIDES
 from wf.numerics import Array
 from wf.solution.solution import Solution
-from wf.sources.atlas import coordinates
+from wf.sources.atlas.tensor import coordinates
 from wf.weights.moments import PROFILE_DEGREE
 
 CASES = "out/atlas-check"

@@ -11,10 +11,10 @@ from math import inf
 
 import numpy as np
 
-from femref.atlas.fitting import SheetFit
-from femref.atlas.nodes import Grid
+from femref.atlas.tensor.fitting import SheetFit
+from femref.atlas.tensor.nodes import Grid
 from femref.study import compute_cases
-from wf.sources.atlas.source import BODIES, SHIFTS, array_name, scale
+from wf.sources.atlas.tensor.sheets import BODIES, SHIFTS, array_name, scale
 from wf.weights.line import powers_of_moments
 
 GRID = Grid(7, 7, 5, ((2, 3), (inf, 4)), 3, 3)

@@ -1,52 +1,145 @@
-"""`femref atlas`: solve the nodes that a grid file describes, and write the atlas."""
+"""`femref atlas`: solve what a grid file describes, and write the atlas."""
 
-import io
-import json
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from femref.arguments import check_types
-from femref.atlas.fitting import SheetFit
-from femref.atlas.nodes import Grid
-from femref.solving.solve import REVISION, versions
-from femref.study import compute_cases
+from femref.atlas.family import Solve, build_family, packed
+from femref.atlas.recipes import Recipe, read_recipes
+from femref.atlas.sampling import nodes
+from femref.atlas.tensor import building as tensor
+from femref.study.definition.case import Case, Options
 from femref.study.definition.reading import read_toml
+from femref.study.engine import computing, store
+from femref.study.session import open_session
+from wf.cracks.geometry import Geometry
+from wf.cracks.limits import check_range
 from wf.errors import ComputationError, InputError
-from wf.output import check_folder, write_atomically
-from wf.sources.atlas.source import BODIES, FORMAT
+from wf.output import check_folder, say, write_atomically
+from wf.solution.solution import Solution
+from wf.sources.atlas.archive import read_about
+
+GRID_FORMAT = 2
 
 
 def build_atlas(
-    grid_file: str | Path, folder: str | Path, path: str | Path, *, jobs: int | None = None
+    grid_file: str | Path,
+    folder: str | Path,
+    path: str | Path,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    families: Sequence[str] = (),
+    renew: bool = False,
 ) -> None:
-    """The solves are kept in `folder`, so that a second call resumes. `path` gets the atlas."""
-    check_types(grid_file=grid_file, folder=folder, path=path)
-    grid, quality = _read_grid(grid_file)
-    if Path(path).suffix != ".npz":
-        raise InputError(f"{path} is no name for an atlas; end it in .npz")
-    check_folder(Path(path))
-    geometries = grid.geometries()
-    solved = compute_cases(geometries, folder, quality=quality, jobs=jobs)
-    solutions = {geometry: s for geometry, s in zip(geometries, solved, strict=True) if s}
-    if missing := len(geometries) - len(solutions):
-        raise ComputationError(f"{missing} of the atlas's nodes failed; run it again")
-    about = {"format": FORMAT, "quality": quality, "revision": REVISION, "versions": versions()}
-    arrays: dict[str, Any] = {"about": json.dumps(about | {"grid": asdict(grid)})}
-    for body in BODIES:
-        arrays |= SheetFit(body, grid, solutions).arrays()
-    archive = io.BytesIO()
-    np.savez_compressed(archive, **arrays)
-    write_atomically(Path(path), archive.getvalue())
+    """Write a file in the folder `path` for each family that passes its check.
+
+    Args:
+        grid_file: The families and their nodes. One of format 1 makes the single file `path`.
+        folder: Keeps the solves, so that a second call resumes.
+        path: Gets the atlas.
+        jobs: The cases solved at a time; by default as many as the cores and the memory allow.
+        scheduler: The address of a Dask scheduler, whose workers then solve the cases.
+        families: The names of those to build; by default all of the grid's.
+        renew: Also build those that `path` already holds, made from the same recipe.
+    """
+    check_types(grid_file=grid_file, folder=folder, path=path, scheduler=scheduler)
+    keys = read_toml(grid_file, version=GRID_FORMAT)
+    folder, path = Path(folder), Path(path)
+    if "shapes" in keys:
+        if families:
+            raise InputError(f"{grid_file} is of format 1, which has no families; leave them out")
+        return _build_tensor(grid_file, keys, folder, path, jobs, scheduler)
+    recipes = _chosen(read_recipes(grid_file, keys), families)
+    _make_folder(path)
+    recipes = [recipe for recipe in recipes if renew or not _is_made(recipe, path)]
+    cases = [Case.of(nodes(r.domain, 1)[0], r.options(r.check_quality)) for r in recipes]
+    with _solver(folder, cases, jobs, scheduler) as solve:
+        failed = [recipe.family for recipe in recipes if not _build(recipe, solve, path)]
+    if failed:
+        raise ComputationError(
+            f"no file was written for {', '.join(failed)}; run it again if solves failed, and else "
+            f"give more nodes or a higher quality, and a new seed, in {grid_file}"
+        )
 
 
-def _read_grid(path: str | Path) -> tuple[Grid, str]:
-    keys = read_toml(path, version=1)
+def _chosen(recipes: list[Recipe], families: Sequence[str]) -> list[Recipe]:
+    names = [recipe.family for recipe in recipes]
+    if not isinstance(families, list | tuple):
+        raise InputError(
+            f"families = {families!r:.60} is not a list of names; put even one in a list"
+        )
+    if unknown := [name for name in families if name not in names]:
+        raise InputError(f"{unknown[0]!r} is no family of the grid; choose from {', '.join(names)}")
+    return [recipe for recipe in recipes if not families or recipe.family in families]
+
+
+def _make_folder(path: Path) -> None:
+    if path.suffix == ".npz":
+        raise InputError(f"{path} names one file, and each family gets its own; give a folder")
     try:
-        quality = keys.pop("quality", "standard")
-        keys["curvatures"] = tuple((float(c_t), count) for c_t, count in keys.get("curvatures", []))
-        return Grid(**keys), quality
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{path} is not a grid like studies/atlas.toml: {error}") from None
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise store.unwritable(path, error) from None
+
+
+def _is_made(recipe: Recipe, path: Path) -> bool:
+    with suppress(InputError):
+        about = read_about(path / f"{recipe.family}.npz")
+        return all(about.get(key) == value for key, value in recipe.about.items())
+    return False
+
+
+def _build(recipe: Recipe, solve: Solve, path: Path) -> bool:
+    say(f"{recipe.family}: {recipe.domain}")
+    try:
+        content, shortfalls = build_family(recipe, solve)
+    except ComputationError as error:
+        content, shortfalls = b"", [str(error)]
+    for shortfall in shortfalls:
+        say(f"{recipe.family}: {shortfall}")
+    if not shortfalls:
+        write_atomically(path / f"{recipe.family}.npz", content)
+    return not shortfalls
+
+
+def _build_tensor(
+    grid_file: str | Path,
+    keys: dict[str, Any],
+    folder: Path,
+    path: Path,
+    jobs: int | None,
+    scheduler: str | None,
+) -> None:
+    grid, quality = tensor.read_grid(grid_file, keys)
+    if path.suffix != ".npz":
+        raise InputError(f"{path} is no name for an atlas of one file; end it in .npz")
+    check_folder(path)
+    geometries, options = grid.geometries(), Options(quality=quality)
+    with _solver(folder, [Case.of(geometries[0], options)], jobs, scheduler) as solve:
+        solutions = dict(zip(geometries, solve(geometries, options), strict=True))
+    write_atomically(path, packed(tensor.arrays(grid, quality, solutions)))
+
+
+@contextmanager
+def _solver(
+    folder: Path, typical: list[Case], jobs: int | None, scheduler: str | None
+) -> Iterator[Solve]:
+    """One set of workers serves all the families."""
+    with open_session(folder, typical, jobs, scheduler, progress=True) as session:
+
+        def solve(geometries: Sequence[Geometry], options: Options) -> list[Solution]:
+            for geometry in geometries:
+                check_range(geometry)
+            cases = [Case.of(geometry, options) for geometry in geometries]
+            lacking = computing.missing(folder, cases, renew=True)
+            failures = computing.compute(lacking, folder, session.solvers, progress=True)
+            found = [store.read_record(folder, case) for case in cases if case.key not in failures]
+            solutions = [solution for solution in found if solution]
+            if missing := len(cases) - len(solutions):
+                raise ComputationError(f"{missing} of the atlas's solves failed; run it again")
+            return solutions
+
+        yield solve

@@ -1,115 +1,175 @@
-"""From the solutions at the nodes to the atlas's Chebyshev coefficients and error estimates."""
+"""From a family's solves to the arrays of its file: the series, compressed, and their errors."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cached_property
+from itertools import product
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 
-from femref.atlas.nodes import Grid, chebyshev_points
-from wf.cracks.geometry import Geometry
+from femref.atlas.samples import Samples
+from femref.atlas.smoothing import Smoother
+from wf.cracks.shapes import AREA
 from wf.numerics import Array
-from wf.solution.front import POINTS
-from wf.solution.solution import Solution
-from wf.sources.atlas import coordinates
-from wf.sources.atlas.source import array_name, scale
-from wf.sources.values import Body
+from wf.sources.atlas import series
+from wf.sources.atlas.domain import Domain
+from wf.sources.atlas.places import POWERS, Places
 
-FRONT_ANGLES = coordinates.angle_at(chebyshev_points(13))
-_CURVATURES = np.linspace(-1, 1, 9)
-"""Where the error of the other two directions is judged."""
+Stored = dict[str, np.ndarray]
 
-
-class SheetFit:
-    """The arrays of one type of crack."""
-
-    def __init__(self, body: Body, grid: Grid, solutions: Mapping[Geometry, Solution]) -> None:
-        self._body, self._solutions = body, solutions
-        self._lines = [[grid.line(body, plate) for plate in row] for row in grid.plates(body)]
-
-    def arrays(self) -> dict[str, Array]:
-        parts = {"size": self.series(_log_size)}
-        for point in list(POINTS)[: 2 - self._body.is_long]:
-            angle = POINTS[point]
-            parts[point] = self.series(partial(_shares, angle=angle))
-            parts[f"{point}-moments"] = self.series(partial(_moments, angle=angle))
-            parts[f"{point}-error"] = self._error(angle)
-        if not self._body.is_long:
-            parts["front"] = self.series(_front)
-        return {array_name(self._body, name): part.astype("f4") for name, part in parts.items()}
-
-    def along_lines(self, values: Callable[[Solution], Array]) -> Array:
-        """[shape node, depth node, curvature coefficient, ...]. Short lines end in zeros."""
-        most, rows = max(len(points) for row in self._lines for points, _ in row), []
-        for row in self._lines:
-            for points, geometries in row:
-                at_nodes = np.array([values(self._solutions[g]) for g in geometries])
-                line = np.zeros((most, *at_nodes.shape[1:]))
-                line[: len(points)] = _transform(at_nodes, 0, points)
-                rows.append(line)
-        return np.reshape(rows, (len(self._lines), -1, *rows[0].shape))
-
-    def series(self, values: Callable[[Solution], Array]) -> Array:
-        """[shape, depth, curvature, ...]: Chebyshev's coefficients of any values."""
-        return _transform(_transform(self.along_lines(values), 0), 1)
-
-    def _error(self, angle: float) -> Array:
-        """[shape node, depth node, n], over the size: the solves' bars, plus the series' tails."""
-        lines = self.along_lines(lambda s: np.append(_log_size(s), _shares(s, angle)))
-        tails, bars = self.tails(lines), np.zeros(lines[:, :, 0, 1:].shape)
-        for i, j in np.ndindex(bars.shape[:2]):
-            solutions = [self._solutions[geometry] for geometry in self._lines[i][j][1]]
-            bars[i, j] = np.mean([s.error(angle)[0] / _size(s, angle) for s in solutions], axis=0)
-        return bars + tails[..., 1:] + tails[..., :1] * np.abs(_sampled(lines)[..., 1:]).max(axis=2)
-
-    def tails(self, lines: Array) -> Array:
-        """[shape node, depth node, column]: what a series leaves out, given its `along_lines`."""
-        sampled, tails = _sampled(lines), np.zeros(lines[:, :, 0].shape)
-        for i, j in np.ndindex(tails.shape[:2]):
-            tails[i, j] = _tail(lines[i, j, : len(self._lines[i][j][1])], 0)[0]
-        return tails + sum(_tail(_transform(sampled, axis), axis).max(axis=2) for axis in (0, 1))
+_LOSS, _LEAST_LOSS = 0.25, 1e-6
+"""Each step of the compression may lose this share of the series' own typical error, or so much."""
+_MOST_MODES = 96
+_WEIGHT_ALONG, _WEIGHT_OF_HIGH_MOMENTS, _WEIGHT_OF_T = 0.4, 0.15, 0.02
+"""Beside a named point's first moments. The mesh resolves these less, so they may lose more."""
+_ERROR_DEGREE, _NODES_A_TERM = 4, 10
+_DEVIATIONS = 2.0
+"""The bar over the misses' root mean square near by."""
+_SOLVE_DEVIATIONS = 2.0
+"""The same for the solves' own error, which is their distance from finer ones."""
+_FINER_DEVIATIONS = 4.0
+"""The solver's bar over its typical error."""
 
 
-def _sampled(lines: Array) -> Array:
-    return np.einsum("sk,ijkn->ijsn", chebvander(_CURVATURES, lines.shape[2] - 1), lines)
+class FamilyFit:
+    """The series of one family."""
+
+    def __init__(self, domain: Domain, samples: Samples) -> None:
+        self.samples, self._places = samples, Places(domain.body)
+        self._values = _flat(samples.parts)
+        self._weights = _flat({k: self._weight(k, v.shape) for k, v in samples.parts.items()})[0]
+        bars = samples.bars["moments"][:, : len(self._places.keys), 0]
+        self._of_size = Smoother.tuned(samples.cube, _noise(bars[:, 0]), samples.log_size)
+        weighted = self._values * self._weights
+        self._of_rest = Smoother.tuned(samples.cube, _noise(bars.mean(axis=1)), weighted)
+
+    def arrays(self, finer: Samples) -> Stored:
+        """`finer` holds some nodes again, solved at a higher quality."""
+        found = {**self._size, **self._amounts, **self._unflat(self._modes[1])}
+        found |= {f"{name}-error": self._error(name, finer) for name in self.samples.parts}
+        found = {k: v if v.dtype == np.uint8 else v.astype("f4") for k, v in found.items()}
+        warps = {"size-warps": self._of_size.warps, "amounts-warps": self._of_rest.warps}
+        return found | warps | {"error-terms": self._error_terms}
+
+    @cached_property
+    def misses(self) -> dict[str, Array]:
+        """Each part's error at each node, had that been left out, with the compression's loss."""
+        size, rest = self._of_size, self._of_rest
+        log_size, values = self.samples.log_size, self._values
+        lost = _at_nodes(size, self._size, "size") - size.smoothed(log_size)
+        growth = np.exp(size.left_out(log_size) + lost - log_size)
+        lost = _at_nodes(rest, self._amounts, "amounts") @ self._modes[1] - rest.smoothed(values)
+        return self._in_G(self._grown(self._unflat(rest.left_out(values) + lost), growth))
+
+    def _grown(self, parts: dict[str, Array], growth: Array) -> dict[str, Array]:
+        """Parts over a size that is `growth` [node, 1] times the nodes' own, over that own."""
+        found = self._unflat(_flat(parts) * growth)
+        if AREA in self._places.keys:
+            found["moments"][:, self._places.keys.index(AREA)] *= growth
+        return found
+
+    def _in_G(
+        self, parts: dict[str, Array], some: np.ndarray | slice = slice(None)
+    ) -> dict[str, Array]:
+        """Their distance from some nodes' own; that of the moments as G0 to G4."""
+        found = {name: part - self.samples.parts[name][some] for name, part in parts.items()}
+        return found | {"moments": found["moments"][..., :POWERS] @ self._places.to_powers}
+
+    def _weight(self, part: str, shape: tuple[int, ...]) -> Array:
+        weights = np.full((1, *shape[1:]), _WEIGHT_OF_T if part == "t-stress" else 1.0)
+        if part == "moments":
+            weights[:, len(self._places.keys) :] *= _WEIGHT_ALONG
+            weights[..., POWERS:] *= _WEIGHT_OF_HIGH_MOMENTS
+        return weights
+
+    def _unflat(self, flat: Array) -> dict[str, Array]:
+        shapes = {name: part.shape[1:] for name, part in self.samples.parts.items()}
+        pieces = np.split(flat, np.cumsum([np.prod(shape) for shape in shapes.values()]), axis=1)
+        return {k: own.reshape(-1, *shapes[k]) for k, own in zip(shapes, pieces, strict=False)}
+
+    @cached_property
+    def _allowed_loss(self) -> float:
+        misses = self._unflat(self._of_rest.left_out(self._values) - self._values)["moments"]
+        named = np.abs(misses[:, : len(self._places.keys), :2]).max(axis=(1, 2))
+        return max(_LOSS * float(np.median(named)), _LEAST_LOSS)
+
+    @cached_property
+    def _modes(self) -> tuple[Array, Array]:
+        """The values' low rank: amounts [node, mode], and modes [mode, column].
+
+        A mode is a sum of whole solves, so that the moments stay consistent with each other.
+        """
+        weighted = self._of_rest.smoothed(self._values) * self._weights
+        _, sizes, directions = np.linalg.svd(weighted, full_matrices=False)
+        # The mean square loss in each column, for each rank.
+        tails = np.cumsum(((sizes[:, None] * directions) ** 2)[::-1], axis=0)[::-1] / len(weighted)
+        rank = min(max(1, int(np.sum(tails.max(axis=1) > self._allowed_loss**2))), _MOST_MODES)
+        return self._values * self._weights @ directions[:rank].T, directions[:rank] / self._weights
+
+    @cached_property
+    def _amounts(self) -> Stored:
+        return _shortened("amounts", self._of_rest, self._modes[0], 3 * self._allowed_loss)
+
+    @cached_property
+    def _size(self) -> Stored:
+        log_size = self.samples.log_size
+        miss = float(np.median(np.abs(self._of_size.left_out(log_size) - log_size)))
+        return _shortened("size", self._of_size, log_size, max(_LOSS * miss, _LEAST_LOSS))
+
+    @cached_property
+    def _error_terms(self) -> series.Terms:
+        axes, nodes = self.samples.cube.shape
+        terms = np.array(list(product(range(_ERROR_DEGREE + 1), repeat=axes)), dtype=np.uint8)
+        degrees = terms.sum(axis=1)
+        allowed = (
+            k for k in range(_ERROR_DEGREE + 1) if _NODES_A_TERM * np.sum(degrees <= k) <= nodes
+        )
+        return terms[degrees <= max(allowed, default=0)]
+
+    def _error(self, part: str, finer: Samples) -> Array:
+        """[term, place, ...]: the series of the error bar's logarithm."""
+        basis = series.products(self._error_terms, self.samples.cube).T
+        bars = self.samples.bars[part] * self._share_of_bars(part, finer)
+        squares = (_DEVIATIONS * self.misses[part]) ** 2 + bars**2 + _LEAST_LOSS**2
+        logs = _log_of_mean(basis, squares.reshape(len(basis), -1))
+        return logs.reshape(-1, *squares.shape[1:]) / 2
+
+    def _share_of_bars(self, part: str, finer: Samples) -> Array:
+        """[place, ...]: how much of the solver's error bar is needed to cover its real error."""
+        some = np.abs(finer.cube[..., None] - self.samples.cube[:, None]).sum(axis=0).argmin(axis=1)
+        growth = np.exp(finer.log_size - self.samples.log_size[some])
+        change = self._in_G(self._grown(finer.parts, growth), some)[part]
+        squares = change**2 + (finer.bars[part] / _FINER_DEVIATIONS) ** 2
+        bars = np.maximum(self.samples.bars[part][some], _LEAST_LOSS)
+        return _SOLVE_DEVIATIONS * np.sqrt(np.mean(squares / bars**2, axis=0))
 
 
-def _size(solution: Solution, angle: float) -> Array:
-    """G0 at A, carried to the angle by the known factors. Unlike G0 at B, it is never near 0."""
-    a_c = solution.geometry.a_c
-    return solution.Y0 * scale(a_c, angle) / scale(a_c, 90)
+def _flat(parts: dict[str, Array]) -> Array:
+    return np.hstack([part.reshape(len(part), -1) for part in parts.values()])
 
 
-def _log_size(solution: Solution) -> Array:
-    return np.log([solution.Y0 / scale(solution.geometry.a_c, 90)])
+def _noise(bars: Array) -> Array:
+    """A small bar may be small by chance."""
+    return np.hypot(bars, np.median(bars)) + np.finfo(float).tiny
 
 
-def _shares(solution: Solution, angle: float) -> Array:
-    return solution.G(angle)[0] / _size(solution, angle)
+def _shortened(name: str, smoother: Smoother, values: Array, loss: float) -> Stored:
+    """The series without its smallest terms, which together come to about the `loss`."""
+    coefficients = smoother.coefficients(values)
+    squares = np.sum(coefficients**2, axis=1) / 2.0 ** np.count_nonzero(smoother.terms, axis=1)
+    order = np.argsort(squares)
+    kept = np.union1d(0, order[np.cumsum(squares[order]) > loss**2])
+    return {name: coefficients[kept], f"{name}-terms": smoother.terms[kept]}
 
 
-def _moments(solution: Solution, angle: float) -> Array:
-    assert solution.moments is not None
-    return solution.moments.at(angle)[0] / _size(solution, angle)
+def _at_nodes(smoother: Smoother, arrays: Stored, name: str) -> Array:
+    cube = series.warped(smoother.cube, smoother.warps)
+    return series.evaluate(arrays[f"{name}-terms"], arrays[name], cube)
 
 
-def _front(solution: Solution) -> Array:
-    """[n, angle coefficient]"""
-    return _transform(np.array([_shares(solution, angle) for angle in FRONT_ANGLES]), 0).T
-
-
-def _transform(values: Array, axis: int, points: Array | None = None) -> Array:
-    """Chebyshev coefficients along one axis, of values at `points`; by default Chebyshev's own."""
-    count = values.shape[axis]
-    if count == 1:
-        return values
-    matrix = chebvander(chebyshev_points(count) if points is None else points, count - 1)
-    return np.moveaxis(np.tensordot(np.linalg.inv(matrix), values, (1, axis)), 0, axis)
-
-
-def _tail(coefficients: Array, axis: int) -> Array:
-    """The size of what a series leaves out, judged by its last terms. The axis keeps length 1."""
-    if coefficients.shape[axis] == 1:
-        return np.zeros_like(coefficients)
-    last, before = (np.abs(np.take(coefficients, [k], axis)) for k in (-1, -2))
-    return last + 0.3 * before
+def _log_of_mean(basis: Array, values: Array) -> Array:
+    """[term, column]: the log of positive values' local mean, by a gamma regression."""
+    inverse = np.linalg.pinv(basis)
+    coefficients = inverse @ np.log(values)
+    for step in np.geomspace(0.02, 0.7, 60):  # Short at first, while a few values lie far above.
+        excess = values / np.exp(basis @ coefficients) - 1
+        coefficients += step * inverse @ np.minimum(excess, 10 / step)
+    return coefficients

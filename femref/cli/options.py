@@ -49,6 +49,9 @@ angles_option = click.option(
 jobs_option = click.option(
     "--jobs", type=int, help="Cases at a time.  [default: what the cores and memory allow]"
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 _CASE = [

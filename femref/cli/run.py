@@ -21,10 +21,6 @@ if TYPE_CHECKING:
 _MOST_LISTED = 20
 _INTERRUPTED = 130
 
-_scheduler_option = click.option(
-    "--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."
-)
-
 
 def _range_options(command: options.Command) -> options.Command:
     for key, symbol in reversed(SYMBOLS.items()):
@@ -50,14 +46,14 @@ def _range_options(command: options.Command) -> options.Command:
     help="The results' folder.",
 )  # fmt: skip
 @options.jobs_option
-@_scheduler_option
+@options.scheduler_option
 def reference_command(length: str | None, **arguments: Any) -> None:
     """From ranges and a tolerance to proven formulas for G and the weight function.
 
     It solves, fits and adds cases until fresh geometries confirm the formulas. Run it again to
     resume, or with wider ranges: only what is missing is solved.
     """
-    with _resumable():
+    with resumable():
         from femref.study.running import reference
 
         given = {key: value for key, value in arguments.items() if value is not None}
@@ -69,7 +65,7 @@ def reference_command(length: str | None, **arguments: Any) -> None:
 @click.argument("path", metavar="STUDY.toml", type=click.Path(path_type=Path))
 @click.option("--out", metavar="DIR", type=click.Path(path_type=Path), help="The results' folder.")
 @options.jobs_option
-@_scheduler_option
+@options.scheduler_option
 @click.option("--dry-run", is_flag=True, help="Count the cases and estimate the time; solve none.")
 def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> None:
     """Solve a study's cracks, and write their tables, fits and report.
@@ -78,7 +74,7 @@ def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> 
     """
     if out is None and not dry_run:
         raise click.UsageError("Missing option '--out'; give the folder for the results.")
-    with _resumable():
+    with resumable():
         from femref import study
 
         definition = study.read_study(path)
@@ -99,10 +95,10 @@ def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> 
 )  # fmt: skip
 @click.option("--budget", type=int, default=100, show_default=True, help="The most cases to add.")
 @options.jobs_option
-@_scheduler_option
+@options.scheduler_option
 def extend_command(out: Path, **arguments: Any) -> None:
     """Add cases to a study's folder where its fit is worst."""
-    with _resumable():
+    with resumable():
         from femref import study
 
         extension = study.extend(out, **arguments)
@@ -115,7 +111,7 @@ def extend_command(out: Path, **arguments: Any) -> None:
 
 
 @contextmanager
-def _resumable() -> Iterator[None]:
+def resumable() -> Iterator[None]:
     # Dask logs tracebacks when it loses its scheduler, which the run reports in one line.
     logging.getLogger("distributed.client").disabled = True
     try:

@@ -7,7 +7,8 @@ from wf.fits.storage import read_fit
 from wf.reading.files import FilePath, decode, read_bytes
 from wf.solution import storage
 from wf.solution.solution import parse
-from wf.sources.atlas.source import is_atlas, read_atlas
+from wf.sources.atlas.archive import is_atlas
+from wf.sources.atlas.source import holds_atlas, read_atlas
 from wf.sources.base import Source
 from wf.sources.cases import Case
 from wf.sources.catalogue import PUBLISHED
@@ -19,6 +20,8 @@ def open_source(path: FilePath, *, decimal: str | None = None) -> Source:
     """A study's folder, or a table, saved case, fit or atlas, known by its content."""
     if str(path) in PUBLISHED and not Path(path).exists():
         raise InputError(f"{path} is not a file but a published source; use --source {path}")
+    if holds_atlas(Path(path)):
+        return read_atlas(Path(path))
     file = table_path(path)
     data = read_bytes(file)
     if is_atlas(data):

@@ -8,8 +8,8 @@ from wf.cracks.bodies import body_type
 from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 from wf.numerics import Array
-from wf.sources.atlas import coordinates
 from wf.sources.atlas.source import open_atlas
+from wf.sources.atlas.tensor import coordinates
 from wf.sources.table_file import FORMAT
 from wf.sources.values import COLUMNS, Reference
 from wf.weights.calibration import universal

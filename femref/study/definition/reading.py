@@ -44,7 +44,7 @@ def read_study(path: str | Path) -> Study:
 
 
 def read_toml(path: str | Path, version: int) -> dict[str, Any]:
-    """The keys of a TOML file without `format`, which must be absent or `version`."""
+    """The keys of a TOML file without `format`, which must be absent or up to `version`."""
     text = decode(str(path), read_bytes(path))
     try:
         document = tomllib.loads(text)
@@ -56,7 +56,7 @@ def read_toml(path: str | Path, version: int) -> dict[str, Any]:
             "as [0.2, 0.5], with straight quotes, decimal points and each key once"
         ) from None
     given = document.pop("format", version)
-    if given != version or isinstance(given, bool):
+    if given not in range(1, version + 1) or isinstance(given, bool):
         raise InputError(
             f"{path}: format = {given!r} is not format {version}, which this release reads; "
             "upgrade femref"

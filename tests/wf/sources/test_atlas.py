@@ -109,7 +109,7 @@ def test_default_rows_that_do_not_fit_are_named():
 
 
 def test_the_file_is_small_and_a_damaged_one_is_refused(tmp_path):
-    data = (Path(wf.__file__).parent / "sources" / "atlas" / "atlas.npz").read_bytes()
+    data = (Path(wf.__file__).parent / "sources" / "atlas" / "tensor" / "atlas.npz").read_bytes()
     assert len(data) < 10e6
     (tmp_path / "cut.npz").write_bytes(data[:-100])
     with pytest.raises(wf.InputError, match="not a whole atlas"):

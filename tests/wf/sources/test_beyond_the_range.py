@@ -11,7 +11,7 @@ from click.testing import CliRunner
 import femref
 import wf
 from wf.cli import main
-from wf.sources.atlas import series
+from wf.sources.atlas.tensor import series
 
 pytestmark = pytest.mark.filterwarnings("ignore:extrapolated")
 

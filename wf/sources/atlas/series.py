@@ -1,34 +1,50 @@
-"""Chebyshev series on the atlas's cube, summed for many cracks at once."""
+"""Chebyshev series with any choice of terms, summed for many cracks at once."""
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
+from numpy.typing import NDArray
 
 from wf.numerics import Array
 
-_CHUNK = 2048
-"""Cracks at a time, so that the intermediate sums stay in the cache."""
+Terms = NDArray[np.integer]
+"""[term, axis]: the degree along each axis."""
+
+_CHUNK = 2**17
+"""Values of terms at a time, so that they stay in the cache."""
+_FEW = 32
+"""For so few cracks, cosines are quicker than the recurrence."""
 
 
-def evaluate(coefficients: Array, cube: Array) -> Array:
-    """[crack, column], from coefficients [shape, depth, curvature, column] at points [3, crack]."""
-    shapes, depths, curvatures, columns = coefficients.shape
-    matrix = coefficients.reshape(shapes * depths, -1).astype(float)
-    values = np.empty((cube.shape[1], columns))
-    for start in range(0, len(values), _CHUNK):
-        shape, depth, curvature = cube[:, start : start + _CHUNK]
-        plane = chebvander(shape, shapes - 1)[:, :, None] * chebvander(depth, depths - 1)[:, None]
-        lines = (plane.reshape(len(shape), -1) @ matrix).reshape(-1, curvatures, columns)
-        values[start : start + _CHUNK] = (chebvander(curvature, curvatures - 1)[:, None] @ lines)[
-            :, 0
-        ]
+def warped(cube: Array, warps: Array) -> Array:
+    """Points [axis, crack] of the cube, each axis drawn towards one end by its own share."""
+    return (cube + warps[:, None]) / (1 + warps[:, None] * cube)
+
+
+def polynomials(x: Array, count: int) -> Array:
+    """[degree, ...]: the first of Chebyshev's polynomials."""
+    if x.shape[-1] <= _FEW:
+        return np.cos(np.multiply.outer(np.arange(count), np.arccos(np.clip(x, -1, 1))))
+    return np.moveaxis(np.asarray(chebvander(x, count - 1), dtype=float), -1, 0)
+
+
+def products(terms: Terms, cube: Array) -> Array:
+    """[term, crack]: the terms' values at points [axis, crack]."""
+    return _products(terms, polynomials(cube, int(terms.max()) + 1))
+
+
+def evaluate(terms: Terms, coefficients: Array, cube: Array) -> Array:
+    """[crack, column], from coefficients [term, column]."""
+    values, step = np.empty((cube.shape[1], coefficients.shape[1])), _CHUNK // len(terms) + 1
+    for start in range(0, len(values), 32 * step):
+        along = polynomials(cube[:, start : start + 32 * step], int(terms.max()) + 1)
+        for k in range(0, along.shape[-1], step):
+            own = _products(terms, along[..., k : k + step])
+            values[start + k : start + k + own.shape[1]] = own.T @ coefficients
     return values
 
 
-def between_nodes(values: Array, cube: Array) -> Array:
-    """[crack, column]: bilinear interpolation of values [shape, depth, column] at the nodes."""
-    weights = []
-    for count, coordinate in zip(values.shape[:2], cube, strict=False):
-        place = np.arccos(-np.clip(coordinate, -1, 1)) / np.pi * (count - 1)
-        weights.append(np.maximum(1 - np.abs(place[:, None] - np.arange(count)), 0))
-    along_depth = (weights[0] @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
-    return (weights[1][:, None] @ along_depth)[:, 0]
+def _products(terms: Terms, along: Array) -> Array:
+    found = along[terms[:, 0], 0]
+    for axis in range(1, terms.shape[1]):
+        found *= along[terms[:, axis], axis]
+    return found

@@ -1,212 +1,96 @@
-"""The atlas as a source of reference values. Its file is described in docs/file-formats.md."""
+"""The atlas as a source of reference values. Its files are described in docs/file-formats.md."""
 
-import json
 import math
-import zlib
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache, cached_property
-from itertools import product
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
-from zipfile import BadZipFile
+from typing import Self
 
-import numpy as np
-from numpy.polynomial.chebyshev import chebvander
-
-from wf.cracks.bodies import body_type
-from wf.cracks.geometry import CYLINDER_CRACKS, SIDES, Geometry
-from wf.cracks.shapes import shape_factor, shape_type
+from wf.cracks.geometry import Geometry
 from wf.errors import InputError
-from wf.numerics import Array
-from wf.solution.front import POINTS, ellipse_factor
-from wf.sources.atlas import coordinates, series
+from wf.numerics import refuse
+from wf.sources.advice import solving_advice
+from wf.sources.atlas.archive import damaged, open_archive, read_about
+from wf.sources.atlas.family import Family, FamilyFile
+from wf.sources.atlas.names import bodies_named
+from wf.sources.atlas.tensor import sheets
 from wf.sources.base import Source
-from wf.sources.ranges import ROUNDING, Mask, Range, Ratios
-from wf.sources.values import Body, PointValues, Reference
-from wf.weights.line import powers_of_moments
+from wf.sources.ranges import Ratios
+from wf.sources.values import Body, Solution
 
-FORMAT = 2
-SHIFTS = Path(__file__).with_name("surface-shifts.npz")
-"""Format 1 holds the surface fit of every load at B. These series take it to today's definition."""
-BODIES = tuple(
-    Body(crack, side, is_long, Geometry.nu)
-    for is_long in (False, True)
-    for crack, side in [*product(CYLINDER_CRACKS, SIDES), ("plate", None)]
-)
-FRONT_ERROR = 2
-"""Along the front, the error is this many times the larger relative one of A and B."""
+SHIPPED = Path(__file__).with_name("families")
+_SURFACE = Path(__file__).with_name("tensor") / "atlas.npz"
+"""It serves the types of crack that have no file in `SHIPPED`."""
+_NAME = "the atlas"
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas(Source):
+    """It has too many types of crack to list in a refusal, and some take any Poisson's ratio."""
+
+    nu: float = Geometry.nu
+
+    def select(self, *, nu: float | None = None, length: float | None = None) -> Self:
+        if length not in (None, math.inf):
+            raise InputError(
+                f"{self.name} has nothing for length = {length:g}; leave it out for an endless body"
+            )
+        if nu is None or math.isclose(nu, self.nu):
+            return self
+        kept = [s.with_nu(nu) for s in self.solutions if isinstance(s, Family) and s.takes(nu)]
+        if not kept:
+            raise InputError(
+                f"{self.name} has nothing for nu = {nu:g}; leave it out for {Geometry.nu:g}"
+            )
+        return replace(self, solutions=tuple(kept), nu=nu)
+
+    def _solution(self, body: Body, ratios: Ratios) -> Solution:
+        for solution in self.solutions:
+            if replace(solution.body, nu=None) == body:
+                return solution
+        wanted = body if self.nu == Geometry.nu else replace(body, nu=self.nu)
+
+        def refusal(*numbers: float) -> str:
+            advice = solving_advice(wanted, dict(zip(ratios, numbers, strict=True)))
+            return f"{self.name} has no crack of the type [{wanted}]; {advice}"
+
+        refuse(True, refusal, *ratios.values())
+        raise AssertionError("refuse(True) always raises")
 
 
 @cache
 def open_atlas() -> Source:
-    """Finite-element G and weight functions for any pipe or plate with a surface crack."""
-    return read_atlas(Path(__file__).with_name("atlas.npz"))
+    """Finite-element G and weight functions for the cracks of any pipe, sphere or plate."""
+    families = _in_folder(SHIPPED)
+    held = {family.body for family in families}
+    others = (sheet for sheet in read_atlas(_SURFACE).solutions if sheet.body not in held)
+    return Atlas(_NAME, (*others, *families))
 
 
-def is_atlas(content: bytes) -> bool:
-    """Whether a file begins like an atlas: an archive of NumPy's arrays."""
-    return content.startswith(b"PK") and b".npy" in content[:100]
+def holds_atlas(folder: Path) -> bool:
+    """Whether a folder has a family's file in it."""
+    return folder.is_dir() and bool(_in_folder(folder))
 
 
 def read_atlas(path: Path) -> Source:
-    """An atlas that `femref atlas` wrote. Each of its arrays is read when it is first needed."""
-    array = _archive(path)
-    version = json.loads(str(array("about")))["format"]
-    if version not in range(1, FORMAT + 1):
-        raise InputError(
-            f"{path} has format {version}, and this release reads up to {FORMAT}; upgrade femref"
-        )
-    shifts = _archive(SHIFTS) if version == 1 else None
-    return Source("the atlas", tuple(_Sheet(body, array, shifts) for body in BODIES))
+    """What `femref atlas` wrote: a folder of families, one of them, or a file of format 1 or 2."""
+    if path.is_dir():
+        return Atlas(_NAME, tuple(_in_folder(path)))
+    about = read_about(path)
+    if about["format"] <= sheets.FORMAT:
+        return Atlas(_NAME, tuple(sheets.sheets(open_archive(path), about["format"])))
+    if not (families := _families(path, str(about.get("family")))):
+        raise damaged(path, ValueError("it names no family"))
+    return Atlas(_NAME, tuple(families))
 
 
-def _archive(path: Path) -> Callable[[str], Array]:
-    @cache
-    def array(name: str) -> Array:
-        try:
-            with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-                return archive[name]
-        except (OSError, ValueError, KeyError, EOFError, BadZipFile, zlib.error) as error:
-            raise InputError(f"{path} is not a whole atlas ({error}); make it again") from None
-
-    return array
+def _in_folder(folder: Path) -> list[Family]:
+    """They are known by their files' names, so that none is read yet."""
+    return [
+        family for path in sorted(folder.glob("*.npz")) for family in _families(path, path.stem)
+    ]
 
 
-def array_name(body: Body, part: str) -> str:
-    return "-".join(filter(None, ["long" * body.is_long, body.crack, body.side, part]))
-
-
-def scale(a_c: Array | float, angle: float) -> Array:
-    """G over this is smooth: it takes out the kink of Q at a/c = 1, and Irwin's f."""
-    return np.sqrt(shape_factor(a_c)) * ellipse_factor(a_c, angle)
-
-
-class _Fitting(Range):
-    """The range of a circumferential crack, which must also leave some of the circumference."""
-
-    def __init__(self, side: str | None, **bounds: tuple[float, float]) -> None:
-        super().__init__(**bounds)
-        self._side = side
-
-    def __str__(self) -> str:
-        return f"{super().__str__()}, up to {coordinates.CIRCUMFERENCE:.0%} of the circumference"
-
-    def outside(self, ratios: Ratios) -> tuple[Mask, str]:
-        (mask, reason), beyond = super().outside(ratios), self.ends(ratios)
-        if beyond.any():
-            reason = (
-                f"a crack round {self._share(ratios)[beyond].flat[0]:.1%} of the circumference is "
-                f"beyond the {coordinates.CIRCUMFERENCE:.0%}"
-            )
-        return mask | beyond, reason
-
-    def ends(self, ratios: Ratios) -> Mask:
-        """G changes fast as the crack's ends near each other."""
-        return self._share(ratios) > coordinates.CIRCUMFERENCE * (1 + ROUNDING)
-
-    def _share(self, ratios: Ratios) -> Array:
-        c_t = ratios["a_t"] / ratios["a_c"]
-        return np.asarray(coordinates.circumference_share(self._side, c_t, ratios["ri_t"]))
-
-
-@dataclass(frozen=True, eq=False)
-class _Sheet:
-    """The atlas's series for one type of crack."""
-
-    body: Body
-    array: Callable[[str], Array]
-    shifts: Callable[[str], Array] | None
-
-    @property
-    def range(self) -> Range:
-        bounds = {} if self.body.is_long else {"a_c": coordinates.A_C}
-        bounds["a_t"] = coordinates.A_T
-        if self.body.side:
-            bounds["ri_t"] = (coordinates.SMALLEST_RI_T, math.inf)
-        if body_type(self.body.crack).crack_runs_round and not self.body.is_long:
-            return _Fitting(self.body.side, **bounds)
-        return Range(**bounds)
-
-    def evaluate(self, ratios: Ratios) -> Reference:
-        lookup = _Lookup(self, ratios["a_t"].shape, *self._place(ratios))
-        points = {point: lookup.point(point) for point in shape_type(self.body).points}
-        return Reference(points, front=None if self.body.is_long else lookup.front)
-
-    def _place(self, ratios: Ratios) -> tuple[Array, Array]:
-        """The cracks' a/c, and their points in the cube, both flat."""
-        a_t = ratios["a_t"].ravel()
-        cube = np.array([np.zeros(len(a_t)), coordinates.depth_coordinate(a_t), np.zeros(len(a_t))])
-        a_c, c_t = np.zeros(len(a_t)), np.full(len(a_t), np.inf)
-        if not self.body.is_long:
-            a_c = ratios["a_c"].ravel()
-            cube[0], c_t = coordinates.shape_coordinate(a_c), a_t / a_c
-        if self.body.side:
-            ri_t = ratios["ri_t"].ravel()
-            cube[2] = coordinates.curvature_coordinate(self.body.crack, self.body.side, c_t, ri_t)
-        return a_c, np.clip(cube, -1, 1)  # The range's ends may be off by their last digit.
-
-
-@dataclass(frozen=True, eq=False)
-class _Lookup:
-    """Some cracks on a sheet. The series are of a size's logarithm, and of all else over it."""
-
-    sheet: _Sheet
-    shape: tuple[int, ...]
-    a_c: Array
-    cube: Array
-
-    def point(self, point: str) -> PointValues:
-        size = self._size(POINTS[point])
-        shifts = self.sheet.shifts if point == "surface" else None
-
-        def shift(count: int) -> Array:
-            if shifts is None:
-                return np.zeros(count)
-            stored = shifts(array_name(self.sheet.body, "moments"))[..., :count]
-            return self._summed(stored, scale(self.a_c, 0)[:, None])
-
-        @cache
-        def moments(count: int) -> Array:
-            return self._summed(self._array(f"{point}-moments")[..., :count], size) + shift(count)
-
-        G, error = self._summed(self._array(point), size), self._errors[point] * size
-        if shifts is not None:
-            G = G + powers_of_moments(shift(G.shape[-1]))
-            doubts = series.between_nodes(shifts(array_name(self.sheet.body, "error")), self.cube)
-            error = error + doubts * scale(self.a_c, 0)[:, None]
-        return PointValues(G, self._shaped(error), moments=moments)
-
-    def front(self, angle: float) -> PointValues:
-        if angle < coordinates.ANGLES[0]:
-            raise InputError(
-                f"the atlas has no pointwise K within {coordinates.ANGLES[0]:g} degrees of the "
-                f"surface, so none at {angle:g}; give 0 for the surface value"
-            )
-        stored = self._array("front")
-        (weights,) = chebvander(coordinates.angle_coordinate(angle), stored.shape[-1] - 1)
-        size = self._size(angle)
-        error = FRONT_ERROR * np.maximum(self._errors["deepest"], self._errors["surface"])
-        return PointValues(self._summed(stored @ weights, size), self._shaped(error * size))
-
-    def _summed(self, coefficients: Array, size: Array) -> Array:
-        return self._shaped(series.evaluate(coefficients, self.cube) * size)
-
-    def _size(self, angle: float) -> Array:
-        """[crack, 1]: G0 at A, carried to the angle by the known factors."""
-        return self._smooth_size * scale(self.a_c, angle)[:, None]
-
-    @cached_property
-    def _smooth_size(self) -> Array:
-        return np.exp(series.evaluate(self._array("size"), self.cube))
-
-    @cached_property
-    def _errors(self) -> dict[str, Array]:
-        """At each point, as a share of the size."""
-        points = shape_type(self.sheet.body).points
-        return {p: series.between_nodes(self._array(f"{p}-error"), self.cube) for p in points}
-
-    def _array(self, part: str) -> Array:
-        return self.sheet.array(array_name(self.sheet.body, part))
-
-    def _shaped(self, values: Array) -> Array:
-        return values.reshape(*self.shape, -1)
+def _families(path: Path, name: str) -> list[Family]:
+    file = FamilyFile(path, name)
+    return [Family(replace(body, nu=Geometry.nu), file) for body in bodies_named(name)]

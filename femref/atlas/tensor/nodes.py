@@ -10,8 +10,8 @@ from wf.cracks.geometry import Geometry
 from wf.cracks.limits import LARGEST_RI_T
 from wf.errors import InputError
 from wf.numerics import Array
-from wf.sources.atlas import coordinates
-from wf.sources.atlas.source import BODIES
+from wf.sources.atlas.tensor import coordinates
+from wf.sources.atlas.tensor.sheets import BODIES
 from wf.sources.values import Body
 
 

@@ -1,4 +1,6 @@
 import math
+import tomllib
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,12 +9,14 @@ import pytest
 
 import wf
 from femref.atlas import building
+from femref.atlas.tensor.building import read_grid
 from wf.solution.front import FrontValues
 from wf.solution.solution import Estimate
-from wf.sources.atlas import coordinates
-from wf.sources.atlas.source import scale
+from wf.sources.atlas.tensor import coordinates
+from wf.sources.atlas.tensor.sheets import scale
 
 GRID = """
+format = 1
 shapes = 3
 outside_circumferential_shapes = 5
 depths = 3
@@ -43,7 +47,8 @@ def test_a_built_atlas_gives_back_what_it_was_built_from(solved, monkeypatch, tm
             template, geometry=g, energy=Estimate(values, 0 * values.samples), moments=values
         )
 
-    monkeypatch.setattr(building, "compute_cases", lambda cracks, *_, **__: map(stand_in, cracks))
+    solver = nullcontext(lambda cracks, _: map(stand_in, cracks))
+    monkeypatch.setattr(building, "_solver", lambda *_: solver)
     (tmp_path / "grid.toml").write_text(GRID)
     building.build_atlas(tmp_path / "grid.toml", tmp_path, tmp_path / "small.npz")
     for g in (
@@ -61,7 +66,9 @@ def test_a_built_atlas_gives_back_what_it_was_built_from(solved, monkeypatch, tm
 def test_the_shipped_grid_stays_within_the_solvers_range():
     from wf.cracks.limits import check_range
 
-    grid, _ = building._read_grid(Path(__file__).parents[3] / "studies" / "atlas.toml")
+    keys = tomllib.loads((Path(__file__).parents[3] / "studies" / "atlas-tensor.toml").read_text())
+    del keys["format"]
+    grid, _ = read_grid("the grid", keys)
     doubts = [note for geometry in grid.geometries() for note in check_range(geometry)]
     assert all(note.startswith("Ri/t = 1") for note in doubts)
 

@@ -1,0 +1,112 @@
+"""A family against direct solves of geometries that played no part in building it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from femref.solving.analysis import BENDING
+from wf.numerics import Array
+from wf.solution.solution import Solution
+from wf.sources.atlas.domain import Domain
+from wf.sources.atlas.places import Places
+from wf.sources.base import Source
+
+MEDIAN, LARGEST, LARGEST_AT_A_SURFACE = 5e-4, 5e-3, 1e-2
+"""The aims for the error of G0, at each named point."""
+COVERED, WIDEST = 0.95, 5
+"""The bars cover this share of those errors, and their median is at most so many times theirs."""
+LARGEST_V11, V11_FROM = 0.02, 20
+"""The aim for the T-stress, from so many degrees on."""
+LEAST_SHARE = 0.25
+"""G0 passes through zero where a shell bulges. Errors are over it, or this share of the main G0."""
+
+_ALONG = np.array([7, 19, 33, 52, 71, 83]) / 90
+"""Shares of each arc of the front."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """The relative errors of one quantity."""
+
+    median: float
+    largest: float
+    covered: float
+    median_bar: float
+    worst: str
+    """The geometry with the largest."""
+
+
+def relative(G0: Array, errors: Array) -> Array:
+    """`errors` [..., point] over the G0 at the named points, both over Irwin's f."""
+    return np.abs(errors) / np.maximum(np.abs(G0), LEAST_SHARE * G0[..., :1])
+
+
+def compare(domain: Domain, atlas: Source, solutions: Sequence[Solution]) -> dict[str, Any]:
+    """A row for each quantity, and the bars of G0 at all the named points together."""
+    places = Places(domain.body)
+    found = [_errors(places, atlas, solution) for solution in solutions]
+    columns = {name: np.array([one[name] for one in found]) for name in found[0]}
+    columns["all points"] = np.concatenate([columns[key] for key in places.keys], axis=1)
+    rows = {}
+    for name, column in columns.items():
+        errors, bars = np.abs(column[..., 0]), column[..., 1]
+        worst = str(solutions[errors.max(axis=1).argmax()].geometry)
+        numbers = np.median(errors), errors.max(), np.mean(errors <= bars), np.median(bars)
+        median, largest, covered, bar = (float(f"{number:.3g}") for number in numbers)
+        rows[name] = Row(median, largest, covered, bar, worst)
+    return {name: vars(row) for name, row in rows.items()}
+
+
+def shortfalls(domain: Domain, rows: dict[str, Any]) -> list[str]:
+    """The aims that a comparison misses."""
+    places, found = Places(domain.body), []
+    for key, is_free in zip(places.keys, places.is_free, strict=True):
+        row, limit = Row(**rows[key]), LARGEST_AT_A_SURFACE if is_free else LARGEST
+        if not row.median < MEDIAN:
+            found.append(f"the median error at {key} is {row.median:.3%}, over {MEDIAN:.2%}")
+        if not row.largest < limit:
+            found.append(
+                f"the error at {key} is {row.largest:.2%} for {row.worst}, over {limit:.1%}"
+            )
+    row = Row(**rows["all points"])
+    if not row.covered >= COVERED:
+        found.append(f"the error bars cover {row.covered:.1%} of the errors, under {COVERED:.0%}")
+    if not row.median_bar <= WIDEST * row.median:
+        found.append(
+            f"the bars' median is {row.median_bar:.2g}, over {WIDEST} times {row.median:.2g}"
+        )
+    if "V11" in rows and not (row := Row(**rows["V11"])).largest <= LARGEST_V11:
+        found.append(f"V11 is off by {row.largest:.3f} for {row.worst}, over {LARGEST_V11}")
+    return found
+
+
+def _errors(places: Places, atlas: Source, solution: Solution) -> dict[str, Array]:
+    """For each quantity, [value, 2]: the error and its bar."""
+    geometry, shape = solution.geometry, solution.geometry.outline
+    reference, main = atlas.reference_of(geometry), solution.named(places.keys[0])[0]
+
+    def pair(G: Array, bar: Array | None, direct: Array, angle: float, n: int = 0) -> Array:
+        assert bar is not None
+        least = LEAST_SHARE * main * shape.factor(angle) / shape.factor(places.angles[0])
+        return np.array([G[n] - direct[n], bar[n]]) / max(abs(direct[0]), least)
+
+    found: dict[str, list[Array]] = {"G1 to G4": []}
+    for key, angle in zip(places.keys, places.angles, strict=False):
+        own, direct = reference.points[key], solution.named(key)
+        found[key] = [pair(own.G, own.error, direct, angle)]
+        found["G1 to G4"] += [pair(own.G, own.error, direct, angle, n) for n in range(1, 5)]
+        if bent := own.bending:
+            direct = solution.loads[BENDING].named(key)
+            found.setdefault(BENDING, []).append(pair(bent.G, bent.error, direct, angle))
+    for angle in np.outer([end for end in shape.span() if end and not shape.is_long], _ALONG).flat:
+        own = reference.at(angle)
+        found.setdefault("front", []).append(pair(own.G, own.error, solution.G(angle)[0], angle))
+    for angle in np.linspace(V11_FROM, 90, 6):
+        if reference.t_stress is None:
+            break
+        T = reference.t_stress(angle)
+        both = T.V[0] - solution.V11(angle)[0], T.error[0]
+        found.setdefault("V11", []).extend(np.transpose(both))
+    return {name: np.array(pairs) for name, pairs in found.items()}

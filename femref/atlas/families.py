@@ -1,0 +1,69 @@
+"""The atlas's families: the range of each, and the stretches in which its G is smooth."""
+
+from collections.abc import Iterator
+from math import inf
+
+from wf.cracks.bodies import BODIES, SIDES, BodyType
+from wf.sources.atlas.domain import COVERS, Axis, Domain
+from wf.sources.atlas.names import family_name
+from wf.sources.values import Body
+
+THICKEST = 0.5
+"""The least Ri/t."""
+_DEPTH = Axis("a_t", 0, 0.9, 0.35)
+_COVERS = tuple(Axis(name, 0, 0.9, 0.35) for name in COVERS)
+_ASPECT = Axis("a_c", 1 / 32, 2)
+_ANY_ASPECT = Axis("a_c", 1 / 256, 2, 1 / 128)
+_POISSON = Axis("nu", 0.2, 0.4)
+_CIRCUMFERENCE = {"circumferential": 0.9, "sphere": 0.5}
+
+
+def _radius(body: BodyType, is_long: bool) -> tuple[Axis, ...]:
+    """A crack all round feels the curvature through sqrt(t / R), and a split ring through t / R."""
+    if not body.is_curved:
+        return ()
+    if not is_long:
+        return (Axis("ri_t", THICKEST, inf, 2, by_length=0.2 if body.takes_pipe_bending else 0.5),)
+    if body.crack_runs_round:
+        return (Axis("ri_t", THICKEST, inf, 40, power=0.5),)
+    return (Axis("ri_t", THICKEST, inf, 200),)
+
+
+def _surface(body: BodyType) -> Iterator[Domain]:
+    for side in SIDES if body.is_curved else (None,):
+        if body.is_symmetric_in_z:
+            yield Domain(Body(body.name, side, True), (_DEPTH, *_radius(body, True)))
+        axes = (_ASPECT, _DEPTH, *_radius(body, False))
+        if body.is_cylinder or body.name == "plate":
+            axes = (_ANY_ASPECT, *axes[1:], _POISSON)
+        yield Domain(Body(body.name, side), axes, _CIRCUMFERENCE.get(body.name))
+
+
+def _buried(body: BodyType) -> Iterator[Domain]:
+    """Depths count from the inside. From the outside it is the same crack, mirrored."""
+    side = SIDES[0] if body.is_curved else None
+    yield Domain(Body(body.name, side, True, shape="buried"), (*_COVERS, *_radius(body, True)))
+    axes = (_ASPECT, *_COVERS, *_radius(body, False))
+    yield Domain(
+        Body(body.name, side, shape="buried"), axes, 0.5 if body.crack_runs_round else None
+    )
+
+
+def _through(body: BodyType) -> Domain:
+    """A thin shell never becomes the plate for a crack that is long enough, so Ri/t is bounded."""
+    radius = (Axis("ri_t", THICKEST, 1000, 500),) * body.is_curved
+    circumference = {"circumferential": 0.6, "sphere": 0.5}.get(body.name)
+    axes = (*radius, Axis("c_t", 0.25, 100, 0.25))
+    slenderness = 10 if body.is_curved and not circumference else None
+    return Domain(Body(body.name, shape="through"), axes, circumference, slenderness)
+
+
+def _domains() -> Iterator[Domain]:
+    for body in BODIES.values():
+        yield from _surface(body)
+        if body.takes_any_shape:
+            yield from _buried(body)
+            yield _through(body)
+
+
+FAMILIES = {family_name(domain.body): domain for domain in _domains()}

@@ -1,0 +1,72 @@
+"""A grid file of format 2: the families to build, and how finely."""
+
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from femref.atlas.families import FAMILIES
+from femref.study.definition.case import Options
+from wf.errors import InputError
+from wf.sources.atlas.domain import Domain
+
+_COUNTS = {"nodes": (20, 20_000), "checks": (1, 10_000), "seed": (0, 2**32)}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How one family is made."""
+
+    family: str
+    nodes: int
+    """The solves to start with. More are added until the series predicts them."""
+    quality: str = "standard"
+    check_quality: str = "fine"
+    checks: int = 100
+    """The fresh geometries on which it is checked."""
+    seed: int = 1
+    """Theirs. Change it once a check has led to a change, so that they are fresh again."""
+
+    def __post_init__(self) -> None:
+        if self.family not in FAMILIES:
+            raise InputError(f"{self.family!r} is no family; choose from {', '.join(FAMILIES)}")
+        for name, (low, high) in _COUNTS.items():
+            if type(value := getattr(self, name)) is not int or not low <= value <= high:
+                raise InputError(
+                    f"{name} = {value!r} of {self.family} must be a whole number from {low} to "
+                    f"{high:,}; mend it"
+                )
+        self.options(self.quality), self.options(self.check_quality)
+
+    @property
+    def domain(self) -> Domain:
+        return FAMILIES[self.family]
+
+    @property
+    def about(self) -> dict[str, Any]:
+        """What its file says of it. An endless bound is written as text, as JSON has none."""
+        domain = self.domain
+        return {
+            "family": self.family,
+            "recipe": {name: value for name, value in asdict(self).items() if name != "family"},
+            "axes": [asdict(axis) | {"high": str(axis.high)} for axis in domain.axes],
+            "limits": {"circumference": domain.circumference, "slenderness": domain.slenderness},
+        }
+
+    def options(self, quality: str) -> Options:
+        """The families that take any Poisson's ratio are those with the T-stress."""
+        return Options(quality=quality, t_stress=any(a.name == "nu" for a in self.domain.axes))
+
+
+def read_recipes(path: str | Path, keys: dict[str, Any]) -> list[Recipe]:
+    """In the file's order. What stands before `[families]` holds for all of them."""
+    families, known = keys.pop("families", None), [field.name for field in fields(Recipe)[1:]]
+    if not isinstance(families, dict) or not families:
+        raise InputError(f"{path} names no families; list them as studies/atlas.toml does")
+    recipes = []
+    for name, own in families.items():
+        if not isinstance(own, dict) or "nodes" not in keys | own:
+            raise InputError(f"{path}: {name} lacks its nodes; write {name} = {{ nodes = 200 }}")
+        if unknown := [key for key in keys | own if key not in known]:
+            raise InputError(f"{path}: {unknown[0]!r} is unknown; choose from {', '.join(known)}")
+        recipes.append(Recipe(name, **keys | own))
+    return recipes

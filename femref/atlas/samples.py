@@ -1,0 +1,90 @@
+"""What a family stores of each solve, over the factors that are known."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from femref.atlas.sampling import is_symmetric
+from femref.solving.analysis import BENDING
+from wf.numerics import Array
+from wf.solution.solution import Solution
+from wf.sources.atlas.domain import Domain
+from wf.sources.atlas.places import Places
+from wf.sources.values import bending_columns
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """The first axis of each array is the solve, but for the `cube` [axis, solve]."""
+
+    cube: Array
+    log_size: Array
+    parts: dict[str, Array]
+    """[solve, place, ...] over the scale, by their names in the file."""
+    bars: dict[str, Array]
+    """The solves' error bars of each part. Those of the moments are of G0 to G4."""
+
+    @classmethod
+    def of(cls, domain: Domain, solutions: Sequence[Solution]) -> Self:
+        places = Places(domain.body)
+        sizes, parts, bars = zip(*(_sample(places, s) for s in solutions), strict=True)
+        cube = domain.cube(_ratios(domain, solutions))
+        samples = cls(cube, np.log(sizes), _stacked(parts), _stacked(bars))
+        return samples._with_mirror_images(places) if is_symmetric(domain) else samples
+
+    def _with_mirror_images(self, places: Places) -> Self:
+        """Each follows its original. The last two axes are the two ligaments."""
+        moments, bars = places.mirror(self.parts["moments"]), self.bars["moments"]
+        growth = moments[:, :1, :1]
+        is_new = np.abs(self.cube[-1] - self.cube[-2]) > 1e-5
+        kept = np.column_stack([np.ones_like(is_new), is_new])
+
+        def both(own: Array, image: Array) -> Array:
+            return np.stack([own, image], axis=1)[kept]
+
+        return replace(
+            self,
+            cube=both(self.cube.T, self.cube[[*range(len(self.cube) - 2), -1, -2]].T).T,
+            log_size=both(self.log_size, self.log_size + np.log(growth[:, 0])),
+            parts={"moments": both(self.parts["moments"], moments / growth)},
+            bars={"moments": both(bars, bars[:, places.mirrored] / growth)},
+        )
+
+
+def _stacked(rows: Sequence[dict[str, Array]]) -> dict[str, Array]:
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def _ratios(domain: Domain, solutions: Sequence[Solution]) -> dict[str, Array]:
+    """A plate has an endless radius."""
+    return {
+        name: np.array([getattr(s.geometry, name) or np.inf for s in solutions])
+        for name in (*domain.body.axes, "nu")
+    }
+
+
+def _sample(places: Places, solution: Solution) -> tuple[Array, dict[str, Array], dict[str, Array]]:
+    assert solution.moments is not None
+    a_c, keys, stations = np.array([solution.geometry.a_c]), places.keys, places.stations
+    size = solution.named(keys[0])[0] / places.scale(np.ones(1), a_c, places.angles[0])
+    names = [*keys, *[""] * len(stations)]
+    scales = np.array(
+        [places.scale(size, a_c, *at) for at in zip(places.angles, names, strict=True)]
+    )
+    moments = [solution.moments.named(key) for key in keys]
+    errors = [solution.named_error(key) for key in keys]
+    if len(stations):
+        moments += list(solution.moments.at(stations))
+        errors += list(solution.error(stations))
+    parts, bars = {"moments": moments / scales}, {"moments": errors / scales}
+    if bending_columns(places.body):
+        bent = solution.loads.get(BENDING, solution.energy)  # In the plate's limit it is uniform.
+        parts["bending"] = [bent.named(key)[:1] for key in keys] / scales
+        bars["bending"] = [bent.named_error(key)[:1] for key in keys] / scales
+    if solution.t_stress:
+        both = [solution.t_stress[name] for name in ("V11", "V33")]
+        parts["t-stress"] = np.stack([V.at(stations) for V in both], axis=1) / size
+        bars["t-stress"] = np.stack([V.error_at(stations) for V in both], axis=1) / size
+    return size, parts, bars

@@ -1,0 +1,80 @@
+"""The geometries on which a family is built, and the fresh ones on which it is checked."""
+
+import zlib
+from collections.abc import Iterator
+from itertools import count, product
+
+import numpy as np
+
+from wf.cracks.geometry import Geometry
+from wf.cracks.limits import LARGEST_RI_T
+from wf.numerics import Array
+from wf.sources.atlas.domain import Domain
+from wf.sources.atlas.names import family_name
+
+_SHALLOWEST = 0.003
+"""The least a/t that is solved. The wall no longer matters there."""
+_THINNEST_RING = 1e5
+_BEYOND = 0.03
+"""The nodes overshoot each axis by so much and are pushed back, so that some lie on the faces."""
+
+
+def nodes(domain: Domain, number: int) -> list[Geometry]:
+    """The first of an endless sequence, so that a finer atlas uses all of a coarser one's solves.
+
+    After the range's corners they follow Roberts's additive sequence, crowded towards the ends as
+    Chebyshev's points are.
+    """
+    dimensions, ratio = len(domain.axes), 2.0
+    for _ in range(60):
+        ratio = (1 + ratio) ** (1 / (dimensions + 1))
+    steps = ratio ** -np.arange(1.0, dimensions + 1)
+
+    def batches() -> Iterator[Array]:
+        yield np.transpose(list(product((0.0, 1.0), repeat=dimensions)))
+        for start in count(0, 256):
+            even = (0.5 + np.outer(steps, np.arange(start, start + 256))) % 1
+            yield (1 - np.cos(np.pi * np.clip(even + _BEYOND * (2 * even - 1), 0, 1))) / 2
+
+    found = (g for shares in batches() for g in _geometries(domain, shares, snaps=True))
+    # A plate's buried crack stands for its mirror image too.
+    deepest = 0.5 if is_symmetric(domain) else 1
+    return _distinct((g for g in found if (g.d_t or 0) <= deepest), number)
+
+
+def fresh(domain: Domain, number: int, seed: int) -> list[Geometry]:
+    """Random, and even along each stretched axis as far as the solver reaches."""
+    generator = np.random.default_rng([seed, zlib.crc32(family_name(domain.body).encode())])
+    batches = (generator.random((len(domain.axes), 256)) for _ in count())
+    return _distinct((g for at in batches for g in _geometries(domain, at, snaps=False)), number)
+
+
+def is_symmetric(domain: Domain) -> bool:
+    """Whether the wall looks the same from both its sides."""
+    return domain.cover is not None and domain.body.side is None
+
+
+def _distinct(geometries: Iterator[Geometry], number: int) -> list[Geometry]:
+    seen: dict[Geometry, None] = {}
+    while len(seen) < number:
+        seen[next(geometries)] = None
+    return list(seen)
+
+
+def _geometries(domain: Domain, shares: Array, snaps: bool) -> Iterator[Geometry]:
+    """A shell too thin to solve is left out, or `snaps` to the plate or the thinnest there is."""
+    body, ratios = domain.body, domain.spread(shares, _SHALLOWEST)
+    is_ring = body.is_long and body.crack != "axial"
+    thinnest = _THINNEST_RING if is_ring else LARGEST_RI_T
+    for row in zip(*ratios.values(), strict=True):
+        # Seven digits, so that a record has the same key on every machine.
+        own = {name: float(f"{value:.7g}") for name, value in zip(ratios, row, strict=True)}
+        own |= {"a_c": 0.0} if body.is_long else {}
+        wall = {"crack": body.crack, "side": body.side}
+        if own.get("ri_t", 0) > thinnest and not snaps:
+            continue
+        if own.get("ri_t", 0) > 3 * thinnest:
+            wall, own = {"crack": "plate"}, {k: v for k, v in own.items() if k != "ri_t"}
+        elif "ri_t" in own:
+            own["ri_t"] = min(own["ri_t"], thinnest)
+        yield Geometry(shape=body.shape, **wall, **own)  # type: ignore[arg-type]

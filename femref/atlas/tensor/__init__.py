@@ -1,0 +1,1 @@
+"""Building an atlas of format 2, from a full grid of solves."""

@@ -1,0 +1,131 @@
+"""`femref atlas` with a grid of format 2."""
+
+import json
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import femref
+import wf
+from femref.atlas import checking, sampling
+from femref.atlas.families import FAMILIES
+from femref.atlas.family import build_family
+from femref.atlas.recipes import Recipe, read_recipes
+from wf.cracks.limits import check_range
+from wf.solution.front import FrontValues
+from wf.solution.solution import Estimate, Solution
+from wf.sources.atlas.archive import read_about
+from wf.sources.values import ratios_of
+from wf.weights.moments import FIELD_TERMS
+
+TINY = 'format = 2\ncheck_quality = "fine"\nchecks = 4\n[families]\nlong-pair = { nodes = 20 }\n'
+
+
+def test_a_tiny_atlas_is_solved_checked_and_kept(femref_command, solved, monkeypatch, tmp_path):
+    (grid := tmp_path / "grid.toml").write_text(TINY)
+    line = "atlas", grid, "--out", tmp_path / "solves", "--write", tmp_path / "tiny", "--jobs", 1
+    monkeypatch.setattr(checking, "COVERED", 0)  # Four cracks say nothing of the bars.
+    monkeypatch.setattr(checking, "WIDEST", np.inf)
+    with monkeypatch.context() as patch:
+        patch.setattr(checking, "MEDIAN", 1e-9)
+        patch.setattr("femref.atlas.family._MOST_GROWTH", 1)
+        refused = femref_command(*line)
+    assert refused.exit_code == 1
+    assert "the median error at deepest" in refused.stderr
+    assert not list((tmp_path / "tiny").iterdir())
+
+    assert femref_command(*line).exit_code == 0
+    path = tmp_path / "tiny" / "long-pair.npz"
+    assert read_about(path)["check"]["deepest"]["largest"] < 1e-4
+    direct = solved(crack="pair", a_c=0, a_t=0.6)
+    for source in (path, path.parent):
+        G = wf.open_source(source).reference_of(direct.geometry).deepest.G
+        assert pytest.approx(direct.deepest, rel=1e-4) == G
+
+    written = path.stat().st_mtime_ns
+    femref.build_atlas(grid, tmp_path / "solves", path.parent)
+    assert path.stat().st_mtime_ns == written
+
+
+def made_up(g):
+    """A smooth solution that depends on every ratio, and is a true mirror image if buried."""
+    shape, (i, j) = g.outline, np.transpose(FIELD_TERMS)
+    angles = np.linspace(*shape.span(), 41)
+    x = np.sin(np.radians(angles))[:, None]
+    off_centre = 0 if g.d_t is None else g.a_t * (0.5 - g.d_t) / (g.d_t * (1 - g.d_t))
+    size = np.exp(0.2 * g.a_t**2 + g.nu * g.a_t) * np.sqrt(g.Q) * shape.factor(angles)[:, None]
+    moments = size * (1 - 0.2 * off_centre * x) * x**i / (1 + i + j)
+    low, high = shape.load_range
+    nodes = np.linspace(-1, 1, 5)
+    powers = np.vander(low + (nodes + 1) / 2 * (high - low), increasing=True)
+    G = moments[:, :5] @ np.linalg.solve(np.polynomial.legendre.legvander(nodes, 4), powers)
+    energy = FrontValues(g, angles, 4, G)
+    V = Estimate(FrontValues(g, angles, 4, g.nu * x + 0 * G, factor=False), 0 * G + 1e-3)
+    return Solution(
+        g, Estimate(energy, 0 * G + 1e-4), energy, 0, provenance={"revision": 1},
+        moments=replace(energy, samples=moments),
+        t_stress={} if g.d_t else {"V11": V, "V33": V},
+    )  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("family", "ratios"),
+    [
+        ("plate", {"a_c": 0.01, "a_t": 0.7, "nu": 0.23}),
+        ("plate-buried", {"shape": "buried", "a_c": 1.3, "a_t": 0.15, "d_t": 0.8}),
+    ],
+)
+def test_a_family_gives_back_what_it_was_built_from(tmp_path, family, ratios):
+    content, _ = build_family(Recipe(family, 80, checks=3), lambda at, _: list(map(made_up, at)))
+    (tmp_path / "own.npz").write_bytes(content)
+    direct = made_up(wf.Geometry(crack="plate", **ratios))
+    atlas = wf.open_source(tmp_path / "own.npz")
+    reference = atlas.reference_of(direct.geometry)
+    for angle in (direct.geometry.outline.span()[0], 37, 90):
+        values = reference.at(angle)
+        assert pytest.approx(direct.G(angle)[0], abs=1e-3) == values.G
+        assert values.moments(49) == pytest.approx(direct.moments.at(angle)[0], abs=1e-3)
+    if direct.t_stress:
+        assert reference.t_stress(40).V[0] == pytest.approx(direct.V11(40)[0], abs=1e-3)
+        with pytest.raises(wf.InputError, match=r"nothing for nu = 0\.45"):
+            atlas.select(nu=0.45)
+        with pytest.raises(wf.InputError, match=r"--a-t 0\.7 --nu 0\.23 --save"):
+            atlas.reference_of(replace(direct.geometry, crack="pair", a_c=0.5))
+
+
+def test_every_family_is_in_the_grid_and_within_the_solvers_range():
+    keys = tomllib.loads((Path(__file__).parents[3] / "studies" / "atlas.toml").read_text())
+    del keys["format"]
+    recipes = read_recipes("the grid", keys)
+    assert {recipe.family for recipe in recipes} == set(FAMILIES)
+    for recipe in recipes:
+        json.dumps(recipe.about, allow_nan=False)
+        nodes, fresh = sampling.nodes(recipe.domain, 60), sampling.fresh(recipe.domain, 20, 1)
+        assert nodes[:30] == sampling.nodes(recipe.domain, 30)
+        assert not set(nodes) & set(fresh)
+        for geometry in nodes + fresh:
+            check_range(geometry)
+        assert not any(recipe.domain.outside(ratios_of(geometry))[1] for geometry in fresh)
+
+
+@pytest.mark.parametrize(
+    ("text", "more", "message"),
+    [
+        (TINY.replace("long-pair", "pipe"), (), "'pipe' is no family"),
+        (TINY.replace("20", "2.5"), (), "nodes = 2.5 of long-pair must be a whole number"),
+        (TINY.replace("nodes", "seed"), (), "lacks its nodes"),
+        (TINY.replace("checks", "cheks"), (), "'cheks' is unknown"),
+        (TINY.replace("fine", "good"), (), "quality = 'good' is unknown"),
+        (TINY.replace("= 2\n", "= 3\n"), (), "upgrade femref"),
+        (TINY, ("--family", "corner"), "choose from long-pair"),
+        (TINY, ("--write", "atlas.npz"), "give a folder"),
+    ],
+)
+def test_a_bad_grid_is_refused(femref_command, tmp_path, text, more, message):
+    (grid := tmp_path / "grid.toml").write_text(text)
+    result = femref_command("atlas", grid, "--out", tmp_path, "--write", tmp_path, *more)
+    assert result.exit_code == 2
+    assert message in result.stderr

@@ -1,0 +1,53 @@
+"""Reading an atlas's file, an array at a time."""
+
+import json
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from wf.errors import InputError
+
+FORMAT = 3
+
+
+def is_atlas(content: bytes) -> bool:
+    """Whether a file begins like an atlas: an archive of NumPy's arrays."""
+    return content.startswith(b"PK") and b".npy" in content[:100]
+
+
+def open_archive(path: Path) -> Callable[[str], np.ndarray]:
+    """The arrays by their names. Each is read when it is first needed."""
+
+    @cache
+    def array(name: str) -> np.ndarray:
+        try:
+            with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+                return archive[name]
+        except (OSError, ValueError, KeyError, EOFError, BadZipFile, zlib.error) as error:
+            raise damaged(path, error) from None
+
+    return array
+
+
+def read_about(path: Path) -> dict[str, Any]:
+    """What the file says of itself, if this release reads its format."""
+    text = str(open_archive(path)("about"))
+    try:
+        about: dict[str, Any] = json.loads(text)
+        version = about["format"]
+    except (ValueError, KeyError, TypeError) as error:
+        raise damaged(path, error) from None
+    if version not in range(1, FORMAT + 1):
+        raise InputError(
+            f"{path} has format {version}, and this release reads up to {FORMAT}; upgrade femref"
+        )
+    return about
+
+
+def damaged(path: Path, error: Exception) -> InputError:
+    return InputError(f"{path} is not a whole atlas ({error}); make it again")

@@ -1,0 +1,25 @@
+"""What each type of crack is called in the atlas's files."""
+
+from wf.cracks.bodies import BODIES, SIDES
+from wf.cracks.shapes import SHAPES, Shape, shape_named
+from wf.sources.values import Body
+
+
+def family_name(body: Body) -> str:
+    """Such as long-axial-inside or sphere-through. A buried crack's family serves both sides."""
+    kind = body.side if body.shape == Shape.name else body.shape
+    return "-".join(filter(None, ["long" * body.is_long, body.crack, kind]))
+
+
+def bodies_named(name: str) -> list[Body]:
+    """The types of crack that the family of this name holds."""
+    return [body for body in _BODIES if family_name(body) == name]
+
+
+_BODIES = [
+    Body(crack, side, is_long, shape=shape)
+    for shape, (finite, long) in SHAPES.items()
+    for is_long in (False, True)[: 1 + (long is not finite)]
+    for crack, body in BODIES.items()
+    for side in (SIDES if body.is_curved and shape_named(shape).has_side else (None,))
+]
