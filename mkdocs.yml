@@ -21,6 +21,7 @@ nav:
   - Jobs:
       - formulas.md
       - stress-profiles.md
+      - flaw-shapes.md
       - flaw-lists.md
       - critical.md
       - growth.md

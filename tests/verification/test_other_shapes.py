@@ -231,6 +231,18 @@ def test_a_study_is_interpolated_over_the_shapes_own_ratios(study, tmp_path):
         assert abs(found.points[point] - K) < min(found.errors[point], 0.005 * K)
 
 
+@pytest.mark.filterwarnings("ignore:the fit of")
+def test_a_table_without_its_cases_and_a_fit_still_follow_a_jump(study, tmp_path):
+    (tmp_path / "table.csv").write_bytes((study / "table.csv").read_bytes())
+    flaw, load = flaw_of(ring(0.12, 0.45)), wf.Profile([0, 8, 8, T], [300, 200, 50, 80])
+    whole = wf.sif(flaw, load, wf.open_source(study))
+    with pytest.warns(wf.AccuracyWarning, match="from G0 to G4 alone"):
+        bare = wf.sif(flaw, load, wf.open_source(tmp_path))
+    fitted = wf.sif(flaw, load, wf.fit(wf.read_table(study)))
+    assert bare.points == pytest.approx(whole.points, rel=0.002)
+    assert fitted.points == pytest.approx(whole.points, rel=0.01)
+
+
 def test_a_study_is_continued_only_a_short_way(study, tmp_path):
     direct, source = femref.solve(ring(0.21, 0.35), "draft"), wf.open_source(study)
     flaw = flaw_of(direct.geometry)

@@ -15,7 +15,6 @@ from wf.cracks.flaw import Flaw
 from wf.faces.base import Face
 from wf.faces.catalogue import aspect_at, face_of
 from wf.loads.base import Load, sample
-from wf.loads.integration import substitution
 from wf.numerics import Array, gauss
 from wf.sources.values import PointValues
 from wf.weights import line
@@ -38,16 +37,10 @@ _LEVEL = 0.25
 """The step in log(a/c) between the aspects for which the strips' weights are computed."""
 
 
-def to_height(flaw: Flaw, count: int) -> Array:
-    """[n, k]: the share of the height to the power n, in powers k of the shape's load variable."""
-    low, high = flaw.outline.load_range
-    return substitution(-low / (high - low), 1 / (high - low), count)
-
-
 def moments_in_depth(values: PointValues, flaw: Flaw, place: float | None) -> Array:
     """As many of a point's moments as serve here."""
     if values.moments is None:
-        return line.moments_of_powers(values.G @ to_height(flaw, values.G.shape[-1]).T)
+        return line.moments_of_loads(values.G, flaw.outline.load_range)
     count = face_of(flaw).moments(place)
     return values.moments(min(count, values.most_moments or count))
 

@@ -14,7 +14,7 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry, Point
 from wf.cracks.shapes import AREA, Shape, shape_type
 from wf.errors import InputError
-from wf.intensity.between import SplitStress, moments_in_depth, to_height
+from wf.intensity.between import SplitStress, moments_in_depth
 from wf.intensity.families import FAMILIES, Response, fit_polynomial, is_free, polynomial_misfit
 from wf.loads.base import Load
 from wf.numerics import Array, doubt, finite_array, gauss, refuse
@@ -71,9 +71,11 @@ def folded(angle: float) -> float:
     return min(angle, 180 - angle)
 
 
-def require_moments(reference: Reference, values: PointValues, purpose: str) -> None:
-    """Refuse a source that does not hold the true weight function."""
-    if values.moments is None:
+def require_moments(
+    reference: Reference, values: PointValues, purpose: str, *, in_full: bool = False
+) -> None:
+    """Refuse a source that does not hold the true weight function, or not `in_full`."""
+    if values.moments is None or (in_full and not has_all_moments(values)):
         why = f": {reference.lacks}" if reference.lacks else ""
         raise InputError(
             f"{purpose} needs the true weight function, which {reference.origin} does not "
@@ -91,7 +93,7 @@ def respond(
     if along is not None and flaw.is_long:
         parts.append(_round_the_pipe(reference, values, flaw, along))
     elif along is not None:
-        require_moments(reference, values, "a stress that varies along the surface")
+        require_moments(reference, values, "a stress that varies along the surface", in_full=True)
         if method != "fe":
             raise InputError(
                 f"method = {method} takes a stress of the depth alone, and this one varies along "
@@ -152,7 +154,7 @@ def _anywhere(
         "follows it exactly"
     )
     doubt(misfit > _MISFIT_WARNING, reason.format, misfit)
-    coefficients = coefficients @ to_height(flaw, values.G.shape[-1])
+    coefficients = coefficients @ line.to_height(flaw.outline.load_range, values.G.shape[-1])
     error = None if values.error is None else np.vecdot(np.abs(coefficients), values.error)
     return Response(np.vecdot(coefficients, values.G), error, misfit)
 
@@ -258,6 +260,6 @@ def point_weight_function(source: Source, geometry: Geometry, angle: float) -> P
     (angle,) = angles_on_front(angle, geometry).tolist()
     reference = source.reference_of(geometry)
     values = reference.at(folded(angle))
-    require_moments(reference, values, "a point weight function")
+    require_moments(reference, values, "a point weight function", in_full=True)
     assert values.moments is not None
     return PointWeightFunction(geometry, angle, values.moments(len(FIELD_TERMS)), reference.traced)

@@ -111,6 +111,9 @@ def _as_solved(flaw: Flaw, load: Load, reference: Reference) -> Flaw:
 
 def _method(method: str | None, reference: Reference, flaw: Flaw) -> str:
     if method is None and reference.main.moments is not None:
+        if reference.lacks:
+            message = f"the weight function is from G0 to G4 alone, as {reference.lacks}"
+            warnings.warn(f"{reference.origin}: {message}", AccuracyWarning, stacklevel=3)
         return "fe"
     if method is None:
         usual = "universal" if has_families(flaw) else "polynomial"

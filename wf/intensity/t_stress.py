@@ -7,12 +7,12 @@ import numpy as np
 from wf.cracks.flaw import Flaw
 from wf.errors import InputError
 from wf.faces.catalogue import aspect_at, face_of
-from wf.intensity.between import to_height
 from wf.intensity.families import fit_polynomial, polynomial_misfit
 from wf.intensity.front import folded
 from wf.loads.base import Load
 from wf.numerics import Array, doubt, refuse
 from wf.sources.values import Reference, TStressValues
+from wf.weights.line import to_height
 
 _POWERS = 5
 _MISFIT_WARNING, _MISFIT_LIMIT = 0.005, 0.05
@@ -72,4 +72,4 @@ def _polynomial(flaw: Flaw, load: Load) -> Array:
     reason = f"{found}, over the limit of {_MISFIT_LIMIT:.0%}; {remedy}"
     refuse(misfit > _MISFIT_LIMIT, reason.format, misfit)
     doubt(misfit > _MISFIT_WARNING, f"{found}; T may be off by as much".format, misfit)
-    return coefficients @ to_height(flaw, _POWERS)
+    return coefficients @ to_height(flaw.outline.load_range, _POWERS)

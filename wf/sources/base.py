@@ -7,12 +7,14 @@ from typing import Self
 import numpy as np
 
 from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import shape_type
 from wf.errors import InputError
 from wf.numerics import doubt, refuse
 from wf.sources.advice import remedies, solving_advice
 from wf.sources.continuation import Continuation
 from wf.sources.ranges import Mask, Ratios
-from wf.sources.values import Body, Cracked, Reference, Solution, ratios_of
+from wf.sources.values import Body, Cracked, PointValues, Reference, Solution, ratios_of
+from wf.weights import line
 
 _MOST_LISTED = 4
 _MEASURED = (
@@ -91,6 +93,9 @@ class Source:
         return any(replace(s.body, nu=None, length=None) == body for s in self.solutions)
 
     def _marked(self, reference: Reference, body: Body, outside: Mask, about: str) -> Reference:
+        if body.shape != Geometry.shape:
+            points = {key: _with_first_moments(own, body) for key, own in reference.points.items()}
+            reference = replace(reference, points=points)
         about += "; a measured front" * (reference.traced is not None)
         return replace(reference, extrapolated=outside, origin=f"{self.name} ({about})", body=body)
 
@@ -121,6 +126,16 @@ class Source:
 
     def _bodies(self) -> str:
         return ", ".join(f"[{solution.body}]" for solution in self.solutions)
+
+
+def _with_first_moments(values: PointValues, body: Body) -> PointValues:
+    """G0 to G4 are the first five moments, which serve the shapes that have no other family."""
+    if values.moments is not None or values.G.shape[-1] < line.INNER_MOMENTS:
+        return values
+    moments = line.moments_of_loads(values.G, shape_type(body).load_range)
+    return replace(
+        values, moments=lambda count: moments[..., :count], most_moments=moments.shape[-1]
+    )
 
 
 def _stated(value: float | None, default: float) -> float:

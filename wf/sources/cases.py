@@ -61,7 +61,7 @@ class Case:
             raise InputError(
                 f"{self.path} holds {solution.geometry} with {name} = {own:.6g}, and its row "
                 f"in the table {self.geometry} with {name} = {self.Y0}; run the study again, or "
-                f"use the table alone with --method {self._fallback}"
+                "use the table alone with --method polynomial"
             )
         return solution
 
@@ -84,15 +84,11 @@ class Case:
             if (moments := self.solution.moments) is None:
                 raise InputError(
                     f"{self.path} holds no weight function; run the study again with it, "
-                    f"or use --method {self._fallback}"
+                    "or use --method polynomial"
                 )
             is_named = isinstance(place, str)
             self._moments[place] = moments.named(str(place)) if is_named else moments.at(place)[0]
         return self._moments[place]
-
-    @property
-    def _fallback(self) -> str:
-        return "universal" if self.geometry.shape == Geometry.shape else "polynomial"
 
 
 def with_cases(

@@ -9,6 +9,7 @@ from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
 
 from wf.cracks.geometry import Point
+from wf.loads.integration import substitution
 from wf.numerics import Array, gauss
 from wf.weights.series import WeightFunction, normalisation
 
@@ -36,6 +37,17 @@ def from_moments(
 def moments_of_powers(G: Array) -> Array:
     """The first moments, from as many of G0, G1, ... along the last axis."""
     return G @ _legendre(G.shape[-1])
+
+
+def to_height(load_range: tuple[float, float], count: int) -> Array:
+    """[n, k]: the share of the height to the power n, in powers k of a shape's load variable."""
+    low, high = load_range
+    return substitution(-low / (high - low), 1 / (high - low), count)
+
+
+def moments_of_loads(G: Array, load_range: tuple[float, float]) -> Array:
+    """`moments_of_powers`, for the G of a shape whose load variable has any range."""
+    return moments_of_powers(G @ to_height(load_range, G.shape[-1]).T)
 
 
 def powers_of_moments(moments: Array) -> Array:
