@@ -95,7 +95,7 @@ class FlawList:
     def sif(self, *, progress: bool = False) -> ListResult:
         """The keys of `wf sif --json` for each row. `progress` is shown on standard error."""
         needs = {**_NEEDED, "the load": (*LOADS, *FILES)}
-        if not any("a_t" in shape_named(name).sizes for name in self.shapes):
+        if not all("a_t" in shape_named(name).sizes for name in self.shapes):
             del needs["the cracks' depth"]
         self.require(needs)
         return self.run(sif_values, keys=keys_of(self.shapes), progress=progress)
