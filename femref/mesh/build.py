@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from femref.mesh.across import lay_out_curved, lay_out_long
 from femref.mesh.blocks import Indices, mesh_blocks
 from femref.mesh.body import Body
-from femref.mesh.layout import Layout, lay_out
+from femref.mesh.layout import Layout
 from femref.mesh.mesh import Mesh, squeezed
 from femref.mesh.section import Section
 from femref.mesh.settings import MeshSettings
+from femref.mesh.through import lay_out_through
 from wf.cracks.bodies import X, Y, Z
 from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import Swept
 from wf.numerics import Array
 
 
@@ -27,6 +30,13 @@ def build_mesh(geometry: Geometry, settings: MeshSettings) -> Mesh:
     flat, motion = _place(layout, logical[kept[used]])
     points, advance = layout.body.bend(flat, motion)
     return Mesh(layout, settings.degree, cells, flat, points, tied[kept[used]], advance)
+
+
+def lay_out(body: Body, settings: MeshSettings) -> Layout:
+    shape = body.geometry.outline
+    if not isinstance(shape, Swept):
+        return lay_out_long(body, settings)
+    return (lay_out_through if shape.cuts_wall else lay_out_curved)(shape, body, settings)
 
 
 def _one_for_each_front(

@@ -1,38 +1,22 @@
 """Where the mesh lines go for one body, and how many cells each block gets."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from femref.mesh.blocks import Blocks
 from femref.mesh.body import Body
-from femref.mesh.front import CurvedFront, Front
+from femref.mesh.front import Front
 from femref.mesh.settings import MeshSettings
-from femref.mesh.stations import NEAR_ARC, front_stations, graded, largest_arc, wall_stations
-from wf.cracks.bodies import X, Y, Z
-from wf.cracks.shapes import Swept
+from femref.mesh.stations import NEAR_ARC, largest_arc
+from wf.cracks.bodies import Y
 from wf.numerics import Array
 
 PLAIN_WALL = 0.8
 """Beyond this distance from the crack the stress is smooth through the wall."""
-WEB_DEPTH = 0.7
-"""In crack depths: where the stretch of y is taken, as a mean for the whole front."""
-SECTION_HEIGHT = 0.9
-"""Of the geometric mean of the least and the largest ligament, so that shells are near square."""
-BURIED_HEIGHT = 1.5
-"""The most that it is of the least ligament, along which a shell has a single cell."""
-WEB_SLACK = 0.7
-"""The share of a cell's growth by which the web stretches, which spares a nearly empty shell."""
-LEAST_BEYOND = 0.35
-"""The walls that the normals run past the crack's end, however thin the ligament is."""
 SLIVER = 1.5
 """If the body ends within this many times that run, the normals go on to its end."""
-MOST_SLANT = 3
-"""A buried crack's end plane is slanted so that its two corners share a station, if the normals
-then run at most this many times as far past the crack at one wall as at the other."""
-TIP_ZONE = 0.4
-"""The walls from a through crack's front within which the stress is steep through the wall."""
 CORE = 0.55
 """The radius of the web's last circle, over about the distance to the nearest boundary."""
 
@@ -82,177 +66,21 @@ class Layout:
         return np.take(self.merged, (v - self.blocks.edge).astype(int), mode="clip")
 
 
-def lay_out(body: Body, settings: MeshSettings) -> Layout:
-    shape = body.geometry.outline
-    if not isinstance(shape, Swept):
-        return _lay_out_long(body, settings)
-    return (_lay_out_through if shape.cuts_wall else _lay_out_curved)(shape, body, settings)
-
-
 def core_radius(inner: Array | float, clearance: float) -> Array:
     """The radius of the web's last circle."""
     return CORE / np.hypot(1 / inner, 1 / clearance)
 
 
-def _lay_out_long(body: Body, settings: MeshSettings) -> Layout:
-    """A section for each front."""
-    shape = body.geometry.outline
-    directions = np.sign(sorted(shape.points.values()))
-    outer = np.where(directions > 0, 1 - shape.d, shape.d) - shape.a
-    return _across_wall(body, settings, directions, np.full(len(outer), shape.a), outer)
-
-
-def _lay_out_curved(shape: Swept, body: Body, settings: MeshSettings) -> Layout:
-    front = _curved_front(shape, body, settings)
-    stations, first, last = front_stations(front, body, settings)
-    phi, length = front.angle(stations), shape.reach
-    outer = front.outer_length(phi)
-    layout = _across_wall(body, settings, stations, shape.inner_length(phi), outer)
-    start = front.z_end + max(front.slant, 0) - length
-    z_levels = graded(start, body.z_end - length, Z, body, settings)
-    count, kept = min(layout.wall_cells, last - first), last
-    if first:  # The cells that stay are those that span most of the wall.
-        x = (shape.point(phi) + outer[:, None] * shape.normal(phi))[first : last + 1, X]
-        kept = first + count + int(np.argmax(x[count:] - x[:-count]))
-    counts = {"stations": len(stations) - 1, "far": len(z_levels) - 1}
-    return replace(
-        layout,
-        blocks=replace(layout.blocks, far_from=first, far_to=last, **counts),
-        front=front,
-        z_levels=length + z_levels,
-        taper=Taper((kept - count, kept), layout.blocks.end + _first_plain(z_levels)),
-    )
-
-
-def _across_wall(
-    body: Body, settings: MeshSettings, stations: Array, inner: Array, outer: Array
-) -> Layout:
-    """The layout of sections that lie across the wall, and reach so far inwards and outwards."""
-    shape = body.geometry.outline
-    stretch = body.stretch(WEB_DEPTH * shape.a * sum(shape.load_range))  # 1 if it is buried.
-    # One height serves all sections, so that the layers above them are flat.
-    room = _room(body, settings) * stretch
-    height = min(SECTION_HEIGHT * math.sqrt(outer.min() * outer.max()), room)
-    if is_buried := shape.span()[0] < 0:  # Its two ligaments may differ a thousandfold.
-        height = min(height, BURIED_HEIGHT * outer.min())
-    clearance = min(height, float(outer.min()))
-    y_levels = graded(height / stretch, body.y_end, Y, body, settings)
-    columns = _even_borders(np.max(inner / np.minimum(outer, height)), settings)
-    outwards = max(np.max(outer / np.minimum(inner, height)), 2 * height / outer.min())
-    shells = _even_borders(outwards, settings)
-    blocks = _section_blocks(settings, columns, shells, y_levels)
-    layout = Layout(
-        body=body,
-        blocks=blocks,
-        front=None,
-        stations=stations,
-        clearance=clearance,
-        stretch=stretch,
-        y_levels=y_levels,
-        z_levels=np.zeros(1),
-        columns=columns,
-        shells=shells,
-        wall_cells=settings.wall_cells,
-        plain_v=blocks.edge + _first_plain(y_levels),
-        taper=Taper(),
-    )
-    return _with_outer_columns(layout, inner, outer, settings) if is_buried else layout
-
-
-def _with_outer_columns(
-    layout: Layout, inner: Array, outer: Array, settings: MeshSettings
-) -> Layout:
-    """Shells fill the thinner ligament, and columns go on from there, to run together higher up."""
-    core, y_levels = core_radius(inner, layout.clearance), layout.y_levels
-    borders = _even_borders(CORE * np.max(outer / core), settings)
-    shells = len(_even_borders(CORE * np.max(y_levels[0] / core), settings)) - 1
-    blocks = replace(layout.blocks, shells=shells, outer=max(len(borders) - 1 - shells, 0))
-    if not blocks.outer:
-        return layout
-    widths = np.max(inner + core * (outer / core) ** borders[shells + 1 :, None], axis=1)
-    spare = np.searchsorted(PLAIN_WALL * widths, y_levels[1:-1], side="right")
-    spare = np.minimum(spare, max(blocks.outer + 1 - settings.wall_cells, 1))
-    merged = np.where(spare > 0, blocks.edge - 1 + spare, -math.inf)
-    return replace(
-        layout, blocks=blocks, shells=borders, plain_v=math.inf, merged=(-math.inf, *merged)
-    )
-
-
-def _lay_out_through(shape: Swept, body: Body, settings: MeshSettings) -> Layout:
-    """The sections lie along the wall. Beyond the tip's zone, the stations run together."""
-    c, gap = shape.c, body.z_end - shape.c
-    reach = min(c, _room(body, settings), NEAR_ARC * largest_arc(body, Z, settings))
-    outer = gap if gap < SLIVER * reach else reach
-    height = min(reach, SLIVER * outer)
-    clearance = min(height, outer, TIP_ZONE)
-    core = float(core_radius(c, clearance))
-    behind, ahead = (graded(core, end, Z, body, settings)[1:] for end in (c, max(outer, height)))
-    columns, shells = (np.log(d / core) / np.log(d[-1] / core) for d in (behind, ahead))
-    y_levels = graded(height, body.y_end, Y, body, settings)
-    z_levels = graded(outer, gap, Z, body, settings)
-    stations = wall_stations(body, settings)
-    count = len(stations) - 1
-    blocks = _section_blocks(settings, columns, shells, y_levels)
-    first = (count - settings.wall_cells) // 2
-    taper = Taper(
-        (first, count - first),
-        right=blocks.box + _first_plain(np.append(ahead, z_levels[1:])),
-        left=-blocks.box - _first_plain(np.append(behind, math.inf)),
-        top=blocks.box + _first_plain(np.append(ahead, y_levels[1:])),
-    )
-    if min(taper.right, taper.top) <= blocks.edge:  # A shell tapers as a whole.
-        taper = replace(taper, right=min(taper.right, taper.top), top=min(taper.right, taper.top))
-    return Layout(
-        body=body,
-        blocks=replace(blocks, stations=count, far_to=count, far=len(z_levels) - 1),
-        front=Front(shape, c + outer),
-        stations=stations,
-        clearance=clearance,
-        stretch=1.0,
-        y_levels=y_levels,
-        z_levels=c + z_levels,
-        columns=columns,
-        shells=shells,
-        wall_cells=settings.wall_cells,
-        plain_v=math.inf,
-        taper=taper,
-    )
-
-
-def _section_blocks(settings: MeshSettings, columns: Array, shells: Array, layers: Array) -> Blocks:
+def section_blocks(settings: MeshSettings, columns: Array, shells: Array, layers: Array) -> Blocks:
     web = settings.rings, settings.side_sectors, settings.top_sectors
     return Blocks(*web, inner=len(columns) - 1, shells=len(shells) - 1, layers=len(layers) - 1)
 
 
-def _room(body: Body, settings: MeshSettings) -> float:
-    """The largest height of a section."""
+def largest_height(body: Body, settings: MeshSettings) -> float:
+    """Of a section: a short arc, and no more than half the body, so that a layer is left."""
     return min(NEAR_ARC * largest_arc(body, Y, settings), body.y_end / 2)
 
 
-def _even_borders(ratio: float, settings: MeshSettings) -> Array:
-    """Those of the cells to a boundary `ratio` times as far as the nearest."""
-    count = max(0, math.ceil(math.log(ratio) / math.log(settings.growth) - WEB_SLACK))
-    return np.arange(1, count + 2) / (count + 1)
-
-
-def _first_plain(distances: Array) -> float:
+def first_plain(distances: Array) -> float:
     beyond = np.flatnonzero(distances[1:-1] >= PLAIN_WALL)
     return beyond[0] + 1 if len(beyond) else math.inf
-
-
-def _curved_front(shape: Swept, body: Body, settings: MeshSettings) -> CurvedFront:
-    """Its outward normals stop a ligament past the crack, or at the body's end."""
-    length, ligament = shape.reach, min(1 - shape.d, shape.d or 1) - shape.a
-    beyond = min(max(ligament, LEAST_BEYOND), NEAR_ARC * largest_arc(body, Z, settings))
-    gap, front = body.z_end - length, CurvedFront(shape, length + beyond)
-    if len(front.halves) == 1:
-        return replace(front, z_end=body.z_end) if gap < SLIVER * beyond else front
-    # Two corners at nearly the same angle would leave a sliver between their stations.
-    beyond = min(beyond, gap / MOST_SLANT / SLIVER)
-    front = CurvedFront(shape, length + beyond)
-    phi = front.angle(min(front.corner(half) for half in front.halves)) * np.array([-1, 1])
-    point, normal = shape.point(phi), shape.normal(phi)
-    near, deep = point[:, 1] + ([0, 1] - point[:, 0]) * normal[:, 1] / normal[:, 0]
-    if max(near, deep) - length > MOST_SLANT * beyond:
-        return front
-    return CurvedFront(shape, near, deep - near)

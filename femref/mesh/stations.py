@@ -16,6 +16,8 @@ SURFACE_GRADING = 0.3
 """The ratio of successive cells along the front, towards a free surface."""
 USUAL_NU = 0.3
 """Above it a surface point's singularity departs further from a square root: cells shrink there."""
+NU_POWER = 3
+"""So they are a third as long at 0.45, which keeps the surface value's error about the same."""
 FRONT_WEIGHTS = np.array([0.5, 0.6, 0.6, 0.3, 2.0])
 """What needs cells along the front: a unit of `s` (a slender crack's sharp end), a radian of the
 angle, a radian that the normal turns, a factor e in the ligament, and a radian that a measured
@@ -110,7 +112,7 @@ def largest_arc(body: Body, axis: int, settings: MeshSettings) -> float:
 
 
 def _surface_cell(body: Body, settings: MeshSettings) -> float:
-    return settings.surface * (USUAL_NU / max(body.geometry.nu, USUAL_NU)) ** 3
+    return settings.surface * (USUAL_NU / max(body.geometry.nu, USUAL_NU)) ** NU_POWER
 
 
 def _front_measure(front: CurvedFront, body: Body, s: Array, settings: MeshSettings) -> Array:
