@@ -3,6 +3,7 @@
 import numpy as np
 
 from femref.solving.analysis import BENDING
+from wf.cracks.traced import Traced
 from wf.solution.front import NEARLY_CLOSED_NOTE, free_ends, least_opening
 from wf.solution.solution import Solution
 
@@ -12,6 +13,10 @@ ALONG_FRONT = 0.03
 """The same for G0 anywhere between the ends of the front, as a share of the largest G0."""
 WIDE_BAR = {"draft": 0.03, "standard": 0.0075, "balanced": 0.005, "fine": 0.003}
 """An error bar of G0 at A beyond this, three times the quality's aim, is warned of."""
+FAR_OFF = 0.03
+"""Of the smaller of a and c: a measured front's distance from its points that is warned of."""
+WIDE_AT_SURFACE = 0.02
+"""The same for its error bar of G0 at B."""
 LEAST_OVERLAP = 1e-3
 """A smaller share of the crack's area that closes is within the error of the opening."""
 
@@ -20,6 +25,8 @@ def doubts(solution: Solution, quality: str) -> list[str]:
     shape = solution.geometry.outline
     point = next(iter(shape.points))
     notes = _disagreement(solution, point, AGREEMENT[quality]) + _wide_bar(solution, point, quality)
+    if isinstance(shape, Traced):
+        notes += _measured(solution, shape)
     return notes if shape.is_long else notes + _along_front(solution)
 
 
@@ -78,6 +85,22 @@ def _along_front(solution: Solution) -> list[str]:
         notes.append(
             f"G under bending is negative at {shape.place(angles[bent.at(angles).argmin()])}: the "
             "faces would touch there, unless another load holds them open"
+        )
+    return notes
+
+
+def _measured(solution: Solution, shape: Traced) -> list[str]:
+    notes, share = [], solution.named_error("surface")[0] / abs(solution.named("surface")[0])
+    if shape.distance > FAR_OFF * min(shape.a, shape.c):
+        notes.append(
+            f"the smooth front that is solved lies up to {shape.distance:.2g} t from the points, so "
+            "the values are those of another shape; give more points, or round a sharp corner"
+        )
+    if share > WIDE_AT_SURFACE:
+        notes.append(
+            f"the estimated error of G0 at B is {share:.1%}: the fit that defines it does not suit "
+            "a front with a tight corner, or one that undercuts the surface; read K inside, with "
+            "--angles"
         )
     return notes
 

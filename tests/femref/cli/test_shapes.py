@@ -68,3 +68,9 @@ def test_a_through_crack_as_a_discrete_problem():
     problem = femref.discretise(geometry, "draft")
     u = problem.solve(problem.face_load(lambda x, z: np.ones_like(x)))
     assert problem.G(u, [0, 0.5, 1]) == pytest.approx(1, abs=5e-3)
+
+
+def test_a_front_that_no_smooth_curve_follows_is_warned_of():
+    triangle = femref.Geometry(crack="plate", front=[[0, 1], [0.2, 0.5], [0.4, 0]])
+    with pytest.warns(femref.AccuracyWarning, match="those of another shape"):
+        femref.solve(triangle, "draft")
