@@ -93,8 +93,8 @@ def _measured(solution: Solution, shape: Traced) -> list[str]:
     notes, share = [], solution.named_error("surface")[0] / abs(solution.named("surface")[0])
     if shape.distance > FAR_OFF * min(shape.a, shape.c):
         notes.append(
-            f"the smooth front that is solved lies up to {shape.distance:.2g} t from the points, so "
-            "the values are those of another shape; give more points, or round a sharp corner"
+            f"the smooth front that is solved lies up to {shape.distance:.2g} t from the points, "
+            "so the values are those of another shape; give more points, or round a sharp corner"
         )
     if share > WIDE_AT_SURFACE:
         notes.append(
