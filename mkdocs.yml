@@ -22,6 +22,7 @@ nav:
       - formulas.md
       - stress-profiles.md
       - flaw-shapes.md
+      - profile-files.md
       - flaw-lists.md
       - critical.md
       - growth.md

@@ -218,3 +218,9 @@ def test_a_fault_of_the_options_is_no_rows_problem(options, said):
 def test_the_limit(monkeypatch):
     monkeypatch.setattr(reading, "ROW_LIMIT", 2)
     assert "3 rows, over the limit of 2" in listed("a,c\n" + "2,9\n" * 3, PIPE, status=2)
+
+
+def test_a_row_of_units_may_repeat_those_of_the_header(tmp_path):
+    (path := tmp_path / "list.csv").write_text("t [in],a (in),c\nin,in,in\n0.5,0.2,1\n")
+    expected = wf.Inputs(t="0.5in", a="0.2in", c="1in", od=600, pressure=7).sif().K_deepest
+    assert wf.read_flaws(path, od=600, pressure=7).sif()["K_deepest"] == pytest.approx([expected])

@@ -145,4 +145,5 @@ def _is_unit_row(cells: list[str]) -> bool:
 
 def _with_unit(header: str, unit: str) -> str:
     unit = unit.strip("[]() ")
-    return header if unit in ("", "-") else f"{header} [{unit}]"
+    is_said = header.endswith((f"[{unit}]", f"({unit})"))
+    return header if unit in ("", "-") or is_said else f"{header} [{unit}]"
