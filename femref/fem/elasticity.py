@@ -5,7 +5,6 @@ all three cases: out of the plane the strain is 0, or u_r / r round a cylinder.
 Array axes are those of `femref.fem.element`.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +41,7 @@ class Solid:
     cells: Cells
     dx: Array
     hoop: Array | None
-    """(c, q, n): the hoop strain of a unit displacement in x, in an axisymmetric model."""
+    """(c, q): the hoop strain of a unit displacement in x, in an axisymmetric model."""
     nu: float
 
     @classmethod
@@ -52,38 +51,39 @@ class Solid:
         check_jacobians(mesh, cells)
         weight, hoop = girth(mesh, mesh.points[nodes, 0] @ cells.values.T), None
         if mesh.body.is_axisymmetric:
-            hoop = (mesh.body.curvature / weight)[:, :, None] * cells.values
+            hoop = mesh.body.curvature / weight
         return cls(nodes, cells, cells.dx * weight, hoop, mesh.body.geometry.nu)
 
-    def stiffnesses(self, numbers: Indices) -> Iterator[Array]:
-        """For each cell, the integral of lambda div u div v + 2 mu e(u) : e(v).
+    def stiffness(self, cell: int, functions: Array) -> Array:
+        """The integral of lambda div u div v + 2 mu e(u) : e(v) over one of the cells.
 
-        Rows and columns are (node, i), with the cell's distinct nodes by their rising `numbers`.
+        `functions` are some rows of `Cells.table`. The matrix's rows and columns are (function, i).
         """
-        gradients, own = self.cells.shape_gradients(), numbers[self.nodes]
-        for cell, root in enumerate(np.sqrt(self.dx)):
-            slopes = root * _by_number(gradients[:, :, cell], own[cell])
-            matrix = _plane_terms(slopes.swapaxes(0, 1), *lame(self.nu))
-            if self.hoop is not None:
-                hoop = root * _by_number(self.hoop[cell].T, own[cell])
-                _add_hoop_terms(matrix, slopes, hoop, *lame(self.nu))
-            yield matrix.reshape(matrix[..., 0, 0].size, -1)
+        root = np.sqrt(self.dx[cell])
+        slopes = np.einsum("jiq,mjq->imq", self.cells.duals[:, :, cell] * root, functions[:, 1:])
+        matrix = _plane_terms(slopes, *lame(self.nu))
+        if self.hoop is not None:
+            hoop = root * self.hoop[cell] * functions[:, 0]
+            _add_hoop_terms(matrix, slopes.swapaxes(0, 1), hoop, *lame(self.nu))
+        return matrix.reshape(matrix[..., 0, 0].size, -1)
 
     def gradient(self, field: Array) -> Array:
         """d field_i / d x_j as (c, q, l, 3, 3), of vector fields given as (c, n, i, l)."""
         count, size, dim, loads = field.shape
         slopes = self.cells.gradient(field.reshape(count, size, -1))
-        full = np.zeros((*self.dx.shape, loads, 3, 3))
+        full = np.zeros((3, 3, loads, *self.dx.shape), slopes.dtype).transpose(3, 4, 2, 1, 0)
         full[..., :dim, :dim] = slopes.reshape(count, -1, dim, dim, loads).transpose(0, 1, 4, 3, 2)
         if self.hoop is not None:
-            full[..., 2, 2] = self.hoop @ field[:, :, 0]
+            full[..., 2, 2] = self.hoop[..., None] * (self.cells.values @ field[:, :, 0])
         return full
 
     def stress(self, gradient: Array) -> Array:
         """Hooke's law, on the last two axes."""
         lam, mu = lame(self.nu)
-        dilatation = np.trace(gradient, axis1=-2, axis2=-1)[..., None, None]
-        return lam * dilatation * np.eye(3) + mu * (gradient + gradient.swapaxes(-1, -2))
+        stress = np.add(gradient, gradient.mT, out=np.empty_like(gradient))
+        stress *= mu
+        np.einsum("...ii->i...", stress)[:] += lam * np.einsum("...ii", gradient)
+        return stress
 
     def forces(self, stress: Array) -> Array:
         """The nodal forces (c, n, i, l) of a stress (c, q, l, 3, 3)."""
@@ -92,18 +92,8 @@ class Solid:
         flux = weighted[..., :dim, :dim].transpose(0, 1, 4, 3, 2).reshape(*self.dx.shape, dim, -1)
         forces = self.cells.against_gradients(flux).reshape(*self.nodes.shape, dim, -1)
         if self.hoop is not None:
-            forces[:, :, 0] += self.hoop.swapaxes(1, 2) @ weighted[..., 2, 2]
+            forces[:, :, 0] += self.cells.values.T @ (self.hoop[..., None] * weighted[..., 2, 2])
         return forces
-
-
-def _by_number(rows: Array, numbers: Indices) -> Array:
-    """The rows in the order of their `numbers`. Tied nodes share one, and are summed."""
-    order = np.argsort(numbers)
-    is_new = np.append(True, numbers[order[1:]] != numbers[order[:-1]])
-    summed = rows[order[is_new]]
-    for row, place in zip(order[~is_new], np.cumsum(is_new)[~is_new] - 1, strict=True):
-        summed[place] += rows[row]
-    return summed
 
 
 def _plane_terms(slopes: Array, lam: float, mu: float) -> Array:

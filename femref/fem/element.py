@@ -1,6 +1,7 @@
 """Isoparametric Lagrange cells of any degree: a scikit-fem element, and many cells at once.
 
 Array axes: c cell, q quadrature point, n node of a cell, i and j directions, l load.
+In memory c and q run fastest, whatever their place, since NumPy is slow along a short axis.
 """
 
 from functools import cache, cached_property
@@ -71,31 +72,33 @@ class Cells:
         """`values` (q, n) are the shape functions."""
         # Measuring from a cell's own first node keeps the digits of tiny cells far from the origin.
         local = (nodes - nodes[:, :1]).transpose(2, 0, 1).reshape(-1, size)
-        tangents = (local @ self._slopes.T).reshape(self.dim, count, -1, self.dim)
-        self._cofactors = _cofactors(tangents.transpose(3, 0, 1, 2))
-        self.jacobians: Array = np.sum(self._cofactors[0] * tangents[..., 0], axis=0)
+        tangents = (local @ self._slopes.mT).reshape(self.dim, self.dim, count, -1)
+        self._cofactors = _cofactors(tangents)
+        self.jacobians: Array = np.sum(self._cofactors[0] * tangents[0], axis=0)
         """(c, q): the signed determinant."""
         self.dx = np.abs(self.jacobians) * weights
         """(c, q): the volume that each point stands for."""
 
-    def shape_gradients(self) -> Array:
-        """(n, i, c, q): the gradient of every shape function."""
-        slopes = self._slopes.reshape(len(self.values), self.dim, -1)
-        return (self._inverse.swapaxes(2, 3) @ slopes).transpose(3, 2, 0, 1)
+    def table(self, nodal: Array) -> Array:
+        """(m, 1 + j, q): the values and local slopes of functions given at the nodes as (n, m)."""
+        return (np.concatenate([self.values[None], self._slopes]) @ nodal).transpose(2, 0, 1).copy()
 
     def gradient(self, field: Array) -> Array:
         """(c, q, i, l): the gradient of scalar fields given at the nodes as (c, n, l)."""
-        local = (self._slopes @ (field - field[:, :1])).reshape(*self.dx.shape, -1, field.shape[-1])
-        return self._inverse.swapaxes(2, 3) @ local
+        rows = (field - field[:, :1]).transpose(2, 0, 1).reshape(-1, field.shape[1])
+        local = (rows @ self._slopes.mT).reshape(self.dim, -1, *self.dx.shape)
+        return np.einsum("jicq,jlcq->ilcq", self.duals, local, order="C").transpose(2, 3, 0, 1)
 
     def against_gradients(self, flux: Array) -> Array:
         """(c, n, l): the sum over q of `flux` (c, q, i, l) . grad of each shape function."""
-        return self._slopes.T @ (self._inverse @ flux).reshape(len(flux), -1, flux.shape[-1])
+        local = np.einsum("jicq,cqil->jlcq", self.duals, flux, order="C")
+        rows = (local.reshape(self.dim, -1, len(self.values)) @ self._slopes).sum(axis=0)
+        return rows.reshape(-1, len(flux), rows.shape[1]).transpose(1, 2, 0)
 
     @cached_property
-    def _inverse(self) -> Array:
-        """(c, q, j, i): the derivative of the local coordinate j by x_i."""
-        return np.ascontiguousarray((self._cofactors / self.jacobians).transpose(2, 3, 0, 1))
+    def duals(self) -> Array:
+        """(j, i, c, q): the derivative of the local coordinate j by x_i."""
+        return self._cofactors / self.jacobians
 
 
 def _cofactors(tangents: Array) -> Array:
@@ -105,13 +108,16 @@ def _cofactors(tangents: Array) -> Array:
     if len(tangents) == 2:
         (a, b), (c, d) = tangents
         return np.array([[d, -c], [-b, a]])
-    return np.array([np.cross(tangents[j - 2], tangents[j - 1], axis=0) for j in range(3)])
+    pairs = [(tangents[j - 2], tangents[j - 1]) for j in range(3)]
+    return np.array(
+        [[a[i - 2] * b[i - 1] - a[i - 1] * b[i - 2] for i in range(3)] for a, b in pairs]
+    )
 
 
 @cache
 def _reference(dim: int, degree: int, points: int) -> tuple[Array, Array, Array]:
-    """A rule's weights (q), and the shape functions' values (q, n) and slopes (q j, n) there."""
+    """A rule's weights (q), and the shape functions' values (q, n) and slopes (j, q, n) there."""
     element = Lagrange(dim, degree)
     X, weights = get_quadrature(element.refdom, 2 * points - 1)
     values, gradients = element.table(X)
-    return weights, values.T, gradients.transpose(2, 1, 0).reshape(-1, len(values))
+    return weights, values.T, gradients.transpose(1, 2, 0).copy()

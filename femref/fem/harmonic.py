@@ -29,7 +29,8 @@ class HarmonicSolid(Solid):
         if field.shape[2] == 3:
             assert self.hoop is not None
             full[..., Z, :Z] = self.cells.gradient(field[:, :, Z]).swapaxes(2, 3)
-            over_radius = self.hoop @ field.reshape(*self.nodes.shape, -1)
+            over_radius = self.cells.values @ field.reshape(*self.nodes.shape, -1)
+            over_radius *= self.hoop[..., None]
             full[..., Z] = over_radius.reshape(*self.dx.shape, 3, -1).swapaxes(2, 3) @ _AROUND.T
         return full
 
@@ -38,7 +39,8 @@ class HarmonicSolid(Solid):
         weighted = stress * self.dx[:, :, None, None, None]
         flux = weighted[..., :Z].transpose(0, 1, 4, 3, 2).reshape(*self.dx.shape, 2, -1)
         around = (weighted[..., Z] @ _AROUND).swapaxes(2, 3).reshape(*self.dx.shape, -1)
-        forces = self.cells.against_gradients(flux) + self.hoop.swapaxes(1, 2) @ around
+        around *= self.hoop[..., None]
+        forces = self.cells.against_gradients(flux) + self.cells.values.T @ around
         return forces.reshape(*self.nodes.shape, 3, -1)
 
 

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 import skfem
+from scipy.sparse import eye_array, kron
 from scipy.sparse.linalg import splu
 
 from femref.fem import forms
 from femref.fem.basis import vector_basis
+from femref.fem.space import Space
 from femref.mesh.mesh import Mask, Mesh
 from wf.numerics import Array
 
@@ -33,13 +35,15 @@ def expected_seconds(mesh: Mesh) -> float:
 class PlainSolver:
     name = "scikit-fem"
 
-    def __init__(self, mesh: Mesh, held: Sequence[Mask]) -> None:
-        self.stiffness = stiffness_form(mesh).assemble(vector_basis(mesh))
+    def __init__(self, mesh: Mesh, space: Space, held: Sequence[Mask]) -> None:
+        modes = kron(space.at_nodes, eye_array(mesh.dim), format="csr")
+        self.stiffness = modes.T @ stiffness_form(mesh).assemble(vector_basis(mesh)) @ modes
+        self.stiffness = self.stiffness.tocsr()
         self._held = [np.flatnonzero(mask) for mask in held]
         self._factors: dict[int, Any] = {}
 
     def solve(self, forces: Array, case: int = 0) -> Array:
-        """The displacements (node, i, l) under `forces`, with the set `held[case]`."""
+        """The amplitudes (mode, i, l) under `forces`, with the set `held[case]`."""
 
         def superlu(matrix: Any, loads: Array) -> Array:
             """scikit-fem's default solver, told of the symmetry, and keeping its factors."""

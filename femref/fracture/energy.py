@@ -134,5 +134,8 @@ def _extensions(mesh: Mesh, nodes: Indices) -> tuple[Array, Indices]:
 def _volume_term(solid: Solid, v: Array, q: Array) -> Array:
     """The tensor whose product with grad u is the volume integrand."""
     grad_v, grad_q = solid.gradient(v[solid.nodes][..., None]), solid.gradient(q)
-    stress_v, div_q = solid.stress(grad_v), np.trace(grad_q, axis1=-2, axis2=-1)[..., None, None]
-    return solid.stress(grad_v @ grad_q) + stress_v @ grad_q.swapaxes(-1, -2) - stress_v * div_q
+    stress_v, div_q = solid.stress(grad_v), np.einsum("...ii", grad_q)[..., None, None]
+    term = solid.stress(np.einsum("...ik,...kj->...ij", grad_v, grad_q, out=np.empty_like(grad_q)))
+    term += np.einsum("...ik,...jk->...ij", stress_v, grad_q, out=np.empty_like(grad_q))
+    term -= stress_v * div_q
+    return term

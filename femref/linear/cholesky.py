@@ -6,7 +6,7 @@ in threads, each on one BLAS thread, so the result does not depend on their numb
 """
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from itertools import pairwise
 
@@ -17,9 +17,9 @@ from femref.linear.lapack import eliminate, substitute
 from femref.linear.plan import Front, plan
 from wf.numerics import Array
 
-CellMatrices = Callable[[Indices, Indices], Iterator[Array]]
-"""The matrices of some cells, given the cells and a number for every node. Their rows and columns
-are (node, i), with a cell's nodes by their rising numbers."""
+CellMatrix = Callable[[int, Indices], Array]
+"""A cell's matrix, given the cell and a number for every node. Its rows and columns are (node, i),
+with the cell's nodes by their rising numbers."""
 BATCH = 12
 """The cells of one task."""
 RIGID = 1e60
@@ -41,7 +41,7 @@ class Cholesky:
         self,
         cells: Sequence[Indices],
         cut: Cut,
-        matrices: CellMatrices,
+        matrix_of: CellMatrix,
         held: Sequence[Mask],
         pool: Executor,
     ) -> None:
@@ -51,7 +51,7 @@ class Cholesky:
         self._always_held = held[0][self._order]
         self._panels: dict[Front, Array] = {}
         self._updates: dict[Front, Array] = {}
-        self._factorise(matrices, pool)
+        self._factorise(matrix_of, pool)
         schur, kept = self._updates.pop(root), self._order[root.rest]
         self._endings = list(pool.map(lambda mask: _ending(schur, mask[kept]), held))
 
@@ -79,7 +79,7 @@ class Cholesky:
         displacements[self._held[case]] = 0
         return displacements
 
-    def _factorise(self, matrices: CellMatrices, pool: Executor) -> None:
+    def _factorise(self, matrix_of: CellMatrix, pool: Executor) -> None:
         parent = {child: front for front in self._fronts for child in front.children}
         waiting, lock = {front: len(front.children) for front in self._fronts}, threading.Lock()
 
@@ -93,14 +93,13 @@ class Cholesky:
                         return
                 self._merge(front)
 
-        def run(batch: Indices) -> None:
-            for k, matrix in zip(batch, matrices(cells[batch], self._numbers), strict=True):
-                self._condense(leaves[k], matrix.T)
-                climb(leaves[k])
+        def run(batch: list[Front]) -> None:
+            for leaf in batch:
+                self._condense(leaf, matrix_of(leaf.cell, self._numbers).T)
+                climb(leaf)
 
         leaves = [front for front in self._fronts if not front.children]
-        cells = np.array([leaf.cell for leaf in leaves])
-        list(pool.map(run, np.array_split(np.arange(len(cells)), -(-len(cells) // BATCH))))
+        list(pool.map(run, [leaves[k : k + BATCH] for k in range(0, len(leaves), BATCH)]))
 
     def _condense(self, front: Front, matrix: Array) -> None:
         """Eliminate the unknowns that only one cell has."""

@@ -28,6 +28,7 @@ from wf.numerics import Array
 
 Indices = NDArray[np.intp]
 Corner = tuple[int, int]
+_ORDERS: dict[int, Indices] = {}
 
 
 @dataclass(frozen=True)
@@ -95,8 +96,10 @@ def _generate(gmsh: Any, blocks: Blocks, degree: int) -> tuple[Indices, Array, I
 
 def lexicographic(gmsh: Any, kind: int) -> Indices:
     """Gmsh's local node numbers, sorted so that the last local axis runs fastest."""
-    _, dim, degree, _, local, _ = gmsh.model.mesh.getElementProperties(kind)
-    return np.lexsort(np.rint((local.reshape(-1, dim) + 1) * degree / 2).T[::-1])
+    if kind not in _ORDERS:  # Gmsh takes a third of a mesh's time to answer.
+        _, dim, degree, _, local, _ = gmsh.model.mesh.getElementProperties(kind)
+        _ORDERS[kind] = np.lexsort(np.rint((local.reshape(-1, dim) + 1) * degree / 2).T[::-1])
+    return _ORDERS[kind]
 
 
 def _patches(b: Blocks) -> Iterator[tuple[list[Corner], int, int]]:

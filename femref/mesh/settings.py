@@ -1,12 +1,27 @@
 """How fine a mesh is, and the settings behind each quality."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from wf.errors import InputError, finite
 
 DEGREES = range(2, 8)
 ENGINES = ("fast", "scikit-fem")
 REFINEMENTS = (0.5, 4.0)
+
+
+class Trunk(NamedTuple):
+    """The modes that are solved for: a trunk space, as in Szabo and Babuska's p-version.
+
+    K hardly feels a mode that has a high degree along several axes at once.
+    """
+
+    degree: int
+    """The highest along any one axis."""
+    total: int
+    """The highest sum of the degrees above 1."""
+    outer_total: int
+    """The same in a compact cell outside the web."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +45,13 @@ class MeshSettings:
     """The largest angle that a cell spans round a cylinder, in radians."""
     reach: float = 1.0
     """Scales the extent that stands in for an endless body."""
+    total: int = 0
+    outer_total: int = 0
+    """Those of the `trunk`; 0 for all the modes."""
+
+    @property
+    def trunk(self) -> Trunk | None:
+        return Trunk(self.degree, self.total, self.outer_total) if self.total else None
 
     @property
     def wall_cells(self) -> int:
@@ -51,12 +73,36 @@ class MeshSettings:
 
     def for_section(self) -> "MeshSettings":
         """A long crack's two-dimensional mesh costs next to nothing, so it is twice as fine."""
-        return self.refined(2)
+        return self.whole().refined(2)
+
+    def whole(self) -> "MeshSettings":
+        """With all the modes."""
+        return replace(self, total=0, outer_total=0)
+
+    def raised(self) -> "MeshSettings":
+        """One degree higher. A free surface is a singular point, so it needs smaller cells too."""
+        total = self.total and self.total + 1
+        degree = total - 2 if total else self.degree + 1
+        surface = self.surface / 2.5
+        return replace(self, degree=degree, total=total, outer_total=total, surface=surface)
+
+    def lower(self) -> "MeshSettings":
+        """The space of the error estimate. A trunk of degree 3 would lock in a thin wall."""
+        if not self.total:
+            return replace(self, degree=self.degree - 1)
+        totals = {"total": self.total - 1, "outer_total": self.outer_total - 1}
+        return replace(self, degree=max(self.degree - 1, 4), **totals)
+
+    def for_thin_ligament(self) -> "MeshSettings":
+        """The stress falls steeply from a thin ligament, which needs degree 5 outside the web."""
+        if self.total != 6 or self.step > QUALITIES["standard"].step:
+            return self
+        return replace(self, degree=max(self.degree, 5), outer_total=self.total)
 
     def for_t_stress(self) -> "MeshSettings":
-        """T is a derivative at the front, so it needs one more ring and a finer surface."""
+        """T is a derivative at the front, so it needs all the modes, and a finer mesh there."""
         return replace(
-            self,
+            self.whole(),
             rings=self.rings + 1,
             top_sectors=max(self.top_sectors, 2),
             step=min(self.step, 0.55),
@@ -67,12 +113,17 @@ class MeshSettings:
 # Degree pays more than refinement: even `draft` is cheaper on a few cells of degree 4 than on more
 # of degree 3, which are stiff in a thin wall's bending.
 QUALITIES = {
-    "draft": MeshSettings(4, top_sectors=1, growth=5.5, step=0.8, surface=0.9, arc=1.3),
-    "standard": MeshSettings(4),
+    "draft": MeshSettings(
+        4, top_sectors=1, growth=5.5, step=0.8, surface=0.9, arc=1.3, total=6, outer_total=6
+    ),
+    "standard": MeshSettings(4, total=6, outer_total=5),
     # `standard` with smaller cells at a free surface, so that B is about as accurate as A.
-    "balanced": MeshSettings(4, rings=3, surface=0.05),
-    "fine": MeshSettings(5, step=0.5, surface=0.12, arc=1.0),
+    "balanced": MeshSettings(4, rings=3, step=0.5, surface=0.05, total=6, outer_total=6),
+    "fine": MeshSettings(5, 3, growth=4.0, step=0.5, surface=0.05, arc=1.0, total=7, outer_total=7),
 }
+
+AIMS = {"standard": 0.001, "balanced": 0.001, "fine": 0.0003}
+"""The error of G0 and G1 at A."""
 
 # How much finer than `standard` the cells of a lower degree must be to reach each quality.
 _LOW_DEGREE_REFINEMENT = {
@@ -83,7 +134,7 @@ _LOW_DEGREE_REFINEMENT = {
 
 
 def choose_settings(quality: str, degree: int | None = None, refine: float = 1.0) -> MeshSettings:
-    """The settings for a quality, in the cheapest degree unless one is asked for."""
+    """The settings for a quality, in the cheapest space. A `degree` brings all its modes."""
     if not isinstance(quality, str) or quality not in QUALITIES:
         raise InputError(f"quality = {quality!r} is unknown; choose from {', '.join(QUALITIES)}")
     if degree is not None and (not isinstance(degree, int) or degree not in DEGREES):
@@ -100,5 +151,5 @@ def choose_settings(quality: str, degree: int | None = None, refine: float = 1.0
     if degree is not None:
         if degree < settings.degree:
             settings = QUALITIES["standard"].refined(_LOW_DEGREE_REFINEMENT[degree][quality])
-        settings = replace(settings, degree=degree)
+        settings = replace(settings.whole(), degree=degree)
     return settings if refine == 1 else settings.refined(refine)

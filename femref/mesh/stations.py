@@ -14,6 +14,8 @@ from wf.numerics import Array
 
 SURFACE_GRADING = 0.3
 """The ratio of successive cells along the front, towards a free surface."""
+SLENDER_SURFACE = 2
+"""Times a/c, it scales the cell at a free A, whose length must follow a and not c."""
 USUAL_NU = 0.3
 """Above it a surface point's singularity departs further from a square root: cells shrink there."""
 NU_POWER = 3
@@ -67,6 +69,7 @@ def front_stations(
     surface, (at_b, at_a) = _surface_cell(body, settings), body.geometry.free_ends
     while at_b and front.angle(stations[1]) > surface:
         stations = np.insert(stations, 1, SURFACE_GRADING * stations[1])
+    surface *= min(1, SLENDER_SURFACE * front.shape.a_c)
     while at_a and np.pi / 2 - front.angle(stations[-2]) > surface:
         last = stations[-1] - stations[-2]
         stations = np.insert(stations, -1, stations[-1] - SURFACE_GRADING * last)

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from femref.fem.assembly import Assembly
 from femref.fem.harmonic import HarmonicSolid, solve_harmonic
 from femref.fracture.energy import EnergyMethod
 from femref.fracture.face import Face
@@ -49,8 +50,11 @@ class Analysis:
     moments: FrontValues | None
 
 
-def analyse(mesh: Mesh, request: Request, pool: Executor) -> Analysis:
-    problem = Problem(mesh)
+def analyse(
+    mesh: Mesh, request: Request, pool: Executor, assembly: Assembly | None = None
+) -> Analysis:
+    """With all the mesh's modes, or with those of an `assembly` of it."""
+    problem = Problem(mesh, assembly)
     geometry, line, face = problem.geometry, problem.line, problem.face
     even, odd = _pressures(face, request)
     model = problem.factorise(pool, odd=bool(odd.any()), engine=request.engine)

@@ -1,10 +1,10 @@
-"""Error bars, from the difference between two solutions of different degree.
+"""Error bars, from the difference between the solutions in two spaces.
 
-One degree lower is about ten times less accurate, so the error is a share of that difference. The
+The smaller space is several times less accurate, so the error is a share of that difference. The
 difference can pass through zero where the error does not, so its size and its slope over the
 neighbouring front count too, and so does a floor. The shares were chosen so that the bars cover
-the distance to `fine` for 97% of the values on random geometries; studies/verification checks
-them on others.
+the distance to a far finer solve for 97% of the values on random geometries; studies/verification
+checks them on others.
 """
 
 from dataclasses import dataclass
@@ -19,10 +19,14 @@ from wf.solution.solution import Estimate
 
 SHARES = (0.13, 0.05, 0.09)
 """Of the difference, of its mean size within the window, and of its change over the window."""
+TRUNK_SHARES = {0: (0.7, 0.15, 0.1), 1: (0.22, 0.15, 0.09)}
+"""The same between two trunks, by how far their degrees are apart."""
 WINDOW = 14
 """Degrees of front. A through crack's front counts as 90."""
 FLOOR = 9.5e-5
 """Of the geometric mean of G and G0, at `standard`."""
+TRUNK_FLOOR = 1.4
+"""A trunk adds this share of the floor of G0 to that of every G."""
 T_STRESS_FLOOR = 1e-3
 
 
@@ -37,7 +41,8 @@ class DegreeCheck:
     def factors(self, values: FrontValues, second: FrontValues) -> Estimate:
         """G with error bars. The first column sets the size of the floor."""
         size = np.abs(values.at(values.angles))
-        floor = self._floor * np.sqrt(size[:, :1] * size) + truncation_error(self.body) * size
+        scale = np.sqrt(size[:, :1] * size) + TRUNK_FLOOR * bool(self.settings.trunk) * size[:, :1]
+        floor = self._floor * scale + truncation_error(self.body) * size
         errors = self._from_difference(values, second) + floor
         return Estimate(values, errors, self._of_area(values.area, second.area))
 
@@ -50,16 +55,23 @@ class DegreeCheck:
         return self.settings.step / QUALITIES["standard"].step
 
     @property
+    def _shares(self) -> tuple[float, float, float]:
+        if self.settings.trunk:
+            return TRUNK_SHARES[self.settings.degree - self.check.degree]
+        return SHARES
+
+    @property
     def _floor(self) -> float:
         if self.check.degree > self.settings.degree:
             return 5 * FLOOR  # The check's own error.
-        return FLOOR * self._coarseness**3 / 4.0 ** (self.settings.degree - 4)
+        order = self.settings.total - 2 if self.settings.trunk else self.settings.degree
+        return FLOOR * self._coarseness**3 / 4.0 ** (order - 4)
 
     def _of_area(self, area: Array | None, second: Array | None) -> Array | None:
         """An area is a compliance, so it feels the body's ends twice as much as K does."""
         if area is None or second is None:
             return None
-        size, share = np.abs(area), sum(SHARES) * max(1, self._coarseness) ** 2.5
+        size, share = np.abs(area), sum(self._shares) * max(1, self._coarseness) ** 2.5
         floor = self._floor * np.sqrt(size[0] * size) + 2 * truncation_error(self.body) * size
         return (share + (self.check.degree > self.settings.degree)) * np.abs(area - second) + floor
 
@@ -69,7 +81,9 @@ class DegreeCheck:
             nearby = [difference.mean(axis=1, keepdims=True)] * 2
         else:
             nearby = _over_window(values, second)
-        error = sum(share * part for share, part in zip(SHARES, [difference, *nearby], strict=True))
+        error = sum(
+            share * part for share, part in zip(self._shares, [difference, *nearby], strict=True)
+        )
         if self.check.degree > self.settings.degree:
             return difference + error
         return error * max(1, self._coarseness) ** 2.5  # Coarser cells gain less from a degree.

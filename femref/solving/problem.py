@@ -9,6 +9,7 @@ import numpy as np
 import skfem
 from numpy.typing import ArrayLike
 
+from femref.fem.assembly import Assembly
 from femref.fem.basis import vector_basis
 from femref.fem.model import Model
 from femref.fem.plain import expected_seconds, stiffness_form
@@ -39,8 +40,8 @@ class Problem:
     the axis i, where `dim` is 3, or 2 for a long crack.
     """
 
-    def __init__(self, mesh: Mesh) -> None:
-        self.mesh, self.line = mesh, FrontLine(mesh)
+    def __init__(self, mesh: Mesh, assembly: Assembly | None = None) -> None:
+        self.mesh, self.line, self._assembly = mesh, FrontLine(mesh), assembly
         self.face = crack_face(mesh)
         self._model: Model | None = None
 
@@ -115,7 +116,7 @@ class Problem:
                 f"{self.mesh.degree}: expect about {_in_words(expected_seconds(self.mesh))}. "
                 "The default engine gives the same values many times faster"
             )
-        return Model(self.mesh, pool, odd, plain)
+        return Model(self._assembly or Assembly(self.mesh, odd=odd), pool, odd, plain)
 
     @cached_property
     def _calibration(self) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """From a geometry to a solution with error bars."""
 
+import math
 import warnings
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -11,11 +12,13 @@ from importlib.metadata import version
 import numpy as np
 
 from femref.arguments import check_types
+from femref.fem.assembly import Assembly
 from femref.fem.elasticity import Solid
 from femref.fracture.energy import Unresolved
+from femref.mesh.body import Body, truncation_error
 from femref.mesh.build import build_mesh
 from femref.mesh.mesh import Mesh
-from femref.mesh.settings import DEGREES, ENGINES, QUALITIES, MeshSettings, choose_settings
+from femref.mesh.settings import AIMS, DEGREES, ENGINES, QUALITIES, MeshSettings, choose_settings
 from femref.solving.analysis import Analysis, Request, analyse, body_loads
 from femref.solving.doubts import doubts, touching
 from femref.solving.estimate import DegreeCheck
@@ -24,13 +27,18 @@ from femref.system import available_cores, one_blas_thread
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
 from wf.errors import AccuracyWarning, ComputationError, InputError, finite
+from wf.solution.front import free_ends
 from wf.solution.solution import Solution
 
-REVISION = 1
+REVISION = 2
 """Raised by every change to the mesh or the methods that changes a value, so that studies know."""
 TOLERANCES = (1e-6, 0.1)
 SMALL_G = 0.1
 """A tolerance is relative to G, or to this where G is smaller."""
+BAR_OVER_AIM = 1.45
+"""A solve with a wider error bar goes on to the next degree. A bar is about three errors wide."""
+THIN_LIGAMENT = 0.2
+"""Of the crack's height a."""
 
 
 def solve(
@@ -51,11 +59,13 @@ def solve(
     Args:
         geometry: The crack and its body.
         quality: `draft`, `standard` or `fine`.
-        degree: The cells' degree, 2 to 7; by default the cheapest for the quality.
+        degree: The cells' degree, 2 to 7, with all its modes. By default the cheapest space
+            for the quality, and one degree more if its error bar misses the quality's aim.
         refine: Makes the cells this many times smaller, for convergence studies.
         tolerance: Raise the degree until the estimated error of G0 to G4 at the named points is
-            below this share of each value (or of 0.1, for a smaller one). If that cannot be
-            reached, there is a warning and `provenance["tolerance_met"]` is false.
+            below this share of each value (at a free surface, of G0; and of 0.1, for a smaller
+            one). If that cannot be reached,
+            there is a warning and `provenance["tolerance_met"]` is false.
         t_stress: Also compute V11 and V33.
         weight_function: Also compute the true weight function, which `wf` applies.
         loads: Further crack-face pressures by name, as functions of arrays of x/a and z/c.
@@ -74,9 +84,12 @@ def solve(
     request = Request(_with_bending(geometry, loads or {}), t_stress, weight_function, engine)
     ladder = _ladder(settings_for(geometry, settings, t_stress))
     solution = _first_resolved(geometry, ladder, request, threads)
+    aim = AIMS.get(quality) if degree is None and refine == 1 else None
     for finer in ladder:
-        if tolerance is None or relative_error(solution) <= tolerance:
+        is_met = tolerance is None or relative_error(solution) <= tolerance
+        if is_met and (aim is None or inner_error(solution) <= BAR_OVER_AIM * aim):
             break
+        aim = None  # One degree more gains far more than any mesh of a quality misses by.
         try:
             solution = _solve_once(geometry, finer, request, threads)
         except (ComputationError, MemoryError) as error:
@@ -118,7 +131,17 @@ def settings_for(geometry: Geometry, settings: MeshSettings, t_stress: bool) -> 
     elif all(geometry.free_ends) and not geometry.outline.cuts_wall:
         # Even A is on a free surface, where the opening is a square root only very near the front.
         settings = replace(settings, rings=settings.rings + 1)
-    return settings.for_t_stress() if t_stress else settings
+    if t_stress:
+        return settings.for_t_stress()
+    return settings.for_thin_ligament() if _ligament(geometry) < THIN_LIGAMENT else settings
+
+
+def _ligament(geometry: Geometry) -> float:
+    """The least wall that is left ahead of the front, over a."""
+    shape = geometry.outline
+    if shape.cuts_wall:
+        return math.inf
+    return (min(shape.d or 1, 1 - shape.d) - shape.a) / shape.a
 
 
 def check_tolerance(tolerance: float | None) -> None:
@@ -133,11 +156,23 @@ def check_tolerance(tolerance: float | None) -> None:
 
 def relative_error(solution: Solution) -> float:
     """The largest estimated error of the named values, as a tolerance measures it."""
-    keys = filter(solution.energy.values.has, solution.geometry.outline.keys)
-    shares = (
-        solution.named_error(k) / np.maximum(np.abs(solution.named(k)), SMALL_G) for k in keys
-    )
-    return float(max(share.max() for share in shares))
+    shape, ends = solution.geometry.outline, free_ends(solution.geometry)
+
+    def share(key: str) -> float:
+        G = np.abs(solution.named(key))
+        size = G[0] if shape.points.get(key) in ends else G
+        return float(np.max(solution.named_error(key) / np.maximum(size, SMALL_G)))
+
+    return max(map(share, filter(solution.energy.values.has, shape.keys)))
+
+
+def inner_error(solution: Solution) -> float:
+    """The same for G0 and G1 away from a free surface, as far as a finer mesh can lower it."""
+    geometry = solution.geometry
+    angles = sorted(set(geometry.outline.points.values()) - set(free_ends(geometry)))
+    angles = angles or [sum(geometry.outline.span()) / 2]
+    shares = solution.error(angles) / np.maximum(np.abs(solution.G(angles)), SMALL_G)
+    return float(shares[:, :2].max()) - truncation_error(Body.of(geometry))
 
 
 @cache
@@ -169,11 +204,10 @@ def _with_bending(geometry: Geometry, loads: Mapping[str, Pressure]) -> dict[str
 
 
 def _ladder(settings: MeshSettings) -> Iterator[MeshSettings]:
-    """Ever finer settings. A free surface is a singular point, so it needs smaller cells too."""
+    """Ever finer settings."""
     yield settings
     while settings.degree < DEGREES[-1]:
-        settings = replace(settings, degree=settings.degree + 1, surface=settings.surface / 2.5)
-        yield settings
+        yield (settings := settings.raised())
 
 
 def _first_resolved(
@@ -188,22 +222,21 @@ def _first_resolved(
 def _solve_once(
     geometry: Geometry, settings: MeshSettings, request: Request, threads: int
 ) -> Solution:
-    """Solve, and beside it solve again in another degree to estimate the error."""
-    second = replace(settings, degree=settings.degree - 1)
+    """Solve, and solve again in another space to estimate the error."""
+    second, values = settings.lower(), replace(request, weight_function=False, engine="fast")
     if settings.degree < QUALITIES["standard"].degree:  # Then the usual solve is the cheap one.
         second = settings_for(geometry, QUALITIES["standard"], request.t_stress)
 
-    def solve_again() -> Analysis:
-        values = replace(request, weight_function=False, engine="fast")
-        return analyse(build_mesh(geometry, second), values, pool)
-
     mesh = build_mesh(geometry, settings)
-    with one_blas_thread, ThreadPoolExecutor(threads) as pool, ThreadPoolExecutor(1) as side:
-        check = side.submit(solve_again)
-        if threads == 1:
-            check.result()
-        main = analyse(mesh, request, pool)
-    return _solution(main, check.result(), DegreeCheck(mesh.body, settings, second))
+    with one_blas_thread, ThreadPoolExecutor(threads) as pool:
+        assembly = Assembly(mesh, settings.trunk, odd=request.weight_function)
+        if settings.trunk and second.trunk:
+            other = assembly.within(second.trunk)
+        else:
+            other = Assembly(build_mesh(geometry, second), second.trunk)
+        main = analyse(mesh, request, pool, assembly)
+        check = analyse(other.mesh, values, pool, other)
+    return _solution(main, check, DegreeCheck(mesh.body, settings, second))
 
 
 def _solution(main: Analysis, check: Analysis, compare: DegreeCheck) -> Solution:

@@ -9,8 +9,9 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity
 import femref
 from femref import ComputationError, Geometry
 from femref.fem import model
+from femref.fem.assembly import Assembly
 from femref.fem.elasticity import Solid
-from femref.fem.plain import PlainSolver
+from femref.fem.space import Space, mode_shapes
 from femref.fracture.energy import Unresolved
 from femref.linear import cholesky
 from femref.mesh.build import build_mesh
@@ -31,23 +32,23 @@ def pool():
 def test_a_cell_matrix_is_scikit_fems_own():
     mesh = build_mesh(PIPE, SMALL)
     cell = next(k for k, nodes in enumerate(mesh.cells) if len(set(nodes)) == 27)
-    ours = next(Solid.of(mesh, np.array([cell])).stiffnesses(np.arange(len(mesh.points))))
+    solid = Solid.of(mesh, np.array([cell]))
+    ours = solid.stiffness(0, solid.cells.table(np.eye(27)))
     element = skfem.ElementHex2()
     order = np.ravel_multi_index(np.rint(2 * element.doflocs.T).astype(int), (3, 3, 3))
     one = skfem.MeshHex2(mesh.points[mesh.cells[cell, order]].T, np.arange(27)[:, None])
     basis = skfem.Basis(one, skfem.ElementVector(element), intorder=5)
     theirs = linear_elasticity(*lame_parameters(1, 0.3)).assemble(basis).toarray()
-    ranks = np.argsort(np.argsort(mesh.cells[cell]))[order]
-    dofs, rows = basis.element_dofs[:, 0], (3 * ranks[:, None] + np.arange(3)).ravel()
+    dofs, rows = basis.element_dofs[:, 0], (3 * order[:, None] + np.arange(3)).ravel()
     assert ours[np.ix_(rows, rows)] == pytest.approx(theirs[np.ix_(dofs, dofs)], abs=1e-11)
 
 
 @pytest.mark.parametrize("odd", [False, True])
 def test_the_factorisation_agrees_with_scikit_fem(pool, odd):
     mesh = build_mesh(PIPE, SMALL)
-    fast = model.Model(mesh, pool, odd=True)
+    fast = model.Model(Assembly(mesh, odd=True), pool, odd=True)
     forces = np.random.default_rng(0).normal(size=(*mesh.flat.shape, 3))
-    expected = PlainSolver(mesh, fast._held).solve(forces, odd)
+    expected = model.Model(fast.assembly, pool, odd=True, plain=True).solve(forces, odd)
     assert fast.solve(forces, odd) == pytest.approx(expected, abs=1e-7 * np.abs(expected).max())
 
 
@@ -87,3 +88,35 @@ def test_a_mesh_that_cannot_resolve_K_gives_way_to_a_finer_one(monkeypatch):
     solution = femref.solve(Geometry(crack="plate", a_c=0, a_t=0.4))
     assert solution.provenance["mesh"]["degree"] == 6  # Degree 5 is checked by degree 4.
     assert pytest.approx(2.1114, rel=1e-3) == solution.Y0
+
+
+@pytest.mark.parametrize(
+    "ratios",
+    [
+        {"ri_t": 4, "a_c": 1, "a_t": 0.5},
+        {"crack": "plate", "shape": "buried", "a_c": 0.5, "a_t": 0.2, "d_t": 0.4},
+        {"ri_t": 10, "shape": "through", "c_t": 3},
+    ],
+)
+def test_a_trunk_leaves_no_gap_between_cells(ratios):
+    mesh = build_mesh(Geometry(**ratios), QUALITIES["standard"])
+    assert len(Space(mesh).labels) == len(mesh.points)
+    space = Space(mesh, QUALITIES["standard"].trunk)
+    amplitudes = np.random.default_rng(0).normal(size=len(space.labels))
+    in_each_cell = (space.signs * amplitudes[space.modes]) @ mode_shapes(3, 4).T
+    assert np.allclose(in_each_cell, space.displacements(amplitudes)[mesh.cells], atol=1e-12)
+    assert len(space.labels) < 0.55 * len(mesh.points)
+
+
+def test_a_solve_whose_bar_misses_the_aim_goes_one_degree_higher():
+    """The values are from degree 5 on cells of about half the size."""
+    solution = femref.solve(Geometry(ri_t=0.5, a_c=2, a_t=0.9))
+    assert solution.provenance["mesh"]["total"] == 7
+    assert solution.deepest[:2] == pytest.approx([0.58942, 0.46517], rel=1e-3)
+
+
+def test_a_tolerance_counts_errors_at_a_free_surface_as_shares_of_G0(solved):
+    solution = solved(ri_t=4, a_c=0.8, a_t=0.4)
+    (at_a, at_b), (G_a, G_b) = solution.error([90, 0]), solution.G([90, 0])
+    expected = max((at_a / G_a).max(), at_b.max() / G_b[0])
+    assert solving.relative_error(solution) == pytest.approx(expected)

@@ -1,0 +1,121 @@
+"""The displacements that a mesh allows, as hierarchical modes.
+
+Along each local axis a cell has two linear functions, and a bubble of each higher degree: the
+integral of a Legendre polynomial. Their products span the same space as the Lagrange functions,
+but any of them can be left out without opening a gap between two cells. Each mode is labelled by
+one of the nodes of its own edge, face or cell.
+
+Array axes are those of `femref.fem.element`, and m is a mode.
+"""
+
+import math
+from functools import cache
+from itertools import product
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.sparse import csr_array
+
+from femref.mesh.blocks import Indices
+from femref.mesh.mesh import Mask, Mesh
+from femref.mesh.settings import Trunk
+from wf.numerics import Array
+
+COMPACT = 4
+"""In walls. A larger cell bends like a thin shell, which takes all the modes that the web has."""
+AT_FACE = 2
+"""What a cell on the crack's face adds to the total. Steep loads need it, by a factor of ten."""
+
+
+class Space:
+    """The modes of a mesh, or those among them that a `trunk` keeps."""
+
+    def __init__(self, mesh: Mesh, trunk: Trunk | None = None) -> None:
+        labels, signs = _label(mesh)
+        is_used = np.zeros(len(mesh.points), dtype=bool)
+        is_used[labels[(signs != 0) & (_kept(mesh, trunk) if trunk else True)]] = True
+        self.labels: Indices = np.flatnonzero(is_used)
+        """(m): the node that labels each mode."""
+        self.signs: Array = signs * is_used[labels]
+        """(c, n): the factor of each of a cell's own modes; 0 for one that is left out."""
+        self.modes: Indices = (np.cumsum(is_used) - 1)[labels]
+        """(c, n): the number of each."""
+        self.cells = [np.unique(m[s != 0]) for m, s in zip(self.modes, self.signs, strict=True)]
+        """Each cell's distinct modes."""
+        self.at_nodes = self._at_nodes(mesh)
+        """(node, m): the value of each mode at each node."""
+
+    def displacements(self, amplitudes: Array) -> Array:
+        """From (m, ...) to (node, ...)."""
+        return _product(self.at_nodes, amplitudes)
+
+    def forces(self, nodal: Array) -> Array:
+        """From (node, ...) to (m, ...)."""
+        loaded = np.flatnonzero(nodal.reshape(len(nodal), -1).any(axis=1))
+        if 2 * len(loaded) > len(nodal):
+            return _product(self.at_nodes.T, nodal)
+        return _product(self.at_nodes[loaded].T, nodal[loaded])
+
+    def _at_nodes(self, mesh: Mesh) -> csr_array:
+        anywhere = np.empty(len(mesh.points), dtype=int)
+        anywhere[mesh.cells.ravel()] = np.arange(mesh.cells.size)
+        cell, place = np.divmod(anywhere, mesh.cells.shape[1])
+        local = csr_array(mode_shapes(mesh.dim, mesh.degree))[place]
+        own = np.repeat(cell * mesh.cells.shape[1], np.diff(local.indptr)) + local.indices
+        entries = local.data * self.signs.take(own), self.modes.take(own).clip(0), local.indptr
+        matrix = csr_array(entries, shape=(len(mesh.points), len(self.labels)))
+        matrix.eliminate_zeros()
+        return matrix
+
+
+@cache
+def mode_shapes(dim: int, degree: int) -> Array:
+    """(n, n): the value of each of a cell's modes, a column each, at each of its nodes."""
+    x = np.linspace(-1, 1, degree + 1)
+    P = legendre.legvander(x, degree)
+    bubbles = (P[:, 2:] - P[:, :-2]).round(14) / np.sqrt(4 * np.arange(2, degree + 1) - 2)
+    line: Array = np.column_stack([(1 - x) / 2, bubbles, (1 + x) / 2])
+    return line if dim == 1 else np.kron(line, mode_shapes(dim - 1, degree)).astype(float)
+
+
+def _kept(mesh: Mesh, trunk: Trunk) -> Mask:
+    """(c, n): the modes that each cell asks for."""
+    bubbles = np.array(list(product([0, *range(2, mesh.degree + 1), 0], repeat=mesh.dim)))
+    in_web = mesh.advance[mesh.cells].any(axis=(1, 2))
+    is_compact = np.ptp(mesh.points[mesh.cells], axis=1).max(axis=1) < COMPACT
+    totals = np.where(is_compact & ~in_web, trunk.outer_total, trunk.total)
+    on_face = mesh.on("crack")[mesh.cells].sum(axis=1) > mesh.degree**2
+    totals[on_face & (mesh.logical[mesh.cells, 0].min(axis=1) < 0)] = trunk.total + AT_FACE
+    return (bubbles.max(axis=1) <= trunk.degree) & (bubbles.sum(axis=1) <= totals[:, None])
+
+
+def _label(mesh: Mesh) -> tuple[Indices, Array]:
+    """(c, n): the node that labels each mode of each cell, and the mode's sign there.
+
+    All the cells round an edge or a face count its modes from its inner corner with the lowest
+    node number, so they agree. A cell has no bubble along an axis on which its nodes are tied.
+    """
+    cells, (corners, mirrors, signs, starts) = mesh.cells, _symmetries(mesh.dim, mesh.degree)
+    flip, own = cells[:, corners].argmin(axis=2), np.arange(cells.shape[1])
+    is_tied = ((cells[:, starts] == cells[:, :, None]) & (starts != own[:, None])).any(axis=2)
+    return np.take_along_axis(cells, mirrors[own, flip], 1), signs[own, flip] * ~is_tied
+
+
+@cache
+def _symmetries(dim: int, degree: int) -> tuple[Indices, Indices, Array, Indices]:
+    """For each local node and each way to flip the axes: the first inner corner of its edge, face
+    or cell, its mirror image, and its mode's sign. Last, for each axis, the node at its start."""
+    index = np.array(list(product(range(degree + 1), repeat=dim)))[:, None]
+    is_bubble, strides = (index > 0) & (index < degree), (degree + 1) ** np.arange(dim)[::-1]
+    flips = is_bubble & np.array(list(product((False, True), repeat=dim)))
+    corners = np.where(is_bubble, np.where(flips, degree - 1, 1), index)
+    signs = np.where(flips, (-1.0) ** (index + 1), 1).prod(axis=2)
+    starts = np.where(is_bubble & np.eye(dim, dtype=bool), 0, index)
+    mirrors = np.where(flips, degree - index, index)
+    return corners @ strides, mirrors @ strides, signs, starts @ strides
+
+
+def _product(matrix: csr_array, values: Array) -> Array:
+    return (matrix @ values.reshape(len(values), math.prod(values.shape[1:]))).reshape(
+        -1, *values.shape[1:]
+    )
