@@ -67,6 +67,7 @@ def reference_command(length: str | None, **arguments: Any) -> None:
 @options.jobs_option
 @options.scheduler_option
 @click.option("--dry-run", is_flag=True, help="Count the cases and estimate the time; solve none.")
+@click.option("--renew", is_flag=True, help="Solve again the cases of an earlier solver revision.")
 def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> None:
     """Solve a study's cracks, and write their tables, fits and report.
 
@@ -79,7 +80,7 @@ def run_command(path: Path, out: Path | None, dry_run: bool, **workers: Any) -> 
 
         definition = study.read_study(path)
         if dry_run or out is None:
-            plan = study.plan(definition, out, jobs=workers["jobs"])
+            plan = study.plan(definition, out, jobs=workers["jobs"], renew=workers["renew"])
             _list("skipped", plan.skipped, len(plan.skipped))
             click.echo(plan)
             return

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from femref.arguments import check_types
-from femref.study.definition.case import Case, Solver
+from femref.study.definition.case import Case, Solver, check_switch
 from femref.study.definition.reading import read_study
 from femref.study.definition.study import REFERENCE_TOLERANCE, Omission, Study, cases_of
 from femref.study.engine import computing, manifest, resources
@@ -43,7 +43,11 @@ class Plan:
 
 
 def plan(
-    study: Study | str | Path, out: str | Path | None = None, *, jobs: int | None = None
+    study: Study | str | Path,
+    out: str | Path | None = None,
+    *,
+    jobs: int | None = None,
+    renew: bool = False,
 ) -> Plan:
     """Check a study, and its folder if one is given, without solving or writing anything."""
     study = study if isinstance(study, Study) else read_study(study)
@@ -53,7 +57,7 @@ def plan(
     else:
         check_types(out=out)
         _, cases = _admit(Path(out), study, None)
-        lacking = computing.missing(Path(out), cases)
+        lacking = computing.missing(Path(out), cases, renew)
     jobs = resources.choose_jobs(jobs, cases)
     costs = [resources.seconds(case) * (1 + study.fields) for case in lacking]
     seconds = max([sum(costs) / jobs, *costs]) + _SECONDS_BESIDE_SOLVING
@@ -69,6 +73,7 @@ def run(
     scheduler: str | None = None,
     progress: bool = True,
     solver: Solver | None = None,
+    renew: bool = False,
 ) -> Results:
     """Solve the cases that `out` lacks, and write the study's tables, fits and report there.
 
@@ -82,12 +87,15 @@ def run(
         progress: Show a progress bar on standard error.
         solver: An importable function to call in place of `femref.solve`, for tests and
             benchmarks. Its name is part of each key, so its results never pass for real ones.
+        renew: Solve again the cases that an earlier revision of the solver stored.
     """
+    check_switch("renew", renew)
     check_types(out=out, scheduler=scheduler, progress=progress)
     study, folder = study if isinstance(study, Study) else read_study(study), Path(out)
     # Once before the lock, so that a refusal comes at once and leaves no trace.
     _, cases = _admit(folder, study, solver)
     with open_session(folder, cases, jobs, scheduler, progress) as session:
+        session.renew = renew
         admitted, cases = _admit(folder, study, solver)
         if study.reference:
             return job.carry_out(session, admitted.study, solver)

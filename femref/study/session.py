@@ -24,12 +24,14 @@ class Session:
     solvers: Workers
     local: Workers
     progress: bool
+    renew: bool = False
+    """Whether to solve again what an earlier revision of the solver stored."""
     computed: int = 0
     failures: dict[str, Omission] = field(default_factory=dict)
     failed_fields: list[Omission] = field(default_factory=list)
 
     def solve(self, study: Study, cases: Sequence[Case]) -> None:
-        lacking = computing.missing(self.folder, cases)
+        lacking = computing.missing(self.folder, cases, self.renew)
         failures = computing.compute(lacking, self.folder, self.solvers, self.progress)
         self.computed += len(lacking) - len(failures)
         self.failures |= failures

@@ -80,7 +80,8 @@ def compute_fields(
     """Store the fields of those cases that lack them. Returns the failures by key."""
     (folder / store.FIELDS).mkdir(exist_ok=True)
     lacking = [case for case in cases if not store.has_fields(folder, case)]
-    failures = _produce(solve_fields, store.fields_name, lacking, folder, workers, progress)
+    names = {case.key: store.fields_name(store.record_key(folder, case)) for case in lacking}
+    failures = _produce(solve_fields, names.__getitem__, lacking, folder, workers, progress)
     return {key: Omission(f"the fields of {f.case}", f.reason) for key, f in failures.items()}
 
 

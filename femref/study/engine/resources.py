@@ -8,7 +8,7 @@ from femref.study.definition.case import Case
 from wf.errors import InputError
 
 # Seconds on one core and peak gigabytes for a typical and for a large case of each quality.
-_SECONDS = {"draft": 0.8, "standard": 1.6, "balanced": 2.6, "fine": 5.0}
+_SECONDS = {"draft": 0.5, "standard": 1.0, "balanced": 1.7, "fine": 4.0}
 _GIGABYTES = {"draft": 0.6, "standard": 1.2, "balanced": 1.7, "fine": 2.8}
 _LONG_SECONDS, _LONG_GIGABYTES = 0.15, 0.25
 

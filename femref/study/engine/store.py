@@ -37,12 +37,16 @@ def read_record(folder: Path, case: Case) -> Solution | None:
     return None
 
 
+def record_key(folder: Path, case: Case) -> str:
+    """The name that the case's record has in this folder. Its fields take the same."""
+    return next((k for k in case.all_keys() if (folder / record_name(k)).exists()), case.key)
+
+
 def has_fields(folder: Path, case: Case) -> bool:
     """Whether the fields' file is there and whole."""
-    for key in case.all_keys():
-        with suppress(OSError), (folder / fields_name(key)).open("rb") as file:
-            file.seek(-32, 2)
-            return b"</VTKFile>" in file.read()
+    with suppress(OSError), (folder / fields_name(record_key(folder, case))).open("rb") as file:
+        file.seek(-32, 2)
+        return b"</VTKFile>" in file.read()
     return False
 
 

@@ -47,7 +47,7 @@ TABLE = (
     *(f"{point}{n}_error" for point in "YF" for n in _POWERS),
     *("nu", "length", "quality", "dofs", "format"),
     *_and_errors(("Y_bending", "F_bending")),
-    *("Y0_displacement", "Y1_displacement", "case", "warnings", "surface_definition"),
+    *("Y0_displacement", "Y1_displacement", "case", "warnings", "surface_definition", "revision"),
 )
 WEIGHT_FUNCTIONS = (
     *_GEOMETRY,
@@ -102,6 +102,7 @@ def table_row(solution: Solution) -> Row:
     return row | {
         "quality": solution.provenance["options"]["quality"],
         "dofs": str(solution.dofs),
+        "revision": str(solution.provenance.get("revision", 1)),
         "case": store.record_name(solution.provenance["key"]),
         "warnings": " | ".join(solution.warnings),
     }

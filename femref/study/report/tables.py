@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from femref.study.definition.case import Case
+from femref.study.definition.case import Case, is_outdated
 from femref.study.definition.study import Omission, Study
 from femref.study.engine import layout, store
 from femref.study.report import rows
@@ -23,6 +23,7 @@ class Tally:
 
     rows: int = 0
     warned: int = 0
+    outdated: int = 0
     missed_tolerance: int = 0
     absent: list[Case] = field(default_factory=list)
     versions: Counter[str] = field(default_factory=Counter)
@@ -30,6 +31,7 @@ class Tally:
     def notes(self) -> list[str]:
         counts = {
             f"have a warning, in the column `warnings` of {layout.TABLE}": self.warned,
+            "are from an earlier revision of the solver; --renew solves them again": self.outdated,
             "miss the tolerance; go by their error bars": self.missed_tolerance,
         }
         return [f"{n:,} of {self.rows:,} rows {what}" for what, n in counts.items() if n]
@@ -50,6 +52,7 @@ def write_tables(folder: Path, study: Study, cases: Iterable[Case]) -> Tally:
             if study.beside and (pair := rows.beside_row(row, study.beside, case.geometry)):
                 to[layout.BESIDE].writerow(pair)
             tally.rows += 1
+            tally.outdated += is_outdated(solution)
             tally.warned += bool(solution.warnings)
             tally.missed_tolerance += solution.provenance.get("tolerance_met") is False
             versions = solution.provenance.get("versions", {})

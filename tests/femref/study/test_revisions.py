@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import femref
+from femref.solving.solve import REVISION
 from femref.study.definition.case import Case, Options
 
 SAMPLE = Path(__file__).parent / "data" / "folder-revision-1"
@@ -21,11 +22,24 @@ def old(bench):
 
 def test_it_resumes_and_grows_and_keeps_its_records(old):
     old.write(STUDY)
-    assert old.run().computed == 0
+    with pytest.warns(femref.AccuracyWarning, match="2 of 2 rows are from an earlier revision"):
+        assert old.run().computed == 0
     old.write(STUDY.replace("[0.4]", "[0.4, 0.5]"))
-    assert old.run().computed == 2
+    with pytest.warns(femref.AccuracyWarning, match="2 of 4 rows .* --renew"):
+        assert old.run().computed == 2
+    revisions = {(row["a_t"], int(row["revision"])) for row in old.rows("table.csv")}
+    assert revisions == {("0.4", 1), ("0.5", REVISION)}
     for record in SAMPLE.glob("cases/*"):
         assert (old.out / "cases" / record.name).read_bytes() == record.read_bytes()
+
+
+def test_its_rows_are_solved_again_on_request(old):
+    path = old.write(STUDY)
+    plans = (old.command("run", path, "--out", old.out, "--dry-run", *o) for o in ([], ["--renew"]))
+    assert ["2 to compute" in plan.stdout for plan in plans] == [False, True]
+    assert [old.run(renew=True).computed, old.run(renew=True).computed] == [2, 0]
+    assert {row["revision"] for row in old.rows("table.csv")} == {str(REVISION)}
+    assert old.run().computed == 0
 
 
 def test_it_still_may_not_lose_a_row(old):
