@@ -13,13 +13,15 @@ from wf.solution.solution import Estimate, Solution
 
 PATH = Path(__file__).parents[1] / "tests" / "data" / "independent-sif.csv"
 ANGLES = [0, 22.5, 45, 67.5, 90]
-GROUPS = ("G0, G1 from 22.5 degrees", "G2 to G4 from 22.5 degrees", "F0, F1")
+GROUPS = ("G0, G1 from 22.5 degrees", "G2 to G4 from 22.5 degrees", "F0, F1", "G0, G1 at A")
 LIMITS = {
-    "draft": (0.01, 0.03, 0.02),
-    "standard": (0.0025, 0.0075, 0.005),
-    "fine": (0.001, 0.002, 0.0025),
+    "draft": (0.01, 0.03, 0.02, 0.01),
+    "standard": (0.0025, 0.0075, 0.005, 0.001),
+    "fine": (0.001, 0.002, 0.0025, 0.0003),
 }
 ALWAYS_PASSES = 0.0005
+UNCERTAINTY = 0.0005
+"""The independent values' own relative error, which the limit at A allows for."""
 STEEP = {
     "G1": lambda x: x,
     "exp": lambda x: np.exp(-5 * x),
@@ -107,9 +109,9 @@ def shares_of_limit(G: Array, known: Array, quality: str) -> Array:
     """For each of `GROUPS`, the largest difference over what is allowed. Under 1 passes."""
     groups, size = (np.s_[1:, :2], np.s_[1:, 2:], np.s_[0, :2]), abs(known)
     size[0] = size[0, 0]  # At B the limits are shares of F0.
-    return np.array(
-        [
-            np.max(abs(G - known)[group] / np.maximum(limit * size[group], ALWAYS_PASSES))
-            for group, limit in zip(groups, LIMITS[quality], strict=True)
-        ]
-    )
+    (*limits, at_a), miss = LIMITS[quality], abs(G - known)
+    shares = [
+        np.max(miss[group] / np.maximum(limit * size[group], ALWAYS_PASSES))
+        for group, limit in zip(groups, limits, strict=True)
+    ]
+    return np.array([*shares, np.max(miss[-1, :2] / size[-1, :2]) / (at_a + UNCERTAINTY)])

@@ -1,21 +1,16 @@
 """Where femref's own time goes: python -m studies.benchmarks.femref_speed"""
 
-import statistics
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 import femref
+from femref.fem.assembly import Assembly
 from femref.fem.model import Model
 from femref.fracture.energy import EnergyMethod
-from femref.fracture.front import FrontLine
-from femref.linear.cholesky import Cholesky
 from femref.mesh.blocks import mesh_blocks
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
@@ -23,35 +18,11 @@ from femref.solving.analysis import Request, analyse
 from femref.solving.problem import POWERS, Problem
 from femref.system import available_cores, reuse_memory
 from studies.benchmarks.meshes import GEOMETRIES
-from studies.benchmarks.timing import Timing, timed
+from studies.benchmarks.timing import Timing, medians, timed
 
 TYPICAL, STANDARD = GEOMETRIES["typical"], QUALITIES["standard"]
-COMMANDS = {
-    "typical": "--ri-t 4 --a-c 0.4 --a-t 0.5",
-    "typical, draft": "--ri-t 4 --a-c 0.4 --a-t 0.5 --quality draft",
-    "long crack": "--ri-t 4 --a-c 0 --a-t 0.5",
-    "thin shell": "--ri-t 1000 --a-c 1/32 --a-t 0.9 --nu 0.45",
-    "corner": "--crack corner --a-c 1/32 --a-t 0.9 --nu 0.45",
-    "ends nearly meet": "--crack circumferential --ri-t 9.2 --a-c 1/32 --a-t 0.9 --nu 0.45",
-}
+COMMAND = "solve --ri-t 4 --a-c 0.4 --a-t 0.5"
 LARGER_STUDY = "ri_t = [2, 5, 10, 20]\na_c = [0.2, 0.4, 0.6, 0.8, 1]\na_t = [0.2, 0.5, 0.8]"
-START_UP = """
-import os
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-import femref.cli, femref.solving.solve, gmsh
-os._exit(0)
-"""
-
-
-def medians(rounds: int = 15, **tasks: Callable[[], object]) -> dict[str, float]:
-    """Seconds for each task, run in turns."""
-    times: dict[str, list[float]] = {name: [] for name in tasks}
-    for _ in range(rounds):
-        for name, task in tasks.items():
-            start = time.perf_counter()
-            task()
-            times[name].append(time.perf_counter() - start)
-    return {name: round(statistics.median(values), 3) for name, values in times.items()}
 
 
 def fresh_mesh() -> object:
@@ -60,37 +31,24 @@ def fresh_mesh() -> object:
 
 
 def stages(pool: ThreadPoolExecutor) -> None:
-    mesh = build_mesh(TYPICAL, STANDARD)
-    model, face, line = Model(mesh, pool), Problem(mesh).face, FrontLine(mesh)
-    pressure = face.x[..., None] ** POWERS
+    problem = Problem(mesh := build_mesh(TYPICAL, STANDARD))
+    assembly, face = Assembly(mesh, STANDARD.trunk), problem.face
+    model, pressure = Model(assembly, pool), face.x[..., None] ** POWERS
     u = model.solve(face.forces(pressure))
     seconds = medians(
+        9,
         mesh=fresh_mesh,
-        integrate_and_factorise=lambda: Model(mesh, pool),
+        modes_and_order=lambda: Assembly(mesh, STANDARD.trunk),
+        integrate_and_factorise=lambda: Model(assembly, pool),
         substitute_and_check=lambda: model.solve(face.forces(pressure)),
-        K=lambda: EnergyMethod(face, line, u)(u, pressure),
-        all_without_estimate=lambda: analyse(build_mesh(TYPICAL, STANDARD), Request(), pool),
-        all=lambda: femref.solve(TYPICAL),
-        all_with_weight_function=lambda: femref.solve(TYPICAL, weight_function=True),
-        draft=lambda: femref.solve(TYPICAL, "draft"),
-        long_crack=lambda: femref.solve(femref.Geometry(ri_t=4, a_c=0, a_t=0.5)),
+        K=lambda: EnergyMethod(face, problem.line, u)(u, pressure),
+        without_estimate=lambda: analyse(mesh, Request(), pool, Assembly(mesh, STANDARD.trunk)),
+        with_estimate=lambda: femref.solve(TYPICAL, threads=1),
+        with_weight_function=lambda: femref.solve(TYPICAL, weight_function=True, threads=1),
+        draft=lambda: femref.solve(TYPICAL, "draft", threads=1),
+        long_crack=lambda: femref.solve(femref.Geometry(ri_t=4, a_c=0, a_t=0.5), threads=1),
     )
-    print(f"{model.unknowns} unknowns; seconds after start-up: {seconds}")
-    assert isinstance(model.solver, Cholesky)
-    rate = model.solver.operations / seconds["integrate_and_factorise"]
-    with threadpool_limits(available_cores()):
-        dense = np.random.default_rng(0).random((3000, 3000))
-        peak = 2 * len(dense) ** 3 / medians(3, product=lambda: dense @ dense)["product"]
-    print(f"factorisation {rate / 1e9:.0f} GFLOP/s, {rate / peak:.0%} of {peak / 1e9:.0f}")
-
-
-def commands() -> None:
-    start_up = [sys.executable, "-c", START_UP]
-    programs = {"start-up": start_up} | {
-        name: [sys.executable, "-m", "femref", "solve", *options.split()]
-        for name, options in COMMANDS.items()
-    }
-    report(programs, rounds=7)
+    print(f"{model.unknowns} unknowns; seconds after start-up, on one core: {seconds}")
 
 
 def studies() -> None:
@@ -117,9 +75,9 @@ def report(programs: dict[str, list[str]], rounds: int) -> None:
 
 def main() -> None:
     reuse_memory()
-    with threadpool_limits(1), ThreadPoolExecutor(available_cores()) as pool:
+    with threadpool_limits(1), ThreadPoolExecutor(1) as pool:
         stages(pool)
-    commands()
+    report({"the whole command": [sys.executable, "-m", "femref", *COMMAND.split()]}, rounds=7)
     studies()
 
 

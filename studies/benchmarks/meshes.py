@@ -7,7 +7,6 @@ degree solve nearly the same discrete problem, so the search can use our solver.
 import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from femref import ComputationError, Geometry
 from femref.mesh.build import build_mesh
-from femref.mesh.settings import MeshSettings, choose_settings
+from femref.mesh.settings import MeshSettings
 from femref.solving.analysis import Request, analyse
 from studies import independent
 
@@ -73,19 +72,9 @@ def cheapest(geometry: Geometry, degree: int) -> MeshSettings:
     return settings
 
 
-def cheapest_options(geometry: Geometry, degree: int) -> str:
-    """The same for `femref solve`, among the meshes that its options give."""
-    choices = {
-        f"--quality {aim} --degree {degree} --refine {k / 10}": choose_settings(aim, degree, k / 10)
-        for aim, k in product(("draft", "standard"), range(5, 15))
-    }
-    by_size = sorted(choices, key=lambda name: len(build_mesh(geometry, choices[name]).points))
-    return next(name for name in by_size if measure(geometry, choices[name])[0] <= 1)
-
-
 def main() -> None:
     found = {
-        name: [asdict(cheapest(geometry, degree)) for degree in (2, 3, 4, 5)]
+        name: [asdict(cheapest(geometry, degree)) for degree in (2, 3, 4)]
         for name, geometry in GEOMETRIES.items()
     }
     PATH.write_text(json.dumps(found, indent=1) + "\n")

@@ -1,15 +1,16 @@
 """Time to `standard` accuracy, beside other solvers: python -m studies.benchmarks.solvers
 
-It needs `pip install ".[benchmark]"` and CalculiX, and writes solvers.csv and its plot. An
-argument shortens the ten minutes after which a contender is stopped, in seconds.
+It needs `pip install ".[benchmark]"`, and writes solvers.csv and its plot. `--slow` also runs
+CalculiX and stock scikit-fem, which takes half an hour; without it their rows stay as they are.
+`--quick` runs the default solve and NGSolve's degree 3 on one core, and writes nothing.
 """
 
 import csv
-import json
 import statistics
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import astuple, dataclass, fields, replace
 from functools import partial
 from pathlib import Path
@@ -22,19 +23,23 @@ from femref.fracture.energy import EnergyMethod
 from femref.fracture.front import FrontLine
 from femref.mesh.build import build_mesh
 from femref.mesh.mesh import Mesh
-from femref.mesh.settings import QUALITIES, MeshSettings
+from femref.mesh.settings import MeshSettings
 from femref.solving.problem import POWERS, Problem
 from studies import independent
 from studies.benchmarks import meshes
+from studies.benchmarks.cases import Release
 from studies.benchmarks.contenders import arrays, calculix
-from studies.benchmarks.timing import MOST_SECONDS, timed
+from studies.benchmarks.timing import timed
 from wf.numerics import Array
 
 HERE = Path(__file__).parent
-LIMIT = float(sys.argv[1]) if len(sys.argv) > 1 else MOST_SECONDS
-ROUNDS = 9
+QUICK, SLOW = "--quick" in sys.argv, "--slow" in sys.argv
+ROUNDS = 2 if QUICK else 7
 ONCE_ABOVE = 3
 """Seconds above which a contender runs in the first round only."""
+SLOW_PROGRAMS = {"CalculiX": "ccx", "stock scikit-fem": "run_stock_skfem.py"}
+Key = tuple[str, str, str, int]
+Entry = Callable[[Path], tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -42,8 +47,8 @@ class Run:
     geometry: str
     solver: str
     setting: str
+    cores: int
     seconds: float
-    gigabytes: float
     error: float
     """The largest share of the `standard` limits; NaN if the run was stopped."""
 
@@ -52,25 +57,25 @@ def error(geometry: Geometry, G: Array) -> float:
     return independent.shares_of_limit(G, independent.read()[geometry], "standard").max()
 
 
-def run_femref(geometry: Geometry, setting: str, folder: Path) -> tuple[float, float, float]:
-    ratios = f"--ri-t {geometry.ri_t} --a-c {geometry.a_c} --a-t {geometry.a_t}"
-    options = f"{ratios} {setting} --angles {','.join(map(str, independent.ANGLES))}"
-    run = timed([sys.executable, "-m", "femref", "solve", "--json", *options.split()], folder)
-    return run.seconds, run.gigabytes, error(geometry, np.array(json.loads(run.output)["G"]))
+def run_femref(
+    release: Release, geometry: Geometry, quality: str, cores: int, _: Path
+) -> tuple[float, float]:
+    solved = release.solve(geometry, cores, independent.ANGLES, quality=quality)
+    return solved.seconds, error(geometry, solved.G)
 
 
 def run_other(
-    program: str, geometry: Geometry, settings: MeshSettings, folder: Path
-) -> tuple[float, float, float]:
+    program: str, geometry: Geometry, settings: MeshSettings, cores: int, folder: Path
+) -> tuple[float, float]:
     """Its K comes from its displacements by our energy method, the better of the two."""
     mesh, is_ccx = build_mesh(geometry, settings), program == "ccx"
     command = calculix.prepare(mesh, folder) if is_ccx else arrays.prepare(program, mesh, folder)
-    run = timed(command, folder, LIMIT)
+    run = timed(command, folder, cores)
     if run.stopped:
-        return run.seconds, run.gigabytes, np.nan
+        return run.seconds, np.nan
     G = energy_method(*(calculix if is_ccx else arrays).displacements(mesh, folder))
-    untimed = sum(float(path.read_text()) for path in folder.glob("untimed.txt"))
-    return run.seconds - untimed, run.gigabytes, error(geometry, G)
+    own = folder / "seconds.txt"
+    return float(own.read_text()) if own.exists() else run.seconds, error(geometry, G)
 
 
 def energy_method(mesh: Mesh, u: Array) -> Array:
@@ -86,41 +91,44 @@ def passing(program: str, geometry: Geometry, settings: MeshSettings) -> MeshSet
     steps.sort(key=lambda step: len(build_mesh(geometry, step).points))
     for candidate in [settings, *steps]:
         with tempfile.TemporaryDirectory() as folder:
-            if run_other(program, geometry, candidate, Path(folder))[2] <= 1:
+            if run_other(program, geometry, candidate, 1, Path(folder))[1] <= 1:
                 return candidate
     return settings
 
 
-def entries() -> dict[tuple[str, str, str], Callable[[Path], tuple[float, float, float]]]:
-    found: dict[tuple[str, str, str], Callable[[Path], tuple[float, float, float]]] = {}
+def entries(release: Release) -> dict[Key, Entry]:
+    found: dict[Key, Entry] = {}
     for name, cheapest in meshes.read().items():
-        geometry = meshes.GEOMETRIES[name]
-        searched = [meshes.cheapest_options(geometry, degree) for degree in (4, 5)]
-        for setting in [*searched, *(f"--quality {quality}" for quality in QUALITIES)]:
-            found[name, "femref", setting] = partial(run_femref, geometry, setting)
-        for degree in (3, 4, 5):
-            settings = passing("run_ngsolve.py", geometry, cheapest[degree])
-            run = partial(run_other, "run_ngsolve.py", geometry, settings)
-            found[name, "NGSolve", f"degree {degree}"] = run
-        for solver, program in {
-            "CalculiX": "ccx",
-            "stock scikit-fem": "run_stock_skfem.py",
-        }.items():
-            found[name, solver, "degree 2"] = partial(run_other, program, geometry, cheapest[2])
+        geometry, program = meshes.GEOMETRIES[name], "run_ngsolve.py"
+        theirs = {p: passing(program, geometry, cheapest[p]) for p in (3, 4)[: 2 - QUICK]}
+        for cores in (1, 2)[: 2 - QUICK]:
+            for quality in ("standard", "draft", "fine")[: 3 - 2 * QUICK]:
+                run = partial(run_femref, release, geometry, quality, cores)
+                found[name, "femref", quality, cores] = run
+            for degree, settings in theirs.items():
+                run = partial(run_other, program, geometry, settings, cores)
+                found[name, "NGSolve", f"degree {degree}", cores] = run
+        for solver, program in SLOW_PROGRAMS.items() if SLOW else ():
+            run = partial(run_other, program, geometry, cheapest[2], 2)
+            found[name, solver, "degree 2", 2] = run
     return found
 
 
-def race() -> list[Run]:
+def race(contenders: dict[Key, Entry]) -> list[Run]:
     """All in turn, round after round; each one's median time."""
-    contenders = entries()
-    runs: dict[tuple[str, str, str], list[Run]] = {key: [] for key in contenders}
+    runs: dict[Key, list[Run]] = {key: [] for key in contenders}
     for _ in range(ROUNDS):
         for key, entry in contenders.items():
             if not runs[key] or runs[key][0].seconds < ONCE_ABOVE:
                 with tempfile.TemporaryDirectory() as folder:
                     runs[key].append(Run(*key, *entry(Path(folder))))
-                print(runs[key][-1], file=sys.stderr)
     return [replace(r[0], seconds=statistics.median(x.seconds for x in r)) for r in runs.values()]
+
+
+def stored_slow_runs() -> list[Run]:
+    with (HERE / "solvers.csv").open() as file:
+        rows = [row for row in csv.reader(file) if row[1] in SLOW_PROGRAMS]
+    return [Run(*row[:3], int(row[3]), *map(float, row[4:])) for row in rows]
 
 
 def plot(runs: list[Run]) -> None:
@@ -128,25 +136,33 @@ def plot(runs: list[Run]) -> None:
     panels = figure.subplots(1, len(meshes.GEOMETRIES), sharex=True, sharey=True)
     for axes, (name, geometry) in zip(panels, meshes.GEOMETRIES.items(), strict=True):
         for solver, marker in zip(dict.fromkeys(run.solver for run in runs), "os^D", strict=True):
-            own = [run for run in runs if (run.geometry, run.solver) == (name, solver)]
+            own = [
+                run for run in runs if (run.geometry, run.solver, run.cores) == (name, solver, 2)
+            ]
             seconds, errors = np.array([(run.seconds, run.error) for run in own]).T
             (points,) = axes.loglog(seconds, errors, marker, label=solver)
             stopped = seconds[np.isnan(errors)]
             axes.plot(stopped, np.ones(len(stopped)), ">", mfc="none", color=points.get_color())
         axes.axhline(1, color="0.4", linestyle="--")
         axes.set_title(f"{name}: {geometry}", fontsize=9)
-        axes.set_xlabel("wall time, s; an open arrow was stopped")
+        axes.set_xlabel("seconds on two cores; an open arrow was stopped")
     panels[0].set_ylabel("largest error over the limit of standard")
     panels[0].legend()
     figure.savefig(HERE.parents[1] / "docs" / "images" / "solvers.png", dpi=100)
 
 
 def main() -> None:
-    runs = race()
+    with ExitStack() as stack:
+        runs = race(entries(Release(stack)))
+    for run in runs:
+        print(*astuple(run)[:4], f"{run.seconds:.2f} s, {run.error:.2f} of the limits", sep=", ")
+    if QUICK:
+        return
+    runs += [] if SLOW else stored_slow_runs()
     with (HERE / "solvers.csv").open("w") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow([field.name for field in fields(Run)])
-        writer.writerows([*astuple(run)[:3], *np.round(astuple(run)[3:], 2)] for run in runs)
+        writer.writerows([*astuple(run)[:4], *np.round(astuple(run)[4:], 2)] for run in runs)
     plot(runs)
 
 

@@ -1,14 +1,16 @@
-"""Running a program on all the cores, and measuring it from outside.
+"""Timing tasks in turns, and measuring a program from outside.
 
 Linux counts a parent's memory in its child's peak, so this file is also a small launcher.
 """
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,9 +30,30 @@ class Timing:
     output: str
 
 
-def timed(command: list[str], folder: Path, limit: float = MOST_SECONDS) -> Timing:
+def medians(rounds: int = 15, **tasks: Callable[[], object]) -> dict[str, float]:
+    """The processor's seconds for each task, run in turns."""
+    times: dict[str, list[float]] = {name: [] for name in tasks}
+    for _ in range(rounds):
+        for name, task in tasks.items():
+            start = time.process_time()
+            task()
+            times[name].append(time.process_time() - start)
+    return {name: round(statistics.median(values), 3) for name, values in times.items()}
+
+
+def environment(cores: int) -> dict[str, str]:
+    """For a contender. Each reuses its heap, as a study's worker does."""
+    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "CCX_NPROC_EQUATION_SOLVER")
+    heap = {"MMAP_MAX_": 0, "TRIM_THRESHOLD_": 2**31 - 1, "ARENA_MAX": 1}
+    variables = dict.fromkeys(threads, cores) | {f"MALLOC_{k}": v for k, v in heap.items()}
+    return os.environ | {name: str(value) for name, value in variables.items()}
+
+
+def timed(command: list[str], folder: Path, cores: int = 2, limit: float = MOST_SECONDS) -> Timing:
     launcher = [sys.executable, __file__, str(limit), *command]
-    run = subprocess.run(launcher, cwd=folder, capture_output=True, text=True)
+    run = subprocess.run(
+        launcher, cwd=folder, env=environment(cores), capture_output=True, text=True
+    )
     if run.returncode:
         raise SystemExit(f"{' '.join(command)} failed:\n{run.stdout[-1000:]}{run.stderr[-2000:]}")
     output, _, figures = run.stdout.rstrip().rpartition("\n")
@@ -38,10 +61,8 @@ def timed(command: list[str], folder: Path, limit: float = MOST_SECONDS) -> Timi
 
 
 def _launch(limit: float, command: list[str]) -> None:
-    cores, stopped = str(len(os.sched_getaffinity(0))), threading.Event()
-    threads = dict.fromkeys(("OMP_NUM_THREADS", "CCX_NPROC_EQUATION_SOLVER"), cores)
-    start = time.perf_counter()
-    process = psutil.Popen(command, env=os.environ | threads)
+    stopped, start = threading.Event(), time.perf_counter()
+    process = psutil.Popen(command)
     threading.Thread(target=_watch, args=(process, limit, stopped), daemon=True).start()
     _, status, usage = os.wait4(process.pid, 0)
     figures = {"seconds": time.perf_counter() - start, "gigabytes": usage.ru_maxrss * 1024 / 1e9}

@@ -1,9 +1,10 @@
-"""NGSolve on our curved cells, with static condensation and its sparse Cholesky on all cores.
+"""NGSolve on our curved cells, with static condensation and its sparse Cholesky.
 
-Handing it our geometry and taking its result back are our costs, not its. Their time is written to
-`untimed.txt`, and the benchmark subtracts it.
+Only its assembly and its solve count, in a second run that has no first call's costs. Their time
+is written to `seconds.txt`: on one core the processor's, and on more the clock's.
 """
 
+import os
 import time
 from itertools import product
 from pathlib import Path
@@ -70,18 +71,19 @@ def solve(mesh: ng.Mesh, degree: int, a: float, nu: float) -> list[ng.GridFuncti
 
 
 def main() -> None:
-    start, data = time.perf_counter(), dict(np.load("input.npz"))
+    data, cores = dict(np.load("input.npz")), int(os.environ["OMP_NUM_THREADS"])
     degree = round(data["cells"].shape[1] ** (1 / 3)) - 1
-    mesh = curved_mesh(data, degree)
-    untimed = time.perf_counter() - start
+    mesh, clock = curved_mesh(data, degree), time.process_time if cores == 1 else time.perf_counter
+    ng.SetNumThreads(cores)
     with ng.TaskManager():
-        solutions = solve(mesh, degree, float(data["a"]), float(data["nu"]))
-    start = time.perf_counter()
+        for _ in range(2):
+            start = clock()
+            solutions = solve(mesh, degree, float(data["a"]), float(data["nu"]))
+            Path("seconds.txt").write_text(str(clock() - start))
     nodes = list(product(np.linspace(0, 1, degree + 1).tolist(), repeat=3))
     points = mesh.MapToAllElements(ng.IntegrationRule(nodes, [1.0] * len(nodes)), ng.VOL)
     values = np.stack([solution(points) for solution in solutions], axis=-1)
     np.save("output.npy", values.reshape(*data["cells"].shape, 3, -1))
-    Path("untimed.txt").write_text(str(untimed + time.perf_counter() - start))
 
 
 main()

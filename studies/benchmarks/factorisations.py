@@ -1,0 +1,133 @@
+"""Our factorisation beside libraries' on the same matrices, on one core:
+
+    python -m studies.benchmarks.factorisations
+
+It needs `pip install ".[benchmark]"`. Each time is for the order and the factors, given the cells'
+matrices; a library also needs them summed into one sparse matrix, which is timed apart.
+"""
+
+import os
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from unittest import mock
+
+import cvxopt
+import cvxopt.cholmod
+import numpy as np
+import pypardiso
+from scipy.sparse import coo_array, csc_array, csr_matrix
+from threadpoolctl import threadpool_limits
+
+from femref.fem.assembly import Assembly
+from femref.linear import cholesky
+from femref.linear.dissection import dissect
+from femref.mesh.build import build_mesh
+from femref.mesh.settings import QUALITIES
+from femref.solving.solve import settings_for
+from femref.system import reuse_memory
+from studies.benchmarks.meshes import GEOMETRIES
+from studies.benchmarks.timing import medians
+from wf.cracks.geometry import Geometry
+from wf.numerics import Array
+
+Solve = Callable[[Array], Array]
+
+
+class System:
+    """One crack's cell matrices."""
+
+    def __init__(self, geometry: Geometry, pool: ThreadPoolExecutor) -> None:
+        settings = settings_for(geometry, QUALITIES["standard"], t_stress=False)
+        self.assembly, self.pool = Assembly(build_mesh(geometry, settings), settings.trunk), pool
+        (self.held,) = self.assembly.held(odd=False)
+        self.cells: dict[int, tuple[np.ndarray, Array]] = {}
+        self.ours()
+
+    def ours(self) -> cholesky.Cholesky:
+        def matrix_of(cell: int, numbers: np.ndarray) -> Array:
+            if cell not in self.cells:
+                self.cells[cell], self.numbers = self.assembly.matrix(cell, numbers), numbers
+            return self.cells[cell][1].copy()
+
+        modes = self.assembly.space.cells
+        cut = dissect(modes, np.zeros(len(self.held), dtype=bool), 3)
+        return cholesky.Cholesky(modes, cut, matrix_of, [self.held], self.pool)
+
+    def summed(self) -> csc_array:
+        """The lower triangle, without the held unknowns."""
+        free, parts = np.where(self.held.ravel(), -1, np.cumsum(~self.held) - 1), []
+        for modes, matrix in self.cells.values():
+            own = free[(3 * modes[:, None] + np.arange(3)).ravel()].astype(np.int32)
+            i, j = np.nonzero((own[:, None] >= own) & (own >= 0))
+            parts.append((matrix[i, j], own[i], own[j]))
+        values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+        return coo_array((values, (rows, columns))).tocsc()
+
+
+def cholmod(matrix: cvxopt.spmatrix, order: np.ndarray | None = None) -> Solve:
+    cvxopt.cholmod.options["nmethods"] = int(order is not None)
+    given = {} if order is None else {"p": cvxopt.matrix(order.tolist())}
+    factors = cvxopt.cholmod.symbolic(matrix, **given)
+    cvxopt.cholmod.numeric(matrix, factors)
+
+    def solve(load: Array) -> Array:
+        cvxopt.cholmod.solve(factors, x := cvxopt.matrix(load))
+        return np.ravel(x)
+
+    return solve
+
+
+def pardiso(solver: pypardiso.PyPardisoSolver, upper: csr_matrix) -> Solve:
+    solver.free_memory()
+    solver.factorize(upper)
+    return partial(solver.solve, upper)
+
+
+def dense_rate(system: System) -> float:
+    """Our floating-point operations a second, within LAPACK and BLAS."""
+    seconds, eliminate = [], cholesky.eliminate
+
+    def timed(*arguments: object) -> None:
+        start = time.thread_time()
+        eliminate(*arguments)
+        seconds.append(time.thread_time() - start)
+
+    with mock.patch.object(cholesky, "eliminate", timed):
+        return system.ours().operations / sum(seconds)
+
+
+def compare(name: str, system: System) -> None:
+    lower = system.summed()
+    entries, free = lower.tocoo(), ~system.held
+    theirs = cvxopt.spmatrix(entries.data, entries.row.tolist(), entries.col.tolist())
+    order = np.argsort((3 * system.numbers[:, None] + np.arange(3))[free])
+    libraries = {
+        "CHOLMOD": partial(cholmod, theirs),
+        "CHOLMOD in our order": partial(cholmod, theirs, order),
+        "PARDISO": partial(pardiso, pypardiso.PyPardisoSolver(mtype=2), csr_matrix(lower.T)),
+    }
+    load = free * np.random.default_rng(0).normal(size=free.shape)
+    expected = system.ours().solve(load[..., None])[free, 0]
+    for library, factorise in libraries.items():
+        miss = np.abs(factorise()(load[free]) - expected).max() / np.abs(expected).max()
+        assert miss < 1e-4, f"{library} differs from ours by {miss:.1e}"
+    square = np.random.default_rng(0).random((1500, 1500))
+    tasks = {"ours": system.ours, "summing": system.summed, **libraries}
+    seconds = medians(5, **tasks, product=lambda: square @ square)
+    peak, rate = 2 * len(square) ** 3 / seconds.pop("product"), dense_rate(system)
+    print(f"{name}, {free.sum():,} unknowns: {seconds}")
+    print(f"  our dense arithmetic: {rate / 1e9:.0f} GFLOP/s, {rate / peak:.0%} of a product's")
+
+
+def main() -> None:
+    os.environ["MKL_NUM_THREADS"] = "1"
+    reuse_memory()
+    with threadpool_limits(1), ThreadPoolExecutor(1) as pool:
+        for name, geometry in GEOMETRIES.items():
+            compare(name, System(geometry, pool))
+
+
+if __name__ == "__main__":
+    main()
