@@ -1,13 +1,32 @@
 site_name: femref
 use_directory_urls: false
+hooks: [docs/theme/mathml.py]
+exclude_docs: theme/*.py
 theme:
-  name: readthedocs
-  highlightjs: false
+  name: material
+  font: false
+  palette:
+    primary: blue grey
+  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+extra:
+  generator: false
+  polyfills: [theme/iframe-worker.js]
+extra_css: [theme/manual.css]
+markdown_extensions:
+  - attr_list
+  - pymdownx.superfences
+  - pymdownx.arithmatex:
+      generic: true
+      inline_syntax: [dollar]
+      block_syntax: [dollar]
+  - toc:
+      permalink: true
 validation:
   anchors: warn
   omitted_files: warn
 plugins:
   - search
+  - offline
   - mkdocstrings:
       handlers:
         python:

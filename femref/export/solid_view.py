@@ -11,22 +11,20 @@ from wf.cracks.bodies import X, Y, Z
 from wf.drawing.style import CRACK, FRONT, INK, SOLID
 from wf.numerics import Array
 
-_PIECES = 8
-"""Flat tiles along each side of a curved face."""
-
 
 def draw_solid(
-    axes: Any, mesh: Mesh, colours: Any = None, values: Array | None = None, reach: float = 0
+    axes: Any, mesh: Mesh, colours: Any = None, values: Array | None = None, pieces: int = 8
 ) -> None:
     """Tiles are painted from the back, each with the cell's edges that it touches.
 
-    `colours` maps the nodes' `values` to colours. `reach` is half the picture's size.
+    `colours` maps the nodes' `values` to colours.
+    A curved side is cut into `pieces` flat tiles each way.
     """
     from matplotlib.collections import PolyCollection
     from matplotlib.colors import to_rgba_array
 
     faces, frame = _outside(mesh), _frame(mesh)
-    shape = lagrange(mesh.degree, np.linspace(0, 1, _PIECES + 1))[0]
+    shape = lagrange(mesh.degree, np.linspace(0, 1, pieces + 1))[0]
     grid = np.einsum("ia,jb,fijk->fabk", shape, shape, mesh.points[faces] @ frame.T, optimize=True)
     tiles = np.stack([grid[:, :-1, :-1], grid[:, 1:, :-1], grid[:, 1:, 1:], grid[:, :-1, 1:]], 3)
     normals = np.cross(tiles[..., 2, :] - tiles[..., 0, :], tiles[..., 3, :] - tiles[..., 1, :])
@@ -38,10 +36,10 @@ def draw_solid(
         base = to_rgba_array([SOLID, CRACK])[mesh.on("crack")[faces].all(axis=(1, 2)).astype(int)]
         fills = np.broadcast_to(base[:, None, None], (*tiles.shape[:3], 4)).copy()
     else:
-        middles = lagrange(mesh.degree, (np.arange(_PIECES) + 0.5) / _PIECES)[0]
+        middles = lagrange(mesh.degree, (np.arange(pieces) + 0.5) / pieces)[0]
         at_tiles = np.einsum("ia,jb,fij->fab", middles, middles, values[faces])
         fills = colours.to_rgba(at_tiles.ravel()).reshape(*at_tiles.shape, 4)
-    fills[..., :3] *= 0.72 + 0.28 * np.clip(normals @ [-0.3, 0.55, 0.78], 0, 1)[..., None]
+    fills[..., :3] *= 0.8 + 0.2 * np.clip(normals @ [-0.3, 0.55, 0.78], 0, 1)[..., None]
 
     polygons, depths, paints = [], [], []
     seen = normals[..., 2] > 0
@@ -69,7 +67,7 @@ def draw_solid(
     front = mesh.points[mesh.front_nodes] @ frame.T
     axes.plot(*front[:, :2].T, color=FRONT, linewidth=1.6)
     outline = mesh.body.geometry.outline
-    reach = reach or max(min(2.0, 10 * outline.a), 0.9 * outline.c)
+    reach = max(min(2.0, 10 * outline.a), 0.9 * outline.c)
     middle = (front.min(axis=0) + front.max(axis=0)) / 2
     limits = {
         name: middle[k] + reach * np.array([-s, s])

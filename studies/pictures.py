@@ -1,0 +1,70 @@
+"""Draw the manual's sketches of every crack, its mesh, and the README's pipe.
+
+python -m studies.pictures
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+
+import femref
+from femref.export.fields import nodal_fields
+from femref.export.picture import png_bytes
+from femref.export.solid_view import draw_solid
+from femref.solving.analysis import Request, analyse
+from wf import Geometry
+from wf.drawing.sketch import sketch
+from wf.drawing.style import new_figure, rendered
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+_PHI = np.linspace(0, np.pi / 2, 9)
+_SURFACE, _PIPE = {"a_c": 0.4, "a_t": 0.5}, {"ri_t": 3}
+_BURIED = {"shape": "buried", "a_t": 0.2, "d_t": 0.4}
+CRACKS = {
+    "axial": Geometry(**_PIPE, **_SURFACE),
+    "circumferential": Geometry(crack="circumferential", side="outside", **_PIPE, **_SURFACE),
+    "sphere": Geometry(crack="sphere", **_PIPE, **_SURFACE),
+    "long": Geometry(**_PIPE, a_c=0, a_t=0.4),
+    "ring": Geometry(crack="circumferential", **_PIPE, a_c=0, a_t=0.4),
+    "buried": Geometry(**_PIPE, **_BURIED, a_c=0.25),
+    "through": Geometry(crack="circumferential", shape="through", **_PIPE, c_t=1.5),
+    "front": Geometry(
+        crack="plate", front=np.column_stack([0.5 * np.sin(_PHI) ** 0.8, 1.25 * np.cos(_PHI)])
+    ),
+    **{name: Geometry(crack=name, **_SURFACE) for name in ("plate", "corner", "embedded", "pair")},
+}
+
+
+def pipe() -> bytes:
+    """A quarter of a short pipe, coloured by the stress that opens its crack."""
+    geometry = Geometry(side="outside", ri_t=1.5, a_c=0.35, a_t=0.55, length=12)
+    mesh = femref.discretise(geometry, refine=1.5).mesh
+    with ThreadPoolExecutor(1) as pool:
+        stress = nodal_fields(analyse(mesh, Request(), pool))["stress_0"]
+    (xx, yy, zz), shear = stress[:, :3].T, np.sum(stress[:, 3:] ** 2, axis=1)
+    mises = np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * shear)
+    colours, figure = ScalarMappable(Normalize(0, 1.5), "YlOrRd"), new_figure((8, 5.6))
+    axes = figure.subplots()
+    # The stress is infinite at the front, and would make the colours ring beside it.
+    draw_solid(axes, mesh, colours, np.minimum(mises, 1.6), pieces=20)
+    axes.autoscale()
+    axes.margins(0.01)
+    label = "von Mises stress over the pressure"
+    figure.colorbar(colours, ax=axes, shrink=0.8, extend="max", label=label)
+    return rendered(figure)
+
+
+def main() -> None:
+    (IMAGES / "cracks").mkdir(exist_ok=True)
+    for name, geometry in CRACKS.items():
+        (IMAGES / "cracks" / f"{name}.png").write_bytes(rendered(sketch(geometry)))
+    mesh = femref.discretise(Geometry(ri_t=4, a_c=0.4, a_t=0.5)).mesh
+    (IMAGES / "mesh.png").write_bytes(png_bytes(mesh))
+    (IMAGES / "pipe.png").write_bytes(pipe())
+
+
+if __name__ == "__main__":
+    main()
