@@ -38,6 +38,8 @@ SPARE = 0.15
 """The share of a cell that is spread over the others, which spares a nearly empty one."""
 WALL_SKIN = 0.2
 """Of the wall: a through crack's first cell at each surface, before the grading towards it."""
+THINNEST_SKIN = 0.02
+"""The grading stops here. In a cell far thinner than the web's first ring, K is noise."""
 SKIN_PER_RADIAN = 0.25
 """The walls of a through crack's front that count as a radian of a surface crack's."""
 SHEET_GROWTH = 0.65
@@ -83,7 +85,7 @@ def front_stations(
 def wall_stations(body: Body, settings: MeshSettings) -> Array:
     """The x of a through crack's stations: even in the middle, and graded to both surfaces."""
     skins = [WALL_SKIN]
-    while skins[0] > SKIN_PER_RADIAN * _surface_cell(body, settings):
+    while skins[0] > max(SKIN_PER_RADIAN * _surface_cell(body, settings), THINNEST_SKIN):
         skins.insert(0, SURFACE_GRADING * skins[0])
     middle = np.linspace(WALL_SKIN, 1 - WALL_SKIN, settings.wall_cells + 1)[1:-1]
     return np.concatenate([[0], skins, middle, 1 - np.array(skins[::-1]), [1]])

@@ -71,3 +71,8 @@ def test_faces_that_would_touch_are_warned_of():
     assert sphere.named("outside")[0] == pytest.approx(
         sphere.displacement.named("outside")[0], 0.01
     )
+
+
+def test_a_through_crack_is_resolved_where_its_surface_points_are_far_from_a_square_root():
+    plate = femref.solve(Geometry(crack="plate", shape="through", c_t=45, nu=0.44), "balanced")
+    assert plate.named("area")[0] == pytest.approx(1, abs=5e-3)
