@@ -13,7 +13,6 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-import scipy
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 
 from wf.errors import InputError
@@ -37,6 +36,8 @@ _PATIENCE = 30  # Terms in a row that may bring no gain before the search ends.
 
 def fit_minimax(problem: Problem) -> Candidate:
     """The fewest terms that meet the tolerance, with the rows' own error added."""
+    from scipy.spatial import KDTree
+
     if problem.degrees is not None:
         raise InputError("form = minimax chooses its own terms; leave the degrees out")
     nodes, used = problem.nodes, problem.used
@@ -51,11 +52,7 @@ def fit_minimax(problem: Problem) -> Candidate:
 
     probes = _probes(nodes, blank.variables)
     cube = blank.cube(probes)
-    nearest = (
-        scipy.spatial.KDTree(blank.cube(rows)).query(cube)[1]
-        if blank.variables
-        else np.zeros(1, int)
-    )
+    nearest = KDTree(blank.cube(rows)).query(cube)[1] if blank.variables else np.zeros(1, int)
     smooth = _chebyshev(cube, terms) @ coefficients
     G = blank.of_sum(probes, smooth)
     size = error_scale(G) if problem.is_own_scale else scale[nearest]
@@ -169,7 +166,7 @@ def _by_worth(matrix: Array, target: Array) -> list[int]:
         for _ in range(_REWEIGHTINGS):
             root = np.sqrt(shares)[:, None]
             R = np.asarray(np.linalg.qr(root * np.column_stack([matrix[:, kept], target]), "r"))
-            inverse = scipy.linalg.solve_triangular(R[: len(kept), :-1], np.eye(len(kept)))
+            inverse = np.linalg.inv(R[: len(kept), :-1])
             coefficients = inverse @ R[: len(kept), -1]
             shares = shares * (np.abs(matrix[:, kept] @ coefficients - target) + 1e-3)
             shares = shares / shares.mean() + 0.02
@@ -182,6 +179,8 @@ def _chebyshev_fit(matrix: Array, target: Array) -> tuple[float, Array]:
 
     The linear program corrects the least-squares fit, on the points that turn out to matter.
     """
+    from scipy.optimize import linprog
+
     Q, R = np.linalg.qr(matrix)
     start, size = Q.T @ target, Q.shape[1]
     rest = target - Q @ start
@@ -192,11 +191,9 @@ def _chebyshev_fit(matrix: Array, target: Array) -> tuple[float, Array]:
         active[np.argsort(-errors * ~active)[: 2 * size]] = True
         ones, b = np.ones((active.sum(), 1)), rest[active] / unit
         A = np.block([[Q[active], -ones], [-Q[active], -ones]])
-        found = scipy.optimize.linprog(
-            np.eye(size + 1)[-1], A, np.append(b, -b), bounds=(-1e3, 1e3)
-        )
+        found = linprog(np.eye(size + 1)[-1], A, np.append(b, -b), bounds=(-1e3, 1e3))
         step, bound = found.x[:-1], found.x[-1]
-    return float(unit * errors.max()), scipy.linalg.solve_triangular(R, start + unit * step)
+    return float(unit * errors.max()), np.asarray(np.linalg.solve(R, start + unit * step), float)
 
 
 def _left_out(matrix: Array, target: Array) -> Array | None:
