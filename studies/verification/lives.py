@@ -1,6 +1,6 @@
 """Random lives against a plain, fine integration over `wf.sif`.
 
-    python studies/verification/lives.py [STEPS]
+    python studies/verification/lives.py [PART OF A NAME]
 
 The plain one takes even steps of ln(a c) by the midpoint rule, and has its own formulas for the
 laws. It prints, for each kind of life, the largest difference and how many lie within their bar.
@@ -31,13 +31,22 @@ def two_stage(dK, K_max):
     return np.where((dK > 63) & (K_max > 0), np.where(is_high, high, low), 0) / 1000
 
 
-WALKER, BS7910 = (wf.Walker(1e-11, 3, 0.5), walker), (wf.BS7910(curve="mean"), two_stage)
+def paris(dK, K_max):
+    return np.where(K_max > 0, 1e-11 * dK**3, 0)
+
+
+# Each law, its plain formula, and the plain steps, which must be many where the rate jumps.
+WALKER = (wf.Walker(1e-11, 3, 0.5), walker, 600)
+BS7910 = (wf.BS7910(curve="mean"), two_stage, 2000)
+PARIS = (wf.Paris(1e-11, 3), paris, 2000)
+SHUT = wf.Profile(DEPTHS, 300 * np.cos(0.3 * DEPTHS))
 KINDS = {
     "Walker, pressure": ("axial", "inside", NONE, wf.Pressure(25), WALKER),
     "Walker, a steep weld stress": ("circumferential", "inside", WELD, wf.Membrane(220), WALKER),
     "Walker, a band of 0.03 t": ("axial", "outside", BAND, wf.Pressure(25), WALKER),
     "BS 7910, a steep weld stress": ("axial", "inside", WELD, wf.Membrane(200), BS7910),
     "BS 7910, near its threshold": ("axial", "outside", NONE, wf.Bending(45), BS7910),
+    "Paris, a weld that shuts the tip": ("circumferential", "inside", SHUT, wf.Membrane(80), PARIS),
 }
 
 
@@ -60,14 +69,16 @@ def plain(flaw, steady, load, rate, life, steps):
     return y[2], np.exp(y[0])
 
 
-def main(steps):
+def main(wanted):
     warnings.simplefilter("ignore", wf.AccuracyWarning)
     random = np.random.default_rng(18)
     print("| life | lives | largest difference | in a | within the integration's bar |")
     print("| --- | --- | --- | --- | --- |")
-    for name, (crack, side, steady, load, (law, rate)) in KINDS.items():
+    for name, (crack, side, steady, load, (law, rate, steps)) in KINDS.items():
         a, ri = random.uniform(0.03, 0.3, COUNT) * WALL, random.uniform(3, 20, COUNT) * WALL
         c = a / np.exp(random.uniform(np.log(0.15), np.log(1.2), COUNT))
+        if wanted not in name:
+            continue
         flaw = wf.Flaw(a=a, c=c, t=WALL, ri=ri, crack=crack, side=side)
         life = wf.grow(flaw, wf.Cycle(max=load), law, steady=steady, stop=wf.Stop(a_t=LAST))
         cycles, depth = plain(flaw, steady, load, rate, life, steps)
@@ -79,4 +90,4 @@ def main(steps):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 2000)
+    main("".join(sys.argv[1:]))

@@ -113,7 +113,7 @@ def test_a_point_that_waits_at_the_threshold_is_drawn_along_by_the_other():
 
     c = np.linspace(7, 7.7, 4)
     slowness = [1 / (1e-5 * K(depth(v), v).K_surface ** 0.5) for v in c]
-    assert life.a == pytest.approx(depth(7.7), rel=2e-3)
+    assert life.a == pytest.approx(depth(7.7), rel=5e-4)
     assert life.cycles == pytest.approx(0.7 * np.dot([1, 3, 3, 1], slowness) / 8, rel=1e-3)
 
 

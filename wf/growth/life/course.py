@@ -10,7 +10,7 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.units import in_si
 from wf.growth.life.limits import Ends
 from wf.growth.life.stages import Limit, Stage
-from wf.growth.life.stepping import Paths, integrate
+from wf.growth.life.stepping import LOOK_AHEAD, Paths, integrate
 from wf.growth.loading.duty import Duty, Intensity, of
 from wf.growth.loading.terms import combined
 from wf.growth.probe import Found, Probe, pieces, resized, sharp_depths
@@ -23,6 +23,8 @@ _CHECKS = 2
 """The places in each step at which K is held against the toughness, before a closer search."""
 _FEW_STATES = 6
 """Of more states than this, the whole front is searched in those that lead at a named point."""
+_BESIDE, _HALVINGS = 5e-3, 14
+"""The move over which a drawn point's slope of K is measured, and the search for its threshold."""
 _OVER_CUSP = 4e-3
 """The length of the step that crosses a depth at which the stress jumps."""
 
@@ -88,10 +90,17 @@ class Course:
         return Intensity(K.rows, K.K * factors, K.shift * factors)
 
     def slope(self, lanes: Rows, y: Array) -> tuple[Array, Callable[[], Mask]]:
+        return self.guided(lanes, y, np.full(len(lanes), -1))[:2]
+
+    def guided(self, lanes: Rows, y: Array, drawn: Rows) -> tuple[Array, Callable[[], Mask], Mask]:
         flaw = self.flaw(lanes, y)
         K = self.intensity(lanes, self.probe.at_points(flaw))
-        growth = self.probe.by_name(self.duty.growth(self.driving(K)) / self._metres)
-        rates = np.array(self.stage.rates(flaw, growth))
+        rates, is_guided = self._rates(flaw, K), np.zeros(len(lanes), dtype=bool)
+        if self.stage.has_a_point_for_each_size and len(i := np.flatnonzero(drawn >= 0)):
+            leading = rates[1 - drawn[i], i]
+            ratios = self._along_threshold(lanes[i], y[:, i], drawn[i], leading)
+            is_guided[i] = np.isfinite(ratios)
+            rates[drawn[i], i] = np.where(is_guided[i], ratios * leading, rates[drawn[i], i])
 
         def is_over() -> Mask:
             excesses = [limit(flaw, y[-1], K.rows) for limit in self._limits.values()]
@@ -99,7 +108,42 @@ class Course:
             peak = self.duty.peaks(K).max(axis=(0, 1)) / self.K_size
             return np.max([*excesses, peak / self.ends.toughness[K.rows] - 1], axis=0) >= 0
 
-        return np.array([*rates, np.ones(len(lanes))]) / np.linalg.norm(rates, axis=0), is_over
+        slope = np.array([*rates, np.ones(len(lanes))]) / np.linalg.norm(rates, axis=0)
+        return slope, is_over, is_guided
+
+    def _rates(self, flaw: Flaw, K: Intensity) -> Array:
+        growth = self.probe.by_name(self.duty.growth(self.driving(K)) / self._metres)
+        return np.array(self.stage.rates(flaw, growth))
+
+    def _along_threshold(self, lanes: Rows, y: Array, drawn: Rows, leading: Array) -> Array:
+        """The rate of the `drawn` size over that of the other; NaN if it is not on a threshold.
+
+        The other size moves on by `LOOK_AHEAD`. The drawn one goes as far as its rate there takes
+        it, which is a backward Euler step. K is linear on the way, so the source is asked once.
+        """
+        each, ratios = np.eye(len(y)), np.full(len(lanes), np.nan)
+        ahead = y + LOOK_AHEAD * each[:, 1 - drawn]
+        beside = ahead + _BESIDE * each[:, drawn]
+        is_known = self.covers(lanes, ahead) & self.covers(lanes, beside) & (leading > 0)
+        if not len(i := np.flatnonzero(is_known)):
+            return ratios
+        both, flaw = np.tile(lanes[i], 2), self.flaw(lanes[i], y[:, i])
+        found = self.probe.at_points(self.flaw(both, np.hstack([ahead[:, i], beside[:, i]])))
+        K = self.intensity(both, found)
+        first, second = K.part(slice(len(i))), K.part(slice(len(i), None))
+
+        def reach(move: Array) -> Array:
+            share = move / _BESIDE
+            pairs = ((first.K, second.K), (first.shift, second.shift))
+            there = Intensity(first.rows, *(u + share * (v - u) for u, v in pairs))
+            return LOOK_AHEAD * self._rates(flaw, there)[drawn[i], np.arange(len(i))] / leading[i]
+
+        farthest = np.full(len(i), 8 * LOOK_AHEAD)
+        move = last_inside(lambda move: reach(move) > move, 0 * farthest, farthest, _HALVINGS)
+        gap = farthest / 2**_HALVINGS
+        is_stiff = reach(move) - reach(move + gap) > gap
+        ratios[i] = np.where(is_stiff, (move + gap / 2) / LOOK_AHEAD, np.nan)
+        return ratios
 
     def covers(self, lanes: Rows, y: Array) -> Mask:
         return self.probe.covers(self.flaw(lanes, y))

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -26,6 +27,8 @@ class Stage(ABC):
 
     rules: Rules
     is_long: bool
+
+    has_a_point_for_each_size: ClassVar[bool] = False
 
     def unknowns(self, flaw: Flaw) -> list[Array]:
         """Those of a row of cracks."""
@@ -70,6 +73,8 @@ class Stage(ABC):
 
 class Surface(Stage):
     """a grows by K at A, and c by K at B. If the ends differ, both grow as the faster does."""
+
+    has_a_point_for_each_size = True
 
     def rates(self, flaw: Flaw, growth: Mapping[str, Array]) -> list[Array]:
         return self._lengthening(flaw, growth["deepest"], "surface", growth)

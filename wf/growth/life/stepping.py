@@ -6,8 +6,9 @@ other. SciPy's Dormand-Prince pair takes each step for all the cracks at once. T
 chosen here, since with one size for all, every crack would wait at every other's threshold.
 
 A point whose own growth lowers its K can wait at a threshold, and be drawn along it by the rest of
-the front. Its rate then flickers, and no step is precise; but its errors die away instead of adding
-up. Such a crack is recognised, and takes steps that only keep it close to the threshold.
+the front. Its rate then flickers, and no step is precise. Such a crack is recognised, and is guided
+along the threshold if its system can do that. If not, it takes steps that only keep it close: their
+errors die away instead of adding up.
 """
 
 from collections.abc import Callable
@@ -33,6 +34,10 @@ _SUSPECT, _NUDGE, _LEAST_PULL = 0.05, 3e-3, 0.02
 """Below this step, a crack is drawn along if such a nudge either way changes a slope so much."""
 _FLICKER, _DRAWN_ERROR = 2e-3, 2e-3
 """How far the flicker of one step may then move a size, and the life's error from that."""
+LOOK_AHEAD = 0.02
+"""How far on a guided point aims. Steps of up to three times this are stable."""
+_JUMP_ERROR = 7e-4
+"""Of a life in which a step was refused: the pair's estimate can miss a law's jump by so much."""
 _ROUGH = 10
 """A short step may hold a jump or a kink, and then errs by up to this times its own estimate."""
 _SHORTEST = 1e-6
@@ -44,6 +49,9 @@ class System(Protocol):
 
     def slope(self, lanes: Rows, y: Array) -> tuple[Array, Callable[[], Mask]]:
         """dy/ds, which is not finite at rest, and a way to ask whether the life is over."""
+
+    def guided(self, lanes: Rows, y: Array, drawn: Rows) -> tuple[Array, Callable[[], Mask], Mask]:
+        """The same, with the unknowns `drawn` (or -1) kept on their thresholds; and which are."""
 
     def covers(self, lanes: Rows, y: Array) -> Mask:
         """Whether the slope is known."""
@@ -80,20 +88,27 @@ def integrate(system: System, lanes: Rows, start: Array) -> Paths:
     rests = ~np.isfinite(slope.sum(axis=0))
     going, h = np.flatnonzero(~rests & ~is_over()), np.full(count, _FIRST)
     taken = [(np.arange(count), np.concatenate([[y], np.zeros((4, *y.shape))]))]
-    errors, was_drawn = np.zeros(y.shape), np.zeros(count, dtype=bool)
+    errors, least, was_guided = np.zeros(y.shape), np.zeros(count), np.zeros(count, dtype=bool)
     for _ in range(MOST_STEPS):
         if not len(going):
             break
-        here = (system, lanes[going], y[:, going], slope[:, going])
-        pull = _pull(*here[:3], h[going] < _SUSPECT)
-        is_drawn = pull > _LEAST_PULL
-        size = np.where(is_drawn, np.minimum(h[going], _FLICKER / pull.clip(_LEAST_PULL)), h[going])
-        step = _Step(*here, _bounded(*here, size), is_drawn)
+        own, state = lanes[going], y[:, going]
+        pull, drawn = _pull(system, own, state, (h[going] < _SUSPECT) | was_guided[going])
+        is_guided = np.zeros(len(going), dtype=bool)
+        if len(i := np.flatnonzero((drawn >= 0) | was_guided[going])):
+            fresh, _, is_guided[i] = system.guided(own[i], state[:, i], drawn[i])
+            slope[:, going[i]] = np.where(np.isfinite(fresh.sum(axis=0)), fresh, slope[:, going[i]])
+        flickers = (drawn >= 0) & ~is_guided
+        longest = np.select([is_guided, flickers], [3 * LOOK_AHEAD, _FLICKER / pull], np.inf)
+        here = (system, own, state, slope[:, going])
+        size = _bounded(*here, np.minimum(h[going], longest))
+        step = _Step(*here, size, np.where(is_guided, drawn, -1), flickers)
         done = going[good := step.is_good]
         taken.append((done, step.series[..., good]))
         y[:, done], slope[:, done] = step.y[:, good], step.slope[:, good]
         errors[:, done] += step.errors[:, good]
-        was_drawn[done] |= is_drawn[good]
+        missed = np.select([drawn >= 0, ~good], [_DRAWN_ERROR, _JUMP_ERROR])
+        least[going], was_guided[going] = np.maximum(least[going], missed), is_guided
         h[going], rests[going] = step.next_size, step.stalls & (step.h <= _SHORTEST)
         going = going[~rests[going] & ~(good & step.is_last)]
     else:
@@ -104,23 +119,25 @@ def integrate(system: System, lanes: Rows, start: Array) -> Paths:
     errors[-1] /= np.maximum(y[-1], np.finfo(float).tiny)
     which, series = (np.concatenate(parts, axis=-1) for parts in zip(*taken, strict=True))
     order, counts = np.argsort(which, kind="stable"), np.bincount(which)
-    total = errors.sum(axis=0) + _DRAWN_ERROR * was_drawn
+    total = errors.sum(axis=0) + least
     return Paths(np.cumsum(counts) - counts, counts - 1, series[..., order], total, rests)
 
 
-def _pull(system: System, lanes: Rows, y: Array, is_suspect: Mask) -> Array:
-    """The most by which a size's own slope falls, from a nudge below it to a nudge above."""
-    pull, sizes = np.zeros(len(lanes)), np.arange(len(y) - 1)
+def _pull(system: System, lanes: Rows, y: Array, is_suspect: Mask) -> tuple[Array, Rows]:
+    """The most by which a size's own slope falls across a nudge, and that size if it is drawn."""
+    pull, drawn, sizes = np.ones(len(lanes)), np.full(len(lanes), -1), np.arange(len(y) - 1)
     if len(sizes) < 2 or not len(i := np.flatnonzero(is_suspect)):
-        return pull
+        return pull, drawn
     nudges = _NUDGE * np.eye(len(y))[:, sizes, None, None] * np.array([[-1], [1]])
     trials = y[:, None, None, i] + nudges
     which, slopes = np.broadcast_to(lanes[i], trials.shape[1:]), np.full(trials.shape, np.nan)
     inside = system.covers(which.ravel(), trials.reshape(len(y), -1)).reshape(which.shape)
     if inside.any():
         slopes[:, inside] = system.slope(which[inside], trials[:, inside])[0]
-    pull[i] = np.nan_to_num(slopes[sizes, sizes, 0] - slopes[sizes, sizes, 1]).max(axis=0)
-    return pull
+    falls = np.nan_to_num(slopes[sizes, sizes, 0] - slopes[sizes, sizes, 1])
+    pull[i] = np.maximum(falls.max(axis=0), _LEAST_PULL)
+    drawn[i] = np.where(pull[i] > _LEAST_PULL, falls.argmax(axis=0), -1)
+    return pull, drawn
 
 
 def _bounded(system: System, lanes: Rows, y: Array, slope: Array, h: Array) -> Array:
@@ -138,26 +155,34 @@ class _Step:
     """One trial of the size `h` for each crack."""
 
     def __init__(
-        self, system: System, lanes: Rows, y: Array, slope: Array, h: Array, is_drawn: Mask
+        self,
+        system: System,
+        lanes: Rows,
+        y: Array,
+        slope: Array,
+        h: Array,
+        guided: Rows,
+        flickers: Mask,
     ) -> None:
         from scipy.integrate import RK45
 
         self.h, self.slope, self._system, self._lanes = h, slope, system, lanes
+        self._guided = guided
         self.leaves, self.stalls = np.zeros((2, len(h)), dtype=bool)
         solver = RK45(self._scaled, 0, y.ravel(), 1, first_step=1, atol=np.inf)
         solver.step()
         self.y, stages = solver.y.reshape(y.shape), solver.K.reshape(-1, *y.shape)
         self.series = np.concatenate([[y], np.tensordot(solver.P, stages, (0, 0))])
         errors, moves = np.tensordot(solver.E, stages, 1), self.y - y
-        # When drawn along, what counts is the life's error at a given size of the leading point.
+        # In a flicker, what counts is the life's error at a given size of the leading point.
         at_size = np.fmin.reduce(np.abs(errors[-1] - errors[:-1] * moves[-1] / moves[:-1]))
-        errors[-1] = np.where(is_drawn, at_size, errors[-1])
-        errors[:-1, is_drawn] *= TOLERANCE / _ACROSS_JUMP
+        errors[-1] = np.where(flickers, at_size, errors[-1])
+        errors[:-1, flickers] *= TOLERANCE / _ACROSS_JUMP
         self.errors = np.abs(errors)
         shares = [*self.errors[:-1], self.errors[-1] / np.maximum(y[-1], np.abs(self.y[-1]))]
         self._error = np.nan_to_num(np.max(shares, axis=0), nan=1)
-        self.errors[:-1, is_drawn] = 0
-        self.errors[:, (h < _SUSPECT) & ~is_drawn] *= _ROUGH
+        self.errors[:-1, flickers] = 0
+        self.errors[:, (h < _SUSPECT) & ~flickers] *= _ROUGH
         self.is_last = ~self._inside
         if self._inside.any():
             self.is_last[self._inside] = self._is_over()
@@ -168,7 +193,8 @@ class _Step:
             self._inside = inside = self._system.covers(self._lanes, y)
             self.leaves |= ~inside
             if inside.any():
-                slope, self._is_over = self._system.slope(self._lanes[inside], y[:, inside])
+                lanes, guided = self._lanes[inside], self._guided[inside]
+                slope, self._is_over, _ = self._system.guided(lanes, y[:, inside], guided)
                 moves = np.isfinite(slope).all(axis=0)
                 self.stalls[inside] |= ~moves
                 self.slope[:, inside] = np.where(moves, slope, self.slope[:, inside])
