@@ -38,33 +38,33 @@ plugins:
 nav:
   - The first result: index.md
   - Jobs:
-      - formulas.md
-      - stress-profiles.md
-      - flaw-shapes.md
-      - profile-files.md
-      - flaw-lists.md
-      - critical.md
-      - growth.md
-      - thermal-shock.md
-      - new-radius.md
-      - extending-a-range.md
-      - studies.md
-      - solving.md
-      - scikit-fem.md
-      - cluster.md
+      - how-to/formulas.md
+      - how-to/stress-profiles.md
+      - how-to/flaw-shapes.md
+      - how-to/profile-files.md
+      - how-to/flaw-lists.md
+      - how-to/critical.md
+      - how-to/growth.md
+      - how-to/thermal-shock.md
+      - how-to/new-radius.md
+      - how-to/extending-a-range.md
+      - how-to/studies.md
+      - how-to/solving.md
+      - how-to/scikit-fem.md
+      - how-to/cluster.md
   - Methods:
-      - theory.md
-      - weight-functions.md
-      - t-stress.md
-      - fits.md
-      - atlas.md
+      - theory/theory.md
+      - theory/weight-functions.md
+      - theory/t-stress.md
+      - theory/fits.md
+      - theory/atlas.md
   - Trust:
-      - verification.md
-      - audit.md
-      - limits.md
+      - theory/verification.md
+      - theory/audit.md
+      - reference/limits.md
       - speed.md
   - Reference:
-      - file-formats.md
+      - reference/file-formats.md
       - python.md
       - architecture.md
-      - licences.md
+      - reference/licences.md

@@ -18,7 +18,7 @@ ELSEWHERE = ("studies.md", "cluster.md")
 BLOCK = re.compile(r"```(console|python|toml|csv)\n(.*?)```", re.S)
 PAGES = [
     page
-    for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
     if page.name not in ELSEWHERE and BLOCK.search(page.read_text(encoding="utf-8"))
 ]
 

@@ -99,7 +99,7 @@ def _ellipses() -> Iterator[Check]:
 
 
 def _surface_cracks() -> Iterator[Check]:
-    """No exact value exists. These are from an independent code: see docs/verification.md."""
+    """No exact value exists. These are from an independent code: docs/theory/verification.md."""
     for geometry, Y0, F0 in (
         (Geometry(crack="plate", a_c=1, a_t=0.02), 1.03324, 1.16676),
         (Geometry(crack="axial", ri_t=4, a_c=0.2, a_t=0.8), 2.04577, 1.13930),

@@ -1,4 +1,4 @@
-"""Studies: many cracks, solved side by side and stored as they end. See docs/studies.md.
+"""Studies: many cracks, solved side by side and stored as they end. See docs/how-to/studies.md.
 
 `run` takes a `Study`, or its file, to a folder of tables, fits and a report; `plan` says what that
 would take, and `extend` adds cases where the fit is worst.

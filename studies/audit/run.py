@@ -2,7 +2,7 @@
 
 FOLDER holds the tables in the format of `femref compare`; they are not ours to distribute. Every
 value is compared with the atlas, or with a direct solve outside it. The worst cells are then solved
-again at `fine`. It prints the tables of docs/audit.md, and draws its histogram.
+again at `fine`. It prints the tables of docs/theory/audit.md, and draws its histogram.
 """
 
 import math

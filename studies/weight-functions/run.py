@@ -199,7 +199,7 @@ def main(folder: Path) -> None:
     parts = [
         "# Errors of the weight functions",
         "Written by `python studies/weight-functions/run.py`. `cases.py` defines the cracks and\n"
-        "the pressures, and [the manual](../../docs/weight-functions.md) explains the tables.\n"
+        "the pressures, and [the manual](../../docs/theory/weight-functions.md) explains them.\n"
         "Each error is a share of G0 at its point, except the penny crack's.",
         "## The true weight function: largest error",
         accuracy(study),

@@ -1,4 +1,4 @@
-"""A fit as JSON, described in docs/fits.md."""
+"""A fit as JSON, described in docs/theory/fits.md."""
 
 import json
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""The saved case: one JSON object, with a version and a checksum. See docs/file-formats.md."""
+"""The saved case: JSON, with a version and a checksum. See docs/reference/file-formats.md."""
 
 import hashlib
 import json

@@ -174,7 +174,7 @@ def test_the_store_alone(tmp_path):
 
 def test_the_manual(tmp_path):
     """Its study files are valid, and its script runs with no `__main__` guard."""
-    page = (ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "how-to" / "studies.md").read_text(encoding="utf-8")
     for text in [*re.findall(r"```toml\n(.*?)```", page, re.DOTALL)]:
         (tmp_path / "study.toml").write_text(text, encoding="utf-8")
         assert femref.read_study(tmp_path / "study.toml").geometries

@@ -1,4 +1,4 @@
-"""The atlas as a source of reference values. Its files are described in docs/file-formats.md."""
+"""The atlas as a source of reference values. Its files are in docs/reference/file-formats.md."""
 
 import math
 from dataclasses import dataclass, replace
