@@ -55,6 +55,11 @@ nav:
   - Methods:
       - theory/theory.md
       - theory/weight-functions.md
+      - theory/families.md
+      - theory/convex.md
+      - theory/wf-speed.md
+      - reference/published.md
+      - reference/extending.md
       - theory/t-stress.md
       - theory/fits.md
       - theory/atlas.md

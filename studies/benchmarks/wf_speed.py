@@ -2,7 +2,7 @@
 
     python studies/benchmarks/wf_speed.py
 
-It prints the table in docs/theory/weight-functions.md. Each figure is the median of several runs.
+It prints the table in docs/theory/wf-speed.md. Each figure is the median of several runs.
 """
 
 import statistics

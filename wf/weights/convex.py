@@ -36,7 +36,7 @@ class ConvexCrack:
     - "pair": the same, with its mirror image in the opposite face of a plate 2 `t` thick.
 
     A surface crack is taken as half of the embedded crack that it forms with its image in x = 0.
-    Without `t` the body is endless. docs/theory/weight-functions.md gives the measured error.
+    Without `t` the body is endless. docs/theory/convex.md gives the measured error.
     """
 
     def __init__(

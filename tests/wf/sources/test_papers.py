@@ -129,7 +129,7 @@ def test_newman_raju_bending_is_the_handbook_H():
     ],
 )
 def test_errors_of_the_families_on_steep_loads(independent, write_table, method, deepest, surface):
-    """The figures of docs/theory/weight-functions.md: per cent of G0, for a/c from 0.2 to 1."""
+    """The figures of docs/theory/families.md: per cent of G0, for a/c from 0.2 to 1."""
     worst = np.zeros(2)
     for g, case in independent.items():
         if 0.2 <= g.a_c <= 1:
