@@ -19,15 +19,17 @@ from wf.solution.solution import Estimate
 
 SHARES = (0.13, 0.05, 0.09)
 """Of the difference, of its mean size within the window, and of its change over the window."""
-TRUNK_SHARES = {0: (0.7, 0.15, 0.1), 1: (0.22, 0.15, 0.09)}
-"""The same between two trunks, by how far their degrees are apart."""
+TRUNK_SHARES = {(4, 6): (0.7, 0.15, 0.1), (5, 6): (0.22, 0.15, 0.09)}
+"""The same for a trunk, by its degree and its total."""
+HIGH_TRUNK_SHARES = (0.08, 0.05, 0.04)
 WINDOW = 14
 """Degrees of front. A through crack's front counts as 90."""
 FLOOR = 9.5e-5
 """Of the geometric mean of G and G0, at `standard`."""
 TRUNK_FLOOR = 1.4
 """A trunk adds this share of the floor of G0 to that of every G."""
-T_STRESS_FLOOR = 1e-3
+T_STRESS_FLOORS = {"V11": 4e-4, "V33": 2e-4}
+"""At `standard`, under the load (x/a)^n they count 1 + 5 / (1 + n) times."""
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,12 @@ class DegreeCheck:
         errors = self._from_difference(values, second) + floor
         return Estimate(values, errors, self._of_area(values.area, second.area))
 
-    def t_stress(self, values: FrontValues, second: FrontValues) -> Estimate:
+    def t_stress(self, name: str, values: FrontValues, second: FrontValues) -> Estimate:
         """V with error bars. As a derivative it converges more slowly, so they are wider."""
-        return Estimate(values, 4 * self._from_difference(values, second) + T_STRESS_FLOOR)
+        n = np.arange(values.samples.shape[1])
+        floor = T_STRESS_FLOORS[name] * (1 + 5 / (1 + n)) * np.sqrt(self._floor / FLOOR)
+        share = 1 if self.check.degree > self.settings.degree else 2
+        return Estimate(values, share * self._from_difference(values, second) + floor)
 
     @property
     def _coarseness(self) -> float:
@@ -57,7 +62,7 @@ class DegreeCheck:
     @property
     def _shares(self) -> tuple[float, float, float]:
         if self.settings.trunk:
-            return TRUNK_SHARES[self.settings.degree - self.check.degree]
+            return TRUNK_SHARES.get(self.settings.trunk[:2], HIGH_TRUNK_SHARES)
         return SHARES
 
     @property

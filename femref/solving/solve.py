@@ -246,7 +246,7 @@ def _solution(main: Analysis, check: Analysis, compare: DegreeCheck) -> Solution
         displacement=main.opening,
         dofs=main.unknowns,
         loads={name: compare.factors(G, check.loads[name]) for name, G in main.loads.items()},
-        t_stress={k: compare.t_stress(V, check.t_stress[k]) for k, V in main.t_stress.items()},
+        t_stress={k: compare.t_stress(k, V, check.t_stress[k]) for k, V in main.t_stress.items()},
         moments=main.moments,
         warnings=tuple(touching(main.overlap)),
         provenance={
