@@ -1,6 +1,8 @@
 """The true weight function of the other shapes against direct solves of the same pressures.
 
-python studies/weight-functions/shapes.py [FOLDER] prints a table of docs/theory/weight-functions.md.
+python studies/weight-functions/shapes.py [FOLDER]
+
+It prints a table of docs/theory/weight-functions.md.
 """
 
 import sys
