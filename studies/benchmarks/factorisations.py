@@ -80,7 +80,6 @@ def cholmod(matrix: cvxopt.spmatrix, order: np.ndarray | None = None) -> Solve:
 
 
 def pardiso(solver: pypardiso.PyPardisoSolver, upper: csr_matrix) -> Solve:
-    solver.free_memory()
     solver.factorize(upper)
     return partial(solver.solve, upper)
 
@@ -115,7 +114,7 @@ def compare(name: str, system: System) -> None:
         assert miss < 1e-4, f"{library} differs from ours by {miss:.1e}"
     square = np.random.default_rng(0).random((1500, 1500))
     tasks = {"ours": system.ours, "summing": system.summed, **libraries}
-    seconds = medians(5, **tasks, product=lambda: square @ square)
+    seconds = medians(3, **tasks, product=lambda: square @ square)
     peak, rate = 2 * len(square) ** 3 / seconds.pop("product"), dense_rate(system)
     print(f"{name}, {free.sum():,} unknowns: {seconds}")
     print(f"  our dense arithmetic: {rate / 1e9:.0f} GFLOP/s, {rate / peak:.0%} of a product's")

@@ -1,8 +1,11 @@
 """Robustness and error bars on random geometries.
 
-python -m studies.verification.random_geometries
+python -m studies.verification.random_geometries [COUNT]
+
+With a count, it only compares the bars of so many geometries.
 """
 
+import sys
 from itertools import islice
 
 import numpy as np
@@ -13,10 +16,14 @@ from studies.sampling import random_geometries
 
 CASES = "out/verification"
 SEED = 2026
+COUNT = int(sys.argv[1]) if sys.argv[1:] else 0
+JOBS = 1 if COUNT else None
 
 
-def solve_all(geometries: list[Geometry], quality: str) -> list[Solution]:
-    solutions = compute_cases(geometries, CASES, quality=quality, weight_function=False)
+def solve_all(geometries: list[Geometry], quality: str, t_stress: bool = False) -> list[Solution]:
+    solutions = compute_cases(
+        geometries, CASES, quality=quality, weight_function=False, t_stress=t_stress, jobs=JOBS
+    )
     if None in solutions:
         raise SystemExit(f"{solutions.count(None)} of {len(solutions)} failed at {quality}")
     return [solution for solution in solutions if solution]
@@ -40,21 +47,38 @@ def error_bars(geometries: list[Geometry], quality: str) -> None:
             if own:
                 bars += list(solution.error(own).ravel())
                 errors += list(np.abs(solution.G(own) - fine.G(own)).ravel())
-        ratios = np.divide(errors, bars)
-        print(
-            f"{quality}, {name}: the bar covers {np.mean(ratios <= 1):.1%} of {len(bars)} values, "
-            f"its median is {np.median(bars) / np.median(errors):.1f} times the error's, and the "
-            f"worst error is {ratios.max():.1f} bars"
-        )
+        report(f"{quality}, {name}", bars, errors)
+
+
+def t_stress_bars(geometries: list[Geometry]) -> None:
+    bars, errors = [], []
+    for pair in zip(*(solve_all(geometries, q, True) for q in ("standard", "fine")), strict=True):
+        angles = [90] if pair[0].geometry.is_long else [22.5, 45, 67.5, 90]
+        for ours, fine in zip(*(solution.t_stress.values() for solution in pair), strict=True):
+            apart = np.abs(ours.at(angles) - fine.at(angles))
+            bars += list(ours.error_at(angles)[~np.isnan(apart)])
+            errors += list(apart[~np.isnan(apart)])
+    report("standard, V11 and V33", bars, errors)
+
+
+def report(name: str, bars: list[float], errors: list[float]) -> None:
+    ratios = np.divide(errors, bars)
+    print(
+        f"{name}: the bar covers {np.mean(ratios <= 1):.1%} of {len(bars)} values, its median is "
+        f"{np.median(bars) / np.median(errors):.1f} times the error's, and the worst error is "
+        f"{ratios.max():.1f} bars"
+    )
 
 
 def main() -> None:
-    geometries = list(islice(random_geometries(SEED), 300))
-    robustness(geometries)
+    geometries, count = list(islice(random_geometries(SEED), 300)), COUNT or 60
     for quality in ("standard", "draft"):
-        error_bars(geometries[:60], quality)
-    print("Beyond the verified range:")
-    error_bars(list(islice(random_geometries(SEED, beyond=True), 20)), "standard")
+        error_bars(geometries[:count], quality)
+    t_stress_bars(geometries[: count // 3])
+    if not COUNT:
+        robustness(geometries)
+        print("Beyond the verified range:")
+        error_bars(list(islice(random_geometries(SEED, beyond=True), 20)), "standard")
 
 
 if __name__ == "__main__":
