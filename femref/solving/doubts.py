@@ -12,7 +12,7 @@ AGREEMENT = {"draft": 0.03, "standard": 0.01, "balanced": 0.01, "fine": 0.01}
 ALONG_FRONT = 0.03
 """The same for G0 anywhere between the ends of the front, as a share of the largest G0."""
 WIDE_BAR = {"draft": 0.03, "standard": 0.0075, "balanced": 0.005, "fine": 0.003}
-"""An error bar of G0 at A beyond this, three times the quality's aim, is warned of."""
+"""An error bar of G0 at A beyond this is warned of."""
 FAR_OFF = 0.03
 """Of the smaller of a and c: a measured front's distance from its points that is warned of."""
 WIDE_AT_SURFACE = 0.02
