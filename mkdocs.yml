@@ -45,6 +45,9 @@ nav:
       - how-to/flaw-lists.md
       - how-to/critical.md
       - how-to/growth.md
+      - how-to/growth-laws.md
+      - how-to/whole-life.md
+      - how-to/growth-accuracy.md
       - how-to/thermal-shock.md
       - how-to/new-radius.md
       - how-to/extending-a-range.md

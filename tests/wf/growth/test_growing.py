@@ -148,6 +148,7 @@ def test_a_surface_factor_slows_only_the_ends():
         ({"corrosion": wf.Corrosion(1e-12, 1)}, "steady loads"),
         ({"corrosion": wf.Corrosion(1e-12, 1), "steady": wf.Membrane(50)}, "block"),
         ({"stop": wf.Stop(time="1 year")}, "block"),
+        ({"fatigue": wf.Paris(1e-11, 300)}, "overflows"),
         ({"block": 1}, "not a time"),
         ({"cycles": wf.Cycle(max=wf.Pressure(1), count=0)}, "count above 0"),
         ({"flaw": wf.Flaw(a=2, c=200, **PIPE)}, "outside the range.*study"),

@@ -134,9 +134,6 @@ def _span(table: Columns, readings: Column, skips_gaps: bool) -> float | None:
     stamps = [column.cells for column in table.columns if column.kind == "stamp"]
     clocks = [c for c in table.named(_CLOCK) if c.kind == "number" and c is not readings]
     times, size = None, None
-    for column in table.columns:
-        if column.kind == "stamp" or column in clocks:
-            _check_times(table, column)
     if stamps:
         joined = [" ".join(pair) for pair in zip(*stamps, strict=True)] if stamps[1:] else []
         times, size = stamp_seconds(joined) if joined else None, 1.0
@@ -144,6 +141,9 @@ def _span(table: Columns, readings: Column, skips_gaps: bool) -> float | None:
     elif clocks:
         times = plain_numbers(clocks[0].cells, table.reader.mark)
         size = time_unit(clocks[0].unit) or time_unit(clocks[0].name)
+    for column in table.columns if times is None else ():
+        if column.kind == "stamp" or column in clocks:
+            _check_times(table, column)
     if times is None or not np.ptp(times):
         return None
     steps = np.diff(times) * (1 if times[-1] >= times[0] else -1)
@@ -170,10 +170,9 @@ def _span(table: Columns, readings: Column, skips_gaps: bool) -> float | None:
 def _check_times(table: Columns, column: Column) -> None:
     """A row without a time is a total or a note, whose number is no reading."""
     is_time = is_stamp if column.kind == "stamp" else is_number
-    if column.kind == "stamp" or plain_numbers(column.cells, table.reader.mark) is None:
-        for line, cell in zip(table.lines, column.cells, strict=True):
-            if not is_time(cell):
-                raise InputError(
-                    f"{table.name}, line {line}: {column.label} = {cell[:40]!r} is no time; "
-                    "correct it, or remove the row if it is a total or a note"
-                )
+    for line, cell in zip(table.lines, column.cells, strict=True):
+        if not is_time(cell):
+            raise InputError(
+                f"{table.name}, line {line}: {column.label} = {cell[:40]!r} is no time; correct "
+                "it, or remove the row if it is a total or a note"
+            )

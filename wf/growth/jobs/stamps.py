@@ -29,11 +29,13 @@ def stamp_seconds(cells: Sequence[str]) -> Array | None:
 
     Of day-first and month-first, that order is taken in which time jumps least.
     """
-    found = [_STAMP.fullmatch(cell) for cell in cells]
-    if not all(found):
-        return None
-    dates, clock = [match[1] for match in found if match], cache(_clock)
-    times = np.array([clock(match[2]) for match in found if match])
+    clock, day = cache(_clock), cache(lambda date: date)  # Each date is then held only once.
+    dates, times = [], np.empty(len(cells))
+    for i, match in enumerate(map(_STAMP.fullmatch, cells)):
+        if not (match and match[0]):
+            return None
+        dates.append(day(match[1]))
+        times[i] = clock(match[2])
     if not any(dates):  # A time of day alone starts again at each midnight.
         times += 86400 * np.append(0, np.cumsum(np.diff(times) < -43200))
     readings = []

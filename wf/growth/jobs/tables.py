@@ -65,8 +65,7 @@ def read_columns(path: FilePath, decimal: str | None = None, sheet: object = Non
     """Every line from the first row of values on is a row, unless it is blank or a comment."""
     name = str(path)
     with uncollected():
-        lines, separator = _lines(name, decimal, sheet)
-        filled = _filled(lines)
+        lines, filled, separator = _lines(name, decimal, sheet)
         kinds = _kinds(filled)
         start = next((i for i, line in enumerate(filled) if _is_row(line, kinds)), None)
         if start is None or "number" not in kinds:
@@ -94,7 +93,8 @@ def _filled(lines: list[Line]) -> list[Line]:
     return [v for v in lines if v.cells and not v.is_comment and not v.text.startswith("```")]
 
 
-def _lines(name: str, decimal: str | None, wanted: object) -> tuple[list[Line], str]:
+def _lines(name: str, decimal: str | None, wanted: object) -> tuple[list[Line], list[Line], str]:
+    """All the lines, those that are neither blank nor comments, and the separator."""
     sheets = read_sheets(name, read_bytes(name))
     titles = ", ".join(sheet.title for sheet in sheets)
     if wanted is not None:
@@ -113,8 +113,8 @@ def _lines(name: str, decimal: str | None, wanted: object) -> tuple[list[Line], 
     if sum(any(map(is_number, line.cells)) for line in filled[:_SAMPLE]) == 1 and len(filled) < 3:
         last = filled[-1]  # A list of turning points may stand in one line.
         if len(last.cells) > 3 and not any(map(str.isalpha, filled[0].cells[1:])):
-            return [Line(last.number, [cell], cell) for cell in last.cells], separator
-    return lines, separator
+            lines = filled = [Line(last.number, [cell], cell) for cell in last.cells]
+    return lines, filled, separator
 
 
 def _other_separator(filled: list[Line], separator: str, decimal: str | None) -> str | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.units import in_si
+from wf.errors import InputError
 from wf.growth.life.limits import Ends
 from wf.growth.life.stages import Limit, Stage
 from wf.growth.life.stepping import LOOK_AHEAD, Paths, integrate
@@ -25,6 +26,7 @@ _FEW_STATES = 6
 """Of more states than this, the whole front is searched in those that lead at a named point."""
 _BESIDE, _HALVINGS = 5e-3, 14
 """The move over which a drawn point's slope of K is measured, and the search for its threshold."""
+_FASTEST = 1e100
 _OVER_CUSP = 4e-3
 """The length of the step that crosses a depth at which the stress jumps."""
 
@@ -113,7 +115,10 @@ class Course:
 
     def _rates(self, flaw: Flaw, K: Intensity) -> Array:
         growth = self.probe.by_name(self.duty.growth(self.driving(K)) / self._metres)
-        return np.array(self.stage.rates(flaw, growth))
+        rates = np.array(self.stage.rates(flaw, growth))
+        if not (np.abs(rates) < _FASTEST).all():
+            raise InputError("the law's rate overflows; check its constants, and the loads' units")
+        return rates
 
     def _along_threshold(self, lanes: Rows, y: Array, drawn: Rows, leading: Array) -> Array:
         """The rate of the `drawn` size over that of the other; NaN if it is not on a threshold.

@@ -71,7 +71,8 @@ def grow(
         *(p.shape for p in parts if p),
     )
     for law in filter(None, (fatigue, corrosion)):
-        law.warn_of_units()
+        with np.errstate(all="ignore"):
+            law.warn_of_units()
     duty = Duty(flaw, shape, cycles, steady, (fatigue, corrosion), span or 1.0)
     ends = _ends(stop, duty, flaw, rules, "through" in sources)
     warn_of_toughness(flaw, ends.toughness)

@@ -114,6 +114,10 @@ class Ledger:
     def _shaped(self, values: np.ndarray | None) -> Any:
         if values is None:
             return None
+        if values.dtype == float:  # So that a life that stops at 8 mm ends at 8 mm.
+            is_number = np.isfinite(values) & (values > 1e-200)
+            scale = 10.0 ** (10 - np.ceil(np.log10(np.where(is_number, values, 1))))
+            values = np.round(values * scale) / scale
         return values.reshape(self.duty.shape) if self.duty.shape else values.item()
 
     def _ages(self, blocks: Array) -> dict[str, Any]:
