@@ -28,6 +28,8 @@ FLOOR = 9.5e-5
 """Of the geometric mean of G and G0, at `standard`."""
 TRUNK_FLOOR = 1.4
 """A trunk adds this share of the floor of G0 to that of every G."""
+AREA_SHARE = 1.6
+"""Of the shares' sum. An area feels the far field, where a larger space gains less."""
 T_STRESS_FLOORS = {"V11": 4e-4, "V33": 2e-4}
 """At `standard`, under the load (x/a)^n they count 1 + 5 / (1 + n) times."""
 
@@ -76,7 +78,7 @@ class DegreeCheck:
         """An area is a compliance, so it feels the body's ends twice as much as K does."""
         if area is None or second is None:
             return None
-        size, share = np.abs(area), sum(self._shares) * max(1, self._coarseness) ** 2.5
+        size, share = np.abs(area), AREA_SHARE * sum(self._shares) * max(1, self._coarseness) ** 2.5
         floor = self._floor * np.sqrt(size[0] * size) + 2 * truncation_error(self.body) * size
         return (share + (self.check.degree > self.settings.degree)) * np.abs(area - second) + floor
 
@@ -103,6 +105,8 @@ def _over_window(values: FrontValues, second: FrontValues) -> list[Array]:
     grid = np.linspace(low + skip[0], high - skip[1], round(60 * (high - low) / high))
     difference = values.at(grid) - second.at(grid)
     near = np.abs(values.angles[:, None] - grid) < WINDOW * degree
+    if not shape.end_rule.by_ratio:  # The ends of a straight line depend on all the front.
+        near[[0, -1]] = np.abs(grid - grid.mean()) < 2 * WINDOW * degree
     mean = near / near.sum(axis=1, keepdims=True)
     return [
         mean @ np.abs(difference),
