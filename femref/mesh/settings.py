@@ -8,6 +8,8 @@ from wf.errors import InputError, finite
 DEGREES = range(2, 8)
 ENGINES = ("fast", "scikit-fem")
 REFINEMENTS = (0.5, 4.0)
+NARROW, THIN = 0.45, 0.2
+"""Ligaments, over a, under which all cells keep the web's modes, and then get degree 5."""
 
 
 class Trunk(NamedTuple):
@@ -93,11 +95,11 @@ class MeshSettings:
         totals = {"total": self.total - 1, "outer_total": self.outer_total - 1}
         return replace(self, degree=max(self.degree - 1, 4), **totals)
 
-    def for_thin_ligament(self) -> "MeshSettings":
-        """The stress falls steeply from a thin ligament, which needs degree 5 outside the web."""
-        if self.total != 6 or self.step > QUALITIES["standard"].step:
+    def for_ligament(self, ligament: float) -> "MeshSettings":
+        """The stress falls steeply from a thin ligament, so the outer cells need more modes."""
+        if self.total != 6 or self.step > QUALITIES["standard"].step or ligament >= NARROW:
             return self
-        return replace(self, degree=max(self.degree, 5), outer_total=self.total)
+        return replace(self, degree=self.degree + (ligament < THIN), outer_total=self.total)
 
     def for_t_stress(self) -> "MeshSettings":
         """T is a derivative at the front, so it needs all the modes, and a finer mesh there."""

@@ -37,8 +37,6 @@ SMALL_G = 0.1
 """A tolerance is relative to G, or to this where G is smaller."""
 BAR_OVER_AIM = 1.45
 """A solve with a wider error bar goes on to the next degree. A bar is about three errors wide."""
-THIN_LIGAMENT = 0.2
-"""Of the crack's height a."""
 
 
 def solve(
@@ -133,7 +131,7 @@ def settings_for(geometry: Geometry, settings: MeshSettings, t_stress: bool) -> 
         settings = replace(settings, rings=settings.rings + 1)
     if t_stress:
         return settings.for_t_stress()
-    return settings.for_thin_ligament() if _ligament(geometry) < THIN_LIGAMENT else settings
+    return settings.for_ligament(_ligament(geometry))
 
 
 def _ligament(geometry: Geometry) -> float:
