@@ -25,6 +25,8 @@ THROUGH = {
 }
 RING = {"ring-360-global-bending-chapuliot.csv": "Chapuliot, 360 degrees"}
 LOADS = {"G0": ("0",), "G1": ("1",), "G2 and up": ("2", "3", "4"), "bending": ("bending",)}
+SHORT, DEPTHS = 5, np.array([0.01, 0.03, 0.1])
+"""The c/t, and the distances from a surface over t, of `Table.pointwise`."""
 
 
 class Table:
@@ -62,6 +64,20 @@ class Table:
                         f"{low:+.1%} to {high:+.1%} | {near:.0%} | {lower:.1%} |"
                     )
 
+    def pointwise(self) -> str:
+        """How far the short cracks' G0 is from our pointwise G0, just inside each surface."""
+        cells = [c.published for c in self.cells if c.published.load == "0"]
+        cells = [value for value in cells if value.geometry.c_t <= SHORT]
+        geometries = [value.geometry for value in cells]
+        solutions = compute_cases(geometries, CASES, weight_function=False, jobs=1)
+        misses = [
+            np.abs(value.G - s.G(np.abs((value.point == "outside") - DEPTHS))[:, 0])
+            / self.sizes[value.geometry]
+            for value, s in zip(cells, solutions, strict=True)
+            if s
+        ]
+        return f"| {self.title} | {' | '.join(f'{miss:.1%}' for miss in np.mean(misses, axis=0))} |"
+
     def worst(self) -> Iterator[str]:
         """One cell for each geometry: the three lowest, and the two highest."""
         by_size = sorted(self.cells, key=lambda cell: abs(self.share(cell)))
@@ -93,10 +109,9 @@ def plot(tables: list[Table]) -> None:
                 label = f"Ri/t {ri_t:g}" if point == "outside" else None
                 axes.semilogx(*np.transpose(own), style, color=f"C{k}", label=label)
         axes.axhline(0, color="0.4", linewidth=0.8)
-        axes.set(
-            title=f"{table.title}: G0 outside (solid) and inside (dotted)", xlabel="c / sqrt(R t)"
-        )
+        axes.set(title=table.title, xlabel="c / sqrt(R t)")
         axes.legend(fontsize=8)
+    figure.suptitle("G0 at the outside (solid) and at the inside (dotted)")
     figure.axes[0].set_ylabel("published less ours, % of the larger G0")
     figure.savefig(HERE.parents[1] / "docs" / "images" / "audit-through.png", dpi=100)
 
@@ -106,6 +121,8 @@ def main(folder: Path) -> None:
     print("| table | point | load | values | median | 5% to 95% | within 2% | over 5% lower |")
     print("| --- " * 8 + "|", *(row for table in tables for row in table.statistics()), sep="\n")
     plot(tables[1:])
+    print(f"\n| table | {' | '.join(f'{depth:g} t' for depth in DEPTHS)} |")
+    print("| --- " * 4 + "|", *(table.pointwise() for table in tables[1:]), sep="\n")
     print("\n| table | crack | point | load | published | ours | difference |", flush=True)
     print("| --- " * 7 + "|", *(row for table in tables for row in table.worst()), sep="\n")
 
