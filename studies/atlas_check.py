@@ -1,31 +1,41 @@
-"""The atlas against direct solves, and its speed: python -m studies.atlas_check"""
+"""The atlas's accuracy and speed: python -m studies.atlas_check [RANDOM HARD [FOLDER]]
+
+Each family's file holds its own check, which is printed. The surface cracks of the tensor file are
+compared here with so many direct solves.
+"""
 
 import math
 import random
+import sys
 import time
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import count, islice
 
 import numpy as np
 
 import wf
+from femref.atlas.checking import width
 from femref.study import compute_cases
 from wf.cracks.geometry import CYLINDER_CRACKS, SIDES
 from wf.numerics import Array
 from wf.solution.solution import Solution
+from wf.sources.atlas.archive import read_about
+from wf.sources.atlas.family import Family
+from wf.sources.atlas.source import SHIPPED
 from wf.sources.atlas.tensor import coordinates
 from wf.weights.moments import PROFILE_DEGREE
 
 CASES = "out/atlas-check"
-SEEDS = (2026, 1, 2)
+SEED = 2026
 
 
 def geometries(seed: int) -> Iterator[wf.Geometry]:
-    """Even in a/t, log(a/c) and log(Ri/t) up to 1000; a tenth plates, and a tenth long cracks."""
+    """Even in a/t, log(a/c) and log(Ri/t) up to 1000; a tenth are plates."""
     generator = random.Random(seed)
     while True:
         a_t, a_c = generator.uniform(*coordinates.A_T), 2 ** generator.uniform(-5, 1)
-        ratios = {"a_t": a_t, "a_c": 0 if generator.random() < 0.1 else a_c}
+        ratios = {"a_t": a_t, "a_c": a_c}
         crack, side = generator.choice(CYLINDER_CRACKS), generator.choice(SIDES)
         ri_t = 1000 ** generator.random()
         share = coordinates.circumference_share(side, a_t / a_c, ri_t)
@@ -42,7 +52,7 @@ def hard_geometries() -> Iterator[wf.Geometry]:
     def between(low: float, high: float) -> float:
         return math.exp(generator.uniform(math.log(low), math.log(high)))
 
-    for k in range(150):
+    for k in (37 * k % 150 for k in count()):
         a_t, side = generator.uniform(0.75, 0.9), generator.choice(SIDES)
         if k < 90:
             c_t = between(1, 32 * a_t)
@@ -62,15 +72,14 @@ def errors(solution: Solution) -> dict[str, tuple[float, float]]:
     """Each quantity's relative error, and the atlas's own estimate of it."""
     g, found = solution.geometry, {}
     reference = wf.open_atlas().reference_of(g)
-    named = {"Y0": (90, 0), "Y1": (90, 1)}
-    named |= {} if g.is_long else {"F0": (0, 0), "F1": (0, 1), "G0 at 30 degrees": (30, 0)}
+    named = {"Y0": (90, 0), "Y1": (90, 1), "F0": (0, 0), "F1": (0, 1), "G0 at 30 degrees": (30, 0)}
     for name, (angle, n) in named.items():
         values, direct = reference.at(angle), solution.G(angle)[0, n]
         found[name] = values.G[n] / direct - 1, np.asarray(values.error)[n] / direct
     flaw = wf.Flaw(crack=g.crack, side=g.side, t=1, ri=g.ri_t, a=g.a_t, c=g.c_t)
     result = wf.sif(flaw, lambda x: np.exp(-5 * x / g.a_t))
     unit = math.sqrt(math.pi * g.a_t / g.Q) * flaw.units.K_factor
-    for point, angle in list({"deepest": 90, "surface": 0}.items())[: 2 - g.is_long]:
+    for point, angle in (("deepest", 90), ("surface", 0)):
         K, bar = (getattr(result, f"{name}_{point}") / unit for name in ("K", "error"))
         G0 = solution.G(angle)[0, 0]
         found[f"exp(-5 x/a), {point}, over G0"] = (K - steep(solution, angle)) / G0, bar / G0
@@ -85,22 +94,38 @@ def steep(solution: Solution, angle: float) -> float:
     return float(solution.moments.at(angle)[0, : len(series)] @ series)
 
 
-def look_ups(count: int = 100_000) -> None:
+def look_ups(number: int = 100_000) -> None:
     generator = np.random.default_rng(0)
-    a = generator.uniform(0.01, 0.9, count)
-    c, ri = a / 2 ** generator.uniform(-5, 1, count), 1000 ** generator.random(count)
-    flaw, profile = wf.Flaw(t=1, a=a, c=c, ri=ri), wf.Profile(*[np.linspace(0, 1, 50)] * 2)
-    for name, task in {
+    a, ri = generator.uniform(0.01, 0.9, number), 1000 ** generator.random(number)
+    flaw = wf.Flaw(t=1, a=a, c=a / 2 ** generator.uniform(-5, 1, number), ri=ri)
+    profile = wf.Profile(*[np.linspace(0, 1, 50)] * 2)
+    tasks: dict[str, Callable[[], object]] = {
         "look-ups of G0 to G4 at A and B, with errors": lambda: wf.open_atlas().reference(flaw),
         "cracks on a 50-point profile": lambda: wf.sif(flaw, profile),
-    }.items():
-        start = time.perf_counter()
+    }
+    for family in wf.open_atlas().solutions:
+        if isinstance(family, Family):
+            ratios = family.range.spread(generator.random((len(family.range.axes), number)), 0.003)
+            tasks[f"look-ups in {family.file.name}"] = partial(family.evaluate, ratios)
+    for name, task in tasks.items():
+        start = time.process_time()
         task()
-        print(f"{count:,} {name}: {time.perf_counter() - start:.2f} s")
+        print(f"{number:,} {name}: {time.process_time() - start:.2f} s")
 
 
-def report(sample: Iterable[wf.Geometry]) -> None:
-    solutions = compute_cases(sample, CASES)
+def families() -> None:
+    print("| family | nodes | median | largest | solves | front | covered | width |")
+    for path in sorted(SHIPPED.glob("*.npz")):
+        about = read_about(path)
+        row, front = about["check"]["all points"], about["check"].get("front")
+        cells = [f"{row['median']:.4%}", f"{row['largest']:.3%}"]
+        cells += [f"{about['solves']['all points']['median']:.4%}"]
+        cells += [f"{front['largest']:.2%}" if front else "", f"{row['covered']:.0%}"]
+        print(f"| `{path.stem}` | {about['nodes']} | {' | '.join(cells)} | {width(about):.1f} |")
+
+
+def report(sample: Iterable[wf.Geometry], folder: str) -> None:
+    solutions = compute_cases(sample, folder)
     rows = [(s.geometry, errors(s)) for s in solutions if s]
     assert len(rows) == len(solutions)
     print("| quantity | median | largest | within the estimate | where it is largest |")
@@ -114,11 +139,12 @@ def report(sample: Iterable[wf.Geometry]) -> None:
         )
 
 
-def main() -> None:
-    report(geometry for seed in SEEDS for geometry in islice(geometries(seed), 200))
-    report(hard_geometries())
+def main(random_ones: str = "120", hard_ones: str = "30", folder: str = CASES) -> None:
+    families()
+    report(islice(geometries(SEED), int(random_ones)), folder)
+    report(islice(hard_geometries(), int(hard_ones)), folder)
     look_ups()
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from femref.arguments import check_types
+from femref.atlas import checking
 from femref.atlas.family import Solve, build_family, packed
 from femref.atlas.recipes import Recipe, read_recipes
 from femref.atlas.sampling import nodes
@@ -55,7 +56,7 @@ def build_atlas(
     recipes = _chosen(read_recipes(grid_file, keys), families)
     _make_folder(path)
     recipes = [recipe for recipe in recipes if renew or not _is_made(recipe, path)]
-    cases = [Case.of(nodes(r.domain, 1)[0], r.options(r.check_quality)) for r in recipes]
+    cases = [Case.of(nodes(r.domain, 1)[0], r.finer) for r in recipes]
     with _solver(folder, cases, jobs, scheduler) as solve:
         failed = [recipe.family for recipe in recipes if not _build(recipe, solve, path)]
     if failed:
@@ -95,14 +96,17 @@ def _is_made(recipe: Recipe, path: Path) -> bool:
 def _build(recipe: Recipe, solve: Solve, path: Path) -> bool:
     say(f"{recipe.family}: {recipe.domain}")
     try:
-        content, shortfalls = build_family(recipe, solve)
+        content, about = build_family(recipe, solve)
     except ComputationError as error:
-        content, shortfalls = b"", [str(error)]
-    for shortfall in shortfalls:
-        say(f"{recipe.family}: {shortfall}")
-    if not shortfalls:
-        write_atomically(path / f"{recipe.family}.npz", content)
-    return not shortfalls
+        say(f"{recipe.family}: {error}")
+        return False
+    if shortfalls := checking.shortfalls(recipe.domain, about):
+        say(f"{recipe.family}: {'; '.join(shortfalls)}")
+        return False
+    if (width := checking.width(about)) > checking.WIDEST:
+        say(f"{recipe.family}: the median error bar is {width:.1f} times the median error")
+    write_atomically(path / f"{recipe.family}.npz", content)
+    return True
 
 
 def _build_tensor(

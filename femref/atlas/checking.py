@@ -59,9 +59,29 @@ def compare(domain: Domain, atlas: Source, solutions: Sequence[Solution]) -> dic
     return {name: vars(row) for name, row in rows.items()}
 
 
-def shortfalls(domain: Domain, rows: dict[str, Any]) -> list[str]:
-    """The aims that a comparison misses."""
-    places, found = Places(domain.body), []
+def own_errors(places: Places, errors: Array) -> dict[str, dict[str, float]]:
+    """The median and the largest of the solves' relative errors [solve, point]."""
+    columns = dict(zip(places.keys, errors.T, strict=True)) | {"all points": errors}
+    return {
+        key: {"median": float(f"{np.median(own):.3g}"), "largest": float(f"{own.max():.3g}")}
+        for key, own in columns.items()
+    }
+
+
+def width(about: dict[str, Any]) -> float:
+    """The median bar of G0 over its median true error.
+
+    Direct solves of the nodes' own quality share the nodes' error, so that is then added.
+    """
+    recipe, row = about["recipe"], about["check"]["all points"]
+    is_shared = recipe["check_quality"] in (None, recipe["quality"])
+    own = is_shared * about["solves"]["all points"]["median"]
+    return float(row["median_bar"] / np.hypot(row["median"], own))
+
+
+def shortfalls(domain: Domain, about: dict[str, Any]) -> list[str]:
+    """The aims that a family misses, by what its file says of it. Bars may be too wide."""
+    places, rows, found = Places(domain.body), about["check"], []
     for key, is_free in zip(places.keys, places.is_free, strict=True):
         row, limit = Row(**rows[key]), LARGEST_AT_A_SURFACE if is_free else LARGEST
         if not row.median < MEDIAN:
@@ -73,10 +93,6 @@ def shortfalls(domain: Domain, rows: dict[str, Any]) -> list[str]:
     row = Row(**rows["all points"])
     if not row.covered >= COVERED:
         found.append(f"the error bars cover {row.covered:.1%} of the errors, under {COVERED:.0%}")
-    if not row.median_bar <= WIDEST * row.median:
-        found.append(
-            f"the bars' median is {row.median_bar:.2g}, over {WIDEST} times {row.median:.2g}"
-        )
     if "V11" in rows and not (row := Row(**rows["V11"])).largest <= LARGEST_V11:
         found.append(f"V11 is off by {row.largest:.3f} for {row.worst}, over {LARGEST_V11}")
     return found

@@ -51,11 +51,14 @@ def _buried(body: BodyType) -> Iterator[Domain]:
 
 def _through(body: BodyType) -> Domain:
     """A thin shell never becomes the plate for a crack that is long enough, so Ri/t is bounded."""
-    radius = (Axis("ri_t", THICKEST, 1000, 500),) * body.is_curved
-    circumference = {"circumferential": 0.6, "sphere": 0.5}.get(body.name)
-    axes = (*radius, Axis("c_t", 0.25, 100, 0.25))
-    slenderness = 10 if body.is_curved and not circumference else None
-    return Domain(Body(body.name, shape="through"), axes, circumference, slenderness)
+    own = Body(body.name, shape="through")
+    if not body.is_curved:
+        return Domain(own, (Axis("c_t", 0.25, 100, 0.25),))
+    radius = Axis("ri_t", THICKEST, 1000, 100)
+    if body.takes_pipe_bending:
+        return Domain(own, (radius, Axis("c_t", 0.25, 100, 0.1)), 0.6)
+    length = Axis("c_t", 0.25, 100, 0.2, power=0.5)
+    return Domain(own, (radius, length), 0.6 if body.is_cylinder else 0.5, slenderness=10)
 
 
 def _domains() -> Iterator[Domain]:

@@ -4,8 +4,10 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
+from scipy.special import stdtrit
 
-from femref.atlas.samples import Samples
+from femref.atlas.samples import Samples, ratios_in
+from femref.atlas.sampling import fresh
 from femref.atlas.smoothing import Smoother
 from wf.cracks.shapes import AREA
 from wf.numerics import Array
@@ -21,19 +23,16 @@ _MOST_MODES = 96
 _WEIGHT_ALONG, _WEIGHT_OF_HIGH_MOMENTS, _WEIGHT_OF_T = 0.4, 0.15, 0.02
 """Beside a named point's first moments. The mesh resolves these less, so they may lose more."""
 _ERROR_DEGREE, _NODES_A_TERM = 4, 10
-_DEVIATIONS = 2.0
-"""The bar over the misses' root mean square near by."""
-_SOLVE_DEVIATIONS = 2.0
-"""The same for the solves' own error, which is their distance from finer ones."""
-_FINER_DEVIATIONS = 4.0
-"""The solver's bar over its typical error."""
+_PROBES = 300
+_WIDEST = 2.0
+"""The most that a solve's error is taken to be, over its own bar, unless usual solves show more."""
 
 
 class FamilyFit:
     """The series of one family."""
 
     def __init__(self, domain: Domain, samples: Samples) -> None:
-        self.samples, self._places = samples, Places(domain.body)
+        self.samples, self._domain, self._places = samples, domain, Places(domain.body)
         self._values = _flat(samples.parts)
         self._weights = _flat({k: self._weight(k, v.shape) for k, v in samples.parts.items()})[0]
         bars = samples.bars["moments"][:, : len(self._places.keys), 0]
@@ -41,13 +40,25 @@ class FamilyFit:
         weighted = self._values * self._weights
         self._of_rest = Smoother.tuned(samples.cube, _noise(bars.mean(axis=1)), weighted)
 
-    def arrays(self, finer: Samples) -> Stored:
-        """`finer` holds some nodes again, solved at a higher quality."""
+    def arrays(self) -> Stored:
+        """All but the errors."""
         found = {**self._size, **self._amounts, **self._unflat(self._modes[1])}
-        found |= {f"{name}-error": self._error(name, finer) for name in self.samples.parts}
         found = {k: v if v.dtype == np.uint8 else v.astype("f4") for k, v in found.items()}
-        warps = {"size-warps": self._of_size.warps, "amounts-warps": self._of_rest.warps}
-        return found | warps | {"error-terms": self._error_terms}
+        return found | {"size-warps": self._of_size.warps, "amounts-warps": self._of_rest.warps}
+
+    def errors(self, finer: Samples, factor: float) -> Stored:
+        """The series of the error bars' logarithms.
+
+        A bar joins `factor` times the series' mean error near by, and the solves' own error, which
+        is known from `finer`: some nodes again, solved at a higher quality.
+        """
+        basis = series.products(self._error_terms, self.samples.cube).T
+        found: Stored = {"error-terms": self._error_terms}
+        for part, misses in self.misses.items():
+            bars = np.hypot(factor * self._share_between * misses, self._solves_bars(part, finer))
+            logs = _log_of_mean(basis, np.maximum(bars, _LEAST_LOSS).reshape(len(basis), -1))
+            found[f"{part}-error"] = logs.reshape(-1, *bars.shape[1:]).astype("f4")
+        return found
 
     @cached_property
     def misses(self) -> dict[str, Array]:
@@ -124,22 +135,28 @@ class FamilyFit:
         )
         return terms[degrees <= max(allowed, default=0)]
 
-    def _error(self, part: str, finer: Samples) -> Array:
-        """[term, place, ...]: the series of the error bar's logarithm."""
-        basis = series.products(self._error_terms, self.samples.cube).T
-        bars = self.samples.bars[part] * self._share_of_bars(part, finer)
-        squares = (_DEVIATIONS * self.misses[part]) ** 2 + bars**2 + _LEAST_LOSS**2
-        logs = _log_of_mean(basis, squares.reshape(len(basis), -1))
-        return logs.reshape(-1, *squares.shape[1:]) / 2
+    @cached_property
+    def _share_between(self) -> float:
+        probes = self._domain.cube(ratios_in(self._domain, fresh(self._domain, _PROBES, _PROBES)))
+        return max(s.share_between(probes) for s in (self._of_size, self._of_rest))
 
-    def _share_of_bars(self, part: str, finer: Samples) -> Array:
-        """[place, ...]: how much of the solver's error bar is needed to cover its real error."""
+    def own_errors(self, finer: Samples) -> tuple[Samples, dict[str, Array]]:
+        """The nodes that `finer` holds again, and each part's distance from its values."""
         some = np.abs(finer.cube[..., None] - self.samples.cube[:, None]).sum(axis=0).argmin(axis=1)
         growth = np.exp(finer.log_size - self.samples.log_size[some])
-        change = self._in_G(self._grown(finer.parts, growth), some)[part]
-        squares = change**2 + (finer.bars[part] / _FINER_DEVIATIONS) ** 2
-        bars = np.maximum(self.samples.bars[part][some], _LEAST_LOSS)
-        return _SOLVE_DEVIATIONS * np.sqrt(np.mean(squares / bars**2, axis=0))
+        return self.samples.some(some), self._in_G(self._grown(finer.parts, growth), some)
+
+    def _solves_bars(self, part: str, finer: Samples) -> Array:
+        """The solver's error bars, scaled to the errors that finer solves show.
+
+        A usual bar is mostly its floor, and far above the error. An unusually wide one is not.
+        """
+        stated = np.maximum(self.samples.bars[part], _LEAST_LOSS)
+        usual = np.median(stated, axis=0)
+        nodes, errors = self.own_errors(finer)
+        some, every = (np.maximum(b, usual) ** 2 / usual for b in (nodes.bars[part], stated))
+        share = stdtrit(len(some), 0.975) * np.sqrt(np.mean((errors[part] / some) ** 2, axis=0))
+        return np.minimum(share * every, np.maximum(share, _WIDEST) * stated)
 
 
 def _flat(parts: dict[str, Array]) -> Array:

@@ -1,15 +1,16 @@
 """A grid file of format 2: the families to build, and how finely."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 from femref.atlas.families import FAMILIES
+from femref.mesh.settings import QUALITIES
 from femref.study.definition.case import Options
 from wf.errors import InputError
 from wf.sources.atlas.domain import Domain
 
-_COUNTS = {"nodes": (20, 20_000), "checks": (1, 10_000), "seed": (0, 2**32)}
+_COUNTS = {"nodes": (20, 20_000), "twice": (2, 10_000), "checks": (1, 10_000), "seed": (0, 2**32)}
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,10 @@ class Recipe:
     nodes: int
     """The solves to start with. More are added until the series predicts them."""
     quality: str = "standard"
-    check_quality: str = "fine"
+    twice: int = 10
+    """The nodes that are also solved finely, to measure the solves' own error."""
+    check_quality: str | None = None
+    """That of the check's direct solves, if it is not the nodes' own."""
     checks: int = 100
     """The fresh geometries on which it is checked."""
     seed: int = 1
@@ -35,7 +39,7 @@ class Recipe:
                     f"{name} = {value!r} of {self.family} must be a whole number from {low} to "
                     f"{high:,}; mend it"
                 )
-        self.options(self.quality), self.options(self.check_quality)
+        self.options(self.quality), self.options(self.check_quality or self.quality)
 
     @property
     def domain(self) -> Domain:
@@ -51,6 +55,13 @@ class Recipe:
             "axes": [asdict(axis) | {"high": str(axis.high)} for axis in domain.axes],
             "limits": {"circumference": domain.circumference, "slenderness": domain.slenderness},
         }
+
+    @property
+    def finer(self) -> Options:
+        """Of the nodes that are solved twice."""
+        finest = self.options("fine")
+        degree = QUALITIES["fine"].degree + 1
+        return replace(finest, degree=degree) if self.quality == "fine" else finest
 
     def options(self, quality: str) -> Options:
         """The families that take any Poisson's ratio are those with the T-stress."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from femref.atlas.sampling import is_symmetric
 from femref.solving.analysis import BENDING
+from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 from wf.solution.solution import Solution
 from wf.sources.atlas.domain import Domain
@@ -30,9 +31,13 @@ class Samples:
     def of(cls, domain: Domain, solutions: Sequence[Solution]) -> Self:
         places = Places(domain.body)
         sizes, parts, bars = zip(*(_sample(places, s) for s in solutions), strict=True)
-        cube = domain.cube(_ratios(domain, solutions))
+        cube = domain.cube(ratios_in(domain, [solution.geometry for solution in solutions]))
         samples = cls(cube, np.log(sizes), _stacked(parts), _stacked(bars))
         return samples._with_mirror_images(places) if is_symmetric(domain) else samples
+
+    def some(self, solves: np.ndarray) -> Self:
+        parts, bars = ({k: v[solves] for k, v in own.items()} for own in (self.parts, self.bars))
+        return type(self)(self.cube[:, solves], self.log_size[solves], parts, bars)
 
     def _with_mirror_images(self, places: Places) -> Self:
         """Each follows its original. The last two axes are the two ligaments."""
@@ -57,10 +62,10 @@ def _stacked(rows: Sequence[dict[str, Array]]) -> dict[str, Array]:
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
-def _ratios(domain: Domain, solutions: Sequence[Solution]) -> dict[str, Array]:
+def ratios_in(domain: Domain, geometries: Sequence[Geometry]) -> dict[str, Array]:
     """A plate has an endless radius."""
     return {
-        name: np.array([getattr(s.geometry, name) or np.inf for s in solutions])
+        name: np.array([getattr(geometry, name) or np.inf for geometry in geometries])
         for name in (*domain.body.axes, "nu")
     }
 

@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import minimize
+from scipy.spatial import KDTree
 
 from wf.numerics import Array
 from wf.sources.atlas import series
@@ -94,6 +95,21 @@ class Smoother:
     def left_out(self, values: Array) -> Array:
         """At each node, the series through all the others."""
         return values - self._weights(values) / np.diag(self._inverse)[:, None]
+
+    def share_between(self, probes: Array) -> float:
+        """The typical error at points [axis, probe], over that of the nearest node if left out.
+
+        A node that is left out lies in the middle of a hole, which a random point seldom does.
+        """
+        between, own = np.ones((len(self.noise), probes.shape[1])), np.ones(probes.shape[1])
+        for x, y, axis in zip(self.cube, probes, self._by_axis, strict=True):
+            there = _polynomials(y, axis)
+            between *= _polynomials(x, axis).T * _variances(axis) @ there
+            own *= _variances(axis) @ there**2
+        nearest = KDTree(self.cube.T).query(probes.T)[1]
+        doubt = own - np.sum(between * cho_solve(self._cholesky, between), axis=0)
+        variances = np.maximum(doubt, 0) + self._variance[nearest]
+        return min(float(np.sqrt(np.median(variances * np.diag(self._inverse)[nearest]))), 1)
 
     @property
     def _by_axis(self) -> Array:

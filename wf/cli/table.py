@@ -6,20 +6,31 @@ from typing import Any
 import click
 
 from wf.cli.terminal import Name, Numbers, overwrite_option
+from wf.cracks.bodies import body_type
 from wf.cracks.geometry import CRACKS, SIDES, Geometry
+from wf.cracks.shapes import SHAPES, SYMBOLS, shape_named
+from wf.errors import InputError
 from wf.intensity import tables
 from wf.output import as_csv, as_text, say, write
-from wf.solution.front import SURFACE_NOTE
+from wf.solution.front import end_note
+from wf.sources.values import Body
 
-_SHOWN = "ri_t a_c a_t Y0 Y0_error Y1 F0 F0_error F1 Y2 Y3 Y4 F2 F3 F4 M1A M2A M3A M1B M2B M3B"
+_SHOWN = (
+    "ri_t a_c a_t Y0 Y0_error Y1 Y_bending F0 F0_error F1 Y2 Y3 Y4 F2 F3 F4 M1A M2A M3A M1B M2B M3B"
+)
 
 
 @click.command("table")
 @click.option("--crack", type=Name(CRACKS), default="axial", show_default=True)
-@click.option("--side", type=Name(SIDES), help="Of a cylinder.  [default: inside]")
-@click.option("--ri-t", type=Numbers("RI_T,..."), help="Of a cylinder.")
+@click.option("--shape", type=Name(list(SHAPES)), default="surface", show_default=True)
+@click.option("--side", type=Name(SIDES), help="Of a cylinder or a sphere.  [default: inside]")
+@click.option("--ri-t", type=Numbers("RI_T,..."), help="Of a cylinder or a sphere.")
 @click.option("--a-c", type=Numbers("A_C,..."), help="0 is a long crack.  [default: 1/32 to 2]")
-@click.option("--a-t", type=Numbers("A_T,..."), help="[default: 0.01, 0.2, 0.4, 0.6, 0.8]")
+@click.option(
+    "--a-t", type=Numbers("A_T,..."), help="[default: 0.01 to 0.8; 0.05 to 0.4 if buried]"
+)
+@click.option("--d-t", type=Numbers("D_T,..."), help="If buried.  [default: 0.25, 0.5, 0.75]")
+@click.option("--c-t", type=Numbers("C_T,..."), help="If through.  [default: 0.25 to 64]")
 @click.option("--layout", type=Name(tables.LAYOUTS), default="table", show_default=True)
 @click.option("--csv", "in_full", is_flag=True, help="Print every column and digit, as CSV.")
 @click.option("-o", "--output", metavar="FILE.csv", help="Write the CSV here instead.")
@@ -29,29 +40,46 @@ def table_command(layout: str, in_full: bool, output: str | None, **options: Any
 
     \b
     wf table --ri-t 7.5 --a-c 0.2,0.5,1
+    wf table --shape through --crack circumferential --ri-t 10
     """
-    rows = tables.table_rows(_geometries(options), layout)
-    if any(row.get("a_c") or row.get("a/c") for row in rows):
-        say(f"note: {SURFACE_NOTE}")
+    geometries = _geometries(options)
+    rows = tables.table_rows(geometries, layout)
+    if note := max(map(end_note, geometries)):
+        say(f"note: {note}")
     if output:
         write(output, as_csv(rows).encode(), overwrite=options["overwrite"])
         say(f"wrote {len(rows)} rows to {output}")
     elif in_full:
         click.echo(as_csv(rows), nl=False)
     else:
-        names = _SHOWN.split() if layout == "table" else list(rows[0])
+        names = _shown(rows[0]) if layout == "table" else list(rows[0])
         shown = [name for name in names if any(row[name] is not None for row in rows)]
         click.echo(as_text(rows, shown), nl=False)
 
 
+def _shown(row: tables.Row) -> list[str]:
+    if "Y0" in row:
+        return [name for name in _SHOWN.split() if name in row]
+    return [name for name in row if name in SYMBOLS or name.startswith(("G0", "G1", "G_"))
+            if not name.endswith("_error") or name.startswith("G0")]  # fmt: skip
+
+
 def _geometries(options: dict[str, Any]) -> list[Geometry]:
-    """Every combination. The default a/c and a/t leave out cracks too long for the pipe."""
-    body = {"crack": options["crack"], "side": options["side"]}
-    axes = options["ri_t"] or [None], options["a_c"] or tables.A_C, options["a_t"] or tables.A_T
+    """Every combination. The default sizes leave out cracks that are too large for the wall."""
+    crack, shape, usual = options["crack"], options["shape"], tables.USUAL_SIZES[options["shape"]]
+    axes = {name: values for name in SYMBOLS if (values := options[name] or usual.get(name))}
+    has_side = body_type(crack).is_curved and shape_named(shape).has_side
+    side = options["side"] or (SIDES[0] if has_side else None)
     geometries = []
-    for ri_t, a_c, a_t in product(*axes):
-        if not options["a_c"] and not tables.fits_round(ri_t=ri_t, c_t=a_t / a_c, **body):
-            say(f"left out: a/c {a_c:g}, a/t {a_t:g} is too long for Ri/t {ri_t:g}")
-            continue
-        geometries.append(Geometry(ri_t=ri_t, a_c=a_c, a_t=a_t, **body))
+    for values in product(*axes.values()):
+        ratios: dict[str, Any] = dict(zip(axes, values, strict=True))
+        body = Body(crack, side, ratios.get("a_c") == 0, shape=shape)
+        if not all(options[name] for name in usual) and tables.is_too_large(body, ratios):
+            sizes = ", ".join(f"{SYMBOLS[name]} {ratios[name]:g}" for name in usual)
+            wall = f"Ri/t {ratios['ri_t']:g}" if "ri_t" in ratios else "the plate"
+            say(f"left out: {sizes} is too large for {wall}")
+        else:
+            geometries.append(Geometry(crack=crack, side=side, shape=shape, **ratios))
+    if not geometries:
+        raise InputError("every crack is too large for the atlas; give smaller ones")
     return geometries

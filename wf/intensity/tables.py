@@ -1,94 +1,136 @@
 """Tables for any Ri/t, from the atlas: `wf table`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from wf.cracks.bodies import body_type
+from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import AREA, SYMBOLS
 from wf.errors import InputError
+from wf.intensity.front import has_all_moments, respond
+from wf.loads.cylinder import PipeBending
 from wf.numerics import Array
 from wf.sources.atlas.source import open_atlas
-from wf.sources.atlas.tensor import coordinates
 from wf.sources.table_file import FORMAT
-from wf.sources.values import COLUMNS, Reference
+from wf.sources.values import COLUMNS, Body, PointValues, Reference, bending_columns, columns_of
 from wf.weights.calibration import universal
 
 LAYOUTS = ("table", "api579")
-A_C = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0, 2.0)
-A_T = (0.01, 0.2, 0.4, 0.6, 0.8)
+_A_C = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0, 2.0)
+USUAL_SIZES: dict[str, dict[str, tuple[float, ...]]] = {
+    "surface": {"a_c": _A_C, "a_t": (0.01, 0.2, 0.4, 0.6, 0.8)},
+    "buried": {"a_c": _A_C, "a_t": (0.05, 0.1, 0.2, 0.3, 0.4), "d_t": (0.25, 0.5, 0.75)},
+    "through": {"c_t": (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0)},
+}
 
 Row = dict[str, object]
 
 _API_DEGREE = 6
 _API_ANGLES = np.linspace(0, 90, 37)
+_API_BENDING = (PipeBending(1, 0), PipeBending(0, 1))
+"""The loads of G5 and G6."""
 
 
 def table_rows(geometries: Iterable[Geometry], layout: str = "table") -> list[Row]:
     """The rows of a table of `geometries`, which must all be in the atlas.
 
     The layout `table` is that of a study's table.csv, with the universal weight function's M1 to
-    M3 at A and B. `api579` is that of API 579-1's tables: G0 to G4 for a long crack, and otherwise
-    a row for each of them, with the A0 to A6 of its polynomial in 2 phi / pi.
+    M3 at a surface crack's A and B. `api579` is that of API 579-1's tables: G0 to G4 for a long
+    surface crack, and otherwise a row for each of them, with the A0 to A6 of its polynomial in
+    2 phi / pi, or with its values at a buried or through crack's named points. G5 and G6 are for
+    pipe bending.
     """
     if layout not in LAYOUTS:
         raise InputError(f"layout = {layout!r} is unknown; choose from {', '.join(LAYOUTS)}")
     geometries = list(geometries)
-    if layout == "api579" and len({(g.crack, g.side, g.is_long) for g in geometries}) > 1:
+    if layout == "api579" and len({Body.of(geometry) for geometry in geometries}) > 1:
         raise InputError("a table of API 579 holds one type of crack; give a/c = 0 its own")
-    rows = _study_rows if layout == "table" else _api_rows
-    return [
-        row
-        for geometry in geometries
-        for row in rows(geometry, open_atlas().reference_of(geometry))
-    ]
+    make = _study_rows if layout == "table" else _api_rows
+    rows = [row for g in geometries for row in make(g, open_atlas().reference_of(g))]
+    names = dict.fromkeys(name for row in rows for name in row)
+    return [names | row for row in rows]
 
 
-def fits_round(crack: str, side: str | None, ri_t: float | None, c_t: float) -> bool:
-    """Whether a crack is short enough for the atlas in its pipe. A bad Ri/t is refused later."""
-    if (
-        ri_t is None
-        or not body_type(crack).crack_runs_round
-        or not ri_t >= coordinates.SMALLEST_RI_T
-    ):
-        return True
-    return coordinates.circumference_share(side, c_t, ri_t) <= coordinates.CIRCUMFERENCE
+def is_too_large(body: Body, ratios: Mapping[str, float]) -> bool:
+    """Whether a crack is too large for the atlas in its wall. Other faults are refused later."""
+    for solution in open_atlas().solutions:
+        if replace(solution.body, nu=None) == body and set(body.axes) <= set(ratios):
+            if ratios.get("ri_t", 1) < solution.range.bounds.get("ri_t", (0, 0))[0]:
+                return False
+            with np.errstate(all="ignore"):
+                return bool(solution.range.ends({k: np.array(ratios[k]) for k in body.axes}))
+    return False
 
 
 def _study_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:
     values: Row = {}
     errors: Row = {}
-    coefficients: Row = {}
-    for (point, names), letter in zip(COLUMNS.items(), "AB", strict=True):
-        G, error, M = [None] * 5, [None] * 5, [None] * 3
-        if own := reference.points.get(point):
-            G, error = own.G.tolist(), np.asarray(own.error).tolist()
-            M = universal(point, own.G, np.array(geometry.a_c)).M.tolist()
-        values |= dict(zip(names, G, strict=True))
-        errors |= {f"{name}_error": e for name, e in zip(names, error, strict=True)}
-        coefficients |= {f"M{k}{letter}": m for k, m in enumerate(M, 1)}
+    is_surface = geometry.shape == Geometry.shape
+    found: list[tuple[Sequence[str], PointValues | None]] = [
+        (names, reference.points.get(key))
+        for key, names in (COLUMNS if is_surface else columns_of(geometry)).items()
+    ]
+    found += [
+        ([name], reference.points[k].bending) for k, name in bending_columns(geometry).items()
+    ]
+    for names, own in found:
+        for n, name in enumerate(names):
+            values[name] = own and float(own.G[n])
+            errors[f"{name}_error"] = own and float(np.asarray(own.error)[n])
     ratios = geometry.to_dict()
     first = {name: ratios[name] for name in ("crack", "side", "ri_t", "a_c", "a_t")}
-    first |= {name: values[name] for name in ("Y0", "Y1", "F0", "F1")}
+    coefficients: Row = {}
+    if is_surface:
+        first |= {name: values[name] for name in ("Y0", "Y1", "F0", "F1")}
+        for point, letter in zip(COLUMNS, "AB", strict=True):
+            own = reference.points.get(point)
+            M = universal(point, own.G, np.array(geometry.a_c)).M.tolist() if own else [None] * 3
+            coefficients |= {f"M{k}{letter}": m for k, m in enumerate(M, 1)}
+    else:
+        first |= {"shape": geometry.shape, **geometry.sizes}
     yield first | values | errors | coefficients | {"nu": geometry.nu, "format": FORMAT}
 
 
 def _api_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:
-    curvature: Row = {"t/Ri": 1 / geometry.ri_t if geometry.ri_t else 0.0}
-    if geometry.is_long:
-        G, error = reference.deepest.G.tolist(), float(np.asarray(reference.deepest.error).max())
-        yield (
-            curvature | {"a/t": geometry.a_t} | {f"G{n}": G[n] for n in range(5)} | {"error": error}
-        )
+    first: Row = {"t/Ri": 1 / geometry.ri_t if geometry.ri_t else 0.0}
+    first |= {SYMBOLS[name]: size for name, size in geometry.sizes.items() if size}
+    is_surface = geometry.shape == Geometry.shape
+    places = {
+        key: reference.angles.get(key) for key in geometry.outline.keys if key in reference.points
+    }
+    along = is_surface and not geometry.is_long
+    G, errors = _api_values(geometry, reference, list(_API_ANGLES if along else places.values()))
+    if along:
+        A = _polynomial(_API_ANGLES / 90, G)
+        errors = errors + np.abs(np.polynomial.polynomial.polyval(_API_ANGLES / 90, A).T - G)
+        columns = {f"A{k}": terms for k, terms in enumerate(A)}
+    elif is_surface:
+        own = {f"G{n}": float(value) for n, value in enumerate(G[0])}
+        yield first | own | {"error": float(errors.max())}
         return
-    front = [reference.at(angle) for angle in _API_ANGLES]
-    G, errors = np.array([at.G for at in front]), np.array([at.error for at in front])
-    A = _polynomial(_API_ANGLES / 90, G)
-    misfit = np.abs(np.polynomial.polynomial.polyval(_API_ANGLES / 90, A).T - G)
-    for n in range(5):
-        ratios: Row = {"a/c": geometry.a_c, "a/t": geometry.a_t, "Gi": f"G{n}"}
-        terms = {f"A{k}": float(A[k, n]) for k in range(_API_DEGREE + 1)}
-        yield curvature | ratios | terms | {"error": float((misfit + errors)[:, n].max())}
+    else:
+        columns = dict(zip(places, G, strict=True))
+    for n, error in enumerate(errors.max(axis=0).tolist()):
+        own = {name: float(column[n]) for name, column in columns.items()}
+        yield first | {"Gi": f"G{n}"} | own | {"error": error}
+
+
+def _api_values(geometry: Geometry, reference: Reference, places: list[float | None]) -> Array:
+    """[2, place, n]: G and its error, with pipe bending where the atlas has it at every place."""
+    at = [reference.points[AREA] if place is None else reference.at(place) for place in places]
+    found = np.array([[values.G for values in at], [values.error for values in at]])
+    has_it = all(v.bending if geometry.is_long else has_all_moments(v) for v in at)
+    if not (geometry.body.takes_pipe_bending and has_it):
+        return found
+    sizes = {} if geometry.outline.cuts_wall else {"a": geometry.a_t, "d": geometry.d_t}
+    wall = {"crack": geometry.crack, "side": geometry.side, "t": 1, "ri": geometry.ri_t}
+    flaw = Flaw(shape=geometry.shape, c=geometry.c_t, **wall, **sizes)  # type: ignore[arg-type]
+    loads = _API_BENDING[: 2 - geometry.is_long]  # All round, G6 is G5 turned.
+    bent = [[respond(place, "fe", reference, flaw, load) for load in loads] for place in places]
+    more = [[[r.value for r in row] for row in bent], [[r.error for r in row] for row in bent]]
+    return np.concatenate([found, np.array(more, dtype=float)], axis=-1)
 
 
 def _polynomial(beta: Array, G: Array) -> Array:

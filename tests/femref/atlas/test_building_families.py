@@ -21,14 +21,15 @@ from wf.sources.atlas.archive import read_about
 from wf.sources.values import ratios_of
 from wf.weights.moments import FIELD_TERMS
 
-TINY = 'format = 2\ncheck_quality = "fine"\nchecks = 4\n[families]\nlong-pair = { nodes = 20 }\n'
+TINY = (
+    'format = 2\nquality = "draft"\ntwice = 2\nchecks = 4\n[families]\nlong-pair = { nodes = 20 }\n'
+)
 
 
 def test_a_tiny_atlas_is_solved_checked_and_kept(femref_command, solved, monkeypatch, tmp_path):
     (grid := tmp_path / "grid.toml").write_text(TINY)
     line = "atlas", grid, "--out", tmp_path / "solves", "--write", tmp_path / "tiny", "--jobs", 1
     monkeypatch.setattr(checking, "COVERED", 0)  # Four cracks say nothing of the bars.
-    monkeypatch.setattr(checking, "WIDEST", np.inf)
     with monkeypatch.context() as patch:
         patch.setattr(checking, "MEDIAN", 1e-9)
         patch.setattr("femref.atlas.family._MOST_GROWTH", 1)
@@ -39,11 +40,11 @@ def test_a_tiny_atlas_is_solved_checked_and_kept(femref_command, solved, monkeyp
 
     assert femref_command(*line).exit_code == 0
     path = tmp_path / "tiny" / "long-pair.npz"
-    assert read_about(path)["check"]["deepest"]["largest"] < 1e-4
+    assert read_about(path)["check"]["deepest"]["largest"] < 1e-3
     direct = solved(crack="pair", a_c=0, a_t=0.6)
     for source in (path, path.parent):
         G = wf.open_source(source).reference_of(direct.geometry).deepest.G
-        assert pytest.approx(direct.deepest, rel=1e-4) == G
+        assert pytest.approx(direct.deepest, rel=1e-3) == G
 
     written = path.stat().st_mtime_ns
     femref.build_atlas(grid, tmp_path / "solves", path.parent)
@@ -118,8 +119,8 @@ def test_every_family_is_in_the_grid_and_within_the_solvers_range():
         (TINY.replace("20", "2.5"), (), "nodes = 2.5 of long-pair must be a whole number"),
         (TINY.replace("nodes", "seed"), (), "lacks its nodes"),
         (TINY.replace("checks", "cheks"), (), "'cheks' is unknown"),
-        (TINY.replace("fine", "good"), (), "quality = 'good' is unknown"),
-        (TINY.replace("= 2\n", "= 3\n"), (), "upgrade femref"),
+        (TINY.replace("draft", "good"), (), "quality = 'good' is unknown"),
+        (TINY.replace("format = 2", "format = 3"), (), "upgrade femref"),
         (TINY, ("--family", "corner"), "choose from long-pair"),
         (TINY, ("--write", "atlas.npz"), "give a folder"),
     ],

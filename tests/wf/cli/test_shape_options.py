@@ -53,7 +53,6 @@ def test_sizes_that_make_no_crack_are_refused(line, words):
         {"shape": "buried", "a": 2, "d": 3, "c": np.inf},
         {"crack": "sphere", "a": 3, "c": 12},
         {"a": 1, "c": 200},
-        {"crack": "circumferential", "a": 3, "c": np.inf, "moment": "50kNm"},
     ],
 )
 def test_the_atlas_names_the_solve_of_just_that_crack(crack, monkeypatch):

@@ -24,9 +24,10 @@ _SHARPNESS = 6
 class Axis:
     """One variable, with the stretch `k` in which G is smooth.
 
-    a/c and c/t go as log(x + k), and a depth as x - k log(1 - x), since G grows without limit as
-    the ligament vanishes. A radius goes as -log(1 + (k + by_length (c/t)^2) / x^power), since a
-    crack feels the curvature through c^2 / (R t). Poisson's ratio is taken as it is.
+    a/c goes as log(x + k), and a depth as x - k log(1 - x), since G grows without limit as the
+    ligament vanishes. A radius goes as -log(1 + (k + by_length (c/t)^2) / x^power), since a crack
+    feels the curvature through c^2 / (R t). A through crack's c/t goes as log(x / (R/t)^power + k),
+    at the mean radius. Poisson's ratio is taken as it is.
     """
 
     name: str
@@ -42,7 +43,7 @@ class Axis:
             return -np.log1p(self._scale(known) / np.power(x, self.power))
         if self.name in _LIGAMENTS:
             return np.asarray(x - self.k * np.log1p(-np.asarray(x)))
-        return np.asarray(x) if self.name == "nu" else np.log(np.add(x, self.k))
+        return np.asarray(x) if self.name == "nu" else np.log(x / self._unit(known) + self.k)
 
     def plain(self, stretched: Array, known: Ratios) -> Array:
         if self.name == "ri_t":
@@ -51,7 +52,12 @@ class Axis:
         if self.name in _LIGAMENTS:
             depths = np.linspace(self.low, self.high, 100_001)
             return np.interp(stretched, self.stretched(depths, known), depths)
-        return stretched if self.name == "nu" else np.exp(stretched) - self.k
+        return stretched if self.name == "nu" else (np.exp(stretched) - self.k) * self._unit(known)
+
+    def _unit(self, known: Ratios) -> Array | float:
+        return (
+            (known["ri_t"] + 0.5) ** self.power if self.name == "c_t" and "ri_t" in known else 1.0
+        )
 
     def _scale(self, known: Ratios) -> Array | float:
         return self.k + self.by_length * _half_length(known) ** 2 if self.by_length else self.k
@@ -122,11 +128,13 @@ class Domain(Range):
         return {name: value for name, value in known.items() if name not in COVERS}
 
     def _ends(self, axis: Axis, known: Ratios, smooth: bool) -> tuple[Array | float, Array | float]:
-        if axis.name == "c_t" and (self.circumference or self.slenderness):
+        if axis.name == "c_t" and self.circumference:
             radius = known["ri_t"] + self._offset(known)
-            longest = (self.circumference or 0) * np.pi * radius
-            longest = longest + (self.slenderness or 0) * np.sqrt(radius)
-            return axis.low, longest if smooth else np.minimum(longest, axis.high)
+            longest = [self.circumference * np.pi * radius]
+            longest += [self.slenderness * np.sqrt(radius)] if self.slenderness else []
+            if smooth:
+                return 0, longest[-1]
+            return axis.low, np.minimum(np.min(longest, axis=0), axis.high)
         if axis.name != "ri_t" or not self.circumference or "c_t" in self.bounds:
             return axis.low, axis.high
         offset, half = self._offset(known), _half_length(known) / np.pi

@@ -1,0 +1,100 @@
+"""The shipped families of the atlas, as `wf` gives them."""
+
+import csv
+import io
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import wf
+from femref.atlas import checking
+from femref.atlas.families import FAMILIES
+from wf.cli import main
+from wf.cracks.shapes import shape_factor
+from wf.sources.atlas.archive import read_about
+from wf.sources.atlas.source import SHIPPED
+
+NAMES = sorted(path.stem for path in SHIPPED.glob("*.npz"))
+
+
+def run(line):
+    return CliRunner().invoke(main, line.split(), catch_exceptions=False)
+
+
+def table(options):
+    return list(csv.DictReader(io.StringIO(run(f"table {options} --csv").stdout)))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_has_passed_its_check(name):
+    about = read_about(SHIPPED / f"{name}.npz")
+    assert about["recipe"]["checks"] >= 100
+    assert checking.shortfalls(FAMILIES[name], about) == []
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_neither_G_nor_its_slope_jumps(name):
+    """A kink's third differences would shrink as the step does, and not as its cube."""
+    family = next(
+        s for s in wf.open_atlas().solutions if getattr(s, "file", None) and s.file.name == name
+    )
+    steps = np.linspace(0.05, 0.95, 4001)
+    shares = np.array([steps[:: (-1) ** k] for k in range(len(family.range.axes))])
+    ends = family.range.spread(shares[:, [1500, 2600]], 0.003)
+    ratios = {key: np.geomspace(*values, len(steps)) for key, values in ends.items()}
+    for values in family.evaluate(ratios).points.values():
+        K = values.G[:, 0] / np.sqrt(shape_factor(ratios.get("a_c", 0)))
+        assert np.abs(np.diff(K, 3)).max() < 1e-7 * np.abs(K).max()
+
+
+def test_only_the_family_that_is_asked_for_is_read():
+    code = (
+        "import sys, wf\n"
+        "sys.addaudithook(lambda e, a: e == 'open' and '.npz' in str(a[0]) and print(a[0]))\n"
+        "wf.sif(wf.Flaw(crack='pair', a=1, c=float('inf'), t=4), wf.Membrane(1))"
+    )
+    opened = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert {line for line in opened.stdout.splitlines() if str(SHIPPED) in line} == {
+        str(SHIPPED / "long-pair.npz")
+    }
+
+
+def test_a_centre_crack_agrees_with_the_secant_formula():
+    """Feddersen's, as Tada corrected it, is good to 0.1%."""
+    a = np.linspace(0.001, 0.9, 30)
+    G0 = wf.open_atlas().reference(wf.Flaw(crack="embedded", a=a, c=np.inf, t=1)).deepest.G[:, 0]
+    expected = (1 - 0.025 * a**2 + 0.06 * a**4) / np.sqrt(np.cos(np.pi * a / 2))
+    assert pytest.approx(expected, rel=1.5e-3) == G0
+
+
+def test_a_vanishing_crack_is_the_half_planes():
+    for wall in ({"crack": "plate"}, {"ri_t": 0.5}, {"crack": "circumferential", "ri_t": 3}):
+        G = wf.open_atlas().reference_of(wf.Geometry(a_c=0, a_t=1e-7, **wall)).deepest.G
+        assert G[:2] == pytest.approx([1.12152, 0.68286], rel=3e-4)
+
+
+@pytest.mark.parametrize("side", ["inside", "outside"])
+def test_a_ring_under_bending_agrees_with_a_direct_solve(solved, side):
+    direct = solved(crack="circumferential", side=side, ri_t=0.8, a_c=0, a_t=0.6)
+    G5 = direct.loads["bending"].named("deepest")[0]
+    flaw = wf.Flaw(crack="circumferential", side=side, ri=8, t=10, a=6, c=np.inf)
+    result = wf.sif(flaw, wf.PipeBending(30, 40) + wf.Membrane(60))
+    unit = np.sqrt(np.pi * 0.006)
+    assert result.K_deepest == pytest.approx((50 * G5 + 60 * direct.Y0) * unit, rel=3e-4)
+    options = f"--crack circumferential --side {side} --ri-t 0.8 --a-c 0 --a-t 0.6"
+    assert float(table(options)[0]["Y_bending"]) == pytest.approx(G5, rel=3e-4)
+    assert float(table(f"{options} --layout api579")[0]["G5"]) == pytest.approx(G5, rel=3e-4)
+
+
+def test_a_renamed_or_damaged_family_is_refused(tmp_path):
+    shutil.copy(SHIPPED / "long-pair.npz", tmp_path / "long-plate.npz")
+    (tmp_path / "long-pair.npz").write_bytes((SHIPPED / "long-pair.npz").read_bytes()[:-50])
+    for crack, words in (("plate", "does not hold the family"), ("pair", "not a whole atlas")):
+        with pytest.raises(wf.InputError, match=words):
+            wf.open_source(tmp_path).reference(wf.Geometry(crack=crack, a_c=0, a_t=0.5))
