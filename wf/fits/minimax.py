@@ -43,7 +43,7 @@ def fit_minimax(problem: Problem) -> Candidate:
     nodes, used = problem.nodes, problem.used
     crosses_kink = "a_c" in nodes.levels and nodes.bounds["a_c"][1] > 1
     # Where G soars its logarithm is the smoother; elsewhere a plain sum is easier to read.
-    soars = problem.is_own_scale and 0 < 2 * problem.G.min() < problem.G.max()
+    soars = 0 < 2 * problem.G.min() < problem.G.max()
     blank = ShortSum(variables(nodes), [], [], bool(soars), bool(crosses_kink))
     rows = {axis: values[used] for axis, values in nodes.ratios.items()}
     scale = problem.scale[used]
