@@ -134,3 +134,12 @@ def test_fatigue_and_corrosion_add_up_as_scipy_integrates_them():
     assert [life.a, life.c] == pytest.approx(expected, rel=1e-4)
     assert [life.years, life.blocks, life.cycles] == pytest.approx([1.5, 18, 18 * 4300])
     assert life.stop == "time"
+
+
+def test_a_short_stretch_in_which_the_tip_is_shut_is_not_stepped_over(monkeypatch):
+    depths = np.linspace(0, 20, 101)
+    flaw = wf.Flaw(a=5.5607, c=35.631, t=20, ri=322.86, crack="circumferential")
+    weld, cycle = wf.Profile(depths, 300 * np.cos(0.3 * depths)), wf.Cycle(max=wf.Membrane(80))
+    life = wf.grow(flaw, cycle, PARIS, steady=weld)
+    monkeypatch.setattr("wf.growth.life.stepping._LONGEST", 0.06)
+    assert life.cycles == pytest.approx(wf.grow(flaw, cycle, PARIS, steady=weld).cycles, rel=4e-3)

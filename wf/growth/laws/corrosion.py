@@ -37,6 +37,10 @@ class CorrosionLaw(Law, ABC):
         grows = self.threshold < K
         return self.rate(np.where(grows, K, self.threshold + 1)) * (grows * self.rate_size)
 
+    def switches(self, K: Array) -> list[Array]:
+        """Values that change their sign wherever growth starts or stops."""
+        return [K - self.threshold * self.k_size]
+
     def excess(self, K: Array) -> Array:
         """How far K is beyond the law's end, as a share of it."""
         raise NotImplementedError
@@ -112,6 +116,9 @@ class CorrosionTable(CorrosionLaw):
 
     def rate(self, K: Array) -> Array:
         return between_points(K, self.K, self.rates)
+
+    def switches(self, K: Array) -> list[Array]:
+        return [*super().switches(K), K - self.K[0] * self.k_size]
 
     def excess(self, K: Array) -> Array:
         return K / (self.K[-1] * self.k_size) - 1

@@ -37,6 +37,10 @@ class FatigueLaw(Law, ABC):
         R = 1 - np.divide(dK, K_max, out=np.ones(grows.shape), where=grows)
         return self.rate(np.where(grows, dK, 1) / self.k_size, R) * (grows * self.rate_size)
 
+    def switches(self, dK: Array, K_max: Array) -> list[Array]:
+        """Values that change their sign wherever the rate jumps."""
+        return [K_max, dK - self.threshold * self.k_size]
+
     def excess(self, dK: Array, K_max: Array) -> Array:
         """How far a cycle is beyond the law's end, as a share of it."""
         raise NotImplementedError
@@ -213,6 +217,9 @@ class BS7910(_Published):
         )
         return np.where((R < 0.5 - 1e-9) & (not self.high_ratio), low, high) / 1000
 
+    def switches(self, dK: Array, K_max: Array) -> list[Array]:
+        return [*super().switches(dK, K_max), K_max - 2 * dK]
+
 
 @dataclass(frozen=True, eq=False)
 class Hydrogen(_Published):
@@ -256,6 +263,9 @@ class FatigueTable(FatigueLaw):
 
     def rate(self, dK: Array, R: Array) -> Array:
         return between_points(dK, self.dK, self.rates)
+
+    def switches(self, dK: Array, K_max: Array) -> list[Array]:
+        return [*super().switches(dK, K_max), dK - self.dK[0] * self.k_size]
 
     def excess(self, dK: Array, K_max: Array) -> Array:
         return np.where(K_max > 0, dK, 0) / (self.dK[-1] * self.k_size) - 1

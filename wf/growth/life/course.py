@@ -1,6 +1,5 @@
 """One stage of many lives: the equations, and the place at which each life leaves the stage."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,7 +10,7 @@ from wf.cracks.units import in_si
 from wf.errors import InputError
 from wf.growth.life.limits import Ends
 from wf.growth.life.stages import Limit, Stage
-from wf.growth.life.stepping import LOOK_AHEAD, Paths, integrate
+from wf.growth.life.stepping import LOOK_AHEAD, Paths, Slope, integrate
 from wf.growth.loading.duty import Duty, Intensity, of
 from wf.growth.loading.terms import combined
 from wf.growth.probe import Found, Probe, pieces, resized, sharp_depths
@@ -91,10 +90,8 @@ class Course:
         ]
         return Intensity(K.rows, K.K * factors, K.shift * factors)
 
-    def slope(self, lanes: Rows, y: Array) -> tuple[Array, Callable[[], Mask]]:
-        return self.guided(lanes, y, np.full(len(lanes), -1))[:2]
-
-    def guided(self, lanes: Rows, y: Array, drawn: Rows) -> tuple[Array, Callable[[], Mask], Mask]:
+    def slope(self, lanes: Rows, y: Array, drawn: Rows | None = None) -> Slope:
+        drawn = np.full(len(lanes), -1) if drawn is None else drawn
         flaw = self.flaw(lanes, y)
         K = self.intensity(lanes, self.probe.at_points(flaw))
         rates, is_guided = self._rates(flaw, K), np.zeros(len(lanes), dtype=bool)
@@ -111,7 +108,7 @@ class Course:
             return np.max([*excesses, peak / self.ends.toughness[K.rows] - 1], axis=0) >= 0
 
         slope = np.array([*rates, np.ones(len(lanes))]) / np.linalg.norm(rates, axis=0)
-        return slope, is_over, is_guided
+        return Slope(slope, is_over, is_guided, self.duty.switches(self.driving(K)))
 
     def _rates(self, flaw: Flaw, K: Intensity) -> Array:
         growth = self.probe.by_name(self.duty.growth(self.driving(K)) / self._metres)

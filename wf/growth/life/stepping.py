@@ -36,6 +36,8 @@ _FLICKER, _DRAWN_ERROR = 2e-3, 2e-3
 """How far the flicker of one step may then move a size, and the life's error from that."""
 LOOK_AHEAD = 0.02
 """How far on a guided point aims. Steps of up to three times this are stable."""
+_GRAZING = 0.01
+"""A step so short is taken even beside a jump."""
 _JUMP_ERROR = 7e-4
 """Of a life in which a step was refused: the pair's estimate can miss a law's jump by so much."""
 _ROUGH = 10
@@ -44,14 +46,24 @@ _SHORTEST = 1e-6
 """A step so short is always taken. A crack that cannot take it has arrested."""
 
 
+@dataclass(frozen=True, eq=False)
+class Slope:
+    """dy/ds, which is not finite at rest, and a way to ask whether each life is over.
+
+    The slope jumps where one of the `switches` [switch, crack] changes its sign.
+    """
+
+    values: Array
+    is_over: Callable[[], Mask]
+    is_guided: Mask
+    switches: Array
+
+
 class System(Protocol):
     """Cracks whose states are y [unknown, crack]. `lanes` says which of them are meant."""
 
-    def slope(self, lanes: Rows, y: Array) -> tuple[Array, Callable[[], Mask]]:
-        """dy/ds, which is not finite at rest, and a way to ask whether the life is over."""
-
-    def guided(self, lanes: Rows, y: Array, drawn: Rows) -> tuple[Array, Callable[[], Mask], Mask]:
-        """The same, with the unknowns `drawn` (or -1) kept on their thresholds; and which are."""
+    def slope(self, lanes: Rows, y: Array, drawn: Rows | None = None) -> Slope:
+        """If it can, it keeps the unknowns `drawn` (or -1) on their thresholds."""
 
     def covers(self, lanes: Rows, y: Array) -> Mask:
         """Whether the slope is known."""
@@ -84,7 +96,8 @@ def integrate(system: System, lanes: Rows, start: Array) -> Paths:
     The paths are numbered as the columns of `start` are.
     """
     y, count = start.copy(), len(lanes)
-    slope, is_over = system.slope(lanes, y)
+    first_slope = system.slope(lanes, y)
+    slope, is_over = first_slope.values, first_slope.is_over
     rests = ~np.isfinite(slope.sum(axis=0))
     going, h = np.flatnonzero(~rests & ~is_over()), np.full(count, _FIRST)
     taken = [(np.arange(count), np.concatenate([[y], np.zeros((4, *y.shape))]))]
@@ -96,7 +109,8 @@ def integrate(system: System, lanes: Rows, start: Array) -> Paths:
         pull, drawn = _pull(system, own, state, (h[going] < _SUSPECT) | was_guided[going])
         is_guided = np.zeros(len(going), dtype=bool)
         if len(i := np.flatnonzero((drawn >= 0) | was_guided[going])):
-            fresh, _, is_guided[i] = system.guided(own[i], state[:, i], drawn[i])
+            found = system.slope(own[i], state[:, i], drawn[i])
+            fresh, is_guided[i] = found.values, found.is_guided
             slope[:, going[i]] = np.where(np.isfinite(fresh.sum(axis=0)), fresh, slope[:, going[i]])
         flickers = (drawn >= 0) & ~is_guided
         longest = np.select([is_guided, flickers], [3 * LOOK_AHEAD, _FLICKER / pull], np.inf)
@@ -133,7 +147,7 @@ def _pull(system: System, lanes: Rows, y: Array, is_suspect: Mask) -> tuple[Arra
     which, slopes = np.broadcast_to(lanes[i], trials.shape[1:]), np.full(trials.shape, np.nan)
     inside = system.covers(which.ravel(), trials.reshape(len(y), -1)).reshape(which.shape)
     if inside.any():
-        slopes[:, inside] = system.slope(which[inside], trials[:, inside])[0]
+        slopes[:, inside] = system.slope(which[inside], trials[:, inside]).values
     falls = np.nan_to_num(slopes[sizes, sizes, 0] - slopes[sizes, sizes, 1])
     pull[i] = np.maximum(falls.max(axis=0), _LEAST_PULL)
     drawn[i] = np.where(pull[i] > _LEAST_PULL, falls.argmax(axis=0), -1)
@@ -168,6 +182,7 @@ class _Step:
 
         self.h, self.slope, self._system, self._lanes = h, slope, system, lanes
         self._guided = guided
+        self._switches: list[tuple[float, Array]] = []
         self.leaves, self.stalls = np.zeros((2, len(h)), dtype=bool)
         solver = RK45(self._scaled, 0, y.ravel(), 1, first_step=1, atol=np.inf)
         solver.step()
@@ -183,6 +198,7 @@ class _Step:
         self._error = np.nan_to_num(np.max(shares, axis=0), nan=1)
         self.errors[:-1, flickers] = 0
         self.errors[:, (h < _SUSPECT) & ~flickers] *= _ROUGH
+        self._may_skip = self._grazes() & (h > _GRAZING) & (guided < 0) & ~flickers
         self.is_last = ~self._inside
         if self._inside.any():
             self.is_last[self._inside] = self._is_over()
@@ -194,18 +210,31 @@ class _Step:
             self.leaves |= ~inside
             if inside.any():
                 lanes, guided = self._lanes[inside], self._guided[inside]
-                slope, self._is_over, _ = self._system.guided(lanes, y[:, inside], guided)
+                found = self._system.slope(lanes, y[:, inside], guided)
+                slope, self._is_over = found.values, found.is_over
+                self._switches.append((t, np.full((len(found.switches), len(inside)), np.nan)))
+                self._switches[-1][1][:, inside] = found.switches
                 moves = np.isfinite(slope).all(axis=0)
                 self.stalls[inside] |= ~moves
                 self.slope[:, inside] = np.where(moves, slope, self.slope[:, inside])
         return (self.h * self.slope).ravel()
+
+    def _grazes(self) -> Mask:
+        """Whether a switch bends by more than its distance from 0, and so may flip unseen."""
+        if len(self._switches) < 3:
+            return np.zeros(len(self.h), dtype=bool)
+        t, values = (np.array(part) for part in zip(*self._switches, strict=True))
+        share = ((t - t[0]) / (t[-1] - t[0]))[:, None, None]
+        bend = np.abs(values - values[0] - share * (values[-1] - values[0])).max(axis=0)
+        is_near = np.abs(values).min(axis=0) < 2 * bend
+        return (is_near & (values.min(axis=0) * values.max(axis=0) > 0)).any(axis=0)
 
     @property
     def is_good(self) -> Mask:
         """Whether the step stands."""
         allowed = np.where(self.h <= _SHORT, _ACROSS_JUMP, TOLERANCE)
         is_precise = (self._error <= allowed) | (self.h <= _SHORTEST)
-        return is_precise & ~self.stalls & (~self.leaves | (self.h <= _OVER_EDGE))
+        return is_precise & ~self._may_skip & ~self.stalls & (~self.leaves | (self.h <= _OVER_EDGE))
 
     @property
     def next_size(self) -> Array:
@@ -214,4 +243,5 @@ class _Step:
         is_jump = (self.h > _SHORT) | (self._error <= _ACROSS_JUMP)
         h = np.clip(self.h * factor, np.minimum(_SHORT, 2 * self.h) * is_jump, _LONGEST)
         h = np.where(self.leaves & (self.h > _OVER_EDGE), np.minimum(h, 0.7 * self.h), h)
+        h = np.where(self._may_skip, np.minimum(h, self.h / 2), h)
         return np.where(self.stalls, self.h / 4, h)

@@ -23,7 +23,7 @@ from wf.numerics import Array, Rows, doubt
 
 _BLOCK = 2**17
 """Cycles times lives that are worked on at once."""
-_MOST_COMPARED = 100
+_MOST_COMPARED, _LEADING = 100, 6
 
 
 def of(values: Array, rows: Rows) -> Array:
@@ -66,6 +66,13 @@ class _Group:
     def __init__(self, levels: Array, factors: Array, counts: Array) -> None:
         self.levels, self.factors, self.counts = levels, factors, counts
         self.span, self.reach = np.ptp(levels, axis=1), np.abs(levels).max(axis=1)
+
+    @cached_property
+    def leading(self) -> "_Group":
+        """The few cycles that do the most harm."""
+        harm = self.counts.max(axis=1) * self.span.max(axis=(1, 2)) ** 3
+        kept = np.argsort(-harm)[:_LEADING]
+        return _Group(self.levels[kept], self.factors, self.counts[kept])
 
     def ranges(self, found: Intensity) -> tuple[Array, Array]:
         """dK and Kmax [cycle, point, life], without the steady loads."""
@@ -146,6 +153,16 @@ class Duty:
         if self.corrosion:
             growth += self.seconds * self.corrosion.take(found.rows).advance(self._steady(found))
         return growth
+
+    def switches(self, found: Intensity) -> Array:
+        """[switch, life]: values that change their sign where the growth of some point jumps."""
+        steady, parts = self._steady(found), []
+        for group in self.groups:
+            assert self.fatigue is not None
+            dK, K_max = group.leading.ranges(found)
+            parts += self.fatigue.take(found.rows).switches(dK, K_max + steady)
+        parts += self.corrosion.take(found.rows).switches(steady) if self.corrosion else []
+        return np.concatenate([part.reshape(-1, len(found.rows)) for part in parts])
 
     def peaks(self, found: Intensity) -> Array:
         """K [state, point, life] in each of the `states`."""
