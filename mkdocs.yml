@@ -33,46 +33,66 @@ plugins:
           options:
             show_root_heading: true
             show_source: false
+            show_if_no_docstring: true
+            inherited_members: true
+            filters: ["!^_"]
+            separate_signature: true
+            show_attribute_values: false
             docstring_options:
               warn_missing_types: false
 nav:
   - The first result: index.md
-  - Jobs:
+  - Tutorials:
+      - tutorials/her-chang.md
+      - tutorials/pipeline.md
+      - tutorials/girth-weld.md
+  - How to:
       - how-to/formulas.md
-      - how-to/stress-profiles.md
-      - how-to/flaw-shapes.md
-      - how-to/profile-files.md
-      - how-to/flaw-lists.md
-      - how-to/critical.md
-      - how-to/growth.md
-      - how-to/growth-laws.md
-      - how-to/whole-life.md
-      - how-to/growth-accuracy.md
-      - how-to/thermal-shock.md
       - how-to/new-radius.md
       - how-to/extending-a-range.md
       - how-to/studies.md
+      - how-to/fitting.md
+      - how-to/cluster.md
       - how-to/solving.md
       - how-to/scikit-fem.md
-      - how-to/cluster.md
-  - Methods:
+      - how-to/stress-profiles.md
+      - how-to/profile-files.md
+      - how-to/stress-fields.md
+      - how-to/flaw-shapes.md
+      - how-to/flaw-lists.md
+      - how-to/critical.md
+      - how-to/growth.md
+      - how-to/leaks.md
+      - how-to/thermal-shock.md
+      - how-to/records.md
+  - Reference:
+      - reference/cracks.md
+      - reference/limits.md
+      - reference/loads.md
+      - reference/units.md
+      - reference/results.md
+      - reference/stress-files.md
+      - reference/job-files.md
+      - reference/growth-laws.md
+      - reference/study-files.md
+      - reference/study-folders.md
+      - reference/fit-files.md
+      - reference/file-formats.md
+      - reference/published.md
+      - python.md
+      - architecture.md
+      - reference/extending.md
+      - reference/licences.md
+  - Theory:
       - theory/theory.md
       - theory/weight-functions.md
       - theory/families.md
       - theory/convex.md
-      - theory/wf-speed.md
-      - reference/published.md
-      - reference/extending.md
       - theory/t-stress.md
       - theory/fits.md
       - theory/atlas.md
-  - Trust:
+      - theory/growth-model.md
       - theory/verification.md
       - theory/audit.md
-      - reference/limits.md
       - speed.md
-  - Reference:
-      - reference/file-formats.md
-      - python.md
-      - architecture.md
-      - reference/licences.md
+      - theory/wf-speed.md

@@ -1,56 +1,65 @@
-"""Every console and Python example of the README and the manual runs, and prints what it shows."""
+"""Every example of the README and the manual runs and prints what it shows, and no page is long.
+
+`python -m studies.examples PAGE` brings a page's numbers up to date.
+"""
 
 import re
-import shlex
-import shutil
-from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-import femref.cli
-import wf.cli
+from studies.examples import DOCS, NUMBER, ROOT, lay_out, pages, run
 
-ROOT = Path(__file__).parents[1]
-PROGRAMS = {"femref": femref.cli.main, "wf": wf.cli.main}
-# These two start whole studies and clusters. tests/femref/study checks their files and scripts.
-ELSEWHERE = ("studies.md", "cluster.md")
-BLOCK = re.compile(r"```(console|python|toml|csv)\n(.*?)```", re.S)
-PAGES = [
-    page
-    for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-    if page.name not in ELSEWHERE and BLOCK.search(page.read_text(encoding="utf-8"))
-]
+MOST_WORDS = 1100
+"""About five minutes' reading."""
+STANDARD, QUICK = 'quality = "standard"\n', 'quality = "draft"\nreport = false\n'
 
 
-@pytest.fixture
-def readers_folder(tmp_path, monkeypatch):
-    """The files that the pages take for granted."""
-    data = ROOT / "tests" / "wf" / "data"
-    monkeypatch.chdir(tmp_path)
-    Path("study").mkdir()
-    shutil.copy(data / "table-format-1.csv", "study/table.csv")
-    shutil.copy(data / "profiles" / "excel.csv", "weld.csv")
-    shutil.copy(data / "case-format-1.json", "case.json")
-    points = [f"{x},{z},{200 - 3 * x + z}\n" for x in (0, 20, 40) for z in (-60, 0, 60)]
-    Path("field.csv").write_text("x [mm],z [mm],stress [MPa]\n" + "".join(points))
+def name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def numbers(text):
+    """Without the error bars, which depend on the quality."""
+    text = re.sub(r"\+/?- ?[\d.e-]+", "", text)
+    return [float(number.replace(",", "")) for number in NUMBER.findall(text)]
 
 
 @pytest.mark.filterwarnings("ignore::wf.AccuracyWarning")
-@pytest.mark.usefixtures("readers_folder")
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run_and_print_what_they_show(page):
-    text = page.read_text(encoding="utf-8")
-    for match in BLOCK.finditer(text):
-        language, block = match.groups()
-        if language == "python":
-            exec(block, {})
-        elif language == "console":
-            for example in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.M)[1:]:
-                line, _, shown = example.partition("\n")
-                program, *arguments = shlex.split(line)
-                result = CliRunner().invoke(PROGRAMS[program], arguments, catch_exceptions=False)
-                assert result.exit_code == 0, f"{line}\n{result.stderr}"
-                assert shown in result.stdout
-        else:  # A file, which the next command names.
-            Path(re.search(rf"\w+\.{language}", text[match.end() :])[0]).write_text(block)
+@pytest.mark.parametrize("page", pages(), ids=name)
+def test_the_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    is_for_beginners = page.parent.name == "tutorials" or page.name == "README.md"
+    if not is_for_beginners:
+        lay_out()
+    text, printed = page.read_text(encoding="utf-8"), []
+    if STANDARD in text:
+        text = text.replace(STANDARD, QUICK)
+        assert numbers(run(text, printed)) == pytest.approx(numbers(text), rel=0.02, abs=0.02)
+    else:
+        assert run(text, printed) == text
+    if is_for_beginners:
+        assert "".join(printed).count("warning:") == text.count("warning:"), "".join(printed)
+
+
+def test_a_wrong_number_is_noticed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command = "$ wf sif --ri 160 --t 40 --a 20 --c 50 --pressure 10 --source her-chang"
+    page = f"```console\n{command}\nK_deepest = 14.5 MPa m^0.5\n```\n"
+    assert run(page) == page.replace("14.5", "13.99")
+
+
+def test_no_page_takes_over_five_minutes_to_read():
+    words = {
+        name(page): len(re.findall(r"\S*\w\S*", page.read_text(encoding="utf-8")))
+        for page in [ROOT / "README.md", *DOCS.rglob("*.md")]
+    }
+    assert {page: count for page, count in words.items() if count > MOST_WORDS} == {}
+
+
+def test_every_page_that_the_code_names_exists():
+    folders = ("femref", "wf", "studies", "tests")
+    files = [ROOT / "README.md", *(f for part in folders for f in (ROOT / part).rglob("*"))]
+    texts = [f.read_text(encoding="utf-8") for f in files if f.suffix in (".py", ".md")]
+    named = set(re.findall(r"docs/[\w/-]+\.(?:md|png)", "\n".join(texts)))
+    assert len(named) > 10
+    assert {path for path in named if not (ROOT / path).exists()} == set()

@@ -1,4 +1,4 @@
-"""A fit as JSON, described in docs/theory/fits.md."""
+"""A fit as JSON, described in docs/reference/fit-files.md."""
 
 import json
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""Reading a study file. Its keys are described in docs/how-to/studies.md."""
+"""Reading a study file. Its keys are described in docs/reference/study-files.md."""
 
 import re
 import tomllib

@@ -33,7 +33,7 @@ class Omission:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Study(Options):
-    """The content of a study file (docs/how-to/studies.md). Bad values are refused.
+    """The content of a study file (docs/reference/study-files.md). Bad values are refused.
 
     It also takes `quality`, `tolerance`, `degree`, `refine`, `t_stress` and `weight_function`,
     which it passes to `femref.solve`.

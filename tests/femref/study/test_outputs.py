@@ -173,11 +173,8 @@ def test_the_store_alone(tmp_path):
 
 
 def test_the_manual(tmp_path):
-    """Its study files are valid, and its script runs with no `__main__` guard."""
+    """Its script runs with no `__main__` guard."""
     page = (ROOT / "docs" / "how-to" / "studies.md").read_text(encoding="utf-8")
-    for text in [*re.findall(r"```toml\n(.*?)```", page, re.DOTALL)]:
-        (tmp_path / "study.toml").write_text(text, encoding="utf-8")
-        assert femref.read_study(tmp_path / "study.toml").geometries
     (script,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     (tmp_path / "script.py").write_text(script)
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
