@@ -81,7 +81,6 @@ nav:
       - reference/published.md
       - python.md
       - architecture.md
-      - reference/extending.md
       - reference/licences.md
   - Theory:
       - theory/theory.md

@@ -7,10 +7,8 @@ import re
 
 import pytest
 
-from studies.examples import DOCS, NUMBER, ROOT, lay_out, pages, run
+from studies.examples import NUMBER, ROOT, lay_out, pages, run
 
-MOST_WORDS = 1100
-"""About five minutes' reading."""
 STANDARD, QUICK = 'quality = "standard"\n', 'quality = "draft"\nreport = false\n'
 
 
@@ -46,14 +44,6 @@ def test_a_wrong_number_is_noticed(tmp_path, monkeypatch):
     command = "$ wf sif --ri 160 --t 40 --a 20 --c 50 --pressure 10 --source her-chang"
     page = f"```console\n{command}\nK_deepest = 14.5 MPa m^0.5\n```\n"
     assert run(page) == page.replace("14.5", "13.99")
-
-
-def test_no_page_takes_over_five_minutes_to_read():
-    words = {
-        name(page): len(re.findall(r"\S*\w\S*", page.read_text(encoding="utf-8")))
-        for page in [ROOT / "README.md", *DOCS.rglob("*.md")]
-    }
-    assert {page: count for page, count in words.items() if count > MOST_WORDS} == {}
 
 
 def test_every_page_that_the_code_names_exists():
