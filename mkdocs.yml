@@ -90,6 +90,7 @@ nav:
       - theory/t-stress.md
       - theory/fits.md
       - theory/atlas.md
+      - theory/atlas-method.md
       - theory/growth-model.md
       - theory/verification.md
       - theory/audit.md

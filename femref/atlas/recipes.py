@@ -21,7 +21,7 @@ class Recipe:
     nodes: int
     """The solves to start with. More are added until the series predicts them."""
     quality: str = "standard"
-    twice: int = 10
+    twice: int = 8
     """The nodes that are also solved finely, to measure the solves' own error."""
     check_quality: str | None = None
     """That of the check's direct solves, if it is not the nodes' own."""
@@ -58,10 +58,11 @@ class Recipe:
 
     @property
     def finer(self) -> Options:
-        """Of the nodes that are solved twice."""
+        """Of the nodes that are solved twice. A `refine` keeps them from dearer degrees."""
         finest = self.options("fine")
-        degree = QUALITIES["fine"].degree + 1
-        return replace(finest, degree=degree) if self.quality == "fine" else finest
+        if self.quality == "fine":
+            return replace(finest, degree=QUALITIES["fine"].degree + 1)
+        return finest if self.domain.body.is_long else replace(finest, refine=1.05)
 
     def options(self, quality: str) -> Options:
         """The families that take any Poisson's ratio are those with the T-stress."""

@@ -5,6 +5,7 @@ import io
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from click.testing import CliRunner
 import wf
 from femref.atlas import checking
 from femref.atlas.families import FAMILIES
+from studies import independent
 from wf.cli import main
 from wf.cracks.shapes import shape_factor
 from wf.sources.atlas.archive import read_about
@@ -90,6 +92,52 @@ def test_a_ring_under_bending_agrees_with_a_direct_solve(solved, side):
     options = f"--crack circumferential --side {side} --ri-t 0.8 --a-c 0 --a-t 0.6"
     assert float(table(options)[0]["Y_bending"]) == pytest.approx(G5, rel=3e-4)
     assert float(table(f"{options} --layout api579")[0]["G5"]) == pytest.approx(G5, rel=3e-4)
+
+
+THROUGH = {g: known for g, known in independent.fronts().items() if g.shape == "through"}
+
+
+@pytest.mark.parametrize("geometry", THROUGH, ids=str)
+def test_through_cracks_agree_with_the_independent_values(geometry):
+    options = f"--shape through --crack {geometry.crack} --c-t {geometry.c_t} --layout api579"
+    rows = {row["Gi"]: row for row in table(options + f" --ri-t {geometry.ri_t}" * bool(geometry.ri_t))}
+    for point, known in THROUGH[geometry].items():
+        for load, G in known.items():
+            own = float(rows[load.replace("bending", "G5")][point])
+            assert own == pytest.approx(G, abs=independent.front_limit(point) * known["G0"])
+
+
+@pytest.mark.filterwarnings("ignore:K at .* is negative")
+def test_any_stress_on_a_through_crack_gives_what_its_saved_case_does():
+    case = wf.open_source(Path(__file__).parents[1] / "data" / "case-format-2.json")
+    flaw = wf.Flaw(crack="circumferential", shape="through", ri=100, t=10, c=80)
+    for load in (
+        wf.PipeBending(80, 60),
+        lambda x: 100 * np.exp(-x / 2),
+        lambda x, z: 100 + 5 * x + 40 * np.cos(z / 30) + z / 4,
+    ):
+        own, direct = (wf.sif(flaw, load, at, angles=[0.1, 0.8], young=2e5) for at in (None, case))
+        near = {"abs": 0.01 * direct.K_max}  # The case is a draft.
+        assert own.points == pytest.approx(direct.points, **near)
+        assert own.K_front == pytest.approx(direct.K_front, **near)
+        assert own.K_max == pytest.approx(direct.K_max, **near)
+        assert own.area == pytest.approx(direct.area, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--ri 100 --c 210", "of 63.7% of the circumference is beyond the range"),
+        ("--crack sphere --ri 900 --c 990", "of c = 10.41 sqrt(R t) is beyond the range"),
+        ("--ri 15000 --c 50", "Ri/t = 1500 is outside"),
+        ("--ri 100 --c 2", "c/t = 0.2 is outside"),
+    ],
+)
+def test_a_through_crack_beyond_the_range_names_its_solve(options, words):
+    result = run(f"sif --shape through --t 10 --membrane 1 {options}")
+    assert result.exit_code == 2
+    assert words in result.stderr
+    assert "femref solve --crack" in result.stderr
 
 
 def test_a_renamed_or_damaged_family_is_refused(tmp_path):
