@@ -52,7 +52,7 @@ def compare(domain: Domain, atlas: Source, solutions: Sequence[Solution]) -> dic
     rows = {}
     for name, column in columns.items():
         errors, bars = np.abs(column[..., 0]), column[..., 1]
-        worst = str(solutions[errors.max(axis=1).argmax()].geometry)
+        worst = str(solutions[int(errors.max(axis=1).argmax())].geometry)
         numbers = np.median(errors), errors.max(), np.mean(errors <= bars), np.median(bars)
         median, largest, covered, bar = (float(f"{number:.3g}") for number in numbers)
         rows[name] = Row(median, largest, covered, bar, worst)

@@ -93,7 +93,8 @@ class FamilyFit:
 
     def _unflat(self, flat: Array) -> dict[str, Array]:
         shapes = {name: part.shape[1:] for name, part in self.samples.parts.items()}
-        pieces = np.split(flat, np.cumsum([np.prod(shape) for shape in shapes.values()]), axis=1)
+        ends = np.cumsum([np.prod(shape) for shape in shapes.values()])
+        pieces = np.split(flat, ends.tolist(), axis=1)
         return {k: own.reshape(-1, *shapes[k]) for k, own in zip(shapes, pieces, strict=False)}
 
     @cached_property

@@ -202,7 +202,7 @@ class _Front:
         return (angle, 180 - angle) if is_twice else (angle,)
 
     def _larger(self, angles: tuple[float, ...]) -> tuple[Array, Array | None]:
-        K = np.max([self.K(angle) for angle in angles], axis=0)
+        K = np.array([self.K(angle) for angle in angles]).max(axis=0)
         errors = [error for angle in angles if (error := self.error(angle)) is not None]
         return K, np.max(errors, axis=0) if errors else None
 

@@ -252,4 +252,4 @@ class _Between:
         """The cases' own error: a row's on a row, and the largest of all between rows."""
         if (self._rows >= 0).all():
             return self._interpolate(errors)[0]
-        return np.max([errors(case) for case in self.cases], axis=0)
+        return np.array([errors(case) for case in self.cases]).max(axis=0)

@@ -100,7 +100,9 @@ THROUGH = {g: known for g, known in independent.fronts().items() if g.shape == "
 @pytest.mark.parametrize("geometry", THROUGH, ids=str)
 def test_through_cracks_agree_with_the_independent_values(geometry):
     options = f"--shape through --crack {geometry.crack} --c-t {geometry.c_t} --layout api579"
-    rows = {row["Gi"]: row for row in table(options + f" --ri-t {geometry.ri_t}" * bool(geometry.ri_t))}
+    rows = {
+        row["Gi"]: row for row in table(options + f" --ri-t {geometry.ri_t}" * bool(geometry.ri_t))
+    }
     for point, known in THROUGH[geometry].items():
         for load, G in known.items():
             own = float(rows[load.replace("bending", "G5")][point])

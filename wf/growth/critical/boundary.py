@@ -72,12 +72,8 @@ class Boundary:
         axes.plot(length, line, color="firebrick", label=f"K reaches {self.toughness:g} {units.K}")
         axes.set_xscale("log")
         styles = (("o", "tab:blue"), ("X", "firebrick"), ("s", "0.4"))
-        longest = max(
-            [
-                length[-1],
-                *(np.max(c, where=np.isfinite(c), initial=0) * halves for _, c in flaws.values()),
-            ]
-        )  # type: ignore[call-overload]
+        lengths = np.concatenate([length[-1:], *(np.ravel(c) * halves for _, c in flaws.values())])
+        longest = lengths[np.isfinite(lengths)].max()
         for (label, (a, c)), (marker, colour) in zip(flaws.items(), styles, strict=False):
             if np.size(a):
                 place = np.minimum(halves * np.asarray(c, float), longest)

@@ -162,7 +162,7 @@ class _History:
             kind = LOADS[name].kind(0)
             unit = self._unit(column, kind)
             # A small load is doubted, so the unit load has the size of the largest reading.
-            size = max(-counted.lows.min(), counted.highs.max(), np.finfo(float).tiny)
+            size = float(max(-counted.lows.min(), counted.highs.max(), np.finfo(float).tiny))
             load, _ = _load({name: Quantity(size, kind, unit)}, inputs, flaw)
             what = f"{unit or default_unit(kind, flaw.units)} of {name.replace('_', ' ')}"
         else:

@@ -180,7 +180,7 @@ def _check_evidence(table: Table, stress: Column, choices: Choices, flaw: Flaw) 
 
 def _is_unsigned(stress: Column) -> bool:
     is_named = re.search(_SURELY_UNSIGNED, words(stress.label.text))
-    return bool(is_named) and stress.values.min(initial=0) >= 0
+    return bool(is_named and stress.values.min(initial=0) >= 0)
 
 
 def _check_stress(table: Table, stress: Column, depth: Column, flaw: Flaw) -> None:

@@ -49,7 +49,9 @@ class Column:
     @property
     def touches_zero(self) -> bool:
         """Whether it ends at 0, as a depth does in any unit."""
-        return self.moves and min(abs(self.values.min()), abs(self.values.max())) < 0.02 * self.span
+        return self.moves and bool(
+            min(abs(self.values.min()), abs(self.values.max())) < 0.02 * self.span
+        )
 
     def is_called(self, name: str) -> bool:
         """Whether `name` is its header, with or without the unit, and however that is wrapped."""
