@@ -54,6 +54,8 @@ nav:
       - how-to/fitting.md
       - how-to/cluster.md
       - how-to/solving.md
+      - how-to/meshes.md
+      - how-to/comparing.md
       - how-to/scikit-fem.md
       - how-to/stress-profiles.md
       - how-to/profile-files.md
@@ -84,6 +86,7 @@ nav:
       - reference/licences.md
   - Theory:
       - theory/theory.md
+      - theory/method.md
       - theory/weight-functions.md
       - theory/families.md
       - theory/convex.md
@@ -94,5 +97,7 @@ nav:
       - theory/growth-model.md
       - theory/verification.md
       - theory/audit.md
+      - theory/audit-surface.md
+      - theory/audit-through.md
       - speed.md
       - theory/wf-speed.md

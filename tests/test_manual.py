@@ -7,7 +7,7 @@ import re
 
 import pytest
 
-from studies.examples import NUMBER, ROOT, lay_out, pages, run
+from studies.examples import DOCS, NUMBER, ROOT, lay_out, pages, run
 
 STANDARD, QUICK = 'quality = "standard"\n', 'quality = "draft"\nreport = false\n'
 
@@ -44,6 +44,12 @@ def test_a_wrong_number_is_noticed(tmp_path, monkeypatch):
     command = "$ wf sif --ri 160 --t 40 --a 20 --c 50 --pressure 10 --source her-chang"
     page = f"```console\n{command}\nK_deepest = 14.5 MPa m^0.5\n```\n"
     assert run(page) == page.replace("14.5", "13.99")
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))], ids=name)
+def test_a_page_takes_about_five_minutes_to_read(page):
+    text = re.sub(r"\]\(.*?\)", "", page.read_text(encoding="utf-8"))
+    assert len(re.findall(r"\S*\w\S*", text)) <= 1100
 
 
 def test_every_page_that_the_code_names_exists():

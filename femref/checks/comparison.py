@@ -76,7 +76,7 @@ def compare(
 ) -> Comparison:
     """Solve the geometries of a table with the columns of `SELECTORS` and G.
 
-    It may also have a geometry in each row, in one of the layouts of docs/theory/audit.md.
+    It may also have a geometry in each row, in one of the layouts of docs/how-to/comparing.md.
 
     `select` keeps the rows with one of the given values in each named column, and `sample` then
     keeps that many random geometries. A `folder` stores the solves, so that a second call resumes.
