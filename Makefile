@@ -17,7 +17,8 @@ test: .venv/test
 # A quick part of the tests, with the lowest versions that pyproject.toml declares.
 test-oldest: .venv/test
 	$(BIN)/uv venv --quiet --clear --python $(OLDEST) .venv/oldest
-	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable ".[test]"
+	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --compile-bytecode \
+		--editable ".[test]"
 	.venv/oldest/bin/pytest --numprocesses 2 tests/test_manual.py tests/wf tests/femref/cli \
 		tests/femref/study/test_outputs.py
 

@@ -108,8 +108,8 @@ def test_a_table_of_points_takes_the_units_of_its_header(folder, life):
     points = [(dK * 1000**0.5, 1.65e-8 * dK**3) for dK in (1, 100)]
     rows = "".join(f"{dK};{rate}\n".replace(".", ",") for dK, rate in points)
     Path("law.csv").write_text("dK [N/mm^1.5];da/dN [mm/cycle]\n" + rows)
-    life = wf.read_job(JOB | {"fatigue": {"law": "table", "file": "law.csv"}}).grow()
-    assert life.cycles == pytest.approx(life, rel=1e-3)
+    tabled = wf.read_job(JOB | {"fatigue": {"law": "table", "file": "law.csv"}}).grow()
+    assert tabled.cycles == pytest.approx(life, rel=1e-3)
 
 
 def test_a_shock_is_a_cycle_up_to_its_peak(folder):

@@ -1,5 +1,7 @@
 """From a buried crack to a leak, on sources whose K is that of an endless body."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -118,12 +120,26 @@ def test_lives_part_ways_and_each_stops_for_its_own_reason():
     assert (life.cycles - life.events[1].cycles)[:2] == pytest.approx(last, rel=3e-4)
 
 
-def test_a_stage_without_a_source_names_the_command_that_makes_one():
+def test_a_stage_without_a_source_names_the_command_that_makes_one(monkeypatch):
+    whole = wf.open_atlas()
+    atlas = replace(whole, solutions=tuple(s for s in whole.solutions if s.body.shape == "surface"))
+    monkeypatch.setattr("wf.growth.life.succession.open_atlas", lambda: atlas)
     life = wf.grow(wf.Flaw(a=7, c=12, **PIPE), CYCLE, PARIS, stop=wf.Stop(a_t=1))
     assert (life.stop, life.shape, life.cycles) == ("stage", "through", life.events[0].cycles)
     assert "femref reference --crack axial --shape through --ri-t 10 --c-t" in life.reason
     with pytest.raises(wf.InputError, match="femref reference --crack axial --shape buried"):
         wf.grow(wf.Flaw(a=1, c=3, d=4, shape="buried", **PIPE), CYCLE, PARIS)
+
+
+def test_the_atlas_takes_a_crack_on_through_the_wall():
+    stop = wf.Stop(a_t=1, c=60)
+    life = wf.grow(wf.Flaw(a=7, c=12, **PIPE), CYCLE, PARIS, stop=stop, young=2e5)
+    (leak,) = life.events
+    c = np.linspace(leak.c, 60, 400)
+    through = wf.sif(wf.Flaw(shape="through", c=c, **PIPE), wf.Membrane(200), young=2e5)
+    cycles = np.trapezoid(1 / (1e-8 * through.K_middle**3), c)
+    assert (life.stop, life.cycles - leak.cycles) == ("length", pytest.approx(cycles, rel=1e-3))
+    assert [leak.area, life.area] == pytest.approx(through.area[[0, -1]], rel=1e-4)
 
 
 def test_a_through_crack_has_a_critical_length():
