@@ -51,12 +51,20 @@ def test_a_built_atlas_gives_back_what_it_was_built_from(solved, monkeypatch, tm
     monkeypatch.setattr(building, "_solver", lambda *_: solver)
     (tmp_path / "grid.toml").write_text(GRID)
     building.build_atlas(tmp_path / "grid.toml", tmp_path, tmp_path / "small.npz")
+    check_made_up(tmp_path / "small.npz")
+
+
+def test_an_atlas_of_format_2_opens():
+    check_made_up(Path(__file__).parents[2] / "wf" / "data" / "atlas-format-2.npz")
+
+
+def check_made_up(path):
     for g in (
         wf.Geometry(crack="circumferential", side="outside", ri_t=3, a_c=0.3, a_t=0.7),
         wf.Geometry(ri_t=50, a_c=1.3, a_t=0.2),
         wf.Geometry(crack="circumferential", ri_t=7, a_c=0, a_t=0.6),
     ):
-        reference = wf.open_source(tmp_path / "small.npz").reference_of(g)
+        reference = wf.open_source(path).reference_of(g)
         for angle in [90] if g.is_long else [0, 33, 90]:
             expected = scale(g.a_c, angle) * factors(g)
             assert pytest.approx(expected, rel=1e-5) == reference.at(angle).G

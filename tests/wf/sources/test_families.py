@@ -75,6 +75,12 @@ def test_a_centre_crack_agrees_with_the_secant_formula():
     assert pytest.approx(expected, rel=1.5e-3) == G0
 
 
+def test_a_family_of_format_3_opens():
+    atlas = wf.open_source(Path(__file__).parents[1] / "data" / "atlas-format-3.npz")
+    strip = atlas.reference_of(wf.Geometry(crack="plate", a_c=0, a_t=0.4))
+    assert strip.deepest.G[0] == pytest.approx(2.1114, rel=1e-4)
+
+
 def test_a_vanishing_crack_is_the_half_planes():
     for wall in ({"crack": "plate"}, {"ri_t": 0.5}, {"crack": "circumferential", "ri_t": 3}):
         G = wf.open_atlas().reference_of(wf.Geometry(a_c=0, a_t=1e-7, **wall)).deepest.G
