@@ -100,4 +100,3 @@ nav:
       - theory/audit-surface.md
       - theory/audit-through.md
       - speed.md
-      - theory/wf-speed.md

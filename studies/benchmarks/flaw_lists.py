@@ -2,7 +2,7 @@
 
     python studies/benchmarks/flaw_lists.py [ROWS]
 
-It prints the table in docs/theory/wf-speed.md. ROWS is the shorter list's length.
+Its figures are in docs/speed.md. ROWS is the shorter list's length.
 """
 
 import csv

@@ -145,7 +145,7 @@ def plot(runs: list[Run]) -> None:
             axes.plot(stopped, np.ones(len(stopped)), ">", mfc="none", color=points.get_color())
         axes.axhline(1, color="0.4", linestyle="--")
         axes.set_title(f"{name}: {geometry}", fontsize=9)
-        axes.set_xlabel("seconds on two cores; an open arrow was stopped")
+    figure.supxlabel("seconds on two cores; an open arrow was stopped", fontsize="medium")
     panels[0].set_ylabel("largest error over the limit of standard")
     panels[0].legend()
     figure.savefig(HERE.parents[1] / "docs" / "images" / "solvers.png", dpi=100)

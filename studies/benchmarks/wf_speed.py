@@ -2,7 +2,7 @@
 
     python studies/benchmarks/wf_speed.py
 
-It prints the table in docs/theory/wf-speed.md. Each figure is the median of several runs.
+Its figures are in docs/speed.md. Each figure is the median of several runs.
 """
 
 import statistics
@@ -18,7 +18,7 @@ import numpy as np
 
 import wf
 
-COMMAND = "sif --ri 160 --t 40 --a 20 --c 50 --source her-chang --pressure 10"
+COMMAND = "sif --ri 160 --t 40 --a 20 --c 50 --pressure 10"
 CRACKS = 100_000
 CASE = Path(__file__).parents[2] / "tests" / "wf" / "data" / "case-format-1.json"
 
