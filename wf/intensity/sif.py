@@ -34,6 +34,8 @@ from wf.sources.base import Source
 from wf.sources.values import Reference
 
 _SAME_K = 2e-5
+_ROUND_OFF = 1e-9
+"""A K of under this share of the front's largest is zero, and not negative."""
 _MODULI = (5e8, 2e12)
 """Pa: those of real solids."""
 
@@ -270,11 +272,12 @@ class _Front:
             "is negative: the faces would touch, so it holds only as a part of a sum of loads "
             "that opens the crack"
         )
+        zero = -_ROUND_OFF * np.max([np.abs(self.K(angle)) for angle in self.responses], axis=0)
         for angle, response in self.responses.items():
             place = place_name(angle, self.flaw)
             if not self.is_even and (folded(angle) == 0 or self._has_two_fronts):
                 place += f" at z = {'-c' if angle > 90 else 'c'}"
-            doubt(self.K(angle) < 0, f"K at {place} {touch}".format)
+            doubt(self.K(angle) < zero, f"K at {place} {touch}".format)
             if response.swing is not None:
                 is_shut = (self._opposite(angle) < 0) & (self.K(angle) >= 0)
                 reason = (

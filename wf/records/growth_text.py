@@ -41,7 +41,8 @@ def life_text(life: Life) -> str:
     for event in values["events"]:
         what = f"reaches the {event['side']} surface" if event["side"] else "leaks"
         lines.append(f"  after {_ages(event)} it {what}: {_sizes(event, life.length_unit)}")
-    lines.append(f"{life.shape} crack at the end: {_sizes(values, life.length_unit)}")
+    kind = life.shape if life.flaw.body.has_free_surface else "embedded"
+    lines.append(f"{kind} crack at the end: {_sizes(values, life.length_unit)}")
     if life.shape == "through" and life.area is None and life.stop != "stage":
         lines.append("  for its opening area, give --young and a source that has the area")
     return "\n".join([*lines, f"stop = {life.stop}: {life.reason}"])

@@ -31,7 +31,7 @@ def notes_of(result: Result) -> list[str]:
     line_note = _LINE_NOTE + "; --young E adds the opening area" * (result.area is None)
     applies = {
         _SHAPE_NOTE: result.method != "fe",
-        _SURFACE_NOTE: result.K_surface is not None,
+        _SURFACE_NOTE: result.K_surface is not None and result.flaw.free_ends[0],
         line_note: result.K_inside is not None,
         _RING_NOTE: result.K_opposite is not None,
         _MAX_NOTE: result.K_max is None,

@@ -161,3 +161,15 @@ def test_K_needs_no_heavy_library():
     )
     heavy = {"gmsh", "skfem", "femref", "matplotlib", "scipy", "pint", "openpyxl"}
     assert "K_deepest" in loaded.stdout and not heavy & set(loaded.stdout.split())
+
+
+def test_an_embedded_crack_is_not_said_to_meet_a_surface(run):
+    flaw = "--crack embedded --t 40 --a 5 --c 10 --membrane 200"
+    assert "pointwise" not in run(f"sif {flaw}").output
+    assert "embedded crack at the end" in run(f"grow {flaw} --paris 1.65e-11,3 --r-ratio 0").output
+
+
+def test_a_K_that_is_zero_by_symmetry_is_not_called_negative(run):
+    said = K(run, "--crack plate --shape through --t 10 --c 20 --bending 100")["warnings"]
+    assert len([line for line in said if "is negative" in line]) == 1
+    assert not [line for line in said if "middle" in line]

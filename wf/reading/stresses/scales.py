@@ -186,7 +186,8 @@ def _check_rescaling(table: Table, scale: Scale) -> None:
 
 def check_span(name: str, scale: Scale, raw_span: float, walls: float) -> None:
     """Judge depths that span `raw_span` in the file, which is `walls` times the wall."""
-    found = f"{name}: the depths span {raw_span:g} {scale}, which is {walls:.3g} times the wall"
+    span = f"{raw_span:g} {scale.unit} ({scale.basis})"
+    found = f"{name}: the depths span {span}, which is {walls:.3g} times the wall"
     if walls > 2.05:
         is_sure = scale.basis == HEADER and scale.unit not in FRACTIONS
         remedy = "choose another with --depth-column" if is_sure else _REMEDY
