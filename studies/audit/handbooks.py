@@ -1,8 +1,8 @@
 """Audit the tables of through and 360-degree cracks: python -m studies.audit.handbooks FOLDER
 
 FOLDER holds them in their own layouts; they are not ours to distribute. Every row is solved at
-`standard`, and the worst cells again at `fine`. It prints the tables of docs/theory/audit-through.md,
-and draws their figure.
+`standard`, and the worst cells again at `fine`. It prints the tables of
+docs/theory/audit-through.md, and draws their figure.
 """
 
 import sys
