@@ -268,16 +268,17 @@ def test_a_curve_of_a_buried_crack_has_a_row_at_each_jump(study, tmp_path):
 
 def test_a_list_mixes_shapes(case, study):
     columns = {
-        "shape": ["surface", "buried", "through", "through"],
-        "a": [4, 2, "", ""],
-        "d": ["", 9, "", ""],
-        "c": [10, "inf", 160, 100],
-        "ri": [100, 100, 200, 200],
-        "table": ["", study, case("through")[3], ""],
+        "shape": ["surface", "buried", "through", "through", "through"],
+        "a": [4, 2, "", "", ""],
+        "d": ["", 9, "", "", ""],
+        "c": [10, "inf", 160, 4, 160],
+        "ri": [100, 100, 200, 200, 200],
+        "table": ["", study, case("through")[3], "", ""],
     }
     listed = wf.read_flaws(columns, crack="circ", t=T, membrane=100, young="200GPa").sif()
     single = wf.sif(case("through")[1], wf.Membrane(100), case("through")[2], young=2e5)
     assert (listed["K_outside"][2], listed["area"][2]) == (single.K_outside, single.area)
-    assert np.isnan(listed["K_near"]).tolist() == [True, False, True, True]
-    assert [bool(text) for text in listed["problem"]] == [False, False, False, True]
-    assert "--shape through --c-t 5 --ri-t 10" in listed["problem"][3]
+    assert np.isnan(listed["K_near"]).tolist() == [True, False, True, True, True]
+    assert [bool(text) for text in listed["problem"]] == [False, False, False, True, False]
+    assert "--shape through --c-t 0.2 --ri-t 10" in listed["problem"][3]
+    assert listed["K_outside"][4] == pytest.approx(single.K_outside, rel=0.01)
