@@ -36,7 +36,7 @@ def browser_page():
         browser = playwright.chromium.launch(executable_path=chromium)
         page = browser.new_page(offline=True)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.on("request", note)
         yield page
         browser.close()

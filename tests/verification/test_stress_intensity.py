@@ -154,6 +154,12 @@ def test_K_keeps_its_sign_where_a_uniform_pressure_closes_the_crack():
     assert solution.G(angles) == pytest.approx(solution.displacement.at(angles), abs=0.02)
 
 
+def test_a_pressure_beside_a_thin_ligament_closes_the_surface_point_a_little():
+    geometry = femref.Geometry(crack="plate", a_c=2, a_t=0.89)
+    tip = femref.solve(geometry, "standard", loads={"tip": lambda x, z: x**30}).loads["tip"]
+    assert -1e-4 < tip.named("surface")[0] < -2 * tip.named_error("surface")[0]
+
+
 def test_K_is_resolved_where_it_is_a_hundredth_of_that_at_A(solved):
     short = solved("draft", crack="plate", a_c=1 / 32, a_t=0.9, length=3.6)
     assert short.F0 < 0.02 * short.Y0
