@@ -24,9 +24,11 @@ def seconds(case: Case) -> float:
 
 
 def gigabytes(case: Case) -> float:
-    if case.geometry.is_long:
+    geometry = case.geometry
+    if geometry.is_long:
         return _LONG_GIGABYTES
-    return _GIGABYTES[case.options.quality] * _effort(case)
+    has_long_front = geometry.shape == "buried" or geometry.sizes.get("a_c", 1) < 1 / 32
+    return _GIGABYTES[case.options.quality] * _effort(case) * (2.5 if has_long_front else 1)
 
 
 def choose_jobs(jobs: int | None, cases: Sequence[Case]) -> int:

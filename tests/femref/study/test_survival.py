@@ -200,3 +200,14 @@ def test_memory_limits_the_workers(monkeypatch):
     for free, expected in [(1000, 16), (3.5 * resources.gigabytes(fine[0]), 3), (0.1, 1)]:
         monkeypatch.setattr(resources.system, "free_gigabytes", lambda free=free: free)
         assert resources.choose_jobs(None, fine) == expected
+
+
+@pytest.mark.parametrize(
+    "sizes",
+    [{"shape": "buried", "a_c": 1 / 32, "a_t": 0.027, "d_t": 0.03}, {"a_c": 0.005, "a_t": 0.86}],
+)
+def test_the_largest_cracks_get_more_memory(monkeypatch, sizes):
+    fine = [Case.of(Geometry(crack="plate", **sizes), Options(quality="fine"))]
+    monkeypatch.setattr(resources.system, "available_cores", lambda: 16)
+    monkeypatch.setattr(resources.system, "free_gigabytes", lambda: 16)
+    assert resources.choose_jobs(None, fine) == 2
