@@ -10,6 +10,7 @@ from femref.mesh.front import CurvedFront
 from femref.mesh.layout import (
     CORE,
     PLAIN_WALL,
+    SHELL_REACH,
     SLIVER,
     Layout,
     Taper,
@@ -17,6 +18,7 @@ from femref.mesh.layout import (
     first_plain,
     largest_height,
     section_blocks,
+    shells_end,
 )
 from femref.mesh.settings import MeshSettings
 from femref.mesh.stations import NEAR_ARC, front_stations, graded, largest_arc
@@ -32,6 +34,8 @@ BURIED_HEIGHT = 1.5
 """The most that it is of the least ligament, along which a shell has a single cell."""
 WEB_SLACK = 0.7
 """The share of a cell's growth by which the web stretches, which spares a nearly empty shell."""
+COLUMN_SLACK = 0.25
+"""The same for a buried crack's outer columns."""
 LEAST_BEYOND = 0.35
 """The walls that the normals run past the crack's end, however thin the ligament is."""
 MOST_SLANT = 3
@@ -113,10 +117,15 @@ def _with_outer_columns(
     core, y_levels = core_radius(inner, layout.clearance), layout.y_levels
     borders = _even_borders(CORE * np.max(outer / core), settings)
     shells = len(_even_borders(CORE * np.max(y_levels[0] / core), settings)) - 1
-    blocks = replace(layout.blocks, shells=shells, outer=max(len(borders) - 1 - shells, 0))
-    if not blocks.outer:
+    needed = math.log(outer.max() / (SHELL_REACH * y_levels[0]), settings.growth) - COLUMN_SLACK
+    count = max(len(borders) - 1 - shells, math.ceil(needed))
+    if count < 1:
         return layout
-    widths = np.max(inner + core * (outer / core) ** borders[shells + 1 :, None], axis=1)
+    blocks = replace(layout.blocks, shells=shells, outer=count)
+    borders = np.linspace(0, 1, shells + count + 2)[1:]
+    start = shells_end(core, outer, borders[shells], y_levels[0])
+    ends = start * (outer / start) ** np.linspace(0, 1, count + 1)[1:, None]
+    widths = np.max(inner + ends, axis=1)
     spare = np.searchsorted(PLAIN_WALL * widths, y_levels[1:-1], side="right")
     spare = np.minimum(spare, max(blocks.outer + 1 - settings.wall_cells, 1))
     merged = np.where(spare > 0, blocks.edge - 1 + spare, -math.inf)

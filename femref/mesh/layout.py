@@ -19,6 +19,9 @@ SLIVER = 1.5
 """If the body ends within this many times that run, the normals go on to its end."""
 CORE = 0.55
 """The radius of the web's last circle, over about the distance to the nearest boundary."""
+SHELL_REACH = 2.5
+"""The most that shells reach outwards, over their height, where outer columns follow. The cells
+above them are half as wide, and must resolve the stress just over the crack."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,11 @@ class Layout:
 def core_radius(inner: Array | float, clearance: float) -> Array:
     """The radius of the web's last circle."""
     return CORE / np.hypot(1 / inner, 1 / clearance)
+
+
+def shells_end(core: Array, outer: Array, share: float, height: float) -> Array:
+    """Where the outer columns begin: at a `share` of the logarithm, unless that is too far out."""
+    return ((core * (outer / core) ** share) ** -4 + (SHELL_REACH * height) ** -4) ** -0.25
 
 
 def section_blocks(settings: MeshSettings, columns: Array, shells: Array, layers: Array) -> Blocks:

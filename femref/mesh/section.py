@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from femref.mesh.blocks import Blocks, Indices
-from femref.mesh.layout import CORE, Layout, core_radius
+from femref.mesh.layout import CORE, Layout, core_radius, shells_end
 from wf.numerics import Array
 
 
@@ -103,7 +103,14 @@ class Section:
 
     def _right(self, level: Array | float) -> Array:
         """The distance outwards to a border of the shells, and then of the outer columns."""
-        return _geometric(self._core, self.outer, self.layout.shells, level)
+        layout, b = self.layout, self.layout.blocks
+        if not b.outer:
+            return _geometric(self._core, self.outer, layout.shells, level)
+        share = layout.shells[b.shells]
+        end = shells_end(self._core, self.outer, share, layout.y_levels[0])
+        in_shells = _geometric(self._core, end, layout.shells[: b.shells + 1] / share, level)
+        beyond = _geometric(end, self.outer, np.linspace(0, 1, b.outer + 1), level - b.shells)
+        return np.where(level <= b.shells, in_shells, beyond)
 
 
 def _ring_radii(blocks: Blocks) -> Array:

@@ -24,8 +24,6 @@ FRONT_WEIGHTS = np.array([0.5, 0.6, 0.6, 0.3, 2.0])
 """What needs cells along the front: a unit of `s` (a slender crack's sharp end), a radian of the
 angle, a radian that the normal turns, a factor e in the ligament, and a radian that a measured
 front turns away from its ellipse. More buys accuracy there."""
-BURIED_STEP = 1.35
-"""How much longer a cell may be along a front without a free end, whose K is smoother."""
 WIDEST_FAN = 4.5
 """The largest ratio of the ligaments at the two ends of a cell."""
 NEAR_ARC = 0.6
@@ -133,7 +131,7 @@ def _front_measure(front: CurvedFront, body: Body, s: Array, settings: MeshSetti
     # Normals that graze a wall make thin wedges, which fold if they fan out or bend too far.
     far_z = point[:, 1] + outer * shape.normal(phi)[:, 1]
     wedges = np.abs(np.diff([np.log(outer) / math.log(WIDEST_FAN), far_z / arc]))
-    return np.max([change / BURIED_STEP, around, *wedges], axis=0)
+    return np.max([change, around, *wedges], axis=0)
 
 
 def _off_ellipse(shape: Swept, phi: Array) -> Array:

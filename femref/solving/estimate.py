@@ -7,14 +7,15 @@ the distance to a far finer solve for 97% of the values on random geometries; st
 checks them on others.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from femref.mesh.body import Body, truncation_error
 from femref.mesh.settings import QUALITIES, MeshSettings
+from wf.cracks.traced import Traced
 from wf.numerics import Array
-from wf.solution.front import FrontValues
+from wf.solution.front import FrontValues, least_opening
 from wf.solution.solution import Estimate
 
 SHARES = (0.13, 0.05, 0.09)
@@ -94,6 +95,20 @@ class DegreeCheck:
         if self.check.degree > self.settings.degree:
             return difference + error
         return error * max(1, self._coarseness) ** 2.5  # Coarser cells gain less from a degree.
+
+
+def with_slant(estimate: Estimate, energy: FrontValues, opening: FrontValues) -> Estimate:
+    """Wider bars for a measured front that meets the surface at a slant.
+
+    That corner has a singularity of its own, which both spaces miss alike. The two methods do not.
+    """
+    shape, angles = energy.geometry.outline, energy.angles
+    if not isinstance(shape, Traced):
+        return estimate
+    G0, least = energy.at(angles)[:, :1], least_opening(shape.a_c, 0)
+    apart = np.abs(opening.at(angles)[:, :1] - G0) / np.maximum(np.abs(G0), least)
+    share = np.sin(shape.direction(np.zeros(1))) ** 2 * apart
+    return replace(estimate, errors=estimate.errors + share * np.abs(estimate.at(angles)))
 
 
 def _over_window(values: FrontValues, second: FrontValues) -> list[Array]:

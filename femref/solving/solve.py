@@ -21,14 +21,14 @@ from femref.mesh.mesh import Mesh
 from femref.mesh.settings import AIMS, DEGREES, ENGINES, QUALITIES, MeshSettings, choose_settings
 from femref.solving.analysis import Analysis, Request, analyse, body_loads
 from femref.solving.doubts import doubts, touching
-from femref.solving.estimate import DegreeCheck
+from femref.solving.estimate import DegreeCheck, with_slant
 from femref.solving.problem import Pressure, Problem
 from femref.system import available_cores, one_blas_thread
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
 from wf.errors import AccuracyWarning, ComputationError, InputError, finite
-from wf.solution.front import free_ends
-from wf.solution.solution import Solution
+from wf.solution.front import FrontValues, free_ends
+from wf.solution.solution import Estimate, Solution
 
 REVISION = 2
 """Raised by every change to the mesh or the methods that changes a value, so that studies know."""
@@ -238,12 +238,15 @@ def _solve_once(
 
 
 def _solution(main: Analysis, check: Analysis, compare: DegreeCheck) -> Solution:
+    def estimate(G: FrontValues, second: FrontValues) -> Estimate:
+        return with_slant(compare.factors(G, second), main.energy, main.opening)
+
     return Solution(
         geometry=main.mesh.body.geometry,
-        energy=compare.factors(main.energy, check.energy),
+        energy=estimate(main.energy, check.energy),
         displacement=main.opening,
         dofs=main.unknowns,
-        loads={name: compare.factors(G, check.loads[name]) for name, G in main.loads.items()},
+        loads={name: estimate(G, check.loads[name]) for name, G in main.loads.items()},
         t_stress={k: compare.t_stress(k, V, check.t_stress[k]) for k, V in main.t_stress.items()},
         moments=main.moments,
         warnings=tuple(touching(main.overlap)),
