@@ -76,3 +76,28 @@ def test_faces_that_would_touch_are_warned_of():
 def test_a_through_crack_is_resolved_where_its_surface_points_are_far_from_a_square_root():
     plate = femref.solve(Geometry(crack="plate", shape="through", c_t=45, nu=0.44), "balanced")
     assert plate.named("area")[0] == pytest.approx(1, abs=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "converged"),
+    [
+        ({"crack": "plate", "a_c": 0.1686, "a_t": 0.01, "d_t": 0.0329}, [1.0171, 0.4133, 1.0113]),
+        (
+            {"side": "outside", "ri_t": 1.371, "a_c": 0.1028, "a_t": 0.1265, "d_t": 0.5319},
+            [1.0318, 0.3244, 1.0301],
+        ),
+    ],
+    ids=["small, near a surface", "a slender end"],
+)
+def test_hard_buried_cracks_meet_their_values_at_fine(sizes, converged):
+    solution = femref.solve(Geometry(shape="buried", **sizes))
+    G0 = [solution.named(point)[0] for point in ("near", "end", "deepest")]
+    assert pytest.approx(converged, rel=0.0015) == G0
+
+
+def test_the_bar_at_an_undercut_surface_covers_the_value_at_fine():
+    x = [0, 0.1395, 0.2799, 0.4114, 0.5159, 0.5813, 0.6113, 0.6189]
+    z = [10.2146, 10.0889, 9.5943, 8.5141, 6.7897, 4.6204, 2.3027, 0]
+    with pytest.warns(femref.AccuracyWarning, match="undercuts the surface"):
+        solution = femref.solve(Geometry(ri_t=4.476, front=np.transpose([x, z])))
+    assert abs(solution.F0 - 0.7327) < solution.named_error("surface")[0]
