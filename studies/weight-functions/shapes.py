@@ -21,7 +21,7 @@ import numpy as np
 import femref
 import wf
 from femref.fracture.face import Face
-from femref.mesh import layout
+from femref.mesh import through
 from femref.mesh.build import build_mesh
 from femref.mesh.settings import QUALITIES
 from femref.solving import analysis, problem
@@ -92,7 +92,7 @@ def resolved(geometry: Geometry, folder: Path) -> dict[str, Array]:
         settings = replace(QUALITIES["standard"], step=0.2, surface=0.1)
         stations = np.concatenate([[0, 0.005, 0.02], np.linspace(0.06, 0.94, 12), [0.98, 0.995, 1]])
         with (
-            mock.patch.object(layout, "wall_stations", lambda *_: stations),
+            mock.patch.object(through, "wall_stations", lambda *_: stations),
             mock.patch.object(problem, "crack_face", lambda mesh: Face.of(mesh, 32)),
             ThreadPoolExecutor(1) as pool,
         ):
