@@ -116,21 +116,20 @@ def _with_outer_columns(
     """Shells fill the thinner ligament, and columns go on from there, to run together higher up."""
     core, y_levels = core_radius(inner, layout.clearance), layout.y_levels
     borders = _even_borders(CORE * np.max(outer / core), settings)
-    shells = len(_even_borders(CORE * np.max(y_levels[0] / core), settings)) - 1
+    shells = _even_borders(CORE * np.max(y_levels[0] / core), settings)
     needed = math.log(outer.max() / (SHELL_REACH * y_levels[0]), settings.growth) - COLUMN_SLACK
-    count = max(len(borders) - 1 - shells, math.ceil(needed))
+    count = max(len(borders) - len(shells), math.ceil(needed))
     if count < 1:
         return layout
-    blocks = replace(layout.blocks, shells=shells, outer=count)
-    borders = np.linspace(0, 1, shells + count + 2)[1:]
-    start = shells_end(core, outer, borders[shells], y_levels[0])
+    blocks = replace(layout.blocks, shells=len(shells) - 1, outer=count)
+    start = shells_end(core, outer, blocks, y_levels[0])
     ends = start * (outer / start) ** np.linspace(0, 1, count + 1)[1:, None]
     widths = np.max(inner + ends, axis=1)
     spare = np.searchsorted(PLAIN_WALL * widths, y_levels[1:-1], side="right")
     spare = np.minimum(spare, max(blocks.outer + 1 - settings.wall_cells, 1))
     merged = np.where(spare > 0, blocks.edge - 1 + spare, -math.inf)
     return replace(
-        layout, blocks=blocks, shells=borders, plain_v=math.inf, merged=(-math.inf, *merged)
+        layout, blocks=blocks, shells=shells, plain_v=math.inf, merged=(-math.inf, *merged)
     )
 
 

@@ -56,8 +56,8 @@ class Layout:
     """The z of the far block's borders."""
     columns: Array
     shells: Array
-    """The borders of the inner columns, and of the shells and outer columns, from the web's box
-    on: the logarithm of the distance, from 0 at the web's last circle to 1 at the section's end."""
+    """The borders of the inner columns, and of the shells, from the web's box on: the logarithm
+    of the distance, from 0 at the web's last circle to 1 at the last of them."""
     wall_cells: int
     plain_v: float
     """The logical v from which the layers have only `wall_cells` in the section."""
@@ -74,8 +74,9 @@ def core_radius(inner: Array | float, clearance: float) -> Array:
     return CORE / np.hypot(1 / inner, 1 / clearance)
 
 
-def shells_end(core: Array, outer: Array, share: float, height: float) -> Array:
-    """Where the outer columns begin: at a `share` of the logarithm, unless that is too far out."""
+def shells_end(core: Array, outer: Array, blocks: Blocks, height: float) -> Array:
+    """Where the outer columns begin: after even steps of the logarithm, unless that is too far."""
+    share = (blocks.shells + 1) / (blocks.shells + blocks.outer + 1)
     return ((core * (outer / core) ** share) ** -4 + (SHELL_REACH * height) ** -4) ** -0.25
 
 

@@ -97,8 +97,7 @@ class Section:
     def _shell(self, shell: Array | float) -> tuple[Array, Array]:
         """The reach outwards and the height of a border of the shells; 0 is the web's box."""
         layout = self.layout
-        borders = layout.shells[: layout.blocks.shells + 1] / layout.shells[layout.blocks.shells]
-        height = _geometric(self._core / layout.stretch, layout.y_levels[0], borders, shell)
+        height = _geometric(self._core / layout.stretch, layout.y_levels[0], layout.shells, shell)
         return self._right(shell), height
 
     def _right(self, level: Array | float) -> Array:
@@ -106,9 +105,8 @@ class Section:
         layout, b = self.layout, self.layout.blocks
         if not b.outer:
             return _geometric(self._core, self.outer, layout.shells, level)
-        share = layout.shells[b.shells]
-        end = shells_end(self._core, self.outer, share, layout.y_levels[0])
-        in_shells = _geometric(self._core, end, layout.shells[: b.shells + 1] / share, level)
+        end = shells_end(self._core, self.outer, b, layout.y_levels[0])
+        in_shells = _geometric(self._core, end, layout.shells, level)
         beyond = _geometric(end, self.outer, np.linspace(0, 1, b.outer + 1), level - b.shells)
         return np.where(level <= b.shells, in_shells, beyond)
 

@@ -272,14 +272,15 @@ class _Front:
             "is negative: the faces would touch, so it holds only as a part of a sum of loads "
             "that opens the crack"
         )
-        zero = -_ROUND_OFF * np.max([np.abs(self.K(angle)) for angle in self.responses], axis=0)
+        K = {angle: self.K(angle) for angle in self.responses}
+        zero = -_ROUND_OFF * np.abs(list(K.values())).max(axis=0)
         for angle, response in self.responses.items():
             place = place_name(angle, self.flaw)
             if not self.is_even and (folded(angle) == 0 or self._has_two_fronts):
                 place += f" at z = {'-c' if angle > 90 else 'c'}"
-            doubt(self.K(angle) < zero, f"K at {place} {touch}".format)
+            doubt(K[angle] < zero, f"K at {place} {touch}".format)
             if response.swing is not None:
-                is_shut = (self._opposite(angle) < 0) & (self.K(angle) >= 0)
+                is_shut = (self._opposite(angle) < 0) & (K[angle] >= 0)
                 reason = (
                     f"K at {place} is negative on the far side of the pipe: the faces would touch "
                     "there and carry load, which changes K on the opened side too"

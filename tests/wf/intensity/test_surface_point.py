@@ -65,7 +65,7 @@ def test_a_stress_that_is_nowhere_negative_opens_the_surface_point(
     band = a * (middle + width * np.linspace(0, 1, len(stresses) + 2))
     profile = wf.Profile([-1, *band, 30], [0, 0, *np.add(stresses, 1), 0, 0])
     result = wf.sif(flaw, profile)
-    # On the deeper half alone the true K is about zero, and in a deep crack can be just under it.
+    # Over the deeper half the weight function is about zero, and can be just under it.
     floor = 0.003 * wf.sif(flaw, wf.Membrane(max(stresses) + 1)).K_surface
     assert result.K_surface > (0 if band[-1] < a / 2 else -min(floor, result.error_surface))
 
