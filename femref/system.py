@@ -12,11 +12,13 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from importlib import import_module
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import psutil
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 OWN_CGROUPS, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 _M_TRIM_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -4, -8
@@ -58,6 +60,13 @@ def _control_groups(controller: str) -> Iterator[Path]:
                 yield from (tree / group for group in (path, *path.parents))
 
 
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Those of NumPy's BLAS and of SciPy's, which have to be loaded before they are sought."""
+    import_module("scipy.linalg")
+    return ThreadpoolController()
+
+
 class _OneBlasThread:
     """A context with BLAS on one thread. Of several that overlap, the last to end restores it."""
 
@@ -67,7 +76,7 @@ class _OneBlasThread:
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._limit.enter_context(threadpool_limits(1, user_api="blas"))
+                self._limit.enter_context(_thread_pools().limit(limits=1, user_api="blas"))
             self._users += 1
 
     def __exit__(self, *_: object) -> None:

@@ -6,11 +6,14 @@ Array axes are those of `femref.fem.element`.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from femref.compiling import compiled
 from femref.fem.element import Cells
 from femref.fem.forms import lame
+from femref.linear.dense import add_products
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
 from wf.errors import ComputationError
@@ -54,18 +57,27 @@ class Solid:
             hoop = mesh.body.curvature / weight
         return cls(nodes, cells, cells.dx * weight, hoop, mesh.body.geometry.nu)
 
-    def stiffness(self, cell: int, functions: Array) -> Array:
+    def stiffness(self, cell: int, table: Array, places: Indices, signs: Array) -> Array:
         """The integral of lambda div u div v + 2 mu e(u) : e(v) over one of the cells.
 
-        `functions` are some rows of `Cells.table`. The matrix's rows and columns are (function, i).
+        Each row of an `element.table` goes, times its sign, into the function at its place. The
+        matrix's rows and columns are (function, i), and only its upper triangle counts.
         """
-        root = np.sqrt(self.dx[cell])
-        slopes = np.einsum("jiq,mjq->imq", self.cells.duals[:, :, cell] * root, functions[:, 1:])
-        matrix = _plane_terms(slopes, *lame(self.nu))
+        slopes = _sums(table, places, signs, self._to_slopes[cell])
+        (count, dim, points), (lam, mu) = slopes.shape, lame(self.nu)
+        matrix = np.zeros((count * dim, count * dim))
+        add_products(matrix, slopes.reshape(-1, points))
+        _to_hookes_law(matrix.reshape(count, dim, count, dim), (0,) * dim, lam, mu)
         if self.hoop is not None:
-            hoop = root * self.hoop[cell] * functions[:, 0]
-            _add_hoop_terms(matrix, slopes.swapaxes(0, 1), hoop, *lame(self.nu))
-        return matrix.reshape(matrix[..., 0, 0].size, -1)
+            weights = np.sqrt(self.dx[cell]) * self.hoop[cell]
+            hoop = _sums(table[:, :1].copy(), places, signs, weights[None, None])[:, 0]
+            _add_hoop_terms(matrix.reshape(count, dim, count, dim), slopes, hoop, lam, mu)
+        return matrix
+
+    @cached_property
+    def _to_slopes(self) -> Array:
+        """(c, j, i, q): from local slopes to gradients, times the root of each point's volume."""
+        return np.moveaxis(self.cells.duals * np.sqrt(self.dx), 2, 0).copy()
 
     def gradient(self, field: Array) -> Array:
         """d field_i / d x_j as (c, q, l, 3, 3), of vector fields given as (c, n, i, l)."""
@@ -96,19 +108,44 @@ class Solid:
         return forces
 
 
-def _plane_terms(slopes: Array, lam: float, mu: float) -> Array:
-    """The stiffness (n, i, n, j), from gradients (i, n, q) times the root of each volume."""
-    dim, size, _ = slopes.shape
-    matrix = np.empty((size, dim, size, dim))
-    squares = [slope @ slope.T for slope in slopes]
-    laplacian = mu * sum(squares)
-    for i in range(dim):
-        matrix[:, i, :, i] = (lam + mu) * squares[i] + laplacian
-        for j in range(i):
-            product = slopes[i] @ slopes[j].T
-            matrix[:, i, :, j] = block = lam * product + mu * product.T
-            matrix[:, j, :, i] = block.T
-    return matrix
+@compiled
+def _sums(table: Array, places: Indices, signs: Array, weights: Array) -> Array:
+    """(function, i, q): the table's last columns (n, j, q), mixed by `weights` (j, i, q)."""
+    (columns, dim, points), count = weights.shape, 0
+    for n in range(len(table)):
+        if signs[n]:
+            count = max(count, places[n] + 1)
+    sums = np.zeros((count, dim, points))
+    for n in range(len(table)):
+        if signs[n]:
+            for i in range(dim):
+                for j in range(columns):
+                    own, column, sign = sums[places[n], i], table[n, j - columns], signs[n]
+                    for q in range(points):
+                        own[q] += sign * weights[j, i, q] * column[q]
+    return sums
+
+
+@compiled
+def _to_hookes_law(matrix: Array, axes: tuple[int, ...], lam: float, mu: float) -> None:
+    """From the gradients' products (m, i, n, j) to the stiffness, in the upper triangle.
+
+    The number of `axes` is part of their type, so the short loops are unrolled.
+    """
+    for m in range(len(matrix)):
+        for i in range(len(axes)):
+            for j in range(i):
+                matrix[m, i, m, j] = matrix[m, j, m, i]
+        for n in range(m, len(matrix)):
+            laplacian = 0.0
+            for i in range(len(axes)):
+                laplacian += matrix[m, i, n, i]
+            for i in range(len(axes)):
+                matrix[m, i, n, i] = (lam + mu) * matrix[m, i, n, i] + mu * laplacian
+                for j in range(i):
+                    lower, upper = matrix[m, i, n, j], matrix[m, j, n, i]
+                    matrix[m, i, n, j] = lam * lower + mu * upper
+                    matrix[m, j, n, i] = lam * upper + mu * lower
 
 
 def _add_hoop_terms(matrix: Array, slopes: Array, hoop: Array, lam: float, mu: float) -> None:

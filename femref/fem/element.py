@@ -13,6 +13,7 @@ from skfem.element import ElementH1
 from skfem.quadrature import get_quadrature
 from skfem.refdom import RefHex, RefLine, RefQuad
 
+from femref.compiling import compiled
 from wf.numerics import Array
 
 
@@ -79,26 +80,42 @@ class Cells:
         self.dx = np.abs(self.jacobians) * weights
         """(c, q): the volume that each point stands for."""
 
-    def table(self, nodal: Array) -> Array:
-        """(m, 1 + j, q): the values and local slopes of functions given at the nodes as (n, m)."""
-        return (np.concatenate([self.values[None], self._slopes]) @ nodal).transpose(2, 0, 1).copy()
-
     def gradient(self, field: Array) -> Array:
         """(c, q, i, l): the gradient of scalar fields given at the nodes as (c, n, l)."""
         rows = (field - field[:, :1]).transpose(2, 0, 1).reshape(-1, field.shape[1])
         local = (rows @ self._slopes.mT).reshape(self.dim, -1, *self.dx.shape)
-        return np.einsum("jicq,jlcq->ilcq", self.duals, local, order="C").transpose(2, 3, 0, 1)
+        return _mixed(self.duals, local, transposed=False).transpose(2, 3, 0, 1)
 
     def against_gradients(self, flux: Array) -> Array:
         """(c, n, l): the sum over q of `flux` (c, q, i, l) . grad of each shape function."""
-        local = np.einsum("jicq,cqil->jlcq", self.duals, flux, order="C")
+        local = _mixed(self.duals, np.ascontiguousarray(flux.transpose(2, 3, 0, 1)), transposed=True)
         rows = (local.reshape(self.dim, -1, len(self.values)) @ self._slopes).sum(axis=0)
         return rows.reshape(-1, len(flux), rows.shape[1]).transpose(1, 2, 0)
 
     @cached_property
     def duals(self) -> Array:
         """(j, i, c, q): the derivative of the local coordinate j by x_i."""
-        return self._cofactors / self.jacobians
+        return np.ascontiguousarray(self._cofactors / self.jacobians)
+
+
+def table(dim: int, degree: int, nodal: Array) -> Array:
+    """(m, 1 + j, q): the values and local slopes of functions given at a cell's nodes as (n, m)."""
+    _, values, slopes = _reference(dim, degree, degree + 1)
+    return (np.concatenate([values[None], slopes]) @ nodal).transpose(2, 0, 1).copy()
+
+
+@compiled
+def _mixed(duals: Array, vectors: Array, transposed: bool) -> Array:
+    """(i, l, c, q): the sum over j of `duals` (j, i, c, q) times `vectors` (j, l, c, q)."""
+    mixed = np.zeros(vectors.shape)
+    for load in range(vectors.shape[1]):
+        for i in range(len(duals)):
+            for j in range(len(duals)):
+                factors = (duals[i, j] if transposed else duals[j, i]).ravel()
+                sums, own = mixed[i, load].ravel(), vectors[j, load].ravel()
+                for point in range(len(sums)):
+                    sums[point] += factors[point] * own[point]
+    return mixed
 
 
 def _cofactors(tangents: Array) -> Array:

@@ -36,7 +36,7 @@ class PlainSolver:
     name = "scikit-fem"
 
     def __init__(self, mesh: Mesh, space: Space, held: Sequence[Mask]) -> None:
-        modes = kron(space.at_nodes, eye_array(mesh.dim), format="csr")
+        modes = kron(space.at_nodes(), eye_array(mesh.dim), format="csr")
         self.stiffness = modes.T @ stiffness_form(mesh).assemble(vector_basis(mesh)) @ modes
         self.stiffness = self.stiffness.tocsr()
         self._held = [np.flatnonzero(mask) for mask in held]

@@ -9,6 +9,7 @@ Array axes are those of `femref.fem.element`, and m is a mode.
 """
 
 import math
+from copy import copy
 from functools import cache
 from itertools import product
 
@@ -16,6 +17,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.sparse import csr_array
 
+from femref.compiling import compiled
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mask, Mesh
 from femref.mesh.settings import Trunk
@@ -31,7 +33,37 @@ class Space:
     """The modes of a mesh, or those among them that a `trunk` keeps."""
 
     def __init__(self, mesh: Mesh, trunk: Trunk | None = None) -> None:
-        labels, signs = _label(mesh)
+        self._mesh, self._all = mesh, _label(mesh)
+        anywhere = np.empty(len(mesh.points), dtype=np.intp)
+        anywhere[mesh.cells.ravel()] = np.arange(mesh.cells.size)
+        self._homes = np.divmod(anywhere, mesh.cells.shape[1])
+        """For each node, one of its cells and its place there."""
+        self._choose(trunk)
+
+    def within(self, trunk: Trunk) -> "Space":
+        """That of another trunk."""
+        other = copy(self)
+        other._choose(trunk)
+        return other
+
+    def displacements(self, amplitudes: Array) -> Array:
+        """From (m, ...) to (node, ...)."""
+        return self._product(amplitudes, len(self._mesh.points), transposed=False)
+
+    def forces(self, nodal: Array) -> Array:
+        """From (node, ...) to (m, ...)."""
+        return self._product(nodal, len(self.labels), transposed=True)
+
+    def at_nodes(self) -> csr_array:
+        """(node, m): the value of each mode at each node."""
+        cell, place = self._homes
+        local = _sparse_shapes(self._mesh.dim, self._mesh.degree)[place]
+        own = np.repeat(cell, np.diff(local.indptr)), local.indices
+        entries = local.data * self.signs[own], self.modes[own].clip(0), local.indptr
+        return csr_array(entries, shape=(len(cell), len(self.labels)))
+
+    def _choose(self, trunk: Trunk | None) -> None:
+        mesh, (labels, signs) = self._mesh, self._all
         is_used = np.zeros(len(mesh.points), dtype=bool)
         is_used[labels[(signs != 0) & (_kept(mesh, trunk) if trunk else True)]] = True
         self.labels: Indices = np.flatnonzero(is_used)
@@ -40,32 +72,49 @@ class Space:
         """(c, n): the factor of each of a cell's own modes; 0 for one that is left out."""
         self.modes: Indices = (np.cumsum(is_used) - 1)[labels]
         """(c, n): the number of each."""
-        self.cells = [np.unique(m[s != 0]) for m, s in zip(self.modes, self.signs, strict=True)]
+        rising = np.sort(np.where(self.signs != 0, self.modes, -1))
+        is_new = np.diff(rising, prepend=-1) > 0
+        self.cells = [modes[new] for modes, new in zip(rising, is_new, strict=True)]
         """Each cell's distinct modes."""
-        self.at_nodes = self._at_nodes(mesh)
-        """(node, m): the value of each mode at each node."""
 
-    def displacements(self, amplitudes: Array) -> Array:
-        """From (m, ...) to (node, ...)."""
-        return _product(self.at_nodes, amplitudes)
+    def _product(self, values: Array, rows: int, transposed: bool) -> Array:
+        shapes = _sparse_shapes(self._mesh.dim, self._mesh.degree)
+        given = np.ascontiguousarray(values).reshape(len(values), math.prod(values.shape[1:]))
+        found = np.zeros((rows, given.shape[1]))
+        local = shapes.indptr, shapes.indices, shapes.data
+        _add_product(found, given, transposed, *self._homes, self.modes, self.signs, *local)
+        return found.reshape(rows, *values.shape[1:])
 
-    def forces(self, nodal: Array) -> Array:
-        """From (node, ...) to (m, ...)."""
-        loaded = np.flatnonzero(nodal.reshape(len(nodal), -1).any(axis=1))
-        if 2 * len(loaded) > len(nodal):
-            return _product(self.at_nodes.T, nodal)
-        return _product(self.at_nodes[loaded].T, nodal[loaded])
 
-    def _at_nodes(self, mesh: Mesh) -> csr_array:
-        anywhere = np.empty(len(mesh.points), dtype=int)
-        anywhere[mesh.cells.ravel()] = np.arange(mesh.cells.size)
-        cell, place = np.divmod(anywhere, mesh.cells.shape[1])
-        local = csr_array(mode_shapes(mesh.dim, mesh.degree))[place]
-        own = np.repeat(cell * mesh.cells.shape[1], np.diff(local.indptr)) + local.indices
-        entries = local.data * self.signs.take(own), self.modes.take(own).clip(0), local.indptr
-        matrix = csr_array(entries, shape=(len(mesh.points), len(self.labels)))
-        matrix.eliminate_zeros()
-        return matrix
+@compiled
+def _add_product(
+    found: Array,
+    given: Array,
+    transposed: bool,
+    cells: Indices,
+    places: Indices,
+    modes: Indices,
+    signs: Array,
+    starts: Indices,
+    columns: Indices,
+    values: Array,
+) -> None:
+    """With `Space.at_nodes` or its transpose, which would take longer to build than to use."""
+    for node in range(len(cells)):
+        if transposed and not given[node].any():
+            continue
+        for entry in range(starts[places[node]], starts[places[node] + 1]):
+            factor = values[entry] * signs[cells[node], columns[entry]]
+            if factor:
+                mode = modes[cells[node], columns[entry]]
+                target, source = (mode, node) if transposed else (node, mode)
+                for k in range(given.shape[1]):
+                    found[target, k] += factor * given[source, k]
+
+
+@cache
+def _sparse_shapes(dim: int, degree: int) -> csr_array:
+    return csr_array(mode_shapes(dim, degree))
 
 
 @cache
@@ -113,9 +162,3 @@ def _symmetries(dim: int, degree: int) -> tuple[Indices, Indices, Array, Indices
     starts = np.where(is_bubble & np.eye(dim, dtype=bool), 0, index)
     mirrors = np.where(flips, degree - index, index)
     return corners @ strides, mirrors @ strides, signs, starts @ strides
-
-
-def _product(matrix: csr_array, values: Array) -> Array:
-    return (matrix @ values.reshape(len(values), math.prod(values.shape[1:]))).reshape(
-        -1, *values.shape[1:]
-    )

@@ -1,4 +1,4 @@
-"""A multifrontal Cholesky factorisation on the tree of cells, with dense fronts through LAPACK.
+"""A multifrontal Cholesky factorisation on the tree of cells, with dense fronts.
 
 High-degree cells are dense blocks already, so the global matrix is never assembled: each cell's
 interior is condensed, then neighbours merge and their shared unknowns are eliminated. Branches run
@@ -8,24 +8,21 @@ in threads, each on one BLAS thread, so the result does not depend on their numb
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from itertools import pairwise
 
 import numpy as np
 
+from femref.linear.dense import eliminate, extend_add, substitute
 from femref.linear.dissection import Cut, Indices, Mask, operations
-from femref.linear.lapack import eliminate, substitute
 from femref.linear.plan import Front, plan
 from wf.numerics import Array
 
 CellMatrix = Callable[[int, Indices], Array]
 """A cell's matrix, given the cell and a number for every node. Its rows and columns are (node, i),
-with the cell's nodes by their rising numbers."""
+with the cell's nodes by their rising numbers. Only its upper triangle is read."""
 BATCH = 12
 """The cells of one task."""
 RIGID = 1e60
 """The stiffness of the spring that holds a displacement. It is exact to the last digit."""
-Run = tuple[slice, slice]
-"""Consecutive rows of a child's matrix, and where they go in its parent's."""
 
 
 class Cholesky:
@@ -49,7 +46,7 @@ class Cholesky:
         root, self._numbers = plan(cells, cut, differing(held), self._dim)
         self._order, self._fronts = np.argsort(self._numbers), root.walk()
         self._always_held = held[0][self._order]
-        self._panels: dict[Front, Array] = {}
+        self._panels = _panels(self._fronts, self._dim)
         self._updates: dict[Front, Array] = {}
         self._factorise(matrix_of, pool)
         schur, kept = self._updates.pop(root), self._order[root.rest]
@@ -62,19 +59,14 @@ class Cholesky:
 
     def solve(self, forces: Array, case: int = 0) -> Array:
         """The displacements (node, i, l) under `forces`, with the set `held[case]`."""
-        x, loads = np.ascontiguousarray(forces[self._order]), forces.shape[-1]
-        steps = [(self._panels[f], f.nodes[0], f.pivots, f.rest) for f in self._fronts if f.pivots]
+        x = forces.take(self._order, axis=0)
+        steps = [(self._panels[f], f.nodes[0], f.rest) for f in self._fronts if f.pivots]
         if len(kept := self._fronts[-1].rest):
-            steps.append((self._endings[case], kept[0], len(kept), kept[:0]))
-        for panel, first, count, rest in steps:
-            own = x[first : first + count].reshape(-1, loads)
-            if own.any():  # Only the branches that touch the crack's face are loaded.
-                substitute(panel, own, transposed=False)
-                x[rest] -= (panel[len(own) :] @ own).reshape(-1, *x.shape[1:])
-        for panel, first, count, rest in reversed(steps):
-            own = x[first : first + count].reshape(-1, loads)
-            own -= panel[len(own) :].T @ x[rest].reshape(-1, loads)
-            substitute(panel, own, transposed=True)
+            steps.append((self._endings[case], kept[0], kept[:0]))
+        for panel, first, rest in steps:
+            substitute(panel, x, first, rest, False)
+        for panel, first, rest in reversed(steps):
+            substitute(panel, x, first, rest, True)
         displacements = x[self._numbers]
         displacements[self._held[case]] = 0
         return displacements
@@ -95,7 +87,7 @@ class Cholesky:
 
         def run(batch: list[Front]) -> None:
             for leaf in batch:
-                self._condense(leaf, matrix_of(leaf.cell, self._numbers).T)
+                self._condense(leaf, matrix_of(leaf.cell, self._numbers))
                 climb(leaf)
 
         leaves = [front for front in self._fronts if not front.children]
@@ -103,41 +95,24 @@ class Cholesky:
 
     def _condense(self, front: Front, matrix: Array) -> None:
         """Eliminate the unknowns that only one cell has."""
-        pivots = self._dim * front.pivots
-        self._eliminate(front, matrix[:, :pivots].copy("F"), matrix[pivots:, pivots:], onto=True)
+        panel = self._panels[front]
+        panel[:] = matrix[: len(panel)]
+        if front.pivots:
+            _eliminate(panel, self._always_held[front.nodes[: front.pivots]], matrix, onto=True)
+        self._updates[front] = matrix
 
     def _merge(self, front: Front) -> None:
         """Sum what the children left, and eliminate the unknowns that only they share."""
-        size, pivots = self._dim * len(front.nodes), self._dim * front.pivots
-        panel = np.zeros((size, pivots), order="F")
-        update = np.empty((size - pivots, size - pivots), order="F")
-        parts = [(self._updates.pop(child), *self._runs(child, front)) for child in front.children]
-        for matrix, runs, count, _ in parts:
-            _extend_add(panel, matrix, runs, count)
-        self._eliminate(front, panel, update, onto=False)
-        for matrix, _, _, runs in parts:
-            _extend_add(update, matrix, runs, len(runs))
-
-    def _eliminate(self, front: Front, panel: Array, update: Array, onto: bool) -> None:
-        _hold(panel, self._always_held[front.nodes[: front.pivots]])
-        eliminate(panel, update, onto)
-        self._panels[front], self._updates[front] = panel, update
-
-    def _runs(self, child: Front, front: Front) -> tuple[list[Run], int, list[Run]]:
-        """The runs into the panel, how many of them are pivots, and those into the update."""
-        places = np.searchsorted(front.nodes, child.rest)
-        is_break = (places[1:] != places[:-1] + 1) | (places[1:] == front.pivots)
-        starts = np.append(0, is_break.nonzero()[0] + 1)
-        borders = (self._dim * np.append(starts, len(places))).tolist()
-
-        def shifted(origin: int) -> list[Run]:
-            runs = zip(
-                pairwise(borders), (self._dim * (places[starts] - origin)).tolist(), strict=True
-            )
-            return [(slice(i, j), slice(at, at + j - i)) for (i, j), at in runs if at >= 0]
-
-        later = shifted(front.pivots)
-        return shifted(0), len(starts) - len(later), later
+        panel, dim = self._panels[front], self._dim
+        panel[:] = 0
+        update = np.empty((dim * len(front.rest),) * 2)
+        parts = [(self._updates.pop(c), front.nodes.searchsorted(c.rest)) for c in front.children]
+        for matrix, places in parts:
+            extend_add(panel, 0, matrix, places, dim)
+        _eliminate(panel, self._always_held[front.nodes[: front.pivots]], update, onto=False)
+        for matrix, places in parts:
+            extend_add(update, len(panel), matrix, places, dim)
+        self._updates[front] = update
 
 
 def differing(held: Sequence[Mask]) -> Mask:
@@ -145,25 +120,23 @@ def differing(held: Sequence[Mask]) -> Mask:
     return (np.array(held) != held[0]).any(axis=(0, 2))
 
 
+def _panels(fronts: list[Front], dim: int) -> dict[Front, Array]:
+    """Parts of one array, which the system can give large pages and take back whole."""
+    shapes = [(dim * front.pivots, dim * len(front.nodes)) for front in fronts]
+    ends = np.cumsum([rows * columns for rows, columns in shapes])
+    parts = np.split(np.empty(ends[-1]), ends[:-1])
+    return {f: part.reshape(shape) for f, part, shape in zip(fronts, parts, shapes, strict=True)}
+
+
 def _ending(schur: Array, held: Mask) -> Array:
     """The factor of the kept nodes' stiffness, for one set of `held` displacements."""
-    panel = schur.copy("F")
-    _hold(panel, held)
-    eliminate(panel, np.empty((0, 0)))
+    panel = schur[len(schur) - held.size :, len(schur) - held.size :].copy()
+    _eliminate(panel, held, schur, onto=True)
     return panel
 
 
-def _hold(panel: Array, held: Mask) -> None:
-    """Put a rigid spring on the diagonal, for each of the pivots that is `held`."""
-    panel.ravel("F")[:: len(panel) + 1] += RIGID * held.ravel()
-
-
-@np.errstate(all="ignore")  # Blocks on the diagonal bring along numbers that are never read.
-def _extend_add(front: Array, matrix: Array, runs: list[Run], count: int) -> None:
-    """Add a lower triangle to a `front` in blocks, for the columns of the first `count` runs."""
-    np.setbufsize(16)  # Until the function returns. NumPy would copy each block to a buffer.
-    for number, (own, there) in enumerate(runs[:count]):
-        target, source = front[:, there], matrix[:, own]
-        for own_rows, rows in runs[number:]:
-            block = target[rows]
-            block += source[own_rows]
+def _eliminate(panel: Array, held: Mask, update: Array, onto: bool) -> None:
+    """With a rigid spring on the diagonal, for each of the pivots that is `held`."""
+    panel.ravel()[:: panel.shape[1] + 1] += RIGID * held.ravel()
+    if not eliminate(panel, update, onto):
+        raise np.linalg.LinAlgError("the stiffness matrix is not positive definite")

@@ -7,7 +7,7 @@ import numpy as np
 
 from femref.linear.dissection import COPY_COST, Cut, Indices, Mask, cost, operations
 
-FRONT_COST = 1e7
+FRONT_COST = 2e6
 """The floating-point operations that take as long as Python's work on one front."""
 
 
