@@ -14,6 +14,8 @@ _DEPTH = Axis("a_t", 0, 0.9, 0.35)
 _COVERS = tuple(Axis(name, 0, 0.9, 0.35) for name in COVERS)
 _ASPECT = Axis("a_c", 1 / 32, 2)
 _ANY_ASPECT = Axis("a_c", 1 / 256, 2, 1 / 128)
+_LONGEST = 50
+"""The largest c/t. A longer deep crack takes ten times as long to solve, and is less accurate."""
 _POISSON = Axis("nu", 0.2, 0.4)
 _CIRCUMFERENCE = {"circumferential": 0.9, "sphere": 0.5}
 
@@ -33,10 +35,10 @@ def _surface(body: BodyType) -> Iterator[Domain]:
     for side in SIDES if body.is_curved else (None,):
         if body.is_symmetric_in_z:
             yield Domain(Body(body.name, side, True), (_DEPTH, *_radius(body, True)))
-        axes = (_ASPECT, _DEPTH, *_radius(body, False))
+        axes, length = (_ASPECT, _DEPTH, *_radius(body, False)), None
         if body.is_cylinder or body.name == "plate":
-            axes = (_ANY_ASPECT, *axes[1:], _POISSON)
-        yield Domain(Body(body.name, side), axes, _CIRCUMFERENCE.get(body.name))
+            axes, length = (_ANY_ASPECT, *axes[1:], _POISSON), _LONGEST
+        yield Domain(Body(body.name, side), axes, _CIRCUMFERENCE.get(body.name), length=length)
 
 
 def _buried(body: BodyType) -> Iterator[Domain]:

@@ -49,11 +49,12 @@ class Recipe:
     def about(self) -> dict[str, Any]:
         """What its file says of it. An endless bound is written as text, as JSON has none."""
         domain = self.domain
+        limits = {"circumference": domain.circumference, "slenderness": domain.slenderness}
         return {
             "family": self.family,
             "recipe": {name: value for name, value in asdict(self).items() if name != "family"},
             "axes": [asdict(axis) | {"high": str(axis.high)} for axis in domain.axes],
-            "limits": {"circumference": domain.circumference, "slenderness": domain.slenderness},
+            "limits": limits | ({"length": domain.length} if domain.length else {}),
         }
 
     @property

@@ -17,6 +17,7 @@ from wf.numerics import Array
 
 RESIDUAL_LIMIT = 1e-6
 """For the residual's work on the solution, over the load's."""
+_MOST_STEPS = 20
 _AROUND = np.array([[-1, 0, -1], [0, -1, 0], [1, 0, 1]])
 """The derivative round the pipe of (U, V, W), with the turn of the axes, times the radius."""
 
@@ -61,12 +62,14 @@ def solve_harmonic(mesh: Mesh, forces: Array) -> Array:
     u = np.zeros((*held.shape, loads.shape[1]))
     flat = u.reshape(loads.shape)
     residual = loads
-    for _ in range(2):  # The stresses keep digits that the matrix of a very thin pipe loses.
+    for step in range(_MOST_STEPS):  # Stresses keep digits that a very thin pipe's matrix loses.
         flat[free] += factors.solve(residual[free])
         internal = np.zeros(u.shape)
         np.add.at(internal, mesh.cells, solid.forces(solid.stress(solid.gradient(u[mesh.cells]))))
         residual = loads - internal.reshape(loads.shape)
-    work = np.abs(np.sum(residual[free] * flat[free], axis=0) / np.sum(loads * flat, axis=0)).max()
+        works = np.sum(residual[free] * flat[free], axis=0) / np.sum(loads * flat, axis=0)
+        if (work := np.abs(works).max()) <= RESIDUAL_LIMIT and step:
+            break
     if not work <= RESIDUAL_LIMIT:
         raise ComputationError(
             f"the bending of {mesh.body.geometry} left a residual of {work:.1e}, which is too "

@@ -19,7 +19,9 @@ WORK_LIMIT = 1e-5
 """For the residual's work on the solution, over the load's. It shows an error in a soft mode."""
 PLANE_WORK = 1e-9
 """A plane model is polished from here on: that is cheap, and its error bars are tight."""
-POLISHING_STEPS = 60
+POLISHING_STEPS = 200
+POLISHED = 1e-14
+"""The energy of the error that is left, over that of a load."""
 SHIFTS = [factor * np.finfo(float).eps.item() for factor in (2, 16, 128)]
 
 
@@ -95,30 +97,42 @@ class Model:
 
     def _residual(self, forces: Array, displacements: Array, odd: bool) -> tuple[float, float]:
         """Its size and its work, for a mixture of the loads in which an error in any one shows."""
-        energies = np.abs(_dot(forces, displacements)) + 1e-300
-        mixture = (np.cos(np.arange(len(energies))) / np.sqrt(energies))[:, None]
-        f, u, free = forces @ mixture, displacements @ mixture, ~self._held[odd]
+        mixture, free = _mixture(forces, displacements), ~self._held[odd]
+        f, u = forces @ mixture, displacements @ mixture
         residual = f - self.assembly.internal_forces(u)
         size = np.sqrt(np.sum(residual[free, 0] ** 2 / self._diagonal[free]))
         return float(size), float(abs(_dot(residual, u) / _dot(f, u))[0])
 
     def _polish(self, forces: Array, u: Array, odd: bool) -> Array:
-        """Conjugate gradients on the factorisation, for a ring so thin that round-off bends it.
+        """Conjugate directions, for a wall so thin that round-off bends it.
 
-        The matrices lose such a ring's bending stiffness in their last digits; stresses do not.
+        The matrices lose its bending stiffness in their last digits; stresses do not. All loads err
+        in the same few soft modes, so each direction is found for a mixture, and mends them all.
         """
-        residual, energies = forces - self.assembly.internal_forces(u), _dot(forces, u)
-        direction, before = np.zeros(u.shape), np.ones(u.shape[-1])
-        for _ in range(POLISHING_STEPS):
-            correction = self.solver.solve(residual, int(odd))
-            now = _dot(residual, correction) + 1e-300
-            if np.all(now <= 1e-14 * energies):
+        found: list[tuple[Array, Array]] = []
+        for step in range(POLISHING_STEPS):
+            mixture = _mixture(forces, u, step)
+            residual = forces @ mixture - self.assembly.internal_forces(u @ mixture)
+            direction = self.solver.solve(residual, int(odd))
+            if np.vdot(residual, direction) <= POLISHED:
                 break
-            direction, before = correction + now / before * direction, now
+            for earlier, response in found:
+                direction -= np.vdot(response, direction) * earlier
             response = self.assembly.internal_forces(direction)
-            step = now / (_dot(direction, response) + 1e-300)
-            u, residual = u + step * direction, residual - step * response
+            size = np.sqrt(np.vdot(direction, response))
+            found.append((direction := direction / size, response := response / size))
+            u = u + direction * (_work(direction, forces) - _work(response, u))
         return u
+
+
+def _mixture(forces: Array, displacements: Array, number: int = 0) -> Array:
+    """(l, 1): factors that give the loads energies of about 1. Each `number` has others."""
+    energies = np.abs(_dot(forces, displacements)) + 1e-300
+    return (np.cos(np.arange(len(energies)) * (1 + number)) / np.sqrt(energies))[:, None]
+
+
+def _work(one: Array, many: Array) -> Array:
+    return one.ravel() @ many.reshape(one.size, -1)
 
 
 def _dot(first: Array, second: Array) -> Array:

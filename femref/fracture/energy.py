@@ -16,10 +16,8 @@ import numpy as np
 
 from femref.fem.elasticity import Solid
 from femref.fracture.face import Face
-from femref.fracture.front import FrontLine
+from femref.fracture.front import FrontLine, extensions
 from femref.fracture.near_front import opening_method
-from femref.mesh.blocks import Indices
-from femref.mesh.mesh import Mesh
 from wf.cracks.bodies import Y
 from wf.errors import ComputationError
 from wf.numerics import Array
@@ -50,7 +48,7 @@ class EnergyMethod:
         openings = opening_method(line, displacements) / line.factor[:, None]
         self.series = series = _reference_pressure(openings)
         v, r = displacements @ series, face.x[..., None] ** np.arange(len(series)) @ series
-        self._of_displacement = _volume_integral(face.mesh, v, kind)
+        self._of_displacement = _volume_integral(line, v, kind)
         self._of_pressure = _add_face_integral(face, v, r, self._of_displacement)
         squared = self._product(v[..., None], r[..., None], odd=False)
         if not (np.all(squared > 0) and np.all(openings @ series > 0)):
@@ -95,21 +93,18 @@ def _reference_pressure(openings: Array) -> Array:
     return series
 
 
-def _volume_integral(mesh: Mesh, v: Array, kind: type[Solid]) -> Array:
+def _volume_integral(line: FrontLine, v: Array, kind: type[Solid]) -> Array:
     """(node, i, f): the factor of each displacement u in the integral over the volume."""
-    factors = np.zeros((*v.shape, len(mesh.front_nodes)))
-    moving = np.flatnonzero(mesh.advance[mesh.cells].any(axis=(1, 2)))
-    for batch in np.array_split(moving, len(moving) // 20 + 1):
-        solid = kind.of(mesh, batch)
-        q, front = _extensions(mesh, solid.nodes)
-        where = solid.nodes[:, :, None, None], np.arange(v.shape[1])[:, None], front[:, None, None]
-        np.add.at(factors, where, solid.forces(_volume_term(solid, v, q)))
-    return factors
+    (solid, grad_q, front), count = line.web(kind), len(line.factor)
+    forces = solid.forces(_volume_term(solid, v, grad_q))
+    rows = v.shape[1] * solid.nodes[..., None] + np.arange(v.shape[1])
+    where = count * rows[..., None] + front[:, None, None]
+    return np.bincount(where.ravel(), forces.ravel(), v.size * count).reshape(*v.shape, count)
 
 
 def _add_face_integral(face: Face, v: Array, r: Array, of_displacement: Array) -> Array:
     """Add the face's share to the factors of u, and return those of the pressure, (c, q, f)."""
-    q, front = _extensions(face.mesh, face.nodes)
+    q, front = extensions(face.mesh, face.nodes)
     q_dx = face.in_plane(q) * face.dx[:, :, None, None]
     where = face.nodes[:, :, None], front[:, None]
     np.add.at(
@@ -121,19 +116,9 @@ def _add_face_integral(face: Face, v: Array, r: Array, of_displacement: Array) -
     return of_pressure
 
 
-def _extensions(mesh: Mesh, nodes: Indices) -> tuple[Array, Indices]:
-    """The fields q (c, n, i, l) that move the cells with these `nodes`, and each one's f (c, l)."""
-    slices = mesh.slice_of[nodes]
-    # Nodes tied at a circle's centre belong to every section, but they do not move.
-    last = np.where(mesh.advance[nodes].any(axis=2), slices, 0).max(axis=1)
-    front = last[:, None] - np.arange(mesh.degree + 1 if mesh.dim == 3 else 1)
-    own = slices[:, :, None] == front[:, None, :]
-    return mesh.advance[nodes][..., None] * own[:, :, None, :], front
-
-
-def _volume_term(solid: Solid, v: Array, q: Array) -> Array:
+def _volume_term(solid: Solid, v: Array, grad_q: Array) -> Array:
     """The tensor whose product with grad u is the volume integrand."""
-    grad_v, grad_q = solid.gradient(v[solid.nodes][..., None]), solid.gradient(q)
+    grad_v = solid.gradient(v[solid.nodes][..., None])
     stress_v, div_q = solid.stress(grad_v), np.einsum("...ii", grad_q)[..., None, None]
     term = solid.stress(np.einsum("...ik,...kj->...ij", grad_v, grad_q, out=np.empty_like(grad_q)))
     term += np.einsum("...ik,...jk->...ij", stress_v, grad_q, out=np.empty_like(grad_q))

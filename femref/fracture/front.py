@@ -3,16 +3,16 @@
 Array axes: c cell of the front, q point in it, n node of a cell, f node of the front, l load.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from femref.fem.elasticity import girth
+from femref.fem.elasticity import Solid, girth
 from femref.fem.element import lagrange
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
-from wf.cracks.bodies import X, Z
+from wf.cracks.bodies import X, Y, Z
 from wf.numerics import Array, gauss
 from wf.solution.front import FrontValues
 
@@ -23,6 +23,7 @@ SAMPLE_ORDER = 6
 @dataclass(frozen=True)
 class FrontLine:
     mesh: Mesh
+    _webs: dict[type[Solid], tuple[Solid, Array, Indices]] = field(default_factory=dict)
 
     @cached_property
     def cells(self) -> Indices:
@@ -56,6 +57,25 @@ class FrontLine:
         np.add.at(areas, (self.cells[:, :, None], self.cells[:, None, :]), local)
         return areas
 
+    @cached_property
+    def axes(self) -> tuple[Array, Array]:
+        """The real front's outward unit normal and unit tangent, each (f, i) in its plane."""
+        if self.mesh.dim == 2:
+            normal = self.mesh.layout.stations[:, None]
+            return normal, 0 * normal
+        tangent = self.slope(np.delete(self.mesh.points[self.mesh.front_nodes], Y, axis=1))
+        tangent /= np.linalg.norm(tangent, axis=1, keepdims=True)
+        return tangent[:, ::-1] * [-1, 1], tangent
+
+    def web(self, kind: type[Solid]) -> tuple[Solid, Array, Indices]:
+        """The cells that move with the front, their `extensions`' gradients, and each one's f."""
+        if kind not in self._webs:
+            mesh = self.mesh
+            solid = kind.of(mesh, np.flatnonzero(mesh.advance.any(axis=1)[mesh.cells].any(axis=1)))
+            q, front = extensions(mesh, solid.nodes)
+            self._webs[kind] = solid, solid.gradient(q), front
+        return self._webs[kind]
+
     def slope(self, nodal: Array) -> Array:
         """The derivative by `s` of values (f, ...), averaged where two cells meet."""
         _, slope = lagrange(self.mesh.degree, np.linspace(0, 1, self.mesh.degree + 1))
@@ -87,3 +107,13 @@ class FrontLine:
         assert layout.front is not None
         phi = layout.front.angle(layout.stations[:-1, None] + np.diff(layout.stations)[:, None] * x)
         return layout.front.shape.factor(layout.front.shape.unit * phi)
+
+
+def extensions(mesh: Mesh, nodes: Indices) -> tuple[Array, Indices]:
+    """The fields q (c, n, i, l) that move the cells with these `nodes`, and each one's f (c, l)."""
+    slices = mesh.slice_of[nodes]
+    # Nodes tied at a circle's centre belong to every section, but they do not move.
+    last = np.where(mesh.advance[nodes].any(axis=2), slices, 0).max(axis=1)
+    front = last[:, None] - np.arange(mesh.degree + 1 if mesh.dim == 3 else 1)
+    own = slices[:, :, None] == front[:, None, :]
+    return mesh.advance[nodes][..., None] * own[:, :, None, :], front

@@ -18,7 +18,7 @@ def opening_method(line: FrontLine, displacements: Array) -> Array:
     mesh = line.mesh
     rays = mesh.rays[:, : mesh.degree + 1]  # At degree 2, the classical two-point formula.
     amplitude = _leading_term(mesh, rays, displacements[rays, Y], [0.5, 1.5, 2.5, 3.5])
-    normal, _ = _local_axes(line)
+    normal, _ = line.axes
     stretch = np.sum(normal * _in_plane(mesh.advance[mesh.front_nodes]), axis=1)
     modulus = 1 / (1 - mesh.body.geometry.nu**2)
     return modulus / 4 * amplitude * np.sqrt(2 * np.pi / stretch)[:, None]
@@ -37,7 +37,7 @@ def t_stress(line: FrontLine, displacements: Array, pressure: Array) -> tuple[Ar
         [_leading_term(mesh, rays, u, [1, 0, 2, 3, 4]) for u in np.moveaxis(moved, 2, 0)], axis=1
     )
     if mesh.dim == 2:
-        e11 = _local_axes(line)[0] * outwards[:, 0]
+        e11 = line.axes[0] * outwards[:, 0]
         radius = girth(mesh, mesh.flat[mesh.front_nodes, X])[:, None]
         e33 = mesh.body.is_axisymmetric * mesh.body.curvature * moved[:, 0, 0] / radius
     else:
@@ -45,7 +45,7 @@ def t_stress(line: FrontLine, displacements: Array, pressure: Array) -> tuple[Ar
         directions = np.stack([_in_plane(mesh.advance[mesh.front_nodes]), tangent], axis=2)
         slopes = np.stack([outwards, line.slope(moved[:, 0])], axis=2)
         gradient = np.einsum("fikl,fkj->fijl", slopes, np.linalg.inv(directions))
-        e11, e33 = (np.einsum("fi,fijl,fj->fl", e, gradient, e) for e in _local_axes(line))
+        e11, e33 = (np.einsum("fi,fijl,fj->fl", e, gradient, e) for e in line.axes)
     squeeze = nu / (1 - nu) * pressure
     s11, s33 = (e11 + nu * e33) / (1 - nu**2) - squeeze, (e33 + nu * e11) / (1 - nu**2) - squeeze
     return s11 + pressure, s33 + 2 * nu * pressure
@@ -57,16 +57,6 @@ def _leading_term(mesh: Mesh, rays: Indices, values: Array, powers: list[float])
     length, powers = distance[:, -1:], powers[: rays.shape[1] - 1]
     inverse = np.linalg.pinv((distance / length)[..., None] ** np.array(powers))
     return np.einsum("fk,fkl->fl", inverse[:, 0], values) / length ** powers[0]
-
-
-def _local_axes(line: FrontLine) -> tuple[Array, Array]:
-    """The real front's outward unit normal and unit tangent, each (f, i) in the crack's plane."""
-    if line.mesh.dim == 2:
-        normal = line.mesh.layout.stations[:, None]
-        return normal, 0 * normal
-    tangent = line.slope(_in_plane(line.mesh.points[line.mesh.front_nodes]))
-    tangent /= np.linalg.norm(tangent, axis=1, keepdims=True)
-    return tangent[:, ::-1] * [-1, 1], tangent
 
 
 def _in_plane(vectors: Array) -> Array:

@@ -1,15 +1,15 @@
-"""Gmsh makes the cells and their nodes, as blocks in logical coordinates (u, v, w).
+"""The cells and their nodes, as blocks in logical coordinates (u, v, w).
 
-The section lies in (u, v), with the front at the origin inside a hole of half-width 1, because
-Gmsh has no prisms above degree 2. One unit is one cell outwards. The section is swept along w,
-one unit a station, and the far block is drawn out of its end face along u::
+Gmsh meshes the section in (u, v). The front is at the origin inside a hole of half-width 1, so that
+all cells have the same nodes. One unit is one cell outwards. The section is swept along w, one unit
+a station, and its far block between some of the stations only::
 
       +-------+---------------------+-------+
       |       |       layers        |       |
       +-------+---------------------+-------+ . . . . . .
       |       |    shells       _.-'|       |
       +-------+-------------+-''    | outer |  far block
-      | inner | `.   web  .'|shells |       |  (some stations only)
+      | inner | `.   web  .'|shells |       |
       +-------+---[hole]----+-------+-------+ . . . . . .
         crack face     ligament
 """
@@ -68,30 +68,26 @@ class Blocks:
 def mesh_blocks(blocks: Blocks, degree: int) -> tuple[Array, Indices]:
     """The nodes' logical coordinates, and each cell's nodes in lexicographic order."""
     tags, coordinates, cells = with_gmsh(_generate, blocks, degree)
-    dim = 3 if blocks.stations else 2
     used, cells = np.unique(cells, return_inverse=True)
     by_tag = np.argsort(tags)
-    nodes = coordinates.reshape(-1, 3)[by_tag[np.searchsorted(tags, used, sorter=by_tag)], :dim]
+    nodes = coordinates.reshape(-1, 3)[by_tag[np.searchsorted(tags, used, sorter=by_tag)], :2]
     # Gmsh places transfinite nodes to about 1e-9; those on the blocks' borders must be exact.
     nodes = np.where(np.abs(nodes - np.rint(nodes)) < 1e-6, np.rint(nodes), nodes)
     if blocks.stations:
-        nodes[:, 2] *= -1
+        nodes, cells = _sweep(nodes, cells, blocks, degree)
     nodes.flags.writeable = cells.flags.writeable = False
     return nodes, cells
 
 
 def _generate(gmsh: Any, blocks: Blocks, degree: int) -> tuple[Indices, Array, Indices]:
-    """The nodes' tags, their coordinates, and the cells as tags."""
-    surfaces = _draw_section(gmsh.model.geo, blocks)
-    if blocks.stations:
-        _sweep(gmsh, surfaces, blocks)
+    """The section's nodes' tags, their coordinates, and its cells as tags."""
+    _draw_section(gmsh.model.geo, blocks)
     gmsh.model.geo.synchronize()
-    dim = gmsh.model.getDimension()
-    gmsh.model.mesh.generate(dim)
+    gmsh.model.mesh.generate(2)
     gmsh.model.mesh.setOrder(degree)
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
-    (kind,), _, (cells,) = gmsh.model.mesh.getElements(dim)
-    return tags, coordinates, cells.reshape(-1, (degree + 1) ** dim)[:, lexicographic(gmsh, kind)]
+    (kind,), _, (cells,) = gmsh.model.mesh.getElements(2)
+    return tags, coordinates, cells.reshape(-1, (degree + 1) ** 2)[:, lexicographic(gmsh, kind)]
 
 
 def lexicographic(gmsh: Any, kind: int) -> Indices:
@@ -115,10 +111,11 @@ def _patches(b: Blocks) -> Iterator[tuple[list[Corner], int, int]]:
     for (low, high), count in heights:
         yield [(left, low), (-box, low), (-box, high), (left, high)], b.inner, count
     for low, high, count in ((0, edge, b.side_sectors), (edge, top, b.layers)):
-        yield [(edge, low), (b.end, low), (b.end, high), (edge, high)], b.outer, count
+        for start, end in pairwise([edge, b.end, b.end + b.far]):
+            yield [(start, low), (end, low), (end, high), (start, high)], end - start, count
 
 
-def _draw_section(geo: Any, blocks: Blocks) -> list[tuple[int, int]]:
+def _draw_section(geo: Any, blocks: Blocks) -> None:
     points: dict[Corner, int] = {}
     lines: dict[tuple[Corner, Corner], int] = {}
 
@@ -132,27 +129,21 @@ def _draw_section(geo: Any, blocks: Blocks) -> list[tuple[int, int]]:
             geo.mesh.setTransfiniteCurve(lines[start, end], cells + 1)
         return lines[start, end]
 
-    surfaces = []
     for corners, *counts in _patches(blocks):
         if min(counts) > 0:
             sides = [line(corners[i], corners[(i + 1) % 4], counts[i % 2]) for i in range(4)]
             surface = geo.addPlaneSurface([geo.addCurveLoop(sides)])
             geo.mesh.setTransfiniteSurface(surface)
             geo.mesh.setRecombine(2, surface)
-            surfaces.append((2, surface))
-    return surfaces
 
 
-def _sweep(gmsh: Any, section: list[tuple[int, int]], blocks: Blocks) -> None:
-    """Sweep towards negative w, which makes the cells right-handed in the flat frame."""
-    geo = gmsh.model.geo
-    for start, end in pairwise([0, blocks.far_from, blocks.far_to, blocks.stations]):
-        if count := end - start:
-            made = geo.extrude(section, 0, 0, -count, [count], recombine=True)
-            section = [before for before, entity in pairwise(made) if entity[0] == 3]
-        if blocks.far and (start, end) == (blocks.far_from, blocks.far_to):
-            geo.synchronize()
-            u, top = blocks.end, blocks.edge + blocks.layers
-            box = u - 0.1, -1, -end - 0.1, u + 0.1, top + 1, -start + 0.1
-            face = gmsh.model.getEntitiesInBoundingBox(*box, 2)
-            geo.extrude(face, blocks.far, 0, 0, [blocks.far], recombine=True)
+def _sweep(section: Array, cells: Indices, blocks: Blocks, degree: int) -> tuple[Array, Indices]:
+    """The last local axis runs against w, which makes the cells right-handed in the flat frame."""
+    stations, is_near = np.arange(blocks.stations), section[cells, 0].max(axis=1) <= blocks.end
+    has_far = (blocks.far_from <= stations) & (stations < blocks.far_to)
+    station, cell = np.nonzero(has_far[:, None] | is_near)
+    levels = degree * (station[:, None, None] + 1) - np.arange(degree + 1)
+    swept = (len(section) * levels + cells[cell, :, None]).reshape(len(cell), -1)
+    is_used = np.bincount(swept.ravel()) > 0
+    level, node = np.divmod(np.flatnonzero(is_used), len(section))
+    return np.column_stack([section[node], level / degree]), (np.cumsum(is_used) - 1)[swept]

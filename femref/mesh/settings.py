@@ -102,13 +102,13 @@ class MeshSettings:
         return replace(self, degree=self.degree + (ligament < THIN), outer_total=self.total)
 
     def for_t_stress(self) -> "MeshSettings":
-        """T is a derivative at the front, so it needs all the modes, and a finer mesh there."""
+        """T is a derivative at the front, so it needs a finer mesh there."""
         return replace(
-            self.whole(),
+            self,
             rings=self.rings + 1,
             top_sectors=max(self.top_sectors, 2),
             step=min(self.step, 0.55),
-            surface=min(self.surface, 0.15),
+            surface=min(self.surface, 0.1),
         )
 
 

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from femref.fem.assembly import Assembly
 from femref.fem.harmonic import HarmonicSolid, solve_harmonic
 from femref.fracture.energy import EnergyMethod
 from femref.fracture.face import Face
@@ -51,10 +50,10 @@ class Analysis:
 
 
 def analyse(
-    mesh: Mesh, request: Request, pool: Executor, assembly: Assembly | None = None
+    mesh: Mesh, request: Request, pool: Executor, problem: Problem | None = None
 ) -> Analysis:
-    """With all the mesh's modes, or with those of an `assembly` of it."""
-    problem = Problem(mesh, assembly)
+    """With all the mesh's modes, or with those of a `problem` on it."""
+    problem = problem or Problem(mesh)
     geometry, line, face = problem.geometry, problem.line, problem.face
     even, odd = _pressures(face, request)
     model = problem.factorise(pool, odd=bool(odd.any()), engine=request.engine)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +21,7 @@ from femref.fracture.front import FrontLine
 from femref.fracture.near_front import opening_method
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mesh
+from femref.mesh.settings import Trunk
 from femref.system import available_cores, one_blas_thread
 from wf.cracks.bodies import X
 from wf.cracks.geometry import Geometry
@@ -142,6 +144,14 @@ class Problem:
                 "problem's basis; keep the held ones in, as skfem.solve does"
             )
         return values.reshape(*self.mesh.points.shape, -1)
+
+
+def within(problem: Problem, trunk: Trunk) -> Problem:
+    """The same with fewer modes. What belongs to the mesh alone is not computed again."""
+    assert problem._assembly
+    other = copy(problem)
+    other._assembly = problem._assembly.within(trunk)
+    return other
 
 
 def crack_face(mesh: Mesh) -> Face:

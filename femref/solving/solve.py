@@ -22,7 +22,7 @@ from femref.mesh.settings import AIMS, DEGREES, ENGINES, QUALITIES, MeshSettings
 from femref.solving.analysis import Analysis, Request, analyse, body_loads
 from femref.solving.doubts import doubts, touching
 from femref.solving.estimate import DegreeCheck, with_slant
-from femref.solving.problem import Pressure, Problem
+from femref.solving.problem import Pressure, Problem, within
 from femref.system import available_cores, one_blas_thread
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
@@ -30,7 +30,7 @@ from wf.errors import AccuracyWarning, ComputationError, InputError, finite
 from wf.solution.front import FrontValues, free_ends
 from wf.solution.solution import Estimate, Solution
 
-REVISION = 2
+REVISION = 3
 """Raised by every change to the mesh or the methods that changes a value, so that studies know."""
 TOLERANCES = (1e-6, 0.1)
 SMALL_G = 0.1
@@ -130,7 +130,7 @@ def settings_for(geometry: Geometry, settings: MeshSettings, t_stress: bool) -> 
         # Even A is on a free surface, where the opening is a square root only very near the front.
         settings = replace(settings, rings=settings.rings + 1)
     if t_stress:
-        return settings.for_t_stress()
+        settings = settings.for_t_stress()
     return settings.for_ligament(_ligament(geometry))
 
 
@@ -227,14 +227,14 @@ def _solve_once(
 
     mesh = build_mesh(geometry, settings)
     with one_blas_thread, ThreadPoolExecutor(threads) as pool:
-        assembly = Assembly(mesh, settings.trunk, odd=request.weight_function)
+        problem = Problem(mesh, Assembly(mesh, settings.trunk, odd=request.weight_function))
+        main = analyse(mesh, request, pool, problem)
         if settings.trunk and second.trunk:
-            other = assembly.within(second.trunk)
+            other = within(problem, second.trunk)
         else:
-            other = Assembly(build_mesh(geometry, second), second.trunk)
-        main = analyse(mesh, request, pool, assembly)
+            other = Problem(mesh := build_mesh(geometry, second), Assembly(mesh, second.trunk))
         check = analyse(other.mesh, values, pool, other)
-    return _solution(main, check, DegreeCheck(mesh.body, settings, second))
+    return _solution(main, check, DegreeCheck(main.mesh.body, settings, second))
 
 
 def _solution(main: Analysis, check: Analysis, compare: DegreeCheck) -> Solution:

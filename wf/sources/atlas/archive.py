@@ -12,7 +12,7 @@ import numpy as np
 
 from wf.errors import InputError
 
-FORMAT = 3
+FORMAT = 4
 
 
 def is_atlas(content: bytes) -> bool:

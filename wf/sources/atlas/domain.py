@@ -68,6 +68,7 @@ class Domain(Range):
 
     `circumference` is the largest share of it that a crack may take, and `slenderness` the largest
     c / sqrt(R t) at the mean radius. They limit whichever of the length and the radius comes later.
+    `length` is the largest c/t of a surface crack, and limits its depth.
     """
 
     def __init__(
@@ -76,11 +77,12 @@ class Domain(Range):
         axes: tuple[Axis, ...],
         circumference: float | None = None,
         slenderness: float | None = None,
+        length: float | None = None,
     ) -> None:
         own = {axis.name: (axis.low, axis.high) for axis in axes}
         super().__init__(**{name: own[name] for name in body.axes if name in own})
         self.body, self.axes = body, axes
-        self.circumference, self.slenderness = circumference, slenderness
+        self.circumference, self.slenderness, self.length = circumference, slenderness, length
         self.cover = own[COVERS[0]][1] if COVERS[0] in own else None
 
     def __str__(self) -> str:
@@ -128,6 +130,8 @@ class Domain(Range):
         return {name: value for name, value in known.items() if name not in COVERS}
 
     def _ends(self, axis: Axis, known: Ratios, smooth: bool) -> tuple[Array | float, Array | float]:
+        if axis.name == "a_t" and self.length and not smooth:
+            return axis.low, np.minimum(axis.high, self.length * known["a_c"])
         if axis.name == "c_t" and self.circumference:
             radius = known["ri_t"] + self._offset(known)
             longest = [self.circumference * np.pi * radius]
@@ -164,6 +168,8 @@ class Domain(Range):
         if self.slenderness:
             slenderness = at["c_t"] / np.sqrt(at["ri_t"] + self._offset(at))
             limits.append((self.slenderness, slenderness, "up to c = {:.4g} sqrt(R t)"))
+        if self.length:
+            limits.append((self.length, _half_length(at), "up to c = {:.4g} t"))
         shape = first(at).shape
         return [(limit, np.broadcast_to(value, shape), text) for limit, value, text in limits]
 
