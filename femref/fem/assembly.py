@@ -1,7 +1,7 @@
 """A mesh's cells with the modes that are solved for: their matrices, and the order of the cells."""
 
 from copy import copy
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Assembly:
         self.mesh, self.solid = mesh, Solid.of(mesh, slice(None))
         self.space = Space(mesh, trunk)
         self._table = _table(mesh.dim, mesh.degree)
+        self._held = cache(partial(held_displacements, mesh))
         self.cut = dissect(self.space.cells, differing(self.held(odd)), mesh.dim)
 
     def within(self, trunk: Trunk) -> "Assembly":
@@ -38,7 +39,7 @@ class Assembly:
     def held(self, odd: bool) -> list[Mask]:
         """(m, i) under even loads, and with `odd` under odd ones too."""
         kinds = (False, True)[: 1 + odd]
-        return [held_displacements(self.mesh, kind)[self.space.labels] for kind in kinds]
+        return [self._held(kind)[self.space.labels] for kind in kinds]
 
     def matrix(self, cell: int, numbers: Indices) -> tuple[Indices, Array]:
         """A cell's modes by their rising `numbers`, and its stiffness in those."""

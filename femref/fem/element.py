@@ -88,7 +88,9 @@ class Cells:
 
     def against_gradients(self, flux: Array) -> Array:
         """(c, n, l): the sum over q of `flux` (c, q, i, l) . grad of each shape function."""
-        local = _mixed(self.duals, np.ascontiguousarray(flux.transpose(2, 3, 0, 1)), transposed=True)
+        local = _mixed(
+            self.duals, np.ascontiguousarray(flux.transpose(2, 3, 0, 1)), transposed=True
+        )
         rows = (local.reshape(self.dim, -1, len(self.values)) @ self._slopes).sum(axis=0)
         return rows.reshape(-1, len(flux), rows.shape[1]).transpose(1, 2, 0)
 

@@ -8,7 +8,6 @@ one of the nodes of its own edge, face or cell.
 Array axes are those of `femref.fem.element`, and m is a mode.
 """
 
-import math
 from copy import copy
 from functools import cache
 from itertools import product
@@ -17,7 +16,6 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.sparse import csr_array
 
-from femref.compiling import compiled
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mask, Mesh
 from femref.mesh.settings import Trunk
@@ -34,10 +32,6 @@ class Space:
 
     def __init__(self, mesh: Mesh, trunk: Trunk | None = None) -> None:
         self._mesh, self._all = mesh, _label(mesh)
-        anywhere = np.empty(len(mesh.points), dtype=np.intp)
-        anywhere[mesh.cells.ravel()] = np.arange(mesh.cells.size)
-        self._homes = np.divmod(anywhere, mesh.cells.shape[1])
-        """For each node, one of its cells and its place there."""
         self._choose(trunk)
 
     def within(self, trunk: Trunk) -> "Space":
@@ -48,19 +42,34 @@ class Space:
 
     def displacements(self, amplitudes: Array) -> Array:
         """From (m, ...) to (node, ...)."""
-        return self._product(amplitudes, len(self._mesh.points), transposed=False)
+        mesh, rows = self._mesh, amplitudes.reshape(len(amplitudes), -1)
+        shapes, found = (
+            mode_shapes(mesh.dim, mesh.degree),
+            np.empty((len(mesh.points), rows.shape[1])),
+        )
+        for nodes, modes, signs in zip(mesh.cells, self.modes, self.signs, strict=True):
+            (own,) = signs.nonzero()
+            found[nodes] = shapes[:, own] @ (signs[own, None] * rows[modes[own]])
+        return found.reshape(len(found), *amplitudes.shape[1:])
 
     def forces(self, nodal: Array) -> Array:
         """From (node, ...) to (m, ...)."""
-        return self._product(nodal, len(self.labels), transposed=True)
+        rows = nodal.reshape(len(nodal), -1)
+        loaded = np.flatnonzero(rows.any(axis=1))
+        return (self.at_nodes(loaded).T @ rows[loaded]).reshape(len(self.labels), *nodal.shape[1:])
 
-    def at_nodes(self) -> csr_array:
-        """(node, m): the value of each mode at each node."""
-        cell, place = self._homes
+    def at_nodes(self, nodes: Indices | slice = slice(None)) -> csr_array:
+        """(node, m): the value of each mode at these nodes."""
+        cells = self._mesh.cells
+        anywhere = np.empty(len(self._mesh.points), dtype=np.intp)
+        anywhere[cells.ravel()] = np.arange(cells.size)
+        cell, place = np.divmod(anywhere[nodes], cells.shape[1])
         local = _sparse_shapes(self._mesh.dim, self._mesh.degree)[place]
         own = np.repeat(cell, np.diff(local.indptr)), local.indices
         entries = local.data * self.signs[own], self.modes[own].clip(0), local.indptr
-        return csr_array(entries, shape=(len(cell), len(self.labels)))
+        matrix = csr_array(entries, shape=(len(cell), len(self.labels)))
+        matrix.eliminate_zeros()
+        return matrix
 
     def _choose(self, trunk: Trunk | None) -> None:
         mesh, (labels, signs) = self._mesh, self._all
@@ -77,40 +86,6 @@ class Space:
         self.cells = [modes[new] for modes, new in zip(rising, is_new, strict=True)]
         """Each cell's distinct modes."""
 
-    def _product(self, values: Array, rows: int, transposed: bool) -> Array:
-        shapes = _sparse_shapes(self._mesh.dim, self._mesh.degree)
-        given = np.ascontiguousarray(values).reshape(len(values), math.prod(values.shape[1:]))
-        found = np.zeros((rows, given.shape[1]))
-        local = shapes.indptr, shapes.indices, shapes.data
-        _add_product(found, given, transposed, *self._homes, self.modes, self.signs, *local)
-        return found.reshape(rows, *values.shape[1:])
-
-
-@compiled
-def _add_product(
-    found: Array,
-    given: Array,
-    transposed: bool,
-    cells: Indices,
-    places: Indices,
-    modes: Indices,
-    signs: Array,
-    starts: Indices,
-    columns: Indices,
-    values: Array,
-) -> None:
-    """With `Space.at_nodes` or its transpose, which would take longer to build than to use."""
-    for node in range(len(cells)):
-        if transposed and not given[node].any():
-            continue
-        for entry in range(starts[places[node]], starts[places[node] + 1]):
-            factor = values[entry] * signs[cells[node], columns[entry]]
-            if factor:
-                mode = modes[cells[node], columns[entry]]
-                target, source = (mode, node) if transposed else (node, mode)
-                for k in range(given.shape[1]):
-                    found[target, k] += factor * given[source, k]
-
 
 @cache
 def _sparse_shapes(dim: int, degree: int) -> csr_array:
@@ -124,15 +99,15 @@ def mode_shapes(dim: int, degree: int) -> Array:
     P = legendre.legvander(x, degree)
     bubbles = (P[:, 2:] - P[:, :-2]).round(14) / np.sqrt(4 * np.arange(2, degree + 1) - 2)
     line: Array = np.column_stack([(1 - x) / 2, bubbles, (1 + x) / 2])
-    return line if dim == 1 else np.kron(line, mode_shapes(dim - 1, degree)).astype(float)
+    shapes = line if dim == 1 else np.kron(line, mode_shapes(dim - 1, degree))
+    return np.asfortranarray(shapes, dtype=float)
 
 
 def _kept(mesh: Mesh, trunk: Trunk) -> Mask:
     """(c, n): the modes that each cell asks for."""
     bubbles = np.array(list(product([0, *range(2, mesh.degree + 1), 0], repeat=mesh.dim)))
-    in_web = mesh.advance[mesh.cells].any(axis=(1, 2))
-    is_compact = np.ptp(mesh.points[mesh.cells], axis=1).max(axis=1) < COMPACT
-    totals = np.where(is_compact & ~in_web, trunk.outer_total, trunk.total)
+    is_compact = np.ptp(mesh.points.T[:, mesh.cells].copy(), axis=2).max(axis=0) < COMPACT
+    totals = np.where(is_compact & ~mesh.in_web, trunk.outer_total, trunk.total)
     on_face = mesh.on("crack")[mesh.cells].sum(axis=1) > mesh.degree**2
     totals[on_face & (mesh.logical[mesh.cells, 0].min(axis=1) < 0)] = trunk.total + AT_FACE
     return (bubbles.max(axis=1) <= trunk.degree) & (bubbles.sum(axis=1) <= totals[:, None])

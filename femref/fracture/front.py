@@ -70,9 +70,8 @@ class FrontLine:
     def web(self, kind: type[Solid]) -> tuple[Solid, Array, Indices]:
         """The cells that move with the front, their `extensions`' gradients, and each one's f."""
         if kind not in self._webs:
-            mesh = self.mesh
-            solid = kind.of(mesh, np.flatnonzero(mesh.advance.any(axis=1)[mesh.cells].any(axis=1)))
-            q, front = extensions(mesh, solid.nodes)
+            solid = kind.of(self.mesh, np.flatnonzero(self.mesh.in_web))
+            q, front = extensions(self.mesh, solid.nodes)
             self._webs[kind] = solid, solid.gradient(q), front
         return self._webs[kind]
 

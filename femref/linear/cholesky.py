@@ -5,9 +5,11 @@ interior is condensed, then neighbours merge and their shared unknowns are elimi
 in threads, each on one BLAS thread, so the result does not depend on their number.
 """
 
+import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -123,8 +125,9 @@ def differing(held: Sequence[Mask]) -> Mask:
 def _panels(fronts: list[Front], dim: int) -> dict[Front, Array]:
     """Parts of one array, which the system can give large pages and take back whole."""
     shapes = [(dim * front.pivots, dim * len(front.nodes)) for front in fronts]
-    ends = np.cumsum([rows * columns for rows, columns in shapes])
-    parts = np.split(np.empty(ends[-1]), ends[:-1])
+    borders = list(accumulate(map(math.prod, shapes), initial=0))
+    whole = np.empty(borders[-1])
+    parts = (whole[start:end] for start, end in pairwise(borders))
     return {f: part.reshape(shape) for f, part, shape in zip(fronts, parts, shapes, strict=True)}
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from femref.compiling import compiled
 from femref.linear.dissection import COPY_COST, Cut, Indices, Mask, cost, operations
 
 FRONT_COST = 2e6
@@ -46,9 +47,12 @@ def plan(cells: Sequence[Indices], cut: Cut, kept: Mask, dim: int) -> tuple[Fron
     numbers = np.argsort(np.lexsort((last, first, branch_of)))  # Those of the same cells together.
     counts = np.bincount(branch_of[~kept], minlength=len(branches)).tolist()
     for front, pivots in zip(branches, counts, strict=True):
-        parts = [child.rest for child in front.children] or [numbers[cells[front.cell]]]
-        front.pivots, front.nodes = pivots, _union(parts)
-        _absorb_children(front, dim)
+        front.pivots = pivots
+        if front.children:
+            front.nodes = _union(*(child.rest for child in front.children))
+            _absorb_children(front, dim)
+        else:
+            front.nodes = np.sort(numbers[cells[front.cell]])
     return front, _renumber(front)[numbers]
 
 
@@ -67,7 +71,7 @@ def _absorb_children(front: Front, dim: int) -> None:
         if operations(own + its, rest) + COPY_COST * its * (own + rest - left) < apart:
             at = front.children.index(child)
             front.children[at : at + 1] = child.children
-            front.nodes = _union([child.nodes, front.nodes])
+            front.nodes = _union(child.nodes, front.nodes)
             front.pivots += child.pivots
 
 
@@ -80,9 +84,16 @@ def _renumber(root: Front) -> Indices:
     return numbers
 
 
-def _union(parts: list[Indices]) -> Indices:
-    nodes = np.sort(np.concatenate(parts))
-    return np.append(nodes[:1], nodes[1:][nodes[1:] != nodes[:-1]])
+@compiled
+def _union(first: Indices, second: Indices) -> Indices:
+    """Of two rising sequences."""
+    both, i, j, count = np.empty(len(first) + len(second), np.intp), 0, 0, 0
+    while i < len(first) or j < len(second):
+        is_first = j == len(second) or (i < len(first) and first[i] <= second[j])
+        both[count] = first[i] if is_first else second[j]
+        j += j < len(second) and second[j] == both[count]
+        i, count = i + is_first, count + 1
+    return both[:count]
 
 
 def _place_nodes(

@@ -51,6 +51,11 @@ class Mesh:
         nodes = np.flatnonzero(self.on("crack") & self.on("ligament"))
         return nodes[np.argsort(self.slice_of[nodes])]
 
+    @cached_property
+    def in_web(self) -> Mask:
+        """The cells that move when the front advances."""
+        return np.any(self.advance.any(axis=1)[self.cells], axis=1)
+
     @property
     def held_faces(self) -> dict[str, int]:
         """The planes of symmetry, each with the displacement that it holds."""

@@ -61,7 +61,7 @@ class System:
         for modes, matrix in self.cells.values():
             own = free[(3 * modes[:, None] + np.arange(3)).ravel()].astype(np.int32)
             i, j = np.nonzero((own[:, None] >= own) & (own >= 0))
-            parts.append((matrix[i, j], own[i], own[j]))
+            parts.append((matrix[np.minimum(i, j), np.maximum(i, j)], own[i], own[j]))
         values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
         return coo_array((values, (rows, columns))).tocsc()
 
@@ -85,13 +85,14 @@ def pardiso(solver: pypardiso.PyPardisoSolver, upper: csr_matrix) -> Solve:
 
 
 def dense_rate(system: System) -> float:
-    """Our floating-point operations a second, within LAPACK and BLAS."""
+    """Our floating-point operations a second, in the dense fronts."""
     seconds, eliminate = [], cholesky.eliminate
 
-    def timed(*arguments: object) -> None:
+    def timed(*arguments: object) -> bool:
         start = time.thread_time()
-        eliminate(*arguments)
+        is_positive = eliminate(*arguments)
         seconds.append(time.thread_time() - start)
+        return is_positive
 
     with mock.patch.object(cholesky, "eliminate", timed):
         return system.ours().operations / sum(seconds)

@@ -1,33 +1,45 @@
 """Where femref's own time goes: python -m studies.benchmarks.femref_speed"""
 
+import statistics
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from itertools import product
 from pathlib import Path
 
+import psutil
 from threadpoolctl import threadpool_limits
 
 import femref
 from femref.fem.assembly import Assembly
 from femref.fem.model import Model
 from femref.fracture.energy import EnergyMethod
+from femref.fracture.front import FrontLine
 from femref.mesh.blocks import mesh_blocks
 from femref.mesh.build import build_mesh
+from femref.mesh.mesh import Mesh
 from femref.mesh.settings import QUALITIES
 from femref.solving.analysis import Request, analyse
 from femref.solving.problem import POWERS, Problem
+from femref.study.definition.case import Case, Options, solve_case
+from femref.study.engine.local import LocalWorkers
 from femref.system import available_cores, reuse_memory
 from studies.benchmarks.meshes import GEOMETRIES
 from studies.benchmarks.timing import Timing, medians, timed
 
 TYPICAL, STANDARD = GEOMETRIES["typical"], QUALITIES["standard"]
 COMMAND = "solve --ri-t 4 --a-c 0.4 --a-t 0.5"
-LARGER_STUDY = "ri_t = [2, 5, 10, 20]\na_c = [0.2, 0.4, 0.6, 0.8, 1]\na_t = [0.2, 0.5, 0.8]"
 
 
 def fresh_mesh() -> object:
     mesh_blocks.cache_clear()
     return build_mesh(TYPICAL, STANDARD)
+
+
+def fresh_problem(mesh: Mesh) -> Problem:
+    return Problem(mesh, Assembly(mesh, STANDARD.trunk))
 
 
 def stages(pool: ThreadPoolExecutor) -> None:
@@ -41,8 +53,8 @@ def stages(pool: ThreadPoolExecutor) -> None:
         modes_and_order=lambda: Assembly(mesh, STANDARD.trunk),
         integrate_and_factorise=lambda: Model(assembly, pool),
         substitute_and_check=lambda: model.solve(face.forces(pressure)),
-        K=lambda: EnergyMethod(face, problem.line, u)(u, pressure),
-        without_estimate=lambda: analyse(mesh, Request(), pool, Assembly(mesh, STANDARD.trunk)),
+        K=lambda: EnergyMethod(face, FrontLine(mesh), u)(u, pressure),
+        without_estimate=lambda: analyse(mesh, Request(), pool, fresh_problem(mesh)),
         with_estimate=lambda: femref.solve(TYPICAL, threads=1),
         with_weight_function=lambda: femref.solve(TYPICAL, weight_function=True, threads=1),
         draft=lambda: femref.solve(TYPICAL, "draft", threads=1),
@@ -51,14 +63,33 @@ def stages(pool: ThreadPoolExecutor) -> None:
     print(f"{model.unknowns} unknowns; seconds after start-up, on one core: {seconds}")
 
 
-def studies() -> None:
-    her_chang = Path(__file__).parents[1].resolve() / "her-chang.toml"
-    with tempfile.TemporaryDirectory() as folder:
-        (larger := Path(folder, "60-cracks.toml")).write_text(LARGER_STUDY)
-        for path in (her_chang, larger):
-            run = [sys.executable, "-m", "femref", "run", str(path), "--out", "study", "--jobs"]
-            jobs = sorted({"1", str(available_cores())})
-            report({f"{path.stem}, {n} jobs": [*run, n] for n in jobs}, rounds=3)
+def workers(rounds: int = 3) -> None:
+    """A study's solves, by workers that have started, in turns."""
+    cases = [
+        Case.of(femref.Geometry(ri_t=ri_t, a_c=a_c, a_t=a_t), Options())
+        for a_t, a_c, ri_t in product((0.8, 0.5, 0.2), (0.2, 0.4, 0.6, 0.8, 1), (2, 10))
+    ]
+    seconds: dict[int, list[float]] = {jobs: [] for jobs in (1, available_cores())}
+    with ExitStack() as stack:
+        teams = {jobs: stack.enter_context(closing(LocalWorkers(jobs))) for jobs in seconds}
+        for jobs, team in teams.items():
+            list(team.map(solve_case, cases[:jobs]))
+        for _, (jobs, team) in product(range(rounds), teams.items()):
+            start = time.perf_counter()
+            list(team.map(solve_case, cases))
+            seconds[jobs].append(time.perf_counter() - start)
+        memory = [child.memory_full_info() for child in psutil.Process().children()]
+    for jobs, times in seconds.items():
+        print(f"{len(cases)} cases by {jobs} workers: {statistics.median(times):.1f} s")
+    resident, own = (max(getattr(m, kind) for m in memory) / 1e9 for kind in ("rss", "uss"))
+    print(f"A worker holds {resident:.2f} GB, of which {own:.2f} GB are its own")
+
+
+def whole_study() -> None:
+    path = Path(__file__).parents[1].resolve() / "her-chang.toml"
+    run = [sys.executable, "-m", "femref", "run", str(path), "--out", "study", "--jobs"]
+    jobs = sorted({"1", str(available_cores())})
+    report({f"{path.stem}, {n} jobs": [*run, n] for n in jobs}, rounds=3)
 
 
 def report(programs: dict[str, list[str]], rounds: int) -> None:
@@ -78,7 +109,8 @@ def main() -> None:
     with threadpool_limits(1), ThreadPoolExecutor(1) as pool:
         stages(pool)
     report({"the whole command": [sys.executable, "-m", "femref", *COMMAND.split()]}, rounds=7)
-    studies()
+    workers()
+    whole_study()
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from femref import ComputationError, Geometry
 from femref.fem import model
 from femref.fem.assembly import Assembly
 from femref.fem.elasticity import Solid
+from femref.fem.element import table
 from femref.fem.space import Space, mode_shapes
 from femref.fracture.energy import Unresolved
 from femref.linear import cholesky
@@ -33,7 +34,8 @@ def test_a_cell_matrix_is_scikit_fems_own():
     mesh = build_mesh(PIPE, SMALL)
     cell = next(k for k, nodes in enumerate(mesh.cells) if len(set(nodes)) == 27)
     solid = Solid.of(mesh, np.array([cell]))
-    ours = solid.stiffness(0, solid.cells.table(np.eye(27)))
+    upper = np.triu(solid.stiffness(0, table(3, 2, np.eye(27)), np.arange(27), np.ones(27)))
+    ours = upper + np.triu(upper, 1).T
     element = skfem.ElementHex2()
     order = np.ravel_multi_index(np.rint(2 * element.doflocs.T).astype(int), (3, 3, 3))
     one = skfem.MeshHex2(mesh.points[mesh.cells[cell, order]].T, np.arange(27)[:, None])
@@ -120,3 +122,26 @@ def test_a_tolerance_counts_errors_at_a_free_surface_as_shares_of_G0(solved):
     (at_a, at_b), (G_a, G_b) = solution.error([90, 0]), solution.G([90, 0])
     expected = max((at_a / G_a).max(), at_b.max() / G_b[0])
     assert solving.relative_error(solution) == pytest.approx(expected)
+
+
+def test_all_loads_are_polished_together(pool, monkeypatch):
+    """The factors are made too stiff on their diagonal, by far more than round-off would."""
+    mesh = build_mesh(Geometry(crack="plate", a_c=0, a_t=0.4), SMALL)
+    forces = np.random.default_rng(0).normal(size=(*mesh.flat.shape, 4))
+    exact = model.Model(Assembly(mesh), pool)
+    rough = model.Model(exact.assembly, pool)
+    rough._shift = 1e-8
+    rough.solver = rough._factorise(pool)
+    monkeypatch.setattr(model, "RESIDUAL_LIMIT", 1)
+    expected, unpolished = exact.solve(forces), rough.solver.solve(exact.space.forces(forces))
+    size = np.abs(expected).max()
+    assert np.abs(exact.space.displacements(unpolished) - expected).max() > 1e-5 * size
+    assert rough.solve(forces) == pytest.approx(expected, abs=1e-7 * size)
+
+
+def test_bending_is_found_in_the_thinnest_ring():
+    """So thin a pipe bends as if it were pulled."""
+    ring = {"crack": "circumferential", "shape": "buried", "ri_t": 1e5, "a_c": 0}
+    solution = femref.solve(Geometry(**ring, a_t=0.0956427, d_t=0.10627))
+    bent = solution.loads["bending"].at([90, -90])[:, 0]
+    assert bent == pytest.approx(solution.G([90, -90])[:, 0], rel=1e-4)
