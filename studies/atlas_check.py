@@ -68,6 +68,24 @@ def hard_geometries() -> Iterator[wf.Geometry]:
         yield wf.Geometry(crack=crack, side=side, ri_t=ri_t, a_t=a_t, a_c=a_t / c_t)
 
 
+def longer_geometries(seed: int) -> Iterator[wf.Geometry]:
+    """Beyond the families' nodes, as far as the solver reaches. Every fourth is nearly all round."""
+    generator = random.Random(seed)
+    for k in count():
+        crack = ("plate", "axial", "circumferential", "circumferential")[k % 4]
+        a_t, side = generator.uniform(0.02, 0.9), generator.choice(SIDES)
+        ri_t = 2000 ** generator.random() / 2
+        half_turn, longest = math.pi * (ri_t + (side == "outside")), min(256 * a_t, 50)
+        c_t = longest * (512 * a_t / longest) ** generator.random()
+        while k % 4 == 2 and c_t > 0.9 * half_turn:
+            ri_t, half_turn = 4 * ri_t, 4 * half_turn - 3 * math.pi * (side == "outside")
+        if k % 4 == 3:
+            ri_t = 16 ** generator.random() / 2
+            c_t = generator.uniform(0.9, 0.995) * math.pi * (ri_t + (side == "outside"))
+        wall = {} if crack == "plate" else {"side": side, "ri_t": ri_t}
+        yield wf.Geometry(crack=crack, a_t=a_t, a_c=max(a_t / c_t, 1 / 512), **wall)
+
+
 def errors(solution: Solution) -> dict[str, tuple[float, float]]:
     """Each quantity's relative error, and the atlas's own estimate of it."""
     g, found = solution.geometry, {}

@@ -18,7 +18,9 @@ MEDIAN, LARGEST, LARGEST_AT_A_SURFACE = 5e-4, 5e-3, 1e-2
 COVERED, WIDEST = 0.95, 5
 """The bars cover this share of those errors, and their median is at most so many times theirs."""
 LARGEST_V11, V11_FROM = 0.02, 20
-"""The aim for the T-stress, from so many degrees on."""
+"""The aim for the T-stress, from so many degrees on. It is over G0 at A, where that is over 1: V11
+grows with it, to 5 and more in a deep crack, and a solve's own error with it."""
+SCALED_V11 = "V11 over G0"
 LEAST_SHARE = 0.25
 """G0 passes through zero where a shell bulges. Errors are over it, or this share of the main G0."""
 
@@ -93,8 +95,10 @@ def shortfalls(domain: Domain, about: dict[str, Any]) -> list[str]:
     row = Row(**rows["all points"])
     if not row.covered >= COVERED:
         found.append(f"the error bars cover {row.covered:.1%} of the errors, under {COVERED:.0%}")
-    if "V11" in rows and not (row := Row(**rows["V11"])).largest <= LARGEST_V11:
-        found.append(f"V11 is off by {row.largest:.3f} for {row.worst}, over {LARGEST_V11}")
+    if SCALED_V11 in rows and not (row := Row(**rows[SCALED_V11])).largest <= LARGEST_V11:
+        found.append(
+            f"{SCALED_V11} is off by {row.largest:.3f} for {row.worst}, over {LARGEST_V11}"
+        )
     return found
 
 
@@ -119,10 +123,11 @@ def _errors(places: Places, atlas: Source, solution: Solution) -> dict[str, Arra
     for angle in np.outer([end for end in shape.span() if end and not shape.is_long], _ALONG).flat:
         own = reference.at(angle)
         found.setdefault("front", []).append(pair(own.G, own.error, solution.G(angle)[0], angle))
-    for angle in np.linspace(V11_FROM, 90, 6):
+    for angle in [90] if shape.is_long else np.linspace(V11_FROM, 90, 6):
         if reference.t_stress is None:
             break
         T = reference.t_stress(angle)
         both = T.V[0] - solution.V11(angle)[0], T.error[0]
         found.setdefault("V11", []).extend(np.transpose(both))
+        found.setdefault(SCALED_V11, []).extend(np.transpose(both) / max(main, 1))
     return {name: np.array(pairs) for name, pairs in found.items()}

@@ -32,12 +32,14 @@ def _radius(body: BodyType, is_long: bool) -> tuple[Axis, ...]:
 
 
 def _surface(body: BodyType) -> Iterator[Domain]:
+    is_plain = body.is_cylinder or body.name == "plate"
+    aspect, poisson, length = (
+        (_ANY_ASPECT, [_POISSON], _LONGEST) if is_plain else (_ASPECT, [], None)
+    )
     for side in SIDES if body.is_curved else (None,):
         if body.is_symmetric_in_z:
-            yield Domain(Body(body.name, side, True), (_DEPTH, *_radius(body, True)))
-        axes, length = (_ASPECT, _DEPTH, *_radius(body, False)), None
-        if body.is_cylinder or body.name == "plate":
-            axes, length = (_ANY_ASPECT, *axes[1:], _POISSON), _LONGEST
+            yield Domain(Body(body.name, side, True), (_DEPTH, *_radius(body, True), *poisson))
+        axes = (aspect, _DEPTH, *_radius(body, False), *poisson)
         yield Domain(Body(body.name, side), axes, _CIRCUMFERENCE.get(body.name), length=length)
 
 

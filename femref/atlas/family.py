@@ -26,7 +26,7 @@ from wf.sources.atlas.source import read_atlas
 Solve = Callable[[Sequence[Geometry], Options], list[Solution]]
 
 _GROWTH, _MOST_GROWTH = 1.25, 4
-_FACTORS, _COVERED = (2.5, 3.0, 3.6, 4.3, 5.2, 6.2, 7.5), 0.98
+_FACTORS, _COVERED = (1.7, 2.1, 2.5, 3.0, 3.6, 4.3, 5.2, 6.2, 7.5), 0.98
 """The error bars take the least of these factors with which they cover this share of the check.
 The check is a random sample, so they will cover about 1% less of other cracks."""
 
@@ -65,8 +65,9 @@ def packed(arrays: dict[str, Any]) -> bytes:
 
 
 def _has_converged(fit: FamilyFit, places: Places) -> bool:
-    """Whether the nodes that are left out meet the aims, but for the hardest few at the edges."""
-    median, nearly_all = np.quantile(_of_G0(places, fit.samples, fit.misses), [0.5, 0.98], axis=0)
+    """Whether the nodes that are left out promise the aims, but for a few at the edges."""
+    misses = fit.share_between * _of_G0(places, fit.samples, fit.misses)
+    median, nearly_all = np.quantile(misses, [0.5, 0.99], axis=0)
     limits = np.where(places.is_free, checking.LARGEST_AT_A_SURFACE, checking.LARGEST)
     return bool((median < checking.MEDIAN).all() and (nearly_all < limits).all())
 

@@ -1,14 +1,17 @@
 """From a family's solves to the arrays of its file: the series, compressed, and their errors."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
 
 import numpy as np
 from scipy.special import stdtrit
 
+from femref.atlas.checking import V11_FROM
 from femref.atlas.samples import Samples, ratios_in
 from femref.atlas.sampling import fresh
 from femref.atlas.smoothing import Smoother
+from femref.atlas.stages import Modes, Series, Stage
 from wf.cracks.shapes import AREA
 from wf.numerics import Array
 from wf.sources.atlas import series
@@ -19,9 +22,10 @@ Stored = dict[str, np.ndarray]
 
 _LOSS, _LEAST_LOSS = 0.25, 1e-6
 """Each step of the compression may lose this share of the series' own typical error, or so much."""
-_MOST_MODES = 96
-_WEIGHT_ALONG, _WEIGHT_OF_HIGH_MOMENTS, _WEIGHT_OF_T = 0.4, 0.15, 0.02
+_WEIGHT_ALONG, _WEIGHT_OF_HIGH_MOMENTS, _WEIGHT_OF_T = 0.4, 0.15, 0.1
 """Beside a named point's first moments. The mesh resolves these less, so they may lose more."""
+_WEIGHT_NEAR_SURFACE = 0.1
+"""Of the T-stress, which grows without limit there."""
 _ERROR_DEGREE, _NODES_A_TERM = 4, 10
 _PROBES = 300
 _WIDEST = 2.0
@@ -33,18 +37,23 @@ class FamilyFit:
 
     def __init__(self, domain: Domain, samples: Samples) -> None:
         self.samples, self._domain, self._places = samples, domain, Places(domain.body)
-        self._values = _flat(samples.parts)
-        self._weights = _flat({k: self._weight(k, v.shape) for k, v in samples.parts.items()})[0]
-        bars = samples.bars["moments"][:, : len(self._places.keys), 0]
-        self._of_size = Smoother.tuned(samples.cube, _noise(bars[:, 0]), samples.log_size)
-        weighted = self._values * self._weights
-        self._of_rest = Smoother.tuned(samples.cube, _noise(bars.mean(axis=1)), weighted)
+        log_size, noise = samples.log_size, _noise(samples.bars["moments"][:, 0, 0])
+        smoother = Smoother.tuned(samples.cube, noise, log_size)
+        miss = float(np.median(np.abs(smoother.left_out(log_size) - log_size)))
+        loss = max(_LOSS * miss, _LEAST_LOSS)
+        self._size = Series(smoother, log_size, loss)
+        self._rest = Modes(_flat(samples.parts), list(self._stages()), smoother, loss)
 
     def arrays(self) -> Stored:
         """All but the errors."""
-        found = {**self._size, **self._amounts, **self._unflat(self._modes[1])}
-        found = {k: v if v.dtype == np.uint8 else v.astype("f4") for k, v in found.items()}
-        return found | {"size-warps": self._of_size.warps, "amounts-warps": self._of_rest.warps}
+        found = {name: modes.astype("f4") for name, modes in self._unflat(self._rest.modes).items()}
+        for name, (terms, own) in {
+            "size": self._size.kept,
+            "amounts": self._rest.amounts(),
+        }.items():
+            found |= {name: own.astype("f4"), f"{name}-terms": terms}
+            found[f"{name}-warps"] = self._size.smoother.warps
+        return found
 
     def errors(self, finer: Samples, factor: float) -> Stored:
         """The series of the error bars' logarithms.
@@ -55,7 +64,7 @@ class FamilyFit:
         basis = series.products(self._error_terms, self.samples.cube).T
         found: Stored = {"error-terms": self._error_terms}
         for part, misses in self.misses.items():
-            bars = np.hypot(factor * self._share_between * misses, self._solves_bars(part, finer))
+            bars = np.hypot(factor * self.share_between * misses, self._solves_bars(part, finer))
             logs = _log_of_mean(basis, np.maximum(bars, _LEAST_LOSS).reshape(len(basis), -1))
             found[f"{part}-error"] = logs.reshape(-1, *bars.shape[1:]).astype("f4")
         return found
@@ -63,12 +72,9 @@ class FamilyFit:
     @cached_property
     def misses(self) -> dict[str, Array]:
         """Each part's error at each node, had that been left out, with the compression's loss."""
-        size, rest = self._of_size, self._of_rest
-        log_size, values = self.samples.log_size, self._values
-        lost = _at_nodes(size, self._size, "size") - size.smoothed(log_size)
-        growth = np.exp(size.left_out(log_size) + lost - log_size)
-        lost = _at_nodes(rest, self._amounts, "amounts") @ self._modes[1] - rest.smoothed(values)
-        return self._in_G(self._grown(self._unflat(rest.left_out(values) + lost), growth))
+        growth = np.exp(self._size.left_out() - self.samples.log_size)
+        rest = np.broadcast_to(self._rest.left_out(), _flat(self.samples.parts).shape)
+        return self._in_G(self._grown(self._unflat(rest), growth))
 
     def _grown(self, parts: dict[str, Array], growth: Array) -> dict[str, Array]:
         """Parts over a size that is `growth` [node, 1] times the nodes' own, over that own."""
@@ -84,47 +90,30 @@ class FamilyFit:
         found = {name: part - self.samples.parts[name][some] for name, part in parts.items()}
         return found | {"moments": found["moments"][..., :POWERS] @ self._places.to_powers}
 
-    def _weight(self, part: str, shape: tuple[int, ...]) -> Array:
-        weights = np.full((1, *shape[1:]), _WEIGHT_OF_T if part == "t-stress" else 1.0)
-        if part == "moments":
-            weights[:, len(self._places.keys) :] *= _WEIGHT_ALONG
-            weights[..., POWERS:] *= _WEIGHT_OF_HIGH_MOMENTS
-        return weights
+    def _stages(self) -> Iterator[Stage]:
+        """G0 at each further point, all the other moments, and the T-stress."""
+        parts, bars, named = self.samples.parts, self.samples.bars, len(self._places.keys)
+        weights = {name: np.ones((1, *part.shape[1:])) for name, part in parts.items()}
+        weights["moments"][:, named:] *= _WEIGHT_ALONG
+        weights["moments"][..., POWERS:] *= _WEIGHT_OF_HIGH_MOMENTS
+        of_T = _flat({name: own * (name == "t-stress") for name, own in weights.items()})[0]
+        of_K, count = 1 - of_T, parts["moments"].shape[-1]
+        for point in range(1, named):
+            alone = np.eye(1, len(of_K), point * count)[0]
+            yield Stage(alone, of_K, _noise(bars["moments"][:, point, 0]))
+        noise = _noise(bars["moments"][:, :named, 0].mean(axis=1))
+        yield Stage(_flat(weights)[0] * of_K, of_K, noise)
+        if "t-stress" in parts:
+            inner = self._places.t_stress_angles >= V11_FROM
+            weights["t-stress"][:, ~inner] *= _WEIGHT_NEAR_SURFACE
+            noise = _noise(bars["t-stress"][:, inner, 0, 0].mean(axis=1))
+            yield Stage(_WEIGHT_OF_T * _flat(weights)[0] * of_T, of_T, noise)
 
     def _unflat(self, flat: Array) -> dict[str, Array]:
         shapes = {name: part.shape[1:] for name, part in self.samples.parts.items()}
         ends = np.cumsum([np.prod(shape) for shape in shapes.values()])
         pieces = np.split(flat, ends.tolist(), axis=1)
         return {k: own.reshape(-1, *shapes[k]) for k, own in zip(shapes, pieces, strict=False)}
-
-    @cached_property
-    def _allowed_loss(self) -> float:
-        misses = self._unflat(self._of_rest.left_out(self._values) - self._values)["moments"]
-        named = np.abs(misses[:, : len(self._places.keys), :2]).max(axis=(1, 2))
-        return max(_LOSS * float(np.median(named)), _LEAST_LOSS)
-
-    @cached_property
-    def _modes(self) -> tuple[Array, Array]:
-        """The values' low rank: amounts [node, mode], and modes [mode, column].
-
-        A mode is a sum of whole solves, so that the moments stay consistent with each other.
-        """
-        weighted = self._of_rest.smoothed(self._values) * self._weights
-        _, sizes, directions = np.linalg.svd(weighted, full_matrices=False)
-        # The mean square loss in each column, for each rank.
-        tails = np.cumsum(((sizes[:, None] * directions) ** 2)[::-1], axis=0)[::-1] / len(weighted)
-        rank = min(max(1, int(np.sum(tails.max(axis=1) > self._allowed_loss**2))), _MOST_MODES)
-        return self._values * self._weights @ directions[:rank].T, directions[:rank] / self._weights
-
-    @cached_property
-    def _amounts(self) -> Stored:
-        return _shortened("amounts", self._of_rest, self._modes[0], 3 * self._allowed_loss)
-
-    @cached_property
-    def _size(self) -> Stored:
-        log_size = self.samples.log_size
-        miss = float(np.median(np.abs(self._of_size.left_out(log_size) - log_size)))
-        return _shortened("size", self._of_size, log_size, max(_LOSS * miss, _LEAST_LOSS))
 
     @cached_property
     def _error_terms(self) -> series.Terms:
@@ -137,9 +126,12 @@ class FamilyFit:
         return terms[degrees <= max(allowed, default=0)]
 
     @cached_property
-    def _share_between(self) -> float:
+    def share_between(self) -> float:
+        """The error of a random crack, over that of a node that is left out."""
         probes = self._domain.cube(ratios_in(self._domain, fresh(self._domain, _PROBES, _PROBES)))
-        return max(s.share_between(probes) for s in (self._of_size, self._of_rest))
+        return max(
+            own.smoother.share_between(probes) for own in [self._size, *self._rest.series[:1]]
+        )
 
     def own_errors(self, finer: Samples) -> tuple[Samples, dict[str, Array]]:
         """The nodes that `finer` holds again, and each part's distance from its values."""
@@ -167,20 +159,6 @@ def _flat(parts: dict[str, Array]) -> Array:
 def _noise(bars: Array) -> Array:
     """A small bar may be small by chance."""
     return np.hypot(bars, np.median(bars)) + np.finfo(float).tiny
-
-
-def _shortened(name: str, smoother: Smoother, values: Array, loss: float) -> Stored:
-    """The series without its smallest terms, which together come to about the `loss`."""
-    coefficients = smoother.coefficients(values)
-    squares = np.sum(coefficients**2, axis=1) / 2.0 ** np.count_nonzero(smoother.terms, axis=1)
-    order = np.argsort(squares)
-    kept = np.union1d(0, order[np.cumsum(squares[order]) > loss**2])
-    return {name: coefficients[kept], f"{name}-terms": smoother.terms[kept]}
-
-
-def _at_nodes(smoother: Smoother, arrays: Stored, name: str) -> Array:
-    cube = series.warped(smoother.cube, smoother.warps)
-    return series.evaluate(arrays[f"{name}-terms"], arrays[name], cube)
 
 
 def _log_of_mean(basis: Array, values: Array) -> Array:

@@ -89,7 +89,7 @@ def _sample(places: Places, solution: Solution) -> tuple[Array, dict[str, Array]
         parts["bending"] = [bent.named(key)[:1] for key in keys] / scales
         bars["bending"] = [bent.named_error(key)[:1] for key in keys] / scales
     if solution.t_stress:
-        both = [solution.t_stress[name] for name in ("V11", "V33")]
-        parts["t-stress"] = np.stack([V.at(stations) for V in both], axis=1) / size
-        bars["t-stress"] = np.stack([V.error_at(stations) for V in both], axis=1) / size
+        both, angles = [solution.t_stress[name] for name in ("V11", "V33")], places.t_stress_angles
+        parts["t-stress"] = np.stack([V.at(angles) for V in both], axis=1) / size
+        bars["t-stress"] = np.stack([V.error_at(angles) for V in both], axis=1) / size
     return size, parts, bars

@@ -40,13 +40,19 @@ class Smoother:
     parameters: Array
 
     @classmethod
-    def tuned(cls, cube: Array, noise: Array, values: Array) -> "Smoother":
-        """The one under which the `values` [node, column] are the most likely."""
+    def tuned(
+        cls, cube: Array, noise: Array, values: Array, warps: Array | None = None
+    ) -> "Smoother":
+        """The one under which the `values` [node, column] are the most likely, with any `warps`."""
         noise, some = noise / np.median(noise), slice(_MOST_TUNED)
         left, sizes, _ = np.linalg.svd(
             values[some] - values[some].mean(axis=0), full_matrices=False
         )
         start = np.append(np.tile(_START, len(cube)), _NOISE_START)
+        bounds = np.array([*_BOUNDS * len(cube), _NOISE_BOUNDS])
+        if warps is not None:
+            own = slice(len(_START) - 1, None, len(_START))
+            start[own], bounds[own] = warps, warps[:, None]
         if not sizes[0]:
             return cls(cube, noise, start)
         reduced = (left * sizes / sizes[0])[:, :24]
@@ -55,7 +61,7 @@ class Smoother:
             start,
             jac=True,
             method="L-BFGS-B",
-            bounds=[*_BOUNDS * len(cube), _NOISE_BOUNDS],
+            bounds=bounds,
             options={"maxiter": 80, "ftol": 1e-6},
         )
         return cls(cube, noise, found.x)

@@ -102,14 +102,26 @@ class Domain(Range):
         beyond = [value > limit * (1 + ROUNDING) for limit, value, _ in self._limits(ratios)]
         return np.any([super().ends(ratios), *beyond], axis=0)
 
+    def slenderest(self, ratios: Ratios) -> Array:
+        """The least a/c that a surface crack of each depth and radius may have."""
+        least = np.maximum(self.bounds["a_c"][0], ratios["a_t"] / (self.length or np.inf))
+        if not self.circumference:
+            return least
+        return np.maximum(
+            least, ratios["a_c"] * self.share_of_circumference(ratios) / self.circumference
+        )
+
+    def share_of_circumference(self, ratios: Ratios) -> Array:
+        return _half_length(ratios) / (np.pi * (ratios["ri_t"] + self._offset(ratios)))
+
     def cube(self, ratios: Ratios) -> Array:
-        """[axis, crack]. The range need not fill the cube, whose edges have no kinks."""
+        """[axis, crack], for the axes given. The cube has no kinks, so it may not be filled."""
         known = {name: value.ravel() for name, value in ratios.items()}
         if self.cover:
             covers = known["a_t"] / known["d_t"], known["a_t"] / (1 - known["d_t"])
             known |= dict(zip(COVERS, covers[:: outwards(self.body.side)], strict=True))
         rows = []
-        for axis in self.axes:
+        for axis in (axis for axis in self.axes if axis.name in known):
             low, high = (axis.stretched(x, known) for x in self._ends(axis, known, smooth=True))
             rows.append(2 * (axis.stretched(known[axis.name], known) - low) / (high - low) - 1)
         return np.clip(rows, -1, 1)  # The range's ends may be off by their last digit.
@@ -163,7 +175,7 @@ class Domain(Range):
             words = "up to {:.1%} of the way from its centre to a surface"
             limits.append((self.cover, cover, words))
         if self.circumference:
-            share = _half_length(at) / (np.pi * (at["ri_t"] + self._offset(at)))
+            share = self.share_of_circumference(at)
             limits.append((self.circumference, share, "up to {:.1%} of the circumference"))
         if self.slenderness:
             slenderness = at["c_t"] / np.sqrt(at["ri_t"] + self._offset(at))

@@ -18,6 +18,8 @@ from wf.sources.atlas.places import POWERS, Places
 from wf.sources.ranges import Ratios, first
 from wf.sources.values import Body, PointValues, Reference, TStressValues
 
+_WARPED = ("size", "amounts")
+
 
 @dataclass(frozen=True, eq=False)
 class FamilyFile:
@@ -57,22 +59,27 @@ class Family:
     file: FamilyFile
 
     @cached_property
-    def range(self) -> Domain:
+    def domain(self) -> Domain:
+        """That of its series."""
         return self.file.domain(self.body)
+
+    @cached_property
+    def range(self) -> Domain:
+        return self.domain
 
     @cached_property
     def places(self) -> Places:
         return Places(self.body)
 
     def takes(self, nu: float) -> bool:
-        return any(axis.name == "nu" and axis.low <= nu <= axis.high for axis in self.range.axes)
+        return self._poisson is not None and self._poisson.low <= nu <= self._poisson.high
 
     def with_nu(self, nu: float) -> Self:
         return replace(self, body=replace(self.body, nu=nu))
 
     def evaluate(self, ratios: Ratios) -> Reference:
         shape = first(ratios).shape
-        cube = self.range.cube({**ratios, "nu": np.full(shape, self.body.nu)})
+        cube = self.domain.cube(ratios)
         a_c = ratios["a_c"].reshape(-1, 1) if "a_c" in ratios else np.zeros((1, 1))
         lookup = _Lookup(self, shape, a_c, cube)
         return Reference(
@@ -84,22 +91,50 @@ class Family:
     def has(self, part: str) -> bool:
         return part in self.file.about["parts"]
 
-    @cache  # noqa: B019  There are few families, and they last.
     def part(self, name: str) -> Array:
         """A stored array, with its places as this side of the wall sees them."""
-        stored = self.file.array(name).astype(float)
-        if self.range.cover is None or self.body.side != SIDES[1]:
-            return stored
-        if name == "moments":
-            return self.places.mirror(stored)
-        is_by_place = name in ("moments-error", "bending", "bending-error")
-        return stored[:, self.places.mirrored] if is_by_place else stored
+        return self._series(name)[1]
+
+    def evaluated(self, name: str, cube: Array, coefficients: Array | None = None) -> Array:
+        """[crack, column]: a stored series, or its terms with other `coefficients`."""
+        if name in _WARPED:
+            cube = series.warped(cube, self.file.array(f"{name}-warps")[: len(cube)])
+        terms, own = self._series(name)
+        own = own if coefficients is None else coefficients
+        return series.evaluate(terms, own.reshape(len(own), -1), cube)
 
     @cached_property
     def named_G(self) -> Array:
         """[term, column]: the series of G0 to G4 at each named point, over the size."""
         modes = self.part("moments")[:, : len(self.places.keys), :POWERS] @ self.places.to_powers
         return self.part("amounts") @ modes.reshape(len(modes), -1)
+
+    @property
+    def _poisson(self) -> Axis | None:
+        """It is the last axis."""
+        return next((axis for axis in self.domain.axes if axis.name == "nu"), None)
+
+    @cached_property
+    def _series(self) -> Callable[[str], tuple[series.Terms, Array]]:
+        return cache(self._read)
+
+    def _read(self, name: str) -> tuple[series.Terms, Array]:
+        """An array, after its terms if it is a series. That is summed over Poisson's ratio here."""
+        stored = self.file.array(name).astype(float)
+        if self.domain.cover is not None and self.body.side == SIDES[1]:
+            if name == "moments":
+                stored = self.places.mirror(stored)
+            elif name in ("moments-error", "bending", "bending-error"):
+                stored = stored[:, self.places.mirrored]
+        if name not in _WARPED and not name.endswith("-error"):
+            return np.empty(0, int), stored
+        terms = self.file.array(f"{name if name in _WARPED else 'error'}-terms")
+        if not (axis := self._poisson):
+            return terms, stored
+        x = np.array([[2 * ((self.body.nu or 0) - axis.low) / (axis.high - axis.low) - 1]])
+        if name in _WARPED:
+            x = series.warped(x, self.file.array(f"{name}-warps")[-1:])
+        return series.at_last(terms, stored, x.item())
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +149,9 @@ class _Lookup:
     def points(self) -> dict[str, PointValues]:
         places, found = self.family.places, {}
         named = len(places.keys)
-        G = self._series("amounts", self.family.named_G).reshape(-1, named, POWERS)
-        errors = self._errors(self.family.part("moments-error")[:, :named])
+        G = self.family.evaluated("amounts", self.cube, self.family.named_G)
+        G = G.reshape(-1, named, POWERS)
+        errors = self._errors("moments", self.family.part("moments-error")[:, :named])
         for k, key in enumerate(places.keys):
             scale = places.scale(self._size, self.a_c, places.angles[k], key)
             found[key] = PointValues(
@@ -149,37 +185,29 @@ class _Lookup:
         weights = self.family.places.weights(angle)
         modes, errors = (self.family.part(name)[:, skipped:] for name in (part, f"{part}-error"))
         errors = np.tensordot(errors, weights**2 / (weights @ weights), (1, 0))
-        return np.tensordot(modes, weights, (1, 0)), self._errors(errors)
+        return np.tensordot(modes, weights, (1, 0)), self._errors(part, errors)
 
     def _moments(self, modes: Array, scale: Array, count: int) -> Array:
         return self._shaped(self._amounts @ modes[:, :count] * scale)
 
     def _bending(self, point: int, scale: Array) -> PointValues:
-        G = self._series(
-            "amounts", self.family.part("amounts") @ self.family.part("bending")[:, point]
-        )
-        errors = self._errors(self.family.part("bending-error")[:, point])
+        coefficients = self.family.part("amounts") @ self.family.part("bending")[:, point]
+        G = self.family.evaluated("amounts", self.cube, coefficients)
+        errors = self._errors("bending", self.family.part("bending-error")[:, point])
         return PointValues(self._shaped(G * scale), self._shaped(errors * scale))
 
     @cached_property
     def _size(self) -> Array:
-        return np.exp(self._series("size", self.family.part("size")))
+        return np.exp(self.family.evaluated("size", self.cube))
 
     @cached_property
     def _amounts(self) -> Array:
-        return self._series("amounts", self.family.part("amounts"))
+        return self.family.evaluated("amounts", self.cube)
 
-    def _series(self, name: str, coefficients: Array) -> Array:
-        cube = series.warped(self.cube, self.family.part(f"{name}-warps"))
-        return series.evaluate(self.family.file.array(f"{name}-terms"), coefficients, cube)
-
-    def _errors(self, coefficients: Array) -> Array:
+    def _errors(self, part: str, coefficients: Array) -> Array:
         """[crack, ...] over the scale, from the series [term, ...] of their logarithms."""
-        terms, flat = (
-            self.family.file.array("error-terms"),
-            coefficients.reshape(len(coefficients), -1),
-        )
-        return np.exp(series.evaluate(terms, flat, self.cube)).reshape(-1, *coefficients.shape[1:])
+        logs = self.family.evaluated(f"{part}-error", self.cube, coefficients)
+        return np.exp(logs).reshape(-1, *coefficients.shape[1:])
 
     def _shaped(self, values: Array) -> Array:
         return values.reshape(*self.shape, values.shape[-1])

@@ -49,6 +49,10 @@ class Places:
             [points.get(key, points[self.keys[0]]) for key in self.keys], self.stations
         )
 
+    @property
+    def t_stress_angles(self) -> Array:
+        return self.angles if self.body.is_long else self.stations
+
     @cached_property
     def is_free(self) -> list[bool]:
         """Whether each named point is on a free surface."""
@@ -57,7 +61,9 @@ class Places:
         return [self._shape.points.get(key) in free for key in self.keys]
 
     def weights(self, angle: float) -> Array:
-        """[station]: the share of each in the values at an angle."""
+        """[station]: the share of each in the values at an angle. A long crack has its points."""
+        if self.body.is_long:
+            return (self.angles == angle).astype(float)
         arc = int(angle < 0 and len(self._arcs) > 1)
         degrees, (low, high) = angle / self._arcs[arc], self._span
         if not low - 1e-9 <= degrees <= high + 1e-9:

@@ -43,6 +43,15 @@ def evaluate(terms: Terms, coefficients: Array, cube: Array) -> Array:
     return values
 
 
+def at_last(terms: Terms, coefficients: Array, x: float) -> tuple[Terms, Array]:
+    """The series [term, ...] of the other axes, where the last one is at `x`."""
+    factors = polynomials(np.array([x]), int(terms.max()) + 1)[terms[:, -1], 0]
+    others, places = np.unique(terms[:, :-1], axis=0, return_inverse=True)
+    order = np.argsort(places.ravel(), kind="stable")
+    starts = np.searchsorted(places.ravel()[order], np.arange(len(others)))
+    return others, np.add.reduceat((coefficients.T * factors).T[order], starts)
+
+
 def _products(terms: Terms, along: Array) -> Array:
     found = along[terms[:, 0], 0]
     for axis in range(1, terms.shape[1]):

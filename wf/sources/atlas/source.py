@@ -12,6 +12,7 @@ from wf.numerics import refuse
 from wf.sources.advice import solving_advice
 from wf.sources.atlas.archive import damaged, open_archive, read_about
 from wf.sources.atlas.family import Family, FamilyFile
+from wf.sources.atlas.longer import Lengthened, is_lengthened
 from wf.sources.atlas.names import bodies_named
 from wf.sources.atlas.tensor import sheets
 from wf.sources.base import Source
@@ -86,9 +87,11 @@ def read_atlas(path: Path) -> Source:
 
 def _in_folder(folder: Path) -> list[Family]:
     """They are known by their files' names, so that none is read yet."""
-    return [
-        family for path in sorted(folder.glob("*.npz")) for family in _families(path, path.stem)
-    ]
+    found = {f.body: f for path in sorted(folder.glob("*.npz")) for f in _families(path, path.stem)}
+    for body, family in found.items():
+        if is_lengthened(body) and (long := found.get(replace(body, is_long=True))):
+            found[body] = Lengthened(body, family.file, long)
+    return list(found.values())
 
 
 def _families(path: Path, name: str) -> list[Family]:

@@ -1,0 +1,196 @@
+"""Surface cracks that are longer than their family's nodes, all the way to the long crack.
+
+As c grows, each section of the crack becomes a long crack of its own depth, a sin(phi). With
+x = (the family's longest c) / c, that limit is at x = 0, and the family's edge at x = 1.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Self
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from wf.cracks.bodies import body_type
+from wf.cracks.shapes import Shape, ellipse_factor, shape_factor
+from wf.numerics import Array, gauss, refuse
+from wf.sources.advice import solving_advice
+from wf.sources.atlas.domain import Domain
+from wf.sources.atlas.family import Family
+from wf.sources.ranges import ROUNDING, Ratios
+from wf.sources.values import Body, PointValues, Reference, TStressValues
+from wf.weights.moments import FIELD_DEGREE, FIELD_TERMS, LINE_TERMS, PROFILE_DEGREE
+
+_STEP = 0.05
+"""In x. The family's slope is taken over so much of its last part."""
+_SHARE_OF_BEND, _SHARE_OF_GAP = 0.5, 0.1
+"""The error bar's shares of what the slope adds to G0, and of what the limit adds."""
+_OVERSHOOT = 0.02
+_NEARLY_SHUT = 0.25
+"""A G0 / f under this is no scale."""
+_DOUBT = 0.01
+_BRIDGED = (
+    "this crack is longer than the atlas's solves, so K is from those and from the long crack, "
+    "and may be off by {:.1%}; femref solve computes it"
+)
+_NEARLY_ROUND = (
+    "this crack's ends all but meet, so K at the surface point is unknown; where they join, "
+    "--c inf gives the 360-degree crack, whose G0 is {:.2f} times this one's at the deepest point"
+)
+
+
+def is_lengthened(body: Body) -> bool:
+    """Whether it is a semi-elliptical crack in a pipe or a plate."""
+    is_plain = body_type(body.crack).is_cylinder or body.crack == "plate"
+    return is_plain and body.shape == Shape.name and not body.is_long
+
+
+@dataclass(frozen=True, eq=False)
+class Lengthened(Family):
+    """A family of semi-elliptical cracks, and that of their `long` crack."""
+
+    long: Family
+
+    @cached_property
+    def range(self) -> Domain:
+        aspect, *others = self.domain.axes
+        whole = 1.0 if self.domain.circumference else None
+        return Domain(self.body, (replace(aspect, low=0), *others), whole)
+
+    def with_nu(self, nu: float) -> Self:
+        return replace(super().with_nu(nu), long=self.long.with_nu(nu))
+
+    def evaluate(self, ratios: Ratios) -> Reference:
+        slenderest = self.domain.slenderest(ratios)
+        is_longer = np.asarray(ratios["a_c"] < slenderest * (1 - ROUNDING))
+        edge = super().evaluate({**ratios, "a_c": np.maximum(ratios["a_c"], slenderest)})
+        if not is_longer.any():
+            return edge
+        own = {name: ratio[is_longer] for name, ratio in ratios.items()}
+        a_c = np.asarray(slenderest)[is_longer]
+        inner = super().evaluate(own | {"a_c": a_c * (1 + _STEP)})
+        bridge = _Bridge(self, own, is_longer, a_c, edge, inner)
+        points = {name: bridge.at(angle) for name, angle in edge.angles.items()}
+
+        def refusal(*numbers: float) -> str:
+            advice = solving_advice(self.body, dict(zip(ratios, numbers, strict=True)))
+            advice = advice.replace(" --save", " --t-stress --save")
+            return f"the atlas has the T-stress only for {self.domain}; {advice}"
+
+        def t_stress(angle: float) -> TStressValues:
+            refuse(is_longer, refusal, *ratios.values())
+            raise AssertionError("some crack is longer")
+
+        notes = cache(lambda: bridge.notes(points["deepest"]))
+        return Reference(points, front=bridge.at, t_stress=edge.t_stress and t_stress, notes=notes)
+
+
+@dataclass(frozen=True, eq=False)
+class _Bridge:
+    """`ratios` and `inner` are of the cracks that are longer, and `edge` of all the cracks."""
+
+    family: Lengthened
+    ratios: Ratios
+    is_longer: np.ndarray
+    edge_a_c: Array
+    edge: Reference
+    inner: Reference
+
+    def at(self, angle: float) -> PointValues:
+        """All values go straight from the edge's to the limit's, scaled to make G0 its curve."""
+        edge, limit, x = self.edge.at(angle), self._limit(angle), self._x
+        assert edge.error is not None and limit.error is not None
+        known, at_edge = _known(self.ratios["a_c"], angle), _known(self.edge_a_c, angle)
+        near = edge.G[self.is_longer] / at_edge
+        inner = self.inner.at(angle).G / _known(self.edge_a_c * (1 + _STEP), angle)
+        G0, bend = _between(x, limit.G[:, :1], near[:, :1], inner[:, :1])
+        # A line at the surface has no series in the depth, so B keeps the edge's weight function.
+        gone = (1 - x) * bool(angle)
+        line = (1 - gone) * near[:, :1] + gone * limit.G[:, :1]
+        scale = known * (1 + (G0 - line) * line / np.maximum(line**2, _NEARLY_SHUT**2))
+
+        def joined(own: Array, long: Array) -> Array:
+            found = own.copy()
+            found[self.is_longer] = scale * (
+                (1 - gone) * own[self.is_longer] / at_edge + gone * long
+            )
+            return found
+
+        def moments(count: int) -> Array:
+            return joined(edge.moments(count), limit.moments(count))  # type: ignore[misc]
+
+        gap = np.abs(limit.G - near) * (1 - x) * (x if angle else 1)
+        error = joined(edge.error, limit.error)
+        error[self.is_longer] += known * (_SHARE_OF_BEND * bend + _SHARE_OF_GAP * gap)
+        error[self.is_longer] += self._closing(angle) * known * np.abs(G0)
+        return PointValues(joined(edge.G, limit.G), error, moments=cache(moments))
+
+    def notes(self, deepest: PointValues) -> np.ndarray:
+        assert deepest.error is not None
+        G0, error = (values[self.is_longer][:, 0] for values in (deepest.G, deepest.error))
+        whole = self._limit(90).G[:, 0] * _known(self.ratios["a_c"], 90)[:, 0] / G0
+        texts = np.full(self.is_longer.shape, "", dtype=object)
+        texts[self.is_longer] = [
+            _NEARLY_ROUND.format(ratio) if is_round else _BRIDGED.format(own) * int(own > _DOUBT)
+            for own, ratio, is_round in zip(error / G0, whole, self._last_part > 0, strict=True)
+        ]
+        return texts
+
+    @cached_property
+    def _x(self) -> Array:
+        return (self.ratios["a_c"] / self.edge_a_c)[:, None]
+
+    @cached_property
+    def _last_part(self) -> Array:
+        """From 0 at the family's share of the circumference, to 1 where the ends meet."""
+        domain = self.family.domain
+        if not domain.circumference:
+            return np.zeros(len(self._x))
+        share = domain.share_of_circumference(self.ratios)
+        return np.maximum(share - domain.circumference, 0) / (1 - domain.circumference)
+
+    def _closing(self, angle: float) -> Array:
+        """The relative error from the other end, as the wall between the two vanishes."""
+        return (self._last_part**2 * math.cos(math.radians(angle)) ** 8)[:, None]
+
+    def _limit(self, angle: float) -> PointValues:
+        """Over Irwin's f. The section feels only the stress at its own z."""
+        depth, z = math.sin(math.radians(angle)), math.cos(math.radians(angle))
+        section = {name: ratio for name, ratio in self.ratios.items() if name != "a_c"}
+        long = self.family.long.evaluate(section | {"a_t": section["a_t"] * depth}).deepest
+        assert long.error is not None
+
+        def moments(count: int) -> Array:
+            assert long.moments is not None
+            i, j = np.transpose(FIELD_TERMS[:count])
+            in_depth = long.moments(len(LINE_TERMS)) @ _shortened(depth)
+            return in_depth[:, i] * legvander(z, FIELD_DEGREE)[0, j]
+
+        powers = depth ** np.arange(long.G.shape[-1])
+        return PointValues(long.G * powers, long.error * powers, moments=moments)
+
+
+def _known(a_c: Array, angle: float) -> Array:
+    """[crack, 1]: Irwin's f, and the root of Q, which keeps K itself smooth."""
+    return (np.sqrt(shape_factor(a_c)) * ellipse_factor(a_c, angle))[:, None]
+
+
+def _between(x: Array, limit: Array, edge: Array, inner: Array) -> tuple[Array, Array]:
+    """G0 at x from its values at 0, 1 and 1 + `_STEP`, and what the curve's bend adds to it.
+
+    A bending wall makes 1 / G0 nearly straight. The arc cotangent is like it, and may pass zero.
+    The curve is a parabola in that, held back from passing the limit.
+    """
+    at_0, at_1, beyond = (np.arctan2(1, G0) for G0 in (limit, edge, inner))
+    bend = (x - 1) * (beyond - at_1 - (at_1 - at_0) * _STEP) / (_STEP * (1 + _STEP))
+    room = np.abs(at_1 - at_0) + _OVERSHOOT * at_0
+    G0 = 1 / np.tan(at_0 + x * (at_1 - at_0 + bend / (1 + np.abs(bend) / room)))
+    return G0, (1 + G0**2) * x * np.abs(bend)
+
+
+def _shortened(depth: float) -> Array:
+    """[k, i]: the whole depth's Legendre polynomials, as series in those of a share of it."""
+    u = gauss(PROFILE_DEGREE + 1, -1, 1)[0]
+    whole = legvander(depth * (u + 1) - 1, PROFILE_DEGREE)
+    return np.linalg.solve(legvander(u, PROFILE_DEGREE), whole).astype(float)
