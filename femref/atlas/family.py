@@ -18,6 +18,7 @@ from femref.solving.solve import versions
 from femref.study.definition.case import Options
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
+from wf.output import say
 from wf.solution.solution import Solution
 from wf.sources.atlas.archive import FORMAT
 from wf.sources.atlas.places import Places
@@ -25,7 +26,9 @@ from wf.sources.atlas.source import read_atlas
 
 Solve = Callable[[Sequence[Geometry], Options], list[Solution]]
 
-_GROWTH, _MOST_GROWTH = 1.25, 4
+_GROWTH, _MOST_GROWTH = (1.1, 1.6), 6
+_MARGIN = 0.85
+"""Of the aims, since the check is a small sample."""
 _FACTORS, _COVERED = (1.7, 2.1, 2.5, 3.0, 3.6, 4.3, 5.2, 6.2, 7.5), 0.98
 """The error bars take the least of these factors with which they cover this share of the check.
 The check is a random sample, so they will cover about 1% less of other cracks."""
@@ -33,14 +36,20 @@ The check is a random sample, so they will cover about 1% less of other cracks."
 
 def build_family(recipe: Recipe, solve: Solve) -> tuple[bytes, dict[str, Any]]:
     """The file's content, and what it says of itself, its check included."""
-    domain, count = recipe.domain, recipe.nodes
-    usual, places = recipe.options(recipe.quality), Places(recipe.domain.body)
+    domain, usual = recipe.domain, recipe.options(recipe.quality)
+    nodes, places = sampling.nodes(domain, recipe.nodes), Places(domain.body)
+    solutions, most = solve(nodes, usual), _MOST_GROWTH * recipe.nodes
     while True:
-        solutions = solve(sampling.nodes(domain, count), usual)
         fit = FamilyFit(domain, Samples.of(domain, solutions))
-        if _has_converged(fit, places) or count >= _MOST_GROWTH * recipe.nodes:
+        excess, count = _excess(fit, places), len(nodes)
+        say(f"{recipe.family}: {count} nodes promise {excess:.0%} of the errors that are allowed")
+        if excess <= _MARGIN or count >= most:
             break
-        count = math.ceil(_GROWTH * count)
+        # The errors fall about as the square of the nodes.
+        growth = np.clip(math.sqrt(excess / _MARGIN), *_GROWTH)
+        wanted = min(math.ceil(growth * count), most) - count
+        nodes += (more := fit.most_useful(sampling.candidates(domain, nodes), wanted))
+        solutions += solve(more, usual)
     inner = [solution.geometry for solution in solutions[2 ** len(domain.axes) :]]
     finer = Samples.of(domain, solve(inner[: recipe.twice], recipe.finer))
     about = {"format": FORMAT, **recipe.about, "parts": list(fit.misses), "nodes": count}
@@ -64,12 +73,12 @@ def packed(arrays: dict[str, Any]) -> bytes:
     return archive.getvalue()
 
 
-def _has_converged(fit: FamilyFit, places: Places) -> bool:
-    """Whether the nodes that are left out promise the aims, but for a few at the edges."""
+def _excess(fit: FamilyFit, places: Places) -> float:
+    """The errors that the nodes which are left out promise, over the aims."""
     misses = fit.share_between * _of_G0(places, fit.samples, fit.misses)
     median, nearly_all = np.quantile(misses, [0.5, 0.99], axis=0)
     limits = np.where(places.is_free, checking.LARGEST_AT_A_SURFACE, checking.LARGEST)
-    return bool((median < checking.MEDIAN).all() and (nearly_all < limits).all())
+    return float(max(median.max() / checking.MEDIAN, (nearly_all / limits).max()))
 
 
 def _of_G0(places: Places, nodes: Samples, errors: dict[str, Array]) -> Array:

@@ -1,6 +1,6 @@
 """From a family's solves to the arrays of its file: the series, compressed, and their errors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import product
 
@@ -12,6 +12,7 @@ from femref.atlas.samples import Samples, ratios_in
 from femref.atlas.sampling import fresh
 from femref.atlas.smoothing import Smoother
 from femref.atlas.stages import Modes, Series, Stage
+from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import AREA
 from wf.numerics import Array
 from wf.sources.atlas import series
@@ -76,6 +77,17 @@ class FamilyFit:
         rest = np.broadcast_to(self._rest.left_out(), _flat(self.samples.parts).shape)
         return self._in_G(self._grown(self._unflat(rest), growth))
 
+    def most_useful(self, candidates: Sequence[Geometry], count: int) -> list[Geometry]:
+        """As further nodes, for the G0 that is known the worst."""
+        worst = max(self._of_G0, key=lambda own: np.median(np.abs(own.left_out() - own.values)))
+        cube = self._domain.cube(ratios_in(self._domain, candidates))
+        chosen = worst.smoother.most_useful(cube, worst.values, min(count, len(candidates)))
+        return [candidates[k] for k in chosen]
+
+    @property
+    def _of_G0(self) -> list[Series]:
+        return [self._size, *self._rest.series[: len(self._places.keys) - 1]]
+
     def _grown(self, parts: dict[str, Array], growth: Array) -> dict[str, Array]:
         """Parts over a size that is `growth` [node, 1] times the nodes' own, over that own."""
         found = self._unflat(_flat(parts) * growth)
@@ -129,9 +141,7 @@ class FamilyFit:
     def share_between(self) -> float:
         """The error of a random crack, over that of a node that is left out."""
         probes = self._domain.cube(ratios_in(self._domain, fresh(self._domain, _PROBES, _PROBES)))
-        return max(
-            own.smoother.share_between(probes) for own in [self._size, *self._rest.series[:1]]
-        )
+        return max(own.smoother.share_between(probes) for own in self._of_G0)
 
     def own_errors(self, finer: Samples) -> tuple[Samples, dict[str, Array]]:
         """The nodes that `finer` holds again, and each part's distance from its values."""

@@ -1,10 +1,11 @@
 """The geometries on which a family is built, and the fresh ones on which it is checked."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import count, product
 
 import numpy as np
+from scipy.stats.qmc import Sobol
 
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import LARGEST_RI_T
@@ -15,16 +16,13 @@ from wf.sources.atlas.names import family_name
 _SHALLOWEST = 0.003
 """The least a/t that is solved. The wall no longer matters there."""
 _THINNEST_RING = 1e5
+_CANDIDATES = 4096
 _BEYOND = 0.03
 """The nodes overshoot each axis by so much and are pushed back, so that some lie on the faces."""
 
 
 def nodes(domain: Domain, number: int) -> list[Geometry]:
-    """The first of an endless sequence, so that a finer atlas uses all of a coarser one's solves.
-
-    After the range's corners they follow Roberts's additive sequence, crowded towards the ends as
-    Chebyshev's points are.
-    """
+    """Those to start with: the range's corners, and then Roberts's additive sequence."""
     dimensions, ratio = len(domain.axes), 2.0
     for _ in range(60):
         ratio = (1 + ratio) ** (1 / (dimensions + 1))
@@ -33,13 +31,17 @@ def nodes(domain: Domain, number: int) -> list[Geometry]:
     def batches() -> Iterator[Array]:
         yield np.transpose(list(product((0.0, 1.0), repeat=dimensions)))
         for start in count(0, 256):
-            even = (0.5 + np.outer(steps, np.arange(start, start + 256))) % 1
-            yield (1 - np.cos(np.pi * np.clip(even + _BEYOND * (2 * even - 1), 0, 1))) / 2
+            yield _crowded((0.5 + np.outer(steps, np.arange(start, start + 256))) % 1)
 
-    found = (g for shares in batches() for g in _geometries(domain, shares, snaps=True))
-    # A plate's buried crack stands for its mirror image too.
-    deepest = 0.5 if is_symmetric(domain) else 1
-    return _distinct((g for g in found if (g.d_t or 0) <= deepest), number)
+    return _distinct((g for shares in batches() for g in _as_nodes(domain, shares)), number)
+
+
+def candidates(domain: Domain, taken: Collection[Geometry]) -> list[Geometry]:
+    """Those from which further nodes are chosen: Sobol's points, shifted anew for each choice."""
+    shift = np.random.default_rng(len(taken)).random(len(domain.axes))
+    even = (Sobol(len(domain.axes), scramble=False).random(_CANDIDATES) + shift) % 1
+    known = set(taken)
+    return [g for g in dict.fromkeys(_as_nodes(domain, _crowded(even.T))) if g not in known]
 
 
 def fresh(domain: Domain, number: int, seed: int) -> list[Geometry]:
@@ -52,6 +54,17 @@ def fresh(domain: Domain, number: int, seed: int) -> list[Geometry]:
 def is_symmetric(domain: Domain) -> bool:
     """Whether the wall looks the same from both its sides."""
     return domain.cover is not None and domain.body.side is None
+
+
+def _crowded(even: np.ndarray) -> Array:
+    """Towards the ends, as Chebyshev's points are."""
+    return (1 - np.cos(np.pi * np.clip(even + _BEYOND * (2 * even - 1), 0, 1))) / 2
+
+
+def _as_nodes(domain: Domain, shares: Array) -> Iterator[Geometry]:
+    """A plate's buried crack stands for its mirror image too."""
+    deepest = 0.5 if is_symmetric(domain) else 1
+    return (g for g in _geometries(domain, shares, snaps=True) if (g.d_t or 0) <= deepest)
 
 
 def _distinct(geometries: Iterator[Geometry], number: int) -> list[Geometry]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_factor, cho_solve, solve_triangular
 from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
@@ -29,6 +29,7 @@ _BOUNDS = ((-9, 2), (0, 4), (0, 6), (-0.8, 0.8))
 _NOISE_START, _NOISE_BOUNDS = -7.0, (-13.0, -1.0)
 """Of the noise's logarithm, beside a constant term of 1. Less would be lost in round-off."""
 _STEP = 1e-6
+_NEIGHBOURS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,17 +106,44 @@ class Smoother:
     def share_between(self, probes: Array) -> float:
         """The typical error at points [axis, probe], over that of the nearest node if left out.
 
-        A node that is left out lies in the middle of a hole, which a random point seldom does.
+        It is under 1 if the nodes are even, since one that is left out lies in a hole's middle.
         """
-        between, own = np.ones((len(self.noise), probes.shape[1])), np.ones(probes.shape[1])
-        for x, y, axis in zip(self.cube, probes, self._by_axis, strict=True):
+        nearest = KDTree(self.cube.T).query(probes.T)[1]
+        variances = np.maximum(np.diag(self._doubt(probes)), 0) + self._variance[nearest]
+        return float(np.sqrt(np.median(variances * np.diag(self._inverse)[nearest])))
+
+    def most_useful(self, candidates: Array, values: Array, count: int) -> list[int]:
+        """Of the points [axis, candidate], those whose solves take most from the doubt at all of
+        them, one after the other. Doubt counts more where the `values` are rougher.
+        """
+        roughness = np.sum(self._weights(values) ** 2, axis=1) / np.diag(self._inverse)
+        near = KDTree(self.cube.T).query(candidates.T, min(_NEIGHBOURS, len(roughness)))[1]
+        weights, noise = np.sqrt(roughness[near].mean(axis=1)), np.median(self._variance)
+        doubt = self._doubt(candidates)
+        variances, gains = np.diag(doubt).copy(), weights @ doubt**2
+        steps = np.zeros((count, len(doubt)))
+        chosen: list[int] = []
+        for k in range(count):
+            scores = gains / (np.maximum(variances, 0) + noise)
+            scores[chosen] = -np.inf
+            chosen.append(best := int(scores.argmax()))
+            step = (doubt[best] - steps[:k, best] @ steps[:k]) / np.sqrt(
+                abs(variances[best]) + noise
+            )
+            pulled = doubt @ (weights * step) - steps[:k] @ (weights * step) @ steps[:k]
+            gains += step**2 * (weights @ step**2) - 2 * step * pulled
+            steps[k], variances = step, variances - step**2
+        return chosen
+
+    def _doubt(self, points: Array) -> Array:
+        """[point, point]: the covariance of the series' errors at points [axis, point]."""
+        between, own = np.ones((len(self.noise), points.shape[1])), np.ones((points.shape[1],) * 2)
+        for x, y, axis in zip(self.cube, points, self._by_axis, strict=True):
             there = _polynomials(y, axis)
             between *= _polynomials(x, axis).T * _variances(axis) @ there
-            own *= _variances(axis) @ there**2
-        nearest = KDTree(self.cube.T).query(probes.T)[1]
-        doubt = own - np.sum(between * cho_solve(self._cholesky, between), axis=0)
-        variances = np.maximum(doubt, 0) + self._variance[nearest]
-        return min(float(np.sqrt(np.median(variances * np.diag(self._inverse)[nearest]))), 1)
+            own *= there.T * _variances(axis) @ there
+        known = solve_triangular(self._cholesky[0], between, trans="T")
+        return own - known.T @ known
 
     @property
     def _by_axis(self) -> Array:

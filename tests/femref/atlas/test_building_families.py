@@ -14,6 +14,8 @@ from femref.atlas import checking, sampling
 from femref.atlas.families import FAMILIES
 from femref.atlas.family import build_family
 from femref.atlas.recipes import Recipe, read_recipes
+from femref.atlas.smoothing import Smoother
+from femref.atlas.stages import Modes, Stage
 from wf.cracks.limits import check_range
 from wf.solution.front import FrontValues
 from wf.solution.solution import Estimate, Solution
@@ -75,7 +77,7 @@ def made_up(g):
 @pytest.mark.parametrize(
     ("family", "ratios"),
     [
-        ("plate", {"a_c": 0.01, "a_t": 0.7, "nu": 0.23}),
+        ("plate", {"a_c": 0.02, "a_t": 0.7, "nu": 0.23}),
         ("plate-buried", {"shape": "buried", "a_c": 1.3, "a_t": 0.15, "d_t": 0.8}),
     ],
 )
@@ -97,6 +99,42 @@ def test_a_family_gives_back_what_it_was_built_from(tmp_path, family, ratios):
             atlas.reference_of(replace(direct.geometry, crack="pair", a_c=0.5))
 
 
+def test_a_family_of_format_4_opens():
+    """The sample holds the made-up plate."""
+    atlas = wf.open_source(Path(__file__).parents[2] / "wf" / "data" / "atlas-format-4.npz")
+    direct = made_up(wf.Geometry(crack="plate", a_c=0.02, a_t=0.7, nu=0.37))
+    reference = atlas.reference_of(direct.geometry)
+    assert pytest.approx(direct.G(37)[0], abs=1e-3) == reference.at(37).G
+    assert reference.t_stress(40).V[0] == pytest.approx(direct.V11(40)[0], abs=1e-3)
+    with pytest.raises(wf.InputError, match="a crack of c = 70 t is beyond the range"):
+        atlas.reference_of(replace(direct.geometry, a_c=0.01))
+
+
+def test_noise_in_later_values_leaves_the_first_stage_alone():
+    generator = np.random.default_rng(0)
+    cube, even = generator.uniform(-1, 1, (2, 150)), np.ones(150)
+    smooth = np.exp(cube[0] * cube[1])
+    values = np.column_stack([smooth, smooth[:, None] + 0.1 * generator.normal(size=(150, 5))])
+    first, alone = Smoother.tuned(cube, even, values[:, :1]), np.eye(6)[0]
+    stages = [Stage(weights, np.ones(6), even) for weights in (alone, np.ones(6))]
+    misses = [
+        np.median(np.abs(Modes(values, own, first, 1e-7).left_out()[:, 0] - smooth))
+        for own in (stages, stages[1:])
+    ]
+    assert misses[0] < 1e-5 < 1e-3 < misses[1]
+
+
+def test_further_nodes_go_into_the_hole():
+    generator = np.random.default_rng(0)
+    cube, candidates = generator.uniform(-1, 1, (2, 200)), generator.uniform(-1, 1, (2, 500))
+    cube = cube[:, cube.min(axis=0) < 0]
+    values = 1 / (1.5 + np.sin(3 * cube[0] * cube[1] + cube[0]))[:, None]
+    smoother = Smoother.tuned(cube, np.ones(len(values)), values)
+    chosen = smoother.most_useful(candidates, values, 8)
+    assert len(set(chosen)) == 8
+    assert np.sum(candidates[:, chosen].min(axis=0) > 0) >= 6
+
+
 def test_every_family_is_in_the_grid_and_within_the_solvers_range():
     keys = tomllib.loads((Path(__file__).parents[3] / "studies" / "atlas.toml").read_text())
     del keys["format"]
@@ -106,8 +144,9 @@ def test_every_family_is_in_the_grid_and_within_the_solvers_range():
         json.dumps(recipe.about, allow_nan=False)
         nodes, fresh = sampling.nodes(recipe.domain, 60), sampling.fresh(recipe.domain, 20, 1)
         assert nodes[:30] == sampling.nodes(recipe.domain, 30)
-        assert not set(nodes) & set(fresh)
-        for geometry in nodes + fresh:
+        further = sampling.candidates(recipe.domain, nodes)[:100]
+        assert not set(nodes + further) & set(fresh) and not set(nodes) & set(further)
+        for geometry in nodes + further + fresh:
             check_range(geometry)
         assert not any(recipe.domain.outside(ratios_of(geometry))[1] for geometry in fresh)
 

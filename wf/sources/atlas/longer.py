@@ -32,7 +32,7 @@ _NEARLY_SHUT = 0.25
 _DOUBT = 0.01
 _BRIDGED = (
     "this crack is longer than the atlas's solves, so K is from those and from the long crack, "
-    "and may be off by {:.1%}; femref solve computes it"
+    "and may be off by {:.1%}; femref solve computes cracks down to a/c = 1/512"
 )
 _NEARLY_ROUND = (
     "this crack's ends all but meet, so K at the surface point is unknown; where they join, "
