@@ -103,8 +103,8 @@ def _build(recipe: Recipe, solve: Solve, path: Path) -> bool:
     if shortfalls := checking.shortfalls(recipe.domain, about):
         say(f"{recipe.family}: {'; '.join(shortfalls)}")
         return False
-    if (width := checking.width(about)) > checking.WIDEST:
-        say(f"{recipe.family}: the median error bar is {width:.1f} times the median error")
+    for remark in checking.remarks(about):
+        say(f"{recipe.family}: {remark}")
     write_atomically(path / f"{recipe.family}.npz", content)
     return True
 

@@ -101,12 +101,13 @@ class MeshSettings:
             return self
         return replace(self, degree=self.degree + (ligament < THIN), outer_total=self.total)
 
-    def for_t_stress(self) -> "MeshSettings":
-        """T is a derivative at the front, so it needs a finer mesh there."""
+    def for_t_stress(self, ligament: float) -> "MeshSettings":
+        """T is a derivative at the front, so it needs a finer mesh there, and more sectors where a
+        narrow ligament flattens the web."""
         return replace(
             self,
             rings=self.rings + 1,
-            top_sectors=max(self.top_sectors, 2),
+            top_sectors=max(self.top_sectors, 2 + (ligament < NARROW)),
             step=min(self.step, 0.55),
             surface=min(self.surface, 0.1),
         )

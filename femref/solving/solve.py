@@ -130,7 +130,7 @@ def settings_for(geometry: Geometry, settings: MeshSettings, t_stress: bool) -> 
         # Even A is on a free surface, where the opening is a square root only very near the front.
         settings = replace(settings, rings=settings.rings + 1)
     if t_stress:
-        settings = settings.for_t_stress()
+        settings = settings.for_t_stress(_ligament(geometry))
     return settings.for_ligament(_ligament(geometry))
 
 

@@ -11,6 +11,7 @@ Terms = NDArray[np.integer]
 
 _CHUNK = 2**17
 """Values of terms at a time, so that they stay in the cache."""
+_MANY, _FEW_COLUMNS = 1000, 15
 _FEW = 32
 """For so few cracks, cosines are quicker than the recurrence."""
 
@@ -34,6 +35,8 @@ def products(terms: Terms, cube: Array) -> Array:
 
 def evaluate(terms: Terms, coefficients: Array, cube: Array) -> Array:
     """[crack, column], from coefficients [term, column]."""
+    if cube.shape[1] > _MANY and len(cube) > 2 and coefficients.shape[1] <= _FEW_COLUMNS:
+        return _nested(terms, coefficients, cube)
     values, step = np.empty((cube.shape[1], coefficients.shape[1])), _CHUNK // len(terms) + 1
     for start in range(0, len(values), 32 * step):
         along = polynomials(cube[:, start : start + 32 * step], int(terms.max()) + 1)
@@ -50,6 +53,23 @@ def at_last(terms: Terms, coefficients: Array, x: float) -> tuple[Terms, Array]:
     order = np.argsort(places.ravel(), kind="stable")
     starts = np.searchsorted(places.ravel()[order], np.arange(len(others)))
     return others, np.add.reduceat((coefficients.T * factors).T[order], starts)
+
+
+def _nested(terms: Terms, coefficients: Array, cube: Array) -> Array:
+    """The same, with the first two axes summed by one matrix product, in half the time."""
+    heads, rows = np.unique(terms[:, :2], axis=0, return_inverse=True)
+    tails, columns = np.unique(terms[:, 2:], axis=0, return_inverse=True)
+    table = np.zeros((len(tails), coefficients.shape[1], len(heads)))
+    np.add.at(table, (columns.ravel(), slice(None), rows.ravel()), coefficients)
+    values = np.empty((cube.shape[1], coefficients.shape[1]))
+    for start in range(0, len(values), _MANY):
+        along = polynomials(cube[:, start : start + _MANY], int(terms.max()) + 1)
+        sums = table.reshape(-1, len(heads)) @ _products(heads, along[:, :2])
+        sums = sums.reshape(*table.shape[:2], -1)
+        values[start : start + _MANY] = np.einsum(
+            "tcn,tn->nc", sums, _products(tails, along[:, 2:])
+        )
+    return values
 
 
 def _products(terms: Terms, along: Array) -> Array:
