@@ -62,7 +62,8 @@ def build_family(recipe: Recipe, solve: Solve) -> tuple[bytes, dict[str, Any]]:
             arrays, path = fit.arrays() | fit.errors(finer, factor), Path(folder, f"{factor}.npz")
             path.write_bytes(packed({"about": json.dumps(about), **arrays}))
             about |= {"factor": factor, "check": checking.compare(domain, read_atlas(path), direct)}
-            if about["check"]["all points"]["covered"] >= _COVERED:
+            least = min(row["covered"] for row in about["check"].values())
+            if about["check"]["all points"]["covered"] >= _COVERED and least >= checking.COVERED:
                 break
     return packed({"about": json.dumps(about), **arrays}), about
 

@@ -17,7 +17,7 @@ from wf.numerics import Array
 
 RESIDUAL_LIMIT = 1e-6
 """For the residual's work on the solution, over the load's."""
-_MOST_STEPS = 20
+_LEAST_STEPS, _MOST_STEPS = 3, 20
 _AROUND = np.array([[-1, 0, -1], [0, -1, 0], [1, 0, 1]])
 """The derivative round the pipe of (U, V, W), with the turn of the axes, times the radius."""
 
@@ -61,14 +61,26 @@ def solve_harmonic(mesh: Mesh, forces: Array) -> Array:
     factors = splu(stiffness, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
     u = np.zeros((*held.shape, loads.shape[1]))
     flat = u.reshape(loads.shape)
-    residual = loads
-    for step in range(_MOST_STEPS):  # Stresses keep digits that a very thin pipe's matrix loses.
-        flat[free] += factors.solve(residual[free])
-        internal = np.zeros(u.shape)
-        np.add.at(internal, mesh.cells, solid.forces(solid.stress(solid.gradient(u[mesh.cells]))))
-        residual = loads - internal.reshape(loads.shape)
-        works = np.sum(residual[free] * flat[free], axis=0) / np.sum(loads * flat, axis=0)
-        if (work := np.abs(works).max()) <= RESIDUAL_LIMIT and step:
+
+    def internal(field: Array) -> Array:
+        """From the stresses, which keep digits that a very thin pipe's matrix loses."""
+        forces, own = np.zeros(u.shape), field.reshape(u.shape)[mesh.cells]
+        np.add.at(forces, mesh.cells, solid.forces(solid.stress(solid.gradient(own))))
+        return forces.reshape(loads.shape)
+
+    residual, found = loads, list[tuple[Array, Array]]()
+    for step in range(_MOST_STEPS):  # Conjugate directions, on the factorisation.
+        direction = np.zeros(loads.shape)
+        direction[free] = factors.solve(residual[free])
+        for earlier, response in found:
+            direction -= earlier * np.sum(response * direction, axis=0)
+        response = internal(direction)
+        size = np.sqrt(np.sum(direction * response, axis=0)) + 1e-300
+        found.append((direction := direction / size, response / size))
+        flat += direction * np.sum(direction * residual, axis=0)
+        residual = loads - internal(flat)
+        works = np.sum(residual * flat, axis=0) / np.sum(loads * flat, axis=0)
+        if (work := np.abs(works).max()) <= RESIDUAL_LIMIT and step >= _LEAST_STEPS - 1:
             break
     if not work <= RESIDUAL_LIMIT:
         raise ComputationError(
