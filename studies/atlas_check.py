@@ -1,7 +1,7 @@
-"""The atlas's accuracy and speed: python -m studies.atlas_check [RANDOM HARD [FOLDER]]
+"""The atlas's accuracy and speed: python -m studies.atlas_check [USUAL LONGER [FOLDER]]
 
-Each family's file holds its own check, which is printed. The surface cracks of the tensor file are
-compared here with so many direct solves.
+Each family's file holds its own check, which is printed. So many further surface cracks are compared
+here with direct solves: usual ones with a steep stress and the T-stress, and longer ones.
 """
 
 import math
@@ -23,7 +23,6 @@ from wf.solution.solution import Solution
 from wf.sources.atlas.archive import read_about
 from wf.sources.atlas.family import Family
 from wf.sources.atlas.source import SHIPPED
-from wf.sources.atlas.tensor import coordinates
 from wf.weights.moments import PROFILE_DEGREE
 
 CASES = "out/atlas-check"
@@ -31,41 +30,18 @@ SEED = 2026
 
 
 def geometries(seed: int) -> Iterator[wf.Geometry]:
-    """Even in a/t, log(a/c) and log(Ri/t) up to 1000; a tenth are plates."""
+    """Even in a/t, log(a/c) from 1/32 and log(Ri/t) from 1 to 1000; a tenth are plates."""
     generator = random.Random(seed)
     while True:
-        a_t, a_c = generator.uniform(*coordinates.A_T), 2 ** generator.uniform(-5, 1)
+        a_t, a_c = generator.uniform(0.01, 0.9), 2 ** generator.uniform(-5, 1)
         ratios = {"a_t": a_t, "a_c": a_c}
         crack, side = generator.choice(CYLINDER_CRACKS), generator.choice(SIDES)
         ri_t = 1000 ** generator.random()
-        share = coordinates.circumference_share(side, a_t / a_c, ri_t)
+        share = a_t / a_c / math.pi / (ri_t + (side == "outside"))
         if generator.random() < 0.1:
             yield wf.Geometry(crack="plate", **ratios)
-        elif crack == "axial" or share <= coordinates.CIRCUMFERENCE:
+        elif crack == "axial" or share <= 0.9:
             yield wf.Geometry(crack=crack, side=side, ri_t=ri_t, **ratios)
-
-
-def hard_geometries() -> Iterator[wf.Geometry]:
-    """Deep cracks in thin pipes and in the thickest, and those round most of a thick pipe."""
-    generator = random.Random(5)
-
-    def between(low: float, high: float) -> float:
-        return math.exp(generator.uniform(math.log(low), math.log(high)))
-
-    for k in (37 * k % 150 for k in count()):
-        a_t, side = generator.uniform(0.75, 0.9), generator.choice(SIDES)
-        if k < 90:
-            c_t = between(1, 32 * a_t)
-            crack, ri_t = generator.choice(["axial", *CYLINDER_CRACKS]), between(30, 2000)
-        elif k < 110:
-            crack, c_t, ri_t = "axial", between(math.exp(-0.7), 32 * a_t), generator.uniform(1, 1.5)
-        else:
-            crack, a_t = "circumferential", generator.uniform(0.5, 0.9)
-            ri_t = 4 ** generator.random() ** 2
-            c_t = min(
-                32 * a_t, generator.uniform(0.5, 0.9) * math.pi * (ri_t + (side == "outside"))
-            )
-        yield wf.Geometry(crack=crack, side=side, ri_t=ri_t, a_t=a_t, a_c=a_t / c_t)
 
 
 def longer_geometries(seed: int) -> Iterator[wf.Geometry]:
@@ -90,10 +66,18 @@ def errors(solution: Solution) -> dict[str, tuple[float, float]]:
     """Each quantity's relative error, and the atlas's own estimate of it."""
     g, found = solution.geometry, {}
     reference = wf.open_atlas().reference_of(g)
-    named = {"Y0": (90, 0), "Y1": (90, 1), "F0": (0, 0), "F1": (0, 1), "G0 at 30 degrees": (30, 0)}
+    named = {"Y0": (90, 0), "Y1": (90, 1), "F0": (0, 0), "G0 at 30 degrees": (30, 0)}
     for name, (angle, n) in named.items():
         values, direct = reference.at(angle), solution.G(angle)[0, n]
         found[name] = values.G[n] / direct - 1, np.asarray(values.error)[n] / direct
+    if not solution.t_stress:
+        return found
+    for angle in (20, 45, 90):
+        T = reference.t_stress(angle)
+        found[f"V11 at {angle} degrees, absolute"] = (
+            T.V[0, 0] - solution.V11(angle)[0, 0],
+            T.error[0, 0],
+        )
     flaw = wf.Flaw(crack=g.crack, side=g.side, t=1, ri=g.ri_t, a=g.a_t, c=g.c_t)
     result = wf.sif(flaw, lambda x: np.exp(-5 * x / g.a_t))
     unit = math.sqrt(math.pi * g.a_t / g.Q) * flaw.units.K_factor
@@ -123,7 +107,9 @@ def look_ups(number: int = 100_000) -> None:
     }
     for family in wf.open_atlas().solutions:
         if isinstance(family, Family):
-            ratios = family.range.spread(generator.random((len(family.range.axes), number)), 0.003)
+            ratios = family.domain.spread(
+                generator.random((len(family.domain.axes), number)), 0.003
+            )
             tasks[f"look-ups in {family.file.name}"] = partial(family.evaluate, ratios)
     for name, task in tasks.items():
         start = time.process_time()
@@ -142,8 +128,10 @@ def families() -> None:
         print(f"| `{path.stem}` | {about['nodes']} | {' | '.join(cells)} | {width(about):.1f} |")
 
 
-def report(sample: Iterable[wf.Geometry], folder: str) -> None:
-    solutions = compute_cases(sample, folder)
+def report(sample: Iterable[wf.Geometry], folder: str, in_full: bool) -> None:
+    solutions = compute_cases(sample, folder, weight_function=in_full, t_stress=in_full)
+    if not solutions:
+        return
     rows = [(s.geometry, errors(s)) for s in solutions if s]
     assert len(rows) == len(solutions)
     print("| quantity | median | largest | within the estimate | where it is largest |")
@@ -157,10 +145,12 @@ def report(sample: Iterable[wf.Geometry], folder: str) -> None:
         )
 
 
-def main(random_ones: str = "120", hard_ones: str = "30", folder: str = CASES) -> None:
+def main(usual: str = "80", longer: str = "32", folder: str = CASES) -> None:
     families()
-    report(islice(geometries(SEED), int(random_ones)), folder)
-    report(islice(hard_geometries(), int(hard_ones)), folder)
+    report(islice(geometries(SEED), int(usual)), folder, in_full=True)
+    beyond = list(islice(longer_geometries(SEED), int(longer)))
+    for part in ([g for k, g in enumerate(beyond) if k % 4 != 3], beyond[3::4]):
+        report(part, folder, in_full=False)
     look_ups()
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from femref.arguments import check_types
 from femref.atlas import checking
+from femref.atlas.chosen import Chosen
 from femref.atlas.family import Solve, build_family, packed
 from femref.atlas.recipes import Recipe, read_recipes
 from femref.atlas.sampling import nodes
@@ -58,7 +59,7 @@ def build_atlas(
     recipes = [recipe for recipe in recipes if renew or not _is_made(recipe, path)]
     cases = [Case.of(nodes(r.domain, 1)[0], r.finer) for r in recipes]
     with _solver(folder, cases, jobs, scheduler) as solve:
-        failed = [recipe.family for recipe in recipes if not _build(recipe, solve, path)]
+        failed = [recipe.family for recipe in recipes if not _build(recipe, solve, folder, path)]
     if failed:
         raise ComputationError(
             f"no file was written for {', '.join(failed)}; run it again if solves failed, and else "
@@ -93,10 +94,10 @@ def _is_made(recipe: Recipe, path: Path) -> bool:
     return False
 
 
-def _build(recipe: Recipe, solve: Solve, path: Path) -> bool:
+def _build(recipe: Recipe, solve: Solve, folder: Path, path: Path) -> bool:
     say(f"{recipe.family}: {recipe.domain}")
     try:
-        content, about = build_family(recipe, solve)
+        content, about = build_family(recipe, solve, Chosen(folder, recipe))
     except ComputationError as error:
         say(f"{recipe.family}: {error}")
         return False

@@ -25,7 +25,8 @@ def _radius(body: BodyType, is_long: bool) -> tuple[Axis, ...]:
     if not body.is_curved:
         return ()
     if not is_long:
-        return (Axis("ri_t", THICKEST, inf, 2, by_length=0.2 if body.takes_pipe_bending else 0.5),)
+        by_length, by_share = 0.2 if body.takes_pipe_bending else 0.5, body.crack_runs_round
+        return (Axis("ri_t", THICKEST, inf, 2, by_length, by_share=by_share),)
     if body.crack_runs_round:
         return (Axis("ri_t", THICKEST, inf, 40, power=0.5),)
     return (Axis("ri_t", THICKEST, inf, 200),)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from femref.atlas import checking, sampling
+from femref.atlas.chosen import Chosen
 from femref.atlas.fitting import FamilyFit
 from femref.atlas.recipes import Recipe
 from femref.atlas.samples import Samples
@@ -34,10 +35,13 @@ _FACTORS, _COVERED = (1.7, 2.1, 2.5, 3.0, 3.6, 4.3, 5.2, 6.2, 7.5), 0.98
 The check is a random sample, so they will cover about 1% less of other cracks."""
 
 
-def build_family(recipe: Recipe, solve: Solve) -> tuple[bytes, dict[str, Any]]:
+def build_family(
+    recipe: Recipe, solve: Solve, chosen: Chosen | None = None
+) -> tuple[bytes, dict[str, Any]]:
     """The file's content, and what it says of itself, its check included."""
     domain, usual = recipe.domain, recipe.options(recipe.quality)
     nodes, places = sampling.nodes(domain, recipe.nodes), Places(domain.body)
+    nodes = list(dict.fromkeys(nodes + (chosen.read() if chosen else [])))
     solutions, most = solve(nodes, usual), _MOST_GROWTH * recipe.nodes
     while True:
         fit = FamilyFit(domain, Samples.of(domain, solutions))
@@ -49,6 +53,8 @@ def build_family(recipe: Recipe, solve: Solve) -> tuple[bytes, dict[str, Any]]:
         growth = np.clip(math.sqrt(excess / _MARGIN), *_GROWTH)
         wanted = min(math.ceil(growth * count), most) - count
         nodes += (more := fit.most_useful(sampling.candidates(domain, nodes), wanted))
+        if chosen:
+            chosen.write(nodes[recipe.nodes :])
         solutions += solve(more, usual)
     inner = [solution.geometry for solution in solutions[2 ** len(domain.axes) :]]
     finer = Samples.of(domain, solve(inner[: recipe.twice], recipe.finer))

@@ -8,7 +8,7 @@ from femref.atlas.families import FAMILIES
 from femref.mesh.settings import QUALITIES
 from femref.study.definition.case import Options
 from wf.errors import InputError
-from wf.sources.atlas.domain import Domain
+from wf.sources.atlas.domain import Axis, Domain
 
 _COUNTS = {"nodes": (20, 20_000), "twice": (2, 10_000), "checks": (1, 10_000), "seed": (0, 2**32)}
 
@@ -47,13 +47,13 @@ class Recipe:
 
     @property
     def about(self) -> dict[str, Any]:
-        """What its file says of it. An endless bound is written as text, as JSON has none."""
+        """What its file says of it."""
         domain = self.domain
         limits = {"circumference": domain.circumference, "slenderness": domain.slenderness}
         return {
             "family": self.family,
             "recipe": {name: value for name, value in asdict(self).items() if name != "family"},
-            "axes": [asdict(axis) | {"high": str(axis.high)} for axis in domain.axes],
+            "axes": [_as_json(axis) for axis in domain.axes],
             "limits": limits | ({"length": domain.length} if domain.length else {}),
         }
 
@@ -68,6 +68,12 @@ class Recipe:
     def options(self, quality: str) -> Options:
         """The families that take any Poisson's ratio are those with the T-stress."""
         return Options(quality=quality, t_stress=any(a.name == "nu" for a in self.domain.axes))
+
+
+def _as_json(axis: Axis) -> dict[str, Any]:
+    """An endless bound is written as text, as JSON has none."""
+    fields = asdict(axis) | {"high": str(axis.high)}
+    return {name: value for name, value in fields.items() if value is not False}
 
 
 def read_recipes(path: str | Path, keys: dict[str, Any]) -> list[Recipe]:

@@ -21,4 +21,7 @@ def test_every_name_argument_and_option_is_still_there():
 @pytest.mark.filterwarnings("ignore::wf.AccuracyWarning")
 def test_a_program_gets_the_same_numbers_within_the_solvers_error(tmp_path):
     released = json.loads((HERE / "program-48bac79.json").read_text())
-    assert program.numbers(tmp_path) == pytest.approx(released, rel=2e-3)
+    numbers = program.numbers(tmp_path)
+    # That stress all but cancels at A, so that the atlas's bar was 0.15 in that release.
+    assert numbers.pop("atlas") == pytest.approx(released.pop("atlas"), abs=0.075)
+    assert numbers == pytest.approx(released, rel=2e-3)

@@ -11,6 +11,7 @@ import pytest
 import femref
 import wf
 from femref.atlas import checking, sampling
+from femref.atlas.chosen import Chosen
 from femref.atlas.families import FAMILIES
 from femref.atlas.family import build_family
 from femref.atlas.recipes import Recipe, read_recipes
@@ -97,6 +98,23 @@ def test_a_family_gives_back_what_it_was_built_from(tmp_path, family, ratios):
             atlas.select(nu=0.45)
         with pytest.raises(wf.InputError, match=r"--a-t 0\.7 --nu 0\.23 --save"):
             atlas.reference_of(replace(direct.geometry, crack="pair", a_c=0.5))
+
+
+def test_a_stopped_build_goes_on_with_the_nodes_that_it_chose(tmp_path):
+    recipe, asked = Recipe("plate", 20, checks=3), []
+
+    def stopped(geometries, _):
+        asked.append(list(geometries))
+        if len(asked) > 1:
+            raise KeyboardInterrupt
+        return [made_up(g) for g in geometries]
+
+    for _ in range(2):
+        with pytest.raises(KeyboardInterrupt):
+            build_family(recipe, stopped, Chosen(tmp_path, recipe))
+    assert asked[2] == asked[0] + asked[1] != asked[0]
+    next(tmp_path.iterdir()).write_text('{"format": 1, "nod')
+    assert Chosen(tmp_path, recipe).read() == []
 
 
 def test_a_family_of_format_4_opens():

@@ -52,7 +52,7 @@ def test_sizes_that_make_no_crack_are_refused(line, words):
         {"shape": "buried", "side": "outside", "a": 3.5, "d": 3.75, "c": 14},
         {"shape": "buried", "a": 3.5, "d": 3.75, "c": np.inf},
         {"crack": "sphere", "a": 9.25, "c": 37},
-        {"a": 1, "c": 400},
+        {"a": 9.25, "c": 400},
     ],
 )
 def test_the_atlas_names_the_solve_of_just_that_crack(crack, monkeypatch):

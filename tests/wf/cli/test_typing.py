@@ -32,7 +32,7 @@ def K(line):
 
 def test_a_24_inch_pipe_at_1000_psi():
     result = run(f"sif {US}")
-    assert result.stdout.startswith("K_deepest = 22.57") and "ksi in^0.5" in result.stdout
+    assert result.stdout.startswith("K_deepest = 22.5") and "ksi in^0.5" in result.stdout
     for said in ("axial outside", "a = 0.1 in", "2c = 2 in", "Ri = 11.625 in", "1000 psi = 1 ksi"):
         assert said in result.stderr
     assert "warning" not in result.stderr

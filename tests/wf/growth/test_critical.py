@@ -97,8 +97,8 @@ def test_flaws_are_drawn_on_the_boundary(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("--c 100 --toughness 20", "smaller than any in the source"),
-        ("--a-c 0.01 --toughness 20", "outside the range"),
+        ("--a-c 0.2 --toughness 2 --source her-chang --ri 40", "smaller than any in the source"),
+        ("--a-c 3 --toughness 20", "outside the range"),
         ("--a-c 0.4 --toughness 0", "above 0"),
         ("--a-c 0.4 --toughness 20MPa", "not a unit of K"),
         ("--a 2 --toughness 20", "length is missing"),

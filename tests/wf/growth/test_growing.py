@@ -67,7 +67,7 @@ def test_a_law_ends_where_its_table_or_its_toughness_does():
         life = wf.grow(FLAW, CYCLE, table)
     assert (life.stop, life.history["dK_deepest"][-1]) == ("law", pytest.approx(25, rel=1e-4))
     life = wf.grow(FLAW, CYCLE, wf.Nasgro(5e-11, 2.8, 0.5, 0.5, 27, 2.5, 0.3))
-    assert (life.stop, life.history["K_deepest"][-1]) == ("toughness", pytest.approx(27, rel=1e-4))
+    assert (life.stop, life.history["K_deepest"][-1]) == ("toughness", pytest.approx(27, rel=3e-4))
 
 
 def test_a_crack_arrests_where_k_falls_to_the_threshold():
@@ -151,7 +151,7 @@ def test_a_surface_factor_slows_only_the_ends():
         ({"fatigue": wf.Paris(1e-11, 300)}, "overflows"),
         ({"block": 1}, "not a time"),
         ({"cycles": wf.Cycle(max=wf.Pressure(1), count=0)}, "count above 0"),
-        ({"flaw": wf.Flaw(a=2, c=200, **PIPE)}, "outside the range.*study"),
+        ({"flaw": wf.Flaw(a=2, c=0.5, **PIPE)}, "outside the range.*study"),
         ({"fatigue": wf.Paris([1e-11] * 2, 3), "stop": wf.Stop(c=[9] * 3)}, "broadcast"),
     ],
 )

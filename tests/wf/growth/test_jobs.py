@@ -91,7 +91,7 @@ def test_us_units_hold_for_the_law_too_and_say_so(life):
 
 
 def test_each_row_of_a_list_has_its_life_or_its_problem(folder, life):
-    Path("list.csv").write_text("id,a,c,pressure\nA,2,8,\nB,3,300,\nC,2,8,10\nD,8.5,20,\n")
+    Path("list.csv").write_text("id,a,c,pressure\nA,2,8,\nB,3,1,\nC,2,8,10\nD,8.5,20,\n")
     done = run(f"grow {SHORT} --flaws list.csv")
     rows = list(csv.DictReader(io.StringIO(done.stdout)))
     lives = [float(row["cycles"] or "nan") for row in rows]

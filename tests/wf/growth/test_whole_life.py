@@ -113,7 +113,7 @@ def test_lives_part_ways_and_each_stops_for_its_own_reason():
     )
     rules, stop = wf.Rules(through_point="largest"), wf.Stop(cycles=[1e9, 1e9, 10, 1e9])
     life = wf.grow(flaw, CYCLE, PARIS, sources=SOURCES, stop=stop, rules=rules)
-    assert life.shape.tolist() == ["through", "through", "buried", "surface"]
+    assert life.shape.tolist() == ["through", "through", "buried", "through"]
     assert life.stop.tolist() == ["source", "source", "time", "source"]
     assert life.events[0].side.tolist() == ["inside", "outside", None, "inside"]
     last = paris_life(220 * np.sqrt(np.pi), life.events[1].c[:2], 80)

@@ -22,11 +22,23 @@ def run(line):
 
 def test_a_very_long_flaw_nears_the_long_crack():
     line = "--side outside --ri 300 --t 12 --a 3 --pressure 7 --json"
-    K = json.loads(run(f"{line} --c 900 --extrapolate").stdout)["K_deepest"]
+    K = json.loads(run(f"{line} --c 900").stdout)["K_deepest"]
     assert 24.6 < K <= json.loads(run(f"{line} --c inf").stdout)["K_deepest"] < 24.9
-    assert "--c inf, which is the safe bound" in run(f"{line} --c 900").stderr
 
 
+def test_a_source_with_a_long_crack_goes_on_to_it(data):
+    """The sample's values are made up."""
+    atlas = wf.open_source(data / "atlas-format-2.npz")
+    flaws = [wf.Flaw(crack="plate", t=12, a=3, c=c) for c in (96, 192, np.inf)]
+    edge, between, long = (
+        atlas.reference(flaw, extrapolate=True).deepest.G[0] / np.sqrt(flaw.Q) for flaw in flaws
+    )
+    assert between == pytest.approx((edge + long) / 2, rel=1e-3) != edge
+    with pytest.raises(wf.InputError, match="--c inf, which is the safe bound"):
+        atlas.reference(flaws[1])
+
+
+@pytest.mark.filterwarnings("ignore:this crack is longer")
 @pytest.mark.parametrize("a_t", [0.005, 0.01, 0.05, 0.2, 0.5, 0.8, 0.9])
 @pytest.mark.parametrize(
     "body",
@@ -37,12 +49,12 @@ def test_a_very_long_flaw_nears_the_long_crack():
 def test_k_rises_with_the_length_to_the_long_cracks(body, a_t):
     def K(c):
         flaw = wf.Flaw(a=a_t, c=c, t=1, **body)
-        return wf.sif(flaw, wf.Membrane(100), extrapolate=True).K_deepest
+        return wf.sif(flaw, wf.Membrane(100))
 
-    along = K(a_t * np.geomspace(32, 1e6, 60))
-    assert (np.diff(along) >= -1e-12 * along[0]).all()
-    assert along.max() <= K(np.inf) * (1 + 1e-12)
-    assert along[-1] == pytest.approx(K(np.inf), rel=1e-4)
+    along, long = K(a_t * np.geomspace(32, 1e7, 60)), K(np.inf).K_deepest
+    most = np.maximum.accumulate(along.K_deepest)
+    assert (most < 1.005 * along.K_deepest).all() and most[-1] < 1.005 * long  # The atlas's error.
+    assert along.K_deepest[-1] == pytest.approx(long, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +102,7 @@ def test_cracks_within_the_range_keep_their_values():
     def result(c):
         return wf.sif(wf.Flaw(a=3, c=c, t=12, ri=300), wf.Bending(100), extrapolate=True)
 
-    mixed, alone = result([20, 900]), result(20)
+    mixed, alone = result([20, 1.2]), result(20)
     for name in ("K_deepest", "K_surface", "K_max", "error_deepest"):
         assert getattr(mixed, name)[0] == pytest.approx(getattr(alone, name), rel=1e-9)
     assert np.isnan(mixed.error_deepest[1])
@@ -99,7 +111,7 @@ def test_cracks_within_the_range_keep_their_values():
 @pytest.mark.parametrize(
     ("options", "expected"),
     [
-        ("--side outside --ri 300 --t 12 --a 3 --c 1800", {"--c inf", "--extrapolate"}),
+        ("--crack sphere --ri 300 --t 12 --a 11 --c inf", {"--extrapolate", "femref"}),
         ("--crack plate --t 40 --a 37 --c inf", {"--extrapolate", "femref"}),
         ("--crack plate --t 40 --a 37.9 --c inf", {"femref"}),
         ("--crack plate --t 40 --a 39 --c 4000", set()),
@@ -109,7 +121,7 @@ def test_cracks_within_the_range_keep_their_values():
         ("--crack circumferential --ri 4000 --t 40 --a 20 --c 12000", {"--c inf"}),
         ("--crack pair --t 40 --a 37 --c inf", {"--extrapolate", "femref"}),
         ("--crack pair --t 40 --a 39 --c inf", set()),
-        ("--crack plate --t 40 --a 20 --c inf --nu 0.25", {"femref"}),
+        ("--crack plate --t 40 --a 20 --c inf --nu 0.15", {"femref"}),
         ("--crack plate --t 40 --a 20 --c inf --nu 0.499", set()),
         ("--ri 160 --t 40 --a 20 --c 19000 --source her-chang", set()),
     ],

@@ -45,8 +45,8 @@ def test_neither_G_nor_its_slope_jumps(name):
         s for s in wf.open_atlas().solutions if getattr(s, "file", None) and s.file.name == name
     )
     steps = np.linspace(0.05, 0.95, 4001)
-    shares = np.array([steps[:: (-1) ** k] for k in range(len(family.range.axes))])
-    ends = family.range.spread(shares[:, [1500, 2600]], 0.003)
+    shares = np.array([steps[:: (-1) ** k] for k in range(len(family.domain.axes))])
+    ends = family.domain.spread(shares[:, [1500, 2600]], 0.003)
     ratios = {key: np.geomspace(*values, len(steps)) for key, values in ends.items()}
     for values in family.evaluate(ratios).points.values():
         K = values.G[:, 0] / np.sqrt(shape_factor(ratios.get("a_c", 0)))

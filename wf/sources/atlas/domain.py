@@ -28,6 +28,9 @@ class Axis:
     ligament vanishes. A radius goes as -log(1 + (k + by_length (c/t)^2) / x^power), since a crack
     feels the curvature through c^2 / (R t). A through crack's c/t goes as log(x / (R/t)^power + k),
     at the mean radius. Poisson's ratio is taken as it is.
+
+    A crack that runs far round a body bends it. A radius that is `by_share` therefore enters the
+    cube as -log(1 + (t + c) / R), between fixed ends, and its stretch only spreads the nodes.
     """
 
     name: str
@@ -36,6 +39,7 @@ class Axis:
     k: float = 0.0
     by_length: float = 0.0
     power: float = 1.0
+    by_share: bool = False
 
     def stretched(self, x: Array | float, known: Ratios) -> Array:
         """`known` holds the variables of the earlier axes."""
@@ -122,6 +126,13 @@ class Domain(Range):
             known |= dict(zip(COVERS, covers[:: outwards(self.body.side)], strict=True))
         rows = []
         for axis in (axis for axis in self.axes if axis.name in known):
+            if axis.by_share and self.circumference:
+                own = (1 + _half_length(known)) / (known["ri_t"] + self._offset(known))
+                least = axis.low + (0 if self.cover else self._offset({}))
+                rows.append(
+                    1 - 2 * np.log1p(own) / np.log1p(1 / least + np.pi * self.circumference)
+                )
+                continue
             low, high = (axis.stretched(x, known) for x in self._ends(axis, known, smooth=True))
             rows.append(2 * (axis.stretched(known[axis.name], known) - low) / (high - low) - 1)
         return np.clip(rows, -1, 1)  # The range's ends may be off by their last digit.

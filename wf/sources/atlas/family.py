@@ -79,7 +79,7 @@ class Family:
 
     def evaluate(self, ratios: Ratios) -> Reference:
         shape = first(ratios).shape
-        cube = self.domain.cube(ratios)
+        cube = self.domain.cube({name: ratios[name] for name in self.body.axes})
         a_c = ratios["a_c"].reshape(-1, 1) if "a_c" in ratios else np.zeros((1, 1))
         lookup = _Lookup(self, shape, a_c, cube)
         return Reference(

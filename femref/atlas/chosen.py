@@ -1,0 +1,38 @@
+"""The nodes that a build has added, kept beside the solves.
+
+The choice turns on round-off, so a build that resumed without them would solve others.
+"""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from femref.atlas.recipes import Recipe
+from wf.cracks.geometry import Geometry
+from wf.output import write_atomically
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Chosen:
+    folder: Path
+    recipe: Recipe
+
+    def read(self) -> list[Geometry]:
+        """None, if the file is missing, damaged or for another range. They are then chosen anew."""
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            stored = json.loads(self._path.read_bytes())
+            if (stored["format"], stored["range"]) == (FORMAT, str(self.recipe.domain)):
+                return [Geometry(**ratios) for ratios in stored["nodes"]]
+        return []
+
+    def write(self, nodes: list[Geometry]) -> None:
+        stored = {"format": FORMAT, "range": str(self.recipe.domain)}
+        text = json.dumps(stored | {"nodes": [node.to_dict() for node in nodes]})
+        write_atomically(self._path, text.encode())
+
+    @property
+    def _path(self) -> Path:
+        return self.folder / f"{self.recipe.family}-nodes.json"
