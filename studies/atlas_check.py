@@ -1,6 +1,6 @@
 """The atlas's accuracy and speed: python -m studies.atlas_check [USUAL LONGER [FOLDER]]
 
-Each family's file holds its own check, which is printed. So many further surface cracks are compared
+Each family's file holds its own check, which is printed. So many more surface cracks are compared
 here with direct solves: usual ones with a steep stress and the T-stress, and longer ones.
 """
 
@@ -45,7 +45,7 @@ def geometries(seed: int) -> Iterator[wf.Geometry]:
 
 
 def longer_geometries(seed: int) -> Iterator[wf.Geometry]:
-    """Beyond the families' nodes, as far as the solver reaches. Every fourth is nearly all round."""
+    """Beyond the families' nodes, as far as the solver goes. Every fourth is nearly all round."""
     generator = random.Random(seed)
     for k in count():
         crack = ("plate", "axial", "circumferential", "circumferential")[k % 4]

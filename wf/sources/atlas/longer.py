@@ -24,8 +24,9 @@ from wf.weights.moments import FIELD_DEGREE, FIELD_TERMS, LINE_TERMS, PROFILE_DE
 
 _STEP = 0.05
 """In x. The family's slope is taken over so much of its last part."""
-_SHARE_OF_BEND, _SHARE_OF_GAP = 0.5, 0.1
-"""The error bar's shares of what the slope adds to G0, and of what the limit adds."""
+_SHARE_OF_BEND, _SHARE_OF_GAP, _SHARE_IN_A_PIPE = 0.5, 0.2, 0.6
+"""The error bar's shares of what the slope adds to G0, and of what the limit adds. They were chosen
+on other cracks than those of `studies.atlas_check`."""
 _OVERSHOOT = 0.02
 _NEARLY_SHUT = 0.25
 """A G0 / f under this is no scale."""
@@ -123,7 +124,8 @@ class _Bridge:
         gap = np.abs(limit.G - near) * (1 - x) * (x if angle else 1)
         error = joined(edge.error, limit.error)
         error[self.is_longer] += known * (_SHARE_OF_BEND * bend + _SHARE_OF_GAP * gap)
-        error[self.is_longer] += self._closing(angle) * known * np.abs(G0)
+        shares = self._closing(angle) + self._ovalising * (1 if angle else 2)
+        error[self.is_longer] += shares * known * np.maximum(np.abs(G0), _NEARLY_SHUT)
         return PointValues(joined(edge.G, limit.G), error, moments=cache(moments))
 
     def notes(self, deepest: PointValues) -> np.ndarray:
@@ -149,6 +151,13 @@ class _Bridge:
             return np.zeros(len(self._x))
         share = domain.share_of_circumference(self.ratios)
         return np.maximum(share - domain.circumference, 0) / (1 - domain.circumference)
+
+    @cached_property
+    def _ovalising(self) -> Array:
+        """The relative error in a pipe, whose sections share their bending over a great length."""
+        edge = self.edge.deepest.G[self.is_longer][:, :1] / _known(self.edge_a_c, 90)
+        gap, x = np.abs(1 - edge / self._limit(90).G[:, :1]), self._x
+        return _SHARE_IN_A_PIPE * ("ri_t" in self.ratios) * gap * np.sqrt(x) * (1 - x)
 
     def _closing(self, angle: float) -> Array:
         """The relative error from the other end, as the wall between the two vanishes."""
