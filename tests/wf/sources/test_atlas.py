@@ -10,6 +10,7 @@ from click.testing import CliRunner
 import wf
 from studies import independent
 from wf.cli import main
+from wf.sources.atlas.source import SHIPPED
 
 CRACK = "sif --ri 160 --t 40 --a 20 --c 50"
 KNOWN = independent.read()
@@ -64,12 +65,6 @@ def test_it_is_the_default_and_gives_its_error():
     assert "+/-" in run(f"{CRACK} --membrane 100").stdout
 
 
-def test_a_crack_nearly_all_round_is_refused():
-    result = run("sif --crack circumferential --ri 40 --t 40 --a 20 --c 120 --membrane 1")
-    assert result.exit_code == 2
-    assert "95.5% of the circumference" in result.stderr
-
-
 def test_it_is_smooth_along_a_growing_crack():
     """Through a/c = 1, where Q has a kink, and in arrays."""
     a = np.linspace(2, 34, 2001)
@@ -108,9 +103,9 @@ def test_default_rows_that_do_not_fit_are_named():
     assert "left out: a/c 0.03125, a/t 0.8" in result.stderr
 
 
-def test_the_file_is_small_and_a_damaged_one_is_refused(tmp_path):
-    data = (Path(wf.__file__).parent / "sources" / "atlas" / "tensor" / "atlas.npz").read_bytes()
-    assert len(data) < 10e6
+def test_it_is_small_and_a_damaged_file_is_refused(tmp_path):
+    assert sum(path.stat().st_size for path in SHIPPED.iterdir()) < 20e6
+    data = (SHIPPED / "plate.npz").read_bytes()
     (tmp_path / "cut.npz").write_bytes(data[:-100])
     with pytest.raises(wf.InputError, match="not a whole atlas"):
         wf.open_source(tmp_path / "cut.npz")

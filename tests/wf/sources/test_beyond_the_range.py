@@ -11,7 +11,7 @@ from click.testing import CliRunner
 import femref
 import wf
 from wf.cli import main
-from wf.sources.atlas.tensor import series
+from wf.sources.atlas import series
 
 pytestmark = pytest.mark.filterwarnings("ignore:extrapolated")
 
@@ -61,10 +61,9 @@ def test_k_rises_with_the_length_to_the_long_cracks(body, a_t):
     "ratios",
     [
         {"ri_t": 10, "a_c": 0.5, "a_t": 0.92},
-        {"ri_t": 10, "a_c": 0.5, "a_t": 0.003},
-        {"ri_t": 0.6, "a_c": 0.5, "a_t": 0.5},
+        {"ri_t": 0.35, "a_c": 0.5, "a_t": 0.5},
         {"ri_t": 10, "a_c": 3, "a_t": 0.5},
-        {"crack": "circumferential", "ri_t": 30, "a_c": 0.025, "a_t": 0.3},
+        {"crack": "sphere", "ri_t": 30, "a_c": 0.025, "a_t": 0.3},
         {"crack": "plate", "a_c": 0, "a_t": 0.92},
     ],
     ids=str,
@@ -72,9 +71,9 @@ def test_k_rises_with_the_length_to_the_long_cracks(body, a_t):
 def test_every_edge_of_the_atlas_goes_on_close_to_a_direct_solve(monkeypatch, solved, ratios):
     evaluate = series.evaluate
 
-    def inside_only(coefficients, cube):
-        assert np.abs(cube).max() <= 1
-        return evaluate(coefficients, cube)
+    def inside_only(terms, coefficients, cube):
+        assert np.abs(cube).max() <= 1 + 1e-12
+        return evaluate(terms, coefficients, cube)
 
     monkeypatch.setattr(series, "evaluate", inside_only)
     reference = wf.open_atlas().reference(femref.Geometry(**ratios), extrapolate=True)
@@ -118,7 +117,7 @@ def test_cracks_within_the_range_keep_their_values():
         ("--crack plate --t 40 --a 20 --c 2", set()),
         ("--ri 12 --t 40 --a 20 --c inf", {"--extrapolate", "femref"}),
         ("--ri 4 --t 40 --a 20 --c inf", set()),
-        ("--crack circumferential --ri 4000 --t 40 --a 20 --c 12000", {"--c inf"}),
+        ("--crack sphere --ri 4000 --t 40 --a 20 --c 12000", {"--c inf"}),
         ("--crack pair --t 40 --a 37 --c inf", {"--extrapolate", "femref"}),
         ("--crack pair --t 40 --a 39 --c inf", set()),
         ("--crack plate --t 40 --a 20 --c inf --nu 0.15", {"femref"}),

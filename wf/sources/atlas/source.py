@@ -20,8 +20,6 @@ from wf.sources.ranges import Ratios
 from wf.sources.values import Body, Solution
 
 SHIPPED = Path(__file__).with_name("families")
-_SURFACE = Path(__file__).with_name("tensor") / "atlas.npz"
-"""It serves the types of crack that have no file in `SHIPPED`."""
 _NAME = "the atlas"
 
 
@@ -62,10 +60,7 @@ class Atlas(Source):
 @cache
 def open_atlas() -> Source:
     """Finite-element G and weight functions for the cracks of any pipe, sphere or plate."""
-    families = _in_folder(SHIPPED)
-    held = {family.body for family in families}
-    others = (sheet for sheet in read_atlas(_SURFACE).solutions if sheet.body not in held)
-    return Atlas(_NAME, (*others, *families))
+    return read_atlas(SHIPPED)
 
 
 def holds_atlas(folder: Path) -> bool:
