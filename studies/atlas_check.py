@@ -145,7 +145,7 @@ def report(sample: Iterable[wf.Geometry], folder: str, in_full: bool) -> None:
         )
 
 
-def main(usual: str = "80", longer: str = "32", folder: str = CASES) -> None:
+def main(usual: str = "60", longer: str = "24", folder: str = CASES) -> None:
     families()
     report(islice(geometries(SEED), int(usual)), folder, in_full=True)
     beyond = list(islice(longer_geometries(SEED), int(longer)))

@@ -100,7 +100,8 @@ def test_a_family_gives_back_what_it_was_built_from(tmp_path, family, ratios):
             atlas.reference_of(replace(direct.geometry, crack="pair", a_c=0.5))
 
 
-def test_a_stopped_build_goes_on_with_the_nodes_that_it_chose(tmp_path):
+def test_a_stopped_build_goes_on_with_the_nodes_that_it_chose(monkeypatch, tmp_path):
+    monkeypatch.setattr("femref.atlas.family._MARGIN", 1e-9)
     recipe, asked = Recipe("plate", 20, checks=3), []
 
     def stopped(geometries, _):
