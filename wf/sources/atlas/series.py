@@ -60,7 +60,7 @@ def _nested(terms: Terms, coefficients: Array, cube: Array) -> Array:
     heads, rows = np.unique(terms[:, :2], axis=0, return_inverse=True)
     tails, columns = np.unique(terms[:, 2:], axis=0, return_inverse=True)
     table = np.zeros((len(tails), coefficients.shape[1], len(heads)))
-    np.add.at(table, (columns.ravel(), slice(None), rows.ravel()), coefficients)
+    np.add.at(table.swapaxes(1, 2), (columns.ravel(), rows.ravel()), coefficients)
     values = np.empty((cube.shape[1], coefficients.shape[1]))
     for start in range(0, len(values), _MANY):
         along = polynomials(cube[:, start : start + _MANY], int(terms.max()) + 1)
