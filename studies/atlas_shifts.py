@@ -14,7 +14,8 @@ import numpy as np
 from femref.atlas.tensor.fitting import SheetFit
 from femref.atlas.tensor.nodes import Grid
 from femref.study import compute_cases
-from wf.sources.atlas.tensor.sheets import BODIES, SHIFTS, array_name, scale
+from wf.cracks.shapes import ellipse_scale
+from wf.sources.atlas.tensor.sheets import BODIES, SHIFTS, array_name
 from wf.weights.line import powers_of_moments
 
 GRID = Grid(7, 7, 5, ((2, 3), (inf, 4)), 3, 3)
@@ -23,7 +24,7 @@ GRID = Grid(7, 7, 5, ((2, 3), (inf, 4)), 3, 3)
 def shift(solution):
     moments = solution.moments
     fitted = moments.fit_weights(0) @ moments.samples
-    return (moments.at(0)[0] - fitted) / scale(solution.geometry.a_c, 0)
+    return (moments.at(0)[0] - fitted) / ellipse_scale(solution.geometry.a_c, 0)
 
 
 def main(folder="out/atlas"):

@@ -5,6 +5,7 @@ from math import inf
 
 from wf.cracks.bodies import BODIES, SIDES, BodyType
 from wf.sources.atlas.domain import COVERS, Axis, Domain
+from wf.sources.atlas.longer import is_lengthened
 from wf.sources.atlas.names import family_name
 from wf.sources.values import Body
 
@@ -33,7 +34,7 @@ def _radius(body: BodyType, is_long: bool) -> tuple[Axis, ...]:
 
 
 def _surface(body: BodyType) -> Iterator[Domain]:
-    is_plain = body.is_cylinder or body.name == "plate"
+    is_plain = is_lengthened(Body(body.name))
     aspect, poisson, length = (
         (_ANY_ASPECT, [_POISSON], _LONGEST) if is_plain else (_ASPECT, [], None)
     )

@@ -49,16 +49,13 @@ class Assembly:
         return modes, self.solid.stiffness(cell, self._table, places, self.space.signs[cell])
 
     def internal_forces(self, amplitudes: Array) -> Array:
-        """From the stresses and not from the matrices, so that a residual tests those too."""
+        """Of one load (m, i, 1). They are from the stresses, so a residual tests the matrices."""
         solid, space, dim = self.solid, self.space, self.mesh.dim
         shapes, signs = mode_shapes(dim, self.mesh.degree), space.signs[..., None]
         unknowns = (dim * space.modes.clip(0)[..., None] + np.arange(dim)).ravel()
-        forces = np.empty(amplitudes.shape)
-        for load in range(amplitudes.shape[-1]):
-            displacements = shapes @ (signs * amplitudes[space.modes, :, load])
-            nodal = solid.forces(solid.stress(solid.gradient(displacements[..., None])))[..., 0]
-            forces[..., load].flat = np.bincount(unknowns, (signs * (shapes.T @ nodal)).ravel())
-        return forces
+        displacements = shapes @ (signs * amplitudes[space.modes, :, 0])
+        nodal = solid.forces(solid.stress(solid.gradient(displacements[..., None])))[..., 0]
+        return np.bincount(unknowns, (signs * (shapes.T @ nodal)).ravel()).reshape(amplitudes.shape)
 
 
 @cache

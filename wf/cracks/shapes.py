@@ -38,6 +38,11 @@ def ellipse_factor(a_c: Array | float, angles: ArrayLike) -> Array:
     return (np.sin(phi) ** 2 + (a_c * np.cos(phi)) ** 2) ** 0.25
 
 
+def ellipse_scale(a_c: Array | float, angles: ArrayLike) -> Array:
+    """G over this is smooth: it takes out the kink of Q at a/c = 1, and Irwin's f."""
+    return np.sqrt(shape_factor(a_c)) * ellipse_factor(a_c, angles)
+
+
 @dataclass(frozen=True)
 class EndRule:
     """How G is defined where the front meets a free surface, since the pointwise K has no limit."""

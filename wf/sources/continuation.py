@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from wf.cracks.bodies import body_type
-from wf.cracks.shapes import ellipse_factor, shape_factor
+from wf.cracks.shapes import ellipse_scale
 from wf.numerics import Array
 from wf.sources.ranges import Ratios, first
 from wf.sources.values import PointValues, Reference, Solution
@@ -136,7 +136,7 @@ def _known(ratios: Ratios, angle: float) -> Array:
     """[..., 1]: the factors of G that are known for any a/c. Without one they are 1."""
     if (a_c := ratios.get("a_c")) is None:
         return np.ones((*first(ratios).shape, 1))
-    return (np.sqrt(shape_factor(a_c)) * ellipse_factor(a_c, angle))[..., None]
+    return ellipse_scale(a_c, angle)[..., None]
 
 
 def _as_finite(long: PointValues) -> PointValues:

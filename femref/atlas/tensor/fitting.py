@@ -8,11 +8,12 @@ from numpy.polynomial.chebyshev import chebvander
 
 from femref.atlas.tensor.nodes import Grid, chebyshev_points
 from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import ellipse_scale
 from wf.numerics import Array
 from wf.solution.front import POINTS
 from wf.solution.solution import Solution
 from wf.sources.atlas.tensor import coordinates
-from wf.sources.atlas.tensor.sheets import array_name, scale
+from wf.sources.atlas.tensor.sheets import array_name
 from wf.sources.values import Body
 
 FRONT_ANGLES = coordinates.angle_at(chebyshev_points(13))
@@ -77,11 +78,11 @@ def _sampled(lines: Array) -> Array:
 def _size(solution: Solution, angle: float) -> Array:
     """G0 at A, carried to the angle by the known factors. Unlike G0 at B, it is never near 0."""
     a_c = solution.geometry.a_c
-    return solution.Y0 * scale(a_c, angle) / scale(a_c, 90)
+    return solution.Y0 * ellipse_scale(a_c, angle) / ellipse_scale(a_c, 90)
 
 
 def _log_size(solution: Solution) -> Array:
-    return np.log([solution.Y0 / scale(solution.geometry.a_c, 90)])
+    return np.log([solution.Y0 / ellipse_scale(solution.geometry.a_c, 90)])
 
 
 def _shares(solution: Solution, angle: float) -> Array:

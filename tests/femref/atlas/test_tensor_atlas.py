@@ -10,10 +10,10 @@ import pytest
 import wf
 from femref.atlas import building
 from femref.atlas.tensor.building import read_grid
+from wf.cracks.shapes import ellipse_scale
 from wf.solution.front import FrontValues
 from wf.solution.solution import Estimate
 from wf.sources.atlas.tensor import coordinates
-from wf.sources.atlas.tensor.sheets import scale
 
 GRID = """
 format = 1
@@ -42,7 +42,7 @@ def test_a_built_atlas_gives_back_what_it_was_built_from(solved, monkeypatch, tm
 
     def stand_in(g):
         angles = np.array([90.0] if g.is_long else [0, 45, 90])
-        values = FrontValues(g, angles, 2, np.outer(scale(g.a_c, angles), factors(g)))
+        values = FrontValues(g, angles, 2, np.outer(ellipse_scale(g.a_c, angles), factors(g)))
         return replace(
             template, geometry=g, energy=Estimate(values, 0 * values.samples), moments=values
         )
@@ -66,7 +66,7 @@ def check_made_up(path):
     ):
         reference = wf.open_source(path).reference_of(g)
         for angle in [90] if g.is_long else [0, 33, 90]:
-            expected = scale(g.a_c, angle) * factors(g)
+            expected = ellipse_scale(g.a_c, angle) * factors(g)
             assert pytest.approx(expected, rel=1e-5) == reference.at(angle).G
         assert reference.deepest.moments(3) == pytest.approx(expected[:3], rel=1e-5)
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from wf.cracks.bodies import body_type
-from wf.cracks.shapes import Shape, ellipse_factor, shape_factor
+from wf.cracks.shapes import Shape, ellipse_scale
 from wf.numerics import Array, gauss, refuse
 from wf.sources.advice import solving_advice
 from wf.sources.atlas.domain import Domain
@@ -131,7 +131,7 @@ class _Bridge:
     def notes(self, deepest: PointValues) -> np.ndarray:
         assert deepest.error is not None
         G0, error = (values[self.is_longer][:, 0] for values in (deepest.G, deepest.error))
-        whole = self._limit(90).G[:, 0] * _known(self.ratios["a_c"], 90)[:, 0] / G0
+        whole = self._long_G0[:, 0] * _known(self.ratios["a_c"], 90)[:, 0] / G0
         texts = np.full(self.is_longer.shape, "", dtype=object)
         texts[self.is_longer] = [
             _NEARLY_ROUND.format(ratio) if is_round else _BRIDGED.format(own) * int(own > _DOUBT)
@@ -142,6 +142,10 @@ class _Bridge:
     @cached_property
     def _x(self) -> Array:
         return (self.ratios["a_c"] / self.edge_a_c)[:, None]
+
+    @cached_property
+    def _long_G0(self) -> Array:
+        return self._limit(90).G[:, :1]
 
     @cached_property
     def _last_part(self) -> Array:
@@ -156,7 +160,7 @@ class _Bridge:
     def _ovalising(self) -> Array:
         """The relative error in a pipe, whose sections share their bending over a great length."""
         edge = self.edge.deepest.G[self.is_longer][:, :1] / _known(self.edge_a_c, 90)
-        gap, x = np.abs(1 - edge / self._limit(90).G[:, :1]), self._x
+        gap, x = np.abs(1 - edge / self._long_G0), self._x
         return _SHARE_IN_A_PIPE * ("ri_t" in self.ratios) * gap * np.sqrt(x) * (1 - x)
 
     def _closing(self, angle: float) -> Array:
@@ -182,7 +186,7 @@ class _Bridge:
 
 def _known(a_c: Array, angle: float) -> Array:
     """[crack, 1]: Irwin's f, and the root of Q, which keeps K itself smooth."""
-    return (np.sqrt(shape_factor(a_c)) * ellipse_factor(a_c, angle))[:, None]
+    return ellipse_scale(a_c, angle)[:, None]
 
 
 def _between(x: Array, limit: Array, edge: Array, inner: Array) -> tuple[Array, Array]:

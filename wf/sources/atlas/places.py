@@ -8,7 +8,7 @@ from numpy.polynomial.chebyshev import chebpts2, chebvander
 from numpy.polynomial.legendre import legvander
 
 from wf.cracks.bodies import body_type
-from wf.cracks.shapes import AREA, Shape, ellipse_factor, shape_factor, shape_type
+from wf.cracks.shapes import AREA, Shape, ellipse_scale, shape_type
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.sources.values import Body, columns_of
@@ -86,7 +86,7 @@ class Places:
         """
         if self._shape.cuts_wall:
             return size**2 if key == AREA else size
-        return size * np.sqrt(shape_factor(a_c)) * ellipse_factor(a_c, angle)
+        return size * ellipse_scale(a_c, angle)
 
     @cached_property
     def to_powers(self) -> Array:

@@ -12,10 +12,10 @@ from numpy.polynomial.chebyshev import chebvander
 
 from wf.cracks.bodies import body_type
 from wf.cracks.geometry import CYLINDER_CRACKS, SIDES, Geometry
-from wf.cracks.shapes import shape_factor, shape_type
+from wf.cracks.shapes import ellipse_scale, shape_type
 from wf.errors import InputError
 from wf.numerics import Array
-from wf.solution.front import POINTS, ellipse_factor
+from wf.solution.front import POINTS
 from wf.sources.atlas.archive import open_archive
 from wf.sources.atlas.tensor import coordinates, series
 from wf.sources.ranges import ROUNDING, Mask, Range, Ratios
@@ -42,11 +42,6 @@ def sheets(array: Callable[[str], Array], version: int) -> list["_Sheet"]:
 
 def array_name(body: Body, part: str) -> str:
     return "-".join(filter(None, ["long" * body.is_long, body.crack, body.side, part]))
-
-
-def scale(a_c: Array | float, angle: float) -> Array:
-    """G over this is smooth: it takes out the kink of Q at a/c = 1, and Irwin's f."""
-    return np.sqrt(shape_factor(a_c)) * ellipse_factor(a_c, angle)
 
 
 class _Fitting(Range):
@@ -131,7 +126,7 @@ class _Lookup:
             if shifts is None:
                 return np.zeros(count)
             stored = shifts(array_name(self.sheet.body, "moments"))[..., :count]
-            return self._summed(stored, scale(self.a_c, 0)[:, None])
+            return self._summed(stored, ellipse_scale(self.a_c, 0)[:, None])
 
         @cache
         def moments(count: int) -> Array:
@@ -141,7 +136,7 @@ class _Lookup:
         if shifts is not None:
             G = G + powers_of_moments(shift(G.shape[-1]))
             doubts = series.between_nodes(shifts(array_name(self.sheet.body, "error")), self.cube)
-            error = error + doubts * scale(self.a_c, 0)[:, None]
+            error = error + doubts * ellipse_scale(self.a_c, 0)[:, None]
         return PointValues(G, self._shaped(error), moments=moments)
 
     def front(self, angle: float) -> PointValues:
@@ -161,7 +156,7 @@ class _Lookup:
 
     def _size(self, angle: float) -> Array:
         """[crack, 1]: G0 at A, carried to the angle by the known factors."""
-        return self._smooth_size * scale(self.a_c, angle)[:, None]
+        return self._smooth_size * ellipse_scale(self.a_c, angle)[:, None]
 
     @cached_property
     def _smooth_size(self) -> Array:
