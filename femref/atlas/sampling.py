@@ -15,6 +15,8 @@ from wf.sources.atlas.names import family_name
 
 _SHALLOWEST = 0.003
 """The least a/t that is solved. The wall no longer matters there."""
+_SHALLOWEST_BURIED_NODE = 0.015
+"""A smaller buried ellipse takes twice as long to solve. The check holds some all the same."""
 _THINNEST_RING = 1e5
 _CANDIDATES = 4096
 _BEYOND = 0.03
@@ -76,7 +78,8 @@ def _distinct(geometries: Iterator[Geometry], number: int) -> list[Geometry]:
 
 def _geometries(domain: Domain, shares: Array, snaps: bool) -> Iterator[Geometry]:
     """A shell too thin to solve is left out, or `snaps` to the plate or the thinnest there is."""
-    body, ratios = domain.body, domain.spread(shares, _SHALLOWEST)
+    body, is_dear = domain.body, snaps and domain.cover and not domain.body.is_long
+    ratios = domain.spread(shares, _SHALLOWEST_BURIED_NODE if is_dear else _SHALLOWEST)
     is_ring = body.is_long and body.crack != "axial"
     thinnest = _THINNEST_RING if is_ring else LARGEST_RI_T
     for row in zip(*ratios.values(), strict=True):
