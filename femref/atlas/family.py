@@ -22,6 +22,7 @@ from wf.numerics import Array
 from wf.output import say
 from wf.solution.solution import Solution
 from wf.sources.atlas.archive import FORMAT
+from wf.sources.atlas.domain import Domain
 from wf.sources.atlas.places import Places
 from wf.sources.atlas.source import read_atlas
 
@@ -40,12 +41,12 @@ def build_family(
 ) -> tuple[bytes, dict[str, Any]]:
     """The file's content, and what it says of itself, its check included."""
     domain, usual = recipe.domain, recipe.options(recipe.quality)
-    nodes, places = sampling.nodes(domain, recipe.nodes), Places(domain.body)
-    nodes = list(dict.fromkeys(nodes + (chosen.read() if chosen else [])))
+    first, places = sampling.first_nodes(domain, recipe.nodes), Places(domain.body)
+    nodes = list(dict.fromkeys(first + (chosen.read() if chosen else [])))
     solutions, most = solve(nodes, usual), _MOST_GROWTH * recipe.nodes
     while True:
         fit = FamilyFit(domain, Samples.of(domain, solutions))
-        excess, count = _excess(fit, places), len(nodes)
+        excess, count = _excess(fit, domain), len(nodes)
         say(f"{recipe.family}: {count} nodes promise {excess:.0%} of the errors that are allowed")
         if excess <= _MARGIN or count >= most:
             break
@@ -54,7 +55,7 @@ def build_family(
         wanted = min(math.ceil(growth * count), most) - count
         nodes += (more := fit.most_useful(sampling.candidates(domain, nodes), wanted))
         if chosen:
-            chosen.write(nodes[recipe.nodes :])
+            chosen.write(nodes[len(first) :])
         solutions += solve(more, usual)
     inner = [solution.geometry for solution in solutions[2 ** len(domain.axes) :]]
     finer = Samples.of(domain, solve(inner[: recipe.twice], recipe.finer))
@@ -80,9 +81,12 @@ def packed(arrays: dict[str, Any]) -> bytes:
     return archive.getvalue()
 
 
-def _excess(fit: FamilyFit, places: Places) -> float:
+def _excess(fit: FamilyFit, domain: Domain) -> float:
     """The errors that the nodes which are left out promise, over the aims."""
+    places = Places(domain.body)
     misses = fit.share_between * _of_G0(places, fit.samples, fit.misses)
+    if sampling.borrows_the_plate(domain):
+        misses = misses[fit.samples.cube[-1] < 1]  # The plate's are many, and easy.
     median, nearly_all = np.quantile(misses, [0.5, 0.99], axis=0)
     limits = np.where(places.is_free, checking.LARGEST_AT_A_SURFACE, checking.LARGEST)
     return float(max(median.max() / checking.MEDIAN, (nearly_all / limits).max()))

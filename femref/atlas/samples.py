@@ -1,17 +1,17 @@
 """What a family stores of each solve, over the factors that are known."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from femref.atlas.sampling import is_symmetric
+from femref.atlas.sampling import borrows_the_plate, is_symmetric
 from femref.solving.analysis import BENDING
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 from wf.solution.solution import Solution
-from wf.sources.atlas.domain import Domain
+from wf.sources.atlas.domain import COVERS, Domain
 from wf.sources.atlas.places import Places
 from wf.sources.values import bending_columns
 
@@ -33,29 +33,36 @@ class Samples:
         sizes, parts, bars = zip(*(_sample(places, s) for s in solutions), strict=True)
         cube = domain.cube(ratios_in(domain, [solution.geometry for solution in solutions]))
         samples = cls(cube, np.log(sizes), _stacked(parts), _stacked(bars))
-        return samples._with_mirror_images(places) if is_symmetric(domain) else samples
+        if not (is_symmetric(domain) or borrows_the_plate(domain)):
+            return samples
+        is_flat = np.array([solution.geometry.ri_t is None for solution in solutions])
+        return samples._with_mirror_images(domain, is_flat)
 
     def some(self, solves: np.ndarray) -> Self:
         parts, bars = ({k: v[solves] for k, v in own.items()} for own in (self.parts, self.bars))
         return type(self)(self.cube[:, solves], self.log_size[solves], parts, bars)
 
-    def _with_mirror_images(self, places: Places) -> Self:
-        """Each follows its original. The last two axes are the two ligaments."""
-        moments, bars = places.mirror(self.parts["moments"]), self.bars["moments"]
-        growth = moments[:, :1, :1]
-        is_new = np.abs(self.cube[-1] - self.cube[-2]) > 1e-5
+    def _with_mirror_images(self, domain: Domain, is_flat: np.ndarray) -> Self:
+        """Of the buried cracks in a plate. Each follows its original."""
+        places, order = Places(domain.body), np.arange(len(self.cube))
+        covers = np.flatnonzero([axis.name in COVERS for axis in domain.axes])
+        order[covers] = covers[::-1]
+        is_new = is_flat & (np.abs(self.cube - self.cube[order]).max(axis=0) > 1e-5)
         kept = np.column_stack([np.ones_like(is_new), is_new])
+        growth = places.mirror(self.parts["moments"], True)[:, :1, :1]
 
         def both(own: Array, image: Array) -> Array:
             return np.stack([own, image], axis=1)[kept]
 
-        return replace(
-            self,
-            cube=both(self.cube.T, self.cube[[*range(len(self.cube) - 2), -1, -2]].T).T,
-            log_size=both(self.log_size, self.log_size + np.log(growth[:, 0])),
-            parts={"moments": both(self.parts["moments"], moments / growth)},
-            bars={"moments": both(bars, bars[:, places.mirrored] / growth)},
+        parts, bars = (
+            {
+                name: both(v, places.mirror(v, signed and name == "moments") / growth)
+                for name, v in own.items()
+            }
+            for own, signed in ((self.parts, True), (self.bars, False))
         )
+        log_size = both(self.log_size, self.log_size + np.log(growth[:, 0]))
+        return type(self)(both(self.cube.T, self.cube[order].T).T, log_size, parts, bars)
 
 
 def _stacked(rows: Sequence[dict[str, Array]]) -> dict[str, Array]:

@@ -12,6 +12,7 @@ from wf.cracks.limits import LARGEST_RI_T
 from wf.numerics import Array
 from wf.sources.atlas.domain import Domain
 from wf.sources.atlas.names import family_name
+from wf.sources.values import Body
 
 _SHALLOWEST = 0.003
 """The least a/t that is solved. The wall no longer matters there."""
@@ -38,6 +39,15 @@ def nodes(domain: Domain, number: int) -> list[Geometry]:
     return _distinct((g for shares in batches() for g in _as_nodes(domain, shares)), number)
 
 
+def first_nodes(domain: Domain, number: int) -> list[Geometry]:
+    """With the plate's too, if they hold the flat end of the range: they are solved already."""
+    own = nodes(domain, number)
+    if not borrows_the_plate(domain):
+        return own
+    plate = Domain(Body("plate", shape="buried"), domain.axes[:-1])
+    return [node for node in own if node.ri_t is not None] + nodes(plate, number)
+
+
 def candidates(domain: Domain, taken: Collection[Geometry]) -> list[Geometry]:
     """Those from which further nodes are chosen: Sobol's points, shifted anew for each choice."""
     shift = np.random.default_rng(len(taken)).random(len(domain.axes))
@@ -56,6 +66,15 @@ def fresh(domain: Domain, number: int, seed: int) -> list[Geometry]:
 def is_symmetric(domain: Domain) -> bool:
     """Whether the wall looks the same from both its sides."""
     return domain.cover is not None and domain.body.side is None
+
+
+def borrows_the_plate(domain: Domain) -> bool:
+    """Only a buried ellipse is dear enough for that to matter."""
+    return _is_dear(domain) and domain.body.side is not None
+
+
+def _is_dear(domain: Domain) -> bool:
+    return domain.cover is not None and not domain.body.is_long
 
 
 def _crowded(even: np.ndarray) -> Array:
@@ -78,7 +97,7 @@ def _distinct(geometries: Iterator[Geometry], number: int) -> list[Geometry]:
 
 def _geometries(domain: Domain, shares: Array, snaps: bool) -> Iterator[Geometry]:
     """A shell too thin to solve is left out, or `snaps` to the plate or the thinnest there is."""
-    body, is_dear = domain.body, snaps and domain.cover and not domain.body.is_long
+    body, is_dear = domain.body, snaps and _is_dear(domain)
     ratios = domain.spread(shares, _SHALLOWEST_BURIED_NODE if is_dear else _SHALLOWEST)
     is_ring = body.is_long and body.crack != "axial"
     thinnest = _THINNEST_RING if is_ring else LARGEST_RI_T

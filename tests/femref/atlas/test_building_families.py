@@ -15,6 +15,7 @@ from femref.atlas.chosen import Chosen
 from femref.atlas.families import FAMILIES
 from femref.atlas.family import build_family
 from femref.atlas.recipes import Recipe, read_recipes
+from femref.atlas.samples import Samples
 from femref.atlas.smoothing import Smoother
 from femref.atlas.stages import Modes, Stage
 from wf.cracks.limits import check_range
@@ -98,6 +99,21 @@ def test_a_family_gives_back_what_it_was_built_from(tmp_path, family, ratios):
             atlas.select(nu=0.45)
         with pytest.raises(wf.InputError, match=r"--a-t 0\.7 --nu 0\.23 --save"):
             atlas.reference_of(replace(direct.geometry, crack="pair", a_c=0.5))
+
+
+def test_a_shell_borrows_the_plates_buried_cracks_and_their_mirror_images():
+    domain = FAMILIES["circumferential-buried"]
+    first = sampling.first_nodes(domain, 40)
+    assert [g for g in first if g.crack == "plate"] == sampling.nodes(FAMILIES["plate-buried"], 40)
+
+    flat = wf.Geometry(crack="plate", shape="buried", a_c=0.6, a_t=0.15, d_t=0.2)
+    curved = replace(flat, crack="circumferential", side="inside", ri_t=3)
+    samples = Samples.of(domain, [made_up(curved), made_up(flat)])
+    image = Samples.of(domain, [made_up(replace(flat, d_t=0.8))])
+    assert len(samples.log_size) == 3
+    assert samples.cube[:, 2] == pytest.approx(image.cube[:, 0])
+    assert samples.log_size[2] == pytest.approx(image.log_size[0])
+    assert samples.parts["moments"][2] == pytest.approx(image.parts["moments"][0], abs=1e-9)
 
 
 def test_a_stopped_build_goes_on_with_the_nodes_that_it_chose(monkeypatch, tmp_path):

@@ -1,4 +1,4 @@
-"""One family of the atlas: a type of crack over its range, from a file of format 3."""
+"""One family of the atlas: a type of crack over its range, from its own file."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -121,11 +121,8 @@ class Family:
     def _read(self, name: str) -> tuple[series.Terms, Array]:
         """An array, after its terms if it is a series. That is summed over Poisson's ratio here."""
         stored = self.file.array(name).astype(float)
-        if self.domain.cover is not None and self.body.side == SIDES[1]:
-            if name == "moments":
-                stored = self.places.mirror(stored)
-            elif name in ("moments-error", "bending", "bending-error"):
-                stored = stored[:, self.places.mirrored]
+        if self.domain.cover is not None and self.body.side == SIDES[1] and name not in _WARPED:
+            stored = self.places.mirror(stored, are_moments=name == "moments")
         if name not in _WARPED and not name.endswith("-error"):
             return np.empty(0, int), stored
         terms = self.file.array(f"{name if name in _WARPED else 'error'}-terms")

@@ -96,16 +96,20 @@ class Places:
         return np.linalg.solve(legvander(x, POWERS - 1), powers).astype(float)
 
     @cached_property
-    def mirrored(self) -> list[int]:
+    def _mirrored(self) -> list[int]:
         """The place that each of a buried crack's is, seen from the wall's other side."""
         named = self.angles[: len(self.keys)].tolist()
         along = np.roll(np.arange(len(self.stations)), _STATIONS) + len(named)
         return [*(named.index(-angle) for angle in named), *along.tolist()]
 
-    def mirror(self, moments: Array) -> Array:
-        """A buried crack's moments [..., place, moment], seen from the wall's other side."""
-        signs = [(-1.0) ** i for i, _ in FIELD_TERMS[: moments.shape[-1]]]
-        return moments[..., self.mirrored, :] * signs
+    def mirror(self, values: Array, are_moments: bool = False) -> Array:
+        """A buried crack's values [..., place, column], seen from the wall's other side.
+
+        They may be of the named points alone.
+        """
+        places, columns = values.shape[-2:]
+        signs = [(-1.0) ** i for i, _ in FIELD_TERMS[:columns]] if are_moments else 1.0
+        return values[..., self._mirrored[:places], :] * signs
 
     @property
     def _shape(self) -> type[Shape]:
