@@ -11,7 +11,7 @@ from wf.cracks.shapes import AREA, SYMBOLS
 from wf.errors import InputError
 from wf.intensity.front import has_all_moments, respond
 from wf.loads.cylinder import PipeBending
-from wf.numerics import Array
+from wf.numerics import Array, doubt
 from wf.sources.atlas.source import open_atlas
 from wf.sources.table_file import FORMAT
 from wf.sources.values import COLUMNS, Body, PointValues, Reference, bending_columns, columns_of
@@ -48,7 +48,7 @@ def table_rows(geometries: Iterable[Geometry], layout: str = "table") -> list[Ro
     if layout == "api579" and len({Body.of(geometry) for geometry in geometries}) > 1:
         raise InputError("a table of API 579 holds one type of crack; give a/c = 0 its own")
     make = _study_rows if layout == "table" else _api_rows
-    rows = [row for g in geometries for row in make(g, open_atlas().reference_of(g))]
+    rows = [row for g in geometries for row in make(g, _reference(g))]
     names = dict.fromkeys(name for row in rows for name in row)
     return [names | row for row in rows]
 
@@ -62,6 +62,14 @@ def is_too_large(body: Body, ratios: Mapping[str, float]) -> bool:
             with np.errstate(all="ignore"):
                 return bool(solution.range.ends({k: np.array(ratios[k]) for k in body.axes}))
     return False
+
+
+def _reference(geometry: Geometry) -> Reference:
+    reference = open_atlas().reference_of(geometry)
+    if reference.notes:
+        notes = reference.notes()
+        doubt(notes != "", lambda note: f"{geometry}: {note}", notes)
+    return reference
 
 
 def _study_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:

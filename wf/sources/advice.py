@@ -32,7 +32,7 @@ def remedies(
     return ", ".join([*options, "or " * bool(options) + solving_advice(body, crack)])
 
 
-def solving_advice(body: Body, ratios: Mapping[str, ArrayLike]) -> str:
+def solving_advice(body: Body, ratios: Mapping[str, ArrayLike], *flags: str) -> str:
     """The command that computes the first of some cracks, or else why there is none."""
     numbers: dict[str, Any] = {"a_c": 0.0} if body.is_long else {}
     numbers |= {axis: float(f"{np.ravel(ratio)[0]:.7g}") for axis, ratio in ratios.items()}
@@ -47,5 +47,5 @@ def solving_advice(body: Body, ratios: Mapping[str, ArrayLike]) -> str:
     options += [f"--{name.replace('_', '-')} {value:.7g}" for name, value in numbers.items()]
     return (
         "compute this crack and add --table case.json:\n"
-        f"    femref solve {' '.join(options)} --save case.json"
+        f"    femref solve {' '.join([*options, *flags])} --save case.json"
     )

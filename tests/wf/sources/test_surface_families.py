@@ -134,3 +134,9 @@ def test_many_cracks_get_what_each_gets_alone():
     coefficients = generator.normal(size=(90, 3))
     expected = series.products(terms, cube).T @ coefficients
     assert series.evaluate(terms, coefficients, cube) == pytest.approx(expected)
+
+
+def test_a_table_warns_of_each_crack_that_is_longer_than_the_solves():
+    warnings = run("table --ri-t 100 --a-c 0.001,0.1 --a-t 0.8").stderr.split("warning: ")[1:]
+    assert len(warnings) == 1
+    assert "a/c 0.001, a/t 0.8: this crack is longer than the atlas's solves" in warnings[0]

@@ -75,8 +75,8 @@ class Lengthened(Family):
         points = {name: bridge.at(angle) for name, angle in edge.angles.items()}
 
         def refusal(*numbers: float) -> str:
-            advice = solving_advice(self.body, dict(zip(ratios, numbers, strict=True)))
-            advice = advice.replace(" --save", " --t-stress --save")
+            crack = dict(zip(ratios, numbers, strict=True))
+            advice = solving_advice(self.body, crack, "--t-stress")
             return f"the atlas has the T-stress only for {self.domain}; {advice}"
 
         def t_stress(angle: float) -> TStressValues:
