@@ -1,5 +1,6 @@
 """`wf table`."""
 
+from collections import defaultdict
 from itertools import product
 from typing import Any
 
@@ -70,16 +71,20 @@ def _geometries(options: dict[str, Any]) -> list[Geometry]:
     axes = {name: values for name in SYMBOLS if (values := options[name] or usual.get(name))}
     has_side = body_type(crack).is_curved and shape_named(shape).has_side
     side = options["side"] or (SIDES[0] if has_side else None)
-    geometries = []
+    geometries, left_out = [], defaultdict(list)
     for values in product(*axes.values()):
         ratios: dict[str, Any] = dict(zip(axes, values, strict=True))
         body = Body(crack, side, ratios.get("a_c") == 0, shape=shape)
         if not all(options[name] for name in usual) and tables.is_too_large(body, ratios):
-            sizes = ", ".join(f"{SYMBOLS[name]} {ratios[name]:g}" for name in usual)
+            first, *others = usual
+            sizes = "".join(f" with {SYMBOLS[name]} {ratios[name]:g}" for name in others[:1])
+            sizes += "".join(f" and {SYMBOLS[name]} {ratios[name]:g}" for name in others[1:])
             wall = f"Ri/t {ratios['ri_t']:g}" if "ri_t" in ratios else "the plate"
-            say(f"left out: {sizes} is too large for {wall}")
+            left_out[f"too large for {wall}{sizes}: {SYMBOLS[first]}"].append(f"{ratios[first]:g}")
         else:
             geometries.append(Geometry(crack=crack, side=side, shape=shape, **ratios))
+    for words, numbers in left_out.items():
+        say(f"left out, as {words} {', '.join(numbers)}")
     if not geometries:
         raise InputError("every crack is too large for the atlas; give smaller ones")
     return geometries

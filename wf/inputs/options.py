@@ -176,7 +176,7 @@ SOURCES = ("table", "source", "reference")
 _BODY = [
     _choice("crack", BODIES, "[default: axial]"),
     _choice("side", SIDES, "The cracked surface of a pipe.  [default: inside]"),
-    _choice("shape", SHAPES, "The last two need a --table.  [default: surface]"),
+    _choice("shape", SHAPES, "[default: surface]"),
     Measure("t", "Wall thickness.", "SIZE"),
     Measure("od", "A pipe's outside diameter,", "SIZE"),
     Measure("id", "or its inside diameter,", "SIZE"),

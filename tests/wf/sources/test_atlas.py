@@ -100,7 +100,7 @@ def test_the_api_layout_holds_polynomials_in_the_angle():
 def test_default_rows_that_do_not_fit_are_named():
     result = run("table --crack circumferential --ri-t 2")
     assert result.exit_code == 0
-    assert "left out: a/c 0.03125, a/t 0.8" in result.stderr
+    assert "with a/t 0.8: a/c 0.03125" in result.stderr
 
 
 def test_it_is_small_and_a_damaged_file_is_refused(tmp_path):
