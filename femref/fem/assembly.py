@@ -9,7 +9,6 @@ from femref.fem.elasticity import Solid
 from femref.fem.element import table
 from femref.fem.restraints import held_displacements
 from femref.fem.space import Space, mode_shapes
-from femref.linear.cholesky import differing
 from femref.linear.dissection import dissect
 from femref.mesh.blocks import Indices
 from femref.mesh.mesh import Mask, Mesh
@@ -18,17 +17,14 @@ from wf.numerics import Array
 
 
 class Assembly:
-    """All the modes of a mesh, or those that a `trunk` keeps.
+    """All the modes of a mesh, or those that a `trunk` keeps."""
 
-    With `odd`, the order of the cells suits a model that takes loads that change sign with z.
-    """
-
-    def __init__(self, mesh: Mesh, trunk: Trunk | None = None, odd: bool = False) -> None:
+    def __init__(self, mesh: Mesh, trunk: Trunk | None = None) -> None:
         self.mesh, self.solid = mesh, Solid.of(mesh, slice(None))
         self.space = Space(mesh, trunk)
         self._table = _table(mesh.dim, mesh.degree)
         self._held = cache(partial(held_displacements, mesh))
-        self.cut = dissect(self.space.cells, differing(self.held(odd)), mesh.dim)
+        self.cut = dissect(self.space.cells, len(self.space.labels), mesh.dim)
 
     def within(self, trunk: Trunk) -> "Assembly":
         """The same cells in the same order, with fewer modes."""

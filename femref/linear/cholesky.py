@@ -30,8 +30,7 @@ RIGID = 1e60
 class Cholesky:
     """Factorise the stiffness once for one or several sets of `held` displacements.
 
-    Nodes that the sets hold differently are left to the very end, so that each further set costs
-    one small dense factorisation.
+    The sets share each branch in which they hold the same displacements.
     """
 
     name = "multifrontal Cholesky"
@@ -45,26 +44,25 @@ class Cholesky:
         pool: Executor,
     ) -> None:
         self._dim, self._held = held[0].shape[1], held
-        root, self._numbers = plan(cells, cut, differing(held), self._dim)
+        root, self._numbers = plan(cells, cut, len(held[0]), self._dim)
         self._order, self._fronts = np.argsort(self._numbers), root.walk()
-        self._always_held = held[0][self._order]
-        self._panels = _panels(self._fronts, self._dim)
-        self._updates: dict[Front, Array] = {}
+        self._in_order = np.array(held)[:, self._order]
+        self._panels = _panels(self._versions(), self._dim)
+        self._updates: dict[Front, list[Array]] = {}
         self._factorise(matrix_of, pool)
-        schur, kept = self._updates.pop(root), self._order[root.rest]
-        self._endings = list(pool.map(lambda mask: _ending(schur, mask[kept]), held))
 
     @property
     def operations(self) -> float:
         """The floating-point operations of the factorisation."""
-        return sum(operations(self._dim * f.pivots, self._dim * len(f.rest)) for f in self._fronts)
+        return sum(
+            len(panels) * operations(self._dim * front.pivots, self._dim * len(front.rest))
+            for front, panels in self._panels.items()
+        )
 
     def solve(self, forces: Array, case: int = 0) -> Array:
         """The displacements (node, i, l) under `forces`, with the set `held[case]`."""
         x = forces.take(self._order, axis=0)
-        steps = [(self._panels[f], f.nodes[0], f.rest) for f in self._fronts if f.pivots]
-        if len(kept := self._fronts[-1].rest):
-            steps.append((self._endings[case], kept[0], kept[:0]))
+        steps = [(_of(self._panels[f], case), f.nodes[0], f.rest) for f in self._fronts if f.pivots]
         for panel, first, rest in steps:
             substitute(panel, x, first, rest, False)
         for panel, first, rest in reversed(steps):
@@ -72,6 +70,14 @@ class Cholesky:
         displacements = x[self._numbers]
         displacements[self._held[case]] = 0
         return displacements
+
+    def _versions(self) -> dict[Front, int]:
+        """How often each front is factorised: once, or once for each set."""
+        differs, found = (self._in_order != self._in_order[0]).any(axis=(0, 2)), dict[Front, int]()
+        for front in self._fronts:
+            own = len(self._held) if differs[front.nodes[: front.pivots]].any() else 1
+            found[front] = max([own, *(found[child] for child in front.children)])
+        return found
 
     def _factorise(self, matrix_of: CellMatrix, pool: Executor) -> None:
         parent = {child: front for front in self._fronts for child in front.children}
@@ -97,45 +103,39 @@ class Cholesky:
 
     def _condense(self, front: Front, matrix: Array) -> None:
         """Eliminate the unknowns that only one cell has."""
-        panel = self._panels[front]
-        panel[:] = matrix[: len(panel)]
-        if front.pivots:
-            _eliminate(panel, self._always_held[front.nodes[: front.pivots]], matrix, onto=True)
-        self._updates[front] = matrix
+        panels = self._panels[front]
+        self._updates[front] = updates = [matrix, *(matrix.copy() for _ in panels[1:])]
+        for panel, update, held in zip(panels, updates, self._in_order, strict=False):
+            panel[:] = update[: len(panel)]
+            if front.pivots:
+                _eliminate(panel, held[front.nodes[: front.pivots]], update, onto=True)
 
     def _merge(self, front: Front) -> None:
         """Sum what the children left, and eliminate the unknowns that only they share."""
-        panel, dim = self._panels[front], self._dim
-        panel[:] = 0
-        update = np.empty((dim * len(front.rest),) * 2)
+        dim, updates = self._dim, []
         parts = [(self._updates.pop(c), front.nodes.searchsorted(c.rest)) for c in front.children]
-        for matrix, places in parts:
-            extend_add(panel, 0, matrix, places, dim)
-        _eliminate(panel, self._always_held[front.nodes[: front.pivots]], update, onto=False)
-        for matrix, places in parts:
-            extend_add(update, len(panel), matrix, places, dim)
-        self._updates[front] = update
+        for case, panel in enumerate(self._panels[front]):
+            panel[:] = 0
+            updates.append(update := np.empty((dim * len(front.rest),) * 2))
+            for matrices, places in parts:
+                extend_add(panel, 0, _of(matrices, case), places, dim)
+            _eliminate(panel, self._in_order[case, front.nodes[: front.pivots]], update, onto=False)
+            for matrices, places in parts:
+                extend_add(update, len(panel), _of(matrices, case), places, dim)
+        self._updates[front] = updates
 
 
-def differing(held: Sequence[Mask]) -> Mask:
-    """The nodes that the sets hold differently."""
-    return (np.array(held) != held[0]).any(axis=(0, 2))
+def _of(versions: list[Array], case: int) -> Array:
+    return versions[case % len(versions)]
 
 
-def _panels(fronts: list[Front], dim: int) -> dict[Front, Array]:
+def _panels(versions: dict[Front, int], dim: int) -> dict[Front, list[Array]]:
     """Parts of one array, which the system can give large pages and take back whole."""
-    shapes = [(dim * front.pivots, dim * len(front.nodes)) for front in fronts]
-    borders = list(accumulate(map(math.prod, shapes), initial=0))
+    shapes = {f: (count, dim * f.pivots, dim * len(f.nodes)) for f, count in versions.items()}
+    borders = list(accumulate(map(math.prod, shapes.values()), initial=0))
     whole = np.empty(borders[-1])
     parts = (whole[start:end] for start, end in pairwise(borders))
-    return {f: part.reshape(shape) for f, part, shape in zip(fronts, parts, shapes, strict=True)}
-
-
-def _ending(schur: Array, held: Mask) -> Array:
-    """The factor of the kept nodes' stiffness, for one set of `held` displacements."""
-    panel = schur[len(schur) - held.size :, len(schur) - held.size :].copy()
-    _eliminate(panel, held, schur, onto=True)
-    return panel
+    return {f: list(part.reshape(shapes[f])) for f, part in zip(shapes, parts, strict=True)}
 
 
 def _eliminate(panel: Array, held: Mask, update: Array, onto: bool) -> None:

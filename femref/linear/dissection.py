@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,19 +33,12 @@ class Branch:
     cell: int = -1
 
 
-def dissect(cells: Sequence[Indices], kept: Mask, dim: int) -> Cut:
-    """The tree of cells with these distinct nodes, each of `dim` unknowns.
-
-    The `kept` nodes are not eliminated. They count as one more cell, which is joined last.
-    """
-    parts = [*cells, np.flatnonzero(kept)] if kept.any() else cells
-    leaves = [Branch(_bits(nodes, len(kept)), cell=k) for k, nodes in enumerate(parts)]
-    root, outside = _bisect(_shared(parts), leaves), 0
-    if kept.any():
-        _improve(root, 0, dim)
-        root, outside = _without(root, leaves[-1]), leaves[-1].nodes
+def dissect(cells: Sequence[Indices], size: int, dim: int) -> Cut:
+    """The tree of cells with these distinct nodes, of `size` in all, each of `dim` unknowns."""
+    leaves = [Branch(_bits(nodes, size), cell=k) for k, nodes in enumerate(cells)]
+    root = _bisect(_shared(cells), leaves)
     for _ in range(PASSES):
-        _improve(root, outside, dim)
+        _improve(root, 0, dim)
     return _cut(root)
 
 
@@ -97,19 +89,6 @@ def _join(first: Branch, second: Branch) -> Branch:
 
 def _cut(branch: Branch) -> Cut:
     return (_cut(branch.halves[0]), _cut(branch.halves[1])) if branch.halves else branch.cell
-
-
-def _without(root: Branch, leaf: Branch) -> Branch:
-    """The same cuts, turned so that the `leaf` would be joined last."""
-
-    def holds(branch: Branch) -> bool:
-        return branch is leaf or any(map(holds, branch.halves))
-
-    others = []
-    while root.halves:
-        other, root = sorted(root.halves, key=holds)
-        others.append(other)
-    return reduce(_join, others)
 
 
 def _improve(branch: Branch, outside: int, dim: int) -> None:

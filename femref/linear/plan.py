@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from femref.compiling import compiled
-from femref.linear.dissection import COPY_COST, Cut, Indices, Mask, cost, operations
+from femref.linear.dissection import COPY_COST, Cut, Indices, cost, operations
 
 FRONT_COST = 2e6
 """The floating-point operations that take as long as Python's work on one front."""
@@ -36,16 +36,12 @@ class Front:
         return fronts[::-1]
 
 
-def plan(cells: Sequence[Indices], cut: Cut, kept: Mask, dim: int) -> tuple[Front, Indices]:
-    """The last front, and each node's number in the order of elimination.
-
-    The nodes that are `kept` are not eliminated, and get the highest numbers.
-    """
+def plan(cells: Sequence[Indices], cut: Cut, size: int, dim: int) -> tuple[Front, Indices]:
+    """The last front, and the number of each of `size` nodes in the order of elimination."""
     branches = _grow(cut).walk()
-    branch_of, first, last = _place_nodes(cells, branches, len(kept))
-    branch_of[kept] = len(branches)
+    branch_of, first, last = _place_nodes(cells, branches, size)
     numbers = np.argsort(np.lexsort((last, first, branch_of)))  # Those of the same cells together.
-    counts = np.bincount(branch_of[~kept], minlength=len(branches)).tolist()
+    counts = np.bincount(branch_of, minlength=len(branches)).tolist()
     for front, pivots in zip(branches, counts, strict=True):
         front.pivots = pivots
         if front.children:
@@ -78,7 +74,7 @@ def _absorb_children(front: Front, dim: int) -> None:
 def _renumber(root: Front) -> Indices:
     """Make each front's pivots consecutive again, and return every node's new number."""
     fronts = root.walk()
-    numbers = np.argsort(np.concatenate([*(f.nodes[: f.pivots] for f in fronts), root.rest]))
+    numbers = np.argsort(np.concatenate([f.nodes[: f.pivots] for f in fronts]))
     for front in fronts:
         front.nodes = np.sort(numbers[front.nodes])
     return numbers

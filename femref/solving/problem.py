@@ -118,7 +118,7 @@ class Problem:
                 f"{self.mesh.degree}: expect about {_in_words(expected_seconds(self.mesh))}. "
                 "The default engine gives the same values many times faster"
             )
-        return Model(self._assembly or Assembly(self.mesh, odd=odd), pool, odd, plain)
+        return Model(self._assembly or Assembly(self.mesh), pool, odd, plain)
 
     @cached_property
     def _calibration(self) -> tuple[Array, Array]:

@@ -227,7 +227,7 @@ def _solve_once(
 
     mesh = build_mesh(geometry, settings)
     with one_blas_thread, ThreadPoolExecutor(threads) as pool:
-        problem = Problem(mesh, Assembly(mesh, settings.trunk, odd=request.weight_function))
+        problem = Problem(mesh, Assembly(mesh, settings.trunk))
         main = analyse(mesh, request, pool, problem)
         if settings.trunk and second.trunk:
             other = within(problem, second.trunk)

@@ -52,7 +52,7 @@ class System:
             return self.cells[cell][1].copy()
 
         modes = self.assembly.space.cells
-        cut = dissect(modes, np.zeros(len(self.held), dtype=bool), 3)
+        cut = dissect(modes, len(self.held), 3)
         return cholesky.Cholesky(modes, cut, matrix_of, [self.held], self.pool)
 
     def summed(self) -> csc_array:

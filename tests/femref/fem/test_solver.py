@@ -48,7 +48,7 @@ def test_a_cell_matrix_is_scikit_fems_own():
 @pytest.mark.parametrize("odd", [False, True])
 def test_the_factorisation_agrees_with_scikit_fem(pool, odd):
     mesh = build_mesh(PIPE, SMALL)
-    fast = model.Model(Assembly(mesh, odd=True), pool, odd=True)
+    fast = model.Model(Assembly(mesh), pool, odd=True)
     forces = np.random.default_rng(0).normal(size=(*mesh.flat.shape, 3))
     expected = model.Model(fast.assembly, pool, odd=True, plain=True).solve(forces, odd)
     assert fast.solve(forces, odd) == pytest.approx(expected, abs=1e-7 * np.abs(expected).max())
