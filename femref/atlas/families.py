@@ -1,6 +1,7 @@
 """The atlas's families: the range of each, and the stretches in which its G is smooth."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
 
 from wf.cracks.bodies import BODIES, SIDES, BodyType
@@ -49,7 +50,8 @@ def _buried(body: BodyType) -> Iterator[Domain]:
     """Depths count from the inside. From the outside it is the same crack, mirrored."""
     side = SIDES[0] if body.is_curved else None
     yield Domain(Body(body.name, side, True, shape="buried"), (*_COVERS, *_radius(body, True)))
-    axes = (_ASPECT, *_COVERS, *_radius(body, False))
+    radius = (replace(axis, by_share=False, by_size=True) for axis in _radius(body, False))
+    axes = (_ASPECT, *_COVERS, *radius)
     yield Domain(
         Body(body.name, side, shape="buried"), axes, 0.5 if body.crack_runs_round else None
     )

@@ -15,7 +15,7 @@ from femref.atlas.chosen import Chosen
 from femref.atlas.families import FAMILIES
 from femref.atlas.family import build_family
 from femref.atlas.recipes import Recipe, read_recipes
-from femref.atlas.samples import Samples
+from femref.atlas.samples import Samples, ratios_in
 from femref.atlas.smoothing import Smoother
 from femref.atlas.stages import Modes, Stage
 from wf.cracks.limits import check_range
@@ -184,6 +184,8 @@ def test_every_family_is_in_the_grid_and_within_the_solvers_range():
         for geometry in nodes + further + fresh:
             check_range(geometry)
         assert not any(recipe.domain.outside(ratios_of(geometry))[1] for geometry in fresh)
+        many = ratios_in(recipe.domain, sampling.fresh(recipe.domain, 300, 2))
+        assert np.abs(recipe.domain.cube(many)).max() < 1  # None was clipped to a face.
 
 
 @pytest.mark.parametrize(

@@ -54,6 +54,14 @@ def test_the_factorisation_agrees_with_scikit_fem(pool, odd):
     assert fast.solve(forces, odd) == pytest.approx(expected, abs=1e-7 * np.abs(expected).max())
 
 
+@pytest.mark.parametrize("a_c", [0.5, 1.5])
+def test_odd_loads_cost_less_than_a_second_factorisation(pool, a_c):
+    geometry = femref.Geometry(crack="plate", a_c=a_c, a_t=0.4)
+    assembly = Assembly(build_mesh(geometry, SMALL))
+    even, both = (model.Model(assembly, pool, odd).solver.operations for odd in (False, True))
+    assert even < both < 2 * even
+
+
 def test_the_result_does_not_depend_on_the_threads():
     one, three = (femref.solve(PIPE, "draft", threads=threads) for threads in (1, 3))
     assert np.array_equal(one.G([0, 45, 90]), three.G([0, 45, 90]))

@@ -31,6 +31,8 @@ class Axis:
 
     A crack that runs far round a body bends it. A radius that is `by_share` therefore enters the
     cube as -log(1 + (t + c) / R), between fixed ends, and its stretch only spreads the nodes.
+    A small buried crack hardly feels the curvature. Its radius is `by_size`, which is the same with
+    (a c^2)^(1/3) for t + c, so that it lies near the plate's face of the cube.
     """
 
     name: str
@@ -40,6 +42,7 @@ class Axis:
     by_length: float = 0.0
     power: float = 1.0
     by_share: bool = False
+    by_size: bool = False
 
     def stretched(self, x: Array | float, known: Ratios) -> Array:
         """`known` holds the variables of the earlier axes."""
@@ -126,12 +129,9 @@ class Domain(Range):
             known |= dict(zip(COVERS, covers[:: outwards(self.body.side)], strict=True))
         rows = []
         for axis in (axis for axis in self.axes if axis.name in known):
-            if axis.by_share and self.circumference:
-                own = (1 + _half_length(known)) / (known["ri_t"] + self._offset(known))
-                least = axis.low + (0 if self.cover else self._offset({}))
-                rows.append(
-                    1 - 2 * np.log1p(own) / np.log1p(1 / least + np.pi * self.circumference)
-                )
+            if axis.by_share or axis.by_size:
+                own, most = self._over_radius(axis, known)
+                rows.append(1 - 2 * np.log1p(own) / np.log1p(most))
                 continue
             low, high = (axis.stretched(x, known) for x in self._ends(axis, known, smooth=True))
             rows.append(2 * (axis.stretched(known[axis.name], known) - low) / (high - low) - 1)
@@ -151,6 +151,16 @@ class Domain(Range):
                 known["a_t"] = 1 / (1 / known["near"] + 1 / known["far"])
                 known["d_t"] = known["a_t"] / known["near"]
         return {name: value for name, value in known.items() if name not in COVERS}
+
+    def _over_radius(self, axis: Axis, known: Ratios) -> tuple[Array, Array | float]:
+        """The length by which the cracks feel the curvature, over the radius, and its largest."""
+        radius, c = known["ri_t"] + self._offset(known), _half_length(known)
+        longest = np.pi * (self.circumference or np.inf)
+        if not self.cover:
+            return (1 + c) / radius, 1 / (axis.low + self._offset({})) + longest
+        highest = self.cover / (2 * axis.low + 1)
+        longest = min(longest, highest / self.bounds["a_c"][0])
+        return np.cbrt(known["a_t"] * c**2) / radius, np.cbrt(highest * longest**2)
 
     def _ends(self, axis: Axis, known: Ratios, smooth: bool) -> tuple[Array | float, Array | float]:
         if axis.name == "a_t" and self.length and not smooth:
