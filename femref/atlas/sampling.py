@@ -52,8 +52,9 @@ def candidates(domain: Domain, taken: Collection[Geometry]) -> list[Geometry]:
     """Those from which further nodes are chosen: Sobol's points, shifted anew for each choice."""
     shift = np.random.default_rng(len(taken)).random(len(domain.axes))
     even = (Sobol(len(domain.axes), scramble=False).random(_CANDIDATES) + shift) % 1
-    known = set(taken)
-    return [g for g in dict.fromkeys(_as_nodes(domain, _crowded(even.T))) if g not in known]
+    # A buried ellipse costs the most at the range's ends, and its first nodes are crowded there.
+    known, shares = set(taken), (_overshot if _is_dear(domain) else _crowded)(even.T)
+    return [g for g in dict.fromkeys(_as_nodes(domain, shares)) if g not in known]
 
 
 def fresh(domain: Domain, number: int, seed: int) -> list[Geometry]:
@@ -79,7 +80,11 @@ def _is_dear(domain: Domain) -> bool:
 
 def _crowded(even: np.ndarray) -> Array:
     """Towards the ends, as Chebyshev's points are."""
-    return (1 - np.cos(np.pi * np.clip(even + _BEYOND * (2 * even - 1), 0, 1))) / 2
+    return (1 - np.cos(np.pi * _overshot(even))) / 2
+
+
+def _overshot(even: np.ndarray) -> Array:
+    return np.clip(even + _BEYOND * (2 * even - 1), 0, 1)
 
 
 def _as_nodes(domain: Domain, shares: Array) -> Iterator[Geometry]:
