@@ -51,7 +51,7 @@ def _buried(body: BodyType) -> Iterator[Domain]:
     side = SIDES[0] if body.is_curved else None
     yield Domain(Body(body.name, side, True, shape="buried"), (*_COVERS, *_radius(body, True)))
     radius = (replace(axis, by_share=False, by_size=True) for axis in _radius(body, False))
-    axes = (_ASPECT, *_COVERS, *radius)
+    axes = (_ASPECT, *(replace(axis, is_even=True) for axis in _COVERS), *radius)
     yield Domain(
         Body(body.name, side, shape="buried"), axes, 0.5 if body.crack_runs_round else None
     )

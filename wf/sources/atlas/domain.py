@@ -16,6 +16,7 @@ from wf.sources.values import Body
 COVERS = ("near", "far")
 """A buried crack's a / d and a / (t - d), with d from the inside. Each has one ligament."""
 _LIGAMENTS = ("a_t", *COVERS)
+_FLAT = 0.3
 _SHARPNESS = 6
 """Of the rounded corner between two limits of the radius."""
 
@@ -33,6 +34,8 @@ class Axis:
     cube as -log(1 + (t + c) / R), between fixed ends, and its stretch only spreads the nodes.
     A small buried crack hardly feels the curvature. Its radius is `by_size`, which is the same with
     (a c^2)^(1/3) for t + c, so that it lies near the plate's face of the cube.
+    G goes with the square of a small cover. A cover that `is_even` enters the cube as
+    hypot(stretch, 0.3), so that the series is flat between the smallest node and zero.
     """
 
     name: str
@@ -43,6 +46,7 @@ class Axis:
     power: float = 1.0
     by_share: bool = False
     by_size: bool = False
+    is_even: bool = False
 
     def stretched(self, x: Array | float, known: Ratios) -> Array:
         """`known` holds the variables of the earlier axes."""
@@ -133,8 +137,10 @@ class Domain(Range):
                 own, most = self._over_radius(axis, known)
                 rows.append(1 - 2 * np.log1p(own) / np.log1p(most))
                 continue
-            low, high = (axis.stretched(x, known) for x in self._ends(axis, known, smooth=True))
-            rows.append(2 * (axis.stretched(known[axis.name], known) - low) / (high - low) - 1)
+            plain = *self._ends(axis, known, smooth=True), known[axis.name]
+            stretched = [axis.stretched(x, known) for x in plain]
+            low, high, own = (np.hypot(x, _FLAT) if axis.is_even else x for x in stretched)
+            rows.append(2 * (own - low) / (high - low) - 1)
         return np.clip(rows, -1, 1)  # The range's ends may be off by their last digit.
 
     def spread(self, shares: Array, shallowest: float) -> Ratios:
