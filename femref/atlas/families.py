@@ -6,7 +6,6 @@ from math import inf
 
 from wf.cracks.bodies import BODIES, SIDES, BodyType
 from wf.sources.atlas.domain import COVERS, Axis, Domain
-from wf.sources.atlas.longer import is_lengthened
 from wf.sources.atlas.names import family_name
 from wf.sources.values import Body
 
@@ -35,7 +34,7 @@ def _radius(body: BodyType, is_long: bool) -> tuple[Axis, ...]:
 
 
 def _surface(body: BodyType) -> Iterator[Domain]:
-    is_plain = is_lengthened(Body(body.name))
+    is_plain = body.is_cylinder or body.name == "plate"
     aspect, poisson, length = (
         (_ANY_ASPECT, [_POISSON], _LONGEST) if is_plain else (_ASPECT, [], None)
     )

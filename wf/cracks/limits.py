@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from wf.cracks.bodies import Z
+from wf.cracks.bodies import Z, body_type
 from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 
@@ -35,14 +35,14 @@ def _is_ring(geometry: Geometry) -> bool:
     return geometry.is_long and geometry.body.crack_runs_round
 
 
-def _may_be_slender(geometry: Geometry) -> bool:
-    """Whether it is a surface crack in a plain wall."""
-    return geometry.shape == Geometry.shape and geometry.body.takes_any_shape
-
-
 def _aspect(geometry: Geometry, slender: bool) -> float | None:
-    is_it = "a_c" in geometry.sizes and _may_be_slender(geometry) == slender
+    is_it = "a_c" in geometry.sizes and _may_be_slender(geometry.crack, geometry.shape) == slender
     return geometry.a_c if is_it and not geometry.is_long else None
+
+
+def _may_be_slender(crack: str, shape: str) -> bool:
+    """Whether it is a surface crack in a plain wall."""
+    return shape == Geometry.shape and body_type(crack).takes_any_shape
 
 
 def _share_of_cover(geometry: Geometry) -> float | None:
@@ -63,9 +63,12 @@ _TOO_SLENDER = (
 )
 _TOO_NARROW = "the mesh cannot follow so narrow a crack; give a longer one"
 
-LIMITS = (
+_ASPECTS = (
     Limit("a/c", lambda g: _aspect(g, False), (1 / 32, 2), (1 / 64, 4), _TOO_SLENDER, _TOO_NARROW),
     Limit("a/c", lambda g: _aspect(g, True), (1 / 256, 2), (1 / 512, 4), _TOO_SLENDER, _TOO_NARROW),
+)
+LIMITS = (
+    *_ASPECTS,
     Limit(
         "a/t", lambda g: g.sizes.get("a_t"), (0.01, 0.9), (0.001, 0.95),
         "the wall no longer matters; keep a/c and a/Ri, and give a thinner wall",
@@ -103,6 +106,11 @@ LIMITS = (
         (0.002, math.inf), "the crack's end all but breaks through; give a shorter crack",
     ),
 )  # fmt: skip
+
+
+def least_aspect(crack: str, shape: str) -> float:
+    """The least a/c of an ellipse that is solved."""
+    return _ASPECTS[_may_be_slender(crack, shape)].allowed[0]
 
 
 def check_range(geometry: Geometry) -> list[str]:

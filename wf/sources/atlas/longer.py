@@ -1,6 +1,6 @@
-"""Surface cracks that are longer than their family's nodes, all the way to the long crack.
+"""Elliptical cracks that are longer than their family's nodes, all the way to the long crack.
 
-As c grows, each section of the crack becomes a long crack of its own depth, a sin(phi). With
+As c grows, each section of the crack becomes a long crack of its own height, a sin(phi). With
 x = (the family's longest c) / c, that limit is at x = 0, and the family's edge at x = 1.
 """
 
@@ -12,17 +12,17 @@ from typing import Self
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from wf.cracks.bodies import body_type
-from wf.cracks.shapes import Shape, ellipse_scale
+from wf.cracks.limits import least_aspect
+from wf.cracks.shapes import ellipse_scale, shape_type
 from wf.numerics import Array, gauss, refuse
 from wf.sources.advice import solving_advice
 from wf.sources.atlas.domain import Domain
 from wf.sources.atlas.family import Family
 from wf.sources.ranges import ROUNDING, Ratios
-from wf.sources.values import Body, PointValues, Reference, TStressValues
+from wf.sources.values import PointValues, Reference, TStressValues
 from wf.weights.moments import FIELD_DEGREE, FIELD_TERMS, LINE_TERMS, PROFILE_DEGREE
 
-_STEP = 0.05
+_STEP = 0.001
 """In x. The family's slope is taken over so much of its last part."""
 _SHARE_OF_BEND, _SHARE_OF_GAP, _SHARE_IN_A_PIPE = 0.5, 0.2, 0.6
 """The error bar's shares of what the slope adds to G0, and of what the limit adds. They were chosen
@@ -30,10 +30,12 @@ on other cracks than those of `studies.atlas_check`."""
 _OVERSHOOT = 0.02
 _NEARLY_SHUT = 0.25
 """A G0 / f under this is no scale."""
+_NEARLY_ALL = 0.9
+"""A family that takes so much of the circumference is followed to the whole of it."""
 _DOUBT = 0.01
 _BRIDGED = (
     "this crack is longer than the atlas's solves, so K is from those and from the long crack, "
-    "and may be off by {:.1%}; femref solve computes cracks down to a/c = 1/512"
+    "and may be off by {:.1%}; femref solve computes such cracks down to a/c = 1/{:g}"
 )
 _NEARLY_ROUND = (
     "this crack's ends all but meet, so K at the surface point is unknown; where they join, "
@@ -41,23 +43,18 @@ _NEARLY_ROUND = (
 )
 
 
-def is_lengthened(body: Body) -> bool:
-    """Whether it is a semi-elliptical crack in a pipe or a plate."""
-    is_plain = body_type(body.crack).is_cylinder or body.crack == "plate"
-    return is_plain and body.shape == Shape.name and not body.is_long
-
-
 @dataclass(frozen=True, eq=False)
 class Lengthened(Family):
-    """A family of semi-elliptical cracks, and that of their `long` crack."""
+    """A family of elliptical cracks, and that of their `long` crack."""
 
     long: Family
 
     @cached_property
     def range(self) -> Domain:
         aspect, *others = self.domain.axes
-        whole = 1.0 if self.domain.circumference else None
-        return Domain(self.body, (replace(aspect, low=0), *others), whole)
+        share = self.domain.circumference
+        closes = share is not None and share >= _NEARLY_ALL
+        return Domain(self.body, (replace(aspect, low=0), *others), 1.0 if closes else share)
 
     def with_nu(self, nu: float) -> Self:
         return replace(super().with_nu(nu), long=self.long.with_nu(nu))
@@ -83,7 +80,7 @@ class Lengthened(Family):
             refuse(is_longer, refusal, *ratios.values())
             raise AssertionError("some crack is longer")
 
-        notes = cache(lambda: bridge.notes(points["deepest"]))
+        notes = cache(lambda: bridge.notes(points))
         return Reference(points, front=bridge.at, t_stress=edge.t_stress and t_stress, notes=notes)
 
 
@@ -99,43 +96,61 @@ class _Bridge:
     inner: Reference
 
     def at(self, angle: float) -> PointValues:
-        """All values go straight from the edge's to the limit's, scaled to make G0 its curve."""
-        edge, limit, x = self.edge.at(angle), self._limit(angle), self._x
+        """Each value has the family's slope at the edge. All are scaled to make G0 its curve."""
+        edge, inner, limit, x = (
+            self.edge.at(angle),
+            self.inner.at(angle),
+            self._limit(angle),
+            self._x,
+        )
         assert edge.error is not None and limit.error is not None
         known, at_edge = _known(self.ratios["a_c"], angle), _known(self.edge_a_c, angle)
-        near = edge.G[self.is_longer] / at_edge
-        inner = self.inner.at(angle).G / _known(self.edge_a_c * (1 + _STEP), angle)
-        G0, bend = _between(x, limit.G[:, :1], near[:, :1], inner[:, :1])
-        # A line at the surface has no series in the depth, so B keeps the edge's weight function.
-        gone = (1 - x) * bool(angle)
-        line = (1 - gone) * near[:, :1] + gone * limit.G[:, :1]
-        scale = known * (1 + (G0 - line) * line / np.maximum(line**2, _NEARLY_SHUT**2))
+        at_inner = _known(self.edge_a_c * (1 + _STEP), angle)
+        # The end of a slender ellipse feels the rest of the face as x log(x).
+        bow, bow_inside = (own * (own - 1 if angle else np.log(own)) for own in (x, 1 + _STEP))
 
-        def joined(own: Array, long: Array) -> Array:
+        def curve(own: Array, further: Array, long: Array) -> tuple[Array, Array]:
+            """The straight line between the ends, and what the slope adds to it."""
+            rise = own[self.is_longer] / at_edge - long
+            excess = further / at_inner - long - (1 + _STEP) * rise
+            return long + x * rise, excess * bow / bow_inside
+
+        near, (line, bent) = edge.G[self.is_longer] / at_edge, curve(edge.G, inner.G, limit.G)
+        G0, bend = _between(x, limit.G[:, :1], near[:, :1], inner.G[:, :1] / at_inner)
+        plain = (line + bent)[:, :1]
+        scale = known * (1 + (G0 - plain) * plain / np.maximum(plain**2, _NEARLY_SHUT**2))
+
+        def joined(own: Array, longer: Array) -> Array:
             found = own.copy()
-            found[self.is_longer] = scale * (
-                (1 - gone) * own[self.is_longer] / at_edge + gone * long
-            )
+            found[self.is_longer] = longer
             return found
 
         def moments(count: int) -> Array:
-            return joined(edge.moments(count), limit.moments(count))  # type: ignore[misc]
+            own, further, long = (values.moments(count) for values in (edge, inner, limit))  # type: ignore[misc]
+            return joined(own, scale * sum(curve(own, further, long)))
 
         gap = np.abs(limit.G - near) * (1 - x) * (x if angle else 1)
-        error = joined(edge.error, limit.error)
-        error[self.is_longer] += known * (_SHARE_OF_BEND * bend + _SHARE_OF_GAP * gap)
+        bends = np.column_stack([bend, np.maximum(bend, np.abs(bent[:, 1:]))])
         shares = self._closing(angle) + self._ovalising * (1 if angle else 2)
-        error[self.is_longer] += shares * known * np.maximum(np.abs(G0), _NEARLY_SHUT)
-        return PointValues(joined(edge.G, limit.G), error, moments=cache(moments))
+        error = np.abs(scale) * (x * edge.error[self.is_longer] / at_edge + (1 - x) * limit.error)
+        error += known * (_SHARE_OF_BEND * bends + _SHARE_OF_GAP * gap)
+        error += known * shares * np.maximum(np.abs(G0), _NEARLY_SHUT)
+        G = joined(edge.G, scale * (line + bent))
+        return PointValues(G, joined(edge.error, error), moments=cache(moments))
 
-    def notes(self, deepest: PointValues) -> np.ndarray:
-        assert deepest.error is not None
-        G0, error = (values[self.is_longer][:, 0] for values in (deepest.G, deepest.error))
+    def notes(self, points: dict[str, PointValues]) -> np.ndarray:
+        """Of the points that the long crack has too."""
+        tips = [points[name] for name in self.family.long.places.keys]
+        doubt = np.max([np.asarray(own.error)[..., 0] / own.G[..., 0] for own in tips], axis=0)
+        G0 = points["deepest"].G[self.is_longer][:, 0]
         whole = self._long_G0[:, 0] * _known(self.ratios["a_c"], 90)[:, 0] / G0
+        slenderest = 1 / least_aspect(self.family.body.crack, self.family.body.shape)
         texts = np.full(self.is_longer.shape, "", dtype=object)
         texts[self.is_longer] = [
-            _NEARLY_ROUND.format(ratio) if is_round else _BRIDGED.format(own) * int(own > _DOUBT)
-            for own, ratio, is_round in zip(error / G0, whole, self._last_part > 0, strict=True)
+            _NEARLY_ROUND.format(ratio)
+            if last
+            else _BRIDGED.format(own, slenderest) * int(own > _DOUBT)
+            for own, ratio, last in zip(doubt[self.is_longer], whole, self._last_part, strict=True)
         ]
         return texts
 
@@ -149,12 +164,12 @@ class _Bridge:
 
     @cached_property
     def _last_part(self) -> Array:
-        """From 0 at the family's share of the circumference, to 1 where the ends meet."""
+        """From 0 at `_NEARLY_ALL` of the circumference, to 1 where the ends meet."""
         domain = self.family.domain
         if not domain.circumference:
             return np.zeros(len(self._x))
         share = domain.share_of_circumference(self.ratios)
-        return np.maximum(share - domain.circumference, 0) / (1 - domain.circumference)
+        return np.maximum(share - _NEARLY_ALL, 0) / (1 - _NEARLY_ALL)
 
     @cached_property
     def _ovalising(self) -> Array:
@@ -169,15 +184,16 @@ class _Bridge:
 
     def _limit(self, angle: float) -> PointValues:
         """Over Irwin's f. The section feels only the stress at its own z."""
-        depth, z = math.sin(math.radians(angle)), math.cos(math.radians(angle))
+        depth, z = abs(math.sin(math.radians(angle))), math.cos(math.radians(angle))
         section = {name: ratio for name, ratio in self.ratios.items() if name != "a_c"}
-        long = self.family.long.evaluate(section | {"a_t": section["a_t"] * depth}).deepest
+        whole = self.family.long.evaluate(section | {"a_t": section["a_t"] * depth})
+        long, (low, _) = whole.at(-90 if angle < 0 else 90), shape_type(self.family.body).load_range
         assert long.error is not None
 
         def moments(count: int) -> Array:
             assert long.moments is not None
             i, j = np.transpose(FIELD_TERMS[:count])
-            in_depth = long.moments(len(LINE_TERMS)) @ _shortened(depth)
+            in_depth = long.moments(len(LINE_TERMS)) @ _shortened(depth, low)
             return in_depth[:, i] * legvander(z, FIELD_DEGREE)[0, j]
 
         powers = depth ** np.arange(long.G.shape[-1])
@@ -202,8 +218,11 @@ def _between(x: Array, limit: Array, edge: Array, inner: Array) -> tuple[Array, 
     return G0, (1 + G0**2) * x * np.abs(bend)
 
 
-def _shortened(depth: float) -> Array:
-    """[k, i]: the whole depth's Legendre polynomials, as series in those of a share of it."""
+def _shortened(depth: float, low: float) -> Array:
+    """[k, i]: the whole height's Legendre polynomials, as series in those of a share of it.
+
+    The height runs from `low` to 1, and shrinks towards 0.
+    """
     u = gauss(PROFILE_DEGREE + 1, -1, 1)[0]
-    whole = legvander(depth * (u + 1) - 1, PROFILE_DEGREE)
+    whole = legvander(depth * u + (depth - 1) * (1 + low) / (1 - low), PROFILE_DEGREE)
     return np.linalg.solve(legvander(u, PROFILE_DEGREE), whole).astype(float)

@@ -12,7 +12,7 @@ from wf.numerics import refuse
 from wf.sources.advice import solving_advice
 from wf.sources.atlas.archive import damaged, open_archive, read_about
 from wf.sources.atlas.family import Family, FamilyFile
-from wf.sources.atlas.longer import Lengthened, is_lengthened
+from wf.sources.atlas.longer import Lengthened
 from wf.sources.atlas.names import bodies_named
 from wf.sources.atlas.tensor import sheets
 from wf.sources.base import Source
@@ -84,7 +84,7 @@ def _in_folder(folder: Path) -> list[Family]:
     """They are known by their files' names, so that none is read yet."""
     found = {f.body: f for path in sorted(folder.glob("*.npz")) for f in _families(path, path.stem)}
     for body, family in found.items():
-        if is_lengthened(body) and (long := found.get(replace(body, is_long=True))):
+        if "a_c" in body.axes and (long := found.get(replace(body, is_long=True))):
             found[body] = Lengthened(body, family.file, long)
     return list(found.values())
 
