@@ -8,8 +8,8 @@ from typing import Any
 from femref.arguments import check_types
 from femref.atlas import checking
 from femref.atlas.chosen import Chosen
-from femref.atlas.family import Solve, build_family, packed
-from femref.atlas.recipes import Recipe, read_recipes
+from femref.atlas.family import Content, Solve, check_family, fit_family, packed
+from femref.atlas.recipes import OF_THE_CHECK, Recipe, read_recipes
 from femref.atlas.sampling import nodes
 from femref.atlas.tensor import building as tensor
 from femref.study.definition.case import Case, Options
@@ -59,7 +59,7 @@ def build_atlas(
     recipes = [recipe for recipe in recipes if renew or not _is_made(recipe, path)]
     cases = [Case.of(nodes(r.domain, 1)[0], r.finer) for r in recipes]
     with _solver(folder, cases, jobs, scheduler) as solve:
-        failed = [recipe.family for recipe in recipes if not _build(recipe, solve, folder, path)]
+        failed = [r.family for r in recipes if not _build(r, solve, folder, path, renew)]
     if failed:
         raise ComputationError(
             f"no file was written for {', '.join(failed)}; run it again if solves failed, and else "
@@ -87,26 +87,33 @@ def _make_folder(path: Path) -> None:
         raise store.unwritable(path, error) from None
 
 
-def _is_made(recipe: Recipe, path: Path) -> bool:
-    with suppress(InputError):
-        about = read_about(path / f"{recipe.family}.npz")
-        return all(about.get(key) == value for key, value in recipe.about.items())
+def _is_made(recipe: Recipe, path: Path, apart_from: Sequence[str] = ()) -> bool:
+    with suppress(InputError, KeyError):
+        about, wanted = read_about(path / f"{recipe.family}.npz"), recipe.about
+        wanted["recipe"] |= {key: about["recipe"][key] for key in apart_from}
+        return all(about.get(key) == value for key, value in wanted.items())
     return False
 
 
-def _build(recipe: Recipe, solve: Solve, folder: Path, path: Path) -> bool:
+def _build(recipe: Recipe, solve: Solve, folder: Path, path: Path, renew: bool) -> bool:
     say(f"{recipe.family}: {recipe.domain}")
+    file, is_fitted = path / f"{recipe.family}.npz", _is_made(recipe, path, OF_THE_CHECK)
     try:
-        content, about = build_family(recipe, solve, Chosen(folder, recipe))
+        if is_fitted and not renew:
+            say(f"{recipe.family}: only its check has changed, so its series are kept")
+            family = Content.read(file)
+        else:
+            family = fit_family(recipe, solve, Chosen(folder, recipe))
+        family = check_family(recipe, solve, family)
     except ComputationError as error:
         say(f"{recipe.family}: {error}")
         return False
-    if shortfalls := checking.shortfalls(recipe.domain, about):
+    if shortfalls := checking.shortfalls(recipe.domain, family.about):
         say(f"{recipe.family}: {'; '.join(shortfalls)}")
         return False
-    for remark in checking.remarks(about):
+    for remark in checking.remarks(recipe.domain, family.about):
         say(f"{recipe.family}: {remark}")
-    write_atomically(path / f"{recipe.family}.npz", content)
+    write_atomically(file, family.packed)
     return True
 
 

@@ -14,13 +14,18 @@ from wf.sources.atlas.places import Places
 from wf.sources.base import Source
 
 MEDIAN, LARGEST, LARGEST_AT_A_SURFACE = 5e-4, 5e-3, 1e-2
-"""The aims for the error of G0, at each named point."""
+"""The aims for the error of G0. On a free surface the solves alone take up most of the median."""
 COVERED, WIDEST = 0.95, 5
 """The bars cover this share of those errors, and their median is at most so many times theirs."""
 LARGEST_V11, V11_FROM = 0.02, 20
-"""The aim for the T-stress, from so many degrees on. In a deep crack the solves miss it too."""
+"""The aim for the T-stress, from so many degrees on. In a deep crack the solves use half of it."""
 LEAST_SHARE = 0.25
 """G0 passes through zero where a shell bulges. Errors are over it, or this share of the main G0."""
+
+HIGHER, FRONT = "G1 to G4", "front"
+
+Errors = dict[str, Array]
+"""For each quantity, [crack, value, 2]: the error and its bar."""
 
 _ALONG = np.array([7, 19, 33, 52, 71, 83]) / 90
 """Shares of each arc of the front."""
@@ -43,14 +48,16 @@ def relative(G0: Array, errors: Array) -> Array:
     return np.abs(errors) / np.maximum(np.abs(G0), LEAST_SHARE * G0[..., :1])
 
 
-def compare(domain: Domain, atlas: Source, solutions: Sequence[Solution]) -> dict[str, Any]:
-    """A row for each quantity, and the bars of G0 at all the named points together."""
-    places = Places(domain.body)
+def compare(places: Places, atlas: Source, solutions: Sequence[Solution]) -> Errors:
     found = [_errors(places, atlas, solution) for solution in solutions]
-    columns = {name: np.array([one[name] for one in found]) for name in found[0]}
-    columns["all points"] = np.concatenate([columns[key] for key in places.keys], axis=1)
+    return {name: np.array([one[name] for one in found]) for name in found[0]}
+
+
+def summary(places: Places, columns: Errors, solutions: Sequence[Solution]) -> dict[str, Any]:
+    """A row for each quantity, and one for G0 at all the named points together."""
+    together = np.concatenate([columns[key] for key in places.keys], axis=1)
     rows = {}
-    for name, column in columns.items():
+    for name, column in (columns | {"all points": together}).items():
         errors, bars = np.abs(column[..., 0]), column[..., 1]
         worst = str(solutions[int(errors.max(axis=1).argmax())].geometry)
         numbers = np.median(errors), errors.max(), np.mean(errors <= bars), np.median(bars)
@@ -68,42 +75,52 @@ def own_errors(places: Places, errors: Array) -> dict[str, dict[str, float]]:
     }
 
 
-def width(about: dict[str, Any]) -> float:
-    """The median bar of G0 over its median true error.
+def is_shared(about: dict[str, Any]) -> bool:
+    """Whether the check's solves are like the nodes', so that it does not show their own error."""
+    recipe = about["recipe"]
+    return recipe["check_quality"] in {None, recipe["quality"]} - {"fine"}
 
-    Direct solves of the nodes' own quality share the nodes' error, so that is then added.
-    """
-    recipe, row = about["recipe"], about["check"]["all points"]
-    is_shared = recipe["check_quality"] in (None, recipe["quality"])
-    own = is_shared * about["solves"]["all points"]["median"]
+
+def width(about: dict[str, Any]) -> float:
+    """The median bar of G0 over its median true error."""
+    row = about["check"]["all points"]
+    own = is_shared(about) * about["solves"]["all points"]["median"]
     return float(row["median_bar"] / np.hypot(row["median"], own))
 
 
 def shortfalls(domain: Domain, about: dict[str, Any]) -> list[str]:
     """The aims that a family must meet and misses, by what its file says of it."""
-    places, rows, found = Places(domain.body), about["check"], []
+    places, rows = Places(domain.body), about["check"]
+    inner = [key for key, is_free in zip(places.keys, places.is_free, strict=True) if not is_free]
+    found = _large_medians(rows, [*inner, "all points"])
     for key, is_free in zip(places.keys, places.is_free, strict=True):
         row, limit = Row(**rows[key]), LARGEST_AT_A_SURFACE if is_free else LARGEST
-        if not row.median < MEDIAN:
-            found.append(f"the median error at {key} is {row.median:.3%}, over {MEDIAN:.2%}")
         if not row.largest < limit:
             found.append(
                 f"the error at {key} is {row.largest:.2%} for {row.worst}, over {limit:.1%}"
             )
-    for name, words in (("all points", "error bars"), ("V11", "error bars of V11")):
-        if name in rows and not (covered := rows[name]["covered"]) >= COVERED:
-            found.append(f"the {words} cover {covered:.1%} of the errors, under {COVERED:.0%}")
+    for name, own in rows.items():
+        if name not in places.keys and not own["covered"] >= COVERED:
+            found.append(f"the bars of {name} cover {own['covered']:.1%}, under {COVERED:.0%}")
     return found
 
 
-def remarks(about: dict[str, Any]) -> list[str]:
+def remarks(domain: Domain, about: dict[str, Any]) -> list[str]:
     """The aims that a family misses, and with which it is still safe, as its bars say so."""
-    found = []
+    found = _large_medians(about["check"], Places(domain.body).keys)
     if (own := width(about)) > WIDEST:
         found.append(f"the median error bar is {own:.1f} times the median error")
     if (row := about["check"].get("V11")) and row["largest"] > LARGEST_V11:
         found.append(f"V11 is off by {row['largest']:.3f} for {row['worst']}, over {LARGEST_V11}")
     return found
+
+
+def _large_medians(rows: dict[str, Any], keys: Sequence[str]) -> list[str]:
+    return [
+        f"the median error at {key} is {rows[key]['median']:.3%}, over {MEDIAN:.2%}"
+        for key in keys
+        if not rows[key]["median"] < MEDIAN
+    ]
 
 
 def _errors(places: Places, atlas: Source, solution: Solution) -> dict[str, Array]:
@@ -116,21 +133,21 @@ def _errors(places: Places, atlas: Source, solution: Solution) -> dict[str, Arra
         least = LEAST_SHARE * main * shape.factor(angle) / shape.factor(places.angles[0])
         return np.array([G[n] - direct[n], bar[n]]) / max(abs(direct[0]), least)
 
-    found: dict[str, list[Array]] = {"G1 to G4": []}
+    found: dict[str, list[Array]] = {HIGHER: []}
     for key, angle in zip(places.keys, places.angles, strict=False):
         own, direct = reference.points[key], solution.named(key)
         found[key] = [pair(own.G, own.error, direct, angle)]
-        found["G1 to G4"] += [pair(own.G, own.error, direct, angle, n) for n in range(1, 5)]
+        found[HIGHER] += [pair(own.G, own.error, direct, angle, n) for n in range(1, 5)]
         if bent := own.bending:
             direct = solution.loads[BENDING].named(key)
             found.setdefault(BENDING, []).append(pair(bent.G, bent.error, direct, angle))
     for angle in np.outer([end for end in shape.span() if end and not shape.is_long], _ALONG).flat:
         own = reference.at(angle)
-        found.setdefault("front", []).append(pair(own.G, own.error, solution.G(angle)[0], angle))
+        found.setdefault(FRONT, []).append(pair(own.G, own.error, solution.G(angle)[0], angle))
     for angle in [90] if shape.is_long else np.linspace(V11_FROM, 90, 6):
         if reference.t_stress is None:
             break
         T = reference.t_stress(angle)
-        both = T.V[0] - solution.V11(angle)[0], T.error[0]
-        found.setdefault("V11", []).extend(np.transpose(both))
+        for k, (name, V) in enumerate({"V11": solution.V11, "V33": solution.V33}.items()):
+            found.setdefault(name, []).extend(np.transpose([T.V[k] - V(angle)[0], T.error[k]]))
     return {name: np.array(pairs) for name, pairs in found.items()}

@@ -5,14 +5,15 @@ import json
 import math
 import tempfile
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from femref.atlas import checking, sampling
+from femref.atlas import bars, checking, sampling
 from femref.atlas.chosen import Chosen
-from femref.atlas.fitting import FamilyFit
+from femref.atlas.fitting import FamilyFit, Stored
 from femref.atlas.recipes import Recipe
 from femref.atlas.samples import Samples
 from femref.solving.solve import versions
@@ -21,7 +22,7 @@ from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 from wf.output import say
 from wf.solution.solution import Solution
-from wf.sources.atlas.archive import FORMAT
+from wf.sources.atlas.archive import FORMAT, open_archive, read_about
 from wf.sources.atlas.domain import Domain
 from wf.sources.atlas.places import Places
 from wf.sources.atlas.source import read_atlas
@@ -29,17 +30,32 @@ from wf.sources.atlas.source import read_atlas
 Solve = Callable[[Sequence[Geometry], Options], list[Solution]]
 
 _GROWTH, _MOST_GROWTH = (1.1, 1.6), 6
-_MARGIN = 0.85
-"""Of the aims, since the check is a small sample."""
-_FACTORS, _COVERED = (1.7, 2.1, 2.5, 3.0, 3.6, 4.3, 5.2, 6.2, 7.5), 0.98
-"""The error bars take the least of these factors with which they cover this share of the check.
-The check is a random sample, so they will cover about 1% less of other cracks."""
+_MARGIN = 0.7
+"""Of the aims, since the check is a small sample, and the solves' own error adds to the series'."""
+_ENOUGH = 100
+"""A check of fewer cracks narrows no bar."""
 
 
-def build_family(
-    recipe: Recipe, solve: Solve, chosen: Chosen | None = None
-) -> tuple[bytes, dict[str, Any]]:
-    """The file's content, and what it says of itself, its check included."""
+@dataclass(frozen=True)
+class Content:
+    """Of a family's file."""
+
+    about: dict[str, Any]
+    arrays: Stored
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        about, array = read_about(path), open_archive(path)
+        with np.load(path) as archive:
+            return cls(about, {name: array(name) for name in archive if name != "about"})
+
+    @property
+    def packed(self) -> bytes:
+        return packed({"about": json.dumps(self.about), **self.arrays})
+
+
+def fit_family(recipe: Recipe, solve: Solve, chosen: Chosen | None = None) -> Content:
+    """The series, through so many nodes that they predict each other."""
     domain, usual = recipe.domain, recipe.options(recipe.quality)
     first, places = sampling.first_nodes(domain, recipe.nodes), Places(domain.body)
     nodes = list(dict.fromkeys(first + (chosen.read() if chosen else [])))
@@ -62,17 +78,28 @@ def build_family(
     about = {"format": FORMAT, **recipe.about, "parts": list(fit.misses), "nodes": count}
     about |= {"revision": min(s.provenance["revision"] for s in solutions), "versions": versions()}
     about["solves"] = checking.own_errors(places, _of_G0(places, *fit.own_errors(finer)))
-    fresh = sampling.fresh(domain, recipe.checks, recipe.seed)
-    direct = solve(fresh, recipe.options(recipe.check_quality or recipe.quality))
-    with tempfile.TemporaryDirectory() as folder:
-        for factor in _FACTORS:
-            arrays, path = fit.arrays() | fit.errors(finer, factor), Path(folder, f"{factor}.npz")
-            path.write_bytes(packed({"about": json.dumps(about), **arrays}))
-            about |= {"factor": factor, "check": checking.compare(domain, read_atlas(path), direct)}
-            least = min(row["covered"] for row in about["check"].values())
-            if about["check"]["all points"]["covered"] >= _COVERED and least >= checking.COVERED:
-                break
-    return packed({"about": json.dumps(about), **arrays}), about
+    return Content(about, fit.arrays() | fit.errors(finer))
+
+
+def check_family(recipe: Recipe, solve: Solve, family: Content) -> Content:
+    """With its errors on fresh geometries, and with bars that are scaled to them."""
+    places, about = Places(recipe.domain.body), family.about | recipe.about
+    direct = solve(sampling.fresh(recipe.domain, recipe.checks, recipe.seed), recipe.of_check)
+    undone = {name: 1 / scale for name, scale in about.get("scales", {}).items()}
+    plain = bars.scaled(places, family.arrays, undone)
+
+    def errors(scales: bars.Scales) -> checking.Errors:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "family.npz")
+            path.write_bytes(Content(about, bars.scaled(places, plain, scales)).packed)
+            return checking.compare(places, read_atlas(path), direct)
+
+    first, may_narrow = errors({}), len(direct) >= _ENOUGH and not checking.is_shared(about)
+    scales = bars.of_points(places, first, may_narrow)
+    scales = {**scales, **bars.of_the_rest(places, errors(scales))}
+    apart = {key: bars.without_each(first[key], may_narrow) for key in places.keys}
+    check = checking.summary(places, errors(scales) | apart, direct)
+    return Content(about | {"scales": scales, "check": check}, bars.scaled(places, plain, scales))
 
 
 def packed(arrays: dict[str, Any]) -> bytes:

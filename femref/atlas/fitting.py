@@ -23,12 +23,14 @@ Stored = dict[str, np.ndarray]
 
 _LOSS, _LEAST_LOSS = 0.25, 1e-6
 """Each step of the compression may lose this share of the series' own typical error, or so much."""
-_WEIGHT_ALONG, _WEIGHT_OF_HIGH_MOMENTS, _WEIGHT_OF_T = 0.4, 0.15, 0.1
+_WEIGHT_ALONG, _WEIGHT_OF_HIGH_MOMENTS = 0.4, 0.15
 """Beside a named point's first moments. The mesh resolves these less, so they may lose more."""
-_WEIGHT_NEAR_SURFACE = 0.1
-"""Of the T-stress, which grows without limit there."""
+_WEIGHTS_OF_T, _WEIGHT_NEAR_SURFACE = {"V11": 0.2, "V33": 0.1}, 0.01
+"""The T-stress grows without limit at a free surface."""
 _ERROR_DEGREE, _NODES_A_TERM = 4, 10
 _PROBES = 300
+_SHARE_FOR_V11 = 0.4
+_FACTOR = 2.0
 _WIDEST = 2.0
 """The most that a solve's error is taken to be, over its own bar, unless usual solves show more."""
 
@@ -56,16 +58,16 @@ class FamilyFit:
             found[f"{name}-warps"] = self._size.smoother.warps
         return found
 
-    def errors(self, finer: Samples, factor: float) -> Stored:
+    def errors(self, finer: Samples) -> Stored:
         """The series of the error bars' logarithms.
 
-        A bar joins `factor` times the series' mean error near by, and the solves' own error, which
+        A bar joins `_FACTOR` times the series' mean error near by, and the solves' own error, which
         is known from `finer`: some nodes again, solved at a higher quality.
         """
         basis = series.products(self._error_terms, self.samples.cube).T
         found: Stored = {"error-terms": self._error_terms}
         for part, misses in self.misses.items():
-            bars = np.hypot(factor * self.share_between * misses, self._solves_bars(part, finer))
+            bars = np.hypot(_FACTOR * self.share_between * misses, self._solves_bars(part, finer))
             logs = _log_of_mean(basis, np.maximum(bars, _LEAST_LOSS).reshape(len(basis), -1))
             found[f"{part}-error"] = logs.reshape(-1, *bars.shape[1:]).astype("f4")
         return found
@@ -78,11 +80,21 @@ class FamilyFit:
         return self._in_G(self._grown(self._unflat(rest), growth))
 
     def most_useful(self, candidates: Sequence[Geometry], count: int) -> list[Geometry]:
-        """As further nodes, for the G0 that is known the worst."""
+        """As further nodes: for the G0 that is known the worst, and some for V11.
+
+        V11's aim is absolute, and its series is over the size.
+        """
         worst = max(self._of_G0, key=lambda own: np.median(np.abs(own.left_out() - own.values)))
-        cube = self._domain.cube(ratios_in(self._domain, candidates))
-        chosen = worst.smoother.most_useful(cube, worst.values, min(count, len(candidates)))
-        return [candidates[k] for k in chosen]
+        cube, count = (
+            self._domain.cube(ratios_in(self._domain, candidates)),
+            min(count, len(candidates)),
+        )
+        chosen: list[int] = []
+        if V11 := self._rest.of_stage.get("V11"):
+            stakes, share = np.exp(2 * self.samples.log_size[:, 0]), int(_SHARE_FOR_V11 * count)
+            chosen = V11.smoother.most_useful(cube, V11.values, share, stakes)
+        chosen += worst.smoother.most_useful(cube, worst.values, count)
+        return [candidates[k] for k in list(dict.fromkeys(chosen))[:count]]
 
     @property
     def _of_G0(self) -> list[Series]:
@@ -106,20 +118,31 @@ class FamilyFit:
         """G0 at each further point, all the other moments, and the T-stress."""
         parts, bars, named = self.samples.parts, self.samples.bars, len(self._places.keys)
         weights = {name: np.ones((1, *part.shape[1:])) for name, part in parts.items()}
+        of_K = _flat({name: own * (name != "t-stress") for name, own in weights.items()})[0]
         weights["moments"][:, named:] *= _WEIGHT_ALONG
         weights["moments"][..., POWERS:] *= _WEIGHT_OF_HIGH_MOMENTS
-        of_T = _flat({name: own * (name == "t-stress") for name, own in weights.items()})[0]
-        of_K, count = 1 - of_T, parts["moments"].shape[-1]
+        count = parts["moments"].shape[-1]
         for point in range(1, named):
             alone = np.eye(1, len(of_K), point * count)[0]
             yield Stage(alone, of_K, _noise(bars["moments"][:, point, 0]))
         noise = _noise(bars["moments"][:, :named, 0].mean(axis=1))
         yield Stage(_flat(weights)[0] * of_K, of_K, noise)
         if "t-stress" in parts:
-            inner = self._places.t_stress_angles >= V11_FROM
-            weights["t-stress"][:, ~inner] *= _WEIGHT_NEAR_SURFACE
-            noise = _noise(bars["t-stress"][:, inner, 0, 0].mean(axis=1))
-            yield Stage(_WEIGHT_OF_T * _flat(weights)[0] * of_T, of_T, noise)
+            yield from self._stages_of_T()
+
+    def _stages_of_T(self) -> Iterator[Stage]:
+        """V11 and V33 away from the surface, whose noise would blur them, and then the rest."""
+        inner = self._places.t_stress_angles >= V11_FROM
+        noise = _noise(self.samples.bars["t-stress"][:, inner, 0, 0].mean(axis=1))
+
+        def columns(stations: np.ndarray | float, which: np.ndarray | float) -> Array:
+            found = {name: 0 * part[:1] for name, part in self.samples.parts.items()}
+            found["t-stress"] += np.outer(stations, which)[..., None]
+            return np.asarray(_flat(found)[0])
+
+        for (name, weight), own in zip(_WEIGHTS_OF_T.items(), np.eye(2), strict=True):
+            yield Stage(weight * columns(inner, own), columns(1, own), noise, name)
+        yield Stage(_WEIGHT_NEAR_SURFACE * columns(~inner, 1), columns(~inner, 1), noise)
 
     def _unflat(self, flat: Array) -> dict[str, Array]:
         shapes = {name: part.shape[1:] for name, part in self.samples.parts.items()}

@@ -10,6 +10,8 @@ from femref.study.definition.case import Options
 from wf.errors import InputError
 from wf.sources.atlas.domain import Axis, Domain
 
+OF_THE_CHECK = ("check_quality", "checks", "seed")
+"""A family that differs only in these keeps its series."""
 _COUNTS = {"nodes": (20, 20_000), "twice": (2, 10_000), "checks": (1, 10_000), "seed": (0, 2**32)}
 
 
@@ -24,7 +26,7 @@ class Recipe:
     twice: int = 8
     """The nodes that are also solved finely, to measure the solves' own error."""
     check_quality: str | None = None
-    """That of the check's direct solves, if it is not the nodes' own."""
+    """That of the check's solves, if not the nodes' own. `fine` is as `twice` solves."""
     checks: int = 100
     """The fresh geometries on which it is checked."""
     seed: int = 1
@@ -64,6 +66,11 @@ class Recipe:
         if self.quality == "fine":
             return replace(finest, degree=QUALITIES["fine"].degree + 1)
         return finest if self.domain.body.is_long else replace(finest, refine=1.05)
+
+    @property
+    def of_check(self) -> Options:
+        usual = self.options(self.check_quality or self.quality)
+        return replace(self.finer if self.check_quality == "fine" else usual, weight_function=False)
 
     def options(self, quality: str) -> Options:
         """The families that take any Poisson's ratio are those with the T-stress."""

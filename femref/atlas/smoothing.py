@@ -112,13 +112,17 @@ class Smoother:
         variances = np.maximum(np.diag(self._doubt(probes)), 0) + self._variance[nearest]
         return float(np.sqrt(np.median(variances * np.diag(self._inverse)[nearest])))
 
-    def most_useful(self, candidates: Array, values: Array, count: int) -> list[int]:
+    def most_useful(
+        self, candidates: Array, values: Array, count: int, stakes: Array | None = None
+    ) -> list[int]:
         """Of the points [axis, candidate], those whose solves take most from the doubt at all of
-        them, one after the other. Doubt counts more where the `values` are rougher.
+        them, one after the other. Doubt counts more where the `values` are rougher, and by the
+        `stakes` of the nodes near by.
         """
         roughness = np.sum(self._weights(values) ** 2, axis=1) / np.diag(self._inverse)
         near = KDTree(self.cube.T).query(candidates.T, min(_NEIGHBOURS, len(roughness)))[1]
         weights, noise = np.sqrt(roughness[near].mean(axis=1)), np.median(self._variance)
+        weights *= 1 if stakes is None else stakes[near].mean(axis=1)
         doubt = self._doubt(candidates)
         variances, gains = np.diag(doubt).copy(), weights @ doubt**2
         steps = np.zeros((count, len(doubt)))

@@ -52,6 +52,7 @@ class Stage(NamedTuple):
     """1 for each column that must stay consistent with its own, and else 0."""
     noise: Array
     """In proportion to that of each node."""
+    name: str = ""
 
 
 class Modes:
@@ -60,9 +61,10 @@ class Modes:
     def __init__(self, values: Array, stages: list[Stage], first: Smoother, loss: float) -> None:
         self._mean = values.mean(axis=0)
         self.series: list[Series] = []
+        self.of_stage: dict[str, Series] = {}
         self._modes: list[Array] = []
         rest = values - self._mean
-        for weights, tied, noise in stages:
+        for weights, tied, noise, name in stages:
             own = (rest * weights)[:, weights > 0]
             if np.abs(own).max(initial=0) <= loss:
                 continue
@@ -71,6 +73,7 @@ class Modes:
             self._modes.append(np.linalg.lstsq(amounts, rest)[0] * tied)
             rest = rest - amounts @ self._modes[-1]
             self.series.append(Series(smoother, amounts, loss * min(amounts.shape[1] ** 0.5, 3)))
+            self.of_stage[name] = self.series[-1]
         self._constant = np.zeros((1, len(first.cube)), dtype=np.uint8), np.ones((1, 1))
 
     @property

@@ -13,7 +13,7 @@ import wf
 from femref.atlas import checking, sampling
 from femref.atlas.chosen import Chosen
 from femref.atlas.families import FAMILIES
-from femref.atlas.family import build_family
+from femref.atlas.family import check_family, fit_family
 from femref.atlas.recipes import Recipe, read_recipes
 from femref.atlas.samples import Samples, ratios_in
 from femref.atlas.smoothing import Smoother
@@ -54,6 +54,12 @@ def test_a_tiny_atlas_is_solved_checked_and_kept(femref_command, solved, monkeyp
     femref.build_atlas(grid, tmp_path / "solves", path.parent)
     assert path.stat().st_mtime_ns == written
 
+    grid.write_text(TINY.replace("checks = 4", "checks = 5"))
+    monkeypatch.setattr("femref.atlas.building.fit_family", None)  # A new check keeps the series.
+    femref.build_atlas(grid, tmp_path / "solves", path.parent, jobs=1)
+    assert read_about(path)["recipe"]["checks"] == 5
+    assert wf.open_source(path).reference_of(direct.geometry).deepest.G.tolist() == G.tolist()
+
 
 def made_up(g):
     """A smooth solution that depends on every ratio, and is a true mirror image if buried."""
@@ -84,8 +90,8 @@ def made_up(g):
     ],
 )
 def test_a_family_gives_back_what_it_was_built_from(tmp_path, family, ratios):
-    content, _ = build_family(Recipe(family, 80, checks=3), lambda at, _: list(map(made_up, at)))
-    (tmp_path / "own.npz").write_bytes(content)
+    content = fit_family(Recipe(family, 80), lambda at, _: list(map(made_up, at)))
+    (tmp_path / "own.npz").write_bytes(content.packed)
     direct = made_up(wf.Geometry(crack="plate", **ratios))
     atlas = wf.open_source(tmp_path / "own.npz")
     reference = atlas.reference_of(direct.geometry)
@@ -99,6 +105,41 @@ def test_a_family_gives_back_what_it_was_built_from(tmp_path, family, ratios):
             atlas.select(nu=0.45)
         with pytest.raises(wf.InputError, match=r"--a-t 0\.7 --nu 0\.23 --save"):
             atlas.reference_of(replace(direct.geometry, crack="pair", a_c=0.5))
+
+
+def test_the_bars_follow_the_errors_that_a_check_shows(monkeypatch, tmp_path):
+    monkeypatch.setattr("femref.atlas.family._ENOUGH", 20)
+    generator = np.random.default_rng(0)
+
+    def noisy(size):
+        def one(g):
+            exact = made_up(g)
+            G = exact.energy.values
+            G = replace(G, samples=G.samples * (1 + size * generator.normal()))
+            return replace(exact, energy=replace(exact.energy, values=G))
+
+        return lambda at, _: list(map(one, at))
+
+    def bar(family):
+        (tmp_path / "own.npz").write_bytes(family.packed)
+        own = wf.open_source(tmp_path / "own.npz").reference_of(crack).at(90)
+        return own.error[0] / own.G[0]
+
+    crack = wf.Geometry(crack="plate", a_c=0.3, a_t=0.4)
+    recipe = Recipe("plate", 40, check_quality="fine", checks=20)
+    fitted = fit_family(recipe, noisy(0))
+    wide = check_family(recipe, noisy(0.01), fitted)
+    assert 0.015 < bar(wide) < 0.06
+    assert checking.shortfalls(recipe.domain, wide.about)[0].startswith("the median error")
+    again, first = (bar(check_family(recipe, noisy(0), own)) for own in (wide, fitted))
+    assert again == pytest.approx(first, rel=1e-4)
+
+    name = "moments-error"
+    loose = replace(fitted, arrays=fitted.arrays | {name: fitted.arrays[name].copy()})
+    loose.arrays[name][0] += 5
+    assert bar(check_family(recipe, noisy(0), loose)) == pytest.approx(first, rel=1e-4)
+    shared = replace(recipe, check_quality=None)  # That cannot show the nodes' own error.
+    assert bar(check_family(shared, noisy(0), loose)) == pytest.approx(bar(loose))
 
 
 def test_a_shell_borrows_the_plates_buried_cracks_and_their_mirror_images():
@@ -128,7 +169,7 @@ def test_a_stopped_build_goes_on_with_the_nodes_that_it_chose(monkeypatch, tmp_p
 
     for _ in range(2):
         with pytest.raises(KeyboardInterrupt):
-            build_family(recipe, stopped, Chosen(tmp_path, recipe))
+            fit_family(recipe, stopped, Chosen(tmp_path, recipe))
     assert asked[2] == asked[0] + asked[1] != asked[0]
     next(tmp_path.iterdir()).write_text('{"format": 1, "nod')
     assert Chosen(tmp_path, recipe).read() == []

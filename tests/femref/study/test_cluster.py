@@ -7,6 +7,9 @@ import sys
 import pytest
 from distributed import Client
 
+import femref
+import wf
+
 
 def start_cluster(bench, workers):
     address_file = bench.root / "scheduler.json"
@@ -60,6 +63,24 @@ def test_the_same_table_as_a_local_run_when_a_worker_is_killed(bench, monkeypatc
     assert run.returncode == 1
     assert "error: lost the scheduler" in messages
     assert "Traceback" not in messages, messages
+
+
+def test_a_cluster_builds_an_atlas(bench, monkeypatch):
+    _, address, _ = start_cluster(bench, 1)
+    (grid := bench.root / "grid.toml").write_text(
+        'format = 2\nquality = "draft"\ntwice = 2\nchecks = 4\n[families.long-pair]\nnodes = 20\n'
+    )
+    monkeypatch.setattr("femref.atlas.checking.COVERED", 0)  # Four cracks say nothing of the bars.
+    femref.build_atlas(grid, bench.out, bench.root / "tiny", scheduler=address)
+    crack = wf.Geometry(crack="pair", a_c=0, a_t=0.6)
+    own, shipped = (
+        s.reference_of(crack).deepest.G
+        for s in (wf.open_source(bench.root / "tiny"), wf.open_atlas())
+    )
+    assert own == pytest.approx(shipped, rel=1e-3)
+    with Client(address, set_as_default=False) as client:
+        (executed,) = client.run(lambda dask_worker: dask_worker.state.executed_count).values()
+    assert executed >= 26
 
 
 def test_a_case_that_only_waited_on_a_dying_worker_is_not_blamed(bench, monkeypatch):
