@@ -142,6 +142,14 @@ def test_the_atlas_takes_a_crack_on_through_the_wall():
     assert [leak.area, life.area] == pytest.approx(through.area[[0, -1]], rel=1e-4)
 
 
+def test_the_atlas_alone_takes_a_pore_to_a_leak():
+    pore, stop = wf.Flaw(a=0.2, c=0.2, d=4, shape="buried", **PIPE), wf.Stop(a_t=1, c=30)
+    life = wf.grow(pore, CYCLE, PARIS, stop=stop)
+    assert list(dict.fromkeys(life.history["shape"])) == ["buried", "surface", "through"]
+    small = wf.grow(pore, CYCLE, PARIS, stop=wf.Stop(c=0.6))
+    assert small.cycles == pytest.approx(paris_life(400 / np.sqrt(np.pi), 0.2, 0.6), rel=3e-3)
+
+
 def test_a_through_crack_has_a_critical_length():
     found = wf.critical_size(wf.Flaw(c=10, shape="through", **PIPE), wf.Membrane(200), 80, THROUGH)
     assert (found.point, found.c) == ("inside", pytest.approx(1000 / np.pi * (80 / 220) ** 2))

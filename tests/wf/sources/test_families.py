@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+import femref
 import wf
 from femref.atlas import checking
 from femref.atlas.families import FAMILIES
@@ -113,6 +114,46 @@ def test_through_cracks_agree_with_the_independent_values(geometry):
         for load, G in known.items():
             own = float(rows[load.replace("bending", "G5")][point])
             assert own == pytest.approx(G, abs=independent.front_limit(point) * known["G0"])
+
+
+ELLIPSES = {
+    g: known
+    for g, known in independent.fronts().items()
+    if g.shape == "buried" or (g.crack == "sphere" and g not in THROUGH)
+}
+
+
+@pytest.mark.parametrize("geometry", ELLIPSES, ids=str)
+def test_buried_cracks_and_spheres_agree_with_the_independent_values(geometry):
+    reference = wf.open_atlas().reference_of(geometry)
+    for point, known in ELLIPSES[geometry].items():
+        own = reference.points.get(point) or reference.at(float(point))
+        limit = independent.front_limit(point) * known["G0"]
+        assert pytest.approx(list(known.values()), abs=limit) == own.G
+
+
+@pytest.mark.parametrize("crack", ["plate", "axial", "circumferential", "sphere"])
+def test_a_small_buried_penny_is_sneddons(crack):
+    wall = {} if crack == "plate" else {"ri": 20}
+    flaw = wf.Flaw(crack=crack, shape="buried", t=10, a=1e-3, c=1e-3, d=4, **wall)
+    result = wf.sif(flaw, wf.Membrane(100), angles=[-90, -30, 0, 50, 90])
+    assert pytest.approx(200 * np.sqrt(1e-6 / np.pi), rel=1.5e-3) == result.K_front
+
+
+def test_a_field_on_a_crack_buried_from_the_outside_agrees_with_a_direct_solve():
+    wall = {"crack": "circumferential", "side": "outside", "shape": "buried"}
+    flaw, angles = wf.Flaw(ri=15, t=10, a=1.2, c=1.5, d=3.5, **wall), [-90, -40, 0, 60]
+
+    def tilted(x, z):
+        return 1 + 0.6 * x + 0.3 * z + 0.4 * x * z
+
+    direct = femref.solve(flaw.geometry(), "draft", loads={"tilted": tilted})
+    own, uniform = (
+        wf.sif(flaw, load, angles=angles).K_front
+        for load in (lambda x, z: tilted((x - 3.5) / 1.2, z / 1.5), wf.Membrane(1))
+    )
+    expected = direct.loads["tilted"].at(angles)[:, 0] / direct.G(angles)[:, 0]
+    assert own / uniform == pytest.approx(expected, abs=3e-3)
 
 
 @pytest.mark.filterwarnings("ignore:K at .* is negative")
