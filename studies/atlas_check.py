@@ -1,7 +1,7 @@
 """The atlas's accuracy and speed: python -m studies.atlas_check [USUAL LONGER [FOLDER]]
 
-Each family's file holds its own check, which is printed. So many more surface cracks are compared
-here with direct solves: usual ones with a steep stress and the T-stress, and longer ones.
+Each family's file holds its own check, which is printed. So many more cracks are compared here with
+direct solves: usual surface cracks with a steep stress and the T-stress, and longer ones.
 """
 
 import math
@@ -9,6 +9,7 @@ import random
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import count, islice
 
@@ -16,13 +17,17 @@ import numpy as np
 
 import wf
 from femref.atlas.checking import width
+from femref.atlas.families import FAMILIES
+from femref.atlas.sampling import fresh
 from femref.study import compute_cases
 from wf.cracks.geometry import CYLINDER_CRACKS, SIDES
+from wf.cracks.limits import least_aspect
 from wf.numerics import Array
 from wf.solution.solution import Solution
 from wf.sources.atlas.archive import read_about
 from wf.sources.atlas.family import Family
 from wf.sources.atlas.source import SHIPPED
+from wf.sources.values import ratios_of
 from wf.weights.moments import PROFILE_DEGREE
 
 CASES = "out/atlas-check"
@@ -60,6 +65,21 @@ def longer_geometries(seed: int) -> Iterator[wf.Geometry]:
             c_t = generator.uniform(0.9, 0.995) * math.pi * (ri_t + (side == "outside"))
         wall = {} if crack == "plate" else {"side": side, "ri_t": ri_t}
         yield wf.Geometry(crack=crack, a_t=a_t, a_c=max(a_t / c_t, 1 / 512), **wall)
+
+
+def other_longer_geometries(seed: int) -> Iterator[wf.Geometry]:
+    """Each other family's own random cracks, lengthened beyond its nodes."""
+    generator = random.Random(seed)
+    names = [name for name, own in FAMILIES.items() if own.bounds.get("a_c", (0,))[0] == 1 / 32]
+    for k in count():
+        for domain in (FAMILIES[name] for name in names if name != "corner"):
+            body, share = domain.body, generator.random()
+            a_c = (32 * least_aspect(body.crack, body.shape)) ** share / 32
+            for own in fresh(domain, 40, seed + k):
+                ratios = ratios_of(own) | {"a_c": np.array(a_c)}
+                if not domain.circumference or domain.share_of_circumference(ratios) < 0.5:
+                    yield replace(own, a_c=a_c)
+                    break
 
 
 def errors(solution: Solution) -> dict[str, tuple[float, float]]:
@@ -118,13 +138,15 @@ def look_ups(number: int = 100_000) -> None:
 
 
 def families() -> None:
-    print("| family | nodes | median | largest | solves | front | covered | width |")
+    print("| family | nodes | median | largest | solves | front | V11 | covered | width |")
     for path in sorted(SHIPPED.glob("*.npz")):
         about = read_about(path)
         row, front = about["check"]["all points"], about["check"].get("front")
         cells = [f"{row['median']:.4%}", f"{row['largest']:.3%}"]
         cells += [f"{about['solves']['all points']['median']:.4%}"]
-        cells += [f"{front['largest']:.2%}" if front else "", f"{row['covered']:.0%}"]
+        cells += [f"{front['largest']:.2%}" if front else ""]
+        cells += [f"{V11['largest']:.3f}" if (V11 := about["check"].get("V11")) else ""]
+        cells += [f"{row['covered']:.0%}"]
         print(f"| `{path.stem}` | {about['nodes']} | {' | '.join(cells)} | {width(about):.1f} |")
 
 
@@ -151,6 +173,7 @@ def main(usual: str = "60", longer: str = "24", folder: str = CASES) -> None:
     beyond = list(islice(longer_geometries(SEED), int(longer)))
     for part in ([g for k, g in enumerate(beyond) if k % 4 != 3], beyond[3::4]):
         report(part, folder, in_full=False)
+    report(islice(other_longer_geometries(SEED), int(longer)), folder, in_full=False)
     look_ups()
 
 
