@@ -30,7 +30,7 @@ from wf.sources.atlas.source import read_atlas
 Solve = Callable[[Sequence[Geometry], Options], list[Solution]]
 
 _GROWTH, _MOST_GROWTH = (1.1, 1.6), 6
-_MARGIN = 0.7
+_MARGIN = 0.8
 """Of the aims, since the check is a small sample, and the solves' own error adds to the series'."""
 _ENOUGH = 100
 """A check of fewer cracks narrows no bar."""
