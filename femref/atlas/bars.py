@@ -41,10 +41,11 @@ def scaled(
 ) -> dict[str, np.ndarray]:
     """A file's arrays. The first term of a bar's logarithm is the constant one."""
     found, named = {name: own.copy() for name, own in arrays.items()}, len(places.keys)
-    where = {key: ("moments", np.s_[0, k]) for k, key in enumerate(places.keys)} | {
+    where: dict[str, tuple[str, tuple[int | slice, ...]]] = {
+        **{key: ("moments", np.s_[0, k]) for k, key in enumerate(places.keys)},
         HIGHER: ("moments", np.s_[0, :named, 1:]),
         FRONT: ("moments", np.s_[0, named:]),
-        BENDING: ("bending", np.s_[0]),
+        BENDING: ("bending", np.s_[0, :]),
         "V11": ("t-stress", np.s_[0, :, 0]),
         "V33": ("t-stress", np.s_[0, :, 1]),
     }

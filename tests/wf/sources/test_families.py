@@ -37,6 +37,7 @@ def test_each_has_passed_its_check(name):
     about = read_about(SHIPPED / f"{name}.npz")
     assert about["recipe"]["checks"] >= 100
     assert checking.shortfalls(FAMILIES[name], about) == []
+    assert checking.width(about) <= checking.WIDEST
 
 
 @pytest.mark.parametrize("name", NAMES)
