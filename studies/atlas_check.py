@@ -132,9 +132,9 @@ def look_ups(number: int = 100_000) -> None:
             )
             tasks[f"look-ups in {family.file.name}"] = partial(family.evaluate, ratios)
     for name, task in tasks.items():
-        start = time.process_time()
+        start = time.perf_counter()
         task()
-        print(f"{number:,} {name}: {time.process_time() - start:.2f} s")
+        print(f"{number:,} {name}: {time.perf_counter() - start:.2f} s")
 
 
 def families() -> None:
