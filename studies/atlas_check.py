@@ -77,7 +77,10 @@ def other_longer_geometries(seed: int) -> Iterator[wf.Geometry]:
             a_c = (32 * least_aspect(body.crack, body.shape)) ** share / 32
             for own in fresh(domain, 40, seed + k):
                 ratios = ratios_of(own) | {"a_c": np.array(a_c)}
-                if not domain.circumference or domain.share_of_circumference(ratios) < 0.5:
+                if (
+                    not (most := domain.circumference)
+                    or domain.share_of_circumference(ratios) < most
+                ):
                     yield replace(own, a_c=a_c)
                     break
 

@@ -6,6 +6,7 @@ from math import inf
 
 from wf.cracks.bodies import BODIES, SIDES, BodyType
 from wf.sources.atlas.domain import COVERS, Axis, Domain
+from wf.sources.atlas.longer import NEARLY_ALL
 from wf.sources.atlas.names import family_name
 from wf.sources.values import Body
 
@@ -18,7 +19,7 @@ _ANY_ASPECT = Axis("a_c", 1 / 256, 2, 1 / 128)
 _LONGEST = 50
 """The largest c/t. A longer deep crack takes ten times as long to solve, and is less accurate."""
 _POISSON = Axis("nu", 0.2, 0.4)
-_CIRCUMFERENCE = {"circumferential": 0.9, "sphere": 0.5}
+_CIRCUMFERENCE = {"circumferential": NEARLY_ALL, "sphere": 0.5}
 
 
 def _radius(body: BodyType, is_long: bool) -> tuple[Axis, ...]:

@@ -85,10 +85,8 @@ class FamilyFit:
         V11's aim is absolute, and its series is over the size.
         """
         worst = max(self._of_G0, key=lambda own: np.median(np.abs(own.left_out() - own.values)))
-        cube, count = (
-            self._domain.cube(ratios_in(self._domain, candidates)),
-            min(count, len(candidates)),
-        )
+        cube = self._domain.cube(ratios_in(self._domain, candidates))
+        count = min(count, len(candidates))
         chosen: list[int] = []
         if V11 := self._rest.of_stage.get("V11"):
             stakes, share = np.exp(2 * self.samples.log_size[:, 0]), int(_SHARE_FOR_V11 * count)

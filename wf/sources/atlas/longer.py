@@ -30,7 +30,7 @@ on other cracks than those of `studies.atlas_check`."""
 _OVERSHOOT = 0.02
 _NEARLY_SHUT = 0.25
 """A G0 / f under this is no scale."""
-_NEARLY_ALL = 0.9
+NEARLY_ALL = 0.9
 """A family that takes so much of the circumference is followed to the whole of it."""
 _DOUBT = 0.01
 _BRIDGED = (
@@ -53,7 +53,7 @@ class Lengthened(Family):
     def range(self) -> Domain:
         aspect, *others = self.domain.axes
         share = self.domain.circumference
-        closes = share is not None and share >= _NEARLY_ALL
+        closes = share is not None and share >= NEARLY_ALL
         return Domain(self.body, (replace(aspect, low=0), *others), 1.0 if closes else share)
 
     def with_nu(self, nu: float) -> Self:
@@ -97,12 +97,8 @@ class _Bridge:
 
     def at(self, angle: float) -> PointValues:
         """Each value has the family's slope at the edge. All are scaled to make G0 its curve."""
-        edge, inner, limit, x = (
-            self.edge.at(angle),
-            self.inner.at(angle),
-            self._limit(angle),
-            self._x,
-        )
+        edge, inner = self.edge.at(angle), self.inner.at(angle)
+        limit, x = self._limit(angle), self._x
         assert edge.error is not None and limit.error is not None
         known, at_edge = _known(self.ratios["a_c"], angle), _known(self.edge_a_c, angle)
         at_inner = _known(self.edge_a_c * (1 + _STEP), angle)
@@ -164,12 +160,12 @@ class _Bridge:
 
     @cached_property
     def _last_part(self) -> Array:
-        """From 0 at `_NEARLY_ALL` of the circumference, to 1 where the ends meet."""
+        """From 0 at `NEARLY_ALL` of the circumference, to 1 where the ends meet."""
         domain = self.family.domain
         if not domain.circumference:
             return np.zeros(len(self._x))
         share = domain.share_of_circumference(self.ratios)
-        return np.maximum(share - _NEARLY_ALL, 0) / (1 - _NEARLY_ALL)
+        return np.maximum(share - NEARLY_ALL, 0) / (1 - NEARLY_ALL)
 
     @cached_property
     def _ovalising(self) -> Array:
