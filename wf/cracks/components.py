@@ -6,6 +6,7 @@ component's `parameters`.
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from wf.cracks import typed, walls
@@ -100,6 +101,22 @@ COMPONENTS = {
     component.name: component
     for component in (AXIAL, CIRCUMFERENTIAL, PLATE, CORNER, EMBEDDED, PAIR, SPHERE)
 }
+"""The built-in components."""
+PART = Component(
+    "part",
+    "user's own part",
+    parameters=(
+        replace(walls.aspect_ratio(), limits=()),
+        replace(walls.DEPTH, limits=(), faults=None),
+        walls.POISSON,
+    ),
+    symmetry_planes={},
+    shapes={"surface": (Ellipse,)},
+    wall_words="thickness t = {t}",
+    length_words="c = {c}",
+)
+"""A user's own part. It is known only through solved cracks, each with its `Part` and its arc."""
+WITH_PART = COMPONENTS | {PART.name: PART}
 
 _ALL = [walls.RADIUS, *(own for component in COMPONENTS.values() for own in component.parameters)]
 PARAMETERS = {own.name: next(first for first in _ALL if first.name == own.name) for own in _ALL}
@@ -113,9 +130,9 @@ SETTABLE = tuple(name for name, own in PARAMETERS.items() if not own.has_option)
 
 def component_named(crack: object) -> Component:
     """Return the component that a value of `crack` names."""
-    if not isinstance(crack, str) or crack not in COMPONENTS:
+    if not isinstance(crack, str) or crack not in WITH_PART:
         raise InputError(f"crack = {crack!r} is unknown; choose from {', '.join(COMPONENTS)}")
-    return COMPONENTS[crack]
+    return WITH_PART[crack]
 
 
 def components_with(name: str) -> list[str]:

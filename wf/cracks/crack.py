@@ -11,18 +11,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wf.cracks.arc import FrontArc, PartialEllipse
 from wf.cracks.component import Component
 from wf.cracks.components import (
     COMPONENTS,
     PARAMETERS,
     SETTABLE,
     SYMBOLS,
+    WITH_PART,
     component_named,
     components_with,
     settable,
 )
 from wf.cracks.frame import SIDES, Z, radius_at
 from wf.cracks.parameters import Fault, Parameter
+from wf.cracks.part import Part
 from wf.cracks.shapes import SHAPES, Shape, shape_named
 from wf.errors import InputError, finite
 from wf.numerics import Mask
@@ -40,6 +43,11 @@ class Crack:
     Every ratio is a number, or an array for many cracks at once. A parameter that has no field of
     its own, such as a plate's width, can be read as an attribute too.
     """
+
+    arc: FrontArc | None = None
+    """The front, where the body cuts the ellipse off elsewhere than at the shape's own ends."""
+    part: Part | None = None
+    """The user's own part, if the crack is in one."""
 
     if TYPE_CHECKING:
 
@@ -59,25 +67,33 @@ class Crack:
     @property
     def component(self) -> Component:
         """The definition of the cracked body."""
-        return COMPONENTS[self.crack]
+        return WITH_PART[self.crack]
 
     @property
     def body(self) -> Component:
         """Another name for `component`."""
-        return COMPONENTS[self.crack]
+        return self.component
 
     @property
-    def shape_type(self) -> type[Shape]:
+    def shape_type(self) -> type[Shape] | Shape:
         """The definition of the crack's shape, which names the points of its front."""
+        if self.arc is not None:
+            return PartialEllipse(math.nan, math.nan, arc=self.arc)
         shapes = self.component.shapes.get(self.shape_name, ())
         if len(shapes) > self.is_long:
             return shapes[bool(self.is_long)]
         return shape_named(self.shape_name, self.is_long)  # A type that no crack has.
 
+    def shape_of(self, *sizes: float) -> Shape:
+        """Return its shape with the given a/t and a/c, and any depth of its centre over t."""
+        if self.arc is not None:
+            return PartialEllipse(*sizes, arc=self.arc)
+        return self.shape_type(*sizes)  # type: ignore[operator]
+
     @property
     def definitions(self) -> Mapping[str, Parameter]:
         """The parameters that this component has with this shape of crack, by name."""
-        return COMPONENTS[self.crack].parameters_of(self.shape_name)
+        return self.component.parameters_of(self.shape_name)
 
     @property
     def given(self) -> list[Parameter]:
@@ -99,6 +115,7 @@ class Crack:
         """The component with its side, and any other shape than a surface crack, in words."""
         has_side = self.side and self.component.sides_of(self.shape_name)[0]
         words = [f"{self.crack} {self.side}" if has_side else self.crack]
+        words = [f"part {self.part}"] if self.part else words
         return words + [self.shape_name] * (self.shape_name != Shape.name)
 
     @property

@@ -135,7 +135,7 @@ class Flaw(Crack):
         return np.sqrt(np.pi * (self.a / self.Q if self.has_depth else self.c))
 
     @property
-    def outline(self) -> type[Shape]:
+    def outline(self) -> type[Shape] | Shape:
         """The definition of the crack's shape; another name for `shape_type`."""
         return self.shape_type
 

@@ -8,8 +8,10 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from wf.cracks.components import COMPONENTS, PARAMETERS, SYMBOLS, component_named
+from wf.cracks.arc import FrontArc
+from wf.cracks.components import COMPONENTS, PARAMETERS, PART, SYMBOLS, component_named
 from wf.cracks.crack import Crack, Settings, settings_of
+from wf.cracks.part import Part
 from wf.cracks.shapes import Shape, shape_named
 from wf.cracks.traced import Points, Traced, check_points, trace
 from wf.errors import InputError, finite, positive
@@ -41,6 +43,8 @@ class Geometry(Crack):
         c_t: A through crack's half-length at the mean radius, over t, which is its only size. Its
             attributes `a_t` and `a_c` then read 1 and t/c.
         front: Points (x/t, z/t) on half of a surface crack's front, in place of `a_c` and `a_t`.
+        arc: The arc of the ellipse that is the front, where the body cuts the rest away.
+        part: With `crack` = "part", the user's own part. It needs an `arc`, and a may exceed t.
         parameters: The component's further parameters by name, with lengths over t. Each may also
             be given as a keyword, which takes precedence.
     """
@@ -56,6 +60,8 @@ class Geometry(Crack):
     d_t: float | None = None
     front: Points | None = None
     parameters: Settings = ()
+    arc: FrontArc | None = None
+    part: Part | None = None
 
     def __init__(
         self,
@@ -72,10 +78,19 @@ class Geometry(Crack):
         c_t: float | None = None,
         front: ArrayLike | None = None,
         parameters: Mapping[str, float] | Iterable[tuple[str, float]] = (),
+        arc: FrontArc | Mapping[str, Any] | None = None,
+        part: Part | Mapping[str, Any] | None = None,
         **further: float | None,
     ) -> None:
         component = component_named(crack)
+        if (component is PART) != (part is not None) or (part is not None and arc is None):
+            raise InputError(
+                "crack = part goes with a part and an arc, which come from a model file; solve "
+                "that with femref solve MODEL.toml --save case.json"
+            )
         vars(self).update(
+            arc=FrontArc(**arc) if isinstance(arc, Mapping) else arc,
+            part=Part(**part) if isinstance(part, Mapping) else part,
             crack=crack,
             side=side,
             ri_t=None if ri_t is None else positive("Ri/t", ri_t),
@@ -100,7 +115,7 @@ class Geometry(Crack):
         if self.front is not None:
             return trace(self.front)
         centre = () if self.d_t is None else (self.d_t,)
-        return self.shape_type(self.a_t, self.a_c, *centre)
+        return self.shape_of(self.a_t, self.a_c, *centre)
 
     @property
     def shape_name(self) -> str:
@@ -119,6 +134,7 @@ class Geometry(Crack):
             values["shape"] = self.shape
         if self.front is not None:
             values["front"] = [list(point) for point in self.front]
+        values |= {k: own.to_dict() for k in ("arc", "part") if (own := getattr(self, k))}
         return values | self.sizes | dict(self.parameters)
 
     @property
@@ -151,12 +167,14 @@ class Geometry(Crack):
         ratios = {"ri_t": self.ri_t, **self.sizes, "length": self.length}
         ratios |= {"nu": None if self.nu == Geometry.nu else self.nu, **dict(self.parameters)}
         words = self.kind_words + ([f"front of {len(self.front)} points"] if self.front else [])
+        words += [str(self.arc)] if self.arc else []
         return ", ".join(
             words + [f"{SYMBOLS[k]} {v:g}" for k, v in ratios.items() if v is not None]
         )
 
     def __repr__(self) -> str:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {k: v for k, v in values.items() if v or k not in ("arc", "part")}
         values |= dict(values.pop("parameters"))
         return f"Geometry({', '.join(f'{name}={value!r}' for name, value in values.items())})"
 

@@ -137,6 +137,16 @@ class Shape:
         low, high = cls.span()
         return low, 180 - low if body.is_symmetric_in_z else high
 
+    def fit_range(self, end: float) -> tuple[float, float]:
+        """Return the angles between which the `end_rule` fits G for the free end at `end`."""
+        return self.span()
+
+    def round_angles(self) -> Array:
+        """Return the angles at which a solution is shown by default."""
+        if self.is_long:
+            return np.array(sorted(self.points.values()))
+        return np.linspace(*self.span(), 9)
+
     @classmethod
     def place(cls, angle: float) -> str:
         """Return a position on the front in words."""
@@ -175,7 +185,8 @@ class Shape:
     @property
     def depths(self) -> tuple[float, float]:
         """The least and the largest depth on the crack."""
-        return self.load_origin + self.a * self.load_range[0], self.load_origin + self.a
+        low, high = self.load_range
+        return self.load_origin + self.a * low, self.load_origin + self.a * high
 
     def dimensions(self) -> dict[str, tuple[float, float]]:
         """Return the depths between which a sketch marks each of its sizes across the wall."""

@@ -43,7 +43,7 @@ class _Drawing:
     def __init__(self, flaw: Flaw, has_values: bool) -> None:
         self.flaw, self.has_values, self.component = flaw, has_values, flaw.component
         centre = float(flaw.centre / flaw.t)
-        self.shape = flaw.traced or flaw.outline(float(flaw.a_t), float(flaw.a_c), centre)
+        self.shape = flaw.traced or flaw.shape_of(float(flaw.a_t), float(flaw.a_c), centre)
 
     def cross_section(self, axes: Any, section: CrossSection) -> None:
         """Draw the whole component, with the crack's face or its trace."""

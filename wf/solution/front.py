@@ -48,7 +48,12 @@ def check_angles(geometry: Geometry, angles: ArrayLike) -> Array:
         raise InputError(f"angles = {angles!r} must be a list of degrees, such as 22.5,45")
     shape = geometry.outline
     low, high = shape.span()
+    values = values if geometry.arc is None else geometry.arc.unwrapped(values)
     for angle in values:
+        if geometry.arc is not None and not low <= angle <= high:
+            raise InputError(
+                f"angle = {angle:g} is not on this crack's front; give {low:g} to {high:g} degrees"
+            )
         if shape.is_long and angle not in shape.points.values():
             places = " or ".join(f"{at:g} ({name})" for name, at in shape.points.items())
             raise InputError(
@@ -102,6 +107,8 @@ class FrontValues:
     """The samples of G under the uniform load, if they are not the first column."""
     area: Array | None = None
     """(column): a through crack's opening area, over 2 pi c^2 s / E."""
+    is_mode_I: bool = True
+    """If it is not, the value at a free surface is the fit's own, with no ratio to G0."""
 
     @property
     def deepest(self) -> Array:
@@ -145,9 +152,10 @@ class FrontValues:
         """
         if not self.factor:
             return np.full(len(self.angles), np.nan)
-        if not self.geometry.outline.end_rule.by_ratio:
+        if not (self.geometry.outline.end_rule.by_ratio and self.is_mode_I):
             return self.fit_weights(end)
-        beside, inner = self._weights(np.array([abs(end - RATIO_ANGLE), self._inner_angle]))
+        inwards = RATIO_ANGLE if end == self.geometry.outline.span()[0] else -RATIO_ANGLE
+        beside, inner = self._weights(np.array([end + inwards, self._inner_angle(end)]))
         F0, G0 = self.fit_weights(end) @ self._uniform, beside @ self._uniform
         square = max(G0**2, float(least_opening(self.geometry.a_c, end)) ** 2)
         ratio = 1 + (F0 - G0) * G0 / square
@@ -155,22 +163,27 @@ class FrontValues:
 
     def fit_weights(self, end: float) -> Array:
         """The weight of each sample in the surface fit's value at the angle `end`."""
-        degree, half = self.geometry.outline.end_rule.degree, self.geometry.outline.span()[1] / 2
-        borders = self.angles[:: self.order, None]
+        low, high = self.geometry.outline.fit_range(end)
+        degree, half = self.geometry.outline.end_rule.degree, (high - low) / 2
+        borders = np.clip(self.angles[:: self.order, None], low, high)
         angles, widths = gauss(self.order + degree, borders[:-1], borders[1:])
         angles, shares = angles.ravel(), widths.ravel() / (2 * half)
-        at_end = legendre.legvander(end / half - 1, degree)[0]
-        kernel = legendre.legval(angles / half - 1, at_end * (2 * np.arange(len(at_end)) + 1))
+        at_end = legendre.legvander((end - low) / half - 1, degree)[0]
+        kernel = legendre.legval(
+            (angles - low) / half - 1, at_end * (2 * np.arange(degree + 1) + 1)
+        )
         return (self._scale(end) * shares * kernel / self._scale(angles)) @ self._weights(angles)
 
     @property
     def _uniform(self) -> Array:
         return self.samples[:, 0] if self.uniform is None else self.uniform
 
-    @property
-    def _inner_angle(self) -> float:
-        """Where a uniform pressure opens the crack the most."""
-        return float(self.angles[1 + np.argmax(self._uniform[1:-1])])
+    def _inner_angle(self, end: float) -> float:
+        """Where a uniform pressure opens the crack the most, within the fit for this end."""
+        low, high = self.geometry.outline.fit_range(end)
+        angles = self.angles[1:-1]
+        uniform = np.where((angles > low) & (angles < high), self._uniform[1:-1], -np.inf)
+        return float(angles[np.argmax(uniform)])
 
     def _scale(self, angles: ArrayLike) -> Array:
         return self.geometry.outline.factor(angles) if self.factor else np.ones(np.shape(angles))

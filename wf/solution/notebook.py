@@ -14,6 +14,8 @@ def as_html(solution: SolutionValues, angles: Array) -> str:
     title = summary.heading(solution)
     tables = [_table([f"G{n}" for n in range(5)], solution.energy, angles)]
     tables += [_table([f"G, {name}"], load, angles) for name, load in solution.loads.items()]
+    for about, names, estimate in summary.shear_tables(solution):
+        tables.append(_table([f"{about}: {name}" for name in names], estimate, angles))
     for name, estimate in solution.t_stress.items():
         tables.append(_table([f"{name}, n = {n}" for n in range(5)], estimate, angles))
     notes = [f"Warning: {warning}" for warning in solution.warnings]

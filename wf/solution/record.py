@@ -1,7 +1,7 @@
 """The values of one solved crack."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,9 @@ from wf.cracks.shapes import AREA
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.solution.front import FrontValues, angle_of, check_angles
+
+PRESSURES = ""
+"""The key of G0 to G4 in `shear`. No load has this name."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +69,21 @@ class SolutionValues:
     provenance: Mapping[str, Any] = field(default_factory=dict)
     """The options, the mesh settings and the versions that gave these values."""
     warnings: tuple[str, ...] = ()
+    shear: Mapping[str, tuple[Estimate, Estimate]] = field(default_factory=dict)
+    """Modes II and III, normalised as G is: under `PRESSURES` for n = 0 to 4, and under the name of
+    each of the `loads`. It is empty if the crack's plane is a plane of symmetry."""
+
+    def __post_init__(self) -> None:
+        vars(self)["shear"] = {
+            name: tuple(replace(e, values=replace(e.values, is_mode_I=False)) for e in modes)
+            for name, modes in self.shear.items()
+        }
+        if self.geometry.arc is not None:  # Each load's surface value follows from its ratio to G0.
+            uniform = self.energy.values.samples[:, 0]
+            vars(self)["loads"] = {
+                name: replace(load, values=replace(load.values, uniform=uniform))
+                for name, load in self.loads.items()
+            }
 
     def G(self, angles: ArrayLike) -> Array:
         """G0 to G4, a row an angle."""

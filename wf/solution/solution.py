@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from wf.numerics import Array
 from wf.solution import notebook, storage, summary
 from wf.solution.front import check_angles
-from wf.solution.record import Estimate, SolutionValues
+from wf.solution.record import PRESSURES, Estimate, SolutionValues
 
-__all__ = ["DEFAULT_ANGLES", "Estimate", "Solution", "parse"]
+__all__ = ["DEFAULT_ANGLES", "PRESSURES", "Estimate", "Solution", "parse"]
 
 DEFAULT_ANGLES = tuple(np.linspace(0, 90, 9).tolist())
 
@@ -26,7 +26,8 @@ class Solution(SolutionValues):
     G is G0 times the pointwise ratio of the two at 0.25 degrees.
 
     A buried crack has the pressures s ((x - d)/a)^n, and angles from -90 degrees. A through crack
-    has the pressures s (x/t)^n, G = K / (s sqrt(pi c)), and x/t in place of an angle.
+    has the pressures s (x/t)^n, G = K / (s sqrt(pi c)), and x/t in place of an angle. In a
+    user's part the angles cover the whole front, and x counts from the ellipse's centre.
     """
 
     def to_dict(self, angles: ArrayLike | None = None) -> dict[str, Any]:
@@ -53,11 +54,7 @@ class Solution(SolutionValues):
         return notebook.as_html(self, self._angles(None))
 
     def _angles(self, angles: ArrayLike | None) -> Array:
-        shape = self.geometry.outline
-        if angles is None and shape.is_long:
-            angles = sorted(shape.points.values())
-        elif angles is None:
-            angles = np.linspace(*shape.span(), len(DEFAULT_ANGLES))
+        angles = self.geometry.outline.round_angles() if angles is None else angles
         return check_angles(self.geometry, angles)
 
 

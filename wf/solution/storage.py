@@ -16,9 +16,9 @@ from wf.solution.front import ContactNote, FrontValues
 from wf.solution.record import Estimate, SolutionValues
 
 KIND = "femref case"
-FORMAT = 3
-"""Format 2 adds the shapes and the front of points, and format 3 a component's further parameters.
-A case is written in the lowest format that holds it."""
+FORMAT = 4
+"""Format 2 adds the shapes and the front of points, format 3 a component's further parameters, and
+format 4 the arc, the part, and modes II and III. A case is written in the lowest that holds it."""
 
 _HEAD = 200
 _FIRST_KEYS = {"crack", "side", "ri_t", "a_c", "a_t", "nu", "length"}
@@ -46,8 +46,11 @@ def dumps(solution: SolutionValues) -> str:
         content["area_moments"] = _rounded(solution.moments.area, 9)
     if solution.warnings:
         content["contact_warnings"] = [isinstance(w, ContactNote) for w in solution.warnings]
+    if solution.shear:
+        content["shear"] = {k: [*map(_estimate, modes)] for k, modes in solution.shear.items()}
     keys = set(solution.geometry.to_dict())
-    version = next((number for number, known in _GEOMETRY_KEYS.items() if keys <= known), FORMAT)
+    version = next((number for number, known in _GEOMETRY_KEYS.items() if keys <= known), 3)
+    version = FORMAT if solution.shear or solution.geometry.arc else version
     record = {"kind": KIND, "format": version, "sha256": _checksum(content), "case": content}
     return json.dumps(record, separators=(",", ":"), allow_nan=False) + "\n"
 
@@ -143,6 +146,7 @@ def _solution(case: dict[str, Any]) -> SolutionValues:
         moments=None if case["moments"] is None else values(case["moments"], area=areas),
         provenance=case["provenance"],
         warnings=_warnings(case),
+        shear={k: (estimate(II), estimate(III)) for k, (II, III) in case.get("shear", {}).items()},
     )
 
 

@@ -11,16 +11,18 @@ from wf.cracks.shapes import AREA
 from wf.cracks.traced import Traced
 from wf.numerics import Array
 from wf.solution.front import FrontValues, free_ends
-from wf.solution.record import Estimate, SolutionValues
+from wf.solution.record import PRESSURES, Estimate, SolutionValues
 
 FORMAT = 1
+MODES = ("II", "III")
 AREA_NOTE = "The area is the opened volume over t, divided by 2 pi c^2 s / E."
 
 
 def as_dict(solution: SolutionValues, angles: Array) -> dict[str, Any]:
     geometry, displacement = solution.geometry, solution.displacement
     shape, has_depth = geometry.outline, displacement.has("deepest")
-    summary = {
+    loads = {name: _along(load, angles, 0) for name, load in solution.loads.items()}
+    summary: dict[str, Any] = {
         "format": FORMAT,
         **geometry.to_dict(),
         **{key: getattr(solution, key) if has_depth else None for key in ("Y0", "Y1", "F0", "F1")},
@@ -31,7 +33,7 @@ def as_dict(solution: SolutionValues, angles: Array) -> dict[str, Any]:
             "G": _plain(displacement.at(angles)),
         },
         "bending": None,
-        **{name: _along(load, angles, 0) for name, load in solution.loads.items()},
+        **({"loads": loads} if geometry.arc else loads),  # A user's name could be any other key.
         "dofs": solution.dofs,
         "surface_definition": shape.end_rule.note if any(geometry.free_ends) else None,
         **({"front_distance": shape.distance} if isinstance(shape, Traced) else {}),
@@ -41,7 +43,20 @@ def as_dict(solution: SolutionValues, angles: Array) -> dict[str, Any]:
     for name, estimate in solution.t_stress.items():
         summary[name] = _plain(estimate.at(angles))
         summary["error"][name] = _plain(estimate.error_at(angles))
+    for name, modes in solution.shear.items():
+        own, columns = (summary, slice(None)) if name == PRESSURES else (loads[name], 0)
+        own |= {k: _along(mode, angles, columns) for k, mode in zip(MODES, modes, strict=True)}
     return summary
+
+
+def shear_tables(solution: SolutionValues) -> Iterator[tuple[str, list[str], Estimate]]:
+    """The title, the names of the columns and the values of each table of mode II or III."""
+    for name, modes in solution.shear.items():
+        for mode, estimate in zip(MODES, modes, strict=True):
+            if name == PRESSURES:
+                yield f"Mode {mode}", [f"G{n}" for n in range(5)], estimate
+            else:
+                yield f"Load: {name}, mode {mode}", ["G"], estimate
 
 
 def as_text(solution: SolutionValues, angles: Array) -> str:
@@ -65,6 +80,13 @@ def notes(geometry: Geometry, angles: Array) -> list[str]:
         found.append(f"* {shape.end_rule.note}")
     if geometry.shape != Geometry.shape:
         found.append(f"Gn = {shape.normalisation}, for the pressure s ({shape.load_variable})^n.")
+    if geometry.part is not None:
+        a, c = (size * geometry.part.t for size in (shape.a, shape.c))
+        found.append(
+            f"G = {shape.normalisation}, with a = {a:.6g} mm, c = {c:.6g} mm and Q = "
+            f"{shape.Q:.6g}. Gn is for the pressure s (x/a)^n, with x from the ellipse's centre. "
+            "For a named load, s is 1 MPa."
+        )
     if AREA in shape.keys:
         found.append(AREA_NOTE)
     if isinstance(shape, Traced):
@@ -140,5 +162,7 @@ def _tables(solution: SolutionValues, angles: Array) -> Iterator[list[str]]:
     yield table("Displacement correlation", G, solution.displacement)
     for name, load in solution.loads.items():
         yield table(f"Load: {name}", ["G"], load.values, load)
+    for title, names, estimate in shear_tables(solution):
+        yield table(title, names, estimate.values, estimate)
     for name, estimate in solution.t_stress.items():
         yield table(f"T-stress {name}", [f"n = {n}" for n in range(5)], estimate.values, estimate)

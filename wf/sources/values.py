@@ -57,7 +57,7 @@ def moment_count(cracked: Crack, key: str) -> int:
     return END_MOMENTS if is_free and cracked.shape_type.end_rule.by_ratio else INNER_MOMENTS
 
 
-def _columns(shape: type[Shape]) -> dict[str, tuple[str, ...]]:
+def _columns(shape: type[Shape] | Shape) -> dict[str, tuple[str, ...]]:
     keys = [*shape.points, *[AREA] * (AREA in shape.keys)]
     if shape.name == Shape.name:
         return {point: names for point, names in COLUMNS.items() if point in keys}

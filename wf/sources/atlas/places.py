@@ -127,7 +127,7 @@ class Places:
         return values[..., self._mirrored[:places], :] * signs
 
     @property
-    def _shape(self) -> type[Shape]:
+    def _shape(self) -> type[Shape] | Shape:
         return self.body.shape_type
 
     @cached_property
