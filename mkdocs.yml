@@ -64,6 +64,7 @@ nav:
       - how-to/profile-files.md
       - how-to/stress-fields.md
       - how-to/flaw-shapes.md
+      - how-to/part-cases.md
       - how-to/flaw-lists.md
       - how-to/critical.md
       - how-to/growth.md

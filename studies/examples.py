@@ -59,6 +59,7 @@ def lay_out() -> None:
     shutil.copy(data / "table-format-1.csv", "study/table.csv")
     shutil.copy(data / "profiles" / "excel.csv", "weld.csv")
     shutil.copy(data / "case-format-1.json", "case.json")
+    shutil.copy(data / "case-format-4.json", "bracket.json")
     points = [f"{x},{z},{200 - 3 * x + z}\n" for x in (0, 20, 40) for z in (-60, 0, 60)]
     Path("field.csv").write_text("x [mm],z [mm],stress [MPa]\n" + "".join(points))
 

@@ -60,6 +60,7 @@ from .loads.cylinder import PipeBending as PipeBending
 from .loads.cylinder import Pressure as Pressure
 from .loads.cylinder import Thermal as Thermal
 from .loads.field import Field as Field
+from .loads.named import NamedLoad as NamedLoad
 from .loads.notch import Notch as Notch
 from .loads.polynomials import Bending as Bending
 from .loads.polynomials import Membrane as Membrane

@@ -20,7 +20,7 @@ from wf.growth.jobs.job import NOT_FOR_LIVES
 from wf.inputs.inputs import Inputs
 from wf.inputs.lists.flaw_list import FlawList
 from wf.inputs.lists.result import ListResult
-from wf.inputs.options import DEPTHS, FILES, FURTHER, LENGTHS, LOADS
+from wf.inputs.options import ALL_LOADS, DEPTHS, FURTHER, LENGTHS
 from wf.numerics import warn_where
 from wf.output import check_folder, say, write, write_all
 from wf.records.growth_text import critical_text
@@ -90,8 +90,9 @@ def critical_command(flaws: str | None, plot: str | None, as_json: bool, **optio
         )
         return
     refuse_without_list(**listing)
-    inputs, answer = Inputs(**options), None
+    answer = None
     with new_record() as record:
+        inputs = Inputs(**options)._completed()
         if inputs.values.keys() & _SIZES or "a_t" not in inputs.outline.sizes:
             answer = question.answer(inputs, say)
         elif as_json or report:
@@ -140,7 +141,7 @@ def _answer(question: Question, listed: FlawList, inputs: Inputs) -> dict[str, A
 
 
 def _listed(question: Question, listed: FlawList, plot: str | None, overwrite: bool) -> ListResult:
-    needs: dict[str, Any] = {"the wall": ("t",), "the load": (*LOADS, *FILES)}
+    needs: dict[str, Any] = {"the wall": ("t",), "the load": ALL_LOADS}
     listed.require(needs | ({"the toughness": ["toughness"]} if question.toughness is None else {}))
     listed._check_depth()
     result = listed.run(lambda inputs: _answer(question, listed, inputs), keys=KEYS, progress=True)

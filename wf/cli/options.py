@@ -67,11 +67,14 @@ def echoed_load(inputs: Inputs, flaw: Flaw) -> Load:
 
 def say_stress(flaw: Flaw, load: Load) -> None:
     """Echo the total stress at the least and the largest depth of a single crack."""
-    if not flaw.shape and not load.shape:
+    if not flaw.shape and not load.shape and any(load.split()):
         ends = np.broadcast_to(load.stress(np.array([flaw.top, flaw.bottom]), flaw), 2)
         mouth, tip = (f"{stress:.5g} {flaw.units.stress}" for stress in ends)
         first, last = flaw.outline.depth_range
-        say(f"stress on the crack: {mouth} at x = {first}, and {tip} at x = {last}")
+        if flaw.arc is not None:
+            first, last = (f"{x:.5g} {flaw.units.length}" for x in (flaw.top, flaw.bottom))
+        besides = ", besides the named loads" * bool(load.named(flaw))
+        say(f"stress on the crack: {mouth} at x = {first}, and {tip} at x = {last}{besides}")
 
 
 def say_origin(result: Result) -> None:

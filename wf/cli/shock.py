@@ -10,7 +10,7 @@ from wf.cli.terminal import Grouped, Headed, overwrite_option
 from wf.growth.critical.transient import shock_response
 from wf.growth.jobs.shocks import KEYS, read_shock
 from wf.inputs.inputs import Inputs, describe
-from wf.inputs.options import FILES, LOADS
+from wf.inputs.options import ALL_LOADS
 from wf.output import noted_warnings, say, write_all
 from wf.records.growth_text import shock_text
 
@@ -40,7 +40,7 @@ def shock_command(output: str, plot: str, overwrite: bool, as_json: bool, **opti
     with noted_warnings() as warned:
         inputs = Inputs(**options)
         flaw, steady = inputs.flaw(), None
-        if inputs.values.keys() & (*LOADS, *FILES):
+        if inputs.values.keys() & ALL_LOADS:
             steady = echoed_load(inputs, flaw)
         else:
             say(describe(flaw))

@@ -6,8 +6,9 @@ need not be symmetric in z, so its angles cover all of it and nothing is mirrore
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any, ClassVar
 
 import numpy as np
@@ -62,14 +63,30 @@ class FrontArc:
         """Whether the front is the whole ellipse."""
         return self.end == self.start + 360
 
+    @property
+    def free_angles(self) -> tuple[float, ...]:
+        """The angles of those ends that are on a free surface."""
+        return tuple(compress((self.start, self.end), self.free))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it bounds half or a quarter of the ellipse, centred on a straight surface."""
+        is_on_axes = (self.start, self.end) in ((0, 180), (0, 90), (90, 180))
+        return is_on_axes and self.x_range == (0, 1) and abs(self.surface_x) < _ROUND_OFF
+
+    @property
+    def kind(self) -> tuple[Any, ...]:
+        """What two arcs must share to be interpolated: their points, ends and rough position."""
+        octant = 0 if self.is_closed else round((self.start + self.end) / 90)
+        return *self.points, *self.free, octant
+
     @cached_property
     def boundary(self) -> Array:
         """The `face` as [point, 2], or its default."""
         if self.face:
             return np.array(self.face)
-        phi = np.radians(np.linspace(self.start, self.end, 73))
         is_quarter = self.end - self.start == 90 and self.start % 90 == 0
-        front = np.column_stack([np.sin(phi), np.cos(phi)]).round(6)
+        front = _on_circle(np.linspace(self.start, self.end, 73)).round(6)
         return np.vstack([front, np.zeros((int(is_quarter), 2))])
 
     @cached_property
@@ -78,6 +95,12 @@ class FrontArc:
         tips = [x for x in (-1, 1) if self.holds(90 * x)]
         x = np.append(self.boundary[:, 0], tips).round(4) + 0.0
         return float(x.min()), float(x.max())
+
+    @property
+    def end_fractions(self) -> Array:
+        """The fraction of the `x_range` at which each end lies."""
+        low, high = self.x_range
+        return (_on_circle((self.start, self.end))[:, 0] - low) / (high - low)
 
     @cached_property
     def points(self) -> Mapping[str, float]:
@@ -112,6 +135,35 @@ class FrontArc:
         """Tell whether the front passes through an angle, or through it plus whole turns."""
         return bool(self.start <= self.unwrapped(angle) <= self.end)
 
+    def corresponding(self, angle: ArrayLike, start: ArrayLike, end: ArrayLike) -> Array:
+        """Return the angle that corresponds to one of this arc, on an arc with other ends.
+
+        The ends correspond, and so do the deepest points. The angle is linear between them.
+        """
+        angle = np.asarray(angle, dtype=float)
+        if self.is_closed:
+            return angle
+        own = [self.start, self.points.get("deepest", self.start), self.end]
+        joints = [0, 2] if own[1] in (self.start, self.end) else [0, 1, 2]
+        first, last = (np.interp(angle, np.take(own, joints), np.equal(joints, k)) for k in (0, 2))
+        return angle + first * np.subtract(start, self.start) + last * np.subtract(end, self.end)
+
+    def moved(self, start: float, end: float, surface_x: float) -> "FrontArc":
+        """Return the arc with other ends and another surface, and with its face drawn after it."""
+        if self.is_closed or not self.face:
+            return replace(self, start=start, end=end, surface_x=surface_x)
+        face, before = self.boundary, (self.start, self.end)
+        anchors = np.vstack([_on_circle(before), [self.surface_x, 0]])
+        shifts = np.vstack([_on_circle((start, end)), [surface_x, 0]]) - anchors
+        weights = 1 / (np.sum((face[:, None] - anchors) ** 2, axis=-1) + 1e-12)
+        moved = face + weights @ shifts / weights.sum(axis=1, keepdims=True)
+        angles = self.unwrapped(np.degrees(np.arctan2(*face.T)))
+        is_front = np.hypot(*face.T) > 0.999
+        is_own = is_front & (angles >= self.start) & (angles <= self.end)
+        moved[is_front] = face[is_front]
+        moved[is_own] = _on_circle(self.corresponding(angles[is_own], start, end))
+        return FrontArc(start, end, self.free, tuple(map(tuple, moved)), surface_x)
+
     def to_dict(self) -> dict[str, Any]:
         """Return its fields for a JSON file. They are the keywords that make it."""
         lists = {"free": list(self.free), "face": [list(point) for point in self.face]}
@@ -122,6 +174,11 @@ class FrontArc:
 
     def __repr__(self) -> str:
         return f"FrontArc({self.start:g}, {self.end:g}, free={self.free})"
+
+
+def _on_circle(angles: ArrayLike) -> Array:
+    """The points (x/a, z/c) at some angles."""
+    return np.column_stack([np.sin(np.radians(angles)), np.cos(np.radians(angles))])
 
 
 def _snapped(angle: float) -> float:
@@ -143,7 +200,7 @@ class PartialEllipse(Ellipse):
     labels: ClassVar = {"deepest": "A", "surface": "B", "surface" + MINUS: "B'"} | {
         key: key.replace(MINUS, "'") for key in ("middle", "near", "end", "end" + MINUS)
     }
-    depth_range = ("its least", "its largest")
+    height_words = ("a = {a}",)
 
     def __post_init__(self) -> None:
         points = self.arc.points

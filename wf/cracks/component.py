@@ -17,7 +17,7 @@ PIPE_BENDING = "bending"
 _SIZES = {size for shape, _ in SHAPES.values() for size in shape.sizes}
 
 
-class NamedLoad(NamedTuple):
+class LoadCase(NamedTuple):
     """A load that is solved with every crack of a component, besides the pressures (x/a)^n."""
 
     meaning: str
@@ -63,7 +63,7 @@ class Component:
     shapes: Mapping[str, Sequence[type[Shape]]] = field(default_factory=lambda: SHAPES)
     """For each value of `shape` that it takes, the finite crack and then the infinitely long one,
     if there is one. These classes name the points at which K is reported."""
-    loads: Mapping[str, NamedLoad] = field(default_factory=dict)
+    loads: Mapping[str, LoadCase] = field(default_factory=dict)
     sketch: Callable[[CrackRatios], CrossSection] | None = None
     """Its cross-section. A flat plate needs none, since the crack's plane shows all of it."""
     wall_words: str = "wall t = {t}"

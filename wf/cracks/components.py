@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from wf.cracks import typed, walls
-from wf.cracks.component import PIPE_BENDING, Component, NamedLoad
+from wf.cracks.component import PIPE_BENDING, Component, LoadCase
 from wf.cracks.frame import X, Y, Z
 from wf.cracks.parameters import Limit
 from wf.cracks.shapes import Ellipse, Long
@@ -40,7 +40,7 @@ CIRCUMFERENTIAL = Component(
     symmetry_planes={"z_start": Z, "z_end": Z},
     bent=(Z,),
     directions=("radial", "axial", "hoop"),
-    loads={PIPE_BENDING: NamedLoad("global bending of the pipe", walls.pipe_bending)},
+    loads={PIPE_BENDING: LoadCase("global bending of the pipe", walls.pipe_bending)},
     long_words="all round",
     sketch=walls.annulus,
 )

@@ -119,6 +119,11 @@ class Crack:
         return words + [self.shape_name] * (self.shape_name != Shape.name)
 
     @property
+    def is_mirrored(self) -> bool:
+        """Whether the front continues at z < 0 as the mirror image of the half that is solved."""
+        return self.arc is None and self.component.is_symmetric_in_z
+
+    @property
     def is_measured(self) -> bool:
         """Whether the front is a curve through measured points, and not an ellipse."""
         return False
@@ -278,13 +283,17 @@ class CrackType(Crack):
     length: float | None = None
     shape: str = Shape.name
     parameters: Settings = ()
+    part: Part | None = None
+    front: tuple[Any, ...] = ()
+    """The `kind` of its arc, if the front is one."""
 
     @classmethod
     def of(cls, cracked: Crack) -> "CrackType":
         """Return the type that a source must hold to serve these cracks, for any nu and length."""
         side = cracked.side if cracked.component.sides_of(cracked.shape_name)[0] else None
         settings = tuple((name, _one_value(name, value)) for name, value in cracked.parameters)
-        return cls(cracked.crack, side, cracked.is_long, None, None, cracked.shape_name, settings)
+        own = cls(cracked.crack, side, cracked.is_long, None, None, cracked.shape_name, settings)
+        return replace(own, part=cracked.part, front=cracked.arc.kind) if cracked.arc else own
 
     @classmethod
     def solved(cls, geometry: Any) -> "CrackType":
@@ -301,7 +310,7 @@ class CrackType(Crack):
 
     def to_dict(self) -> dict[str, Any]:
         """Return its fields for a JSON file. `parameters` is there only if there are some."""
-        stored = {name: value for name, value in vars(self).items() if name != "parameters"}
+        stored = {k: v for k, v in vars(self).items() if k not in ("parameters", "part", "front")}
         return stored | ({"parameters": dict(self.parameters)} if self.parameters else {})
 
     @property
@@ -314,6 +323,8 @@ class CrackType(Crack):
         if (self.crack, self.side, self.is_long, self.shape) != (
             wanted.crack, wanted.side, wanted.is_long, wanted.shape,
         ):  # fmt: skip
+            return False
+        if wanted.front and (self.part, self.front) != (wanted.part, wanted.front):
             return False
         own, other = dict(self.parameters), dict(wanted.parameters)
         return own.keys() == other.keys() and all(

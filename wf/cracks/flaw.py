@@ -9,16 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wf.cracks import typed
-from wf.cracks.components import COMPONENTS, PARAMETERS, VARIABLES, settable
+from wf.cracks.arc import FrontArc
+from wf.cracks.components import PARAMETERS, VARIABLES, WITH_PART, settable
 from wf.cracks.crack import Crack, Settings, settings_of
 from wf.cracks.frame import SIDES, radius_at
 from wf.cracks.geometry import Geometry
 from wf.cracks.parameters import Fault
+from wf.cracks.part import Part
 from wf.cracks.shapes import SHAPES, Shape, shape_factor
 from wf.cracks.traced import Traced
-from wf.cracks.units import Units
+from wf.cracks.units import Units, in_si
 from wf.errors import InputError
-from wf.numerics import Array, as_array, common_shape, positive_array, refuse
+from wf.numerics import Array, Mask, as_array, common_shape, positive_array, refuse
 
 _LENGTHS = (*(name.removesuffix("_t") for name in VARIABLES if name.endswith("_t")), "t")
 """The attributes that are sizes: the wall thickness, and each length that has a ratio to it."""
@@ -35,6 +37,8 @@ class Flaw(Crack):
     With `shape` = "buried", `a` is HALF the crack's height and `d` the depth of its centre. A
     "through" crack has only `c`, at the mean radius; its `a` reads `t`, and its depths count from
     the inside. The shape's name is kept in `shape_name`, since `shape` is that of the arrays.
+
+    With `crack` = "part", a and c are the ellipse's semi-axes, and the source supplies the rest.
     """
 
     crack: str = "axial"
@@ -45,6 +49,10 @@ class Flaw(Crack):
     """The further parameters that are given, with their lengths over the wall thickness."""
     traced: Traced | None = None
     """A measured front in place of the ellipse. It comes with the saved case that holds it."""
+    _centre_t: float = 0.0
+    """With an `arc`, the depth of the ellipse's centre below the surface at z = 0, over t."""
+    faces: Callable[[Array, Array], tuple[Array, Array]] | None = None
+    """Each crack's own `x_range` from its a/c and a/t, where that is not the `arc`'s."""
 
     def __init__(
         self,
@@ -60,7 +68,7 @@ class Flaw(Crack):
         d: ArrayLike | None = None,
         **further: ArrayLike | None,
     ) -> None:
-        self.crack, self.units = typed.name("crack", crack, COMPONENTS), Units.of(units)
+        self.crack, self.units = typed.name("crack", crack, WITH_PART), Units.of(units)
         self.shape_name = Shape.name if shape is None else typed.name("shape", shape, SHAPES)
         side = None if side is None else typed.name("side", side, SIDES)
         self.t, self.c = positive_array("t", t), as_array("c", c)
@@ -91,6 +99,10 @@ class Flaw(Crack):
             crack=geometry.crack, side=geometry.side, shape=geometry.shape,
             **dict(geometry.parameters),
         )  # fmt: skip
+        if geometry.arc is not None:
+            return flaw.with_arc(
+                geometry.arc, geometry.part, -geometry.arc.surface_x * geometry.a_t
+            )
         outline = geometry.outline
         return flaw.with_front(outline if isinstance(outline, Traced) else None)
 
@@ -145,28 +157,52 @@ class Flaw(Crack):
         return "a_t" in self._sizes
 
     @property
+    def starts_at_surface(self) -> bool:
+        """Whether the crack's depths run from 0 to a."""
+        return self.d is None and (self.arc is None or (self.arc.is_plain and not self.faces))
+
+    @property
+    def part_t(self) -> float:
+        """The real thickness of the user's part, in `units`."""
+        assert self.part is not None
+        return self.part.t * 1e-3 / in_si(self.units.length, "length")
+
+    @property
+    def is_rescaled(self) -> Mask:
+        """Which cracks have another t than their part's, beyond the rounding of a typed size."""
+        return np.abs(self.t / self.part_t - 1) > 1e-3
+
+    @property
     def top(self) -> Array | float:
         """The least depth on the crack."""
+        if self.arc is not None:
+            return self.centre + self.a * self._x_range()[0]
         return 0.0 if self.d is None else self.d - self.a
 
     @property
     def bottom(self) -> Array:
         """The largest depth on the crack."""
+        if self.arc is not None:
+            return self.centre + self.a * self._x_range()[1]
         return self.a if self.d is None else self.d + self.a
 
     @property
     def height(self) -> Array:
         """The distance from `top` to `bottom`."""
+        if self.arc is not None:
+            return self.bottom - self.top
         return self.a if self.d is None else 2 * self.a
 
     @property
     def centre(self) -> Array | float:
         """The depth at whose radius z and c are measured as arcs."""
+        if self.arc is not None:
+            return self._centre_t * self.t
         return self.outline.d * self.t if self.d is None else self.d
 
     def depth_at(self, share: Array | float) -> Array:
         """Return the depth at a fraction `share` of the crack's height."""
-        return share * self.a if self.d is None else self.top + share * self.height
+        return share * self.a if self.starts_at_surface else self.top + share * self.height
 
     def share_at(self, depths: Array) -> Array:
         """Return the fraction of each crack's height at which each depth lies, as [depth, ...]."""
@@ -182,12 +218,23 @@ class Flaw(Crack):
     def geometry(self) -> Geometry:
         """Return the ratios of a single crack."""
         ratios: dict[str, Any] = {own.name: float(self.ratio(own.name)) for own in self.given}
+        ratios |= {"arc": self.arc, "part": self.part}
         return Geometry(crack=self.crack, side=self.side, shape=self.shape_name, **ratios)
 
     def with_front(self, traced: Traced | None) -> "Flaw":
         """Return these cracks with a measured front."""
         other = copy(self)
         other.traced = traced
+        return other
+
+    def with_arc(
+        self, arc: FrontArc, part: Part | None, centre_t: float, faces: Any = None
+    ) -> "Flaw":
+        """Return these cracks with the front and the part of a source, and its centre's depth."""
+        other = copy(self)
+        other.arc, other.part, other._centre_t = arc, part, 0.0 if arc.is_plain else centre_t
+        other.d, other.faces = centre_t * self.t if arc.is_closed else None, faces
+        vars(other).pop("_known_range", None)
         return other
 
     def single(self, number: int) -> "Flaw":
@@ -212,6 +259,16 @@ class Flaw(Crack):
         other.parameters = tuple((k, select(v) if np.ndim(v) else v) for k, v in self.parameters)
         other.shape = other.t.shape
         return other
+
+    def _x_range(self) -> tuple[Any, Any]:
+        """The least and the largest x/a on each face. A copy with other sizes finds them anew."""
+        assert self.arc is not None
+        if self.faces is None:
+            return self.arc.x_range
+        sizes, known = (self.a, self.c, self.t), vars(self).get("_known_range")
+        if known is None or any(old is not new for old, new in zip(known[0], sizes, strict=True)):
+            known = vars(self)["_known_range"] = sizes, self.faces(self.a_c, self.a_t)
+        return known[1]
 
     def _setting(self, name: str) -> Any:
         return self.ratio(name) * (self.t if PARAMETERS[name].is_length else 1)

@@ -1,5 +1,6 @@
 """What a solved crack remembers of the user's own part."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +28,19 @@ class Part:
     def to_dict(self) -> dict[str, Any]:
         """Return its fields for a JSON file. They are the keywords that make it."""
         return vars(self) | {"parameters": dict(self.parameters)}
+
+    def matches(self, text: str) -> bool:
+        """Tell whether each of some words, between commas, is its name, digest or a NAME=VALUE."""
+
+        def is_own(word: str) -> bool:
+            name, _, value = (piece.strip() for piece in word.partition("="))
+            if name in (settings := dict(self.parameters)) and value:
+                with suppress(TypeError, ValueError):
+                    return float(value) == float(settings[name])
+                return value == str(settings[name])
+            return word == self.name or (len(word) >= 4 and self.digest.startswith(word))
+
+        return is_own(text) or all(is_own(word.strip()) for word in text.split(","))
 
     def __str__(self) -> str:
         settings = (f"{name}={value}" for name, value in self.parameters)

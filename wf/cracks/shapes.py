@@ -20,6 +20,8 @@ from wf.errors import InputError
 from wf.numerics import Array
 
 WHOLE_HEIGHT = "whole height 2a = {2a} (a = {a})"
+RATIO_ANGLE = 0.25
+"""The angle in degrees from a free surface at which the ratio of a load's K to G0 is taken."""
 AREA = "area"
 """The name under which the crack opening area is reported, beside the named points."""
 

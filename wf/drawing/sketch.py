@@ -25,7 +25,9 @@ def sketch(cracked: Flaw | Geometry) -> Any:
     figure, cross_section = new_figure((9, 3.1), layout=None), flaw.component.sketch
     figure.subplots_adjust(0.02 if cross_section else 0.1, 0.02, 0.91, 0.9, wspace=0.24)
     drawing = _Drawing(flaw, has_values=flaw is cracked)
-    if cross_section:
+    if flaw.arc is not None:
+        drawing.arc(figure.subplots())
+    elif cross_section:
         left, right = figure.subplots(1, 2, width_ratios=(1, 2.1))
         drawing.cross_section(left, cross_section(flaw))
         drawing.plane(right)
@@ -95,15 +97,30 @@ class _Drawing:
         notes = ", unrolled" * body.crack_runs_round + ", shortened" * is_shortened
         axes.set_title(f"The crack's plane{notes}")
 
+    def arc(self, axes: Any) -> None:
+        """Draw the face within its whole ellipse, since the rest of the body is not known."""
+        shape, turn = self.shape, np.linspace(0, 2 * np.pi, 181)
+        a, c, d = shape.a, shape.c, shape.d
+        gap = 0.06 * max(a, c)
+        axes.plot(c * np.cos(turn), d + a * np.sin(turn), color="0.6", lw=0.6, ls="--")
+        self._crack(axes, c, [None])
+        self._points(axes, c)
+        axes.annotate("", (0, d), (0, d + a), arrowprops=_arrow("<->"))
+        axes.text(-gap / 3, d + a / 2, self._label("a", a), ha="right", va="center", color=INK)
+        _length(axes, (0, c), d - a - gap, -gap / 4, self._label("c", c))
+        axes.vlines([0, c], d - a - gap, d, color=INK, lw=0.4)
+        axes.set(xlim=(-c - gap, c + 2 * gap), ylim=(d - a - 3 * gap, d + a + 2 * gap))
+        axes.set_title(f"The crack's face, with {self._label('t', 1)}")
+
     def _face(self, c: float) -> Array:
         """The boundary (x, z) of the whole face, for the half-length c."""
         half = self.shape.drawn_face(c)
-        return np.vstack([half, half[::-1] * _MIRROR]) if self.component.is_symmetric_in_z else half
+        return np.vstack([half, half[::-1] * _MIRROR]) if self.flaw.is_mirrored else half
 
     def _crack(self, axes: Any, c: float, mirrors: list[float | None]) -> None:
         """Draw the face and the fronts, and their image in the mid-plane of a doubled plate."""
         fronts = self.shape.drawn_fronts(c)
-        fronts += [front * _MIRROR for front in fronts] * self.component.is_symmetric_in_z
+        fronts += [front * _MIRROR for front in fronts] * self.flaw.is_mirrored
         for mirror in mirrors:
             face, *lines = (
                 (z, x if mirror is None else mirror - x)

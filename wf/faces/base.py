@@ -8,7 +8,7 @@ crack.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,17 @@ class Quadrature:
     weights: Array
 
 
+class Segment(NamedTuple):
+    """A piece of the front, which is scanned as if its angles ran from 0 to 90 degrees."""
+
+    origin: float
+    scale: float
+
+    def place(self, angle: Array) -> Array:
+        """Return the place on the front of an angle of the scan."""
+        return self.origin + self.scale * angle
+
+
 class CrackFace(ABC):
     """A crack face, with the singular part of its weight function.
 
@@ -33,10 +44,15 @@ class CrackFace(ABC):
     from the load to the point at which K is wanted.
     """
 
-    arcs: ClassVar[tuple[float, ...]] = (1.0,)
-    """The arcs of the front: each one's places are its entry times the angles 0 to 90."""
+    scales: ClassVar[tuple[float, ...]] = (1.0,)
+    """The `scale` of each of the `arcs`."""
     stretches: ClassVar[bool] = True
     """Whether the local aspect ratio changes with the radius, where z is an arc length."""
+
+    @property
+    def arcs(self) -> tuple[Segment, ...]:
+        """The pieces of the front between its named points."""
+        return tuple(Segment(0.0, scale) for scale in self.scales)
 
     @abstractmethod
     def depth(self, place: Array | float) -> Array:

@@ -6,6 +6,7 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry
 from wf.cracks.traced import Traced
 from wf.faces.base import CrackFace
+from wf.faces.cut import cut_disc
 from wf.faces.ellipse import Disc, HalfDisc, Measured
 from wf.faces.strip import Strip
 from wf.numerics import Array
@@ -19,6 +20,8 @@ _FACES: dict[str, Callable[[Flaw | Geometry], CrackFace]] = {
 
 def face_of(cracked: Flaw | Geometry) -> CrackFace:
     """Return the face of a crack, or of an array of cracks."""
+    if cracked.arc is not None:
+        return cut_disc(cracked.arc)
     curve = cracked.traced if isinstance(cracked, Flaw) else cracked.outline
     if isinstance(curve, Traced):
         return Measured(curve=curve)

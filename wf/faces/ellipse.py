@@ -76,7 +76,7 @@ class Disc(HalfDisc):
 
     is_long: bool = False
 
-    arcs = (1.0, -1.0)
+    scales = (1.0, -1.0)
 
     def depth(self, place: Array | float) -> Array:
         return (1 + super().depth(place)) / 2

@@ -26,7 +26,7 @@ class Strip(CrackFace):
     wall.
     """
 
-    arcs = (1 / 90,)
+    scales = (1 / 90,)
     stretches = False
 
     def depth(self, place: Array | float) -> Array:

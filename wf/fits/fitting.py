@@ -48,6 +48,11 @@ def fit(
     fixed = None if degrees is None else _degrees_by_axis(degrees)
     parts = []
     for rows in table.solutions:
+        if rows.body.front:
+            raise InputError(
+                f"[{rows.body}] has no formulas, since its fronts end at angles of their own; "
+                "give --table the study's folder instead"
+            )
         part, wiggly = fit_body(rows, form, tolerance, degrees=fixed)
         _warn(part, tolerance, wiggly)
         parts.append(part)

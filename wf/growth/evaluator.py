@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks.arc import MINUS
 from wf.cracks.crack import CrackType
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import resized
@@ -86,13 +87,13 @@ class SifEvaluator:
         self.has_front = True
         """Whether K is known between the named points, in the evaluations so far."""
         self._is_symmetric = all(load.split()[1] is None for load in loads)
-        self._named = [(name, angle, 0.0) for name, angle in flaw.outline.points.items()]
+        self._named = [(k.removesuffix(MINUS), at, 0.0) for k, at in flaw.outline.points.items()]
         """Each point's name, its angle on the front, and its azimuth round a 360-degree crack."""
         if flaw.is_long and not self._is_symmetric:
             count = _AZIMUTHS if any(load.round_the_pipe(flaw)[1].any() for load in loads) else 2
             azimuths = 2 * np.pi * np.arange(count) / count
             self._named = [(name, at, each) for name, at, _ in self._named for each in azimuths]
-        elif not self._is_symmetric and flaw.component.is_symmetric_in_z:
+        elif not self._is_symmetric and flaw.is_mirrored:
             self._named += [(name, 180 - at, 0.0) for name, at, _ in self._named if abs(at) != 90]
         fronts = 1 if self._is_symmetric else 2
         between = ["between"] * (len(_ACROSS_WALL) * fronts * across_wall)

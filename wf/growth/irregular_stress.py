@@ -46,12 +46,12 @@ def jump_depths(loads: Sequence[Load], flaw: Flaw) -> Array:
 
 def _exposed_angles(load: Load, flaw: Flaw) -> Sequence[float]:
     """The points of a growing front at which this load can put a sharp peak into K."""
-    if load.is_smooth or (load.is_gentle and not len(load.knots)):
+    if not any(load.split()) or load.is_smooth or (load.is_gentle and not len(load.knots)):
         return []
     if load.split()[1] is None:  # The stress varies in depth alone, so the tips meet it first.
-        return [angle for angle in flaw.outline.points.values() if abs(angle) == 90]
+        return [angle for angle in flaw.outline.points.values() if abs(angle) == 90 or flaw.arc]
     angles = np.linspace(*flaw.outline.span(), _TRACKED_POINTS).tolist()
-    return angles + [180 - angle for angle in angles] * flaw.component.is_symmetric_in_z
+    return angles + [180 - angle for angle in angles] * flaw.is_mirrored
 
 
 def _rise_at(angle: float, load: Load, start: Flaw, end: Flaw) -> tuple[Array, Array]:

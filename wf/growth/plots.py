@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks.flaw import Flaw
 from wf.drawing.style import new_figure, picture_format, rendered
 from wf.errors import require
 from wf.growth.life.result import Life
@@ -61,11 +62,12 @@ def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
         for age in (first, *between, last):
             names = stage.keys() & {"a", "c", "top", "bottom"}
             sizes = {name: float(np.interp(age, stage[unit], stage[name])) for name in names}
-            axes.plot(*_front(shape, sizes, t, reach), color=colours.to_rgba(age))
+            front = _arc(flaw, sizes) if flaw.arc else _front(shape, sizes, t, reach)
+            axes.plot(*front, color=colours.to_rgba(age))
     axes.set_facecolor("0.93")
     is_to_scale = reach < 4 * t
     axes.set(
-        xlim=(-reach * flaw.component.is_symmetric_in_z, reach),
+        xlim=(-reach * bool(flaw.is_mirrored or flaw.arc), reach),
         ylim=(t, 0),
         aspect="equal" if is_to_scale else "auto",
         xlabel=f"z [{flaw.units.length}]",
@@ -74,6 +76,12 @@ def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
         + ", not to scale" * (not is_to_scale),
     )
     axes.figure.colorbar(colours, ax=axes, label=unit)
+
+
+def _arc(flaw: Flaw, sizes: dict[str, float]) -> tuple[Any, Any]:
+    """The coordinates z and x of a front that is an arc, between the first crack's angles."""
+    phi = np.radians(np.linspace(*flaw.outline.span(), 181))
+    return sizes["c"] * np.cos(phi), flaw.centre + sizes["a"] * np.sin(phi)
 
 
 def _front(shape: str, sizes: dict[str, float], t: float, reach: float) -> tuple[Any, Any]:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wf.cracks import typed
-from wf.cracks.components import COMPONENTS, PARAMETERS
+from wf.cracks.components import PARAMETERS, PART, WITH_PART
 from wf.cracks.crack import CrackType
 from wf.cracks.flaw import Flaw
 from wf.cracks.quantities import PERCENT, Quantity, default_unit, restated, unit_size
@@ -27,6 +27,7 @@ from wf.inputs.options import (
     LENGTHS,
     LOADS,
     NEEDS,
+    NO_WHOLE_LENGTH,
     NOT_THE_CRACKS_LENGTH,
     OPTIONS,
     RADII,
@@ -38,11 +39,13 @@ from wf.inputs.options import (
     LoadOption,
 )
 from wf.inputs.other_units import in_units, read_stress
+from wf.intensity.arguments import with_front
 from wf.intensity.opening import open_source
 from wf.intensity.result import Result
 from wf.intensity.sif import sif
 from wf.loads.base import Load, Sum
 from wf.loads.cylinder import is_wetted
+from wf.loads.named import NamedLoad
 from wf.loads.polynomials import Membrane
 from wf.numerics import as_array, finite_array, for_all, positive_array, refuse, warn_where
 from wf.reading.stresses.fields import read_field
@@ -117,8 +120,30 @@ class Inputs:
         """The definition of the crack's shape."""
         return shape_named(self.values.get("shape", Shape.name))
 
+    def _completed(self) -> Self:
+        """These inputs with what a table of a user's part knows: the part, t, and a single size."""
+        values = self.values
+        if values.get("crack", PART.name) != PART.name or "table" not in values:
+            return self
+        if "crack" not in values and values.keys() & RADII:
+            return self
+        if not (source := self.source()).parts:
+            return self
+        source.check_one_part()
+        units, (part,) = self.units, source.parts
+        t = Quantity(part.t, "length", "mm").to(units)
+        known: dict[str, Any] = {"crack": PART.name, "t": Quantity(t, "length", units.length)}
+        for axis, names in (("a_t", DEPTHS), ("a_c", LENGTHS)):
+            ends = {end for s in source.solutions if s.body.part for end in s.range.bounds[axis]}
+            if max(ends) - min(ends) < 1e-9 and not values.keys() & names:
+                known[axis] = min(ends)
+        missing = {name: value for name, value in known.items() if name not in values}
+        return self.but(**missing) if missing else self
+
     def flaw(self) -> Flaw:
         """Return the crack in its component."""
+        if (completed := self._completed()) is not self:
+            return completed.flaw()
         units = self.units
         t = self._wall(units)
         if "a_t" in self.outline.sizes:
@@ -134,13 +159,18 @@ class Inputs:
 
         Its centre `d`, and its length or a/c, stay as they were given unless they are passed too.
         """
+        if (completed := self._completed()) is not self:
+            return completed.flaw_at(a, d, c)
         units = self.units
         t = self._wall(units)
         c = self._half_length(a, t, units) if c is None else c
         d = self._depth(CENTRES, t, units) if d is None else d
         kind = {name: self.values[name].to(units) for name in SETTINGS if name in self.values}
         kind |= {k: self.values[k] for k in ("crack", "side", "shape") if k in self.values}
-        return Flaw(a=a, c=c, d=d, t=t, ri=self._inner_radius(t, units), units=units, **kind)
+        flaw = Flaw(a=a, c=c, d=d, t=t, ri=self._inner_radius(t, units), units=units, **kind)
+        if flaw.component is PART:
+            return with_front(flaw, self.source() if self.values.keys() & SOURCES else None)
+        return flaw
 
     def _sized(self, size: ArrayLike | None) -> Flaw:
         """The crack at other values of its shape's `main_size`."""
@@ -162,7 +192,10 @@ class Inputs:
             loads = self.file_loads(flaw)
         for name, option in LOADS.items():
             loads += [self._load(option, numbers, flaw) for numbers in self.values.get(name, ())]
-        reason = f"no load is given; add {_flags(['profile', 'field', *LOADS])}, or several"
+        for name, factor in self.values.get("load", {}).items():
+            loads.append((f"load: {value_range(factor)} times {name!r}", NamedLoad(name, factor)))
+        names = ["load"] * (flaw.part is not None) + ["profile", "field", *LOADS]
+        reason = f"no load is given; add {_flags(names)}, or several"
         refuse(not loads, reason.format)
         return loads
 
@@ -191,10 +224,10 @@ class Inputs:
         with for_all():
             source = self._open()
         try:
-            return source.select(**body)
+            return source.select(**body, part=self.values.get("part"))
         except InputError as error:
             note = f". Note that {NOT_THE_CRACKS_LENGTH}" if "length" in body else ""
-            if flaw is None:
+            if flaw is None or "part" in self.values:
                 raise InputError(f"{error}{note}") from None
             advice = solving_advice(replace(CrackType.of(flaw), **body), ratios_of(flaw))
             raise InputError(f"{error}{note}{'. Or' if note else ', or'} {advice}") from None
@@ -269,8 +302,9 @@ class Inputs:
         )
         if name == "c_t":
             return value * t
-        has_halves = COMPONENTS[self.values.get("crack", "axial")].is_symmetric_in_z
-        return value / 2 if name == "crack_length" and has_halves else value
+        component = WITH_PART[self.values.get("crack", "axial")]
+        refuse(name == "crack_length" and component is PART, NO_WHOLE_LENGTH.format)
+        return value / 2 if name == "crack_length" and component.is_symmetric_in_z else value
 
     def _inner_radius(self, t: Any, units: Units) -> Any:
         for name in (name for name in RADII if name in self.values):
@@ -373,6 +407,10 @@ def describe(flaw: Flaw, *, any_size: bool = False) -> str:
     for name in dict(flaw.parameters):
         size = value_range(getattr(flaw, name))
         parts.append(f"{name} = {size}{f' {unit}' * PARAMETERS[name].is_length}")
+    if flaw.arc is not None and not any_size:
+        parts.append(str(flaw.arc))
+    if flaw.arc is not None and np.any(flaw.centre):
+        parts.append(f"centre at the depth {value_range(flaw.centre)} {unit}")
     return f"crack: {', '.join(parts)}"
 
 

@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from wf.cracks import typed
-from wf.cracks.components import COMPONENTS, PARAMETERS, SETTABLE, settable, settable_help
+from wf.cracks.components import PARAMETERS, SETTABLE, WITH_PART, settable, settable_help
 from wf.cracks.frame import SIDES
 from wf.cracks.quantities import Quantity
 from wf.cracks.shapes import SHAPES
@@ -25,6 +25,7 @@ from wf.loads.base import Load
 from wf.loads.cylinder import ENDS, AxialForce, Moment, PipeBending, Pressure, Thermal
 from wf.loads.notch import Notch
 from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
+from wf.numerics import finite_array
 from wf.paths import declare_input
 from wf.reading.stresses.choices import ORIGINS, REPEATS
 from wf.sources.catalogue import PUBLISHED
@@ -131,6 +132,25 @@ class Assignments(Option):
         return settable(given if isinstance(given, Mapping) else typed.assignments(_listed(given)))
 
 
+class NamedLoads(Option):
+    """Texts NAME or NAME=FACTOR, or a dictionary of the factors by name. A repeated name adds."""
+
+    repeats = True
+
+    def read(self, given: Any) -> Any:
+        factors: dict[str, Any] = {}
+        for use in _listed(given):
+            if not isinstance(use, Mapping):
+                require(self.flag, use, str, "a load's name, or NAME=FACTOR")
+                name, has_factor, factor = use.rpartition("=")
+                use = {name.strip(): factor} if has_factor else {use: 1}
+            for name, factor in use.items():
+                what = f"the factor of {self.flag} {name}"
+                factor = typed.number(what, factor) if isinstance(factor, str) else factor
+                factors[name] = factors.get(name, 0) + finite_array(what, factor)
+        return factors or None
+
+
 @dataclass(frozen=True)
 class Measures(Option):
     """Quantities between commas, of which the last of `kinds` repeats. No `counts` allows any."""
@@ -205,6 +225,7 @@ NOT_THE_CRACKS_LENGTH = (
     "--length is the BODY's length over t; give the crack's whole length with --crack-length, "
     "or half of it with --c"
 )
+NO_WHOLE_LENGTH = "a part may cut the ellipse anywhere, so give its semi-axis c, not a whole length"
 RADII, DEPTHS, LENGTHS = ("ri", "od", "id"), ("a", "a_t"), ("c", "crack_length", "a_c", "c_t")
 CENTRES = ("d", "d_t")
 """Each of these says the same in several ways, of which one is given."""
@@ -225,7 +246,7 @@ SETTINGS = {
 """The parameters that `--set` gives. In Python and in a job file each is a key of its own too."""
 
 _BODY = [
-    _choice("crack", COMPONENTS, "[default: axial]"),
+    _choice("crack", WITH_PART, "[default: axial, or the part of a --table]"),
     _choice("side", SIDES, "The cracked surface of a pipe.  [default: inside]"),
     _choice("shape", SHAPES, "[default: surface]"),
     Measure("t", "Wall thickness.", "SIZE"),
@@ -258,6 +279,7 @@ _LOADS = [
         "pipe_bending", PipeBending, "IN_PLANE[,OUT_OF_PLANE]", "stress",
         "Bending of the pipe as outer-fibre stresses: at the crack, and a quarter turn from it.",
     ),
+    NamedLoads("load", "A load of a part's model file, by its name.", "NAME[=FACTOR]"),
     _load("membrane", Membrane, "S", "stress", "Uniform stress."),
     _load("bending", Bending, "S", "stress", "Through-wall bending; S at the cracked surface."),
     _load("poly", _polynomial, "S0,S1,...", "stress", "The sum of Sn (x/t)^n."),
@@ -303,6 +325,7 @@ _SOURCE = [
     Measures("reference", "This crack's own G.", "Y0,Y1[,F0,F1]", counts=(2, 4)),
     Measure("nu", "Poisson's ratio, if the table holds several.", **_ONE_RATIO),
     BodyLength("length", "The BODY's length over t, if it holds several.", **_ONE_RATIO),
+    Option("part", "The user's part, if it holds several.", "NAME[=VALUE]"),
     _choice("method", FAMILIES, "[default: fe, else universal]"),
     Switch("extrapolate", "Accept a crack outside the source's range."),
 ]
@@ -323,6 +346,8 @@ HEADINGS: dict[str, Sequence[Option]] = {
 OPTIONS = {option.name: option for own in HEADINGS.values() for option in own if option is not SET}
 LOADS = {name: option for name, option in OPTIONS.items() if isinstance(option, LoadOption)}
 FILES = [option.name for option in _FILES if isinstance(option, Files)]
+ALL_LOADS = (*LOADS, *FILES, "load")
+"""Every option that gives a load."""
 FURTHER: dict[str, Option] = {
     option.name: option
     for option in (

@@ -15,10 +15,11 @@ from numpy.polynomial.chebyshev import chebpts2, chebvander
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import flattened, resized
+from wf.faces.base import Segment
 from wf.faces.catalogue import face_of
 from wf.intensity.between import SCANNED, LegendreSeries
 from wf.intensity.expansions import has_all_moments, moments_in_depth
-from wf.intensity.families import FAMILIES, TRUE, Method, superpose
+from wf.intensity.families import FAMILIES, TRUE, Method, superpose, under_named_loads
 from wf.loads import roughness
 from wf.loads.base import Load, sample
 from wf.numerics import Array, Rows
@@ -53,23 +54,32 @@ def arcs_of(
 
     The half with z < 0 has separate arcs if the load varies with z, or if `both_halves` is set.
     """
-    scales, (in_depth, on_face) = face_of(flaw).arcs, load.split()
+    segments, (in_depth, on_face) = face_of(flaw).arcs, load.split()
     if reference.front is None or not FAMILIES[method].covers_front:
         return []
-    if on_face is not None and not has_all_moments(reference.front(45 * scales[0])):
+    if on_face is not None and not has_all_moments(reference.front(_place(segments[0], 45))):
         return []
-    angles = SCANNED[: len(SCANNED) - flaw.free_ends[1]]
-    halves = 1 + ((on_face is not None or both_halves) and flaw.component.is_symmetric_in_z)
+    angles = SCANNED[: len(SCANNED) - _ends_free(flaw)]
+    halves = 1 + ((on_face is not None or both_halves) and flaw.is_mirrored)
     shape, arcs = np.broadcast_shapes(flaw.shape, load.shape), []
-    for scale in scales:
+    for segment in segments:
         depth = None
         if in_depth is not None:
             depth = _DepthResponse(
-                FAMILIES[method], reference, flaw, in_depth, angles, scale, shape
+                FAMILIES[method], reference, flaw, in_depth, angles, segment, shape
             )
         for is_mirrored in (False, True)[:halves]:
-            arcs.append(Arc(reference, flaw, shape, angles, scale, is_mirrored, depth, on_face))
+            arcs.append(Arc(reference, flaw, shape, angles, segment, is_mirrored, depth, load))
     return arcs
+
+
+def _ends_free(flaw: Flaw) -> bool:
+    """Whether a scan meets a free surface at 90 degrees. On an arc it only starts at one."""
+    return flaw.arc is None and flaw.free_ends[1]
+
+
+def _place(segment: Segment, angle: float) -> float:
+    return float(segment.place(np.asarray(angle)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,17 +95,21 @@ class Arc:
     shape: tuple[int, ...]
     angles: Array
     """The angles of the scan."""
-    scale: float
-    """The place on the front over the angle on the arc."""
+    segment: Segment
     is_mirrored: bool
     depth: "_DepthResponse | None"
     """The response to the part of the load that depends on the depth alone."""
-    on_face: Load | None
-    """The part of the load that varies with z too."""
+    load: Load
+
+    @cached_property
+    def on_face(self) -> Load | None:
+        """The part of the load that varies with z too."""
+        return self.load.split()[1]
 
     def place(self, angle: Array) -> Array:
         """Convert an angle on this arc to a place on the whole front."""
-        return 180 - angle * self.scale if self.is_mirrored else angle * self.scale
+        place = self.segment.place(angle)
+        return 180 - place if self.is_mirrored else place
 
     @property
     def is_rough(self) -> bool:
@@ -105,7 +119,8 @@ class Arc:
     @cached_property
     def scan(self) -> Array:
         """The results [2, angle, row] at all the `angles`, to within `scan_error`."""
-        return self._face_scan + (self.depth.scan(self.angles) if self.depth else 0)
+        in_depth = self.depth.scan(self.angles) if self.depth else 0
+        return self._smooth_scan + in_depth
 
     @property
     def scan_error(self) -> Array | float:
@@ -117,10 +132,11 @@ class Arc:
         each = np.arange(len(angles)) if rows is None else rows
         found = np.zeros((2, len(angles))) if self.depth is None else self.depth.at(rows, angles)
         if self._has_field:
-            return found + np.transpose([*map(self._field_of_row, each, angles)])
-        # The response to a smooth stress of x and z is interpolated linearly in the scan.
+            found = found + np.transpose([*map(self._field_of_row, each, angles)])
+        # The response to a named load, or a smooth stress of x and z, is interpolated in the scan.
+        scan = self._named_scan if self._has_field else self._smooth_scan
         step = (angles - self.angles[0]) / (self.angles[1] - self.angles[0])
-        i, scan = np.minimum(step.astype(int), len(self.angles) - 2), self._face_scan
+        i = np.minimum(step.astype(int), len(self.angles) - 2)
         return found + scan[:, i, each] * (i + 1 - step) + scan[:, i + 1, each] * (step - i)
 
     def rise(self, rows: Rows, low: Array, high: Array) -> tuple[Array, Array]:
@@ -157,6 +173,22 @@ class Arc:
             scan[0, i], scan[1, i] = self._face_response(angle, self._values(angle), self.flaw)
         return scan.reshape(2, len(self.angles), -1)
 
+    @cached_property
+    def _named_scan(self) -> Array:
+        """The part of `scan` that comes from the named loads."""
+        scan = np.zeros((2, len(self.angles), *self.shape))
+        for i, angle in enumerate(self.angles if self.load.named(self.flaw) else ()):
+            place = _place(self.segment, angle)
+            for response in under_named_loads(place, self.reference, self.flaw, self.load):
+                scan[0, i] += response.value
+                scan[1, i] += response.error
+        return scan.reshape(2, len(self.angles), -1)
+
+    @cached_property
+    def _smooth_scan(self) -> Array:
+        """The sum of those two parts."""
+        return self._face_scan + self._named_scan if self.load.named(self.flaw) else self._face_scan
+
     def _field_of_row(self, row: int, angle: float) -> tuple[Array, Array]:
         def of_row(values: Array) -> Array:
             index = np.unravel_index(row, self.shape)
@@ -173,7 +205,7 @@ class Arc:
 
     def _values(self, angle: float) -> PointValues:
         assert self.reference.front is not None
-        return self.reference.front(float(angle * self.scale))
+        return self.reference.front(_place(self.segment, angle))
 
     def _face_response(self, angle: float, values: PointValues, flaw: Flaw) -> tuple[Array, Array]:
         assert self.on_face is not None
@@ -192,19 +224,19 @@ class _DepthResponse:
         flaw: Flaw,
         load: Load,
         angles: Array,
-        scale: float,
+        segment: Segment,
         shape: tuple[int, ...],
     ) -> None:
         assert reference.front is not None
-        self._face, self._scale, self._shape = face_of(flaw), scale, shape
+        self._face, self._segment, self._shape = face_of(flaw), segment, shape
         self._a_c = np.broadcast_to(flaw.a_c, shape).ravel()
-        self._pole = 90 + 2 * _MARGIN if flaw.free_ends[1] else 1e4
+        self._pole = 90 + 2 * _MARGIN if _ends_free(flaw) else 1e4
         self._ends = self._stretched(angles[[0, -1]])
         is_plain = flaw.has_depth and load.is_gentle and not len(load.knots)
         self._count = count = _FEW_NODES if is_plain else _MANY_NODES
         nodes = np.interp(chebpts2(count), self._coordinate(angles), angles)
         found = np.empty((count, 2, *shape))
-        for i, place in enumerate((nodes * scale).tolist()):
+        for i, place in enumerate(segment.place(nodes).tolist()):
             values = reference.front(place)
             if not i:
                 terms = moments_in_depth(values, flaw, place)
@@ -227,10 +259,12 @@ class _DepthResponse:
         weights = chebvander(self._coordinate(angles), self._count - 1)
         value, error = np.vecdot(self._chebyshev[:, each], weights) * self._factor(each, angles)
         if self.is_rough and rows is None:
-            value += np.ravel(self._stress.residual(angles.reshape(self._shape) * self._scale))
+            value += np.ravel(
+                self._stress.residual(self._segment.place(angles.reshape(self._shape)))
+            )
         elif self.is_rough and rows is not None:
             part = self._stress.take(rows, replace(self.table, rows=rows))
-            value += part.residual(angles * self._scale)
+            value += part.residual(self._segment.place(angles))
         return np.array([value, np.abs(error)])
 
     def scan(self, angles: Array) -> Array:
@@ -243,11 +277,11 @@ class _DepthResponse:
     def scanned_residual(self) -> tuple[Array, Array]:
         """The residual's part of a scan [angle, row], and the error [row] of that part."""
         if self.is_rough:
-            return self._stress.scan(self._scale, self.table.means)
+            return self._stress.scan(self._segment, self.table.means)
         return np.zeros((1, 1)), np.zeros(1)
 
     def _factor(self, rows: Rows | slice, angle: Array) -> Array:
-        return self._face.factor(self._a_c[rows], angle * self._scale)
+        return self._face.factor(self._a_c[rows], self._segment.place(angle))
 
     def _stretched(self, angle: Array) -> Array:
         """Stretch the angle near a free surface and a slender crack's end, where K varies fast."""

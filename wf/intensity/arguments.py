@@ -2,18 +2,29 @@
 
 import numpy as np
 
+from wf.cracks.components import PART
 from wf.cracks.flaw import Flaw
-from wf.errors import require
+from wf.errors import InputError, require
 from wf.loads.base import AnyLoad, Load, as_load
 from wf.loads.plausibility import warn_if_unbelievable
 from wf.numerics import common_shape
 from wf.sources.base import Source
 
 
-def checked_load(flaw: Flaw, load: AnyLoad, source: Source | None) -> Load:
-    """Return the load as a `Load`, after checking the types and that it applies to the flaw."""
+def with_front(flaw: Flaw, source: Source | None, any_size: bool = False) -> Flaw:
+    """Return the flaw with any part and arc that its source has, after checking their types."""
     require("flaw", flaw, Flaw, "a crack with its sizes, as wf.Flaw(a=..., c=..., t=..., ri=...)")
     require("source", source, (Source, type(None)), "wf.open_source(path) or wf.published(name)")
+    if source is None and flaw.component is PART:
+        raise InputError(
+            "crack = part needs the part's own values; give --table a case from femref solve "
+            "MODEL.toml --save, or the folder of a study of the part"
+        )
+    return flaw if source is None else source.with_front(flaw, any_size)
+
+
+def checked_load(flaw: Flaw, load: AnyLoad) -> Load:
+    """Return the load as a `Load`, after checking that it applies to the flaw."""
     load = as_load(load)
     common_shape("the cracks and the loads", flaw.shape, load.shape)
     load.check(flaw)

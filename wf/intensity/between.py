@@ -17,7 +17,7 @@ from numpy.polynomial.legendre import legval, legvander
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import flattened, resized
-from wf.faces.base import CrackFace
+from wf.faces.base import CrackFace, Segment
 from wf.faces.catalogue import aspect_at, face_of
 from wf.loads.base import Load, sample, sampled_peak
 from wf.numerics import Array, Rows, gauss
@@ -95,7 +95,7 @@ class LegendreSeries:
         )
         return np.sqrt(self.flaw.Q) * sum(parts)
 
-    def scan(self, arc: float, means: Callable[[Array], Array]) -> tuple[Array, Array]:
+    def scan(self, arc: Segment, means: Callable[[Array], Array]) -> tuple[Array, Array]:
         """Approximate `residual` at all the `SCANNED` angles of an arc, from tabulated weights.
 
         It returns the values [angle, crack] and their error [crack]. `means` gives the mean stress
@@ -161,13 +161,13 @@ class LegendreSeries:
 
 @cache
 def _strip_edges(face: CrackFace) -> Array:
-    return np.unique([face.depth(_STRIPS * arc) for arc in face.arcs])
+    return np.unique(np.append([face.depth(arc.place(_STRIPS)) for arc in face.arcs], [0, 1]))
 
 
 @lru_cache(maxsize=128)
-def _strip_weights(face: CrackFace, arc: float, step: int) -> Array:
+def _strip_weights(face: CrackFace, arc: Segment, step: int) -> Array:
     """Integrate the singular part over each strip, as [angle, strip], at one aspect ratio."""
-    place = SCANNED[:, None, None] * arc
+    place = arc.place(SCANNED[:, None, None])
     x0 = face.depth(place)
     beyond = _strip_edges(face)[:, None] - x0
     edges = np.sign(beyond) * np.sqrt(np.abs(beyond))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks.arc import MINUS
 from wf.cracks.flaw import Flaw
 from wf.cracks.shapes import AREA
 from wf.drawing.stress import draw_stress
@@ -66,7 +67,8 @@ def curve_csv(result: Result) -> str:
     """Return CSV text with a row for each crack of a result for a one-dimensional array."""
     shape = _shape(result)
     flaw, length, unit = result.flaw, result.flaw.units.length, result.unit
-    names = {k: f"{k} [{length}^2]" if k == AREA else f"K_{k} [{unit}]" for k in flaw.outline.keys}
+    keys = (key for key in flaw.outline.keys if MINUS not in key)
+    names = {k: f"{k} [{length}^2]" if k == AREA else f"K_{k} [{unit}]" for k in keys}
     columns = {
         **({f"a [{length}]": flaw.a} if flaw.has_depth else {}),
         f"c [{length}]": flaw.c,

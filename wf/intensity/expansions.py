@@ -32,6 +32,8 @@ from wf.weights.moments import FIELD_TERMS
 
 _SMOOTH_TERMS = (2, 11)
 """The number of terms in x and in z for a smooth stress. Those with no moment give its error."""
+_AT_FREE_END = 5
+"""The factor on the truncation error at the free end of an arc, from direct solves."""
 
 
 def has_all_moments(values: PointValues) -> bool:
@@ -62,11 +64,16 @@ def moments_in_depth(values: PointValues, flaw: Flaw, place: float | None) -> in
 def expand_in_depth(place: float | None, values: PointValues, flaw: Flaw, load: Load) -> Expansion:
     """Expand a stress of the depth alone, for a place on the half of the front with z >= 0."""
     if point := end_point(place, flaw):
-        free = is_free(flaw, point)
+        free = is_free(flaw, place)
         integrals = load.integrals(flaw, point, line.moment_count(free) + 1)
         return line.expand(point, free, integrals, flaw.Q)
     series = LegendreSeries(flaw, load, moments_in_depth(values, flaw, place))
-    return replace(series.polynomial, residual=0.0 if place is None else series.residual(place))
+    expansion = replace(
+        series.polynomial, residual=0.0 if place is None else series.residual(place)
+    )
+    if flaw.arc is not None and is_free(flaw, place):
+        return replace(expansion, neglected=_AT_FREE_END * expansion.neglected)
+    return expansion
 
 
 def expand_on_face(place: float | None, flaw: Flaw, load: Load) -> Expansion:
@@ -100,7 +107,8 @@ def _interpolated(place: float | None, flaw: Flaw, load: Load) -> Expansion:
     shape = np.broadcast_shapes(flaw.shape, load.shape)
     x, z, matrix, terms = _interpolation()
     x, z = (v.reshape(-1, *[1] * len(shape)) for v in (x, z))
-    stress = load.on_face(flaw.depth_at(x), z * flaw.c * (-1 if (place or 0) > 90 else 1), flaw)
+    is_mirrored = (place or 0) > 90 and flaw.arc is None
+    stress = load.on_face(flaw.depth_at(x), z * flaw.c * (-1 if is_mirrored else 1), flaw)
     stress = np.broadcast_to(stress, (len(x), *shape))
     coefficients, has_moment = np.tensordot(stress, matrix, (0, 1)), terms >= 0
     return Expansion(

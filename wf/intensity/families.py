@@ -89,6 +89,22 @@ class TrueWeightFunction(Method):
         return superpose(expand_on_face(place, flaw, load), values, flaw, load)
 
 
+def under_named_loads(
+    place: float | None, reference: Reference, flaw: Flaw, load: Load
+) -> list[Response]:
+    """Return the response to each load that was solved with the crack, which needs no method."""
+    responses = []
+    for name, stress in load.named(flaw):
+        if reference.named_load is None or place is None or not name:
+            raise InputError(
+                f"{reference.origin} has no values for a load named {name!r}; give --table a saved "
+                "case or a study's folder that has it, or give a stress"
+            )
+        G, error = reference.named_load(name, place)
+        responses.append(Response(stress * G, np.abs(stress) * error))
+    return responses
+
+
 def superpose(expansion: Expansion, values: PointValues, flaw: Flaw, load: Load) -> Response:
     """Combine the expansion of a load with the moments at one place.
 
@@ -126,8 +142,9 @@ class CalibratedSeries(Method):
 
     def check(self, reference: Reference, flaw: Flaw) -> None:
         if not end_point(90, flaw):
+            other = f"one with a {flaw.arc}" if flaw.arc else f"a {flaw.shape_name} one"
             raise InputError(
-                f"method = {self.name} is for surface cracks, not for a {flaw.shape_name} one; "
+                f"method = {self.name} is for surface cracks, not for {other}; "
                 "use --method fe or polynomial"
             )
 

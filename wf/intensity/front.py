@@ -3,8 +3,6 @@
 `wf.intensity.places` says what a place is.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from wf.cracks.crack import CrackType
@@ -13,7 +11,7 @@ from wf.cracks.geometry import Geometry, Point
 from wf.cracks.shapes import AREA
 from wf.errors import InputError
 from wf.intensity.expansions import require_moments
-from wf.intensity.families import FAMILIES, Response
+from wf.intensity.families import FAMILIES, Response, under_named_loads
 from wf.intensity.places import angles_on_front, end_point, folded, is_free, place_name
 from wf.loads.base import Load
 from wf.numerics import warn_where
@@ -44,7 +42,7 @@ def respond(
     The part of the load that depends on the depth alone is kept apart, and integrated exactly.
     """
     in_depth, on_face = load.split()
-    place = None if angle is None else folded(angle)
+    place = None if angle is None else folded(angle, flaw)
     values = reference.points[AREA] if place is None else reference.at(place)
     parts = []
     if on_face is not None and flaw.is_long:
@@ -60,11 +58,13 @@ def respond(
         warn_where(error > _TRUNCATION_WARNING, reason.format, place_name(angle, flaw), error)
     if in_depth is not None:
         parts.append(FAMILIES[method].in_depth(place, values, flaw, in_depth))
+    parts += under_named_loads(place, reference, flaw, load)
     if len(parts) == 1:
         return parts[0]
     errors = [part.error for part in parts if part.error is not None]
-    total = Response(parts[0].value + parts[1].value, np.asarray(sum(errors)) if errors else None)
-    return replace(total, misfit=parts[1].misfit, swing=parts[0].swing)
+    value, error = np.asarray(sum(part.value for part in parts)), np.asarray(sum(errors))
+    misfit = next((part.misfit for part in parts if part.misfit is not None), None)
+    return Response(value, error if errors else None, misfit, parts[0].swing)
 
 
 def _under_pipe_bending(
@@ -103,7 +103,9 @@ def line_weight_function(source: Source, geometry: Geometry, point: Point) -> We
     values = reference.points[point]
     require_moments(reference, values, "a line weight function")
     assert values.moments is not None
-    return line.from_moments(point, is_free(geometry, point), values.moments, geometry.Q)
+    return line.from_moments(
+        point, is_free(geometry, reference.angles[point]), values.moments, geometry.Q
+    )
 
 
 def point_weight_function(source: Source, geometry: Geometry, angle: float) -> PointWeightFunction:
@@ -112,7 +114,7 @@ def point_weight_function(source: Source, geometry: Geometry, angle: float) -> P
         raise InputError("a long crack is solved for line loads only; use line_weight_function")
     (angle,) = angles_on_front(angle, geometry).tolist()
     reference = source.reference_of(geometry)
-    values = reference.at(folded(angle))
+    values = reference.at(folded(angle, geometry))
     require_moments(reference, values, "a point weight function", in_full=True)
     assert values.moments is not None
     return PointWeightFunction(geometry, angle, values.moments(len(FIELD_TERMS)), reference.traced)

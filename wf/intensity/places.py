@@ -1,12 +1,16 @@
 """Places on a crack front: their checks, mirror images and names.
 
 A place is the parametric angle in degrees, or x/t on a through crack. On the half of the front
-with z < 0 it is 180 less the place of its mirror image. None stands for the opening area.
+with z < 0 it is 180 less the place of its mirror image. A front that is an arc has no mirror
+image, and its places are its own angles. None stands for the opening area.
 """
+
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wf.cracks.arc import MINUS
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry, Point
 from wf.cracks.shapes import Shape
@@ -19,6 +23,7 @@ _END_POINTS: dict[float | None, Point] = {90: "deepest", 0: "surface"}
 def angles_on_front(angles: ArrayLike, cracked: Flaw | Geometry) -> Array:
     """Return the angles as an array, and refuse any that is not on the crack's front."""
     values = np.atleast_1d(finite_array("angles", angles))
+    values = values if cracked.arc is None else cracked.arc.unwrapped(values)
     shape = cracked.shape_type
     low, high = shape.whole_front(cracked.component)
     if values.ndim != 1:
@@ -35,19 +40,30 @@ def angles_on_front(angles: ArrayLike, cracked: Flaw | Geometry) -> Array:
     return values
 
 
-def folded(angle: float) -> float:
-    """Return the angle's mirror image on the half of the front with z >= 0."""
-    return min(angle, 180 - angle)
+def folded(angle: float, cracked: Flaw | Geometry) -> float:
+    """Return the place at which a source has the values for an angle: that with z >= 0."""
+    return angle if cracked.arc else min(angle, 180 - angle)
+
+
+def named_places(flaw: Flaw) -> dict[str, tuple[float, ...]]:
+    """Return the places of each named point: at z > 0, and then at z < 0 if it is there too."""
+    places: dict[str, tuple[float, ...]] = {}
+    for key, angle in flaw.outline.points.items():
+        name, is_twice = key.removesuffix(MINUS), flaw.is_mirrored and abs(angle) != 90
+        places[name] = (*places.get(name, ()), angle, *[180 - angle] * is_twice)
+    return places
 
 
 def end_point(place: float | None, cracked: Flaw | Geometry) -> Point | None:
     """Name the deepest or the surface point of a surface crack. Any other place gives None."""
+    if cracked.arc is not None:
+        return _END_POINTS.get(0 if place == 180 else place) if cracked.arc.is_plain else None
     return _END_POINTS.get(place) if "surface" in cracked.shape_type.keys else None
 
 
-def is_free(cracked: Flaw | Geometry, point: Point) -> bool:
-    """Tell whether the front meets a free surface at the point."""
-    return cracked.free_ends[point == "deepest"]
+def is_free(cracked: Flaw | Geometry, place: float | None) -> bool:
+    """Tell whether the front meets a free surface at the place."""
+    return place in list(compress(cracked.shape_type.span(), cracked.free_ends))
 
 
 def place_name(angle: float | None, flaw: Flaw) -> str:
@@ -56,8 +72,9 @@ def place_name(angle: float | None, flaw: Flaw) -> str:
         return "the opening area"
     shape = flaw.outline
     for name, place in shape.points.items():
-        if place == folded(angle):
-            return f"the {name} point"
+        if place == folded(angle, flaw):
+            where = f" at {angle:g} degrees" * (flaw.arc is not None and abs(angle) != 90)
+            return f"the {name.removesuffix(MINUS)} point{where}"
     if shape.coordinate == Shape.coordinate:
         return f"{angle:g} degrees"
-    return f"{shape.coordinate} = {folded(angle):g}"
+    return f"{shape.coordinate} = {folded(angle, flaw):g}"

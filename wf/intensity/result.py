@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks.arc import MINUS
 from wf.cracks.flaw import Flaw
 from wf.cracks.shapes import AREA, Shape, shape_named
 from wf.numerics import Array
@@ -94,7 +95,8 @@ class Result:
     def points(self) -> dict[str, Values]:
         """K at each named point that the crack has."""
         shape = self.flaw.outline
-        return {name: getattr(self, f"K_{name}") for name in shape.keys if name in shape.points}
+        names = (name for name in shape.keys if name in shape.points and MINUS not in name)
+        return {name: getattr(self, f"K_{name}") for name in names}
 
     @property
     def errors(self) -> dict[str, Values | None]:
@@ -118,7 +120,9 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the keys of `wf sif --json`, with numbers or arrays. Unknown values are NaN."""
-        keys = keys_of([self.flaw.shape_name]) + ["K_opposite"] * (self.K_opposite is not None)
+        keys = keys_of([self.flaw.outline.name if self.flaw.arc else self.flaw.shape_name]) + [
+            "K_opposite"
+        ] * (self.K_opposite is not None)
         return {name: getattr(self, name, self._more.get(name)) for name in keys}
 
     @property

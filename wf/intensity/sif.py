@@ -13,10 +13,11 @@ from wf.cracks.shapes import AREA, Shape
 from wf.cracks.units import in_si
 from wf.errors import AccuracyWarning, ComputationError, InputError
 from wf.intensity import peak
-from wf.intensity.arguments import checked_load
+from wf.intensity.arguments import checked_load, with_front
 from wf.intensity.families import FAMILIES, TRUE, Response
 from wf.intensity.front import has_families, respond
-from wf.intensity.places import angles_on_front, folded, place_name
+from wf.intensity.parts import warn_of_part
+from wf.intensity.places import angles_on_front, folded, named_places, place_name
 from wf.intensity.result import Largest, Result
 from wf.intensity.t_stress import t_stresses
 from wf.loads.base import AnyLoad, FaceFunction, Function, Load, Sum
@@ -57,7 +58,8 @@ def sif(
     Buried and through cracks take "fe" or "polynomial". A buried crack's angles run from -90 to
     270, and a through crack has x/t in their place. `young` is the modulus for its opening area.
     """
-    load = checked_load(flaw, load, source)
+    flaw = with_front(flaw, source)
+    load = checked_load(flaw, load)
     if angles is not None or t_stress:
         main = next(iter(flaw.outline.points.values()))
         middle = main if flaw.component.is_symmetric_in_z else main / 2
@@ -72,6 +74,9 @@ def sif(
         if angles is not None:
             found |= front.along(np.asarray(angles), t_stress)
     front.warn_if_closed()
+    if flaw.arc is not None:
+        sizes = np.broadcast_arrays(*(np.abs(r.value) for r in front.responses.values()))
+        warn_of_part(flaw, load, reference, np.max(sizes, axis=0), angles is not None)
     if reference.notes:
         notes = reference.notes()
         warn_where(notes != "", str, notes)
@@ -137,7 +142,7 @@ class _FrontResults:
         self.responses: dict[float, Response] = {}
 
     def response(self, angle: float) -> Response:
-        angle = folded(angle) if self.is_even else angle
+        angle = folded(angle, self.flaw) if self.is_even else angle
         if angle not in self.responses:
             self.responses[angle] = respond(
                 angle, self.method, self.reference, self.flaw, self.load
@@ -159,10 +164,9 @@ class _FrontResults:
     def at_points(self) -> dict[str, Any]:
         """Return K at the named points. Where a point is on both halves, it is the larger."""
         found: dict[str, Any] = {}
-        for name, angle in self.flaw.outline.points.items():
-            sides = self._sides(angle)
+        for name, sides in named_places(self.flaw).items():
             found[f"K_{name}"], found[f"error_{name}"] = self._larger(sides)
-            if abs(angle) != 90:
+            if abs(sides[0]) != 90:
                 keys = (f"K_{name}_plus", f"K_{name}_minus")
                 found |= dict(zip(keys, map(self.K, sides), strict=False))
         main = next(iter(self.flaw.outline.points.values()))
@@ -189,10 +193,6 @@ class _FrontResults:
             AREA: response.value * scale,
             "error_area": None if error is None else np.where(self.outside, np.nan, error * scale),
         }
-
-    def _sides(self, angle: float) -> tuple[float, ...]:
-        is_twice = self.flaw.component.is_symmetric_in_z and abs(angle) != 90
-        return (angle, 180 - angle) if is_twice else (angle,)
 
     def _larger(self, angles: tuple[float, ...]) -> tuple[Array, Array | None]:
         K = np.array([self.K(angle) for angle in angles]).max(axis=0)
@@ -226,6 +226,10 @@ class _FrontResults:
         best = peak.largest(known + inner)
         error = np.where(self.outside, np.nan, best.error * self.scale)
         angle = np.minimum(best.angle, 180 - best.angle) if self._has_two_fronts else best.angle
+        if self.flaw.arc is not None and self.reference.ends is not None:
+            angle = self.flaw.arc.corresponding(
+                self.flaw.arc.unwrapped(angle), *self.reference.ends()
+            )
         return _unwrapped(best.value * self.scale), _unwrapped(np.asarray(angle)), _unwrapped(error)
 
     def true_values(self) -> dict[str, Any]:
@@ -238,12 +242,12 @@ class _FrontResults:
             message = f"no comparison with the true weight function: {error}"
             warnings.warn(message, AccuracyWarning, stacklevel=3)
             return {}
-        return {f"fe_{name}": true[f"K_{name}"] for name in self.flaw.outline.points}
+        return {f"fe_{name}": true[f"K_{name}"] for name in named_places(self.flaw)}
 
     def along(self, angles: Array, t_stress: bool) -> dict[str, Any]:
         """Return K at the angles, and the T-stresses there if they are asked for."""
         unknown = np.full(self.shape, np.nan)
-        pairs = [self._larger(self._sides(a) if self._has_two_fronts else (a,)) for a in angles]
+        pairs = [self._larger((a, 180 - a) if self._has_two_fronts else (a,)) for a in angles]
         found = {
             "angles": angles,
             "K_front": np.stack([K for K, _ in pairs], axis=-1),
@@ -259,7 +263,9 @@ class _FrontResults:
         """Warn wherever K is negative, since the crack faces would then touch."""
         at_b = self.reference.surface
         if at_b:
-            is_closed = np.abs(at_b.G[..., 0]) < least_opening(self.flaw.a_c, 0)
+            is_closed = np.abs(at_b.G[..., 0]) < least_opening(
+                self.flaw.a_c, self.reference.angles["surface"]
+            )
             warn_where(is_closed, NEARLY_CLOSED_NOTE.format)
         touch = (
             "is negative: the faces would touch, so it holds only as a part of a sum of loads "
@@ -269,7 +275,8 @@ class _FrontResults:
         zero = -_ROUND_OFF * np.abs(list(K.values())).max(axis=0)
         for angle, response in self.responses.items():
             place = place_name(angle, self.flaw)
-            if not self.is_even and (folded(angle) == 0 or self._has_two_fronts):
+            is_end = angle in (0, 180) and self.flaw.arc is None
+            if not self.is_even and (is_end or self._has_two_fronts):
                 place += f" at z = {'-c' if angle > 90 else 'c'}"
             warn_where(K[angle] < zero, f"K at {place} {touch}".format, category=FaceContactWarning)
             if response.swing is not None:

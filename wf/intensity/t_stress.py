@@ -1,13 +1,11 @@
 """The T-stresses under a load, by superposition of the values for the pressures (x/a)^n."""
 
-from itertools import compress
-
 import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.errors import InputError
 from wf.faces.catalogue import aspect_at, face_of
-from wf.intensity.places import folded
+from wf.intensity.places import folded, is_free
 from wf.intensity.polynomial_fit import fit_polynomial, polynomial_misfit
 from wf.loads.base import Load
 from wf.numerics import Array, refuse, warn_where
@@ -20,6 +18,7 @@ _MISFIT_WARNING, _MISFIT_LIMIT = 0.005, 0.05
 
 def t_stresses(angles: Array, reference: Reference, flaw: Flaw, load: Load) -> tuple[Array, Array]:
     """Return T11 and T33 as [2, ..., angle], and their errors. They are NaN at a free surface."""
+    refuse(flaw.arc is not None, "a part's cases hold no T-stress; leave out --t-stress".format)
     if reference.t_stress is None:
         raise InputError(
             f"{reference.origin} holds no T-stress; give --table a case from femref solve "
@@ -28,8 +27,8 @@ def t_stresses(angles: Array, reference: Reference, flaw: Flaw, load: Load) -> t
     coefficients = _polynomial(flaw, load)
     shape = (2, *np.broadcast_shapes(flaw.shape, load.shape), len(angles))
     T, error = np.full(shape, np.nan), np.full(shape, np.nan)
-    for i, angle in enumerate(map(folded, angles)):
-        if angle in compress(flaw.outline.span(), flaw.free_ends):
+    for i, angle in enumerate(folded(angle, flaw) for angle in angles):
+        if is_free(flaw, angle):
             continue
         values = reference.t_stress(angle)
         T[..., i] = superpose(angle, values, coefficients, flaw, load)

@@ -60,6 +60,10 @@ class Load(ABC):
         """Return the part that depends on the depth alone, and the part that varies with z."""
         return self, None
 
+    def named(self, flaw: Flaw) -> list[tuple[str, Array]]:
+        """Return the name and the stress s of each `NamedLoad` in it, which `split` leaves out."""
+        return []
+
     def round_the_pipe(self, flaw: Flaw) -> Array:
         """Return the load's pipe bending [2, ...]: in-plane and out-of-plane outer-fibre stress."""
         return np.zeros((2, *np.broadcast_shapes(flaw.shape, self.shape)))
@@ -167,6 +171,9 @@ class Sum(Load):
         ]
         in_depth, on_face = (Sum(parts) if parts else None for parts in kept)
         return in_depth, on_face
+
+    def named(self, flaw: Flaw) -> list[tuple[str, Array]]:
+        return [(name, f * s) for f, load in self.parts for name, s in load.named(flaw)]
 
     def round_the_pipe(self, flaw: Flaw) -> Array:
         parts = (f * np.moveaxis(load.round_the_pipe(flaw), 0, -1) for f, load in self.parts)

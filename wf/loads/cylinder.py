@@ -242,9 +242,12 @@ def _in_crack_axes(
 def _radii(load: str, x: Array, flaw: Flaw) -> tuple[Array, Array, Array]:
     """Return the inner radius, the outer radius and the radius at depth x. A plate is refused."""
     reason = (
-        "{} needs a cylinder or a sphere, and crack = {} is in a plate; "
-        "give the stress with --membrane, --bending or --profile"
+        "{} needs a cylinder or a sphere, and crack = {} is in a {}; "
+        "give the stress with --membrane, --bending or --profile{}"
     )
-    refuse(flaw.ri is None, reason.format, load, flaw.crack)
+    body, named = (
+        (flaw.component.noun, ", or name a load with --load") if flaw.part else ("plate", "")
+    )
+    refuse(flaw.ri is None, reason.format, load, flaw.crack, body, named)
     assert flaw.ri is not None
     return flaw.ri, flaw.ri + flaw.t, radius_at(x, flaw.ri, flaw.t, flaw.side)

@@ -66,8 +66,8 @@ class Field(FaceLoad):
             f"z = {self.z.min():g} to {self.z.max():g} {unit}"
         )
         if gap > GAP:
-            half = flaw.c.max() * face_of(flaw).reach(np.zeros(1), np.ones(1))[0]
-            start = -half if flaw.component.is_symmetric_in_z else 0
+            half, back = flaw.c.max() * face_of(flaw).reach(np.zeros(2), np.array([1, -1]))
+            start = 0.0 - back
             mirror = self.z.min() * self.z.max() >= 0 and start
             self._check_outline(flaw, start, half)
             raise InputError(

@@ -67,7 +67,7 @@ class Notch(Load):
         return np.where(x < self._root, 0.0, self._kirsch(np.maximum(x - self._root, 0)))
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
-        if flaw.d is not None:
+        if not flaw.starts_at_surface:
             return super().integrals(flaw, point, terms)
         # The loaded length is integrated as a separate crack, so that no panel holds the jump.
         loaded = flaw.a - self._root

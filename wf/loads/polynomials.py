@@ -31,7 +31,7 @@ class Polynomial(Load):
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
         coefficients, n = self._from_cracked_surface(flaw), np.arange(self.coefficients.shape[-1])
-        if flaw.d is not None:
+        if not flaw.starts_at_surface:
             shift = integration.substitution(flaw.top / flaw.t, 1, len(n))
             coefficients = (coefficients[..., None, :] @ shift)[..., 0, :]
         powers = (flaw.height / flaw.t)[..., None] ** n

@@ -46,21 +46,31 @@ class Profile(Load):
 
     def check(self, flaw: Flaw) -> None:
         first, last, unit = self.depths[0], self.depths[-1], flaw.units.length
-        gap = np.maximum(first - flaw.top, flaw.bottom - last) / flaw.height
+        top, bottom = flaw.top, flaw.bottom
+        if flaw.arc is not None:  # Beside z = 0, a curved surface lets the face go beyond 0 to t.
+            top, bottom = np.maximum(top, 0), np.minimum(bottom, np.maximum(flaw.t, last))
+            reason = (
+                f"the crack spans x = {{:.3g}} to {{:.3g}} {unit}, since the surface is curved; a "
+                "profile is a function of that straight coordinate, and its end value is held "
+                "beyond the wall. A --field follows the surface"
+            )
+            beyond = np.maximum(top - flaw.top, flaw.bottom - bottom) / flaw.height
+            warn_where(beyond > GAP, reason.format, flaw.top, flaw.bottom)
+        gap = np.maximum(first - top, bottom - last) / flaw.height
         covers = f"the profile covers the depths {first:g} to {last:g} {unit}"
         start = "the cracked surface" if flaw.d is None else "the crack's near edge"
         reason = (
             f"{covers}, and must start at {start}, {{:g}}; add that point, or say "
             "what the depths count from with --profile-origin (radius, start, ...)"
         )
-        refuse(first - flaw.top > GAP * flaw.height, reason.format, flaw.top)
+        refuse(first - top > GAP * flaw.height, reason.format, top)
         end = "a" if flaw.d is None else "d + a"
         end = f"the crack's depth {end}" if flaw.has_depth else "the wall t"
         reason = (
             f"{covers}, and stops short of {end} = {{:g}} {unit}; "
             "extend it, or check its unit (--profile-units)"
         )
-        refuse(gap > GAP, reason.format, flaw.bottom)
+        refuse(gap > GAP, reason.format, bottom)
         reason = f"{covers}; its end value is held constant over the last {{:.3%}} of the crack"
         warn_where(gap > 1e-6, reason.format, gap)
 
@@ -78,7 +88,7 @@ class Profile(Load):
         return (1 - fraction) * self._stress.take(i - 1) + fraction * self._stress.take(i)
 
     def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
-        if flaw.d is not None:
+        if not flaw.starts_at_surface:
             top = np.asarray(flaw.top)
             rises = integration.buried_segments(
                 top, point, flaw.height, self._x, self._stress, terms

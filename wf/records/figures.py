@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks.arc import MINUS
 from wf.cracks.flaw import Flaw
 from wf.drawing.stress import draw_stress
 from wf.drawing.style import FRONT, FilePath, new_figure, picture_format, rendered
@@ -52,8 +53,15 @@ def front_figure(
     left, right = figure.subplots(1, 2)
     draw_stress(left, flaw, loads, to_depth)
     shape, is_drawn = flaw.outline, _draw_curve(right, result, next(iter(loads.values())), source)
-    for number, (name, K) in enumerate(result.points.items()):
-        error = result.errors[name]
+    points = result.points
+    if flaw.arc is not None:  # Each of two points of one name has its own K.
+        values = result.to_dict()
+        points = {
+            k: values[f"K_{k}_plus" if k + MINUS in shape.points else f"K_{k}"]
+            for k in shape.points
+        }
+    for number, (name, K) in enumerate(points.items()):
+        error = result.errors[name.removesuffix(MINUS)]
         style = {
             "color": "C0",
             "fmt": "o",

@@ -8,6 +8,7 @@ import numpy as np
 from wf.growth.critical.result import Critical
 from wf.growth.critical.transient import Transient
 from wf.growth.life.result import Life
+from wf.intensity.places import place_name
 from wf.output import percent
 from wf.records.text import result_text
 
@@ -43,8 +44,8 @@ def shock_text(found: Transient) -> str:
     values, unit = found.to_dict(), found.peak.unit
     flaw = found.peak.flaw
     place = f"the angle {values['angle']:.0f}" if flaw.has_depth else f"x/t = {values['angle']:.2f}"
-    for name, angle in flaw.outline.points.items():
-        place = f"the {name} point" if angle == values["angle"] else place
+    for angle in flaw.outline.points.values():
+        place = place_name(angle, flaw) if angle == values["angle"] else place
     lines = [
         f"K_peak = {found.K_peak:.5g} {unit} after {found.peak_time:.4g} s, at {place}, where the "
         f"wall is at {values['peak_tip_temperature']:.4g} degrees"

@@ -9,6 +9,7 @@ import numpy as np
 
 from wf.cracks.shapes import Shape
 from wf.intensity.families import FAMILIES
+from wf.intensity.places import named_places
 from wf.intensity.result import Result
 from wf.output import two_digits
 
@@ -33,7 +34,8 @@ def notes_of(result: Result) -> list[str]:
     line_note = _LINE_NOTE + "; --young E adds the opening area" * (result.area is None)
     applies = {
         _SHAPE_NOTE: not FAMILIES[result.method].is_true,
-        _SURFACE_NOTE: result.K_surface is not None and result.flaw.free_ends[0],
+        _SURFACE_NOTE: result.K_surface is not None
+        and any(result.flaw.free_ends[: 1 + bool(result.flaw.arc)]),
         line_note: result.K_inside is not None,
         _RING_NOTE: result.K_opposite is not None,
         _MAX_NOTE: result.K_max is None,
@@ -93,7 +95,10 @@ def _point(result: Result, values: dict[str, Any], point: str) -> str:
         note += f"\n  the true weight function gives {true:.5g}{difference}"
     plus, minus = (values.get(f"K_{point}_{side}") for side in ("plus", "minus"))
     if minus is not None and f"{plus:.5g}" != f"{minus:.5g}":
-        note += f"\n  the larger of {plus:.5g} at z = c and {minus:.5g} at z = -c"
+        first, last = "z = c", "z = -c"
+        if result.flaw.arc is not None:
+            first, last = (f"{angle:g} degrees" for angle in named_places(result.flaw)[point])
+        note += f"\n  the larger of {plus:.5g} at {first} and {minus:.5g} at {last}"
     return f"K_{point} = {K:.5g} {result.unit}{note}"
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wf.cracks.components import PARAMETERS
+from wf.cracks.components import PARAMETERS, PART
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
@@ -86,6 +86,10 @@ def solving_advice(
     body: CrackType, ratios: Mapping[str, ArrayLike], *flags: str, purpose: Purpose = _ONE_CRACK
 ) -> str:
     """Return the command that computes the first of some cracks, or else why there is none."""
+    if body.component is PART:
+        if purpose.resizes:
+            return "give --table the folder of a study of the part that spans its sizes"
+        return "solve this crack with femref solve MODEL.toml --save case.json, for --table"
     crack = {axis: float(f"{np.ravel(ratio)[0]:.7g}") for axis, ratio in ratios.items()}
     try:
         _check(body, crack)

@@ -13,7 +13,7 @@ from wf.cracks.traced import Traced
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.solution.front import ContactNote, ellipse_factor
-from wf.solution.solution import Solution
+from wf.solution.solution import PRESSURES, Solution
 from wf.sources.interpolation import interpolate, kink
 from wf.sources.ranges import Nodes, Ratios, first
 from wf.sources.values import PointValues, Reference, TStressValues, columns_of, ratios_of
@@ -35,6 +35,7 @@ class SavedCase:
     """G0 at the main point."""
     loaded: Solution | None = None
     _moments: dict[float | str, Array] = field(default_factory=dict, repr=False)
+    _values: dict[tuple[str, float], Array] = field(default_factory=dict, repr=False)
 
     @property
     def kink(self) -> Array:
@@ -89,9 +90,46 @@ class SavedCase:
                     f"{self.path} holds no weight function; run the study again with it, "
                     "or use --method polynomial"
                 )
-            is_named = isinstance(place, str)
-            self._moments[place] = moments.named(str(place)) if is_named else moments.at(place)[0]
+            own = (
+                moments.named(place)
+                if isinstance(place, str)
+                else moments.at(self.own_place(place))[0]
+            )
+            self._moments[place] = own
         return self._moments[place]
+
+    def values(self, load: str, place: float) -> Array:
+        """Return G and its error as [2, column], under a named load or under the `PRESSURES`."""
+        if (load, place) not in self._values:
+            solution, angle = self.solution, self.own_place(place)
+            estimate = solution.energy if load == PRESSURES else solution.loads[self._name(load)]
+            G = self.converted(estimate.at(angle)) if load == PRESSURES else estimate.at(angle)
+            self._values[load, place] = np.vstack([G, estimate.error_at(angle)])
+        return self._values[load, place]
+
+    def shear(self, load: str, place: float) -> Array:
+        """Return modes II and III in one row. They are 0 if the case has none."""
+        if modes := self.solution.shear.get(load and self._name(load)):
+            G = np.vstack([mode.at(self.own_place(place)) for mode in modes])
+            return (self.converted(G) if load == PRESSURES else G).ravel()
+        return 0 * self.values(load, place).ravel()
+
+    def own_place(self, place: float) -> float:
+        """Return the angle of this case's front that corresponds to a place."""
+        return place
+
+    def converted(self, G: Array) -> Array:
+        """Return this case's G0 to G4 as those of the load variable that the calculation uses."""
+        return G
+
+    def _name(self, load: str) -> str:
+        """The load's name as it is stored. Its letter case matters only if two names share it."""
+        names = self.solution.loads
+        alike = [name for name in names if name.casefold() == load.strip().casefold()]
+        if load not in names and len(alike) != 1:
+            remedy = f"choose from {', '.join(map(repr, names))}" if names else "give a stress"
+            raise InputError(f"{self.path} has no load named {load!r}; {remedy}")
+        return load if load in names else alike[0]
 
 
 def with_cases(
@@ -101,14 +139,16 @@ def with_cases(
     known = [case for case in cases if case is not None]
     if not known:
         return reference
-    between = _Between(known, nodes, ratios, reference.main.G[..., :1])
+    between = BetweenCases(known, nodes, ratios, reference.main.G[..., :1])
     reference = replace(reference, notes=between.notes) if len(known) == len(cases) else reference
     if isinstance(outline := known[0].geometry.outline, Traced):
         reference = replace(reference, traced=outline)
     if len(cases) == 1 and known[0].loaded:
         reference = replace(reference, front=between.front, t_stress=between.t_stress)
+    if len(known) == len(cases):
+        reference = replace(reference, named_load=between.named_load)
     if absent := [case for case in cases if case is None or not case.is_there]:
-        return replace(reference, lacks=_absence(absent, len(cases)))
+        return replace(reference, lacks=absence(absent, len(cases)))
     return replace(
         reference,
         points={
@@ -128,7 +168,8 @@ def _kink(ratios: Ratios) -> Array:
     return kink(ratios["a_c"]) if "a_c" in ratios else np.ones(first(ratios).shape)
 
 
-def _absence(absent: list[SavedCase | None], rows: int) -> str:
+def absence(absent: list[SavedCase | None], rows: int) -> str:
+    """Say why some of a table's rows have no weight function."""
     if absent[0] and absent[0].loaded:
         return "it was solved without the weight function"
     example = f", such as {absent[0].path}" if absent[0] else ""
@@ -136,7 +177,7 @@ def _absence(absent: list[SavedCase | None], rows: int) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class _Between:
+class BetweenCases:
     """The saved cases interpolated at some cracks. If all lie on rows, only those are read."""
 
     cases: Sequence[SavedCase]
@@ -165,13 +206,13 @@ class _Between:
     def front(self, angle: float) -> PointValues:
         @cache
         def own(case: SavedCase) -> Array:
-            return case.solution.G(angle)[0]
+            return case.values(PRESSURES, angle)[0]
 
         def smooth(case: SavedCase) -> Array:
             G = own(case)
             return np.append(np.log(G[0] / case.kink), G / G[0])
 
-        stated = self._stated(lambda case: case.solution.error(angle)[0])
+        stated = self._stated(lambda case: case.values(PRESSURES, angle)[1])
         if not self._is_surface_crack:
             value, error = self._interpolate(
                 lambda case: np.append(np.log(case.size / case.kink), own(case) / case.size)
@@ -185,6 +226,22 @@ class _Between:
         G0 = np.exp(value[..., :1]) * self._kink
         G = G0 * value[..., 1:]
         return PointValues(G, stated + G0 * error[..., 1:] + np.abs(G) * error[..., :1])
+
+    def named_load(self, name: str, angle: float) -> tuple[Array, Array]:
+        """Return G under a named load, and its error. It is interpolated over the main G0."""
+        value, error = self._interpolate(lambda case: case.values(name, angle)[0] / case.size)
+        stated = self._stated(lambda case: case.values(name, angle)[1] / case.size)
+        G, error = value * self.size, (error + stated) * self.size
+        return G[..., 0], (error + np.abs(G) * self._error_of_size)[..., 0]
+
+    def shear(self, name: str, angle: float) -> Array:
+        """Return modes II and III as [..., 2, column]."""
+        modes = self._interpolate(lambda case: case.shear(name, angle) / case.size)[0] * self.size
+        return modes.reshape(*modes.shape[:-1], 2, -1)
+
+    @cached_property
+    def _error_of_size(self) -> Array:
+        return self._interpolate(lambda case: np.log(np.atleast_1d(case.size / case.kink)))[1]
 
     def t_stress(self, angle: float) -> TStressValues:
         def values(case: SavedCase) -> Array:
@@ -208,6 +265,11 @@ class _Between:
             nearest = KDTree(rows).query(own)[1]
         return texts[nearest].reshape(first(self.ratios).shape)
 
+    @property
+    def is_between_rows(self) -> np.ndarray:
+        """Which of the cracks are on no row."""
+        return (self._rows < 0).reshape(first(self.ratios).shape)
+
     @cached_property
     def _flat(self) -> Ratios:
         return {axis: ratio.ravel() for axis, ratio in self.ratios.items()}
@@ -229,8 +291,7 @@ class _Between:
         """Whether G0, the first of the `columns`, is small or negative in a case that is needed."""
         on_rows = (self._rows >= 0).all()
         return any(
-            columns(case)[0] / ellipse_factor(case.geometry.a_c, angle)
-            < _LEAST_OPENING * case.solution.Y0
+            columns(case)[0] / ellipse_factor(case.geometry.a_c, angle) < _LEAST_OPENING * case.size
             for case in ([self.cases[i] for i in np.unique(self._rows)] if on_rows else self.cases)
         )
 

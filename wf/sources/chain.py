@@ -29,12 +29,14 @@ class Chain(Source):
     def reference(self, cracked: Crack, *, extrapolate: bool = False) -> Reference:
         return serving(self, cracked).reference(cracked, extrapolate=extrapolate)
 
-    def select(self, *, nu: float | None = None, length: float | None = None) -> Self:
-        super().select(nu=nu, length=length)
+    def select(
+        self, *, nu: float | None = None, length: float | None = None, part: str | None = None
+    ) -> Self:
+        super().select(nu=nu, length=length, part=part)
         kept = []
         for member in self.members:
             with suppress(InputError):  # Another member has this body, or the line above refuses.
-                kept.append(member.select(nu=nu, length=length))
+                kept.append(member.select(nu=nu, length=length, part=part))
         return self.of(kept)
 
 

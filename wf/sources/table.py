@@ -11,13 +11,13 @@ import numpy as np
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, InputError
-from wf.numerics import Array
 from wf.solution.solution import Solution
+from wf.sources.arcs import ArcRows
 from wf.sources.base import Source
-from wf.sources.cases import SavedCase, with_cases
-from wf.sources.interpolation import interpolate, interpolate_relative, kink
-from wf.sources.ranges import Nodes, Ratios, first
-from wf.sources.values import COLUMNS, Reference, bending_columns, columns_of, ratios_of
+from wf.sources.cases import SavedCase
+from wf.sources.ranges import Nodes
+from wf.sources.tabulated import Tabulated
+from wf.sources.values import bending_columns, columns_of, ratios_of
 
 
 @dataclass(frozen=True)
@@ -41,61 +41,6 @@ def values_of(solution: Solution) -> dict[str, float]:
         errors = zip(names, estimate.named_error(key).tolist(), strict=True)
         values |= {f"{name}_error": error for name, error in errors}
     return values
-
-
-@dataclass(frozen=True, eq=False)
-class Tabulated:
-    """The rows of one type of crack. `errors` are those that the table states, or else zero."""
-
-    body: CrackType
-    range: Nodes
-    values: Mapping[str, Array]
-    errors: Mapping[str, Array]
-    cases: tuple[SavedCase | None, ...] = ()
-
-    def evaluate(self, ratios: Ratios) -> Reference:
-        reference = Reference.from_columns(*self.interpolate(ratios))
-        return with_cases(reference, self.cases, self.range, ratios)
-
-    def interpolate(self, ratios: Ratios) -> tuple[dict[str, Array], dict[str, Array]]:
-        """Return each column interpolated at the ratios, and its estimated absolute error."""
-        flat = {axis: ratio.ravel() for axis, ratio in ratios.items()}
-        table = np.column_stack(list(self.values.values()))
-        stated = np.column_stack(list(self.errors.values()))
-        value, error = self._between_rows(table, flat)
-        error += stated.max(axis=0)
-        row = self.range.row_at(flat)
-        value[row >= 0], error[row >= 0] = table[row[row >= 0]], stated[row[row >= 0]]
-        shape = (-1, *first(ratios).shape)
-        return (
-            dict(zip(self.values, value.T.reshape(shape), strict=True)),
-            dict(zip(self.values, error.T.reshape(shape), strict=True)),
-        )
-
-    def _between_rows(self, table: Array, ratios: Ratios) -> tuple[Array, Array]:
-        """The table's interpolation and its error, after the kink of Q at a/c = 1 is divided out.
-
-        At a surface crack's deepest point, where G rises steeply with the depth, its logarithm is
-        interpolated. The other shapes have G of either sign at every point, so they interpolate G
-        over the main point's G0.
-        """
-        smooth = table / self._kink(self.range.ratios)
-        if self.body.shape != Geometry.shape and (table[:, 0] > 0).all():
-            value, error = interpolate_relative(
-                lambda rows: interpolate(self.range, rows, ratios), smooth
-            )
-            return value * self._kink(ratios), error * self._kink(ratios)
-        steep = (*COLUMNS["deepest"], *bending_columns(self.body).values())
-        in_logs = np.isin(list(self.values), steep) & (table > 0).all(axis=0)
-        smooth[:, in_logs] = np.log(smooth[:, in_logs])
-        value, error = interpolate(self.range, smooth, ratios)
-        value[:, in_logs] = np.exp(value[:, in_logs])
-        error[:, in_logs] *= value[:, in_logs]
-        factor = self._kink(ratios)
-        return value * factor, error * factor
-
-    def _kink(self, ratios: Ratios) -> Array:
-        return kink(ratios["a_c"])[:, None] if "a_c" in self.range.levels else np.ones(1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,8 +69,10 @@ class Table(Source):
 
 
 def _tabulate(name: str, body: CrackType, rows: list[Row]) -> Tabulated:
+    ratios = [ratios_of(row.geometry) for row in rows]
+    nodes = Nodes({axis: np.array([r[axis] for r in ratios]) for axis in ratios[0]})
     names: list[str] = []
-    for columns in columns_of(body).values():
+    for columns in columns_of(rows[0].geometry).values():
         whole = list(takewhile(lambda column: all(column in r.values for r in rows), columns))
         if len(whole) < 2:
             row = next(r for r in rows if columns[len(whole)] not in r.values)
@@ -138,10 +85,10 @@ def _tabulate(name: str, body: CrackType, rows: list[Row]) -> Tabulated:
             warnings.warn(message, AccuracyWarning, stacklevel=2)
         names += whole
     names += [n for n in bending_columns(body).values() if all(n in row.values for row in rows)]
-    ratios = [ratios_of(row.geometry) for row in rows]
-    return Tabulated(
+    kind = ArcRows if body.front else Tabulated
+    return kind(
         body,
-        Nodes({axis: np.array([r[axis] for r in ratios]) for axis in ratios[0]}),
+        nodes,
         {n: np.array([row.values[n] for row in rows], dtype=float) for n in names},
         {n: np.array([abs(row.values.get(f"{n}_error", 0.0)) for row in rows]) for n in names},
         tuple(row.case for row in rows),

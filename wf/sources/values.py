@@ -1,11 +1,12 @@
 """The reference values that a source returns for some cracks, and their columns in a table."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
 
+from wf.cracks.arc import FrontArc
 from wf.cracks.component import PIPE_BENDING
 from wf.cracks.components import COMPONENTS
 from wf.cracks.crack import Crack, CrackType
@@ -33,12 +34,12 @@ def columns_of(cracked: Crack) -> dict[str, tuple[str, ...]]:
     return _columns(cracked.shape_type)
 
 
-def load_columns(cracked: Crack) -> dict[str, dict[str, str]]:
-    """Return the column of G at each point for each of the component's named loads."""
+def load_columns(cracked: Crack, loads: Iterable[str] = ()) -> dict[str, dict[str, str]]:
+    """Return the column of G at each point for its component's named loads, and for `loads`."""
     uniform = {point: names[0] for point, names in columns_of(cracked).items()}
     return {
         load: {point: _under(load, name) for point, name in uniform.items()}
-        for load in cracked.component.loads
+        for load in (*cracked.component.loads, *loads)
     }
 
 
@@ -59,9 +60,10 @@ def moment_count(cracked: Crack, key: str) -> int:
 
 def _columns(shape: type[Shape] | Shape) -> dict[str, tuple[str, ...]]:
     keys = [*shape.points, *[AREA] * (AREA in shape.keys)]
+    columns = {key: tuple(f"G{n}_{key}" for n in range(5)) for key in keys}
     if shape.name == Shape.name:
-        return {point: names for point, names in COLUMNS.items() if point in keys}
-    return {key: tuple(f"G{n}_{key}" for n in range(5)) for key in keys}
+        return columns | {str(point): names for point, names in COLUMNS.items() if point in keys}
+    return columns
 
 
 def _under(load: str, uniform: str) -> str:
@@ -124,6 +126,11 @@ class Reference:
     for each crack, the solver's warnings for the nearest saved case that has been read.
     `beyond_solves` marks the cracks that are `extrapolated`, or longer or shallower than all that
     the atlas solved.
+
+    `named_load(name, place)` returns G and its error under a load that the saved cases hold.
+    `shear(name, place)` returns modes II and III as [..., 2, column]. With an `arc`, the places
+    are on all of that arc, and `ends` returns the angles at which each crack's own front ends.
+    `ends_move` marks the cracks between rows whose fronts end at very different depths.
     """
 
     points: Mapping[str, PointValues]
@@ -136,6 +143,11 @@ class Reference:
     body: CrackType | None = None
     notes: Callable[[], np.ndarray] | None = None
     beyond_solves: Any = False
+    named_load: Callable[[str, float], tuple[Array, Array]] | None = None
+    shear: Callable[[str, float], Array] | None = None
+    arc: FrontArc | None = None
+    ends: Callable[[], tuple[Array, Array]] | None = None
+    ends_move: Any = False
 
     @property
     def main(self) -> PointValues:
@@ -155,6 +167,8 @@ class Reference:
     @property
     def angles(self) -> dict[str, float]:
         """The position on the front of each named point."""
+        if self.arc is not None:
+            return dict(self.arc.points)
         return {name: _ANGLES[name] for name in self.points if name in _ANGLES}
 
     def at(self, angle: float) -> PointValues:

@@ -130,13 +130,15 @@ class SingularKernel:
     @property
     def side(self) -> int:
         """The sign of z at the point."""
-        return -1 if self.angle is not None and self.angle > 90 else 1
+        return -1 if (self.angle or 0) > 90 and self.geometry.arc is None else 1
 
     @cached_property
     def singularity(self) -> tuple[float, float]:
         """The local aspect ratio at the singular point, and that point's place on the front."""
         assert self.angle is not None
         geometry, shape = self.geometry, self.geometry.outline
+        if geometry.arc is not None:  # Its face keeps the singularity inside a free surface.
+            return geometry.a_c, self.angle
         place = min(self.angle, 180 - self.angle)
         if shape.end_rule.by_ratio and any(geometry.free_ends):
             at_b, at_a = (RATIO_ANGLE * is_free for is_free in geometry.free_ends)

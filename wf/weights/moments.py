@@ -9,14 +9,13 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from wf.cracks.geometry import Geometry
+from wf.cracks.shapes import RATIO_ANGLE as RATIO_ANGLE
 from wf.numerics import Array
 
 FIELD_DEGREE = 8
 """The highest total degree of a pressure in x and z."""
 PROFILE_DEGREE = 12
 """The highest degree of a pressure in x alone."""
-RATIO_ANGLE = 0.25
-"""The angle in degrees from a free surface at which the ratio of a load's K to G0 is taken."""
 LINE_TERMS = [(i, 0) for i in range(PROFILE_DEGREE + 1)]
 FIELD_TERMS = LINE_TERMS + [
     (i, j) for j in range(1, FIELD_DEGREE + 1) for i in range(FIELD_DEGREE + 1 - j)

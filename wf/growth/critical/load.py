@@ -72,7 +72,7 @@ def critical_load(
     if problem.yield_stress is not None:
         warn_if_plastic(problem.flaw, limit, problem.yield_stress, reached)
     return Critical.of(
-        flaw,
+        problem.flaw,
         problem.shape,
         problem.evaluator.source.name,
         **{name: np.where(reached, value, np.nan) for name, value in found.items()},

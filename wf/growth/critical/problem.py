@@ -5,10 +5,10 @@ from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import flattened, resized
-from wf.errors import require
 from wf.growth.evaluator import SifEvaluator, chunks
 from wf.growth.loading.unit_loads import UnitLoads, combined
 from wf.growth.reporting import reported_for
+from wf.intensity.arguments import with_front
 from wf.loads.base import AnyLoad, Load, as_load
 from wf.loads.plausibility import warn_of_toughness
 from wf.loads.polynomials import Membrane
@@ -33,8 +33,7 @@ class CriticalProblem:
         method: str | None,
         resizes: bool = True,
     ) -> None:
-        require("flaw", flaw, Flaw, "a crack with its sizes, as wf.Flaw(a=..., c=..., t=...)")
-        require("source", source, (Source, type(None)), "wf.open_source(path)")
+        flaw = with_front(flaw, source, any_size=resizes)
         given = [Membrane(0) if load is None else as_load(load) for load in loads]
         toughness = positive_array("toughness", toughness)
         strength = (

@@ -15,7 +15,7 @@ from wf.growth.critical.load import critical_load
 from wf.growth.critical.result import Critical
 from wf.growth.critical.size import critical_size
 from wf.inputs.inputs import Echo, Inputs, describe, total
-from wf.inputs.options import DEPTHS, FILES, LENGTHS, LOADS, NEEDS
+from wf.inputs.options import ALL_LOADS, DEPTHS, LENGTHS, NEEDS
 from wf.loads.base import Load
 from wf.numerics import refuse
 
@@ -28,6 +28,7 @@ _SMALL = 0.02
 
 def has_size(inputs: Inputs) -> bool:
     """Whether the crack is given in full, so that the load is sought."""
+    inputs = inputs._completed()
     return bool(inputs.values.keys() & (DEPTHS if "a_t" in inputs.outline.sizes else LENGTHS))
 
 
@@ -55,14 +56,14 @@ class Question:
 
     def answer(self, inputs: Inputs, echo: Echo = None) -> Critical:
         """Find the factor on the load if the crack is given in full, and else the critical size."""
-        if not has_size(inputs):
+        if not has_size(inputs := inputs._completed()):
             flaw, hold = _placeholder(inputs), "a_c" if "a_c" in inputs.values else "c"
             load, settings = self._all_loads(inputs, flaw, echo), self.settings(inputs, flaw)
             return critical_size(flaw, load, hold=hold, **settings)
         flaw, names = inputs.flaw(), self._steady_names(inputs)
         if echo:
             echo(describe(flaw))
-        others = [name for name in (*LOADS, *FILES) if name not in names]
+        others = [name for name in _load_names(inputs) if name not in names]
         steady = _load(_without(inputs, others), flaw, echo, "steady ") if names else None
         load = _load(_without(inputs, names) if names else inputs, flaw, echo)
         return critical_load(flaw, load, steady=steady, **self.settings(inputs, flaw))
@@ -87,9 +88,13 @@ class Question:
         return _load(inputs, flaw, echo)
 
     def _steady_names(self, inputs: Inputs) -> list[str]:
-        given = [name for name in (*LOADS, *FILES) if name in inputs.values]
-        words = [word for text in self.steady for word in text.split(",")]
-        names = [typed.name("--steady", word, given) for word in words]
+        given = _load_names(inputs)
+        words = [w for text in self.steady for w in ([text] if text in given else text.split(","))]
+        names = [w if w in given else typed.name("--steady", w, given) for w in words]
+        for name in set(names).intersection(
+            inputs.values.get("load", ()), ALL_LOADS, inputs.values
+        ):
+            raise InputError(f"--steady {name} is an option and a named load too; give one of them")
         if names and set(names) == set(given):
             raise InputError("every load is --steady, so none is left to multiply; leave one out")
         return names
@@ -113,11 +118,19 @@ def _placeholder(inputs: Inputs) -> Flaw:
     return inputs.but(**{"a_t": _SMALL} if "a_t" in inputs.outline.sizes else {"c_t": 1}).flaw()
 
 
+def _load_names(inputs: Inputs) -> list[str]:
+    """The options that give a load, with the names of `--load` in place of that option."""
+    options = [name for name in ALL_LOADS if name in inputs.values and name != "load"]
+    return [*options, *inputs.values.get("load", ())]
+
+
 def _without(inputs: Inputs, loads: Sequence[str]) -> Inputs:
     """Remove some loads from the inputs, with the options that only they need."""
+    named = {k: f for k, f in inputs.values.get("load", {}).items() if k not in loads}
+    loads = [name for name in loads if name in ALL_LOADS]
     kept = inputs.values.keys() - set(loads)
     unneeded = [name for name, needed in NEEDS.items() if not kept.intersection(needed)]
-    return inputs.but(**dict.fromkeys([*loads, *unneeded]))
+    return inputs.but(**dict.fromkeys([*loads, *unneeded]) | {"load": named or None})
 
 
 def _load(inputs: Inputs, flaw: Flaw, echo: Echo, kind: str = "") -> Load:

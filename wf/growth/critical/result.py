@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks.arc import MINUS
 from wf.cracks.flaw import Flaw
 from wf.cracks.units import in_si
 from wf.intensity.result import Values
@@ -52,8 +53,9 @@ class Critical:
         """Make the result from a 1-D array for each field but `point`, and give it the `shape`."""
         rows["point"] = np.where(rows["reached"], "between", None)  # type: ignore[call-overload]
         for name, place in flaw.outline.points.items():
-            distance = np.abs(np.minimum(rows["angle"], 180 - rows["angle"]) - place)
-            rows["point"][distance <= _NEAR * np.ptp(flaw.outline.span())] = name
+            angle = rows["angle"] if flaw.arc else np.minimum(rows["angle"], 180 - rows["angle"])
+            reach = _NEAR * min(np.ptp(flaw.outline.span()), 90 if flaw.arc else np.inf)
+            rows["point"][np.abs(angle - place) <= reach] = name.removesuffix(MINUS)
         values = dict.fromkeys(("factor", "searched_from", "searched_to"))
         values |= {name: row.reshape(shape) if shape else row.item() for name, row in rows.items()}
         return cls(**values, unit=flaw.units.K, length_unit=flaw.units.length, source=source)  # type: ignore[arg-type]

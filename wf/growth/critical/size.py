@@ -64,9 +64,8 @@ def critical_size(
     problem.check(problem.all, found, problem.factors[0])
     reason = (
         f"K is {{:.4g}} {flaw.units.K}, beyond the toughness, already at {name} = {{:.4g}} {unit}, "
-        "so the critical crack is smaller than any in the source{}; give a source with smaller "
-        "ones, or take the long crack with --c inf"
-    )
+        "so the critical crack is smaller than any in the source{}; give a source with smaller ones"
+    ) + ", or take the long crack with --c inf" * (problem.flaw.arc is None)
     with without_warnings():
         K, error, angle = problem.largest(found, problem.factors[0])
         smaller = np.maximum(size * (1 - _DIFFERENCE_STEP), search.low)
@@ -78,7 +77,7 @@ def critical_size(
         "high enough that one may reach the toughness; "
     ) + (
         "give a source with smaller ones"
-        if flaw.component.crack_runs_round or not flaw.has_depth
+        if flaw.component.crack_runs_round or not flaw.has_depth or problem.flaw.arc
         else "the long crack, --c inf, bounds them"
     )
     warn_where(may_be_smaller, reason.format, search.low)
@@ -91,7 +90,7 @@ def critical_size(
         warn_if_plastic(found, problem.toughness, problem.yield_stress, True)
     is_sought = {"a": flaw.has_depth, "c": not flaw.has_depth or search.hold == "a_c"}
     return Critical.of(
-        flaw,
+        problem.flaw,
         problem.shape,
         evaluator.source.name,
         **{k: np.where(reached | (not v), getattr(found, k), np.inf) for k, v in is_sought.items()},
@@ -144,7 +143,12 @@ class SizeSearch:
     def _covered_range(self) -> tuple[Array, Array, Mask]:
         """The ends of the first unbroken range of covered sizes, and whether there is one."""
         rows, given = self.problem.all, self.problem.flaw
-        tried = np.outer(given.t, _DEPTHS if given.has_depth else _LENGTHS)
+        ratios = _DEPTHS if given.has_depth else _LENGTHS
+        if given.arc is not None:  # In a part, a may exceed t.
+            ratios = np.union1d(
+                ratios, np.linspace(*self.problem.evaluator.range.bounds["a_t"], 20)
+            )
+        tried = np.outer(given.t, ratios)
         inside = self._covers(rows.repeat(tried.shape[1]), tried.ravel()).reshape(tried.shape)
         first, indices = inside.argmax(axis=1), np.arange(tried.shape[1])
         last = np.where(~inside & (indices > first[:, None]), indices, len(indices)).min(axis=1) - 1

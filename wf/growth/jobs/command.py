@@ -10,7 +10,7 @@ from wf.growth.jobs.job import SHORT_FORM, Job, grow_rows, read_job, stops_of
 from wf.inputs.inputs import Inputs
 from wf.inputs.lists.flaw_list import FlawList
 from wf.inputs.lists.result import ListResult
-from wf.inputs.options import FILES, LOADS
+from wf.inputs.options import ALL_LOADS
 
 
 class Command:
@@ -40,7 +40,7 @@ class Command:
             return self._job.grow_flaws(listed, progress=True)
         needs = {"the law": ["paris"], "the cycles": ["r_ratio"]}
         needs = {what: names for what, names in needs.items() if names[0] not in self._further}
-        listed.require(needs | {"the load": [*LOADS, *FILES]})
+        listed.require(needs | {"the load": ALL_LOADS})
         return grow_rows(listed, self.arguments, progress=True)
 
     def _short_form(self, inputs: Inputs) -> Job:

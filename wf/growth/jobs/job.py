@@ -22,9 +22,19 @@ from wf.growth.life.shape_models import SHAPE_MODELS
 from wf.inputs.inputs import Inputs, describe, value_range
 from wf.inputs.lists.flaw_list import FlawList, read_flaws
 from wf.inputs.lists.result import ListResult
-from wf.inputs.options import ATLAS, DEPTHS, FILES, LENGTHS, LOADS, OPTIONS, SET, SETTINGS, UNITS
+from wf.inputs.options import (
+    ALL_LOADS,
+    ATLAS,
+    DEPTHS,
+    LENGTHS,
+    NO_WHOLE_LENGTH,
+    OPTIONS,
+    SET,
+    SETTINGS,
+    UNITS,
+)
 from wf.intensity.opening import open_source
-from wf.numerics import warn_where
+from wf.numerics import refuse, warn_where
 from wf.reading.files import FilePath
 from wf.reading.keys import FILE, NUMBER, TIME, checked, unchecked, without_format
 from wf.reading.toml import read_toml
@@ -130,7 +140,7 @@ class Job:
                 'rules; leave it unread with --flaw-column "none=HEADER", or use no job file'
             )
         if self._r_ratio is not None:
-            listed.require({"the load": (*LOADS, *FILES)})
+            listed.require({"the load": ALL_LOADS})
         self._service.read_files()
         return grow_rows(listed, self.arguments, progress)
 
@@ -168,6 +178,7 @@ class Job:
         if "a" in given:
             given["a_t"] = given.pop("a") / flaw.t
         if "crack_length" in given:
+            refuse(flaw.arc is not None, NO_WHOLE_LENGTH.format)
             given["c"] = given.pop("crack_length") / (1 + flaw.component.is_symmetric_in_z)
         return Stop(**given)
 

@@ -17,7 +17,7 @@ from wf.growth.jobs.history import LOG_KEYS, LOGGED, Loader, LoadHistory
 from wf.growth.jobs.sections import located, option_schema, section
 from wf.growth.loading.cycles import Cycle, Spectrum, checked_load_ratio
 from wf.inputs.inputs import Inputs, total
-from wf.inputs.options import FILES, LOADS, NEEDS, OPTIONS
+from wf.inputs.options import ALL_LOADS, NEEDS, OPTIONS
 from wf.loads.base import Load
 from wf.numerics import warn_where
 from wf.reading.keys import (
@@ -27,7 +27,7 @@ from wf.reading.keys import (
     unchecked,
 )
 
-LOAD_KEYS = (*LOADS, *FILES, *NEEDS)
+LOAD_KEYS = (*ALL_LOADS, *NEEDS)
 
 _NOT_A_LOAD = dict.fromkeys(OPTIONS, "it is no load, and belongs in [flaw]")
 _CYCLE_KEYS = dict.fromkeys(("min", "max", "shock"), unchecked) | {

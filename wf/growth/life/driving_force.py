@@ -54,10 +54,11 @@ class DrivingForce:
         return UnitSifs(K.rows, K.K * factors, K.error * factors)
 
     def growth(self, K: UnitSifs) -> dict[str, Array]:
-        """The growth in one block at each named point, and its "mean" if the model needs that."""
+        """The growth in one block at each named point, and the "mean" or "each" for its model."""
         at_points = self.block.growth(self.effective(K)) / self.length_unit
         mean = {"mean": self.evaluator.wall_mean(at_points)} if self.model.grows_by_mean else {}
-        return self.evaluator.by_name(at_points) | mean
+        each = {"each": at_points} if self.batch.flaw.arc else {}
+        return self.evaluator.by_name(at_points) | mean | each
 
     def largest_K(self, cracks: Rows, flaw: Flaw, floor: Array | float = 0.0) -> Array:
         """The largest K of the block anywhere on each front, in the flaw's unit.

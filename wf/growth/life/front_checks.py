@@ -57,7 +57,7 @@ def stop_false_arrests(stage: GrowthStage) -> None:
 def warn_of_shape(stage: GrowthStage, cracks: Rows) -> None:
     """Warn of the lives in which a point outruns the assumed front, as they may be too long."""
     force, flaw = stage.force, stage.batch.flaw
-    is_free_ellipse = flaw.has_depth and not force.model.rules.fixed_shape
+    is_free_ellipse = flaw.has_depth and not flaw.arc and not force.model.rules.fixed_shape
     if flaw.is_long or (is_free_ellipse and force.block.is_tension):
         return  # Under plain tension, a front whose a/c is free stays close to an ellipse.
     with without_warnings():

@@ -22,6 +22,7 @@ from wf.growth.life.result import Life
 from wf.growth.life.shape_models import SHAPE_MODELS
 from wf.growth.loading.block import LoadBlock
 from wf.growth.loading.cycles import Cycle, Spectrum
+from wf.intensity.arguments import with_front
 from wf.loads.base import AnyLoad, Load, as_load
 from wf.loads.plausibility import warn_of_toughness
 from wf.numerics import common_shape, positive_array, refuse, warn_where
@@ -63,6 +64,12 @@ def grow(
     stop, rules = Stop() if stop is None else stop, Rules() if rules is None else rules
     _check_types(flaw, cycles, fatigue, corrosion, stop, rules)
     sources = _checked_sources(source, {} if sources is None else sources)
+    flaw = with_front(flaw, sources.get(flaw.shape_name, source))
+    if flaw.arc is not None and "deepest" not in flaw.arc.points:
+        raise InputError(
+            f"a crack with a {flaw.arc} has no deepest point, and wf has no rule for its growth; "
+            "use wf sif or wf critical for it"
+        )
     young = None if young is None else positive_array("young", young)
     block_seconds = None if block is None else positive("block", seconds("block", block))
     _check_needs(bool(cycles), fatigue, steady, corrosion, block_seconds, stop)

@@ -69,10 +69,10 @@ class GrowthHistory:
         flaw, index = batch.flaw, (batch.is_raised.astype(int), batch.rows)
         self.a[index], self.c[index], self.blocks[index] = flaw.a, flaw.c, batch.blocks
         self.d[index] = np.nan if flaw.d is None else flaw.d
-        self.stop[index], self.shape[index] = stop, flaw.shape_name
+        self.stop[index], self.shape[index] = stop, flaw.outline.name
         self.reason[index] = np.array([STOPS.get(s, "") for s in self.stop[index]], object) + detail
         is_tabulated = not self.block.shape and not batch.is_raised.all()
-        if is_tabulated and not any(flaw.shape_name in table["shape"] for table in self.tables):
+        if is_tabulated and not any(flaw.outline.name in table["shape"] for table in self.tables):
             nominal = batch.nominal()  # A stage without growth has this one row.
             self.tables.append(self._size_columns(nominal.flaw, nominal.blocks, batch.flipped))
 
@@ -243,7 +243,7 @@ class GrowthHistory:
         columns = self._ages(blocks) | {"a": flaw.a, "c": None if flaw.is_long else flaw.c}
         span = np.broadcast_arrays(flaw.top, flaw.bottom)
         top, bottom = (flaw.t - span[1], flaw.t - span[0]) if flipped else span
-        columns |= {"shape": np.full(len(blocks), flaw.shape_name, dtype=object), "d": flaw.d}
+        columns |= {"shape": np.full(len(blocks), flaw.outline.name, dtype=object), "d": flaw.d}
         columns |= {"top": top, "bottom": bottom} if self.flaw.d is not None else {}
         return {name: column for name, column in columns.items() if column is not None}
 

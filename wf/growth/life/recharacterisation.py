@@ -19,7 +19,7 @@ from wf.growth.life.driving_force import DrivingForce
 from wf.growth.life.front_checks import stop_false_arrests
 from wf.growth.life.history import GrowthHistory
 from wf.growth.life.limits import Rules, StopValues
-from wf.growth.life.shape_models import RECHARACTERISATIONS, SHAPE_MODELS, ShapeModel
+from wf.growth.life.shape_models import RECHARACTERISATIONS, SHAPE_MODELS, ArcModel, ShapeModel
 from wf.growth.life.stage import GrowthStage
 from wf.growth.loading.block import LoadBlock
 from wf.growth.loading.unit_loads import combined, mirrored
@@ -47,7 +47,8 @@ class StageSequence:
 
     def grow(self, batch: CrackBatch) -> None:
         """Grow a batch through its present stage, and then through those that follow."""
-        model = SHAPE_MODELS[batch.flaw.shape_name](self.rules, batch.flaw.is_long)
+        kind = ArcModel if batch.flaw.arc else SHAPE_MODELS[batch.flaw.shape_name]
+        model = kind(self.rules, batch.flaw.is_long)
         is_first = batch.flaw.shape_name == self.flaw.shape_name
         reached = self._limits_reached(model, batch)
         # A crack that starts beyond a limit needs no K. But the user's flaw is skipped only if it

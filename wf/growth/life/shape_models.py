@@ -62,7 +62,7 @@ class ShapeModel(ABC):
         rates = replace(self, rules=replace(self.rules, fixed_shape=False)).rates(flaw, growth)
         lengthening = rates[0 if self.rules.fixed_shape else 1]
         sine, cosine = np.sin(np.radians(angles))[:, None], np.cos(np.radians(angles))[:, None]
-        translation = 0 if flaw.d is None else rates[-1] * flaw.d / flaw.a
+        translation = 0 if flaw.d is None or flaw.arc else rates[-1] * flaw.d / flaw.a
         outwards = translation * sine + rates[0] * sine**2 + lengthening * cosine**2
         return outwards / np.hypot(sine / flaw.a, cosine / flaw.c)
 
@@ -118,6 +118,29 @@ class SurfaceModel(ShapeModel):
         c = flaw.c * flaw.stretch(flaw.t / 2) + self.rules.widening * (flaw.t - flaw.a)
         fields = {"shape_name": "through", "a": flaw.t, "c": c, "side": flaw.side and "inside"}
         return changed(flaw, fields), flaw.side == "outside"
+
+
+class ArcModel(SurfaceModel):
+    """An arc of an ellipse whose centre stays where it is, so that the faster side governs.
+
+    a grows as the fastest named point that is nearer to the axis of a than to that of c. c grows at
+    least as fast as each other point, and so fast that the front there keeps up along its normal.
+    """
+
+    can_slide = False
+
+    def rates(self, flaw: Flaw, growth: Mapping[str, Array]) -> list[Array]:
+        phi = np.radians(list(flaw.outline.points.values()))
+        sine, cosine, each = np.sin(phi)[:, None], np.cos(phi)[:, None], growth["each"]
+        is_tip = np.abs(sine[:, 0]) > np.abs(cosine[:, 0])
+        da = each[is_tip].max(axis=0)
+        lag = each * np.hypot(sine / flaw.a, cosine / flaw.c) - da / flaw.a * sine**2
+        dc = np.maximum(each, flaw.c * lag / np.maximum(cosine**2, 0.1))
+        dc = dc[1:] if is_tip.all() else dc[~is_tip]
+        return self._ellipse_rates(flaw, da, "ends", {"ends": dc.max(axis=0)})
+
+    def tip_depths(self, flaw: Flaw) -> list[Array]:
+        return [flaw.bottom] + [np.asarray(flaw.top)] * (flaw.d is not None)
 
 
 class BuriedModel(ShapeModel):

@@ -13,6 +13,7 @@ from wf.errors import InputError
 from wf.loads.base import FaceFunction, Function, Load, Sum
 from wf.loads.cylinder import AxialForce, PipeBending, Pressure, Thermal
 from wf.loads.field import Field
+from wf.loads.named import NamedLoad
 from wf.loads.polynomials import Polynomial, WeldResidual
 from wf.loads.profile import Profile
 from wf.numerics import Array
@@ -69,6 +70,8 @@ def _built_in_parts(load: Load) -> list[tuple[Load, Any]]:
     """The unit loads and factors of a pressure, force, moment or temperature; else nothing."""
     if type(load) is Pressure:
         return [(replace(load, p=1.0), load.p)]
+    if type(load) is NamedLoad:
+        return [(NamedLoad(load.name), load.factor)]
     if type(load) is AxialForce:
         return [(AxialForce(1.0), load.force)]
     if type(load) is Thermal:
@@ -113,6 +116,9 @@ class Scaled(Load):
         in_depth, along = (half and Scaled(half, self.factors) for half in self.load.split())
         return in_depth, along
 
+    def named(self, flaw: Flaw) -> list[tuple[str, Array]]:
+        return [(name, self.factors * stress) for name, stress in self.load.named(flaw)]
+
     def round_the_pipe(self, flaw: Flaw) -> Array:
         return self.factors * self.load.round_the_pipe(flaw)
 
@@ -150,6 +156,8 @@ def mirrored(load: Load, flaw: Flaw) -> Load:
     """A unit load on these cracks, with its depths counted from the wall's other surface."""
     if isinstance(load, (Pressure, Thermal, AxialForce, PipeBending)):
         return load  # These take the side from the flaw, and so does a pipe's weld.
+    if isinstance(load, NamedLoad):
+        raise InputError(f"the load {load.name!r} is not known for a crack at the other surface")
     if isinstance(load, WeldResidual) and flaw.component.is_curved:
         return load
     if isinstance(load, Polynomial):

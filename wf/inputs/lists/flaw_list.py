@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wf.cracks import typed
-from wf.cracks.components import COMPONENTS
+from wf.cracks.components import WITH_PART
 from wf.cracks.quantities import PERCENT
 from wf.cracks.shapes import SHAPES, shape_named
 from wf.errors import InputError
@@ -20,7 +20,16 @@ from wf.inputs.lists.names import EVERY_OPTION, named_option
 from wf.inputs.lists.reading import Listing, listing_of, read_listing
 from wf.inputs.lists.result import ListResult
 from wf.inputs.lists.unread import check_notes, possible_depths
-from wf.inputs.options import CENTRES, DEPTHS, FILES, FURTHER, LENGTHS, LOADS, NEEDS, RADII
+from wf.inputs.options import (
+    ALL_LOADS,
+    CENTRES,
+    DEPTHS,
+    FILES,
+    FURTHER,
+    LENGTHS,
+    NEEDS,
+    RADII,
+)
 from wf.intensity.result import keys_of
 from wf.numerics import for_all, warn_where
 from wf.reading.cells import SPACES, paused_gc
@@ -114,7 +123,7 @@ class FlawList:
 
     def sif(self, *, progress: bool = False) -> ListResult:
         """Compute the keys of `wf sif --json` for each row. `progress` shows a progress bar."""
-        needs = {**_NEEDED, "the load": (*LOADS, *FILES)}
+        needs = {**_NEEDED, "the load": ALL_LOADS}
         if not all("a_t" in shape_named(name).sizes for name in self.shapes):
             del needs["the cracks' depth"]
         self._taking(()).require(needs)
@@ -199,7 +208,7 @@ class FlawList:
         values = inputs.values
         unused = [n for n, needed in NEEDS.items() if not any(other in values for other in needed)]
         unused = [name for name in unused if any(map(self._has, NEEDS[name]))]
-        is_curved = COMPONENTS[values.get("crack", "axial")].is_curved
+        is_curved = WITH_PART[values.get("crack", "axial")].is_curved
         unused += [name for name in (*RADII, "side") if not is_curved and name not in own]
         outline = inputs.outline
         for ratio, names in (("a_t", (*DEPTHS, "a_c")), ("d_t", CENTRES)):

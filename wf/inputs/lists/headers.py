@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from wf.cracks import typed
-from wf.cracks.components import COMPONENTS
+from wf.cracks.components import COMPONENTS, WITH_PART
 from wf.cracks.frame import SIDES
 from wf.cracks.quantities import PERCENT, unit_size
 from wf.errors import InputError
@@ -16,10 +16,9 @@ from wf.inputs.lists.names import BRACKET, kind_of, named_option, side_of, sides
 from wf.inputs.lists.reading import Listing
 from wf.inputs.lists.unread import check_column, check_for_parameter
 from wf.inputs.options import (
-    FILES,
+    ALL_LOADS,
     FURTHER,
     LENGTHS,
-    LOADS,
     NOT_THE_CRACKS_LENGTH,
     OPTIONS,
     RADII,
@@ -71,7 +70,7 @@ def read_headers(
     free = [i for i in range(len(headers)) if i not in assigned and i not in _old_results(headers)]
     found = (_reading(place, headers[place], columns[place], taken) for place in free)
     readings += filter(None, found)
-    if needs_load and not {*LOADS, *FILES} & {*given, *(r.option.name for r in readings)}:
+    if needs_load and not set(ALL_LOADS) & {*given, *(r.option.name for r in readings)}:
         readings += _pressures(headers, free)
     readings = [
         r for r in readings if r.place in assigned or not _is_label(r, readings, columns, given)
@@ -226,7 +225,7 @@ def _is_label(
         return True
     numbers = [int(cell) for cell in filled if cell.isdecimal() and len(cell) < 16]
     counts_rows = len(numbers) > 1 and np.median(np.abs(np.diff(np.sort(numbers)))) == 1
-    is_flat = not COMPONENTS[given.get("crack", "axial")].is_curved
+    is_flat = not WITH_PART[given.get("crack", "axial")].is_curved
     has_radius = any(name in given for name in RADII)
     if has_radius and len(filled) < len(cells) and not counts_rows:
         raise InputError(

@@ -34,10 +34,12 @@ _WORDS = {
     "until_a_t": ("until a/t",),
     "r_ratio": ("stress ratio", "load ratio"),
 }  # fmt: skip
-NAMES = {f"set {name}" if name in SETTINGS else name: name for name in EVERY_OPTION}
+_PREFIXES = dict.fromkeys(SETTINGS, "set ") | dict.fromkeys(("load", "part"), "named ")
+NAMES = {_PREFIXES.get(name, "") + name: name for name in EVERY_OPTION}
 NAMES |= {word: name for name, own in _WORDS.items() for word in own}
 """The option that each header gives. A parameter of `--set` needs that word, since a column "width"
-of an inspection report is the flaw's width, and not the plate's."""
+of an inspection report is the flaw's width, and not the plate's. For a like reason, the columns of
+`--load` and `--part` are "named load" and "named part"."""
 BRACKET = re.compile(r"[\[(]((?:[^\[\]()]|\([^()]*\))*)[\])]")
 SIDE_WORDS = {
     "inside": r"\b(internal|inside|inner|int)\b",

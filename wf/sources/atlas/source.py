@@ -33,7 +33,11 @@ class Atlas(Source):
 
     nu: float = Geometry.nu
 
-    def select(self, *, nu: float | None = None, length: float | None = None) -> Self:
+    def select(
+        self, *, nu: float | None = None, length: float | None = None, part: str | None = None
+    ) -> Self:
+        if part is not None:
+            raise InputError(f"{self.name} has no user's part; give --table the part's own cases")
         if length not in (None, math.inf):
             raise InputError(
                 f"{self.name} has nothing for length = {length:g}; "
