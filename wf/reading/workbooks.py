@@ -168,13 +168,18 @@ def _read_zip(name: str, data: bytes) -> Iterator[Page]:
         for entry, content in parts.items():
             archive.writestr(entry, content)
     buffer.seek(0)
+    is_xlsx = rewrite is _rewrite_xlsx and not is_binary
     with CalamineWorkbook.from_filelike(buffer) as book:
         for sheet, hidden_rows in zip(book.sheets_metadata, hidden, strict=not is_binary):
-            page = book.get_sheet_by_name(sheet.name)
+            try:
+                page = book.get_sheet_by_name(sheet.name, load_merged_cells=is_xlsx)
+            except TypeError:  # An older release always loads them, and lacks the keyword.
+                page = book.get_sheet_by_name(sheet.name)
             rows: list[list] = page.to_python(skip_empty_area=False)
             for row in rows:
                 row[:] = map(_text, row)
-            _fill_down(rows, ((a[0], b[0], a[1]) for a, b in page.merged_cell_ranges or ()))
+            merged = page.merged_cell_ranges if is_xlsx else None
+            _fill_down(rows, ((a[0], b[0], a[1]) for a, b in merged or ()))
             yield sheet.name, rows, sheet.visible != SheetVisibleEnum.Visible, hidden_rows
 
 
