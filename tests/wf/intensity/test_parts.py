@@ -277,3 +277,12 @@ def test_a_named_load_may_be_steady_or_cycle(study):
     ]
     named, uniform = (wf.read_job(job | {"cycles": [cycle]}).grow().cycles for cycle in cycles)
     assert named == pytest.approx(uniform, rel=1e-3)
+
+
+def test_a_field_follows_a_hollow_surface(study, tmp_path):
+    rows = [f"{x},{z},{100 - 5 * x + z}\n" for x in (-1, 0, 20) for z in (-10, 10)]
+    (tmp_path / "field.csv").write_text("x [mm],z [mm],stress [MPa]\n" + "".join(rows))
+    result = wf.Inputs(table=study, a=6, c=10, field=tmp_path / "field.csv").sif()
+    start = math.radians(parts.made_up_ends(0.6, 0.3)[0])
+    expected = made_up_K(6, 10, -1, 100 - 30 * math.sin(start) + 10 * math.cos(start))
+    assert result.K_surface_plus == pytest.approx(expected, rel=2e-3)

@@ -77,7 +77,10 @@ def read_depths(
         raise InputError("a profile is read for one wall; give single values of t and ri")
     t, factor = float(flaw.t.max()), unit_factor(scale.unit, "length", flaw)
     x, said = raw * factor, ORIGINS[origin]
-    check_span(table.name, scale, float(np.ptp(raw)), float(np.ptp(x)) / t)
+    # Where a part's surface is hollow, the crack's face and so a field reach beyond x = 0.
+    is_hollow = flaw.arc is not None and np.min(flaw.top) < 0 and -t <= x.min() < 0 < x.max()
+    span = x.max() if is_hollow else np.ptp(x)
+    check_span(table.name, scale, float(np.ptp(raw)), float(span) / t)
     is_falling = abs(x.max()) <= 1e-3 * np.ptp(x) and origin not in ("radius", "start")
     if is_falling and (not is_assumed or depth.role == "depth" or x[0] == x.max()):
         x, factor, said = -x, -factor, f"{said}, as negative numbers"
@@ -85,7 +88,7 @@ def read_depths(
         x = x - (x.min() if flaw.ri is None or origin == "start" else flaw.ri.max())
     is_turned = _side("inside" if origin == "radius" else origin, flaw) != _side("cracked", flaw)
     x = t - x if is_turned else x
-    if x.min() < -_TOLERANCE * t or x.min() > t:
+    if x.min() < -(1 if is_hollow else _TOLERANCE) * t or x.min() > t:
         raise InputError(
             f"{table.name}: counted from {said}, the points lie at {x.min():g} to {x.max():g} "
             f"{flaw.units.length}, outside the wall; check --t and --ri, or say what the depths "
