@@ -9,11 +9,13 @@ from itertools import product
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.special import roots_jacobi
 from skfem.element import ElementH1
 from skfem.quadrature import get_quadrature
-from skfem.refdom import RefHex, RefLine, RefQuad
+from skfem.refdom import RefHex, RefLine, RefQuad, RefTet, RefTri
 
 from femref.compiling import compiled
+from femref.model.simplex import lattice, shape_functions
 from wf.numerics import Array
 
 
@@ -64,13 +66,31 @@ class Lagrange(ElementH1):
         return values[i], gradients[i]
 
 
+class SimplexLagrange(Lagrange):
+    """The triangle or the tetrahedron. scikit-fem has no tetrahedron above degree 2."""
+
+    def __init__(self, dim: int, degree: int) -> None:
+        super().__init__(dim, degree)
+        self.refdom = (RefLine, RefTri, RefTet)[dim - 1]
+        self.index = lattice(dim, degree)
+        self.doflocs = self.index[:, 1:] / degree
+
+    def table(self, X: Array) -> tuple[Array, Array]:
+        return shape_functions(self.degree, X)
+
+
+def element_with(nodes: int, dim: int, degree: int) -> Lagrange:
+    """The element that has so many nodes."""
+    return (Lagrange if nodes == (degree + 1) ** dim else SimplexLagrange)(dim, degree)
+
+
 class Elements:
-    """Many elements, from their nodes' coordinates (c, n, i) and the Gauss `points` along an
-    axis."""
+    """Many elements, from their nodes' coordinates (c, n, i). The quadrature is as accurate as a
+    Gauss rule of so many `points` along each axis."""
 
     def __init__(self, nodes: Array, degree: int, points: int) -> None:
         count, size, self.dim = nodes.shape
-        weights, self.values, self._slopes = reference_element(self.dim, degree, points)
+        weights, self.values, self._slopes = reference_element(size, self.dim, degree, points)
         """`values` (q, n) are the shape functions."""
         # Coordinates from an element's first node keep the digits of tiny, distant elements.
         local = (nodes - nodes[:, :1]).transpose(2, 0, 1).reshape(-1, size)
@@ -104,7 +124,7 @@ class Elements:
 def table(dim: int, degree: int, nodal: Array) -> Array:
     """(m, 1 + j, q): the values and local slopes of functions that are given at the nodes as (n,
     m)."""
-    _, values, slopes = reference_element(dim, degree, degree + 1)
+    _, values, slopes = reference_element(len(nodal), dim, degree, degree + 1)
     return (np.concatenate([values[None], slopes]) @ nodal).transpose(2, 0, 1).copy()
 
 
@@ -136,9 +156,27 @@ def _cofactors(tangents: Array) -> Array:
 
 
 @cache
-def reference_element(dim: int, degree: int, points: int) -> tuple[Array, Array, Array]:
+def reference_element(nodes: int, dim: int, degree: int, points: int) -> tuple[Array, Array, Array]:
     """A rule's weights (q), and the shape functions' values (q, n) and slopes (j, q, n) there."""
-    element = Lagrange(dim, degree)
-    X, weights = get_quadrature(element.refdom, 2 * points - 1)
+    element = element_with(nodes, dim, degree)
+    X, weights = quadrature(element, points)
     values, gradients = element.table(X)
     return weights, values.T, gradients.transpose(1, 2, 0).copy()
+
+
+def quadrature(element: Lagrange, points: int) -> tuple[Array, Array]:
+    """The points (j, q) and the weights of a rule. All are inside the element, and positive.
+
+    A tetrahedron has Keast's rule of 24 points in place of Gauss's of up to 5 an axis. scikit-fem's
+    higher ones have negative weights, so Stroud's conical product of Gauss-Jacobi rules takes over.
+    """
+    if not isinstance(element, SimplexLagrange):
+        return get_quadrature(element.refdom, 2 * points - 1)
+    if element.refdom is RefTet and points <= 5:
+        return get_quadrature(RefTet, 7)
+    X, weights = np.empty((0, 1)), np.ones(1)
+    for power in range(element.refdom.dim()):
+        x, w = roots_jacobi(points - (element.refdom is RefTet), power, 0)
+        X = np.vstack([np.kron(X, (1 - x) / 2), np.tile((1 + x) / 2, len(weights))])
+        weights = np.kron(weights, w / 2 ** (power + 1))
+    return X, weights

@@ -35,3 +35,21 @@ def elasticity(lam: Array | float, mu: Array | float, curvature: float) -> Bilin
         return (lam * trace(e) * trace(f) + 2 * mu * ddot(e, f)) * weight(w, curvature)
 
     return BilinearForm(form)
+
+
+def gradient_product(i: int, j: int) -> BilinearForm:
+    """The scalar form dv/dx_i du/dx_j, from which `hookes_law` builds the stiffness of a solid."""
+    return BilinearForm(lambda u, v, _: v.grad[i] * u.grad[j])
+
+
+def hookes_law(products: Array, lam: Array, mu: Array) -> Array:
+    """The stiffness (c, m, i, n, j) of elements, from their gradient products D (i, j, c, m, n).
+
+    With v = N_m e_i and u = N_n e_j, the integral of lambda div u div v + 2 mu e(u) : e(v) is
+    lambda D_ij + mu D_ji + mu delta_ij D_kk. scikit-fem assembles the six distinct D about ten
+    times as fast as the vector form `elasticity`, which gives the same matrix.
+    """
+    lam, mu = lam[:, None, None], mu[:, None, None]
+    stiffness = lam * products + mu * products.swapaxes(0, 1)
+    np.einsum("ii...->i...", stiffness)[:] += mu * np.trace(products)
+    return stiffness.transpose(2, 3, 0, 4, 1)

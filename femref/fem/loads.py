@@ -27,29 +27,40 @@ class Surface:
     """(c, q): the area that each point stands for."""
     gradients: Array
     """(c, q, n, i): the gradients of the shape functions within the surface."""
+    tangents: Array
+    """(c, q, j, i): the derivatives of the position by the local coordinates."""
 
     @classmethod
     def of(cls, mesh: Mesh, face: str) -> "Surface":
         nodes = mesh.sides(face)
-        weights, values, slopes = reference_element(mesh.dim - 1, mesh.degree, mesh.degree + 2)
+        size, degree = nodes.shape[1], mesh.degree
+        weights, values, slopes = reference_element(size, mesh.dim - 1, degree, degree + 2)
         nodal = mesh.points[nodes]
         tangents = np.einsum("jqn,cni->cqji", slopes, nodal - nodal[:, :1])
         metric, points = tangents @ tangents.mT, values @ nodal
         areas = weights * np.sqrt(np.linalg.det(metric)) * mesh.radius_ratio(points[..., X])
         gradients = np.einsum("jqn,cqji->cqni", slopes, np.linalg.solve(metric, tangents))
-        return cls(nodes, values, points, areas, gradients)
+        return cls(nodes, values, points, areas, gradients, tangents)
+
+    def forces(self, load: LoadCase, face: str) -> Array:
+        """(c, q, i): the force of a load on the area of each point of this `face`."""
+        traction = load.tractions[face](self.points) if face in load.tractions else 0
+        if face in load.pressures:
+            outwards = np.cross(self.tangents[:, :, 0], self.tangents[:, :, 1])
+            outwards /= np.linalg.norm(outwards, axis=2, keepdims=True)
+            traction = traction - load.pressures[face] * outwards
+        return self.areas[..., None] * traction
 
 
 def nodal_forces(model: CrackModel, solid: Solid, load: LoadCase) -> Array:
-    """(node, i): the forces of a load's tractions, body force and thermal strains.
+    """(node, i): the forces of a load's tractions, pressures, body force and thermal strains.
 
     The `solid` holds all the model's elements.
     """
     mesh, forces = model.mesh, np.zeros(model.mesh.points.shape)
-    for face, traction in load.tractions.items():
+    for face in load.faces:
         surface = Surface.of(mesh, face)
-        weighted = surface.areas[..., None] * traction(surface.points)
-        np.add.at(forces, surface.nodes, surface.values.T @ weighted)
+        np.add.at(forces, surface.nodes, surface.values.T @ surface.forces(load, face))
     shapes = solid.elements.values
     if load.body_force:
         weighted = solid.dx[..., None] * load.body_force(shapes @ mesh.points[solid.nodes])

@@ -13,6 +13,7 @@ from scipy.sparse.linalg import splu
 
 from femref.fem import forms
 from femref.fem.basis import vector_basis
+from femref.fem.simplex_assembly import NodalSpace
 from femref.fem.space import Space
 from femref.model import CrackModel, Mesh
 from wf.numerics import Array, Mask
@@ -40,7 +41,9 @@ class ScikitFemSolver:
 
     name = "scikit-fem"
 
-    def __init__(self, model: CrackModel, space: Space, constrained: Sequence[Mask]) -> None:
+    def __init__(
+        self, model: CrackModel, space: Space | NodalSpace, constrained: Sequence[Mask]
+    ) -> None:
         mesh, seconds = model.mesh, expected_seconds(model.mesh)
         wait = f"{max(seconds, 1):.0f} s" if seconds < 100 else f"{seconds / 60:.0f} minutes"
         say(

@@ -8,6 +8,7 @@ import numpy as np
 
 from femref.fem.assembly import Assembly
 from femref.fem.scikit_engine import ScikitFemSolver
+from femref.fem.simplex_assembly import SimplexAssembly
 from femref.linear.cholesky import Cholesky
 from wf.errors import ComputationError
 from wf.numerics import Array, Indices, Mask
@@ -41,7 +42,7 @@ class StaticSolver:
 
     def __init__(
         self,
-        assembly: Assembly,
+        assembly: Assembly | SimplexAssembly,
         pool: Executor,
         odd: bool = False,
         by_scikit_fem: bool = False,

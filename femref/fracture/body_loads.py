@@ -15,34 +15,36 @@ import numpy as np
 
 from femref.fem.elasticity import Solid
 from femref.fem.loads import Surface, thermal_stress
-from femref.fracture.front import FrontLine
+from femref.fracture.front import Domain, FrontLine
 from femref.model import LoadCase
 from wf.numerics import Array, Indices
 
 
 def body_load_release(line: FrontLine, load: LoadCase, v: Array) -> Array:
-    """(f): the energy that each node's extension releases through the loads on the body."""
-    terms = [_traction_term(line, load, face, v) for face in load.tractions]
+    """(b): the energy that each extension releases through the loads on the body."""
+    terms = [_traction_term(line, load, face, v) for face in load.faces]
     if load.body_force or load.thermal_strains:
-        terms.append(_volume_terms(line, load, v))
-    release = np.zeros(len(line.front.nodes))
+        terms += [_volume_terms(line, own, load, v) for own in line.domain(Solid)]
+    release = np.zeros(line.front.weights.shape[1])
     for owners, values in terms:
         np.add.at(release, owners, values)
     return release
 
 
 def _traction_term(line: FrontLine, load: LoadCase, face: str, v: Array) -> tuple[Indices, Array]:
-    """The f of each extension (c, l) on a loaded face, and its integral over each side."""
+    """The b of each extension (c, l) on a loaded face, and its integral over each side."""
     surface = Surface.of(line.mesh, face)
     q, owners = line.front.extensions(surface.nodes)
-    forces = surface.areas[..., None] * load.tractions[face](surface.points)
-    work_gradient = np.einsum("cqi,cni,cqnj->cqj", forces, v[surface.nodes], surface.gradients)
+    forces = surface.forces(load, face)
+    work_gradient = np.einsum("cqn,cqnj->cqj", forces @ v[surface.nodes].mT, surface.gradients)
     return owners, -np.einsum("cqj,qn,cnjl->cl", work_gradient, surface.values, q, optimize=True)
 
 
-def _volume_terms(line: FrontLine, load: LoadCase, v: Array) -> tuple[Indices, Array]:
-    """The f of each extension (c, l) in the domain, and its integral over each element."""
-    (solid, grad_q, owners), dim = line.domain(Solid), line.mesh.dim
+def _volume_terms(
+    line: FrontLine, domain: Domain, load: LoadCase, v: Array
+) -> tuple[Indices, Array]:
+    """The b of each extension (c, l) in the domain, and its integral over each element."""
+    (numbers, solid, grad_q, owners), dim = domain, line.mesh.dim
     shapes = solid.elements.values
     q = np.einsum("qn,cnil->cqil", shapes, line.front.extensions(solid.nodes)[0], optimize=True)
     grad_v = solid.gradient(v[solid.nodes][..., None])[:, :, 0]
@@ -51,7 +53,7 @@ def _volume_terms(line: FrontLine, load: LoadCase, v: Array) -> tuple[Indices, A
         b = np.broadcast_to(load.body_force(shapes @ line.mesh.points[solid.nodes]), q.shape[:3])
         integrand -= np.einsum("cqi,cqij,cqjl->cql", b, grad_v[..., :dim, :dim], q, optimize=True)
     if load.thermal_strains:
-        nodal = thermal_stress(line.model, load)[line.moving_elements]
+        nodal = thermal_stress(line.model, load)[numbers]
         T, grad_T = (nodal @ shapes.T)[..., None], solid.elements.gradient(nodal[..., None])
         div_v, div_q = np.einsum("cqii->cq", grad_v)[..., None], np.einsum("cqlii->cql", grad_q)
         integrand += ((q * grad_T).sum(axis=2) + T * div_q) * div_v

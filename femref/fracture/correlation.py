@@ -1,6 +1,6 @@
-"""K and the T-stress by displacement correlation, from the crack's face just behind the front.
+"""K and the T-stress by displacement correlation, from the crack's faces just behind the front.
 
-Array axes: f is a node of the front, k a node on its ray, i and j are directions, and l is a load.
+Array axes: f is a node of the front, m a mode, i and j are directions, and l is a load.
 """
 
 import numpy as np
@@ -11,17 +11,23 @@ from wf.numerics import Array
 
 
 def displacement_correlation(line: FrontLine, displacements: Array) -> Array:
-    """K as (f, l), from the face's opening u_y = 4 K / E' sqrt(r / (2 pi)) (1 + O(r)).
+    """K as (f, m, l), from a face's displacement u = 4 K / E_m sqrt(r / (2 pi)) (1 + O(r)).
 
-    The opening is fitted within the first element behind the front. At degree 2 that is the
-    classical two-point formula for quarter-point elements.
+    That is half the jump across the crack: along e2 in mode I, e1 in mode II and e3 in mode III.
+    On quarter-point elements of degree 2, a fit along rays is the classical two-point formula.
     """
-    front, count = line.front, line.mesh.degree + 1
-    openings = displacements[front.rays[:, :count], Y]
-    amplitude = _leading_term(front.ray_distances[:, :count], openings, [0.5, 1.5, 2.5, 3.5])
-    (normal, _), (_, modulus) = line.axes, line.material
-    unit = np.sum(normal * in_plane(front.advance[front.nodes]), axis=1)  # r over a ray's distance.
-    return modulus / 4 * amplitude * np.sqrt(2 * np.pi / unit)[:, None]
+    behind, (normal, tangent) = line.front.behind, line.axes
+    u = displacements[behind.nodes]
+    if behind.opposite is not None:
+        u = (u - displacements[behind.opposite]) / 2
+    u = line.in_crack_axes(u)
+    terms = [behind.opening_term(u[..., Y, :])]
+    if behind.opposite is not None:
+        sliding = np.stack([behind.opening_term(own) for own in np.moveaxis(in_plane(u, 1), 1, 0)])
+        terms += [np.einsum("fi,ifl->fl", e, sliding) for e in (normal, -tangent)]
+    unit = np.sum(normal * line.in_plane(behind.directions), axis=1)  # r over a node's distance.
+    scale = line.moduli / 4 * np.sqrt(2 * np.pi / unit)[:, None]
+    return scale[..., None] * np.stack(terms, axis=1)
 
 
 def t_stress(line: FrontLine, displacements: Array, pressure: Array) -> tuple[Array, Array]:
@@ -30,23 +36,23 @@ def t_stress(line: FrontLine, displacements: Array, pressure: Array) -> tuple[Ar
     The axis 1 is the front's outward normal, and 3 its tangent. Under the pressure p, the constant
     terms of the stress are T11 = V11 - p and T33 = V33 - 2 nu p.
 
-    In mode I the face's in-plane displacement has no half-integer powers of r, so it is smooth up
-    to the front. Its strains e11 and e33 there, and s22 = -p, give the stresses by Hooke's law.
+    The mean in-plane displacement of the two faces has no half-integer powers of r, so it is smooth
+    up to the front. Its strains e11 and e33 there, and s22 = -p, give the stresses by Hooke's law.
     """
-    mesh, front, (nu, modulus) = line.mesh, line.front, line.material
-    moved = in_plane(displacements[front.rays], axis=2)
-    outwards = -np.stack(
-        [_leading_term(front.ray_distances, u, [1, 0, 2, 3, 4]) for u in np.moveaxis(moved, 2, 0)],
-        axis=1,
-    )
-    advance = in_plane(front.advance[front.nodes])
+    mesh, front, behind, (nu, modulus) = line.mesh, line.front, line.front.behind, line.material
+    u = displacements[behind.nodes]
+    if behind.opposite is not None:
+        u = (u + displacements[behind.opposite]) / 2
+    moved = np.moveaxis(in_plane(line.in_crack_axes(u), axis=-2), -2, 0)
+    at_front, inwards = np.stack([np.array(behind.value_and_slope(own)) for own in moved], axis=2)
+    advance = line.in_plane(behind.directions)
     if mesh.dim == 2:
-        e11 = outwards[:, 0] / advance
+        e11 = -inwards[:, 0] / advance
         radius = mesh.radius_ratio(mesh.points[front.nodes, X])[:, None]
-        e33 = mesh.hoop_curvature * moved[:, 0, 0] / radius
+        e33 = mesh.hoop_curvature * at_front[:, 0] / radius
     else:
-        directions = np.stack([advance, line.slope(in_plane(mesh.points[front.nodes]))], axis=2)
-        slopes = np.stack([outwards, line.slope(moved[:, 0])], axis=2)
+        directions = np.stack([advance, line.slope(line.points)], axis=2)
+        slopes = np.stack([-inwards, line.slope(at_front)], axis=2)
         gradient = np.einsum("fikl,fkj->fijl", slopes, np.linalg.inv(directions))
         e11, e33 = (np.einsum("fi,fijl,fj->fl", e, gradient, e) for e in line.axes)
     from_pressure = nu / (1 - nu) * pressure
@@ -55,10 +61,3 @@ def t_stress(line: FrontLine, displacements: Array, pressure: Array) -> tuple[Ar
         modulus * (e33 + nu * e11) - from_pressure,
     )
     return s11 + pressure, s33 + 2 * nu * pressure
-
-
-def _leading_term(distances: Array, values: Array, powers: list[float]) -> Array:
-    """Fit values (f, k, l) with `powers` of the distance, and return the first one's factor."""
-    length, powers = distances[:, -1:], powers[: distances.shape[1] - 1]
-    inverse = np.linalg.pinv((distances / length)[..., None] ** np.array(powers))
-    return np.einsum("fk,fkl->fl", inverse[:, 0], values) / length ** powers[0]

@@ -14,10 +14,15 @@ where s(u) is the stress of the strain of u. Loads on the body add the terms of 
 With u = v this is the usual J integral, and gives K_v. Dividing by K_v then gives K_u, which is
 signed and linear in the load. That needs no analytical near-tip field, only a positive K_v.
 
-Each node of the front has its own q. So there is one equation for each nodal value of the product,
-which is interpolated along the front by the elements' shape functions.
+A crack that is not in a plane of symmetry has two faces, so R is twice that integral along the
+front, and K_u K_v becomes a sum over the three modes. Two shear tractions on the faces are then
+reference loads too, and `modes.py` separates the modes.
 
-In the shapes of arrays, q is a Gauss point and f a node of the front, as in `femref.fem.element`.
+There is one equation for each extension q, and the product is a sum of the same functions along the
+front as the extensions are.
+
+In the shapes of arrays, q is a Gauss point, f a node of the front, b an extension, m a mode, and k
+a reference load, as in `femref.fem.element`.
 """
 
 import numpy as np
@@ -26,11 +31,11 @@ from femref.fem.elasticity import Solid
 from femref.fracture.body_loads import body_load_release
 from femref.fracture.correlation import displacement_correlation
 from femref.fracture.face import MeshedFace
-from femref.fracture.front import FrontLine, in_plane
-from femref.fracture.surface_layer import fill_troughs, find_troughs, layer_correction
-from femref.model import LoadCase, Y, Z
+from femref.fracture.front import FrontLine
+from femref.fracture.modes import MixedModes, OpeningMode, Separation
+from femref.model import LoadCase, Rays
 from wf.errors import ComputationError
-from wf.numerics import Array
+from wf.numerics import Array, Indices
 
 LEAST_OPENING = 0.05
 """A uniform pressure is the reference if its smallest K along the front, over its largest, is at
@@ -45,103 +50,111 @@ INTERFACE_TOLERANCE = 1e-3
 """The largest change of a region's volume by an extension, over the integral of |div q|."""
 
 
-class Unresolved(ComputationError):
-    """The mesh is too coarse at a place where K is tiny beside that on the rest of the front."""
-
-
 class DomainIntegral:
     """The operator that gives K at the nodes of all the fronts, one front after the other.
 
     It is built from the `displacements` (node, i, n) under the pressures x^n from n = 0, where x
     is the first of the model's `crack_coordinates`. The reference pressure is a sum of those, with
-    the coefficients `series`.
-    """
-
-    def __init__(self, face: MeshedFace, displacements: Array, kind: type[Solid] = Solid) -> None:
-        correlated = [
-            displacement_correlation(line, displacements) / line.factor[:, None]
-            for line in face.fronts
-        ]
-        self.series = series = _reference_pressure(np.concatenate(correlated))
-        v, p_v = displacements @ series, face.x[..., None] ** np.arange(len(series)) @ series
-        self.fronts = [
-            FrontIntegral(face, line, v, p_v, K @ series, kind)
-            for line, K in zip(face.fronts, correlated, strict=True)
-        ]
-
-    def __call__(self, displacements: Array, pressure: Array, odd: bool = False) -> Array:
-        """K as (f, l), from displacements (node, i, l) and their crack pressures (c, q, l)."""
-        return np.concatenate([front.K(displacements, pressure, odd) for front in self.fronts])
-
-    def body_load_term(self, load: LoadCase) -> Array:
-        """(f, 1): what must be added to K if the displacements include loads on the body."""
-        return np.concatenate([front.body_load_term(load) for front in self.fronts])
-
-
-class FrontIntegral:
-    """The domain integral of one front, for the reference displacement v and pressure p_v.
-
-    R is linear in u and p, so its derivatives by them are integrated once, for all the loads.
-    `correlated` is K_v by displacement correlation, which shows its sign. The nodal values of K_v
-    that are kept here are divided by the front's shape factor.
+    the coefficients `series`. `sheared` are the displacements under the face's `shear_forces`.
     """
 
     def __init__(
         self,
         face: MeshedFace,
-        line: FrontLine,
-        v: Array,
-        p_v: Array,
-        correlated: Array,
-        kind: type[Solid],
+        displacements: Array,
+        kind: type[Solid] = Solid,
+        sheared: Array | None = None,
+    ) -> None:
+        correlated = [
+            displacement_correlation(line, displacements)[:, 0] / line.factor[:, None]
+            for line in face.fronts
+        ]
+        self.series = series = _reference_pressure(np.concatenate(correlated))
+        v, p_v = displacements @ series, face.x[..., None] ** np.arange(len(series)) @ series
+        fields = np.dstack([v, *([] if sheared is None else [sheared])])
+        self.fronts = [
+            FrontIntegral(face, line, fields[..., : line.front.modes], p_v, kind)
+            for line in face.fronts
+        ]
+
+    def __call__(self, displacements: Array, pressure: Array, odd: bool = False) -> Array:
+        """K_I as (f, l), from displacements (node, i, l) and their crack pressures (c, q, l)."""
+        return self.modes(displacements, pressure, odd)[:, 0]
+
+    def modes(self, displacements: Array, pressure: Array, odd: bool = False) -> Array:
+        """K as (f, m, l). There are three modes if any front has them."""
+        return all_modes([front.K(displacements, pressure, odd) for front in self.fronts])
+
+    def body_load_term(self, load: LoadCase) -> Array:
+        """(f, m, 1): what must be added to K if the displacements include loads on the body."""
+        return all_modes([front.body_load_term(load) for front in self.fronts])
+
+
+class FrontIntegral:
+    """The domain integral of one front, for the reference displacements v (node, i, k).
+
+    The first is that of the pressure p_v, and the others of unit shears. R is linear in u and its
+    tractions, so its derivatives by them are integrated once, for all the loads.
+    """
+
+    def __init__(
+        self, face: MeshedFace, line: FrontLine, v: Array, p_v: Array, kind: type[Solid]
     ) -> None:
         self._line, self._v = line, v
         _check_interfaces(line, kind)
-        self._dR_du = _volume_integral(line, v, kind)
-        self._dR_dp = _add_face_integral(face, line, v, p_v, self._dR_du)
-        self._K_v_squared = self._project(self._release(v[..., None], p_v[..., None]))[:, 0]
-        self._troughs = find_troughs(line, self._K_v_squared)
-        filled = fill_troughs(self._K_v_squared[:, None], self._troughs)
-        if not (np.all(filled > 0) and np.all(correlated[~self._troughs] > 0)):
-            raise Unresolved(
-                f"the energy release rate is not positive all along the front of {line.model.name}"
-            )
-        self._K_v = np.sqrt(filled)
+        tractions = [p_v, *[np.ones(p_v.shape)] * (v.shape[2] - 1)]
+        self._dR_du = np.stack([_volume_integral(line, own, kind) for own in v.transpose(2, 0, 1)])
+        self._sides, self._owners, dR_dt = _add_face_integrals(
+            face, line, v, tractions, self._dR_du
+        )
+        self._dR_dp = dR_dt[0]
+        own = [
+            self._products(v[..., k, None], traction[..., None], dR_dt[k])
+            for k, traction in enumerate(tractions)
+        ]
+        self._is_structured = isinstance(line.front.behind, Rays)
+        kind_of_modes = OpeningMode if self._is_structured else MixedModes
+        self._modes: Separation = kind_of_modes(line, np.dstack(own), self._correlated(v))
 
     def K(self, displacements: Array, pressure: Array, odd: bool = False) -> Array:
-        """K as (f, l) at this front's nodes. `odd` loads change their sign with z."""
-        return self._to_K(self._project(self._release(displacements, pressure), odd))
+        """K as (f, m, l) at this front's nodes. `odd` loads change their sign with z."""
+        products = self._products(displacements, pressure, self._dR_dp, odd)
+        correlated = None if self._is_structured else self._correlated(displacements)
+        return self._line.factor[:, None, None] * self._modes.K(products, correlated)
 
     def body_load_term(self, load: LoadCase) -> Array:
-        """(f, 1): the part of K that comes from the work of the loads on the body."""
-        return self._to_K(self._project(body_load_release(self._line, load, self._v)[:, None]))
+        """(f, m, 1): the part of K that comes from the work of the loads on the body."""
+        release = [body_load_release(self._line, load, v) for v in self._v.transpose(2, 0, 1)]
+        products = self._project(np.transpose(release)[..., None])
+        return self._line.factor[:, None, None] * self._modes.K(products, None)
 
     def vertex_correction(self, s: Array, run: int) -> Array:
         """The factor on the interpolated K at the samples `s`, as in `layer_correction`."""
-        return layer_correction(self._line, self._K_v_squared, self._K_v[:, 0], s, run)
+        return self._modes.vertex_correction(s, run)
 
-    def _release(self, displacements: Array, pressure: Array) -> Array:
-        """(f, l): the interaction integral R for each node's extension."""
-        release = np.tensordot(self._dR_du, displacements, ([0, 1], [0, 1]))
-        return release + np.tensordot(self._dR_dp, pressure, ([0, 1], [0, 1]))
+    def _correlated(self, displacements: Array) -> Array:
+        line = self._line
+        return displacement_correlation(line, displacements) / line.factor[:, None, None]
+
+    def _products(self, u: Array, tractions: Array, dR_dt: Array, odd: bool = False) -> Array:
+        """(f, k, l): the products with the reference loads, of displacements and tractions."""
+        release = np.tensordot(self._dR_du, u, ([1, 2], [0, 1])).swapaxes(0, 1)
+        on_face = np.einsum("cqok,cql->cokl", dR_dt, tractions[self._sides], optimize=True)
+        np.add.at(release, self._owners, on_face)
+        return self._project(release, odd)
 
     def _project(self, release: Array, odd: bool = False) -> Array:
-        """Solve for the nodal values of K_u K_v over the square of the shape factor.
+        """From R (b, k, l) to the nodal products times E', over the square of the shape factor."""
+        line, (count, modes, _) = self._line, release.shape
+        products = line.project(release.reshape(count, -1), odd) * line.moduli[:, :1]
+        return products.reshape(len(products), modes, -1) / (1 if modes == 1 else 2)
 
-        Under a load that is odd in z, the product vanishes on the planes of symmetry normal to z,
-        and the extensions of the nodes there are left out.
-        """
-        line, product = self._line, np.zeros_like(release)
-        free = np.ones(len(release), dtype=bool)
-        for face, axis in line.model.conditions.symmetry.items():
-            if odd and axis == Z:
-                free &= ~line.mesh.on(face)[line.front.nodes]
-        product[free] = np.linalg.solve(line.swept_areas[np.ix_(free, free)], release[free])
-        _, modulus = line.material
-        return modulus * product
 
-    def _to_K(self, product: Array) -> Array:
-        return self._line.factor[:, None] * fill_troughs(product, self._troughs) / self._K_v
+def all_modes(fronts: list[Array]) -> Array:
+    """Join the K (f, m, l) of several fronts. One in a plane of symmetry has zeros for II and
+    III."""
+    most = max(K.shape[1] for K in fronts)
+    return np.concatenate([np.pad(K, [(0, 0), (0, most - K.shape[1]), (0, 0)]) for K in fronts])
 
 
 def _reference_pressure(K: Array) -> Array:
@@ -169,16 +182,15 @@ def _check_interfaces(line: FrontLine, kind: type[Solid]) -> None:
 
     By the divergence theorem, the integral of div q over a region is the flux of q out of it.
     """
-    regions = [inside[line.moving_elements] for inside in line.mesh.regions.values()]
-    if sum(inside.any() for inside in regions) < 2:
+    regions, count = list(line.mesh.regions.values()), line.front.weights.shape[1]
+    if len(regions) < 2:
         return
-    solid, grad_q, owners = line.domain(kind)
-    divergence, count = np.einsum("cqlii,cq->cql", grad_q, solid.dx), len(line.front.nodes)
-    scale = np.bincount(owners.ravel(), np.abs(divergence).sum(axis=1).ravel(), count)
-    fluxes = [
-        np.bincount(owners.ravel(), (divergence.sum(axis=1) * inside[:, None]).ravel(), count)
-        for inside in regions
-    ]
+    scale, fluxes = np.zeros(count), np.zeros((len(regions), count))
+    for numbers, solid, grad_q, owners in line.domain(kind):
+        divergence = np.einsum("cqlii,cq->cql", grad_q, solid.dx)
+        np.add.at(scale, owners, np.abs(divergence).sum(axis=1))
+        for flux, inside in zip(fluxes, regions, strict=True):
+            np.add.at(flux, owners, divergence.sum(axis=1) * inside[numbers, None])
     if np.any(np.abs(fluxes) > INTERFACE_TOLERANCE * scale):
         raise ComputationError(
             f"the virtual crack extension of {line.model.name} moves an interface between two "
@@ -187,12 +199,13 @@ def _check_interfaces(line: FrontLine, kind: type[Solid]) -> None:
 
 
 def _volume_integral(line: FrontLine, v: Array, kind: type[Solid]) -> Array:
-    """(node, i, f): the part of dR/du that comes from the integral over the volume."""
-    (solid, grad_q, owners), count = line.domain(kind), len(line.factor)
-    forces = solid.forces(_volume_term(solid, v, grad_q))
-    rows = v.shape[1] * solid.nodes[..., None] + np.arange(v.shape[1])
-    where = count * rows[..., None] + owners[:, None, None]
-    sums = np.bincount(where.ravel(), forces.ravel(), v.size * count)
+    """(node, i, b): the part of dR/du that comes from the integral over the volume."""
+    count, places, values = line.front.weights.shape[1], [], []
+    for _, solid, grad_q, owners in line.domain(kind):
+        rows = v.shape[1] * solid.nodes[..., None] + np.arange(v.shape[1])
+        places.append((count * rows[..., None] + owners[:, None, None]).ravel())
+        values.append(solid.forces(_volume_term(solid, v, grad_q)).ravel())
+    sums = np.bincount(np.concatenate(places), np.concatenate(values), v.size * count)
     return np.asarray(sums, dtype=float).reshape(*v.shape, count)
 
 
@@ -206,16 +219,25 @@ def _volume_term(solid: Solid, v: Array, grad_q: Array) -> Array:
     return term
 
 
-def _add_face_integral(
-    face: MeshedFace, line: FrontLine, v: Array, p_v: Array, dR_du: Array
-) -> Array:
-    """Add the term in p_v to dR/du, and return dR/dp as (c, q, f)."""
+def _add_face_integrals(
+    face: MeshedFace, line: FrontLine, v: Array, tractions: list[Array], dR_du: Array
+) -> tuple[Indices, Indices, list[Array]]:
+    """Add the terms in the reference `tractions` to dR/du (k, node, i, b).
+
+    Returns the sides c that the extensions move, the b of those extensions as (c, o), and for each
+    direction of a traction the derivative of R by it, as (c, q, o, k).
+    """
+    sides = np.flatnonzero(np.asarray(line.front.advance.any(axis=1))[face.nodes].any(axis=1))
     q, owners = line.front.extensions(face.nodes)
-    q_dx = np.einsum("qn,cnil->cqil", face.sides.values, in_plane(q, axis=2), optimize=True)
+    in_plane = np.einsum("cji,cnil->cnjl", face.tangents, q)
+    q_dx = np.einsum("qn,cnjl->cqjl", face.sides.values, in_plane, optimize=True)
     q_dx *= face.dx[:, :, None, None]
-    of_opening = -face.sides.against_gradients(q_dx * p_v[..., None, None])
-    np.add.at(dR_du[:, Y], (face.nodes[:, :, None], owners[:, None]), of_opening)
-    dR_dp = np.zeros((*face.dx.shape, dR_du.shape[-1]))
-    slope = (face.sides.gradient(v[face.nodes, Y, None]) * q_dx).sum(axis=2)
-    np.put_along_axis(dR_dp, owners[:, None], -slope, axis=2)
-    return dR_dp
+    dim, dR_dt = line.mesh.dim, []
+    for k, traction in enumerate(tractions):
+        direction = face.directions[:, k]
+        work = -face.sides.against_gradients(q_dx * traction[..., None, None])
+        where = face.nodes[sides, :, None, None], np.arange(dim)[:, None], owners[sides, None, None]
+        np.add.at(dR_du[k], where, (direction[:, None, :, None] * work[:, :, None])[sides])
+        slopes = face.sides.gradient(np.einsum("ci,cnik->cnk", direction, v[face.nodes, :dim]))
+        dR_dt.append(-q_dx[sides].mT @ slopes[sides])
+    return sides, owners[sides], dR_dt

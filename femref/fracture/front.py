@@ -1,18 +1,26 @@
 """Interpolation, differentiation and integration along a crack front.
 
 Array axes: c is an edge of the front, q a point on it, n a node of an edge, f a node of the front,
-i a direction and l a load.
+b a virtual extension, i a direction and l a load.
 """
 
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from femref.fem.elasticity import Solid
 from femref.fem.element import lagrange
-from femref.model import CrackFront, CrackModel, Mesh, X, Y, Z
+from femref.model import Band, CrackFront, CrackModel, Mesh, X, Y, Z
 from wf.numerics import Array, Indices, gauss
+
+ELEMENTS_AT_ONCE = 256
+"""The elements of a domain that are integrated together."""
+
+Domain = tuple[Indices, Solid, Array, Indices]
+"""The numbers of some elements, their `Solid`, the gradients of the extensions, and the b of
+each."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +29,8 @@ class FrontLine:
 
     model: CrackModel
     front: CrackFront
-    _domains: dict[type[Solid], tuple[Solid, Array, Indices]] = field(default_factory=dict)
+    _domains: dict[type[Solid], list[Domain]] = field(default_factory=dict)
+    _projections: dict[bool, Array] = field(default_factory=dict)
 
     @property
     def mesh(self) -> Mesh:
@@ -41,6 +50,55 @@ class FrontLine:
         return nu[:, None], modulus[:, None]
 
     @cached_property
+    def moduli(self) -> Array:
+        """(f, mode): the E_m of the energy release rate, which is the sum of K_m^2 / E_m."""
+        nu, modulus = self.material
+        return np.hstack([modulus, modulus, modulus * (1 - nu)])[:, : self.front.modes]
+
+    @cached_property
+    def points(self) -> Array:
+        """(f, i): the nodes, in the crack's plane."""
+        return self.in_plane(self.mesh.points[self.front.nodes])
+
+    def in_crack_axes(self, vectors: Array) -> Array:
+        """The components along the crack's own axes, of vectors (..., i, l)."""
+        return self.front.axes[: vectors.shape[-2], : vectors.shape[-2]] @ vectors
+
+    def in_plane(self, vectors: Array) -> Array:
+        """The components along the crack's own x and z, of vectors (..., i)."""
+        return in_plane(self.in_crack_axes(vectors[..., None])[..., 0])
+
+    def project(self, release: Array, odd: bool = False) -> Array:
+        """(f, l): the nodal values of the function that, times the square of the shape factor, has
+        the integrals `release` (b, l) over the areas that the extensions sweep."""
+        if odd not in self._projections:
+            allowed = self._allowed(odd)
+            functions = self.front.weights[self.front.nodes].toarray() @ allowed
+            areas = functions.T @ self.swept_areas @ functions
+            self._projections[odd] = functions @ np.linalg.solve(areas, allowed.T)
+        return self._projections[odd] @ release
+
+    def _allowed(self, odd: bool) -> Array:
+        """(b, b'): the combinations of the extensions that suit the planes of symmetry.
+
+        Under a load that is odd in z, the function vanishes on the planes normal to z. Otherwise a
+        spline is level at a plane, which makes it as accurate there as inside the front.
+        """
+        conditions, front = self.model.conditions, self.front
+        allowed = np.eye(front.weights.shape[1])
+        is_kept = np.ones(len(allowed), dtype=bool)
+        for face in (*conditions.symmetry, *conditions.inclined):
+            on = self.mesh.on(face)[front.nodes]
+            for end, beside in ((0, 1), (-1, -2)):
+                if not on[end] or on.all():
+                    continue
+                if odd and conditions.symmetry.get(face) == Z:
+                    is_kept[end] = False
+                elif isinstance(front.behind, Band):
+                    is_kept[end], allowed[end, beside] = False, 1
+        return allowed[:, is_kept]
+
+    @cached_property
     def factor(self) -> Array:
         """(f): the front's shape factor. Over it, K is nearly constant even on a slender crack."""
         factor = np.ones(len(self.front.nodes))
@@ -51,7 +109,7 @@ class FrontLine:
     def swept_areas(self) -> Array:
         """(f, f): the mass matrix M_ij = integral of (q_i . n) N_j `factor`^2 ds along the front.
 
-        Here q_i is the extension of the node i, n the outward normal, and N_j a shape function.
+        Here N_j is a shape function, q_i is N_i times the advance, and n the outward normal.
         """
         mesh, nodes = self.mesh, self.front.nodes
         if mesh.dim == 2:
@@ -59,10 +117,10 @@ class FrontLine:
             return np.diag(advance * mesh.radius_ratio(mesh.points[nodes, X]))
         x, weights = gauss(mesh.degree + 3)
         shape, slope = lagrange(mesh.degree, x)
-        tangent = slope.T @ mesh.points[nodes[self.edges]]
-        advance = self.front.advance[nodes[self.edges]]
-        cross = advance[:, :, None, Z] * tangent[:, None, :, X]
-        cross -= advance[:, :, None, X] * tangent[:, None, :, Z]
+        tangent = slope.T @ self.points[self.edges]
+        advance = self.in_plane(self.front.advance[nodes[self.edges]])
+        cross = advance[:, :, None, 1] * tangent[:, None, :, 0]
+        cross -= advance[:, :, None, 0] * tangent[:, None, :, 1]
         local = (cross * shape * (weights * self._factor_at(x) ** 2)[:, None]) @ shape.T
         areas = np.zeros((len(nodes), len(nodes)))
         np.add.at(areas, (self.edges[:, :, None], self.edges[:, None, :]), local)
@@ -74,22 +132,29 @@ class FrontLine:
         if self.mesh.dim == 2:
             normal = np.sign(in_plane(self.front.advance[self.front.nodes]))
             return normal, 0 * normal
-        tangent = self.slope(in_plane(self.mesh.points[self.front.nodes]))
+        tangent = self.slope(self.points)
         tangent /= np.linalg.norm(tangent, axis=1, keepdims=True)
         return tangent[:, ::-1] * [-1, 1], tangent
 
-    @cached_property
-    def moving_elements(self) -> Indices:
-        """The numbers of the elements that the front's extensions move: the integral's domain."""
-        moves = np.asarray(self.front.advance.any(axis=1))
-        return np.flatnonzero(moves[self.mesh.elements].any(axis=1))
-
-    def domain(self, kind: type[Solid]) -> tuple[Solid, Array, Indices]:
-        """The `moving_elements`, the gradients of the extensions in them, and the f of each."""
+    def domain(self, kind: type[Solid]) -> list[Domain]:
+        """The elements that the front's extensions move, in groups: the integral's domain."""
         if kind not in self._domains:
-            solid = kind.of(self.model, self.moving_elements)
-            q, owners = self.front.extensions(solid.nodes)
-            self._domains[kind] = solid, solid.gradient(q), owners
+            elements, weights = self.mesh.elements, self.front.weights
+            moving = np.flatnonzero(
+                np.asarray(self.front.advance.any(axis=1))[elements].any(axis=1)
+            )
+            if len(moving) > ELEMENTS_AT_ONCE:  # Then group those with about as many extensions.
+                nodes = elements[moving]
+                starts = np.arange(0, nodes.size + 1, nodes.shape[1])
+                of = csr_array(
+                    (np.ones(nodes.size), nodes.ravel(), starts), (len(nodes), weights.shape[0])
+                )
+                moving = moving[np.diff((of @ abs(weights)).indptr).argsort(kind="stable")]
+            self._domains[kind] = []
+            for numbers in np.array_split(moving, -(-len(moving) // ELEMENTS_AT_ONCE)):
+                solid = kind.of(self.model, numbers)
+                q, owners = self.front.extensions(solid.nodes)
+                self._domains[kind].append((numbers, solid, solid.gradient(q), owners))
         return self._domains[kind]
 
     def slope(self, nodal: Array) -> Array:

@@ -11,11 +11,14 @@ import numpy as np
 
 from femref.fem.assembly import Assembly
 from femref.fem.constraints import check_equilibrium, constrained_dofs
+from femref.fem.elasticity import Solid
 from femref.fem.loads import nodal_forces
+from femref.fem.simplex_assembly import SimplexAssembly
 from femref.fem.solver import StaticSolver
-from femref.fracture.domain_integral import DomainIntegral
+from femref.fracture.correlation import displacement_correlation
+from femref.fracture.domain_integral import DomainIntegral, all_modes
 from femref.fracture.face import MeshedFace
-from femref.model import CrackModel, LoadCase
+from femref.model import CrackModel, LoadCase, SimplexMesh
 from wf.numerics import Array
 
 POWERS = np.arange(5)
@@ -26,8 +29,10 @@ POWERS = np.arange(5)
 class NodalResults:
     """The results of a model's load cases, of which the `POWERS` are the first."""
 
-    K: Array
-    """(f, l): K by the domain integral."""
+    modes: Array
+    """(f, m, l): K by the domain integral, in mode I alone or in all three."""
+    mirrored: Array
+    """(f, m, l): the same under the pressures' mirror images in z, if the model is symmetric."""
     opened_volumes: Array
     """(l): the volume that the modelled part of the crack's face opens, under the even part."""
     columns: dict[str, slice]
@@ -37,12 +42,19 @@ class NodalResults:
     integral: DomainIntegral
     dofs: int
     solver: str
+    correlated: dict[str, Array]
+    """(f, m, 1): K by displacement correlation, for each of the loads on the body."""
+
+    @property
+    def K(self) -> Array:
+        """(f, l): K in mode I."""
+        return self.modes[:, 0]
 
 
 def solve_load_cases(
     model: CrackModel,
     pool: Executor,
-    assembly: Assembly | None = None,
+    assembly: Assembly | SimplexAssembly | None = None,
     face: MeshedFace | None = None,
     by_scikit_fem: bool = False,
 ) -> NodalResults:
@@ -51,7 +63,10 @@ def solve_load_cases(
     In a model that is symmetric in z, a pressure is split into its even and its odd part, which
     are solved with their own boundary conditions. `by_scikit_fem` chooses that engine.
     """
-    assembly, face = assembly or Assembly(model), face or MeshedFace.of(model)
+    if assembly is None:
+        is_simplex = isinstance(model.mesh, SimplexMesh)
+        assembly = SimplexAssembly(model, pool) if is_simplex else Assembly(model)
+    face = face or MeshedFace.of(model)
     parts = [face.x[..., None] ** POWERS]
     parts += [_pressures(load, face.x, face.z) for load in model.loads.values()]
     borders = pairwise(accumulate(part.shape[-1] for part in parts))
@@ -69,21 +84,34 @@ def solve_load_cases(
 
     forces, places = face.forces(even), np.cumsum(has_even) - 1
     for name in on_body:
-        forces[..., places[columns[name]]] += _body_forces(model, assembly, name)
+        forces[..., places[columns[name]]] += _body_forces(model, assembly.solid, name)
     solver = StaticSolver(assembly, pool, odd=bool(has_odd.any()), by_scikit_fem=by_scikit_fem)
     odd_solve = pool.submit(solver.solve, face.forces(odd), odd=True) if has_odd.any() else None
-    u = pool.submit(solver.solve, forces).result()
+    u = pool.submit(solver.solve, np.dstack([forces, face.shear_forces()])).result()
+    u, sheared = np.split(u, [forces.shape[2]], axis=2)
 
-    integral = DomainIntegral(face, u[..., POWERS])
-    K = np.zeros((sum(len(front.nodes) for front in model.fronts), len(has_even)))
-    volumes = np.zeros(len(has_even))
-    K[:, has_even], volumes[has_even] = integral(u, even), face.opened_volume(u)
+    integral = DomainIntegral(face, u[..., POWERS], sheared=sheared)
+    under_even, volumes = integral.modes(u, even), np.zeros(len(has_even))
+    K = np.zeros((*under_even.shape[:2], len(has_even)))
+    K[..., has_even], volumes[has_even] = under_even, face.opened_volume(u)
+    K_odd = np.zeros(K.shape)
     if odd_solve:
-        K[:, has_odd] += integral(odd_solve.result(), odd, odd=True)
+        K_odd[..., has_odd] = integral.modes(odd_solve.result(), odd, odd=True)
+    correlated = {}
     for name, load in on_body.items():
-        K[:, columns[name]] += integral.body_load_term(load)
+        K[..., columns[name]] += integral.body_load_term(load)
+        own = u[..., places[columns[name]]]
+        correlated[name] = all_modes([displacement_correlation(f, own) for f in face.fronts])
     return NodalResults(
-        K, volumes, columns, u[..., POWERS], integral, solver.dofs, solver.solver.name
+        K + K_odd,
+        K - K_odd,
+        volumes,
+        columns,
+        u[..., POWERS],
+        integral,
+        solver.dofs,
+        solver.solver.name,
+        correlated,
     )
 
 
@@ -91,9 +119,9 @@ def _pressures(load: LoadCase, x: Array, z: Array) -> Array:
     return load.crack_pressure(x, z) if load.crack_pressure else np.zeros((*x.shape, 1))
 
 
-def _body_forces(model: CrackModel, assembly: Assembly, name: str) -> Array:
+def _body_forces(model: CrackModel, solid: Solid, name: str) -> Array:
     """(node, i, 1): the forces of a load on the body, which must be in equilibrium."""
-    forces = nodal_forces(model, assembly.solid, model.loads[name])[..., None]
+    forces = nodal_forces(model, solid, model.loads[name])[..., None]
     load, complaint = f"the load {name!r} on {model.name}", "; balance it, or support the body"
     check_equilibrium(model, constrained_dofs(model), forces, load, complaint)
     return forces

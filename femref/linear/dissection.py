@@ -29,10 +29,13 @@ class Branch:
     element: int = -1
 
 
-def dissect(elements: Sequence[Indices], size: int, dim: int) -> Cut:
-    """The tree of elements with these distinct nodes, of `size` in all, each of `dim` dofs."""
+def dissect(elements: Sequence[Indices], size: int, dim: int, parts: Indices | None = None) -> Cut:
+    """The tree of elements with these distinct nodes, of `size` in all, each of `dim` dofs.
+
+    If they are the parts of a recursive bisection, the rising numbers of those `parts` give it.
+    """
     leaves = [Branch(_bits(nodes, size), element=k) for k, nodes in enumerate(elements)]
-    root = _bisect(_shared(elements), leaves)
+    root = _bisect(_shared(elements), leaves) if parts is None else _by_digits(parts, leaves)
     for _ in range(PASSES):
         _improve(root, 0, dim)
     return _cut(root)
@@ -71,6 +74,15 @@ def _bisect(shared: Array, leaves: list[Branch]) -> Branch:
         sizes = np.arange(1, count)
         half = 1 + int(np.argmin(across / (sizes * (count - sizes))))
     return _join(*(_bisect(shared[s, s], leaves[s]) for s in (slice(half), slice(half, None))))
+
+
+def _by_digits(parts: Indices, leaves: list[Branch]) -> Branch:
+    """Halve the leaves by the highest binary digit in which their numbers differ."""
+    if len(leaves) == 1:
+        return leaves[0]
+    digit = int(parts[0] ^ parts[-1]).bit_length() - 1
+    half = int(parts.searchsorted(parts[-1] >> digit << digit))
+    return _join(*(_by_digits(parts[s], leaves[s]) for s in (slice(half), slice(half, None))))
 
 
 def _bits(nodes: Indices, count: int) -> int:

@@ -24,14 +24,17 @@ class BoundaryConditions:
     constrained only if it stops a rigid-body motion that is still free."""
     fixed: tuple[str, ...] = ()
     """The faces that are clamped."""
+    inclined: Mapping[str, Array] = field(default_factory=dict)
+    """Further planes of symmetry, each with its unit normal. Every load is symmetric about them.
+    One that meets a plane of `symmetry` whose normal is z must be perpendicular to it."""
 
 
 @dataclass(frozen=True, eq=False)
 class CrackModel:
     """A mesh with its materials, boundary conditions, loads and crack fronts.
 
-    The cracks lie in the plane y = 0 and open in mode I. The mesh holds the side y >= 0, and the
-    uncracked part of that plane is the face `ligament`, which is a plane of symmetry.
+    Each crack is plane. If that plane is one of symmetry, the mesh holds the side y >= 0 of the
+    crack's axes. Otherwise the crack has two faces, which share only the nodes of the front.
     """
 
     name: str
@@ -54,7 +57,8 @@ class CrackModel:
     @property
     def named_faces(self) -> list[str]:
         """The crack's face, and the faces that have boundary conditions."""
-        return ["crack", *self.conditions.symmetry, *self.conditions.fixed]
+        conditions = self.conditions
+        return ["crack", *conditions.symmetry, *conditions.inclined, *conditions.fixed]
 
     @cached_property
     def lame(self) -> Array:

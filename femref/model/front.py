@@ -1,14 +1,16 @@
 """A crack front in a mesh: its nodes, its virtual extensions, and its ends on free surfaces.
 
-Array axes: f is a node of the front, c an element, n a node of an element, and i a direction.
+Array axes: f is a node of the front, b a virtual extension, c an element, n a node of an element,
+and i a direction.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from femref.model.behind import Band, Rays
 from wf.numerics import Array, Indices
 
 STEEP_SLANT = 0.15
@@ -39,7 +41,8 @@ class CrackFront:
 
     nodes: Indices
     """(f): the mesh's nodes along the front. They are in such an order that the tangent (tx, tz)
-    gives the outward normal (-tz, tx)."""
+    gives the outward normal (-tz, tx), in the crack's `axes`. A closed front ends with its
+    first."""
     stations: Array
     """The values of s at the ends of the edges. A crack tip has a single one."""
     advance: Array
@@ -49,24 +52,34 @@ class CrackFront:
     crack's plane, to the body's surfaces and to the interfaces between materials.
     """
     weights: csr_array
-    """(node, f): the extension of the front's node f is `weights[:, f]` times `advance`. On the
-    front's own nodes this matrix is the identity."""
-    rays: Indices
-    """(f, k): a line of nodes on the crack's face behind each node of the front, from that node on.
-    The first degree + 1 span one quarter-point element, and the T-stress is fitted to them all."""
-    ray_distances: Array
-    """(f, k): the distances of those nodes, in multiples of the front node's `advance`."""
+    """(node, b): the extension b is `weights[:, b]` times `advance`.
+
+    On the front these are the functions of which K is a sum. They are either the shape functions of
+    its nodes, so that the rows of those nodes are the identity, or cubic B-splines on the stations.
+    """
+    behind: Rays | Band
+    """The nodes of the face from which displacement correlation takes K."""
     shape_factor: Callable[[Array], Array] = np.ones_like
     """The known part of K's variation with s, such as Irwin's f for an ellipse. Only K over this
     factor has to be close to a polynomial on each edge."""
     vertices: tuple[Vertex | None, Vertex | None] = (None, None)
-    """The first and the last end, or None for an end that is not on a free surface."""
+    """The first and the last end, or None for an end that is not on a free surface. A mesh that
+    is graded to its vertices resolves K there without a series, and needs none of these."""
+    axes: Array = field(default_factory=lambda: np.eye(3))
+    """The crack's own directions x, y and z, a row each. y is the normal e2 of its plane."""
+    face: str = "crack"
+    """The face that this front bounds."""
+
+    @property
+    def modes(self) -> int:
+        """1 if the crack's plane is a plane of symmetry, and otherwise 3."""
+        return 1 if self.behind.opposite is None else 3
 
     def extensions(self, nodes: Indices) -> tuple[Array, Indices]:
         """The virtual crack extensions that move the elements with these `nodes` (c, n).
 
-        Each node of the front has one extension q, and only a few of them move any one element.
-        The result is those few as (c, n, i, l), and the f to which each belongs as (c, l).
+        Only a few of the extensions q move any one element. The result is those few as
+        (c, n, i, l), and the number b of each as (c, l).
         """
         weights = self.weights[nodes.ravel()].toarray().reshape(*nodes.shape, -1)
         is_moved = weights.any(axis=1)

@@ -16,6 +16,7 @@ class Mesh:
     """Curved Lagrange hexahedra, or quadrilaterals in a plane-strain or axisymmetric model.
 
     An element may be collapsed to a wedge, in which case it lists some nodes several times.
+    The subclass `SimplexMesh` has tetrahedra or triangles instead.
     """
 
     points: Array

@@ -15,6 +15,7 @@ from femref.model import (
     CrackModel,
     Material,
     Mesh,
+    Rays,
     TrunkSpace,
     Vertex,
     X,
@@ -95,13 +96,13 @@ class SweptMesh(Mesh):
         (moving,) = moves.nonzero()
         entries = np.ones(len(moving)), (moving, self.section_of[moving] - sections[0])
         rays, path = self._rays[sections], self.layout.path
+        distances = np.linalg.norm(self.flat[rays] - self.flat[rays[:, :1]], axis=2)
         return CrackFront(
             nodes=self.front_nodes[sections],
             stations=self.layout.stations if path else np.zeros(1),
             advance=self.advance * moves[:, None],
             weights=csr_array(entries, shape=(len(moves), len(sections))),
-            rays=rays,
-            ray_distances=np.linalg.norm(self.flat[rays] - self.flat[rays[:, :1]], axis=2),
+            behind=Rays(rays, distances, self.advance[rays[:, 0]], self.degree + 1),
             shape_factor=path.shape_factor if path else np.ones_like,
             vertices=(self._vertex(0), self._vertex(1)),
         )

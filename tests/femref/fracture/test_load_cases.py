@@ -142,7 +142,8 @@ def test_a_stiff_region_ahead_of_the_crack_shields_it():
     results = solve(model)
     (line,) = MeshedFace.of(model).fronts
     assert (
-        pytest.approx(displacement_correlation(line, results.displacements), rel=2e-3) == results.K
+        pytest.approx(displacement_correlation(line, results.displacements), rel=2e-3)
+        == results.modes
     )
     assert pytest.approx(solve(model, by_scikit_fem=True).K, rel=1e-7) == results.K
     assert results.K[0, 0] < 0.95 * solve(mesh.model).K[0, 0]

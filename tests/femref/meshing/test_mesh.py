@@ -59,14 +59,14 @@ def test_the_walls_are_exact_cylinders():
 
 def test_degree_2_has_quarter_points():
     mesh = build_mesh(TYPICAL, choose_settings("draft", 2))
-    tip, middle, corner = mesh.points[mesh.model.fronts[0].rays[:, :3]].swapaxes(0, 1)
+    tip, middle, corner = mesh.points[mesh.model.fronts[0].behind.nodes[:, :3]].swapaxes(0, 1)
     assert middle - tip == pytest.approx((corner - tip) / 4, abs=1e-12)
 
 
 def test_an_inverted_element_stops_the_run():
     mesh = build_mesh(TYPICAL, QUALITIES["draft"])
     points = mesh.points.copy()
-    points[mesh.model.fronts[0].rays[3, 2], 0] += 0.3
+    points[mesh.model.fronts[0].behind.nodes[3, 2], 0] += 0.3
     with pytest.raises(ComputationError, match="non-positive Jacobian"):
         Solid.of(replace(mesh, points=points).model, slice(None))
 
