@@ -25,7 +25,7 @@ from femref.atlas.fitting import Arrays, FamilyFit
 from femref.atlas.node_list import NodeList
 from femref.atlas.recipes import FamilyRecipe
 from femref.atlas.samples import NodeValues
-from femref.solving.solve import versions
+from femref.solving.results import versions
 from femref.study.adaptive import FitAccuracy, Refinement, Sampler
 from femref.study.definition.case import Case, Options
 from wf.cracks.geometry import Geometry

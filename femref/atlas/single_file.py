@@ -13,7 +13,7 @@ from numpy.polynomial.chebyshev import chebfit, chebgrid3d, chebpts2
 
 from femref.atlas.fitting import Arrays, FamilyFit
 from femref.atlas.tensor_grid import TensorGrid
-from femref.solving.solve import REVISION, versions
+from femref.solving.results import REVISION, versions
 from wf.numerics import Array
 from wf.sources.atlas.places import POWERS
 from wf.sources.atlas.tensor.sheets import FORMAT, array_name

@@ -1,26 +1,34 @@
-"""Every result that one mesh of a geometry gives, from a single factorisation."""
+"""Every result that one mesh gives, from a single factorisation."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
+from femref.fem.assembly import Assembly
 from femref.fem.harmonic import HarmonicSolid, solve_harmonic
+from femref.fem.simplex_assembly import SimplexAssembly
 from femref.fracture.correlation import t_stress
 from femref.fracture.domain_integral import DomainIntegral
-from femref.fracture.load_cases import POWERS, solve_load_cases
+from femref.fracture.load_cases import POWERS, NodalResults, solve_load_cases
 from femref.meshing.swept.mesh import SweptMesh
 from femref.model import LoadCase
 from femref.solving.problem import Pressure, Problem, evaluate
+from femref.solving.sampling import FrontSampling
 from wf.cracks.component import PIPE_BENDING
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 from wf.solution.front import FrontValues
+from wf.solution.record import PRESSURES
 from wf.weights import moments
 
 BENDING = PIPE_BENDING
+_MOMENTS = "\0"
+"""The name of the weight function's pressures among the loads, which no user's load has."""
+_IN_MIRROR = (1, 1, -1)
+"""The sign of each mode in a mirror image, where the front's axis e3 is reversed."""
 
 
 @dataclass(frozen=True)
@@ -35,9 +43,9 @@ class Request:
 
 @dataclass(frozen=True)
 class Analysis:
-    """The results of one mesh, without error estimates."""
+    """The results of one mesh along one front, without error estimates."""
 
-    mesh: SweptMesh
+    geometry: Geometry
     dofs: int
     solver: str
     displacements: Array
@@ -47,6 +55,10 @@ class Analysis:
     correlation: FrontValues
     """G0 to G4 by displacement correlation."""
     loads: dict[str, FrontValues]
+    correlated_loads: dict[str, FrontValues]
+    """G by displacement correlation, for those of the `loads` that act on the body."""
+    shear: dict[str, tuple[FrontValues, FrontValues]]
+    """Modes II and III, as in `Solution.shear`."""
     overlap: float
     """The fraction of the crack's area on which a uniform pressure presses the faces together."""
     t_stress: dict[str, FrontValues]
@@ -57,32 +69,62 @@ class Analysis:
 def analyse(
     mesh: SweptMesh, request: Request, pool: Executor, problem: Problem | None = None
 ) -> Analysis:
-    """Solve a mesh with all its shape functions, or in the space of a `problem` on it."""
+    """Solve a swept mesh with all its shape functions, or in the space of a `problem` on it."""
     problem = problem or Problem(mesh)
-    geometry, sampling = problem.geometry, problem.sampling
-    loads = {
-        f"load {name}": LoadCase(partial(evaluate, name, p)) for name, p in request.loads.items()
-    }
+    return analyse_fronts([problem.sampling], request, pool, problem.assembly)[0]
+
+
+def analyse_fronts(
+    samplings: Sequence[FrontSampling],
+    request: Request,
+    pool: Executor,
+    assembly: Assembly | SimplexAssembly | None,
+) -> list[Analysis]:
+    """Solve the model that these fronts share, under its own loads and those of the request."""
+    face = samplings[0].face
+    loads = {name: LoadCase(partial(evaluate, name, p)) for name, p in request.loads.items()}
+    loads = {**face.model.loads, **loads}
+    names = list(loads)
     if request.weight_function:
-        loads["moments"] = LoadCase(partial(moments.pressures, geometry))
-    model, by_scikit_fem = replace(mesh.model, loads=loads), request.engine == "scikit-fem"
-    results = solve_load_cases(model, pool, problem.assembly, problem.face, by_scikit_fem)
-    G = sampling.by_domain_integral(results.integral, results.K)
-    G, u = replace(G, area=sampling.opening_area(results.opened_volumes)), results.displacements
-    named = {name: G.columns(results.columns[f"load {name}"]) for name in request.loads}
+        loads[_MOMENTS] = LoadCase(partial(moments.pressures, samplings[0].geometry))
+    model, by_scikit_fem = replace(face.model, loads=loads), request.engine == "scikit-fem"
+    results = solve_load_cases(model, pool, assembly, face, by_scikit_fem)
+    return [_along(sampling, results, names, request) for sampling in samplings]
+
+
+def _along(
+    sampling: FrontSampling, results: NodalResults, names: list[str], request: Request
+) -> Analysis:
+    geometry, face, u = sampling.geometry, sampling.face, results.displacements
+    G, *shear = (
+        sampling.by_domain_integral(
+            results.integral, results.modes[:, m], sign * results.mirrored[:, m]
+        )
+        for m, sign in enumerate(_IN_MIRROR[: sampling.modes])
+    )
+    G = replace(G, area=sampling.opening_area(results.opened_volumes))
+    columns = {name: results.columns[name] for name in names}
+    named = {name: G.columns(own) for name, own in columns.items()}
     if _is_bent_ring(geometry):
-        named = {BENDING: _bent_ring(problem), **named}
+        named = {BENDING: _bent_ring(sampling), **named}
+    sheared = {}
+    if shear:
+        II, III = (replace(own, is_mode_I=False) for own in shear)
+        for name, own in {PRESSURES: slice(len(POWERS)), **columns}.items():
+            sheared[name] = II.columns(own), III.columns(own)
     return Analysis(
-        mesh=mesh,
+        geometry=geometry,
         dofs=results.dofs,
         solver=results.solver,
         displacements=u,
         energy=G.columns(POWERS),
         correlation=sampling.by_correlation(u),
         loads=named,
-        overlap=problem.face.overlap(u[..., 0]),
-        t_stress=_t_stress(problem, u) if request.t_stress else {},
-        moments=G.columns(results.columns["moments"]) if request.weight_function else None,
+        correlated_loads={name: sampling.G(K[:, 0]) for name, K in results.correlated.items()},
+        shear=sheared,
+        overlap=face.overlap(u[..., 0]),
+        t_stress=_t_stress(sampling, u) if request.t_stress else {},
+        moments=G.columns(results.columns[_MOMENTS]) if request.weight_function else None,
     )
 
 
@@ -100,19 +142,19 @@ def _is_bent_ring(geometry: Geometry) -> bool:
     return geometry.is_long and geometry.component.takes_pipe_bending
 
 
-def _bent_ring(problem: Problem) -> FrontValues:
+def _bent_ring(sampling: FrontSampling) -> FrontValues:
     """G at the most opened point of a 360-degree crack under bending, which goes as cos(theta)."""
-    geometry, face = problem.geometry, problem.face
+    geometry, face = sampling.geometry, sampling.face
     bending = geometry.component.loads[BENDING].pressure(geometry, face.x, face.z)[..., None]
     pressures = np.concatenate([face.x[..., None] ** POWERS, bending], axis=-1)
     u = solve_harmonic(face.model, face.forces(pressures))
     integral = DomainIntegral(face, u[..., POWERS], HarmonicSolid)
-    return problem.sampling.by_domain_integral(integral, integral(u[..., -1:], bending))
+    return sampling.by_domain_integral(integral, integral(u[..., -1:], bending))
 
 
-def _t_stress(problem: Problem, displacements: Array) -> dict[str, FrontValues]:
+def _t_stress(sampling: FrontSampling, displacements: Array) -> dict[str, FrontValues]:
     """V11 and V33 along the front, under the pressures (x/a)^n."""
-    x = problem.face.model.crack_coordinates[:, :1]
-    fronts = [t_stress(f, displacements, x[f.front.nodes] ** POWERS) for f in problem.face.fronts]
-    V11, V33 = (problem.sampling.values(V, factor=False) for V in np.concatenate(fronts, axis=1))
+    x = sampling.face.model.crack_coordinates[:, :1]
+    fronts = [t_stress(f, displacements, x[f.front.nodes] ** POWERS) for f in sampling.face.fronts]
+    V11, V33 = (sampling.values(V, factor=False) for V in np.concatenate(fronts, axis=1))
     return {"V11": V11, "V33": V33}

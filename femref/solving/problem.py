@@ -44,7 +44,8 @@ class Problem:
     def __init__(self, mesh: SweptMesh, assembly: Assembly | None = None) -> None:
         self.mesh, self.model, self.assembly = mesh, mesh.model, assembly
         self.face = MeshedFace.of(self.model)
-        self.sampling = FrontSampling(mesh.layout, self.face)
+        along = (path.angle, path.position) if (path := mesh.layout.path) else ()
+        self.sampling = FrontSampling(self.geometry, self.face, *along)
         self._factorised: tuple[Mask, StaticSolver] | None = None
 
     @property
@@ -170,7 +171,7 @@ class Problem:
 
     def _check_balance(self, forces: Array, constrained: Mask) -> None:
         """Refuse what leaves the body free to move, or loads a rigid-body constraint."""
-        if constraints.free_motions(self.mesh, constrained).size:
+        if constraints.free_motions(self.model, constrained).size:
             raise InputError(
                 "problem.held leaves the body free to move; set it to problem.constrained(dofs)"
             )

@@ -3,8 +3,8 @@
 import numpy as np
 
 from femref.meshing.swept.body import ligament_over_a
-from femref.meshing.swept.settings import FRONT_LIMITS, THIN
-from femref.solving.analysis import BENDING
+from femref.meshing.swept.settings import THIN
+from femref.solving.analysis import BENDING, Analysis
 from wf.cracks.frame import Z
 from wf.cracks.geometry import Geometry
 from wf.cracks.traced import Traced
@@ -36,8 +36,8 @@ LEAST_G0 = 0.25
 """Errors are taken relative to G0, but to at least this fraction of the front's largest G0."""
 
 
-def accuracy_warnings(solution: Solution, quality: str) -> list[str]:
-    """Check a solution against its second method and its error estimate."""
+def accuracy_warnings(solution: Solution, quality: str, front_limit: float) -> list[str]:
+    """Check a solution against its second method, and its error estimate against the quality."""
     shape = solution.geometry.outline
     point = next(iter(shape.points))
     notes = _disagreement(solution, point, AGREEMENT[quality]) + _large_error(
@@ -47,22 +47,51 @@ def accuracy_warnings(solution: Solution, quality: str) -> list[str]:
         notes += _measured(solution, shape)
     if shape.is_long:
         return notes
-    if quality == "standard":
+    if quality == "standard" and "mesher" not in solution.provenance:
         notes += _deep_in_thick_pipe(solution.geometry)
-    return notes + _large_error_along_front(solution, quality) + _along_front(solution)
+    return notes + _large_error_along_front(solution, quality, front_limit) + _along_front(solution)
 
 
 def front_error(solution: Solution) -> tuple[float, float]:
-    """The largest estimated error of G0 to G4 over G0, and its angle, on a front that meets a
-    free surface. On any other front both are 0."""
+    """The largest estimated error of G0 to G4 over G0, and its angle. A part's own loads count too.
+
+    Both are 0 on a built-in front that meets no free surface.
+    """
     geometry = solution.geometry
-    if geometry.is_long or not any(geometry.free_ends):
+    if geometry.is_long or not (any(geometry.free_ends) or geometry.part):
         return 0.0, 0.0
-    last = 90 - NEAREST_DEGREES * geometry.free_ends[1]
-    angles = geometry.outline.span()[1] * np.linspace(NEAREST_DEGREES, last, 353) / 90
+    angles = _inner_angles(geometry)
     G0 = np.abs(solution.G(angles)[:, 0])
     errors = solution.error(angles).max(axis=1) / np.maximum(G0, LEAST_G0 * G0.max())
+    for name, load in solution.loads.items() if geometry.part else ():
+        modes = [load, *solution.shear.get(name, ())]
+        size = np.linalg.norm([mode.at(angles) for mode in modes], axis=0).max() + 1e-300
+        errors = np.max([errors, *(mode.error_at(angles)[:, 0] / size for mode in modes)], axis=0)
     return float(errors.max()), float(angles[errors.argmax()])
+
+
+def _inner_angles(geometry: Geometry) -> Array:
+    """Angles all along a front, but for the `NEAREST_DEGREES` at a free surface."""
+    shape = geometry.outline
+    (low, high), (first, last) = shape.span(), geometry.free_ends
+    skipped = min(NEAREST_DEGREES * (high - low) / 90, NEAREST_DEGREES)
+    return np.linspace(low + skipped * (first or not geometry.arc), high - skipped * last, 353)
+
+
+def correlation_warnings(analysis: Analysis) -> list[str]:
+    """Warn of each load on the body for which the two methods disagree."""
+    notes = []
+    for name, correlated in analysis.correlated_loads.items():
+        angles = np.linspace(*analysis.geometry.outline.span(), 19)[1:-1]
+        modes = [G.at(angles) for G in (analysis.loads[name], *analysis.shear.get(name, ()))]
+        apart = np.abs(correlated.at(angles) - modes[0])[:, 0] / (np.abs(modes).max() + 1e-300)
+        if not apart.max() <= ALONG_FRONT:
+            notes.append(
+                f"under the load {name!r} the two methods differ by {apart.max():.1%} of the "
+                f"largest K at {angles[apart.argmax()]:.4g} degrees; solve again at a higher "
+                "quality"
+            )
+    return notes
 
 
 def overlap_warnings(overlap: float) -> list[str]:
@@ -110,13 +139,14 @@ def _deep_in_thick_pipe(geometry: Geometry) -> list[str]:
     ]
 
 
-def _large_error_along_front(solution: Solution, quality: str) -> list[str]:
-    error, angle = front_error(solution)
-    if error <= FRONT_LIMITS[quality]:
+def _large_error_along_front(solution: Solution, quality: str, limit: float) -> list[str]:
+    (error, angle), size = front_error(solution), "K" if solution.geometry.part else "G0"
+    if error <= limit:
         return []
     return [
-        f"the estimated error reaches {error:.2%} of G0 at {solution.geometry.outline.place(angle)}"
-        f", which is large for {quality}; allow for it, or solve again with --refine"
+        f"the estimated error reaches {error:.2%} of {size} at "
+        f"{solution.geometry.outline.place(angle)}, which is large for {quality}; allow for it, or "
+        "solve again with --refine"
     ]
 
 
@@ -141,7 +171,8 @@ def _contact(solution: Solution, angles: Array) -> list[str]:
             f"G0 is negative at {shape.place(angles[G0.argmin()])}: a uniform pressure bends this "
             "body so that the faces touch there, which the model ignores"
         )
-    if "surface" in shape.points and abs(G0[0]) < least_opening(shape.a_c, 0):
+    at_surface = [at for name, at in shape.points.items() if name.startswith("surface")]
+    if any(abs(solution.G(at)[0, 0]) < least_opening(shape.a_c, at) for at in at_surface):
         notes.append(NEARLY_CLOSED_NOTE)
     if shape.cuts_wall and (bent := solution.loads.get(BENDING)) and bent.at(angles).min() < 0:
         notes.append(

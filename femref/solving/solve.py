@@ -1,19 +1,14 @@
 """From a geometry to a solution with error estimates."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import asdict, replace
-from functools import cache
-from importlib.metadata import version
-
-import numpy as np
+from functools import partial
 
 from femref.arguments import check_types
 from femref.fem.elasticity import Solid
-from femref.fracture.domain_integral import Unresolved
-from femref.meshing.swept.body import QuarterBody, ligament_over_a, truncation_error
+from femref.meshing.swept.body import ligament_over_a
 from femref.meshing.swept.build import build_mesh
 from femref.meshing.swept.mesh import SweptMesh
 from femref.meshing.swept.settings import (
@@ -25,26 +20,23 @@ from femref.meshing.swept.settings import (
     MeshSettings,
     choose_settings,
 )
-from femref.solving.analysis import BENDING, Analysis, Request, analyse, default_pressures
+from femref.solving.analysis import BENDING, Request, analyse, default_pressures
 from femref.solving.estimate import DegreeCheck, with_slant
 from femref.solving.problem import Pressure, Problem, in_trunk_space, within
-from femref.solving.reliability import accuracy_warnings, front_error, overlap_warnings
+from femref.solving.refinement import Solves, refine_until_met
+from femref.solving.results import as_solution
 from femref.system import available_cores, one_blas_thread
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
 from wf.cracks.traced import Traced
-from wf.errors import AccuracyWarning, ComputationError, InputError, finite
-from wf.solution.front import FrontValues, free_ends
+from wf.errors import AccuracyWarning, InputError, finite
+from wf.numerics import Array
+from wf.solution.front import FrontValues
+from wf.solution.record import PRESSURES
 from wf.solution.solution import Estimate, Solution
 
-REVISION = 4
-"""Raised by every change to the mesh or the methods that changes a value, so that studies know."""
+MESHERS = ("swept", "gmsh")
 TOLERANCES = (1e-6, 0.1)
-SMALL_G = 0.1
-"""A tolerance is relative to G, or to this where G is smaller."""
-ESTIMATE_OVER_AIM = 1.6
-"""A solve whose estimate exceeds its aim by this factor goes on to the next degree. An estimate is
-typically three times the error."""
 
 
 def solve(
@@ -59,6 +51,7 @@ def solve(
     loads: Mapping[str, Pressure] | None = None,
     threads: int | None = None,
     engine: str = "fast",
+    mesher: str | None = None,
 ) -> Solution:
     """G along the front of a crack, by finite elements.
 
@@ -79,6 +72,8 @@ def solve(
         threads: The cores to use; by default all.
         engine: `fast` is the tuned kernel. `scikit-fem` assembles the plain forms and solves
             with scikit-fem itself, which gives the same values far more slowly.
+        mesher: `swept`, the default, sweeps hexahedra along the front. `gmsh` cuts the crack into
+            the real solid and fills it with tetrahedra, which is slower, and an independent check.
     """
     check_types(geometry=geometry, t_stress=t_stress, weight_function=weight_function, loads=loads)
     settings = choose_settings(quality, degree, refine)
@@ -88,31 +83,28 @@ def solve(
     if not isinstance(engine, str) or engine not in ENGINES:
         raise InputError(f"engine = {engine!r} is unknown; choose from {', '.join(ENGINES)}")
     request = Request(
-        _with_default_pressures(geometry, loads or {}), t_stress, weight_function, engine
+        with_default_pressures(geometry, loads or {}), t_stress, weight_function, engine
     )
-    sequence = _ever_finer(settings_for(geometry, settings, t_stress))
-    solution = _first_resolved(geometry, sequence, request, threads)
-    has_aim = quality in AIMS and degree is None and refine == 1
-    for finer in sequence:
-        is_met = tolerance is None or relative_error(solution) <= tolerance
-        if is_met and (not has_aim or _meets_aims(solution, quality)):
-            break
-        has_aim = False  # One degree more gains far more than any mesh of a quality misses by.
-        try:
-            solution = _solve_once(geometry, finer, request, threads)
-        except (ComputationError, MemoryError) as error:
-            notes.append(f"degree {finer.degree} failed: {str(error) or 'out of memory'}")
-            break
-    met = None if tolerance is None else relative_error(solution) <= tolerance
-    if met is False:
-        notes.append(
-            f"the tolerance {tolerance:g} could not be met: the estimated error is still "
-            f"{relative_error(solution):.1e}"
+    if choose_mesher(geometry, mesher) == "gmsh":
+        from femref.solving.general import solve_wall
+
+        solves = solve_wall(geometry, quality, degree, refine, request, threads)
+    else:
+        solves = _swept_solves(
+            geometry, settings_for(geometry, settings, t_stress), quality, request, threads
         )
-    notes += [*accuracy_warnings(solution, quality), *solution.warnings]
-    warn(notes)
-    asked = {"quality": quality, "tolerance": tolerance, "tolerance_met": met}
-    return replace(solution, provenance=asked | dict(solution.provenance), warnings=tuple(notes))
+    (solution,) = refine_until_met(
+        solves, quality, degree is None and refine == 1, tolerance, notes
+    )
+    warn(list(solution.warnings))
+    return solution
+
+
+def choose_mesher(geometry: Geometry, mesher: str | None) -> str:
+    """The mesher that was asked for, or else the one that suits the geometry."""
+    if mesher is not None and (not isinstance(mesher, str) or mesher not in MESHERS):
+        raise InputError(f"mesher = {mesher!r} is unknown; choose from {', '.join(MESHERS)}")
+    return mesher or "swept"
 
 
 def discretise(
@@ -159,32 +151,6 @@ def check_tolerance(tolerance: float | None) -> None:
         )
 
 
-def relative_error(solution: Solution) -> float:
-    """The largest estimated error of the named values, as a tolerance measures it."""
-    shape, ends = solution.geometry.outline, free_ends(solution.geometry)
-
-    def relative(key: str) -> float:
-        G = np.abs(solution.named(key))
-        size = G[0] if shape.points.get(key) in ends else G
-        return float(np.max(solution.named_error(key) / np.maximum(size, SMALL_G)))
-
-    return max(map(relative, filter(solution.energy.values.has, shape.keys)))
-
-
-def inner_error(solution: Solution) -> float:
-    """The relative error estimate of G0 and G1 away from a free surface, without the truncation."""
-    geometry = solution.geometry
-    angles = sorted(set(geometry.outline.points.values()) - set(free_ends(geometry)))
-    angles = angles or [sum(geometry.outline.span()) / 2]
-    relative = solution.error(angles) / np.maximum(np.abs(solution.G(angles)), SMALL_G)
-    return float(relative[:, :2].max()) - truncation_error(QuarterBody.of(geometry))
-
-
-@cache
-def versions() -> dict[str, str]:
-    return {name: version(name) for name in ("femref", "gmsh", "scikit-fem", "numpy", "scipy")}
-
-
 def warn(notes: list[str]) -> None:
     for note in notes:
         warnings.warn(note, AccuracyWarning, stacklevel=3)
@@ -196,7 +162,7 @@ def check_threads(threads: int | None) -> int:
     return threads or available_cores()
 
 
-def _with_default_pressures(
+def with_default_pressures(
     geometry: Geometry, loads: Mapping[str, Pressure]
 ) -> dict[str, Pressure]:
     for name, load in loads.items():
@@ -205,39 +171,28 @@ def _with_default_pressures(
                 f"the load {name!r}: {load!r:.60} is not a name with a function; "
                 'give it as {"tilt": lambda x, z: z}'
             )
-        if name in (BENDING, *geometry.component.loads):
+        if name in (PRESSURES, BENDING, *geometry.component.loads):
             raise InputError(f"the load name {name!r} is taken by a built-in load; choose another")
     return {**default_pressures(geometry), **loads}
 
 
-def _meets_aims(solution: Solution, quality: str) -> bool:
-    """Whether the error estimates are small enough for the quality, at A and along the front."""
-    return (
-        inner_error(solution) <= ESTIMATE_OVER_AIM * AIMS[quality]
-        and front_error(solution)[0] <= FRONT_LIMITS[quality]
-    )
-
-
-def _ever_finer(settings: MeshSettings) -> Iterator[MeshSettings]:
-    """Yield the settings, and then those of each higher degree."""
-    yield settings
-    while settings.degree < DEGREES[-1]:
-        yield (settings := settings.raised())
-
-
-def _first_resolved(
-    geometry: Geometry, sequence: Iterator[MeshSettings], request: Request, threads: int
-) -> Solution:
-    """Solve with the first settings that resolve K all along the front."""
-    for settings in sequence:
-        with suppress(Unresolved):
-            return _solve_once(geometry, settings, request, threads)
-    raise ComputationError(f"no mesh up to degree {DEGREES[-1]} resolves K all along {geometry}")
+def _swept_solves(
+    geometry: Geometry, settings: MeshSettings, quality: str, request: Request, threads: int
+) -> Solves:
+    """The swept solves of each degree from that of the settings on."""
+    degrees = [settings]
+    while degrees[-1].degree < DEGREES[-1]:
+        degrees.append(degrees[-1].raised())
+    steps = [
+        (f"degree {own.degree}", partial(_solve_once, geometry, own, request, threads))
+        for own in degrees
+    ]
+    return Solves(str(geometry), steps, AIMS.get(quality), FRONT_LIMITS[quality], 1)
 
 
 def _solve_once(
     geometry: Geometry, settings: MeshSettings, request: Request, threads: int
-) -> Solution:
+) -> list[Solution]:
     """Solve, and solve again in another space to estimate the error."""
     second, values = settings.lower(), replace(request, weight_function=False, engine="fast")
     if settings.degree < QUALITIES["standard"].degree:  # Then the usual solve is the cheap one.
@@ -252,27 +207,10 @@ def _solve_once(
         else:
             other = in_trunk_space(build_mesh(geometry, second), second.trunk)
         check = analyse(other.mesh, values, pool, other)
-    return _solution(main, check, DegreeCheck(main.mesh, settings, second))
+    compare = DegreeCheck(mesh, settings, second)
 
-
-def _solution(main: Analysis, check: Analysis, compare: DegreeCheck) -> Solution:
-    def estimate(G: FrontValues, second: FrontValues) -> Estimate:
+    def estimate(G: FrontValues, second: FrontValues, _: Array) -> Estimate:
         return with_slant(compare.estimate(G, second), main.energy, main.correlation)
 
-    return Solution(
-        geometry=main.mesh.body.geometry,
-        energy=estimate(main.energy, check.energy),
-        displacement=main.correlation,
-        dofs=main.dofs,
-        loads={name: estimate(G, check.loads[name]) for name, G in main.loads.items()},
-        t_stress={k: compare.t_stress(k, V, check.t_stress[k]) for k, V in main.t_stress.items()},
-        moments=main.moments,
-        warnings=tuple(overlap_warnings(main.overlap)),
-        provenance={
-            "mesh": asdict(compare.settings),
-            "cells": len(main.mesh.elements),
-            "solver": main.solver,
-            "revision": REVISION,
-            "versions": versions(),
-        },
-    )
+    provenance = {"mesh": asdict(settings), "cells": len(mesh.elements)}
+    return [as_solution(main, check, estimate, compare.t_stress, provenance)]

@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 
 import femref
 import wf
-from femref.solving.solve import REVISION
+from femref.solving.results import REVISION
 from wf.solution.solution import Solution
 
 HERE = Path(__file__).parent

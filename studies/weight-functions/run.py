@@ -19,7 +19,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import wf
-from femref.solving.solve import REVISION
+from femref.solving.results import REVISION
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 from wf.weights.kernel import PointWeightFunction

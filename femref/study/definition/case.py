@@ -13,6 +13,7 @@ import numpy as np
 
 from femref.arguments import check_types
 from femref.meshing.swept.settings import MeshSettings, choose_settings
+from femref.solving import results
 from femref.solving import solve as solving
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, ComputationError, InputError
@@ -72,7 +73,7 @@ class Case:
         check_types(geometry=geometry)
         if not (solver is None or hasattr(solver, "__qualname__")):
             raise InputError(f"solver = {solver!r:.60} is not a function; leave it out")
-        release = f"{solving.REVISION} {choose_settings(options.quality)}"
+        release = f"{results.REVISION} {choose_settings(options.quality)}"
         return cls(geometry, options, solver, _key(geometry, options, solver), release)
 
     def all_keys(self) -> Iterator[str]:
@@ -124,13 +125,13 @@ def solve_case(case: Case) -> bytes:
         raise ComputationError(
             "the solve gave a G or an error estimate that is not a finite number"
         )
-    inputs = {"key": case.key, "options": asdict(case.options), "revision": solving.REVISION}
+    inputs = {"key": case.key, "options": asdict(case.options), "revision": results.REVISION}
     return dumps(replace(solution, provenance={**solution.provenance, **inputs})).encode()
 
 
 def is_outdated(solution: Solution) -> bool:
     """Whether an earlier revision of the meshes and methods gave its values."""
-    return solution.provenance.get("revision", 1) < solving.REVISION
+    return solution.provenance.get("revision", 1) < results.REVISION
 
 
 def solve_fields(case: Case) -> bytes:

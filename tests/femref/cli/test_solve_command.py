@@ -125,7 +125,7 @@ def test_saving_never_replaces_another_crack_or_a_foreign_file(femref_command, t
     [
         (lambda text: text[:-50], "not a whole saved case"),
         (lambda text: text.replace("2.11", "2.21"), "checksum"),
-        (lambda text: text.replace('"format":1', '"format":4'), "upgrade"),
+        (lambda text: text.replace('"format":1', '"format":99'), "upgrade"),
     ],
 )
 def test_a_damaged_or_newer_case_is_refused(solved, tmp_path, damage, words):

@@ -13,12 +13,13 @@ from femref.fem.assembly import Assembly
 from femref.fem.elasticity import Solid
 from femref.fem.element import table
 from femref.fem.space import Space, mode_shapes
-from femref.fracture.domain_integral import Unresolved
+from femref.fracture.modes import Unresolved
 from femref.linear import cholesky
 from femref.meshing.swept.build import build_mesh
 from femref.meshing.swept.settings import QUALITIES
 from femref.solving import analysis
 from femref.solving import solve as solving
+from femref.solving.refinement import relative_error
 
 SMALL = replace(QUALITIES["draft"], degree=2, top_sectors=2)
 PIPE = Geometry(crack="circumferential", ri_t=3, a_c=0.8, a_t=0.4)
@@ -133,7 +134,7 @@ def test_a_tolerance_counts_errors_at_a_free_surface_as_fractions_of_G0(solved):
     solution = solved(ri_t=4, a_c=0.8, a_t=0.4)
     (at_a, at_b), (G_a, G_b) = solution.error([90, 0]), solution.G([90, 0])
     expected = max((at_a / G_a).max(), at_b.max() / G_b[0])
-    assert solving.relative_error(solution) == pytest.approx(expected)
+    assert relative_error(solution) == pytest.approx(expected)
 
 
 def test_all_loads_are_refined_together(pool, monkeypatch):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import femref
-from femref.solving.solve import REVISION
+from femref.solving.results import REVISION
 from femref.study.definition.case import Case, Options
 
 SAMPLE = Path(__file__).parent / "data" / "folder-revision-1"

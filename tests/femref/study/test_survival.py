@@ -11,7 +11,7 @@ import pytest
 
 import femref
 from femref import Geometry, InputError, Solution
-from femref.solving import solve as solving
+from femref.solving import results
 from femref.study.definition.case import Case, Options, solve_case
 from femref.study.engine import computing, resources
 from femref.study.report import tables
@@ -188,7 +188,7 @@ def test_the_key_covers_all_that_decides_a_value(bench, monkeypatch):
     cases += [Case.of(geometry, replace(options, **{k: v})) for k, v in methods.items()]
     assert Case.of(replace(geometry, ri_t=4.0), Options(refine=1)).key == cases[0].key
     assert len({case.key for case in cases}) == len(cases)
-    monkeypatch.setattr(solving, "REVISION", solving.REVISION + 1)
+    monkeypatch.setattr(results, "REVISION", results.REVISION + 1)
     assert Case.of(geometry, options).key == cases[0].key
     with pytest.raises(femref.ComputationError, match="same release everywhere"):
         solve_case(cases[0])

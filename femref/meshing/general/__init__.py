@@ -1,0 +1,15 @@
+"""The general mesher: Gmsh cuts the cracks into the real solid, and fills it with tetrahedra.
+
+In the order of the work:
+
+    part.py, cracks.py       what is to be meshed; walls.py describes each built-in crack so
+    body.py, faces.py        the solid, and the faces that the user's points choose
+    cad.py                   the cracks, cut into it
+    sizes.py, generate.py    the sizes of the elements, and Gmsh's quadratic tetrahedra
+    curving.py, filling.py   bending their inner edges, and meshing again where one folds
+    quarter_points.py        the elements round the fronts, and the nodes of the final degree
+    tagged.py, conditions.py the named faces and the boundary conditions
+    fronts.py, build.py      the virtual crack extensions, and the `CrackModel`
+
+`section.py` does the same for the plane section of an infinitely long crack.
+"""

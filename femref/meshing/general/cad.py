@@ -1,0 +1,280 @@
+"""Cut the cracks into the solid with Gmsh's CAD kernel, and refuse what cannot be solved."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from femref.meshing.general import faces
+from femref.meshing.general.body import SymmetryPlane, build_body
+from femref.meshing.general.cracks import PlaneCrack
+from femref.meshing.general.part import CrackedPart
+from wf.errors import ComputationError, InputError
+from wf.numerics import Array
+
+ON_OUTLINE = 1e-4
+"""An edge within this fraction of a crack's size from its outline is a piece of its front."""
+SQUARE = 2e-3
+"""The angle in radians within which a front counts as perpendicular to a plane of symmetry."""
+SAME_AREA = 1e-3
+"""The relative change of area or position within which a face counts as the same."""
+GRAZING = 5.0
+"""The least angle, in degrees, at which a front may meet a free surface."""
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    point: Array
+    faces: list[int]
+    """The faces of the body on which it lies."""
+    is_free: bool
+    """Whether any of them is no plane of symmetry."""
+
+
+@dataclass(frozen=True)
+class CutCrack:
+    """The entities of one crack."""
+
+    crack: PlaneCrack
+    faces: list[int]
+    front: list[int]
+    """The edges of all its fronts."""
+    ends: list[FrontEnd]
+    plane: SymmetryPlane | None
+    """The plane of symmetry in which it lies."""
+    wall: tuple[float, float] | None = None
+    """The x at which the line along its depth, through its centre, enters and leaves the body."""
+
+
+@dataclass(frozen=True)
+class CrackedSolid:
+    """The tags in Gmsh's model of all that the mesher must know."""
+
+    cracks: list[CutCrack]
+    surface: list[int]
+    """The body's own faces, without those of the cracks."""
+    symmetry: list[SymmetryPlane]
+    fixed: list[int]
+    loaded: list[list[int]]
+    thickness: float
+    """The mean thickness of the body's wall: twice its volume over its area."""
+    notes: list[str]
+
+
+def cut_cracks(gmsh: Any, part: CrackedPart) -> CrackedSolid:
+    """Build the part in Gmsh's model."""
+    occ, body = gmsh.model.occ, build_body(gmsh, part)
+    solids, planes, fixed, loaded = (
+        gmsh.model.getEntities(3),
+        body.symmetry,
+        body.fixed,
+        body.loaded,
+    )
+    symmetry = [face for plane in planes for face in plane.faces]
+    part = replace(part, cracks=tuple(_snapped(crack, planes) for crack in part.cracks))
+    walls = [_wall(gmsh, crack, solids) for crack in part.cracks]
+    tools = [_inside_body(gmsh, part, number, solids) for number in range(len(part.cracks))]
+    chosen = {face: _moments(gmsh, face) for face in (*symmetry, *fixed, *loaded)}
+    objects = [*solids, *((2, face) for face in chosen)]
+    _, pieces = occ.fragment(objects, [piece for own in tools for piece in own])
+    occ.synchronize()
+    became = iter([[tag for _, tag in own] for own in pieces[len(solids) :]])
+    surface = faces.outer_faces(gmsh)
+    of_face = {
+        face: _same_face(gmsh, part, moments, next(became), surface)
+        for face, moments in chosen.items()
+    }
+    of_cracks = [[tag for _ in own for tag in next(became)] for own in tools]
+    _check_apart(gmsh, part, of_cracks)
+    if len(gmsh.model.getEntities(3)) > len(solids):
+        raise InputError(_cuts_in_two(part))
+
+    cracked = {tag for own in of_cracks for tag in own}
+
+    def now(before: list[int]) -> list[int]:
+        return [
+            tag for face in dict.fromkeys(before) for tag in of_face[face] if tag not in cracked
+        ]
+
+    mirrors = {
+        tag: k for k, own in enumerate(planes) for face in own.faces for tag in of_face[face]
+    }
+    planes = [replace(plane, faces=now(plane.faces)) for plane in planes]
+    uncracked, cracks = [face for face in surface if face not in cracked], []
+    for number, own in enumerate(of_cracks):
+        within = {mirrors.get(face) for face in own if face in surface}
+        plane = _plane_of_crack(part, number, within, planes)
+        cut = _cut_crack(gmsh, part, number, own, plane, uncracked, planes)
+        cracks.append(replace(cut, wall=walls[number]))
+    return CrackedSolid(
+        cracks,
+        uncracked,
+        planes,
+        now(fixed),
+        [now([face]) for face in loaded],
+        body.thickness,
+        body.notes,
+    )
+
+
+def _moments(gmsh: Any, face: int) -> Array:
+    """A face's area, and then its first moments."""
+    occ = gmsh.model.occ
+    return occ.getMass(2, face) * np.array([1, *occ.getCenterOfMass(2, face)])
+
+
+def _same_face(
+    gmsh: Any, part: CrackedPart, moments: Array, pieces: list[int], surface: list[int]
+) -> list[int]:
+    """What has become of a face with these `moments`, now that the cracks are cut.
+
+    Gmsh lists the `pieces` of a face that has changed, but may renumber any other in silence.
+    """
+    for found in [pieces] if pieces else [[face] for face in surface]:
+        own = np.sum([_moments(gmsh, face) for face in found], axis=0)
+        shift = np.linalg.norm(own[1:] / own[0] - moments[1:] / moments[0])
+        if abs(own[0] / moments[0] - 1) < SAME_AREA and shift < SAME_AREA * moments[0] ** 0.5:
+            return found
+    raise ComputationError(
+        f"Gmsh lost a face of {part.name} when it cut the crack; move the crack slightly"
+    )
+
+
+def _snapped(crack: PlaneCrack, planes: list[SymmetryPlane]) -> PlaneCrack:
+    """Put a crack exactly into, or square to, each plane of symmetry that it all but meets so.
+
+    Its centre and its directions are typed to a few digits, which would leave slivers.
+    """
+    for plane in planes:
+        cosines, offset = crack.axes @ plane.normal, (crack.centre - plane.point) @ plane.normal
+        axis = int(np.abs(cosines).argmax())
+        turn = np.cross(crack.axes[axis], plane.normal * np.sign(cosines[axis]))
+        if np.linalg.norm(turn) < SQUARE and abs(offset) < SQUARE * crack.size:
+            axes = Rotation.from_rotvec(turn).apply(crack.axes)
+            crack = crack.moved(crack.centre - offset * plane.normal, axes)
+    return crack
+
+
+def _wall(
+    gmsh: Any, crack: PlaneCrack, solids: list[tuple[int, int]]
+) -> tuple[float, float] | None:
+    """The stretch of the crack's x axis that lies in the body, and holds most of the crack."""
+    occ, (low, high) = gmsh.model.occ, np.reshape(gmsh.model.getBoundingBox(-1, -1), (2, 3))
+    reach = np.linalg.norm(high - low) + np.linalg.norm(crack.centre - low)
+    line = occ.addLine(*(occ.addPoint(*p) for p in crack.in_space(np.outer([-1, 1], [reach, 0]))))
+    pieces = [own for own in occ.intersect([(1, line)], solids, removeTool=False)[0] if own[0] == 1]
+    middles = [crack.local(np.array(occ.getCenterOfMass(*own)))[0] for own in pieces]
+    stretches: list[list[float]] = []
+    for middle, length in sorted(zip(middles, (occ.getMass(*own) for own in pieces), strict=True)):
+        if not stretches or middle - length / 2 > stretches[-1][1] + ON_OUTLINE * length:
+            stretches.append([middle - length / 2, 0])
+        stretches[-1][1] = middle + length / 2
+    occ.remove(pieces, recursive=True)
+    overlaps = [np.ptp(crack.points[:, 0].clip(own[0], own[1])) for own in stretches]
+    if max(overlaps, default=0) <= 0:
+        return None
+    start, end = stretches[int(np.argmax(overlaps))]
+    return float(start), float(end)
+
+
+def _inside_body(
+    gmsh: Any, part: CrackedPart, number: int, solids: list[tuple[int, int]]
+) -> list[tuple[int, int]]:
+    """The pieces of a crack's area that lie in the body."""
+    occ, crack = gmsh.model.occ, part.cracks[number]
+    extent = faces.extent(gmsh, part)
+    pieces, _ = occ.intersect([(2, crack.add_face(gmsh))], solids, removeTool=False)
+    if not (pieces := [piece for piece in pieces if piece[0] == 2]):
+        raise InputError(
+            f"{part.crack_name(number)}, centred at {part.place(crack.centre)}, misses "
+            f"{part.name}: {extent}; check its centre, its directions and the unit"
+        )
+    return pieces
+
+
+def _check_apart(gmsh: Any, part: CrackedPart, of_cracks: list[list[int]]) -> None:
+    corners = [set(faces.boundary(gmsh, 1, faces.boundary(gmsh, 2, own))) for own in of_cracks]
+    for first, second in combinations(range(len(of_cracks)), 2):
+        if corners[first] & corners[second] or set(of_cracks[first]) & set(of_cracks[second]):
+            raise InputError(
+                f"the cracks {first + 1} and {second + 1} overlap or touch; move them apart, or "
+                "replace them by one crack that encloses both"
+            )
+
+
+def _cuts_in_two(part: CrackedPart) -> str:
+    which = "the crack cuts" if len(part.cracks) == 1 else "a crack cuts"
+    return (
+        f"{which} {part.name} in two, or severs a whole section of it, so that it has no front "
+        "there; give a smaller crack, and check the unit of a and c"
+    )
+
+
+def _plane_of_crack(
+    part: CrackedPart, number: int, within: set[int | None], planes: list[SymmetryPlane]
+) -> SymmetryPlane | None:
+    """The plane of symmetry of a crack that lies `within` these planes, or None for a free face."""
+    if not within:
+        return None
+    if (index := within.pop()) is not None and not within:
+        return planes[index]
+    raise InputError(
+        f"{part.crack_name(number)} lies in a face of {part.name}, and not inside it; if the part "
+        "was cut there, list that face as a plane of symmetry. Otherwise check the crack's "
+        "directions: its depth must point into the body"
+    )
+
+
+def _cut_crack(
+    gmsh: Any,
+    part: CrackedPart,
+    number: int,
+    pieces: list[int],
+    plane: SymmetryPlane | None,
+    surface: list[int],
+    planes: list[SymmetryPlane],
+) -> CutCrack:
+    """Find a crack's fronts and their ends."""
+    crack = part.cracks[number]
+    edges = faces.faces_of_edges(gmsh, pieces)
+    samples = {edge: faces.edge_points(gmsh, edge, np.linspace(0, 1, 7)) for edge in edges}
+    front = [e for e in edges if crack.nearest(samples[e])[1].max() < ON_OUTLINE * crack.size]
+    if not front or (plane and not plane.faces):
+        raise InputError(_cuts_in_two(part))
+    crossing = [face for face in surface if not (plane and face in plane.faces)]
+    ends = []
+    for corner in faces.boundary(gmsh, 1, front):
+        point = gmsh.model.getValue(0, corner, [])
+        near = 0.1 * ON_OUTLINE * crack.size
+        if on := [f for f in crossing if faces.distances(gmsh, f, point[None], near)[0] <= near]:
+            is_free = not set(on) <= {face for own in planes for face in own.faces}
+            ends.append(FrontEnd(point, on, is_free))
+            _check_end(gmsh, part, number, ends[-1], planes)
+    return CutCrack(crack, pieces, front, ends, plane)
+
+
+def _check_end(
+    gmsh: Any, part: CrackedPart, number: int, end: FrontEnd, planes: list[SymmetryPlane]
+) -> None:
+    crack, name, where = part.cracks[number], part.crack_name(number), part.place(end.point)
+    tangent = crack.curve(crack.nearest(end.point[None])[0][0], 1) @ crack.axes[::2]
+    tangent /= np.linalg.norm(tangent)
+    for plane in planes:
+        if (
+            set(end.faces) & set(plane.faces)
+            and np.linalg.norm(np.cross(tangent, plane.normal)) > SQUARE
+        ):
+            raise InputError(
+                f"the front of {name} meets a plane of symmetry obliquely at {where}, so that the "
+                "crack and its mirror image would form a kink; put the crack's centre in that "
+                "plane and one of its axes along the plane's normal, or model the whole part"
+            )
+    sines = [abs(faces.normals(gmsh, face, end.point)[0] @ tangent) for face in end.faces]
+    if (angle := np.degrees(np.arcsin(min(max(sines), 1)))) < GRAZING:
+        raise InputError(
+            f"the front of {name} grazes the surface at {where}, at {angle:.1f} degrees, and under "
+            f"{GRAZING:g} the ligament beside it is too thin to mesh; give a crack that stays "
+            "inside the body there, or one that clearly breaks through"
+        )

@@ -1,0 +1,89 @@
+"""Fill a cracked solid with curved tetrahedra, and try again where Gmsh fails or one folds."""
+
+from typing import Any
+
+import numpy as np
+
+from femref.meshing.general import faces
+from femref.meshing.general.cad import CrackedSolid
+from femref.meshing.general.cracks import PlaneCrack
+from femref.meshing.general.curving import curved, dihedral_angles, distorted
+from femref.meshing.general.generate import Simplices, generate, lines_of, read_simplices
+from femref.meshing.general.part import CrackedPart
+from femref.meshing.general.settings import GeneralSettings
+from femref.meshing.general.sizes import FeatureSizes, SizeField
+from wf.errors import ComputationError
+from wf.numerics import Array, Indices
+
+ATTEMPTS = 8
+FRONTAL_DELAUNAY, MESH_ADAPT = 6, 1
+"""Gmsh's numbers for the two algorithms that mesh the surfaces in turn."""
+SHARP = 0.25
+"""An edge is singular if it is re-entrant by more than this angle, in radians."""
+SHARP_REACH = 4
+"""A sharp edge matters within this many times a crack's size, or the wall's thickness, from it."""
+
+
+def fill(
+    gmsh: Any,
+    part: CrackedPart,
+    solid: CrackedSolid,
+    sizes: list[FeatureSizes],
+    settings: GeneralSettings,
+) -> tuple[Simplices, int]:
+    """The solid's elements, and the number of meshes that it took."""
+    low, high = np.reshape(gmsh.model.getBoundingBox(-1, -1), (2, 3))
+    flats = {face: faces.plane_of(gmsh, face) for _, face in gmsh.model.getEntities(2)}
+    planes = {face: flat[1] for face, flat in flats.items() if flat}
+    sources = [(own.points, settings.front * own.sizes, settings.growth) for own in sizes]
+    thickness, algorithm, reason = solid.thickness, FRONTAL_DELAUNAY, ""
+    for attempt in range(1, ATTEMPTS + 1):
+        field = SizeField(float(np.linalg.norm(high - low)) / 3, thickness, settings.arc)
+        for source in sources:
+            field.add(*source)
+        try:
+            generate(gmsh, 3, field, settings.arc, algorithm)
+            mesh = _bent(gmsh, solid, read_simplices(gmsh, 3), planes)
+        except ComputationError as error:
+            thickness, reason = thickness / 1.5, str(error)
+            algorithm = FRONTAL_DELAUNAY + MESH_ADAPT - algorithm
+            continue
+        if not len(bad := mesh.vertices[mesh.corners[distorted(mesh)]]):
+            return mesh, attempt
+        longest = np.linalg.norm(bad[:, :, None] - bad[:, None], axis=3).max(axis=(1, 2))
+        sources.append((bad.mean(axis=1), 0.4 * longest, 0.5))
+        reason = f"its curved elements fold near {part.place(bad[0].mean(axis=0))}"
+    raise ComputationError(
+        f"{part.name} cannot be meshed in {ATTEMPTS} attempts: {reason}. Remove small details and "
+        "slivers from the solid, or move the crack slightly"
+    )
+
+
+def _bent(gmsh: Any, solid: CrackedSolid, mesh: Simplices, planes: dict[int, Array]) -> Simplices:
+    fronts, vertices = [lines_of(gmsh, cut.front) for cut in solid.cracks], mesh.vertices
+    pairs = zip(solid.cracks, fronts, strict=True)
+    middles = np.vstack([_middles(cut.crack, vertices[lines]) for cut, lines in pairs])
+    others = lines_of(gmsh, [edge for _, edge in gmsh.model.getEntities(1)])
+    return curved(mesh, np.vstack([*fronts, others]), middles, planes)
+
+
+def _middles(crack: PlaneCrack, ends: Array) -> Array:
+    """The points of a front that are halfway in s between the ends (line, 2, 3) of its edges."""
+    s = crack.nearest(ends.reshape(-1, 3))[0].reshape(-1, 2)
+    s = np.unwrap(s, period=crack.period) if crack.period else s
+    return crack.in_space(crack.curve(s.mean(axis=1)))
+
+
+def sharp_edges(gmsh: Any, solid: CrackedSolid, mesh: Simplices) -> Indices:
+    """The lines on the re-entrant edges near a crack, such as a weld's toe."""
+    mouths = faces.boundary(gmsh, 2, [face for cut in solid.cracks for face in cut.faces])
+    lines = lines_of(
+        gmsh, [e for e in faces.faces_of_edges(gmsh, solid.surface) if e not in mouths]
+    )
+    lines = lines[dihedral_angles(mesh, lines) > np.pi + SHARP]
+    middles = mesh.vertices[lines].mean(axis=1)
+    is_near = [
+        cut.crack.nearest(middles)[1] < SHARP_REACH * max(cut.crack.size, solid.thickness)
+        for cut in solid.cracks
+    ]
+    return lines[np.any(is_near, axis=0)]

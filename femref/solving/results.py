@@ -1,0 +1,62 @@
+"""From the results of two spaces on one mesh to a `Solution`, whichever mesher made it."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from femref.solving.analysis import Analysis
+from femref.solving.reliability import correlation_warnings, overlap_warnings
+from wf.numerics import Array
+from wf.solution.front import FrontValues
+from wf.solution.record import PRESSURES
+from wf.solution.solution import Estimate, Solution
+
+REVISION = 4
+"""Raised by every change to the mesh or the methods that changes a value, so that studies know."""
+
+
+@cache
+def versions() -> dict[str, str]:
+    return {name: version(name) for name in ("femref", "gmsh", "scikit-fem", "numpy", "scipy")}
+
+
+def as_solution(
+    main: Analysis,
+    check: Analysis,
+    estimate: Callable[[FrontValues, FrontValues, Array], Estimate],
+    t_stress: Callable[[str, FrontValues, FrontValues], Estimate],
+    provenance: Mapping[str, Any],
+) -> Solution:
+    """The results with the error estimates that a `check` in a smaller space gives.
+
+    `estimate` takes both solves' values, and the size of K in all its modes together.
+    """
+    mode_I = {PRESSURES: (main.energy, check.energy)}
+    mode_I |= {name: (G, check.loads[name]) for name, G in main.loads.items()}
+    estimates = {}
+    for name, first in mode_I.items():
+        modes = [first, *zip(main.shear.get(name, ()), check.shear.get(name, ()), strict=True)]
+        size = np.linalg.norm([G.at(G.angles) for G, _ in modes], axis=0)
+        estimates[name] = [estimate(*both, size) for both in modes]
+    return Solution(
+        geometry=main.geometry,
+        energy=estimates[PRESSURES][0],
+        displacement=main.correlation,
+        dofs=main.dofs,
+        loads={name: estimates[name][0] for name in main.loads},
+        shear={name: (estimates[name][1], estimates[name][2]) for name in main.shear},
+        t_stress={
+            name: t_stress(name, V, check.t_stress[name]) for name, V in main.t_stress.items()
+        },
+        moments=main.moments,
+        warnings=(*overlap_warnings(main.overlap), *correlation_warnings(main)),
+        provenance={
+            **provenance,
+            "solver": main.solver,
+            "revision": REVISION,
+            "versions": versions(),
+        },
+    )
