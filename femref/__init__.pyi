@@ -12,6 +12,10 @@ from .checks.verification import verify as verify
 from .export.files import read_calculix as read_calculix
 from .export.files import write_fields as write_fields
 from .export.files import write_mesh as write_mesh
+from .parts.model import Model as Model
+from .parts.reading import read_model as read_model
+from .parts.solution import CrackSolution as CrackSolution
+from .parts.solution import PartSolution as PartSolution
 from .solving.problem import Problem as Problem
 from .solving.solve import discretise as discretise
 from .solving.solve import solve as solve

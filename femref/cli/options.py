@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from femref.meshing.swept.settings import AIMS, QUALITIES
 from wf.cli.terminal import Name, Number, Numbers, set_option
@@ -14,6 +15,7 @@ from wf.cracks.frame import SIDES
 from wf.cracks.geometry import CRACKS, KEYS, Geometry
 from wf.cracks.parameters import Parameter
 from wf.cracks.shapes import SHAPES
+from wf.errors import InputError
 
 Command = Callable[..., None]
 
@@ -51,6 +53,13 @@ def quality_option(default: str = "standard") -> Callable[[Command], Command]:
 
 degree_option = click.option(
     "--degree", type=int, help="The elements' degree, 2 to 7; 2 is the quarter-point element."
+)
+mesher_option = click.option(
+    "--mesher", type=Name(["swept", "gmsh"]),
+    help="Sweep hexahedra along the front, or mesh the real solid.  [default: swept]",
+)  # fmt: skip
+model_argument = click.argument(
+    "model", metavar="[MODEL.toml]", required=False, type=click.Path(path_type=Path)
 )
 angles_option = click.option(
     "--angles",
@@ -90,6 +99,19 @@ def case_options(command: Command) -> Command:
     for option in reversed(_CASE):
         command = option(command)
     return command
+
+
+def drop_geometry(options: dict[str, Any]) -> None:
+    """Remove the geometry's options from those of a command that has a model file; refuse any."""
+    context = click.get_current_context()
+    for option in context.command.params:
+        if option.name == "settings" or (option.name in KEYS and option.name not in SETTABLE):
+            del options[option.name]
+            if context.get_parameter_source(option.name) is ParameterSource.COMMANDLINE:
+                raise InputError(
+                    f"{option.opts[0]} does not apply to a model file, which gives the body and "
+                    "its cracks; leave it out"
+                )
 
 
 def take_geometry(options: dict[str, Any]) -> Geometry:

@@ -51,11 +51,13 @@ def solve_part(
     loads: Mapping[str, Pressure] | None = None,
     threads: int | None = None,
     progress: Callable[[str], None] = lambda _: None,
+    check: Callable[[list[list[Geometry]]], None] = lambda _: None,
 ) -> SolvedPart:
     """K along every front, with the options of `femref.solve`. `progress` is told of each stage.
 
     A pressure on the crack, of G0 to G4, of the weight function or of `loads`, acts on every crack
     as a function of that crack's own x/a and z/c. The warnings are in the solutions.
+    `check` is given each crack's fronts before the solve, so that it may refuse them.
     """
     choose_settings(quality, degree, refine)
     check_tolerance(tolerance)
@@ -66,7 +68,9 @@ def solve_part(
     def solve(settings: GeneralSettings) -> list[Solution]:
         progress(f"{'refining the mesh of' if meshes else 'meshing'} {part.name}")
         mesh = _loaded_mesh(part, settings)
-        samplings = [own for crack in part_samplings(mesh, mesh.model, describe) for own in crack]
+        cracks = part_samplings(mesh, mesh.model, describe)
+        check([[own.geometry for own in crack] for crack in cracks])
+        samplings = [own for crack in cracks for own in crack]
         dofs = mesh.model.mesh.points.size
         progress(
             f"solving {len(mesh.model.mesh.elements):,} elements with {dofs:,} degrees of freedom, "

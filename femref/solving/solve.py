@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from functools import partial
+from typing import Any, Protocol, TypeVar, overload, runtime_checkable
 
 from femref.arguments import check_types
 from femref.fem.elasticity import Solid
@@ -39,8 +40,22 @@ MESHERS = ("swept", "gmsh")
 TOLERANCES = (1e-6, 0.1)
 
 
-def solve(
-    geometry: Geometry,
+_Result = TypeVar("_Result", covariant=True)
+
+
+@runtime_checkable
+class Solvable(Protocol[_Result]):
+    """What solves itself with the options of `solve`, as the `Model` of a user's part does."""
+
+    def solve(self, quality: str, **options: Any) -> _Result: ...
+
+
+@overload
+def solve(geometry: Geometry, quality: str = ..., **options: Any) -> Solution: ...
+@overload
+def solve(geometry: Solvable[_Result], quality: str = ..., **options: Any) -> _Result: ...
+def solve(  # type: ignore[misc]
+    geometry: Geometry | Solvable[_Result],
     quality: str = "standard",
     *,
     degree: int | None = None,
@@ -52,11 +67,11 @@ def solve(
     threads: int | None = None,
     engine: str = "fast",
     mesher: str | None = None,
-) -> Solution:
+) -> Solution | _Result:
     """G along the front of a crack, by finite elements.
 
     Args:
-        geometry: The crack and its body.
+        geometry: The crack and its body. The `Model` of a user's part gives a `PartSolution`.
         quality: `draft`, `standard`, `balanced` or `fine`.
         degree: The elements' degree, 2 to 7, with all its modes. By default the cheapest space
             for the quality, and one degree more if its estimate misses the quality's aim.
@@ -75,6 +90,12 @@ def solve(
         mesher: `swept`, the default, sweeps hexahedra along the front. `gmsh` cuts the crack into
             the real solid and fills it with tetrahedra, which is slower, and an independent check.
     """
+    if isinstance(geometry, Solvable):
+        return geometry.solve(
+            quality, degree=degree, refine=refine, tolerance=tolerance, t_stress=t_stress,
+            weight_function=weight_function, loads=loads, threads=threads, engine=engine,
+            mesher=mesher,
+        )  # fmt: skip
     check_types(geometry=geometry, t_stress=t_stress, weight_function=weight_function, loads=loads)
     settings = choose_settings(quality, degree, refine)
     notes = check_range(geometry)

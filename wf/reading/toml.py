@@ -14,8 +14,12 @@ _PLAIN = str.maketrans("\u00a0\u201c\u201d\u2018\u2019", " \"\"''")
 
 
 def read_toml(path: FilePath) -> dict[str, Any]:
-    """Parse a TOML file in any usual encoding, forgiving a word processor's spaces and quotes."""
-    text = decode(str(path), read_bytes(path))
+    """Parse a TOML file in any usual encoding."""
+    return parse_toml(path, decode(str(path), read_bytes(path)))
+
+
+def parse_toml(path: FilePath, text: str) -> dict[str, Any]:
+    """Parse the text of a TOML file, forgiving a word processor's spaces and quotes."""
     too_deep = InputError(
         f"{path} nests its tables or lists more than {DEPTH_LIMIT} deep; remove the extra "
         "brackets, or the dots in its keys"

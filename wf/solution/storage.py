@@ -91,7 +91,7 @@ def check_target(path: Path, geometry: Geometry) -> None:
     if path.exists() and path.stat().st_size:
         with path.open("rb") as file:
             stored = load(path).geometry if is_case(file.read(_HEAD)) else None
-        if stored != geometry:
+        if stored is None or _identity(stored) != _identity(geometry):
             holds = "is not a saved case" if stored is None else f"holds another crack ({stored})"
             raise InputError(f"{path} exists and {holds}; choose another name, or delete it")
 
@@ -99,6 +99,14 @@ def check_target(path: Path, geometry: Geometry) -> None:
 def save(solution: SolutionValues, path: Path) -> None:
     check_target(path, solution.geometry)
     write_atomically(path, dumps(solution).encode())
+
+
+def _identity(geometry: Geometry) -> object:
+    """The outline of a face in a part depends on the mesh, so it tells no two cracks apart."""
+    if geometry.part is None or (arc := geometry.arc) is None:
+        return geometry
+    ends = round(arc.start, 1), round(arc.end, 1)
+    return geometry.part.digest, geometry.a_c, geometry.a_t, geometry.nu, ends
 
 
 def _checksum(content: object) -> str:
