@@ -12,8 +12,7 @@ from matplotlib.colors import Normalize
 
 import femref
 from femref.export.fields import nodal_fields
-from femref.export.picture import png_bytes
-from femref.export.solid_view import draw_solid
+from femref.export.picture import draw_solid, png_bytes
 from femref.solving.analysis import Request, analyse
 from wf import Geometry
 from wf.drawing.sketch import sketch
@@ -51,8 +50,6 @@ def pipe() -> bytes:
     axes = figure.subplots()
     # The stress is infinite at the front, and would make the colours ring beside it.
     draw_solid(axes, mesh, colours, np.minimum(mises, 1.6), pieces=20)
-    axes.autoscale()
-    axes.margins(0.01)
     label = "von Mises stress over the pressure"
     figure.colorbar(colours, ax=axes, shrink=0.8, extend="max", label=label)
     return rendered(figure)

@@ -1,16 +1,21 @@
 """A picture of a mesh: the body, the crack's plane, and a section across the front."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femref.export.solid_view import draw_solid
+from femref.export.solid_view import SolidView, view_axes, window_round
+from femref.export.tiles import side_tiles
 from femref.fem.element import lagrange
 from femref.meshing.swept.mesh import SweptMesh
+from femref.model import Mesh, SimplexMesh
+from femref.model.mesh import collapsed
+from femref.model.simplex import side_nodes
 from wf.cracks.frame import X, Y, Z
+from wf.cracks.geometry import Geometry
 from wf.drawing.style import CRACK, FRONT, INK, SOLID, new_figure, rendered
-from wf.numerics import Indices
+from wf.numerics import Array, Indices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,20 +23,80 @@ if TYPE_CHECKING:
 
 def png_bytes(mesh: SweptMesh) -> bytes:
     geometry = mesh.body.geometry
-    figure = new_figure((11, 9) if mesh.dim == 3 else (6, 4.6))
+    if mesh.dim == 2:
+        return section_png(geometry, mesh)
+    figure = _figure((11, 9), geometry, mesh)
+    panels = figure.subplot_mosaic("AA;BC", width_ratios=[3, 2], height_ratios=[5, 4])
+    solid, plane, section = panels.values()
+    draw_solid(solid, mesh)
+    solid.set_title("The modelled part of the body, round the crack")
+    _crack_plane(plane, mesh)
+    if geometry.outline.cuts_wall:
+        _wall(section, mesh)
+    else:
+        _section(section, geometry, mesh, mesh.sides("z_start"))
+    return rendered(figure)
+
+
+def section_png(geometry: Geometry, mesh: Mesh) -> bytes:
+    """The plane mesh of a long crack, from either mesher."""
+    figure = _figure((6, 4.6), geometry, mesh)
+    _section(figure.subplots(), geometry, mesh, mesh.elements)
+    return rendered(figure)
+
+
+def draw_solid(
+    axes: Any, mesh: SweptMesh, colours: Any = None, values: Array | None = None, pieces: int = 8
+) -> None:
+    """The mesh round the crack, or all of it in the `colours` of some nodal `values`.
+
+    A curved side is cut into `pieces` flat tiles each way.
+    """
+    from matplotlib.colors import to_rgba_array
+
+    sides, frame, outline = _outside(mesh), _view_axes(mesh), mesh.body.geometry.outline
+    tiles = side_tiles(mesh, sides, mesh.points, pieces)
+    front = mesh.points[mesh.front_nodes] @ frame[:2].T
+    if values is None:
+        is_crack = mesh.on("crack")[sides].all(axis=1)
+        fills = to_rgba_array([SOLID, CRACK])[is_crack.astype(int)[tiles.owners]]
+        reach = max(min(2.0, 10 * outline.a), 0.9 * outline.c)
+        middle = (front.min(axis=0) + front.max(axis=0)) / 2
+        window = middle + reach * np.outer([-1, 1], [1.6, 0.8])
+    else:
+        at_corners = side_tiles(mesh, sides, values[:, None], pieces).corners
+        fills = colours.to_rgba(at_corners.mean(axis=(1, 2)))
+        places = mesh.points @ frame[:2].T
+        window = window_round(places, 0.01, np.divide(*np.ptp(places, axis=0)))
+    SolidView.of(tiles, frame, window, 1600).paint(axes, fills[:, :3], 1)
+    axes.plot(*front.T, color=FRONT, linewidth=1.6)
+    axes.set_axis_off()
+
+
+def _figure(size: tuple[float, float], geometry: Geometry, mesh: Mesh) -> Any:
+    figure = new_figure(size)
     figure.suptitle(
         f"{geometry}: {len(mesh.elements)} elements of degree {mesh.degree}; lengths over t"
     )
-    if mesh.dim == 3:
-        panels = figure.subplot_mosaic("AA;BC", width_ratios=[3, 2], height_ratios=[5, 4])
-        solid, plane, section = panels.values()
-        draw_solid(solid, mesh)
-        solid.set_title("The modelled part of the body, round the crack")
-        _crack_plane(plane, mesh)
-    else:
-        section = figure.subplots()
-    (_wall if geometry.outline.cuts_wall else _section)(section, mesh)
-    return rendered(figure)
+    return figure
+
+
+def _outside(mesh: SweptMesh) -> Indices:
+    """The sides that only one element has. A node inside a side belongs to no other side."""
+    grid = mesh.elements.reshape(-1, *[mesh.degree + 1] * 3)
+    sides = np.concatenate([np.take(grid, end, axis) for axis in (1, 2, 3) for end in (0, -1)])
+    sides = sides[~collapsed(sides)]
+    inner = sides[:, 1:-1, 1:-1].min(axis=(1, 2))
+    return sides[np.bincount(inner)[inner] == 1].reshape(-1, (mesh.degree + 1) ** 2)
+
+
+def _view_axes(mesh: SweptMesh) -> Array:
+    """Look at the crack's plane from a corner, with the cracked side up."""
+    on_axis = np.flatnonzero(mesh.on("z_start") & (mesh.flat[:, Y] == 0))
+    first, last = on_axis[np.argsort(mesh.flat[on_axis, X])[[0, -1]]]
+    up = mesh.points[first] - mesh.points[last]
+    up /= np.linalg.norm(up)
+    return view_axes(0.45 * up - np.eye(3)[Y] - 0.5 * np.eye(3)[Z], up)
 
 
 def _crack_plane(axes: "Axes", mesh: SweptMesh) -> None:
@@ -46,9 +111,9 @@ def _crack_plane(axes: "Axes", mesh: SweptMesh) -> None:
     axes.set(title="The crack's plane", xlabel="z", ylabel="x")
 
 
-def _section(axes: "Axes", mesh: SweptMesh) -> None:
-    shape = mesh.body.geometry.outline
-    _draw(axes, mesh, mesh.elements if mesh.dim == 2 else mesh.sides("z_start"), (X, Y), SOLID)
+def _section(axes: "Axes", geometry: Geometry, mesh: Mesh, faces: Indices) -> None:
+    shape = geometry.outline
+    _draw(axes, mesh, faces, (X, Y), SOLID)
     crack = shape.d + shape.a * np.array(shape.load_range)
     axes.plot(crack, [0, 0], color=FRONT, linewidth=3, clip_on=False)
     size = min(1, 8 * shape.a)
@@ -66,15 +131,16 @@ def _wall(axes: "Axes", mesh: SweptMesh) -> None:
     axes.set(title="The inside surface, unrolled", xlabel="z", ylabel="y")
 
 
-def _draw(
-    axes: "Axes", mesh: SweptMesh, faces: Indices, view: tuple[int, int], colour: str
-) -> None:
+def _draw(axes: "Axes", mesh: Mesh, faces: Indices, view: tuple[int, int], colour: str) -> None:
     from matplotlib.collections import PolyCollection
 
-    grid = faces.reshape(-1, mesh.degree + 1, mesh.degree + 1)
-    sides = np.stack([grid[:, 0], grid[:, :, -1], grid[:, -1, ::-1], grid[:, ::-1, 0]], axis=1)
+    if isinstance(mesh, SimplexMesh):
+        sides = faces[:, side_nodes(2, mesh.degree)]
+    else:
+        grid = faces.reshape(-1, mesh.degree + 1, mesh.degree + 1)
+        sides = np.stack([grid[:, 0], grid[:, :, -1], grid[:, -1, ::-1], grid[:, ::-1, 0]], axis=1)
     shape, _ = lagrange(mesh.degree, np.linspace(0, 1, 13))
-    outlines = (shape.T @ mesh.points[:, view][sides]).reshape(len(grid), -1, 2)
+    outlines = (shape.T @ mesh.points[:, view][sides]).reshape(len(faces), -1, 2)
     axes.add_collection(
         PolyCollection(list(outlines), facecolors=colour, edgecolors=INK, linewidths=0.6)
     )

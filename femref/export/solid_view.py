@@ -1,115 +1,131 @@
-"""A three-dimensional view of a mesh's outside, looking at the crack's plane from a corner."""
+"""A shaded view of a solid. A depth buffer hides what is behind, so the solid may be concave."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from femref.fem.element import lagrange
-from femref.meshing.swept.mesh import SweptMesh
-from femref.model.mesh import collapsed
-from wf.cracks.frame import X, Y, Z
-from wf.drawing.style import CRACK, FRONT, INK, SOLID
-from wf.numerics import Array, Indices
+from femref.compiling import compiled
+from femref.export.tiles import Tiles
+from wf.drawing.style import INK
+from wf.numerics import Array, Indices, Mask
+
+CREASE = np.cos(np.radians(28))
+"""Neighbouring tiles whose normals have a smaller product than this meet at an edge of the body."""
+_LIGHT = np.array([-0.25, 0.35, 0.98])
 
 
-def draw_solid(
-    axes: Any, mesh: SweptMesh, colours: Any = None, values: Array | None = None, pieces: int = 8
-) -> None:
-    """Tiles are painted from the back, each with the element's edges that it touches.
-
-    `colours` maps the nodes' `values` to colours.
-    A curved side is cut into `pieces` flat tiles each way.
-    """
-    from matplotlib.collections import PolyCollection
-    from matplotlib.colors import to_rgba_array
-
-    faces, frame = _outside(mesh), _frame(mesh)
-    shape = lagrange(mesh.degree, np.linspace(0, 1, pieces + 1))[0]
-    grid = np.einsum("ia,jb,fijk->fabk", shape, shape, mesh.points[faces] @ frame.T, optimize=True)
-    tiles = np.stack([grid[:, :-1, :-1], grid[:, 1:, :-1], grid[:, 1:, 1:], grid[:, :-1, 1:]], 3)
-    normals = np.cross(tiles[..., 2, :] - tiles[..., 0, :], tiles[..., 3, :] - tiles[..., 1, :])
-    normals /= np.maximum(np.linalg.norm(normals, axis=-1, keepdims=True), 1e-300)
-    normals *= np.sign(np.einsum("fabk,fk->f", normals, _outwards(mesh, faces) @ frame.T))[
-        :, None, None, None
-    ]
-    if values is None:
-        base = to_rgba_array([SOLID, CRACK])[mesh.on("crack")[faces].all(axis=(1, 2)).astype(int)]
-        fills = np.broadcast_to(base[:, None, None], (*tiles.shape[:3], 4)).copy()
-    else:
-        middles = lagrange(mesh.degree, (np.arange(pieces) + 0.5) / pieces)[0]
-        at_tiles = np.einsum("ia,jb,fij->fab", middles, middles, values[faces])
-        fills = colours.to_rgba(at_tiles.ravel()).reshape(*at_tiles.shape, 4)
-    fills[..., :3] *= 0.8 + 0.2 * np.clip(normals @ [-0.3, 0.55, 0.78], 0, 1)[..., None]
-
-    polygons, depths, paints = [], [], []
-    seen = normals[..., 2] > 0
-    polygons += list(tiles[seen][..., :2])
-    depths.append(tiles[seen][..., 2].mean(axis=1))
-    paints.append(fills[seen])
-    for side, corners in (
-        (np.s_[:, :, 0], [0, 1]),
-        (np.s_[:, -1], [1, 2]),
-        (np.s_[:, :, -1], [2, 3]),
-        (np.s_[:, 0], [3, 0]),
-    ):
-        own = tiles[side][seen[side]]
-        polygons += list(own[:, corners, :2])
-        # Half a tile nearer, so that no neighbour paints over it.
-        depths.append(own[..., 2].max(axis=1) + np.ptp(own[..., 2], axis=1) / 2)
-        paints.append(np.broadcast_to(to_rgba_array(INK), (len(own), 4)))
-    order = np.argsort(np.concatenate(depths), kind="stable")
-    paint = np.concatenate(paints)[order]
-    axes.add_collection(
-        PolyCollection(
-            [polygons[i] for i in order], facecolors=paint, edgecolors=paint, linewidths=0.45
-        )
-    )
-    front = mesh.points[mesh.front_nodes] @ frame.T
-    axes.plot(*front[:, :2].T, color=FRONT, linewidth=1.6)
-    outline = mesh.body.geometry.outline
-    reach = max(min(2.0, 10 * outline.a), 0.9 * outline.c)
-    middle = (front.min(axis=0) + front.max(axis=0)) / 2
-    limits = {
-        name: middle[k] + reach * np.array([-s, s])
-        for k, (name, s) in enumerate((("xlim", 1.6), ("ylim", 0.8)))
-    }
-    axes.set(aspect="equal", **limits)
-    axes.set_axis_off()
-
-
-def _sides(mesh: SweptMesh) -> Indices:
-    """[side, i, j]: the six sides of the first element, and then of the next."""
-    grid = mesh.elements.reshape(-1, *[mesh.degree + 1] * 3)
-    sides = [np.take(grid, end, axis) for axis in (1, 2, 3) for end in (0, -1)]
-    return np.stack(sides, axis=1).reshape(-1, mesh.degree + 1, mesh.degree + 1)
-
-
-def _outside(mesh: SweptMesh) -> Indices:
-    """The sides that only one element has. A node inside a side belongs to no other side."""
-    sides = _sides(mesh)
-    sides = sides[~collapsed(sides)]
-    inner = sides[:, 1:-1, 1:-1].min(axis=(1, 2))
-    return sides[np.bincount(inner)[inner] == 1]
-
-
-def _outwards(mesh: SweptMesh, faces: Indices) -> Array:
-    """Roughly the outward normal: from the next layer of the element's nodes to the side."""
-    grid = mesh.elements.reshape(-1, *[mesh.degree + 1] * 3)
-    behind = np.stack([np.take(grid, k, axis) for axis in (1, 2, 3) for k in (1, -2)], axis=1)
-    middle, below = mesh.degree // 2, np.zeros(len(mesh.points), dtype=int)
-    below[_sides(mesh)[:, middle, middle]] = behind[..., middle, middle].ravel()
-    nodes = faces[:, middle, middle]
-    return mesh.points[nodes] - mesh.points[below[nodes]]
-
-
-def _frame(mesh: SweptMesh) -> Array:
-    """The rows are the picture's right, its up, and the way to the eye. The cracked side is up."""
-    on_axis = np.flatnonzero(mesh.on("z_start") & (mesh.flat[:, Y] == 0))
-    first, last = on_axis[np.argsort(mesh.flat[on_axis, X])[[0, -1]]]
-    up = mesh.points[first] - mesh.points[last]
-    up /= np.linalg.norm(up)
-    eye = 0.45 * up - np.eye(3)[Y] - 0.5 * np.eye(3)[Z]
-    eye /= np.linalg.norm(eye)
+def view_axes(eye: Array, up: Array) -> Array:
+    """The rows are the picture's right, its up, and the direction to the eye."""
     right = np.cross(up, eye)
-    right /= np.linalg.norm(right)
-    return np.array([right, np.cross(eye, right), eye])
+    axes = np.array([right, np.cross(eye, right), eye])
+    return axes / np.linalg.norm(axes, axis=1, keepdims=True)
+
+
+@dataclass(frozen=True, eq=False)
+class SolidView:
+    """Tiles in a parallel projection, with the nearest one at each pixel."""
+
+    tiles: Tiles
+    frame: Array
+    """The `view_axes`."""
+    low: Array
+    pixel: float
+    """The picture's lower left corner, and the size of a pixel, in the solid's unit."""
+    nearest: Indices
+    """(row, column): the tile, or -1 for the background."""
+    heights: Array
+    """(row, column): its distance towards the eye, in pixels."""
+
+    @classmethod
+    def of(cls, tiles: Tiles, frame: Array, window: Array, pixels: int = 1100) -> "SolidView":
+        """Look at the `window`, which is two opposite corners in the picture's own axes."""
+        low, sizes = window[0], window[1] - window[0]
+        pixel = sizes.max() / pixels
+        shape = np.ceil(sizes[::-1] / pixel).astype(int)
+        nearest, heights = np.full(shape, -1), np.full(shape, -np.inf)
+        corners = (tiles.corners.reshape(-1, 3) @ frame.T - [*low, 0]) / pixel
+        _rasterise(corners.reshape(-1, 3, 3), nearest, heights)
+        return cls(tiles, frame, low, pixel, nearest, heights)
+
+    def flat(self, points: Array) -> Array:
+        """The places (..., 2) of points in the picture."""
+        return points @ self.frame[:2].T
+
+    def sees(self, points: Array) -> Mask:
+        """Mark the points that the solid does not hide."""
+        column, row = np.moveaxis((self.flat(points) - self.low) // self.pixel, -1, 0).astype(int)
+        rows, columns = self.heights.shape
+        around = [
+            self.heights[(row + i).clip(0, rows - 1), (column + j).clip(0, columns - 1)]
+            for i in (-1, 1)
+            for j in (-1, 1)
+        ]
+        return points @ self.frame[2] / self.pixel > np.min(around, axis=0) - 1.5
+
+    def paint(self, axes: Any, fills: Array, lines: float) -> None:
+        """Draw the tiles in their colours (tile, 3), with the body's edges and outline.
+
+        `lines` is the darkness of the elements' edges, from 0 to 1.
+        """
+        from matplotlib.colors import to_rgb
+
+        first, second, third = self.tiles.corners.transpose(1, 0, 2)
+        normals = np.cross(second - first, third - first) @ self.frame.T
+        normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+        normals *= np.where(normals[:, 2:] < 0, -1, 1)
+        shaded = fills * (0.62 + 0.38 * np.clip(normals @ _LIGHT, 0, 1))[:, None]
+        ink = np.array(to_rgb(INK))
+        palette = np.vstack([shaded, shaded + lines * (ink - shaded), ink, [1, 1, 1]])
+        colours, is_edge = self.nearest.copy(), np.zeros(self.nearest.shape, dtype=bool)
+        for down, across in ((1, 0), (0, 1)):
+            rows, columns = self.nearest.shape
+            here = np.nonzero(
+                self.nearest[down:, across:] != self.nearest[: rows - down, : columns - across]
+            )
+            there = here[0] + down, here[1] + across
+            one, other = self.nearest[here], self.nearest[there]
+            is_line = self.tiles.owners[one] != self.tiles.owners[other]
+            colours[here[0][is_line], here[1][is_line]] = one[is_line] + len(fills)
+            rise = np.nan_to_num(self.heights[there], neginf=0) - np.nan_to_num(
+                self.heights[here], neginf=0
+            )
+            is_step = np.abs(rise) * np.maximum(normals[one, 2], normals[other, 2]) > 4
+            is_crease = np.sum(normals[one] * normals[other], axis=1) < CREASE
+            is_sharp = is_step | is_crease | (one < 0) | (other < 0)
+            for row, column in (here, there):
+                is_edge[row[is_sharp], column[is_sharp]] = True
+        colours[is_edge] = -2
+        high = self.low + self.pixel * np.array(colours.shape[::-1])
+        extent = (self.low[0], high[0], self.low[1], high[1])
+        axes.imshow((255 * palette).astype(np.uint8)[colours], origin="lower", extent=extent)
+        axes.set(xlim=extent[:2], ylim=extent[2:])
+
+
+def window_round(places: Array, margin: float, aspect: float) -> Array:
+    """The window of a given width over height that holds some places (..., 2), with a margin."""
+    low, high = places.reshape(-1, 2).min(axis=0), places.reshape(-1, 2).max(axis=0)
+    height = (1 + 2 * margin) * np.max((high - low) / [aspect, 1])
+    return (low + high) / 2 + np.outer([-0.5, 0.5], [aspect * height, height])
+
+
+@compiled
+def _rasterise(corners: Array, nearest: Indices, heights: Array) -> None:
+    """Keep, at the centre of each pixel, the triangle that is the highest there."""
+    rows, columns = nearest.shape
+    for tile in range(len(corners)):
+        own = corners[tile]
+        x, y, z = own[0, 0], own[0, 1], own[0, 2]
+        x1, y1, x2, y2 = own[1, 0] - x, own[1, 1] - y, own[2, 0] - x, own[2, 1] - y
+        area = x1 * y2 - x2 * y1
+        if abs(area) < 1e-12:
+            continue
+        left, right = int(x + min(0.0, x1, x2)), int(x + max(0.0, x1, x2)) + 1
+        bottom, top = int(y + min(0.0, y1, y2)), int(y + max(0.0, y1, y2)) + 1
+        for row in range(max(bottom, 0), min(top, rows)):
+            for column in range(max(left, 0), min(right, columns)):
+                dx, dy = column + 0.5 - x, row + 0.5 - y
+                u, v = (dx * y2 - x2 * dy) / area, (x1 * dy - dx * y1) / area
+                height = z + u * (own[1, 2] - z) + v * (own[2, 2] - z)
+                if min(u, v, 1 - u - v) > -1e-9 and height > heights[row, column]:
+                    nearest[row, column], heights[row, column] = tile, height
