@@ -1,10 +1,11 @@
-"""Draw the manual's sketches of every crack, its mesh, and the README's pipe.
+"""Draw the manual's sketches of every crack, its mesh, a part, and the README's pipe.
 
 python -m studies.pictures
 """
 
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
@@ -14,6 +15,7 @@ import femref
 from femref.export.fields import nodal_fields
 from femref.export.picture import draw_solid, png_bytes
 from femref.solving.analysis import Request, analyse
+from studies.verification.parts import FAMILIES
 from wf import Geometry
 from wf.drawing.sketch import sketch
 from wf.drawing.style import new_figure, rendered
@@ -43,7 +45,8 @@ def pipe() -> bytes:
     geometry = Geometry(side="outside", ri_t=1.5, a_c=0.35, a_t=0.55, length=12)
     mesh = femref.discretise(geometry, refine=1.5).mesh
     with ThreadPoolExecutor(1) as pool:
-        stress = nodal_fields(mesh.model, analyse(mesh, Request(), pool).displacements)["stress_0"]
+        uniform = analyse(mesh, Request(), pool).displacements[..., 0]
+    stress = nodal_fields(mesh.model, {"0": uniform})["stress_0"]
     (xx, yy, zz), shear = stress[:, :3].T, np.sum(stress[:, 3:] ** 2, axis=1)
     mises = np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * shear)
     colours, figure = ScalarMappable(Normalize(0, 1.5), "YlOrRd"), new_figure((8, 5.6))
@@ -55,6 +58,25 @@ def pipe() -> bytes:
     return rendered(figure)
 
 
+def _pipe_with_branch(gmsh: Any) -> None:
+    FAMILIES["branch"].build(gmsh.model.occ)
+
+
+def part() -> femref.Model:
+    """A pipe under pressure, with a crack where its bore meets that of a branch."""
+    crack = {"centre": [28, 0, 11], "depth": [1, 0, 0], "along": [0, 0, 1], "a": 5, "c": 7}
+    return femref.Model(
+        body=_pipe_with_branch,
+        name="branch",
+        cracks=[crack],
+        loads=[
+            {"name": "pressure", "faces": [[-28, 0, 0], [50, 0, 11], "crack"], "pressure": 12},
+            {"name": "bending", "faces": [[65, 15, 0]], "moment": [0, 2e5, 0]},
+        ],
+        fixed=[[0, 33, -55]],
+    )
+
+
 def main() -> None:
     (IMAGES / "cracks").mkdir(exist_ok=True)
     for name, geometry in CRACKS.items():
@@ -62,6 +84,7 @@ def main() -> None:
     mesh = femref.discretise(Geometry(ri_t=4, a_c=0.4, a_t=0.5)).mesh
     (IMAGES / "mesh.png").write_bytes(png_bytes(mesh))
     (IMAGES / "pipe.png").write_bytes(pipe())
+    femref.write_mesh(part(), IMAGES / "part.png", "draft")
 
 
 if __name__ == "__main__":

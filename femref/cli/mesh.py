@@ -12,23 +12,34 @@ from wf.output import say
 
 
 @click.command("mesh")
+@options.model_argument
 @options.case_options
+@options.mesher_option
 @options.degree_option
 @click.option(
     "-o", "--output", "path", type=click.Path(path_type=Path), required=True,
     help="FILE.msh, FILE.vtu, FILE.inp (a deck for CalculiX or Abaqus) or FILE.png.",
 )  # fmt: skip
 @click.option("--fields", is_flag=True, help="Solve, and add displacements and stresses (.vtu).")
-def mesh_command(fields: bool, **case: Any) -> None:
-    """Write the mesh of one crack, with t = 1."""
+def mesh_command(model: Path | None, fields: bool, **case: Any) -> None:
+    """Write the mesh of one crack, with t = 1.
+
+    With a model file, that of your own part, in millimetres. Its picture shows the cracks, the
+    loads and the supports.
+    """
     write = femref.write_fields if fields else femref.write_mesh
-    write(options.take_geometry(case), **case)
+    if model is None:
+        write(options.take_geometry(case), **case)
+    else:
+        options.drop_geometry(case)
+        write(femref.read_model(model), **case)
     say(f"wrote {case['path']}")
 
 
 @click.command("calculix")
 @click.argument("path", metavar="FILE.dat", type=click.Path(path_type=Path))
 @options.case_options
+@options.mesher_option
 @options.json_option
 def calculix_command(as_json: bool, **case: Any) -> None:
     """G from CalculiX's displacements for an exported deck, beside ours.

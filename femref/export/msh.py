@@ -9,12 +9,12 @@ import numpy as np
 from femref.export.spare import file_nodes
 from femref.meshing.gmsh_session import with_gmsh
 from femref.meshing.swept.blocks import lexicographic
-from femref.model import CrackModel, Mesh
+from femref.model import Mesh, SimplexMesh
 from wf.numerics import Indices
 
 
-def msh_bytes(model: CrackModel) -> bytes:
-    return with_gmsh(_write, model.mesh, model.named_faces)
+def msh_bytes(mesh: Mesh, faces: list[str]) -> bytes:
+    return with_gmsh(_write, mesh, faces)
 
 
 def _write(gmsh: Any, mesh: Mesh, faces: list[str]) -> bytes:
@@ -23,10 +23,10 @@ def _write(gmsh: Any, mesh: Mesh, faces: list[str]) -> bytes:
         nodes, spare = file_nodes(mesh)
         points = np.pad(mesh.points[nodes], [(0, 0), (0, 3 - mesh.dim)])
         gmsh.model.mesh.addNodes(mesh.dim, body, np.arange(len(points)) + 1, points.ravel())
-        _add_elements(gmsh, mesh.dim, body, mesh.elements + spare, mesh.degree)
+        _add_elements(gmsh, mesh.dim, body, mesh.elements + spare, mesh)
         for name in faces:
             face = _add_group(gmsh, mesh.dim - 1, name)
-            _add_elements(gmsh, mesh.dim - 1, face, mesh.sides(name) + spare, mesh.degree)
+            _add_elements(gmsh, mesh.dim - 1, face, mesh.sides(name) + spare, mesh)
         path = Path(folder) / "mesh.msh"
         gmsh.write(str(path))
         return path.read_bytes()
@@ -38,7 +38,9 @@ def _add_group(gmsh: Any, dim: int, name: str) -> int:
     return entity
 
 
-def _add_elements(gmsh: Any, dim: int, entity: int, elements: Indices, degree: int) -> None:
-    kind = gmsh.model.mesh.getElementType(("Line", "Quadrangle", "Hexahedron")[dim - 1], degree)
+def _add_elements(gmsh: Any, dim: int, entity: int, elements: Indices, mesh: Mesh) -> None:
+    is_simplex = isinstance(mesh, SimplexMesh)
+    shapes = ("Triangle", "Tetrahedron") if is_simplex else ("Quadrangle", "Hexahedron")
+    kind = gmsh.model.mesh.getElementType(("Line", *shapes)[dim - 1], mesh.degree)
     in_gmsh_order = elements[:, np.argsort(lexicographic(gmsh, kind))]
     gmsh.model.mesh.addElementsByType(entity, kind, [], in_gmsh_order.ravel() + 1)

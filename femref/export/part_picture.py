@@ -21,6 +21,8 @@ from wf.numerics import Array, Indices
 FIXED, SYMMETRY = "#666666", "#c5e6c0"
 LOADS = ("#1f6fd0", "#8e44ad", "#b8860b", "#008b8b", "#d6409f", "#6b4226")
 _ASPECT = 1.3
+_EYES = ((0.55, 0.7, 0.45), (0.75, 0.6, 0.28), (0.3, 0.62, 0.72))
+"""Directions to the eye in a crack's axes, but for their signs."""
 _LABEL = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
 
 
@@ -98,28 +100,42 @@ class _Scene:
     def fills(self) -> Array:
         from matplotlib.colors import to_rgb
 
-        colours = {f"symmetry {k}": SYMMETRY for k in range(len(self.part.symmetry))}
+        colours = {name: SYMMETRY for name in self.mesh.faces if name.startswith("symmetry ")}
         tints = {face: _tint(colour) for _, faces, colour in self.loads[::-1] for face in faces}
         fills = np.tile(to_rgb(SOLID), (len(self.sides), 1))
         for face, colour in {**colours, **tints, "fixed": FIXED, "crack": CRACK}.items():
-            if face in self.mesh.faces:
-                fills[self.mesh.on(face)[self.sides].all(axis=1)] = to_rgb(colour)
+            fills[self.mesh.on(face)[self.sides].all(axis=1)] = to_rgb(colour)
         return fills[self.tiles.owners]
 
     def fronts(self, crack: MeshedCrack) -> list[Indices]:
         return [self.general.model.fronts[number].nodes for number in crack.fronts]
 
+    def one_face(self, crack: MeshedCrack) -> Indices:
+        """The sides of a crack's face on the side y > 0, on which any second face lies."""
+        sides = self.mesh.sides(crack.face)
+        return sides[self.outwards(sides) @ (crack.crack.axes[Y] @ self.general.axes) < 0]
+
+    def outwards(self, sides: Indices) -> Array:
+        """Each side's outward normal times twice its area, as if it were flat."""
+        first, second, third = self.points[sides[:, [0, -1, self.mesh.degree]].T]
+        return np.cross(second - first, third - first)
+
     def best_frame(self, crack: MeshedCrack) -> Array:
-        """Of eight oblique views, the one that shows the most of a crack, and then of the part."""
-        coarse, best = side_tiles(self.mesh, self.sides, self.points, 2), []
-        face = self.points[self.mesh.on(crack.face)]
-        for signs in product((-1, 1), repeat=3):
-            eye = np.multiply(signs, [0.55, 0.7, 0.45]) @ crack.crack.axes @ self.general.axes
+        """Of some oblique views, the one in which the crack lies nearest to the eye's side of the
+        part, and no loaded or fixed face is seen edge on."""
+        coarse, best = side_tiles(self.mesh, self.sides, self.points, 1), []
+        face, corners = self.points[self.mesh.on(crack.face)], self.points[self.sides[:, 0]]
+        names = ["fixed", *(name for _, faces, _ in self.loads for name in faces)]
+        marked = [self.outwards(self.mesh.sides(n)) for n in names if self.mesh.on(n).any()]
+        for signs, way in product(product((-1, 1), repeat=3), _EYES):
+            eye = np.multiply(signs, way) @ crack.crack.axes @ self.general.axes
             frame = view_axes(eye, np.eye(3)[Z if abs(eye[Z]) < 0.85 else Y])
-            view = SolidView.of(coarse, frame, window_round(self.points @ frame[:2].T, 0, 1), 250)
-            column, row = ((view.flat(face) - view.low) // view.pixel).astype(int).clip(0, 249).T
+            view = SolidView.of(coarse, frame, window_round(corners @ frame[:2].T, 0, 1), 200)
+            column, row = ((view.flat(face) - view.low) // view.pixel).astype(int).clip(0, 199).T
             cover = (view.heights[row, column] - face @ frame[2] / view.pixel).clip(min=2)
-            best.append((np.log(cover).mean() - 0.15 * eye[Z], frame))
+            facing = [np.abs(n @ eye).sum() / np.linalg.norm(n, axis=1).sum() for n in marked]
+            edge_on = 0.35 - min([0.35, *facing]) + max(0, np.abs(eye).max() - 0.85)
+            best.append((np.log(cover).mean() + 4 * edge_on - 0.15 * eye[Z], frame))
         return min(best, key=lambda own: own[0])[1]
 
 
@@ -134,14 +150,6 @@ def _whole(axes: Any, scene: _Scene, frame: Array, title: str) -> None:
     window = window_round(scene.points @ frame[:2].T, 0.11, _ASPECT)
     view, height = SolidView.of(scene.tiles, frame, window), np.ptp(window[:, 1])
     view.paint(axes, scene.fills, 0.1)
-    for k, crack in enumerate(scene.general.cracks):
-        _crack(axes, scene, view, crack)
-        front = view.flat(scene.points[np.concatenate(scene.fronts(crack))])
-        axes.annotate(
-            scene.part.crack_name(k).removeprefix("the "), front[front.sum(axis=1).argmax()],
-            (22, 22), textcoords="offset points", color=FRONT, bbox=_LABEL, fontsize=9,
-            arrowprops={"arrowstyle": "-", "color": FRONT, "linewidth": 0.8},
-        )  # fmt: skip
     labels: list[Array] = []
     for load, faces, colour in scene.loads:
         if faces and (place := _load(axes, scene, view, load, faces, colour)) is not None:
@@ -156,6 +164,20 @@ def _whole(axes: Any, scene: _Scene, frame: Array, title: str) -> None:
                 *place, text, color=colour, bbox=_LABEL, fontsize=9, ha="center", va="center",
                 parse_math=False, zorder=6,
             )  # fmt: skip
+    for k, crack in enumerate(scene.general.cracks):
+        _crack(axes, scene, view, crack)
+        front = view.flat(scene.points[np.concatenate(scene.fronts(crack))])
+        ways = np.array(list(product((1, -1), repeat=2)))
+        tips = front[(front @ ways.T).argmax(axis=0)]
+        places = tips + 0.09 * height * ways
+        gaps = np.linalg.norm(places[:, None] - np.reshape(labels, (-1, 2)), axis=2)
+        freest = gaps.min(axis=1, initial=height / 3).argmax()
+        labels.append(places[freest])
+        axes.annotate(
+            scene.part.crack_name(k).removeprefix("the "), tips[freest], places[freest],
+            color=FRONT, bbox=_LABEL, fontsize=9, ha="center", va="center",
+            arrowprops={"arrowstyle": "-", "color": FRONT, "linewidth": 0.8},
+        )  # fmt: skip
     corner = window[0] + 0.11 * height
     for name, direction in zip("xyz", view.flat(np.eye(3)), strict=True):
         _arrow(axes, corner, corner + 0.08 * height * direction, INK, 1)
@@ -169,7 +191,7 @@ def _crack(axes: Any, scene: _Scene, view: SolidView, crack: MeshedCrack) -> Non
     """Draw a crack through the solid, with its front dashed where it is hidden."""
     from matplotlib.collections import PolyCollection
 
-    corners = side_tiles(scene.mesh, scene.mesh.sides(crack.face), scene.points, 2).corners
+    corners = side_tiles(scene.mesh, scene.one_face(crack), scene.points, 2).corners
     hidden = view.flat(corners[~view.sees(corners.mean(axis=1))])
     veil = PolyCollection(list(hidden), facecolors=FRONT, alpha=0.18, antialiased=False, lw=0)
     axes.add_collection(veil, autolim=False)
@@ -192,8 +214,7 @@ def _load(
         tiles = side_tiles(scene.mesh, sides, scene.points, 4)
         first, second, third = tiles.corners.transpose(1, 0, 2)
         middles, normals = tiles.corners.mean(axis=1), np.cross(second - first, third - first)
-        ends = scene.points[sides[:, [0, -1, scene.mesh.degree]]]
-        outwards = np.cross(ends[:, 1] - ends[:, 0], ends[:, 2] - ends[:, 0])[tiles.owners]
+        outwards = scene.outwards(sides)[tiles.owners]
         normals *= np.sign(np.sum(normals * outwards, axis=1, keepdims=True))
         normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
         (seen,) = np.nonzero(view.sees(middles) & (normals @ view.frame[2] > 0))
@@ -258,7 +279,7 @@ def _plane(axes: Any, scene: _Scene, meshed: MeshedCrack) -> None:
     # The section lies just beside the crack, on the side that a symmetric model has.
     lift = np.eye(3)[Y] * 1e-5 * crack.size / size
     section = section_tiles(scene.mesh, local - lift)
-    face = side_tiles(scene.mesh, scene.mesh.sides(meshed.face), local + lift, 5)
+    face = side_tiles(scene.mesh, scene.one_face(meshed), local + lift, 5)
     tiles = Tiles(
         np.vstack([section.corners, face.corners]), np.append(section.owners, -1 - face.owners)
     )

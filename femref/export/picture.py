@@ -76,7 +76,8 @@ def draw_solid(
 def _figure(size: tuple[float, float], geometry: Geometry, mesh: Mesh) -> Any:
     figure = new_figure(size)
     figure.suptitle(
-        f"{geometry}: {len(mesh.elements)} elements of degree {mesh.degree}; lengths over t"
+        f"{geometry}: {len(mesh.elements)} elements of degree {mesh.degree}; lengths over t",
+        wrap=True,
     )
     return figure
 

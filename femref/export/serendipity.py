@@ -4,9 +4,10 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array
 
 from femref.meshing.swept.mesh import SweptMesh
+from femref.model import Mesh, SimplexMesh
 
 
 def straighten_tip(mesh: SweptMesh) -> SweptMesh:
@@ -26,8 +27,10 @@ def straighten_tip(mesh: SweptMesh) -> SweptMesh:
     return replace(mesh, points=completion(mesh) @ points)
 
 
-def completion(mesh: SweptMesh) -> csr_array:
+def completion(mesh: Mesh) -> csr_array:
     """The matrix that gives a field at all the nodes from its values at corners and mid-sides."""
+    if isinstance(mesh, SimplexMesh):  # It has no other nodes.
+        return eye_array(len(mesh.points), format="csr")
     local = np.array(list(product((-1, 0, 1), repeat=mesh.dim)))
     powers = np.array([p for p in product(range(3), repeat=mesh.dim) if p.count(2) <= 1])
     monomials = (local[:, None] ** powers).prod(axis=2)

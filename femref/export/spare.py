@@ -7,14 +7,14 @@ count from the highest node number in the file. So the file starts with that man
 import numpy as np
 import skfem
 
-from femref.model import Mesh
+from femref.model import Mesh, SimplexMesh
 from wf.numerics import Indices
 
 
 def file_nodes(mesh: Mesh) -> tuple[Indices, int]:
     """The mesh's node for each one of the file, and how many of those are spare."""
     nodes = np.arange(len(mesh.points))
-    if mesh.degree != 2:
+    if mesh.degree != 2 or isinstance(mesh, SimplexMesh):
         return nodes, 0
     shape = (skfem.ElementHex2 if mesh.dim == 3 else skfem.ElementQuad2).refdom
     corners = mesh.elements.T[np.ravel_multi_index(tuple(2 * shape.p.astype(int)), [3] * mesh.dim)]

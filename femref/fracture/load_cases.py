@@ -44,6 +44,8 @@ class NodalResults:
     solver: str
     correlated: dict[str, Array]
     """(f, m, 1): K by displacement correlation, for each of the loads on the body."""
+    load_displacements: dict[str, Array]
+    """(node, i): the displacements under each of the model's loads that is one case, even in z."""
 
     @property
     def K(self) -> Array:
@@ -112,6 +114,13 @@ def solve_load_cases(
         solver.dofs,
         solver.solver.name,
         correlated,
+        {
+            name: u[..., places[own.start]]
+            for name, own in columns.items()
+            if own.stop == own.start + 1
+            and has_even[own.start]
+            and not np.asarray(has_odd)[own.start]
+        },
     )
 
 

@@ -102,7 +102,7 @@ def lexicographic(gmsh: Any, kind: int) -> Indices:
     """Gmsh's local node numbers, sorted so that the last local axis runs fastest."""
     if kind not in _ORDERS:  # Gmsh takes a third of a mesh's time to answer.
         _, dim, degree, _, local, _ = gmsh.model.mesh.getElementProperties(kind)
-        _ORDERS[kind] = np.lexsort(np.rint((local.reshape(-1, dim) + 1) * degree / 2).T[::-1])
+        _ORDERS[kind] = np.lexsort(np.rint(local.reshape(-1, dim) * degree).T[::-1])
     return _ORDERS[kind]
 
 
