@@ -153,8 +153,11 @@ def _whole(axes: Any, scene: _Scene, frame: Array, title: str) -> None:
     labels: list[Array] = []
     for load, faces, colour in scene.loads:
         if faces and (place := _load(axes, scene, view, load, faces, colour)) is not None:
+            place = place.clip(
+                window[0] + [0.15 * height, 0], window[1] - [0.15 * height, 0.05 * height]
+            )
             while any(
-                (np.abs(place - own) < [0.3 * height, 0.05 * height]).all() for own in labels
+                (np.abs(place - own) < [0.35 * height, 0.05 * height]).all() for own in labels
             ):
                 place = place - [0, 0.055 * height]
             labels.append(place)
@@ -221,7 +224,7 @@ def _load(
         for k in seen[_spread(view.flat(middles[seen]), 0.35 * length)][::-1]:
             foot, tail = view.flat(middles[k] + np.outer([0, 0.55 * length], normals[k]))
             _arrow(axes, *((tail, foot) if load.pressure > 0 else (foot, tail)), colour, 1)
-            label = tail + 0.8 * (tail - foot)
+            label = np.array([view.flat(middles[seen])[:, 0].max() + 1.7 * length, tail[1]])
     surfaces = [Surface.of(scene.mesh, face) for face in faces]
     points = np.concatenate([own.points.reshape(-1, 3) for own in surfaces])
     areas = np.concatenate([own.areas.ravel() for own in surfaces])
