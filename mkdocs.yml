@@ -49,6 +49,7 @@ nav:
       - tutorials/her-chang.md
       - tutorials/pipeline.md
       - tutorials/girth-weld.md
+      - tutorials/elbow.md
   - How to:
       - how-to/formulas.md
       - how-to/new-radius.md
@@ -57,6 +58,7 @@ nav:
       - how-to/fitting.md
       - how-to/cluster.md
       - how-to/solving.md
+      - how-to/own-part.md
       - how-to/meshes.md
       - how-to/comparing.md
       - how-to/scikit-fem.md
@@ -81,6 +83,7 @@ nav:
       - reference/stress-files.md
       - reference/job-files.md
       - reference/growth-laws.md
+      - reference/model-files.md
       - reference/study-files.md
       - reference/study-folders.md
       - reference/fit-files.md

@@ -41,6 +41,7 @@ PICTURES = {
         "boundary.png": "tutorials/boundary.png",
         "life.png": "tutorials/pipeline-life.png",
     },
+    "elbow.md": {"elbow.png": "tutorials/elbow.png"},
     "girth-weld.md": {"k.png": "tutorials/weld-curve.png", "leak.png": "tutorials/leak.png"},
 }
 """By the page's name: the files that its examples draw, and their places in docs/images."""
@@ -62,6 +63,12 @@ def lay_out() -> None:
     shutil.copy(data / "case-format-4.json", "bracket.json")
     points = [f"{x},{z},{200 - 3 * x + z}\n" for x in (0, 20, 40) for z in (-60, 0, 60)]
     Path("field.csv").write_text("x [mm],z [mm],stress [MPa]\n" + "".join(points))
+
+
+def download(page: Path) -> None:
+    """Put the solids to which a page links into the working folder."""
+    for name in re.findall(r"\]\((\w+\.step)\)", page.read_text(encoding="utf-8")):
+        shutil.copy(page.parent / name, name)
 
 
 def run(text: str, printed: list[str] | None = None) -> str:
@@ -133,6 +140,7 @@ def main(chosen: list[Path]) -> None:
     for page in chosen:
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
             lay_out()
+            download(page)
             page.write_text(run(page.read_text(encoding="utf-8")), encoding="utf-8")
             for drawn, kept in PICTURES.get(page.name, {}).items():
                 shutil.copy(drawn, DOCS / "images" / kept)

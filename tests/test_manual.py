@@ -7,7 +7,7 @@ import re
 
 import pytest
 
-from studies.examples import DOCS, NUMBER, ROOT, lay_out, pages, run
+from studies.examples import DOCS, NUMBER, ROOT, download, lay_out, pages, run
 
 STANDARD, QUICK = 'quality = "standard"\n', 'quality = "draft"\nreport = false\n'
 
@@ -29,10 +29,14 @@ def test_the_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch):
     is_for_beginners = page.parent.name == "tutorials" or page.name == "README.md"
     if not is_for_beginners:
         lay_out()
+    download(page)
     text, printed = page.read_text(encoding="utf-8"), []
     if STANDARD in text:
         text = text.replace(STANDARD, QUICK)
-        assert numbers(run(text, printed)) == pytest.approx(numbers(text), rel=0.02, abs=0.02)
+        text, parts = re.subn(r"(\$ femref \w+ elbow.toml)", r"\1 --quality draft", text)
+        # A draft with Gmsh has about 1% of error in K, and a life goes with its third power.
+        expected = pytest.approx(numbers(text), rel=0.05 if parts else 0.02, abs=0.02)
+        assert numbers(run(text, printed)) == expected
     else:
         assert run(text, printed) == text
     if is_for_beginners:

@@ -93,10 +93,12 @@ class Model:
     def with_sizes(self, a: float, c: float) -> Self:
         """The same model with other semi-axes of its first crack, in the model's unit."""
         first = entries.crack({**self.cracks[0], "a": a, "c": c}, "crack 1", Units(self.unit))
-        other = copy(self)
         sized = {**self.cracks[0], "a": first["a"], "c": first["c"]}
-        vars(other).update(body=self.body, cracks=(sized, *self.cracks[1:]), source_text="")
-        return other
+        return self._changed(cracks=(sized, *self.cracks[1:]), source_text="")
+
+    def labelled(self, parameters: Mapping[str, Any]) -> Self:
+        """The same model, whose results also name the arguments from which it was made."""
+        return self._changed(parameters={**self.parameters, **parameters})
 
     def cracked_part(self) -> CrackedPart:
         """What the mesher takes, in millimetres."""
@@ -168,8 +170,14 @@ class Model:
             for own, fronts in zip(notes, solved.cracks, strict=True)
         ]
         solution = PartSolution(part, SolvedPart(cracks, solved.mesh), self.source_text)
-        warn(list(solution.warnings))
+        warn([*solution.warnings, *solution.missed(angles)])
         return solution
+
+    def _changed(self, **fields: Any) -> Self:
+        """A copy, for which the solid is not built again."""
+        other = copy(self)
+        vars(other).update(vars(self) | fields)
+        return other
 
     def _described(self, crack: int, t: float) -> Part:
         name = f"{self.name} crack {crack + 1}" if len(self.cracks) > 1 else self.name

@@ -222,6 +222,15 @@ class PartSolution:
             raise InputError(f"the part has {len(self.cracks)} cracks; choose one, as cracks[0].K")
         return self.cracks[0].K(load, angles)
 
+    def missed(self, angles: ArrayLike | None) -> list[str]:
+        """A warning for each crack that lacks some angles which another one has."""
+        asked = [] if angles is None else check_on_fronts(self._geometries, angles).tolist()
+        return [
+            f"crack {k} has no front at {', '.join(lacking)} degrees, and so no values there"
+            for k, crack in enumerate(self.cracks, 1)
+            if (lacking := [f"{angle:g}" for angle in asked if not crack.holds(angle)])
+        ]
+
     def to_dict(self, angles: ArrayLike | None = None) -> dict[str, Any]:
         """The object that `femref solve MODEL.toml --json` prints."""
         angles = self._checked(angles)
@@ -231,7 +240,7 @@ class PartSolution:
             "unit": self.part.unit[0],
             "cracks": [crack.to_dict(angles) for crack in self.cracks],
             "dofs": self.solved.cracks[0][0].dofs,
-            "warnings": list(self.warnings),
+            "warnings": [*self.warnings, *self.missed(angles)],
             "provenance": self.provenance,
         }
 

@@ -32,7 +32,7 @@ def part_samplings(
         found.append([])
         for number in meshed.fronts:
             arc, mirror = _arc(model, meshed, model.fronts[number], crack.a)
-            a_c, a_t = crack.a / crack.c, crack.a / part.t
+            a_c, a_t = float(f"{crack.a / crack.c:.13g}"), crack.a / part.t
             geometry = Geometry(crack="part", nu=nu, arc=arc, part=part, a_c=a_c, a_t=a_t)
             found[k].append(FrontSampling(geometry, face, number=number, t=part.t, mirror=mirror))
     return found

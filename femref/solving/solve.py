@@ -123,9 +123,13 @@ def solve(  # type: ignore[misc]
 
 def choose_mesher(geometry: Geometry, mesher: str | None) -> str:
     """The mesher that was asked for, or else the one that suits the geometry."""
+    check_mesher(mesher)
+    return mesher or "swept"
+
+
+def check_mesher(mesher: str | None) -> None:
     if mesher is not None and (not isinstance(mesher, str) or mesher not in MESHERS):
         raise InputError(f"mesher = {mesher!r} is unknown; choose from {', '.join(MESHERS)}")
-    return mesher or "swept"
 
 
 def discretise(

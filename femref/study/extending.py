@@ -5,7 +5,7 @@ of the adaptive sampling adds cases halfway between the row with that error and 
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -80,13 +80,22 @@ def extend(
             AccuracyWarning,
             stacklevel=2,
         )
-    added = tuple(case.geometry for case in design.cases[before:])
+    added = tuple(_geometries(design.cases[before:]))
     return Extension(results, added, convergence.errors, not convergence.shortfall)
+
+
+def _geometries(cases: Sequence[Case]) -> list[Geometry]:
+    return [case.geometry for case in cases if isinstance(case.geometry, Geometry)]
 
 
 def _open(
     folder: Path, tolerance: float | None, solver: Solver | None
 ) -> tuple[Manifest, list[Case]]:
+    if manifest.is_of_part(folder):
+        raise InputError(
+            f"{folder} holds a part's study, which has no fit to go by; add sizes to the study, "
+            "and run it again"
+        )
     state = manifest.read_manifest(folder)
     if state is None:
         raise InputError(f"{folder} is not a study's folder; give the --out of a femref run")
@@ -146,7 +155,7 @@ class _TableDesign:
 
     def refinement(self) -> Refinement | None:
         """Choose the best addition that brings new cases, and no more than there is room for."""
-        study, present = self.state.study, [case.geometry for case in self.cases]
+        study, present = self.state.study, _geometries(self.cases)
         known = set(present)
         for worst in (own for own in self.worst if own.error > study.fit_tolerance):
             sample = next(

@@ -54,7 +54,7 @@ def plan(
     study = study if isinstance(study, Study) else read_study(study)
     if out is None:
         study = request.settle(study) if study.reference else study
-        cases = lacking = cases_of(study, study.geometries, None)
+        cases = lacking = cases_of(study, study.subjects, None)
     else:
         check_types(out=out)
         _, cases = _admit(Path(out), study, None)
@@ -139,6 +139,6 @@ def _admit(folder: Path, study: Study, solver: Solver | None) -> tuple[Manifest,
     if study.reference:
         study = request.settle(study, manifest.read_manifest(folder), folder)
         return Manifest(study), cases_of(study, study.geometries, solver)
-    cases = cases_of(study, admitted.geometries(), solver)
+    cases = cases_of(study, study.models or admitted.geometries(), solver)
     manifest.check_nothing_is_lost(folder, cases)
     return admitted, cases

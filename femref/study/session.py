@@ -69,6 +69,9 @@ class Session:
         # First, so that a run that stops here leaves nothing that contradicts the new table.
         remove_report(folder)
         fitting.write_fit(folder, None)
+        if study.models:
+            records = (store.read_record(folder, case) for case in cases)
+            study = study.as_solved(record.geometry for record in records if record)
         tally = tables.write_tables(folder, study, cases)
         failed = (*(self._failure(case) for case in tally.absent), *self.failed_fields)
         tables.write_omissions(folder / layout.FAILED, failed)

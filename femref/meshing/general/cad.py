@@ -163,8 +163,13 @@ def _wall(
     """The stretch of the crack's x axis that lies in the body, and holds most of the crack."""
     occ, (low, high) = gmsh.model.occ, np.reshape(gmsh.model.getBoundingBox(-1, -1), (2, 3))
     reach = np.linalg.norm(high - low) + np.linalg.norm(crack.centre - low)
-    line = occ.addLine(*(occ.addPoint(*p) for p in crack.in_space(np.outer([-1, 1], [reach, 0]))))
-    pieces = [own for own in occ.intersect([(1, line)], solids, removeTool=False)[0] if own[0] == 1]
+    # OpenCASCADE may lose an axis that runs along an edge, so lines beside it are tried too.
+    for aside in 1e-5 * reach * np.array([(0, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]):
+        ends = crack.in_space(np.outer([-1, 1], [reach, 0])) + aside @ crack.axes[1:]
+        line = occ.addLine(*(occ.addPoint(*point) for point in ends))
+        found = occ.intersect([(1, line)], solids, removeTool=False)[0]
+        if pieces := [own for own in found if own[0] == 1]:
+            break
     middles = [crack.local(np.array(occ.getCenterOfMass(*own)))[0] for own in pieces]
     stretches: list[list[float]] = []
     for middle, length in sorted(zip(middles, (occ.getMass(*own) for own in pieces), strict=True)):

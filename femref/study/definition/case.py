@@ -5,14 +5,17 @@ import json
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from femref.arguments import check_types
+from femref.meshing.general.settings import QUALITIES as GENERAL_QUALITIES
 from femref.meshing.swept.settings import MeshSettings, choose_settings
+from femref.parts.model import Model
 from femref.solving import results
 from femref.solving import solve as solving
 from wf.cracks.geometry import Geometry
@@ -40,6 +43,7 @@ class Options:
     refine: float = 1.0
     t_stress: bool = False
     weight_function: bool = True
+    mesher: str | None = None
 
     def __post_init__(self) -> None:
         choose_settings(self.quality, self.degree, self.refine)
@@ -48,6 +52,13 @@ class Options:
         check_switch("weight_function", self.weight_function)
         # 1 and 1.0 must give one key.
         object.__setattr__(self, "refine", float(self.refine))
+        solving.check_mesher(self.mesher)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords, as they are stored. The swept mesher is not named, so old keys hold."""
+        given = {field.name: getattr(self, field.name) for field in fields(Options)}
+        return {k: value for k, value in given.items() if k != "mesher" or value == "gmsh"}
 
 
 def check_switch(name: str, value: object) -> None:
@@ -58,9 +69,10 @@ def check_switch(name: str, value: object) -> None:
 
 @dataclass(frozen=True, slots=True)
 class Case:
-    """A geometry and how to solve it. `solver` stands in for `femref.solve` where it is given."""
+    """A geometry or a part's model, and how to solve it. A `solver` stands in for
+    `femref.solve`."""
 
-    geometry: Geometry
+    geometry: Geometry | Model
     options: Options
     solver: Solver | None
     key: str
@@ -69,11 +81,16 @@ class Case:
     """A text that identifies the mesh settings and the solver's revision."""
 
     @classmethod
-    def of(cls, geometry: Geometry, options: Options, solver: Solver | None = None) -> "Case":
-        check_types(geometry=geometry)
+    def of(
+        cls, geometry: Geometry | Model, options: Options, solver: Solver | None = None
+    ) -> "Case":
+        if not isinstance(geometry, Model):
+            check_types(geometry=geometry)
         if not (solver is None or hasattr(solver, "__qualname__")):
             raise InputError(f"solver = {solver!r:.60} is not a function; leave it out")
         release = f"{results.REVISION} {choose_settings(options.quality)}"
+        if options.mesher == "gmsh":
+            release += f" {GENERAL_QUALITIES[options.quality]}"
         return cls(geometry, options, solver, _key(geometry, options, solver), release)
 
     def all_keys(self) -> Iterator[str]:
@@ -82,13 +99,20 @@ class Case:
         Revision 1 of the solver hashed the mesh settings into the name too.
         """
         yield self.key
+        if isinstance(self.geometry, Model) or self.options.mesher == "gmsh":
+            return
         if self.options.quality in _FIRST_QUALITIES:
             mesh = _first_mesh(self.options, self.geometry.is_long, all(self.geometry.free_ends))
             yield _key(self.geometry, self.options, self.solver, mesh=mesh, revision=1)
 
 
-def _key(geometry: Geometry, options: Options, solver: Solver | None, **more: object) -> str:
-    inputs = {"geometry": geometry.to_dict(), "options": vars(options), **more}
+def _key(
+    geometry: Geometry | Model, options: Options, solver: Solver | None, **more: object
+) -> str:
+    subject = (
+        [str(geometry), geometry.digest()] if isinstance(geometry, Model) else geometry.to_dict()
+    )
+    inputs = {"geometry": subject, "options": options.arguments, **more}
     if solver is not None:  # A stand-in's values must never pass for real ones.
         inputs["solver"] = f"{solver.__module__}.{solver.__qualname__}"
     return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:KEY_LENGTH]
@@ -117,7 +141,10 @@ def solve_case(case: Case) -> bytes:
     _check_release(case)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AccuracyWarning)  # They are part of the solution.
-        solution = (case.solver or solving.solve)(case.geometry, **asdict(case.options), threads=1)
+        solve: Solver = case.solver or (
+            _solve_model if isinstance(case.geometry, Model) else solving.solve
+        )
+        solution = solve(case.geometry, **case.options.arguments, threads=1)
     if not (
         np.isfinite(solution.energy.values.samples).all()
         and np.isfinite(solution.energy.errors).all()
@@ -125,8 +152,21 @@ def solve_case(case: Case) -> bytes:
         raise ComputationError(
             "the solve gave a G or an error estimate that is not a finite number"
         )
-    inputs = {"key": case.key, "options": asdict(case.options), "revision": results.REVISION}
+    inputs = {"key": case.key, "options": case.options.arguments, "revision": results.REVISION}
     return dumps(replace(solution, provenance={**solution.provenance, **inputs})).encode()
+
+
+def _solve_model(model: Model, **options: Any) -> Solution:
+    """The front of a model's first crack."""
+
+    def check(cracks: list[list[Geometry]]) -> None:
+        if len(cracks[0]) > 1:
+            raise InputError(
+                f"the crack has {len(cracks[0])} fronts, and a row holds one; give a size that "
+                "does not break through, or solve it with femref solve"
+            )
+
+    return model.solve(inspect=check, **options).cracks[0].fronts[0]
 
 
 def is_outdated(solution: Solution) -> bool:
@@ -139,6 +179,7 @@ def solve_fields(case: Case) -> bytes:
     from femref.export.files import write_fields
 
     _check_release(case)
+    assert isinstance(case.geometry, Geometry)
     options = case.options
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", AccuracyWarning)

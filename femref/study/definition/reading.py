@@ -7,7 +7,9 @@ from typing import Any
 
 from femref.arguments import check_types
 from femref.meshing.swept.settings import QUALITIES
-from femref.study.definition import grid, values
+from femref.parts.reading import read_model
+from femref.solving.solve import MESHERS
+from femref.study.definition import grid, parts, values
 from femref.study.definition.study import REFERENCE_TOLERANCE, SETTINGS, Study
 from wf.cracks import typed
 from wf.cracks.components import COMPONENTS, SETTABLE, settable
@@ -17,7 +19,7 @@ from wf.cracks.shapes import SHAPES
 from wf.errors import InputError
 from wf.fits.forms import FORMS
 from wf.reading.fronts import read_front
-from wf.reading.keys import Schema, checked, of_type, unchecked, without_format
+from wf.reading.keys import FILE, Schema, checked, of_type, unchecked, without_format
 from wf.reading.toml import read_toml
 from wf.sources.catalogue import PUBLISHED
 
@@ -29,6 +31,7 @@ _NAMES: dict[str, Collection[str]] = {
     "shape": SHAPES,
     "side": SIDES,
     "quality": QUALITIES,
+    "mesher": MESHERS,
     "fit": FORMS,
     "beside": PUBLISHED,
 }
@@ -38,6 +41,9 @@ _UNDER_SET = dict.fromkeys(SETTABLE, "put it in the table [set], or write set = 
 _MISPLACED = _UNDER_SET | dict.fromkeys(
     SETTINGS, "it holds for the whole study, so move it above the first [[cases]]"
 )
+_NEED_MODEL = dict.fromkeys("ac", 'give a_c and a_t, or name a part as in model = "part.toml"') | {
+    "body": "this is a model file; give it to femref solve, or name it in a study as its model"
+}
 
 
 def read_study(path: str | Path) -> Study:
@@ -51,6 +57,8 @@ def read_study(path: str | Path) -> Study:
 
 
 def _study(document: dict[str, Any], path: Path) -> Study:
+    if any(typed.match(key, ["model"]) for key in document):
+        return _of_model(document, path)
     own_keys = (key for key in KEYS if key not in SETTABLE)
     geometry: Schema = {**dict.fromkeys(own_keys, partial(_values, path.parent)), "set": _set}
     schema: Schema = {
@@ -59,7 +67,7 @@ def _study(document: dict[str, Any], path: Path) -> Study:
         "cases": _CASES,
         "format": unchecked,
     }
-    document = checked(document, schema, hints=_UNDER_SET)
+    document = checked(document, schema, hints=_UNDER_SET | _NEED_MODEL)
     cases = enumerate(document.get("cases", []), 1)
     explicit = [checked(case, geometry, f"case {n}", hints=_MISPLACED) for n, case in cases]
     geometries, skipped = grid.expand(_block(document), [_block(case) for case in explicit])
@@ -70,6 +78,24 @@ def _study(document: dict[str, Any], path: Path) -> Study:
     if settings.get("reference"):
         settings.setdefault("fit_tolerance", REFERENCE_TOLERANCE)
     return Study(geometries=geometries, skipped=tuple(skipped), **settings)
+
+
+def _of_model(document: dict[str, Any], path: Path) -> Study:
+    sizes: Schema = dict.fromkeys(parts.SIZES, values.numbers)
+    schema = {"model": FILE, **sizes, **dict.fromkeys(SETTINGS, _setting), "cases": _CASES}
+    hint = "the model file gives the part, so list only a, and c or a_c, in its unit"
+    document = checked(document, schema, hints=dict.fromkeys((*KEYS, "set"), hint))
+    top = {key: document[key] for key in sizes if key in document}
+    cases = enumerate(document.get("cases", []), 1)
+    blocks = [top | checked(case, sizes, f"case {n}", hints=_MISPLACED) for n, case in cases]
+    settings: dict[str, Any] = {"title": path.stem} | {
+        key: document[key] for key in SETTINGS if key in document
+    }
+    return Study(
+        model=read_model(path.parent / document["model"].replace("\\", "/")),
+        parameters=[top] * (len(top) > 1 or not blocks) + blocks,
+        **settings,
+    )
 
 
 def _block(table: dict[str, Any]) -> grid.Block:

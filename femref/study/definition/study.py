@@ -1,17 +1,20 @@
 """A study: which cracks to solve, how, and what to make of them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from copy import copy
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from femref.arguments import check_types
-from femref.study.definition import beside
+from femref.parts.model import Model
+from femref.study.definition import beside, parts
 from femref.study.definition.case import Case, Options, Solver, check_switch
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
 from wf.errors import InputError, positive
 from wf.fits.forms import FORMS
+from wf.numerics import finite_array
 from wf.solution.front import check_angles
 from wf.solution.solution import DEFAULT_ANGLES
 
@@ -36,11 +39,17 @@ class Omission:
 class Study(Options):
     """The content of a study file (docs/reference/study-files.md). Bad values are refused.
 
-    It also takes `quality`, `tolerance`, `degree`, `refine`, `t_stress` and `weight_function`,
-    which it passes to `femref.solve`.
+    It also takes `quality`, `tolerance`, `degree`, `refine`, `t_stress`, `weight_function` and
+    `mesher`, which it passes to `femref.solve`.
     """
 
-    geometries: Sequence[Geometry]
+    geometries: Sequence[Geometry] = ()
+    model: parts.Studied | None = None
+    """In place of `geometries`, a user's part: a `Model`, or a function that returns one."""
+    parameters: parts.Values | Sequence[parts.Values] = field(default_factory=dict)
+    """The values of the first crack's `a`, `c` or `a_c`, and of the arguments of the function that
+    makes the model or its body. Each combination is a case. A list of such tables adds them up."""
+    models: Sequence[Model] = field(init=False, default=())
     title: str = "Study"
     angles: Sequence[float] = DEFAULT_ANGLES
     fields: bool = False
@@ -59,7 +68,13 @@ class Study(Options):
     def __post_init__(self) -> None:
         check_types(geometries=self.geometries)
         object.__setattr__(self, "geometries", distinct(self.geometries))
-        check_count(len(self.geometries))
+        if self.model is not None:
+            self._expand_model(self.model)
+        elif self.parameters:
+            raise InputError(
+                "parameters are for a study of a model; give a model, or leave them out"
+            )
+        check_count(len(self.subjects))
         for geometry in self.geometries:
             check_range(geometry)
         super().__post_init__()
@@ -78,7 +93,34 @@ class Study(Options):
             beside.check(self.beside, self.geometries)
 
     def __repr__(self) -> str:
-        return f"<Study {self.title!r}: {len(self.geometries):,} cases at {self.quality} quality>"
+        return f"<Study {self.title!r}: {len(self.subjects):,} cases at {self.quality} quality>"
+
+    @property
+    def subjects(self) -> Sequence[Geometry | Model]:
+        """What each case solves."""
+        return self.models or self.geometries
+
+    def as_solved(self, geometries: Iterable[Geometry]) -> "Study":
+        """A part's study with the geometries of its rows, which are known only after meshing."""
+        other = copy(self)
+        vars(other)["geometries"] = tuple(geometries)
+        return other
+
+    def _expand_model(self, model: parts.Studied) -> None:
+        unsuited = {
+            "geometries": self.geometries,
+            "fields": self.fields,
+            "fit": self.asks_for_fit,
+            "beside": self.beside,
+            "reference": self.reference,
+            "mesher": self.mesher not in (None, "gmsh"),
+        }
+        for name in (name for name, is_given in unsuited.items() if is_given):
+            raise InputError(f"{name} does not apply to the study of a model; leave it out")
+        check_count(parts.count(blocks := parts.blocks_of(self.parameters)))
+        models, skipped = parts.expand(model, blocks)
+        omissions = tuple(Omission(*pair) for pair in skipped.items())
+        vars(self).update(models=tuple(models), skipped=omissions, fit=False, mesher="gmsh")
 
     @property
     def asks_for_fit(self) -> bool:
@@ -98,7 +140,10 @@ class Study(Options):
 
     def _check_angles(self) -> None:
         """A long crack has only its named points, whatever angles the other cracks get."""
-        if self.angles is not DEFAULT_ANGLES:
+        if self.angles is not DEFAULT_ANGLES and self.models:
+            angles = tuple(dict.fromkeys(finite_array("angles", self.angles).ravel().tolist()))
+            object.__setattr__(self, "angles", angles)
+        elif self.angles is not DEFAULT_ANGLES:
             shapes = {g.shape: g for g in self.geometries if not g.is_long}
             for geometry in shapes.values() or self.geometries[:1]:
                 angles = tuple(dict.fromkeys(check_angles(geometry, self.angles).tolist()))
@@ -136,7 +181,8 @@ class Study(Options):
             )
 
 
-SETTINGS = tuple(f.name for f in fields(Study) if f.name not in ("geometries", "skipped"))
+_CONTENT = ("geometries", "model", "parameters", "models", "skipped")
+SETTINGS = tuple(f.name for f in fields(Study) if f.name not in _CONTENT)
 
 
 def settings_of(study: Study) -> dict[str, Any]:
@@ -144,14 +190,18 @@ def settings_of(study: Study) -> dict[str, Any]:
     settings = {name: getattr(study, name) for name in SETTINGS}
     if study.angles is DEFAULT_ANGLES:
         del settings["angles"]
+    if study.mesher != "gmsh":
+        del settings["mesher"]
     if not study.reference:
         del settings["reference"], settings["budget"]
     return settings
 
 
-def cases_of(study: Study, geometries: Iterable[Geometry], solver: Solver | None) -> list[Case]:
+def cases_of(
+    study: Study, geometries: Iterable[Geometry | Model], solver: Solver | None
+) -> list[Case]:
     """Return the cases that solve some geometries with the study's options."""
-    options = Options(**{field.name: getattr(study, field.name) for field in fields(Options)})
+    options = Options(**study.arguments)
     return [Case.of(geometry, options, solver) for geometry in geometries]
 
 

@@ -43,7 +43,8 @@ def compute_cases(
     options = Options(quality=quality, t_stress=t_stress, weight_function=weight_function)
     cases = [Case.of(geometry, options) for geometry in geometries]
     for case in cases:
-        check_range(case.geometry)
+        if isinstance(case.geometry, Geometry):
+            check_range(case.geometry)
     with closing(LocalWorkers(resources.choose_jobs(jobs, cases))) as workers, store.locked(folder):
         distinct = list({case.key: case for case in cases}.values())
         lacking = missing(folder, distinct, renew=True)

@@ -4,11 +4,11 @@ import json
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, astuple, dataclass, fields
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 from femref.study.definition import grid
-from femref.study.definition.case import KEY_LENGTH, Case, Options
+from femref.study.definition.case import KEY_LENGTH, Case
 from femref.study.definition.study import Omission, Study, distinct, settings_of
 from femref.study.engine import layout, store
 from wf.cracks.crack import CrackType
@@ -18,8 +18,9 @@ from wf.output import write_atomically
 from wf.solution.solution import Solution
 
 KIND = "femref study"
-FORMAT = 2
-"""Format 2 adds the parameters of `[set]`. A study without any is written as format 1."""
+FORMAT = 3
+"""Format 2 adds the parameters of `[set]`, and format 3 the mesher and the `models` of a part. A
+study is written in the lowest that holds it."""
 
 _REMEDY = "choose another --out, or delete that folder"
 
@@ -66,9 +67,10 @@ class Manifest:
     def write(self, folder: Path) -> None:
         rows = [geometry.to_dict() for geometry in self.study.geometries]
         columns = list(dict.fromkeys(key for row in rows for key in row))
+        has_parameters = any(g.parameters for g in self.study.geometries)
         document = {
             "kind": KIND,
-            "format": FORMAT if any(g.parameters for g in self.study.geometries) else 1,
+            "format": FORMAT if self.study.mesher == "gmsh" else 1 + has_parameters,
             "settings": settings_of(self.study),
             "columns": columns,
             "geometries": [[row.get(key) for key in columns] for row in rows],
@@ -77,6 +79,8 @@ class Manifest:
                 {"geometry": a.geometry.to_dict(), "axis": a.axis} for a in self.additions
             ],
         }
+        if self.study.models:
+            document["models"] = [[str(own), own.digest()] for own in self.study.models]
         try:
             write_atomically(folder / layout.MANIFEST, json.dumps(document).encode() + b"\n")
         except OSError as error:
@@ -84,10 +88,12 @@ class Manifest:
 
 
 def read_manifest(folder: Path) -> Manifest | None:
-    """Return a folder's `study.json`, or None if it is missing or damaged."""
+    """Return a folder's `study.json`, or None if it is missing, damaged or a part's."""
     try:
         document = json.loads((folder / layout.MANIFEST).read_bytes())
         if document["kind"] != KIND:
+            return None
+        if document["format"] == FORMAT and "models" in document:
             return None
         if document["format"] in range(1, FORMAT + 1):
             rows = (dict(zip(document["columns"], r, strict=True)) for r in document["geometries"])
@@ -106,15 +112,25 @@ def read_manifest(folder: Path) -> Manifest | None:
     )
 
 
+def is_of_part(folder: Path) -> bool:
+    """Whether a folder holds a part's study, which only its model can define again."""
+    with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+        document = json.loads((folder / layout.MANIFEST).read_bytes())
+        return document["kind"] == KIND and "models" in document
+    return False
+
+
 def adopt(folder: Path, study: Study) -> Manifest:
     """Return the study with this folder's additions. Refuse a folder that holds others' files."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; give a folder for the results")
     earlier = read_manifest(folder)
     if earlier is not None:
-        return Manifest(study, earlier.additions)
+        return Manifest(study, () if study.models else earlier.additions)
     was_ours = (folder / layout.MANIFEST).exists() and store.stored_keys(folder)
-    if not was_ours and (taken := [name for name in layout.NAMES if (folder / name).exists()]):
+    if not (was_ours or is_of_part(folder)) and (
+        taken := [name for name in layout.NAMES if (folder / name).exists()]
+    ):
         raise InputError(
             f"{folder / taken[0]} is not from a study that this folder knows, and would be "
             "overwritten; choose another --out, or move it away"
@@ -143,7 +159,7 @@ def _studied(folder: Path, keys: set[str]) -> set[str]:
     if earlier is None:
         return keys
     geometries = set(earlier.geometries())
-    options = {field.name: getattr(earlier.study, field.name) for field in fields(Options)}
+    options = earlier.study.arguments
 
     def is_its(key: str) -> bool:
         try:
@@ -170,10 +186,12 @@ def _difference(folder: Path, key: str, cases: Sequence[Case]) -> str:
         earlier = Solution.load(folder / store.record_name(key))
     except InputError:
         return ""
-    before = earlier.provenance.get("options", {})
-    for name, value in asdict(cases[0].options).items():
+    before = {"mesher": "swept"} | earlier.provenance.get("options", {})
+    for name, value in ({"mesher": "swept"} | cases[0].options.arguments).items():
         if before.get(name, value) != value:
             return f" (they have {name} = {before[name]}, not {value})"
     if any(case.geometry == earlier.geometry for case in cases):
         return " (another solver gave them)"
+    if earlier.geometry.part is not None:
+        return f" (it lacks {earlier.geometry}, or that model has changed)"
     return f" (it lacks {earlier.geometry})"

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from femref import system
+from femref.meshing.general import settings as general
 from femref.meshing.swept.settings import choose_settings
+from femref.parts.model import Model
 from femref.study.definition.case import Case
 from wf.errors import InputError
 
@@ -11,11 +13,18 @@ from wf.errors import InputError
 _SECONDS = {"draft": 0.5, "standard": 1.0, "balanced": 1.7, "fine": 4.0}
 _GIGABYTES = {"draft": 0.6, "standard": 1.2, "balanced": 1.7, "fine": 2.8}
 _LONG_SECONDS, _LONG_GIGABYTES = 0.15, 0.25
+# With Gmsh: the degrees of freedom of a typical half of a part, and the seconds for each.
+_GENERAL_DOFS = {"draft": 40e3, "standard": 90e3, "balanced": 120e3, "fine": 300e3}
+_SECONDS_A_DOF, _GMSH_GIGABYTES = 1e-4, 0.25
+_LARGE = 2
+"""The degrees of freedom of a large or a refined mesh, over those of a typical one."""
 
 
 def seconds(case: Case) -> float:
     """Return the estimated time of a case on one core."""
     geometry = case.geometry
+    if isinstance(geometry, Model) or (case.options.mesher == "gmsh" and not geometry.is_long):
+        return _SECONDS_A_DOF * _general_dofs(case)
     if geometry.is_long:
         return _LONG_SECONDS
     # A slender crack and a thin ligament need more elements along the front.
@@ -27,8 +36,12 @@ def seconds(case: Case) -> float:
 def gigabytes(case: Case) -> float:
     """Return the estimated peak memory of a case."""
     geometry = case.geometry
+    options = case.options
+    if isinstance(geometry, Model) or (options.mesher == "gmsh" and not geometry.is_long):
+        degree = options.degree or general.QUALITIES[options.quality].degree
+        return general.gigabytes(_LARGE * _general_dofs(case), degree) + _GMSH_GIGABYTES
     if geometry.is_long:
-        return _LONG_GIGABYTES
+        return _LONG_GIGABYTES + _GMSH_GIGABYTES * (options.mesher == "gmsh")
     has_long_front = geometry.shape_type.cost > 1 or geometry.sizes.get("a_c", 1) < 1 / 32
     return _GIGABYTES[case.options.quality] * _effort(case) * (2.5 if has_long_front else 1)
 
@@ -44,6 +57,23 @@ def choose_jobs(jobs: int | None, cases: Sequence[Case]) -> int:
             "as the cores and the memory allow"
         )
     return jobs
+
+
+def _general_dofs(case: Case) -> float:
+    """A guess at the size of Gmsh's mesh, which grows with each crack's slenderness."""
+    geometry, options = case.geometry, case.options
+    if isinstance(geometry, Model):
+        ratios, copies = (
+            [own["a"] / own["c"] for own in geometry.cracks],
+            1 + (not geometry.symmetry),
+        )
+    else:
+        ratios, copies = [geometry.a_c], 1
+    fronts = sum(0.7 * max(ratio, 1 / ratio) ** 0.5 for ratio in ratios)
+    usual = general.QUALITIES[options.quality].degree
+    finer = options.refine * max(1, (options.degree or usual) / usual)
+    ladder = 1 if options.tolerance is None else 2
+    return _GENERAL_DOFS[options.quality] * fronts * copies * finer**3 * ladder
 
 
 def _effort(case: Case) -> float:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from femref.parts.model import Model
 from femref.study.definition.case import KEY_LENGTH, Case
 from femref.study.engine import layout
 from wf.errors import InputError
@@ -32,7 +33,8 @@ def read_record(folder: Path, case: Case) -> Solution | None:
     for key in case.all_keys():
         with suppress(OSError, InputError):
             solution = parse((folder / record_name(key)).read_bytes())
-            if solution.provenance.get("key") == key and solution.geometry == case.geometry:
+            is_own = isinstance(case.geometry, Model) or solution.geometry == case.geometry
+            if solution.provenance.get("key") == key and is_own:
                 return solution
     return None
 

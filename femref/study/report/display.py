@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from femref.study.definition import beside
 from femref.study.definition.study import Study
 from femref.study.engine import layout
 from femref.study.report import tables
-from femref.study.report.rows import Row
+from femref.study.report.rows import PART_SETTING, Row
 from wf.cracks.components import SYMBOLS
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import AREA
@@ -50,6 +51,12 @@ def shape_notes(study: Study) -> list[str]:
             f"({shape.load_variable})^n, and the column angle holds the {shape.coordinate}."
         )
         lines += [AREA_NOTE] * (AREA in shape.keys)
+    if study.models:
+        lines.append(
+            "In a part, x counts from the ellipse's centre, and t is the thickness along the "
+            "crack's depth. K_POINT_LOAD is K_I under one of the model's loads, in MPa m^0.5. "
+            "The point surface_minus is the end with the lesser z."
+        )
     return lines
 
 
@@ -116,6 +123,12 @@ def _labelled(
 ) -> View:
     """Put the geometry in front: a column for what varies, and a note for the rest."""
     labels = {k: label for k, label in _LABELS.items() if all(k in row for row in rows[:1])}
+    if settings := [
+        k for row in rows[:1] for k in row if k.startswith((PART_SETTING, "a_mm", "c_mm"))
+    ]:
+        own = {k: k.removeprefix(PART_SETTING).replace("_mm", " [mm]") for k in settings}
+        labels = {"part": "part", **own, "part_thickness": "t [mm]"} | labels
+        del labels["crack"]
     sizes = [k for k in ("a_c", "a_t", "c_t") if any(row.get(k) for row in rows)]
     varied = [k for k in labels if k in sizes or len({row[k] for row in rows}) > 1]
     fixed = [
@@ -133,7 +146,9 @@ def _labelled(
 
 def _short(cell: str) -> str:
     """A ratio such as 1/3, to six digits."""
-    return f"{float(cell):.6g}" if cell[:1].isdigit() else cell
+    with suppress(ValueError):
+        return f"{float(cell):.6g}" if cell[:1].isdigit() else cell
+    return cell
 
 
 def _with_error(row: Row, name: str, plus_minus: str) -> str:

@@ -1,5 +1,6 @@
 """Which figures a study gets, and which rows they show."""
 
+import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -46,7 +47,7 @@ def choose_plots(folder: Path, bodies: Sequence[Tabulated], fit: Fit | None) -> 
     """Return the figures for each of the `bodies`, after the sketches and the mesh."""
     records: dict[CrackType, list[str]] = {}
     for row in tables.read_rows(folder / layout.TABLE):
-        records.setdefault(CrackType.solved(rows.geometry_of(row)), []).append(row["case"])
+        records.setdefault(CrackType.solved(rows.geometry_of(row, folder)), []).append(row["case"])
     chosen: list[Plot] = []
     middles = []
     for table in bodies:
@@ -67,8 +68,12 @@ def _pictures(samples: Sequence[Solution]) -> list[Plot]:
         Plot("sketch", f"sketch-{'-'.join(kind)}", f"One of the cracks, to scale: {g}.", (g,))
         for kind, g in sorted(kinds.items())
     ]
-    meshed = [sample for sample in samples if "mesh" in sample.provenance][:1]
+    meshed = [sample for sample in samples if _is_swept(sample)][:1]
     return sketches + [Plot("mesh", "mesh", f"The mesh of {s.geometry}.", (s,)) for s in meshed]
+
+
+def _is_swept(solution: Solution) -> bool:
+    return "mesh" in solution.provenance and solution.provenance.get("mesher") != "gmsh"
 
 
 def of_fronts(folder: Path) -> list[Plot]:
@@ -92,7 +97,10 @@ def _shown(table: Tabulated) -> dict[str, str]:
 
 
 def _name(prefix: str, body: CrackType) -> str:
-    return re.sub(r"[^\w.]+", "-", f"{prefix} {body}".replace("a/c = 0", "long"))
+    words = f"{prefix} {body}".replace("a/c = 0", "long")
+    if body.part:  # Its parameters could make the name too long.
+        words = f"{prefix} part {hashlib.sha256(repr(body).encode()).hexdigest()[:8]}"
+    return re.sub(r"[^\w.]+", "-", words)
 
 
 def _spread(items: Sequence[_Item], most: int) -> list[_Item]:
@@ -149,7 +157,10 @@ def _of_samples(table: Tabulated, samples: Sequence[Solution]) -> Iterator[Plot]
     if not body.is_long:
         caption = f"{body}: G0 and G1 along the front, with their error bands, for {count}."
         yield Plot("front", _name("front", body), caption, arguments)
-    if points_of(body)[0].has_series:
+    for number, load in enumerate(samples[0].loads if body.part else (), 1):
+        caption = f"{body}: K along the front under the load {load}, for {count}."
+        yield Plot("intensity", _name(f"front K{number}", body), caption, (*arguments, load))
+    if not body.part and points_of(body)[0].has_series:
         caption = f"{body}: weight functions over the singular term, for {count}."
         yield Plot("weight_functions", _name("weight-functions", body), caption, arguments)
 

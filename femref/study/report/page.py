@@ -34,7 +34,7 @@ def write_report(
     """Write the plots, the workbook and the report. Return a note for each missing figure."""
     folder, bodies = results.folder, table.solutions if table else ()
     plots = gallery.choose_plots(folder, bodies[: gallery.MOST_BODIES], results.fit)
-    plots += gallery.of_fronts(folder) if results.study.geometries[0].front else []
+    plots += gallery.of_fronts(folder) if any(g.front for g in results.study.geometries) else []
     drawn, notes = _make_files(results, plots, workers)
     if len(bodies) > gallery.MOST_BODIES:
         notes.append(f"the plots show the first {gallery.MOST_BODIES} of {len(bodies)} bodies")
@@ -110,7 +110,7 @@ def _figures(folder: Path, plots: Sequence[Plot], kind: str) -> Iterator[tuple[b
 def _warned(folder: Path) -> Iterator[tuple[str, str]]:
     for row in tables.read_rows(folder / layout.TABLE):
         if row["warnings"]:
-            yield str(rows.geometry_of(row)), row["warnings"]
+            yield str(rows.geometry_of(row, folder)), row["warnings"]
 
 
 def _views(results: Results) -> dict[str, Callable[[], display.View | None]]:
@@ -121,8 +121,10 @@ def _views(results: Results) -> dict[str, Callable[[], display.View | None]]:
         return partial(display.view, folder / file, names, MOST_ROWS)
 
     columns = rows.columns(study)
-    along = [c for c in columns[layout.FRONT] if c[0] in "GV" and "error" not in c]
+    along = [c for c in columns[layout.FRONT] if c[0] in "GKV" and not c.endswith("_error")]
     loads = [c for c in columns[layout.TABLE] if c[:2] in ("Y_", "F_", "G_") and "error" not in c]
+    if study.models:
+        loads = rows.K_names(study)
     return {
         "main": view(layout.TABLE, display.main_names(study) + loads),
         "higher": view(layout.TABLE, display.main_names(study, (2, 3, 4))),

@@ -12,6 +12,8 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from femref.export.picture import png_bytes
 from femref.meshing.swept.build import build_mesh
 from femref.meshing.swept.settings import MeshSettings
+from femref.parts import solution as part_solution
+from femref.parts.solution import MODES
 from wf.cracks.components import SYMBOLS
 from wf.cracks.geometry import Geometry, Point
 from wf.drawing import sketch as sketches
@@ -49,10 +51,8 @@ def front(title: str, solutions: Labelled) -> bytes:
     """Draw G0 and G1 along the front, with bands of their estimated error."""
     figure, panels = _figure(2)
     for (label, solution), colour in zip(solutions.items(), _colours(len(solutions)), strict=True):
-        # The pointwise value has no limit at a free surface, so the curve stops short of it.
-        shape, (at_start, at_end) = solution.geometry.outline, solution.geometry.free_ends
+        shape, angles = solution.geometry.outline, _drawn_angles(solution.geometry)
         (start, end), points = shape.span(), list(shape.points.values())
-        angles = start + (end - start) * np.linspace(at_start / 30, 1 - at_end / 30, 88)
         G, errors = solution.G(angles), solution.error(angles)
         for n, panel in enumerate(panels):
             panel.plot(angles, G[:, n], color=colour, label=label)
@@ -62,8 +62,32 @@ def front(title: str, solutions: Labelled) -> bytes:
             panel.errorbar(points, *named, color=colour, fmt="o", markersize=4)
             first, last = (shape.labels[k(shape.points, key=shape.points.get)] for k in (min, max))  # type: ignore[arg-type]
             label_x = f"{shape.coordinate}, from {first} to {last}"
-            panel.set(title=f"G{n}", xlabel=label_x, xticks=np.linspace(start, end, 5))
+            panel.set(title=f"G{n}", xlabel=label_x)
+            if solution.geometry.arc is None:
+                panel.set_xticks(np.linspace(start, end, 5))
     return _png(figure, title, end_note(solution.geometry))
+
+
+def intensity(title: str, solutions: Labelled, load: str) -> bytes:
+    """Draw K of a part's load along the front, in each mode that is not zero by symmetry."""
+    count = len(MODES) if any(own.shear for own in solutions.values()) else 1
+    figure, panels = _figure(count)
+    for (label, solution), colour in zip(solutions.items(), _colours(len(solutions)), strict=True):
+        angles = _drawn_angles(solution.geometry)
+        values = np.moveaxis(part_solution.intensity(solution, load, angles), -1, 0)
+        for panel, mode, (K, error) in zip(panels, MODES[:count], values, strict=False):
+            panel.plot(angles, K, color=colour, label=label)
+            panel.fill_between(angles, K - error, K + error, color=colour, alpha=0.3, linewidth=0)
+            panel.set(xlabel="angle", ylabel=f"K_{mode} [MPa m^0.5]")
+    for panel in panels[count:]:
+        panel.remove()
+    return _png(figure, f"{title}: load {load}", "")
+
+
+def _drawn_angles(geometry: Geometry) -> Array:
+    """The pointwise value has no limit at a free surface, so a curve stops short of it."""
+    (start, end), (at_start, at_end) = geometry.outline.span(), geometry.free_ends
+    return start + (end - start) * np.linspace(at_start / 30, 1 - at_end / 30, 88)
 
 
 def residuals(title: str, ratios: Ratios, axis: str, errors: Columns, tolerance: float) -> bytes:
@@ -142,7 +166,7 @@ def _ratio_axis(panel: Any, axis: str, values: Array) -> None:
 
 
 def _png(figure: Figure, title: str, note: str) -> bytes:
-    figure.suptitle(title)
+    figure.suptitle(title, parse_math=False)
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if any(labels):
         figure.legend(

@@ -7,7 +7,7 @@ from pathlib import Path
 import wf
 from femref.study.definition.study import Omission, Study
 from femref.study.engine import layout
-from femref.study.report import display, tables
+from femref.study.report import display, rows, tables
 from wf.solution.solution import Solution
 
 _ROWS_SHOWN = 60
@@ -81,9 +81,8 @@ class Results:
         views, compared = [], sum(1 for _ in tables.read_rows(self.folder / layout.BESIDE))
         if self.rows > compared and not (self.study.reference and self.fit):
             path = self.folder / layout.TABLE
-            views.append(
-                display.view(path, display.main_names(self.study), _ROWS_SHOWN, plus_minus)
-            )
+            names = rows.K_names(self.study) or display.main_names(self.study)
+            views.append(display.view(path, names, _ROWS_SHOWN, plus_minus))
         if self.study.beside and compared:
             source = self.study.beside
             views.append(display.beside_view(self.folder, source, _ROWS_SHOWN, plus_minus))

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from femref.parts.solution import MODES, intensity
 from femref.study.definition import beside
 from femref.study.definition.study import Study
 from femref.study.engine import layout, store
 from wf.cracks.component import PIPE_BENDING
-from wf.cracks.components import PARAMETERS
+from wf.cracks.components import PARAMETERS, PART
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import FIRST_KEYS, Geometry, Point
 from wf.solution.front import end_note, free_ends
@@ -27,6 +29,9 @@ _GEOMETRY = ("crack", "side", "ri_t", "a_c", "a_t")
 _ENDING = ("nu", "length", "format", "surface_definition")
 _FURTHER = ("shape", *(name for name in PARAMETERS if name not in FIRST_KEYS), "parameters")
 """The columns that a table has only if one of its cracks needs them."""
+_PART = ("part", "part_digest", "part_thickness")
+PART_SETTING = "part_set_"
+"""The start of the column of each parameter of a part."""
 DESCRIBING = (*_GEOMETRY, *_FURTHER, *_ENDING)
 TEXT_COLUMNS = {
     "crack",
@@ -38,6 +43,8 @@ TEXT_COLUMNS = {
     "surface_definition",
     "warnings",
     "reason",
+    "part",
+    "part_digest",
 }
 
 
@@ -71,9 +78,15 @@ def columns(study: Study) -> dict[str, tuple[str, ...]]:
     described = [_described(geometry) for geometry in kinds]
     usual = ("", Geometry.shape)
     further = tuple(key for key in _FURTHER if any(row[key] not in usual for row in described))
+    own_loads = list(dict.fromkeys(name for model in study.models for name in model.load_names))
+    if study.models:
+        settings = (key for row in described for key in row if key.startswith(PART_SETTING))
+        further = (*_PART, *dict.fromkeys(settings), "a_mm", "c_mm", "front_start", "front_end")
     loads = dict.fromkeys([PIPE_BENDING, *(load for g in kinds for load in g.component.loads)])
-    values = dict.fromkeys(n for g in kinds for n in value_names(g) if n not in TABLE)
+    values = dict.fromkeys(n for g in kinds for n in value_names(g, own_loads) if n not in TABLE)
+    values |= dict.fromkeys(K_names(study))
     along = [f"G{n}" for n in _POWERS] + [f"G_{load}" for load in loads]
+    along += [f"K_{mode}_{load}" for load in own_loads for mode in MODES]
     along += [f"{V}_{n}" for V in ("V11", "V33") for n in _POWERS] * study.t_stress
     rest = {
         layout.TABLE: (*_and_errors(list(values)), *TABLE[len(_GEOMETRY) :]),
@@ -83,12 +96,27 @@ def columns(study: Study) -> dict[str, tuple[str, ...]]:
     return {name: (*_GEOMETRY, *further, *own) for name, own in rest.items()}
 
 
-def value_names(geometry: Geometry) -> Iterator[str]:
+def value_names(geometry: Geometry, loads: Sequence[str] = ()) -> Iterator[str]:
     """The columns of G that this crack fills."""
     for names in columns_of(geometry).values():
         yield from names
-    for by_point in load_columns(geometry).values():
+    for by_point in load_columns(geometry, loads).values():
         yield from by_point.values()
+
+
+def K_names(study: Study) -> list[str]:
+    """The columns of K_I in MPa m^0.5 under a part's own loads, at the named points."""
+    loads = dict.fromkeys(name for model in study.models for name in model.load_names)
+    points = dict.fromkeys(key for g in study.geometries if g.part for key in g.outline.points)
+    return [f"K_{point}_{load}" for load in loads for point in points]
+
+
+def off_front(solution: Solution, angles: Sequence[float]) -> list[float]:
+    """Those of a study's angles that are not on the arc of a part's crack."""
+    arc = solution.geometry.arc
+    return (
+        [at for at in angles if not arc.holds(at)] if arc and angles is not DEFAULT_ANGLES else []
+    )
 
 
 def table_row(solution: Solution) -> Row:
@@ -96,7 +124,11 @@ def table_row(solution: Solution) -> Row:
     geometry, row = solution.geometry, _described(solution.geometry)
     for key, names in columns_of(geometry).items():
         row |= _cells(names, solution.named(key), solution.named_error(key))
-    for load, by_point in load_columns(geometry).items():
+    own_loads, points = list(solution.loads) if geometry.part else [], geometry.outline.points
+    for load in own_loads:
+        K, errors = intensity(solution, load, list(points.values()))[..., 0]
+        row |= _cells([f"K_{point}_{load}" for point in points], K, errors)
+    for load, by_point in load_columns(geometry, own_loads).items():
         if estimate := solution.loads.get(load):
             for key, name in by_point.items():
                 row |= _cells([name], estimate.named(key), estimate.named_error(key))
@@ -117,16 +149,26 @@ def front_rows(solution: Solution, angles: Sequence[float]) -> Iterator[Row]:
     geometry, shape = solution.geometry, solution.geometry.outline
     if shape.is_long:
         angles = sorted(shape.points.values())
+    elif angles is DEFAULT_ANGLES and geometry.arc:
+        angles = shape.round_angles().tolist()
     elif angles is DEFAULT_ANGLES:
         angles = np.linspace(*shape.span(), len(angles)).tolist()
+    elif geometry.arc:
+        absent = off_front(solution, angles)
+        if not (angles := [at for at in angles if at not in absent]):
+            return
     parts = [_along([f"G{n}" for n in _POWERS], solution.energy, angles)]
     for load in (load for load in geometry.component.loads if load in solution.loads):
         parts.append(_along([f"G_{load}"], solution.loads[load], angles))
+    for load in solution.loads if geometry.part else ():
+        names, pairs = [f"K_{mode}_{load}" for mode in MODES], intensity(solution, load, angles)
+        parts.append([_cells(names, K, errors) for K, errors in zip(*pairs, strict=True)])
     for name, estimate in solution.t_stress.items():
         parts.append(_along([f"{name}_{n}" for n in _POWERS], estimate, angles))
     for angle, *cells in zip(angles, *parts, strict=True):
         row = _described(geometry) | {"angle": _ratio(angle)}
-        row["surface_definition"] = shape.end_rule.note if angle in free_ends(geometry) else ""
+        place = float(geometry.arc.unwrapped(angle)) if geometry.arc else angle
+        row["surface_definition"] = shape.end_rule.note if place in free_ends(geometry) else ""
         yield row | {name: text for part in cells for name, text in part.items()}
 
 
@@ -136,7 +178,7 @@ def weight_function_row(solution: Solution) -> Row | None:
     They are linear in G0 and G1, so the estimated errors of those two carry over exactly.
     """
     geometry, row = solution.geometry, _described(solution.geometry)
-    if row["shape"] != Geometry.shape:
+    if row["shape"] != Geometry.shape or geometry.arc:
         return None
     points: list[tuple[str, Point, int]] = [("A", "deepest", 90), ("B", "surface", 0)]
     for letter, point, angle in points[: 1 if geometry.is_long else 2]:
@@ -164,16 +206,20 @@ def beside_row(ours: Row, source: str, geometry: Geometry) -> Row | None:
     return row
 
 
-def geometry_of(row: Row) -> Geometry:
+def geometry_of(row: Row, folder: Path) -> Geometry:
     """Return a row's crack. A measured front becomes the ellipse of the same depth and length."""
+    if row["crack"] == PART.name:
+        return Solution.load(folder / row["case"]).geometry
     ratios: dict[str, Any] = {key: float(row[key]) for key in PARAMETERS if row.get(key)}
     shape = row.get("shape", "").removeprefix(MEASURED) or None
     return Geometry(crack=row["crack"], side=row["side"] or None, shape=shape, **ratios)
 
 
 def _described(geometry: Geometry) -> Row:
-    ratios = geometry.to_dict()
+    ratios, part = geometry.to_dict(), geometry.part
+    sizes = {"a_mm": geometry.a_t * part.t, "c_mm": geometry.c_t * part.t} if part else {}
     return {
+        **{key: f"{size:.7g}" for key, size in sizes.items()},
         "crack": geometry.crack,
         "shape": MEASURED if geometry.front else geometry.shape,
         "side": geometry.side or "",

@@ -24,6 +24,7 @@ class Tally:
     rows: int = 0
     warned: int = 0
     outdated: int = 0
+    off_front: int = 0
     missed_tolerance: int = 0
     absent: list[Case] = field(default_factory=list)
     versions: Counter[str] = field(default_factory=Counter)
@@ -32,6 +33,7 @@ class Tally:
         counts = {
             f"have a warning, in the column `warnings` of {layout.TABLE}": self.warned,
             "are from an earlier revision of the solver; --renew solves them again": self.outdated,
+            f"have a front that lacks some of the angles in {layout.FRONT}": self.off_front,
             "miss the tolerance; go by their error estimates": self.missed_tolerance,
         }
         return [f"{n:,} of {self.rows:,} rows {what}" for what, n in counts.items() if n]
@@ -50,9 +52,10 @@ def write_tables(folder: Path, study: Study, cases: Iterable[Case]) -> Tally:
             if coefficients := rows.weight_function_row(solution):
                 to[layout.WEIGHT_FUNCTIONS].writerow(coefficients)
             to[layout.FRONT].writerows(rows.front_rows(solution, study.angles))
-            if study.beside and (pair := rows.beside_row(row, study.beside, case.geometry)):
+            if study.beside and (pair := rows.beside_row(row, study.beside, solution.geometry)):
                 to[layout.BESIDE].writerow(pair)
             tally.rows += 1
+            tally.off_front += bool(rows.off_front(solution, study.angles))
             tally.outdated += is_outdated(solution)
             tally.warned += bool(solution.warnings)
             tally.missed_tolerance += solution.provenance.get("tolerance_met") is False
@@ -83,7 +86,7 @@ def as_source(folder: Path, *, with_cases: bool = True) -> Table:
     """Return the study's `table.csv` as a source, faster than the reader of users' tables would."""
 
     def read(row: rows.Row) -> Row:
-        geometry = rows.geometry_of(row)
+        geometry = rows.geometry_of(row, folder)
         names = list(rows.value_names(geometry))
         values = {n: float(row[n]) for name in names for n in (name, f"{name}_error") if row[n]}
         case = SavedCase(folder / row["case"], geometry, values[names[0]]) if with_cases else None

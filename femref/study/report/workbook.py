@@ -1,6 +1,7 @@
 """A study's tables as one `.xlsx` workbook."""
 
 import math
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from femref.study.report import rows, tables
 from wf.output import write_atomically
 from wf.workbook import packed_workbook, text_writer
 
+_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?")
 _ROWS_A_SHEET = 1_000_000  # Excel holds 1,048,576.
 
 
@@ -38,7 +40,8 @@ def _add_table(book: Any, name: str, table: Iterable[rows.Row]) -> None:
                 sheet.set_column(index, index, max(len(column) + 2, 13))
                 write_header(0, index, column)
         for index, (column, text) in enumerate(row.items()):
-            if text and column in rows.TEXT_COLUMNS:
+            is_word = column.startswith(rows.PART_SETTING) and not _NUMBER.fullmatch(text)
+            if text and (column in rows.TEXT_COLUMNS or is_word):
                 write_text(place + 1, index, text)
             elif text and math.isfinite(value := float(text)):
                 sheet.write_number(place + 1, index, value)
