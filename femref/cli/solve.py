@@ -28,7 +28,7 @@ from wf.solution.storage import check_target
 @click.option("--save", type=click.Path(path_type=Path), help="Store the case, for wf --table.")
 @click.option(
     "--report", metavar="FILE.html", type=click.Path(path_type=Path),
-    help="Write a model's report: the part, its mesh, and K along each front.",
+    help="Write one page with pictures, and the values along each front.",
 )  # fmt: skip
 @click.option("--overwrite", is_flag=True, help="Replace an existing report.")
 @click.option("--threads", type=int, help="The cores to use.  [default: all]")
@@ -45,10 +45,12 @@ def solve_command(
 
     With a model file, K in all three modes along each crack of your own part.
     """
-    if model is not None:
-        return _solve_model(model, angles, save, report, overwrite, as_json, case)
     if report is not None:
-        raise InputError("--report is for a model file; for a built-in crack, run a study")
+        if report.suffix.lower() not in (".html", ".htm") or report == save:
+            raise InputError(f"--report {report} must be a file of its own that ends in .html")
+        check_output(report, overwrite=overwrite)
+    if model is not None:
+        return _solve_model(model, angles, save, report, as_json, case)
     geometry = options.take_geometry(case)
     if angles is not None:
         check_angles(geometry, angles)
@@ -58,13 +60,18 @@ def solve_command(
     click.echo(json.dumps(solution.to_dict(angles)) if as_json else solution.to_text(angles))
     if save is not None:
         solution.save(save)
+    if report is not None:
+        from femref.export.part_report import write_report
+
+        write_report(report, solution, angles)
+        say(f"report: {report}")
     if solution.provenance["tolerance_met"] is False:
         raise SystemExit(1)
 
 
 def _solve_model(
     path: Path, angles: list[float] | None, save: Path | None, report: Path | None,
-    overwrite: bool, as_json: bool, case: dict[str, Any],
+    as_json: bool, case: dict[str, Any],
 ) -> None:  # fmt: skip
     from femref.parts.solution import case_paths
 
@@ -76,15 +83,14 @@ def _solve_model(
     model = femref.read_model(path)
     if save is not None:
         check_folder(save)
-    if report is not None:
-        if report.suffix.lower() not in (".html", ".htm") or report == save:
-            raise InputError(f"--report {report} must be a file of its own that ends in .html")
-        check_output(report, overwrite=overwrite)
     solution = model.solve(
         angles=angles, inspect=check_cases, progress=say, weight_function=save is not None, **case
     )
     click.echo(json.dumps(solution.to_dict(angles)) if as_json else solution.to_text(angles))
     for saved in solution.save(save) if save is not None else ():
         say(f"saved: {saved}")
+    if report is not None:
+        solution.write_report(report, angles)
+        say(f"report: {report}")
     if solution.provenance["tolerance_met"] is False:
         raise SystemExit(1)

@@ -259,6 +259,12 @@ class PartSolution:
             front.save(own)
         return paths
 
+    def write_report(self, path: str | Path, angles: ArrayLike | None = None) -> None:
+        """Write one HTML page with the part, its mesh, and K along each front."""
+        from femref.export.part_report import write_part_report
+
+        write_part_report(path, self.part, self.solved, self._checked(angles), self.source_text)
+
     def __repr__(self) -> str:
         return self.to_text()
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from femref.study.definition.case import Case
 from femref.study.engine import layout
 from femref.study.report import rows, tables
 from wf.cracks.components import SYMBOLS
@@ -74,6 +75,12 @@ def _pictures(samples: Sequence[Solution]) -> list[Plot]:
 
 def _is_swept(solution: Solution) -> bool:
     return "mesh" in solution.provenance and solution.provenance.get("mesher") != "gmsh"
+
+
+def of_part(case: Case) -> Plot:
+    """Return the picture of a part with its loads, supports and mesh."""
+    caption = f"The part and the first mesh of {case.geometry}."
+    return Plot("part", "mesh", caption, (case.geometry, case.options))
 
 
 def of_fronts(folder: Path) -> list[Plot]:

@@ -35,6 +35,7 @@ def write_report(
     folder, bodies = results.folder, table.solutions if table else ()
     plots = gallery.choose_plots(folder, bodies[: gallery.MOST_BODIES], results.fit)
     plots += gallery.of_fronts(folder) if any(g.front for g in results.study.geometries) else []
+    plots += [gallery.of_part(tally.solved)] if results.study.models and tally.solved else []
     drawn, notes = _make_files(results, plots, workers)
     if len(bodies) > gallery.MOST_BODIES:
         notes.append(f"the plots show the first {gallery.MOST_BODIES} of {len(bodies)} bodies")

@@ -9,11 +9,15 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
+from femref.export.part_picture import part_png
 from femref.export.picture import png_bytes
 from femref.meshing.swept.build import build_mesh
 from femref.meshing.swept.settings import MeshSettings
 from femref.parts import solution as part_solution
+from femref.parts.model import Model
 from femref.parts.solution import MODES
+from femref.solving.part import mesh_part
+from femref.study.definition.case import Options
 from wf.cracks.components import SYMBOLS
 from wf.cracks.geometry import Geometry, Point
 from wf.drawing import sketch as sketches
@@ -138,6 +142,11 @@ def sketch(geometry: Geometry) -> bytes:
 
 def mesh(solution: Solution) -> bytes:
     return png_bytes(build_mesh(solution.geometry, MeshSettings(**solution.provenance["mesh"])))
+
+
+def part(model: Model, options: Options) -> bytes:
+    cracked = model.cracked_part()
+    return part_png(cracked, mesh_part(cracked, options.quality, options.degree, options.refine))
 
 
 def _figure(count: int) -> tuple[Figure, Sequence[Any]]:

@@ -26,6 +26,8 @@ class Tally:
     outdated: int = 0
     off_front: int = 0
     missed_tolerance: int = 0
+    solved: Case | None = None
+    """One of the cases that have a row."""
     absent: list[Case] = field(default_factory=list)
     versions: Counter[str] = field(default_factory=Counter)
 
@@ -55,6 +57,7 @@ def write_tables(folder: Path, study: Study, cases: Iterable[Case]) -> Tally:
             if study.beside and (pair := rows.beside_row(row, study.beside, solution.geometry)):
                 to[layout.BESIDE].writerow(pair)
             tally.rows += 1
+            tally.solved = tally.solved or case
             tally.off_front += bool(rows.off_front(solution, study.angles))
             tally.outdated += is_outdated(solution)
             tally.warned += bool(solution.warnings)

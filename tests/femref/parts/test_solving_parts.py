@@ -25,7 +25,7 @@ def test_a_model_file_gives_the_K_of_a_plate_and_a_case_for_wf(femref_command, t
     assert crack["angles"] == [45, 90, 495] and crack["points"][1] == [3, 0, 0]
     for name in ("tension", "fluid"):  # 40 kN on a half section of 400 mm^2 is 100 MPa.
         K, error = crack["K"][name], crack["error"][name]
-        assert K["I"] == pytest.approx(plate.K, rel=0.015)
+        assert K["I"] == pytest.approx(plate.K_front, rel=0.015)
         assert K["II"] == K["III"] == error["II"] == [0, 0, 0] and min(error["I"]) > 0
     for load in (wf.NamedLoad("tension"), wf.Polynomial([100])):
         found = wf.sif(wf.Flaw(crack="part", a=3, c=4, t=10), load, wf.open_source(case))
@@ -40,7 +40,7 @@ def test_an_angle_off_the_front_is_refused_before_the_solve(femref_command):
 
 def test_two_cracks_keep_their_angles_warnings_and_files_apart(tmp_path):
     model = femref.read_model(SAMPLE)
-    far = {"centre": [10, 25, 0], "depth": [1, 0, 0], "along": [0, 0, 1], "a": 2, "c": 2}
+    far = {"centre": [10, 25, 0], "depth": [1, 0, 0], "along": [0, 0, 1], "a": 2, "c": 2.5}
     faces = [[0, 25, 20], [10, 25, 20]]
     loads = [
         {"name": "dry", "faces": faces, "pressure": 1},
@@ -138,3 +138,17 @@ def test_a_study_keeps_the_two_meshers_apart(tmp_path):
     assert study("swept").arguments == study(None).arguments
     with pytest.raises(femref.InputError, match="they have mesher = gmsh, not swept"):
         femref.study.plan(study(None), tmp_path)
+
+
+def test_a_stored_study_of_a_part_keeps_its_folder_and_its_digests(tmp_path):
+    stored = (SAMPLE.parents[2] / "study" / "data" / "manifest-format-3.json").read_text()
+    (tmp_path / "study.json").write_text(stored)
+    (tmp_path / "table.csv").touch()
+    tutorial = SAMPLE.parents[4] / "docs" / "tutorials"
+    (tmp_path / "elbow.step").write_bytes((tutorial / "elbow.step").read_bytes())
+    text = (tutorial / "elbow.md").read_text("utf-8").split("```toml")[1].partition("```")[0]
+    (tmp_path / "elbow.toml").write_text(text, "utf-8")
+    sizes = {"a": [2, 3.5, 5], "a_c": [0.3, 0.6, 1]}
+    study = femref.Study(model=femref.read_model(tmp_path / "elbow.toml"), parameters=sizes)
+    assert [[str(own), own.digest()] for own in study.models] == json.loads(stored)["models"]
+    assert femref.study.plan(study, tmp_path).cases == 9
