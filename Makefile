@@ -8,9 +8,11 @@ ONE_THREAD := OPENBLAS_NUM_THREADS=1
 .PHONY: run test test-oldest lint docs
 
 # Her and Chang's table beside ours, and validated formulas for their pipe and range.
+# Then one row of the table by both meshers.
 run: .venv/run
 	@$(GMSH_LOADS)
 	$(BIN)/femref run studies/reference.toml --out out/her-chang
+	$(BIN)/python -m studies.meshers
 
 test: .venv/test
 	@$(GMSH_LOADS)

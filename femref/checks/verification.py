@@ -16,6 +16,9 @@ from wf.numerics import Array, gauss
 FRONT = np.linspace(0, 90, 37)
 THICK = 0.02
 """An a/t at which the walls change an embedded crack's K by under 0.02%."""
+CYLINDER = Geometry(crack="axial", ri_t=4, a_c=0.6, a_t=0.5)
+"""A row of Her and Chang's table, which both meshers solve."""
+MESHER_LIMITS = {"Y0": 2.5e-3, "Y1": 2.5e-3, "F0": 1e-2, "F1": 1e-2}
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,17 @@ def verify() -> Iterator[Check]:
     """Solve each case in turn, and yield its checks."""
     for cases in (_long_cracks, _penny, _ellipses, _surface_cracks, _buried, _through, _others):
         yield from cases()
+    yield from _general_mesher()
+
+
+def two_meshers(geometry: Geometry) -> dict[str, Check]:
+    """Compare the general mesher's G0 and G1 at A and B with the swept mesher's, at `standard`."""
+    swept, general = (solve(geometry, mesher=mesher) for mesher in ("swept", "gmsh"))
+    return {
+        key: _check(f"{geometry}: {key}, two meshers", known, getattr(general, key), limit)
+        for key, limit in MESHER_LIMITS.items()
+        if (known := getattr(swept, key)) is not None
+    }
 
 
 def irwin(geometry: Geometry, angles: Array) -> Array:
@@ -173,3 +187,8 @@ def _others() -> Iterator[Check]:
     yield _check(f"{ring}: bending", 1.3456, solve(ring).loads["bending"].at(90), 1e-3)
     slender = Geometry(side="outside", ri_t=31, a_c=0.01, a_t=0.27)
     yield _check(f"{slender}: Y0", 1.5153, solve(slender).Y0, 2.5e-3)
+
+
+def _general_mesher() -> Iterator[Check]:
+    for geometry in (replace(CYLINDER, a_c=0), CYLINDER):
+        yield from two_meshers(geometry).values()
