@@ -24,7 +24,7 @@ def solid_of(body: Body, parameters: Mapping[str, Any], scale: float) -> CadFile
         return replace(body, scale=scale)
     if callable(body):
         name = getattr(getattr(body, "func", body), "__name__", "")
-        name = name if name.isidentifier() else "part"
+        name = name if name.isidentifier() else "model"
         return CadFile(f"{name}.brep", _built(name, body, parameters), scale)
     if not isinstance(body, str | os.PathLike):
         raise InputError(

@@ -17,8 +17,7 @@ from femref.meshing.general.part import CadFile, CrackedPart, FaceLoad, PickedFa
 from femref.parts import entries
 from femref.parts.body import Body, digest_of, solid_of
 from femref.parts.entries import CRACK, Entry
-from femref.parts.pressures import pressure_warnings
-from femref.parts.solution import PartSolution, check_on_fronts
+from femref.parts.solution import PartSolution, check_on_fronts, closing_warnings
 from femref.solving.part import SolvedPart, solve_part
 from femref.solving.solve import warn
 from wf.cracks.geometry import Geometry
@@ -164,10 +163,9 @@ class Model:
             inspect(fronts)
 
         solved = solve_part(part, self._described, quality, check=check, **options)
-        notes = pressure_warnings(part, solved.mesh)
         cracks = [
-            [replace(front, warnings=(*own, *front.warnings)) for front in fronts]
-            for own, fronts in zip(notes, solved.cracks, strict=True)
+            [replace(own, warnings=(*own.warnings, *closing_warnings(own))) for own in fronts]
+            for fronts in solved.cracks
         ]
         solution = PartSolution(part, SolvedPart(cracks, solved.mesh), self.source_text)
         warn([*solution.warnings, *solution.missed(angles)])

@@ -18,7 +18,7 @@ from wf.errors import InputError
 from wf.numerics import Array, finite_array
 from wf.output import as_text, two_digits
 from wf.solution import storage, summary
-from wf.solution.front import free_ends
+from wf.solution.front import ContactNote, free_ends
 from wf.solution.record import PRESSURES
 from wf.solution.solution import Solution
 
@@ -38,6 +38,19 @@ def intensity(front: Solution, load: str, angles: ArrayLike) -> Array:
     G = np.array([[own.at(angles)[:, 0], own.error_at(angles)[:, 0]] for own in modes])
     G = np.pad(G.transpose(1, 2, 0), [(0, 0), (0, 0), (0, len(MODES) - len(modes))])
     return G * np.sqrt(np.pi * geometry.a_t * geometry.part.t * 1e-3 / geometry.Q)
+
+
+def closing_warnings(front: Solution) -> list[str]:
+    """Warn of each load whose K_I is negative somewhere, by more than its error."""
+    angles = front.geometry.outline.round_angles()
+    return [
+        ContactNote(
+            f"K_I is negative under the load {name!r}: the faces would touch, so it holds only as "
+            "a part of a sum of loads that opens the crack"
+        )
+        for name, load in front.loads.items()
+        if (load.at(angles) + 2 * load.error_at(angles) < 0).any()
+    ]
 
 
 def check_on_fronts(cracks: Sequence[Sequence[Geometry]], angles: ArrayLike) -> Array:
@@ -160,7 +173,8 @@ class CrackSolution:
                 names, self.points(angles), *intensity(front, load, angles), strict=True
             )
         ]
-        title = f"Load {load}: K in MPa m^0.5, at points in {self.unit[0]}"
+        unit = "inches" if self.unit[0] == "in" else self.unit[0]
+        title = f"Load {load}: K in MPa m^0.5, at points in {unit}"
         title += "; K_II and K_III are 0 by symmetry" * (len(modes) == 1)
         return f"{title}\n{as_text(rows, list(rows[0])).rstrip()}"
 

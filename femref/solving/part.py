@@ -13,6 +13,7 @@ from femref.solving.general import general_solves, solve_fronts
 from femref.solving.general_estimate import GeneralCheck
 from femref.solving.part_fronts import Describe, part_samplings
 from femref.solving.part_loads import with_loads
+from femref.solving.part_pressures import pressure_warnings
 from femref.solving.problem import Pressure
 from femref.solving.refinement import refine_until_met
 from femref.solving.solve import check_threads, check_tolerance
@@ -97,7 +98,7 @@ def solve_part(
 def _loaded_mesh(part: CrackedPart, settings: GeneralSettings) -> GeneralMesh:
     mesh = build_general_mesh(part, settings)
     model, notes = with_loads(part, mesh)
-    return replace(mesh, model=model, notes=[*mesh.notes, *notes])
+    return replace(mesh, model=model, notes=[*mesh.notes, *notes, *pressure_warnings(part, mesh)])
 
 
 def _weight_function(geometries: list[Geometry], cracks: int) -> tuple[bool, list[str]]:

@@ -109,7 +109,9 @@ def _disagreement(solution: Solution, point: str, limit: float) -> list[str]:
     shape = solution.geometry.outline
     if shape.points[point] in free_ends(solution.geometry):
         limit = AGREEMENT["draft"]  # At a free surface the two methods measure different things.
-    differences = np.abs(solution.displacement.named(point) / solution.named(point) - 1)[:2]
+    G = solution.named(point)[:2]
+    least = 0.5 * abs(G[0]) if solution.geometry.arc else 0  # G1 vanishes where x does on an arc.
+    differences = np.abs(solution.displacement.named(point)[:2] - G) / np.maximum(abs(G), least)
     return [
         f"displacement correlation differs from the energy method by {difference:.1%} for G{n} at "
         f"{_label(solution, point)}, which is over {limit:.0%}; solve again at a higher quality"

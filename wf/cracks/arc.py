@@ -108,7 +108,7 @@ class FrontArc:
         if self.is_closed:
             axes = {"deepest": 90, "near": -90, "end": 0, "end" + MINUS: 180}
             return {name: float(self.unwrapped(angle)) for name, angle in axes.items()}
-        main = {"middle": (self.start + self.end) / 2}
+        main = {"middle": _snapped((self.start + self.end) / 2)}
         if self.holds(90):
             main = {"deepest": float(self.unwrapped(90))}
         ends = [angle for angle in (self.start, self.end) if angle not in main.values()]

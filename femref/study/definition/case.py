@@ -186,7 +186,7 @@ def solve_fields(case: Case) -> bytes:
         path = Path(folder, "fields.vtu")
         write_fields(
             case.geometry, path, options.quality,
-            degree=options.degree, refine=options.refine, threads=1,
+            degree=options.degree, refine=options.refine, threads=1, mesher=options.mesher,
         )  # fmt: skip
         return path.read_bytes()
 

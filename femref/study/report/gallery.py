@@ -69,12 +69,10 @@ def _pictures(samples: Sequence[Solution]) -> list[Plot]:
         Plot("sketch", f"sketch-{'-'.join(kind)}", f"One of the cracks, to scale: {g}.", (g,))
         for kind, g in sorted(kinds.items())
     ]
-    meshed = [sample for sample in samples if _is_swept(sample)][:1]
+    meshed = [
+        sample for sample in samples if "mesh" in sample.provenance and not sample.geometry.part
+    ][:1]
     return sketches + [Plot("mesh", "mesh", f"The mesh of {s.geometry}.", (s,)) for s in meshed]
-
-
-def _is_swept(solution: Solution) -> bool:
-    return "mesh" in solution.provenance and solution.provenance.get("mesher") != "gmsh"
 
 
 def of_part(case: Case) -> Plot:

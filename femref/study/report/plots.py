@@ -9,8 +9,11 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
+from femref.export.exported import ExportedMesh
+from femref.export.files import WRITERS
 from femref.export.part_picture import part_png
 from femref.export.picture import png_bytes
+from femref.meshing.general.settings import GeneralSettings
 from femref.meshing.swept.build import build_mesh
 from femref.meshing.swept.settings import MeshSettings
 from femref.parts import solution as part_solution
@@ -141,6 +144,9 @@ def sketch(geometry: Geometry) -> bytes:
 
 
 def mesh(solution: Solution) -> bytes:
+    if solution.provenance.get("mesher") == "gmsh":
+        settings = GeneralSettings(**solution.provenance["mesh"])
+        return WRITERS[".png"](ExportedMesh.of_wall(solution.geometry, settings))
     return png_bytes(build_mesh(solution.geometry, MeshSettings(**solution.provenance["mesh"])))
 
 

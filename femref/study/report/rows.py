@@ -1,6 +1,7 @@
 """What one solution contributes to each table, as text by column name."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -225,9 +226,14 @@ def _described(geometry: Geometry) -> Row:
         "side": geometry.side or "",
         **{key: _ratio(ratios.get(key)) for key in PARAMETERS},
         "parameters": "",
-        **{key: str(cell) for key, cell in format_cells(geometry).items()},
+        **{key: _as_text(str(cell)) for key, cell in format_cells(geometry).items()},
         "surface_definition": end_note(geometry),
     }
+
+
+def _as_text(cell: str) -> str:
+    """A user's name in a form that a spreadsheet does not take for a formula."""
+    return f"'{cell}" if re.match(r"[=@]|[+-](?![\d.e+-]+$)", cell) else cell
 
 
 def _along(names: Sequence[str], estimate: Estimate, angles: Sequence[float]) -> list[Row]:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import femref
+from wf.cracks.arc import FrontArc
 
 DATA = Path(__file__).parent / "data"
 SAMPLE = DATA / "model-format-1.toml"
@@ -139,3 +140,11 @@ def test_options_are_checked_before_meshing(
     monkeypatch.chdir(tmp_path)
     result = femref_command(f"solve model.toml {options}")
     assert result.exit_code == 2 and message in result.stderr and "meshing" not in result.stderr
+
+
+def test_the_middle_of_a_front_is_listed_once():
+    angles = (
+        FrontArc(-9.594, 9.594 + 1e-12).points["middle"],
+        FrontArc(170, 190 + 1e-12).points["middle"],
+    )
+    assert angles == (0, 180)

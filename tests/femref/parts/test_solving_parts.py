@@ -45,6 +45,8 @@ def test_two_cracks_keep_their_angles_warnings_and_files_apart(tmp_path):
     loads = [
         {"name": "dry", "faces": faces, "pressure": 1},
         {"name": "wet", "faces": [faces[0], "crack"], "pressure": 1},
+        {"name": "push", "faces": "crack", "pressure": -1},
+        {"name": "open", "faces": "crack", "pressure": 1},
     ]
     model = replace(model, cracks=[*model.cracks, far], loads=loads, fixed=[[5, 50, 20]])
     with pytest.warns(femref.AccuracyWarning) as caught:
@@ -57,6 +59,8 @@ def test_two_cracks_keep_their_angles_warnings_and_files_apart(tmp_path):
         "'wet' presses on the faces of crack 2",
     ):
         assert sum(words in note for note in notes) == 1
+    assert any("K_I is negative under the load 'push'" in note for note in notes)
+    assert not any("negative under the load 'open'" in note for note in notes)
     assert not any("'wet' presses on the faces of crack 1" in note for note in notes)
 
     summary = solution.to_dict([90, 270])
@@ -82,10 +86,12 @@ def plate(t, a):
 def test_a_function_s_arguments_are_parameters_of_a_study(tmp_path):
     def run(**more):
         parameters = {"t": [0, 6, 10, 12], "a": 3, "a_c": [0.75]} | more
-        study = femref.Study(model=plate, parameters=parameters, quality="draft", report=False)
+        study = femref.Study(model=plate, parameters=parameters, quality="draft", report=not more)
         return femref.run(study, tmp_path, jobs=1, progress=False)
 
     results = run()
+    assert not results.notes and (tmp_path / "plots" / "mesh.png").exists()
+    assert "K_deepest_tension" in (tmp_path / "report.html").read_text("utf-8")
     assert (results.rows, len(results.study.skipped)) == (2, 1)
     assert "t = 6" in results.failed[0].case and "misses" in results.failed[0].reason
     with open(tmp_path / "table.csv") as file:
