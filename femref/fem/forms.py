@@ -10,6 +10,7 @@ import numpy as np
 from skfem import BilinearForm
 from skfem.helpers import ddot, sym_grad, trace
 
+from femref.compiling import compiled
 from wf.numerics import Array
 
 
@@ -42,14 +43,17 @@ def gradient_product(i: int, j: int) -> BilinearForm:
     return BilinearForm(lambda u, v, _: v.grad[i] * u.grad[j])
 
 
-def hookes_law(products: Array, lam: Array, mu: Array) -> Array:
-    """The stiffness (c, m, i, n, j) of elements, from their gradient products D (i, j, c, m, n).
+@compiled
+def hookes_law(D: Array, lam: Array, mu: Array, stiffness: Array) -> None:
+    """Fill the `stiffness` (c, m, i, n, j) of elements, from their gradient products (i, j, c, m, n).
 
     With v = N_m e_i and u = N_n e_j, the integral of lambda div u div v + 2 mu e(u) : e(v) is
     lambda D_ij + mu D_ji + mu delta_ij D_kk. scikit-fem assembles the six distinct D about ten
     times as fast as the vector form `elasticity`, which gives the same matrix.
     """
-    lam, mu = lam[:, None, None], mu[:, None, None]
-    stiffness = lam * products + mu * products.swapaxes(0, 1)
-    np.einsum("ii...->i...", stiffness)[:] += mu * np.trace(products)
-    return stiffness.transpose(2, 3, 0, 4, 1)
+    for c, m, n in np.ndindex(D.shape[2:]):
+        trace = D[0, 0, c, m, n] + D[1, 1, c, m, n] + D[2, 2, c, m, n]
+        for i in range(3):
+            for j in range(3):
+                shear = D[j, i, c, m, n] + (i == j) * trace
+                stiffness[c, m, i, n, j] = lam[c] * D[i, j, c, m, n] + mu[c] * shear

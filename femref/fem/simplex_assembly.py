@@ -23,7 +23,7 @@ from femref.model import CrackModel, SimplexMesh
 from femref.model.simplex import lattice, number_nodes, place_in_lattice, shape_functions
 from wf.numerics import Array, Indices, Mask
 
-POINTS_AT_ONCE = 2**15
+POINTS_AT_ONCE = 2**14
 """The quadrature points that scikit-fem is given at a time, so that its arrays stay in the
 cache."""
 
@@ -153,8 +153,9 @@ class SimplexAssembly:
         for i, j in combinations_with_replacement(range(3), 2):
             # scikit-fem's local matrices have a row for each trial function u.
             products[j, i] = forms.gradient_product(i, j).elemental(basis).tolocal()
-            products[i, j] = products[j, i].mT
-        matrices[:] = forms.hookes_law(products, lam, mu)
+            if i != j:
+                products[i, j] = products[j, i].mT
+        forms.hookes_law(products, lam.copy(), mu.copy(), matrices)
 
 
 @compiled

@@ -133,6 +133,7 @@ def partition(gmsh: Any, corners: Indices, points: Array, size: int) -> Indices:
     mesh.addElementsByType(body, 2 * dim - 2, np.arange(count) + 1, numbers.ravel() + 1)
     for name, value in {
         "MetisAlgorithm": 1,
+        "MetisMaxLoadImbalance": 300,
         "PartitionCreateTopology": 0,
         "PartitionCreatePhysicals": 0,
     }.items():

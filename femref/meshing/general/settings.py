@@ -44,7 +44,7 @@ QUALITIES = {
     "draft": GeneralSettings(3, vertex=0.3),
     "standard": GeneralSettings(4),
     "balanced": GeneralSettings(4, vertex=0.05),
-    "fine": replace(GeneralSettings(4, vertex=0.07).refined(1.5), layers=2),
+    "fine": GeneralSettings(4, front=0.22, growth=0.6, vertex=0.08, arc=0.55, sector=1.1),
 }
 AIMS = {"standard": 0.0025, "balanced": 0.0025, "fine": 0.001}
 """The relative error that each quality aims at for K at the deepest point."""

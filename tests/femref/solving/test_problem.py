@@ -141,7 +141,7 @@ def test_boundary_conditions_that_solve_cannot_honour_are_refused():
 def test_each_body_has_just_the_rigid_body_constraints_that_it_needs(ratios):
     problem = femref.discretise(Geometry(**ratios), "draft", 2)
     assert problem.constrained([]).tolist() == problem.held.tolist()
-    assert not free_motions(problem.mesh, constrained_dofs(problem.model)).size
+    assert not free_motions(problem.model, constrained_dofs(problem.model)).size
 
 
 @pytest.mark.parametrize("nu", [0, 0.31, 0.45])
