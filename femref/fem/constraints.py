@@ -45,8 +45,7 @@ def nodal_axes(model: CrackModel) -> tuple[Indices, Array, Mask]:
     """The nodes on inclined planes of symmetry, their axes (node, i, axis), and which of those are
     normal to a plane. The last axis is z if it can be."""
     mesh, conditions, dim = model.mesh, model.conditions, model.mesh.dim
-    planes = {face: np.eye(dim)[axis] for face, axis in conditions.symmetry.items() if axis != Z}
-    planes |= conditions.inclined
+    planes = {f: normal for f, normal in model.planes.items() if conditions.symmetry.get(f) != Z}
     turned = np.flatnonzero(np.any([mesh.on(face) for face in conditions.inclined], axis=0))
     axes, is_normal = np.tile(np.eye(dim), (len(turned), 1, 1)), np.zeros((len(turned), dim), bool)
     on = np.array([mesh.on(face)[turned] for face in planes]).T

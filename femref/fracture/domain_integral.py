@@ -93,7 +93,7 @@ class DomainIntegral:
 class FrontIntegral:
     """The domain integral of one front, for the reference displacements v (node, i, k).
 
-    The first is that of the pressure p_v, and the others of unit shears. R is linear in u and its
+    The first is that of the pressure p_v, and the others of the face's `shears`. R is linear in u and its
     tractions, so its derivatives by them are integrated once, for all the loads.
     """
 
@@ -102,7 +102,7 @@ class FrontIntegral:
     ) -> None:
         self._line, self._v = line, v
         _check_interfaces(line, kind)
-        tractions = [p_v, *[np.ones(p_v.shape)] * (v.shape[2] - 1)]
+        tractions = [p_v, *face.shears][: v.shape[2]]
         self._dR_du = np.stack([_volume_integral(line, own, kind) for own in v.transpose(2, 0, 1)])
         self._sides, self._owners, dR_dt = _add_face_integrals(
             face, line, v, tractions, self._dR_du

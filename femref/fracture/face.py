@@ -5,6 +5,7 @@ direction of a traction: that of a pressure, and then the crack's own x and z.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -69,11 +70,29 @@ class MeshedFace:
         )
         return forces
 
+    @cached_property
+    def shears(self) -> list[Array]:
+        """The reference shear tractions (c, q) along x and along z, if any crack has two faces.
+
+        Each is 1. But one that is normal to a plane of symmetry through its crack rises from 0
+        there, since with its mirror image it would otherwise jump.
+        """
+        mesh, found = self.model.mesh, []
+        for direction in self.directions.swapaxes(0, 1)[1:]:
+            shear = np.ones(self.dx.shape)
+            for crack in {front.face for front in self.model.fronts}:
+                for plane, normal in self.model.planes.items():
+                    own = mesh.on(crack)[self.nodes].all(axis=1) & (np.abs(direction @ normal) > 0.9)
+                    if own.any() and (on := mesh.on(plane) & mesh.on(crack)).any():
+                        offsets = (mesh.points[self.nodes[own]] - mesh.points[on.argmax()]) @ normal
+                        shear[own] *= np.abs(offsets @ self.sides.values.T) / np.abs(offsets).max()
+            found.append(shear)
+        return found
+
     def shear_forces(self) -> Array:
-        """(node, i, k - 1): the forces of a unit shear along x, and of one along z."""
-        unit, shears = np.ones((*self.dx.shape, 1)), range(1, self.directions.shape[1])
+        """(node, i, k - 1): the forces of the `shears`."""
         none = np.empty((*self.model.mesh.points.shape, 0))
-        return np.concatenate([none, *(self.forces(unit, k) for k in shears)], axis=2)
+        return np.concatenate([none, *(self.forces(t[..., None], k) for k, t in enumerate(self.shears, 1))], axis=2)
 
     def opening(self, displacements: Array) -> Array:
         """(c, q, l): how far each face moves away from the crack's plane."""

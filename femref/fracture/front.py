@@ -87,7 +87,7 @@ class FrontLine:
         conditions, front = self.model.conditions, self.front
         allowed = np.eye(front.weights.shape[1])
         is_kept = np.ones(len(allowed), dtype=bool)
-        for face in (*conditions.symmetry, *conditions.inclined):
+        for face in self.model.planes:
             on = self.mesh.on(face)[front.nodes]
             for end, beside in ((0, 1), (-1, -2)):
                 if not on[end] or on.all():

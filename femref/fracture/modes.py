@@ -19,8 +19,8 @@ from femref.fracture.surface_layer import fill_troughs, find_troughs, layer_corr
 from wf.errors import ComputationError
 from wf.numerics import Array
 
-WEAK = 0.1
-"""A reference load whose K is below this fraction of the strongest one's says little of its mode,
+WEAK = 0.3
+"""A reference load whose K is below this fraction of its largest on the front says little of its mode,
 which displacement correlation then gives. Mode III is so at a plane of symmetry."""
 LARGEST_CORRECTION = 2.0
 """The largest ratio between a reference load's K by the two methods. They differ by that much only
@@ -73,11 +73,12 @@ class MixedModes:
     def __init__(self, line: FrontLine, products: Array, correlated: Array) -> None:
         self._scale = np.sqrt(line.moduli[:, :1] / line.moduli)[..., None]
         C = self._scale * correlated
-        inverse, excess = _inverse(C), (products + products.mT) / 2 - C.mT @ C
+        self._sizes = np.linalg.norm(C, axis=1).max(axis=0)
+        inverse, excess = self._inverted(C), (products + products.mT) / 2 - C.mT @ C
         squares, axes = np.linalg.eigh(np.eye(C.shape[1]) + inverse.mT @ excess @ inverse)
         S = np.sqrt(squares.clip(LARGEST_CORRECTION**-2, LARGEST_CORRECTION**2))
         self._M = (axes * S[:, None]) @ axes.mT @ C
-        self._inverse = _inverse(self._M)
+        self._inverse = self._inverted(self._M)
 
     def K(self, products: Array, correlated: Array | None) -> Array:
         K = np.zeros(products.shape) if correlated is None else self._scale * correlated
@@ -86,9 +87,8 @@ class MixedModes:
     def vertex_correction(self, s: Array, run: int) -> Array:
         return np.ones(len(s))
 
-
-def _inverse(matrices: Array) -> Array:
-    """The inverses of matrices (f, m, k), which fade out in the directions that are `WEAK`."""
-    left, sizes, right = np.linalg.svd(matrices)
-    weak = WEAK * np.maximum(sizes[:, :1], WEAK * np.median(sizes[:, 0]))
-    return (right.mT * (sizes**3 / (sizes**4 + weak**4))[:, None]) @ left.mT
+    def _inverted(self, matrices: Array) -> Array:
+        """The inverses of matrices (f, m, k), which fade out in the directions that are `WEAK`."""
+        left, sizes, right = np.linalg.svd(matrices / self._sizes)
+        inverses = (right.mT * (sizes**3 / (sizes**4 + WEAK**4))[:, None]) @ left.mT
+        return inverses / self._sizes[:, None]

@@ -55,6 +55,12 @@ class CrackModel:
         return Z in self.conditions.symmetry.values()
 
     @property
+    def planes(self) -> dict[str, Array]:
+        """The unit normal of each plane of symmetry."""
+        axes, conditions = np.eye(self.mesh.dim), self.conditions
+        return {face: axes[k] for face, k in conditions.symmetry.items()} | {**conditions.inclined}
+
+    @property
     def named_faces(self) -> list[str]:
         """The crack's face, and the faces that have boundary conditions."""
         conditions = self.conditions

@@ -78,8 +78,7 @@ def _check_mirror_images(
     model: CrackModel, load: FaceLoad, faces: list[str], force: Array, moment: Array
 ) -> None:
     """Refuse a force or a moment that is not symmetric about a plane which cuts its face."""
-    planes = {face: np.eye(3)[axis] for face, axis in model.conditions.symmetry.items()}
-    for plane, normal in {**planes, **model.conditions.inclined}.items():
+    for plane, normal in model.planes.items():
         if not any((model.mesh.on(face) & model.mesh.on(plane)).any() for face in faces):
             continue
         for kind, vector, across, rule in (

@@ -6,7 +6,8 @@ In the order of the work:
     body.py, faces.py        the solid, and the faces that the user's points choose
     cad.py                   the cracks, cut into it
     sizes.py, generate.py    the sizes of the elements, and Gmsh's quadratic tetrahedra
-    curving.py, filling.py   bending their inner edges, and meshing again where one folds
+    curving.py               bending their inner edges; untangling.py unfolds what is left
+    filling.py               those steps, tried again where one fails
     quarter_points.py        the elements round the fronts, and the nodes of the final degree
     tagged.py, conditions.py the named faces and the boundary conditions
     fronts.py, build.py      the virtual crack extensions, and the `CrackModel`

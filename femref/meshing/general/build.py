@@ -20,6 +20,7 @@ from femref.meshing.general.tagged import TaggedMesh
 from femref.meshing.gmsh_session import in_worker
 from femref.model import CrackFront, CrackModel, Material, SimplexMesh, Y
 from femref.system import free_gigabytes
+from wf.errors import ComputationError
 from wf.numerics import Array, Mask
 
 DOFS_AN_EDGE = 35
@@ -65,13 +66,21 @@ def build_general_mesh(part: CrackedPart, settings: GeneralSettings) -> GeneralM
 
 
 def _mesh(gmsh: Any, part: CrackedPart, settings: GeneralSettings, memory: float) -> GeneralMesh:
-    solid, degree = cut_cracks(gmsh, part), settings.degree
+    try:
+        return _meshed(gmsh, part, cut_cracks(gmsh, part), settings, memory)
+    except ComputationError:
+        gmsh.clear()
+        mesh = _meshed(gmsh, part, cut_cracks(gmsh, part, with_patches=True), settings, memory)
+        return replace(mesh, attempts=mesh.attempts + 1)
+
+
+def _meshed(
+    gmsh: Any, part: CrackedPart, solid: CrackedSolid, settings: GeneralSettings, memory: float
+) -> GeneralMesh:
+    degree = settings.degree
     sizes = [feature_sizes(gmsh, part, solid, k, settings) for k in range(len(part.cracks))]
-    edges = sum(
-        own.count / settings.front * (2 - bool(cut.plane))
-        for own, cut in zip(sizes, solid.cracks, strict=True)
-    )
-    check_size(part.name, DOFS_AN_EDGE * edges * degree**3, degree, memory)
+    edges = sum(own.count * (1 if cut.plane else 2) for own, cut in zip(sizes, solid.cracks, strict=True))
+    check_size(part.name, DOFS_AN_EDGE * edges / settings.front * degree**3, degree, memory)
     simplices, attempts = fill(gmsh, part, solid, sizes, settings)
     check_size(part.name, len(simplices.corners) * degree**3 / 2, degree, memory)
 

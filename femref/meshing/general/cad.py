@@ -1,7 +1,7 @@
 """Cut the cracks into the solid with Gmsh's CAD kernel, and refuse what cannot be solved."""
 
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ ON_OUTLINE = 1e-4
 """An edge within this fraction of a crack's size from its outline is a piece of its front."""
 SQUARE = 2e-3
 """The angle in radians within which a front counts as perpendicular to a plane of symmetry."""
+PATCH = 0.83
+"""The radius of a patch round a crack, over the crack's size."""
 SAME_AREA = 1e-3
 """The relative change of area or position within which a face counts as the same."""
 GRAZING = 5.0
@@ -63,8 +65,8 @@ class CrackedSolid:
     notes: list[str]
 
 
-def cut_cracks(gmsh: Any, part: CrackedPart) -> CrackedSolid:
-    """Build the part in Gmsh's model."""
+def cut_cracks(gmsh: Any, part: CrackedPart, with_patches: bool = False) -> CrackedSolid:
+    """Build the part in Gmsh's model, and if asked for, mark out the `_patches` on its faces."""
     occ, body = gmsh.model.occ, build_body(gmsh, part)
     solids, planes, fixed, loaded = (
         gmsh.model.getEntities(3),
@@ -77,8 +79,9 @@ def cut_cracks(gmsh: Any, part: CrackedPart) -> CrackedSolid:
     walls = [_wall(gmsh, crack, solids) for crack in part.cracks]
     tools = [_inside_body(gmsh, part, number, solids) for number in range(len(part.cracks))]
     chosen = {face: _moments(gmsh, face) for face in (*symmetry, *fixed, *loaded)}
+    patches = _patches(gmsh, part) if with_patches else []
     objects = [*solids, *((2, face) for face in chosen)]
-    _, pieces = occ.fragment(objects, [piece for own in tools for piece in own])
+    _, pieces = occ.fragment(objects, [piece for own in tools for piece in own] + patches)
     occ.synchronize()
     became = iter([[tag for _, tag in own] for own in pieces[len(solids) :]])
     surface = faces.outer_faces(gmsh)
@@ -117,6 +120,20 @@ def cut_cracks(gmsh: Any, part: CrackedPart) -> CrackedSolid:
         body.thickness,
         body.notes,
     )
+
+
+def _patches(gmsh: Any, part: CrackedPart) -> list[tuple[int, int]]:
+    """The pieces round each crack of the faces that close on themselves, such as a bore.
+
+    Gmsh can fail to mesh such a face where a crack's mouth crosses its seam. A patch has no seam.
+    """
+    occ, edges, found = gmsh.model.occ, faces.faces_of_edges(gmsh, faces.outer_faces(gmsh)), []
+    closed = {own[0] for own in edges.values() if len(set(own)) < len(own)}
+    for crack, face in product(part.cracks, sorted(closed)):
+        middle = (crack.points.min(axis=0) + crack.points.max(axis=0)) / 2
+        ball = occ.addSphere(*crack.in_space(middle), PATCH * crack.size)
+        found += occ.intersect(occ.copy([(2, face)]), [(3, ball)])[0]
+    return found
 
 
 def _moments(gmsh: Any, face: int) -> Array:
@@ -191,12 +208,31 @@ def _inside_body(
     occ, crack = gmsh.model.occ, part.cracks[number]
     extent = faces.extent(gmsh, part)
     pieces, _ = occ.intersect([(2, crack.add_face(gmsh))], solids, removeTool=False)
-    if not (pieces := [piece for piece in pieces if piece[0] == 2]):
+    pieces = [piece for piece in pieces if piece[0] == 2]
+    occ.synchronize()
+    if _is_incomplete(gmsh, crack, pieces, solids):
+        raise ComputationError(
+            f"Gmsh lost some of {part.crack_name(number)} when it cut it to {part.name}; move the "
+            "crack slightly, or repair the solid in its CAD program"
+        )
+    if not pieces:
         raise InputError(
             f"{part.crack_name(number)}, centred at {part.place(crack.centre)}, misses "
             f"{part.name}: {extent}; check its centre, its directions and the unit"
         )
     return pieces
+
+
+def _is_incomplete(
+    gmsh: Any, crack: PlaneCrack, pieces: list[tuple[int, int]], solids: list[tuple[int, int]]
+) -> bool:
+    """Whether any of some points of the crack's area is in the body, and on none of the pieces."""
+    outline, centre = crack.curve(np.linspace(crack.s[0], crack.s[-1], 14)[1:-1]), crack.points.mean(0)
+    points = crack.in_space(np.vstack([centre + f * (outline - centre) for f in (0.4, 0.93)]))
+    near = 10 * ON_OUTLINE * crack.size
+    for _, face in pieces:
+        points = points[faces.distances(gmsh, face, points, near) > near]
+    return any(gmsh.model.isInside(*solid, point) for point in points for solid in solids)
 
 
 def _check_apart(gmsh: Any, part: CrackedPart, of_cracks: list[list[int]]) -> None:

@@ -141,10 +141,13 @@ class EllipticCrack(PlaneCrack):
         score = sum(np.roll(is_outside, k) * (3 - abs(k)) for k in range(-2, 3))
         start, (x, y, z) = samples[np.argmax(score)], self.axes
         if self.a > self.c:  # OpenCASCADE measures the angle from the major axis.
-            radii, major, start = (self.a, self.c), x, start - np.pi / 2
+            radii, major, start = [self.a, self.c], x, start - np.pi / 2
         else:
-            radii, major = (self.c, self.a), z
-        outline = occ.addEllipse(*self.centre, *radii, -1, start, start + 2 * np.pi, y, major)
+            radii, major = [self.c, self.a], z
+        # Its Boolean operations can lose an ellipse whose axes are equal.
+        is_circle = np.isclose(self.a, self.c, rtol=1e-9, atol=0)
+        add, radii = (occ.addCircle, radii[:1]) if is_circle else (occ.addEllipse, radii)
+        outline = add(*self.centre, *radii, -1, start, start + 2 * np.pi, y, major)
         return occ.addPlaneSurface([occ.addCurveLoop([outline])])
 
 

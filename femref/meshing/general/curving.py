@@ -16,8 +16,6 @@ from femref.meshing.general.generate import NO_FACE, Simplices
 from femref.model.simplex import distinct_rows, lattice
 from wf.numerics import Array, Indices, Mask
 
-LEAST_JACOBIAN = 0.1
-"""An element is distorted if its Jacobian falls below this fraction of its largest somewhere."""
 
 
 def edges_of(corners: Indices) -> tuple[Indices, Indices, Indices]:
@@ -34,8 +32,8 @@ def is_among(edges: Indices, others: Indices) -> Mask:
     return np.isin(numbers[: len(edges)], numbers[len(edges) :])
 
 
-def curved(mesh: Simplices, lines: Indices, middles: Array, planes: dict[int, Array]) -> Simplices:
-    """The mesh with its inner edges bent.
+def curved(mesh: Simplices, lines: Indices, middles: Array, planes: dict[int, Array]) -> tuple[Simplices, Array]:
+    """The mesh with its inner edges bent, and the projection (edge, i, j) on how each may move.
 
     `lines` are the edges that lie on the solid's own edges, and those that come first get these
     `middles`. `planes` has the normal of each flat face.
@@ -57,6 +55,7 @@ def curved(mesh: Simplices, lines: Indices, middles: Array, planes: dict[int, Ar
             else:
                 is_given[on_side[tags == tag]] = True
     matrix = _laplacian(vertices[mesh.corners], j, k, numbers)
+    freedom = (np.eye(3) - normals[:, :, None] * normals[:, None]) * ~is_given[:, None, None]
     for _ in range(2):  # First with the flat faces free, and then with them in their planes.
         free = np.flatnonzero(~is_given)
         offsets[free] = 0
@@ -67,7 +66,7 @@ def curved(mesh: Simplices, lines: Indices, middles: Array, planes: dict[int, Ar
         is_given |= normals.any(axis=1)
     control = mesh.control.copy()
     control[:, j, k] = control[:, k, j] = (vertices[ends].mean(axis=1) + offsets)[numbers]
-    return replace(mesh, control=control)
+    return replace(mesh, control=control), freedom
 
 
 def _laplacian(corners: Array, j: Indices, k: Indices, numbers: Indices) -> csr_array:
@@ -90,15 +89,6 @@ def summed(matrices: Array, numbers: Indices) -> csr_array:
     size = numbers.shape[1]
     where = np.repeat(numbers, size, axis=1).ravel(), np.tile(numbers, size).ravel()
     return coo_array((matrices.ravel(), where)).tocsr()
-
-
-def distorted(mesh: Simplices) -> Mask:
-    """Mark the elements that are folded or nearly so, judged at points just inside each."""
-    dim = mesh.corners.shape[1] - 1
-    L = 0.88 * lattice(dim, 3) / 3 + 0.12 / (dim + 1)
-    slopes = np.einsum("qk,cjki->cqji", L, mesh.control)
-    jacobians = np.linalg.det(slopes[:, :, 1:] - slopes[:, :, :1])
-    return np.asarray(jacobians.min(axis=1) <= LEAST_JACOBIAN * np.abs(jacobians).max(axis=1))
 
 
 def dihedral_angles(mesh: Simplices, lines: Indices) -> Array:

@@ -7,15 +7,16 @@ import numpy as np
 from femref.meshing.general import faces
 from femref.meshing.general.cad import CrackedSolid
 from femref.meshing.general.cracks import PlaneCrack
-from femref.meshing.general.curving import curved, dihedral_angles, distorted
+from femref.meshing.general.curving import curved, dihedral_angles
 from femref.meshing.general.generate import Simplices, generate, lines_of, read_simplices
 from femref.meshing.general.part import CrackedPart
 from femref.meshing.general.settings import GeneralSettings
 from femref.meshing.general.sizes import FeatureSizes, SizeField
+from femref.meshing.general.untangling import LEAST, jacobian_ratios, untangled
 from wf.errors import ComputationError
 from wf.numerics import Array, Indices
 
-ATTEMPTS = 8
+ATTEMPTS = 6
 FRONTAL_DELAUNAY, MESH_ADAPT = 6, 1
 """Gmsh's numbers for the two algorithms that mesh the surfaces in turn."""
 SHARP = 0.25
@@ -45,16 +46,18 @@ def fill(
             generate(gmsh, 3, field, settings.arc, algorithm)
             mesh = _bent(gmsh, solid, read_simplices(gmsh, 3), planes)
         except ComputationError as error:
+            if reason == str(error):
+                break
             thickness, reason = thickness / 1.5, str(error)
             algorithm = FRONTAL_DELAUNAY + MESH_ADAPT - algorithm
             continue
-        if not len(bad := mesh.vertices[mesh.corners[distorted(mesh)]]):
+        if not len(bad := mesh.vertices[mesh.corners[jacobian_ratios(mesh) < LEAST]]):
             return mesh, attempt
         longest = np.linalg.norm(bad[:, :, None] - bad[:, None], axis=3).max(axis=(1, 2))
         sources.append((bad.mean(axis=1), 0.4 * longest, 0.5))
         reason = f"its curved elements fold near {part.place(bad[0].mean(axis=0))}"
     raise ComputationError(
-        f"{part.name} cannot be meshed in {ATTEMPTS} attempts: {reason}. Remove small details and "
+        f"{part.name} cannot be meshed: {reason}. Remove small details and "
         "slivers from the solid, or move the crack slightly"
     )
 
@@ -64,7 +67,7 @@ def _bent(gmsh: Any, solid: CrackedSolid, mesh: Simplices, planes: dict[int, Arr
     pairs = zip(solid.cracks, fronts, strict=True)
     middles = np.vstack([_middles(cut.crack, vertices[lines]) for cut, lines in pairs])
     others = lines_of(gmsh, [edge for _, edge in gmsh.model.getEntities(1)])
-    return curved(mesh, np.vstack([*fronts, others]), middles, planes)
+    return untangled(*curved(mesh, np.vstack([*fronts, others]), middles, planes))
 
 
 def _middles(crack: PlaneCrack, ends: Array) -> Array:

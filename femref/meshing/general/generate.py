@@ -1,5 +1,6 @@
 """Gmsh's mesh of quadratic tetrahedra, as arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,17 +60,25 @@ def generate(gmsh: Any, dim: int, field: SizeField, arc: float, algorithm: int) 
         gmsh.option.setNumber(name, value)
     mesh.clear()
     mesh.setSizeCallback(field)
-    try:
-        mesh.generate(1)
-        ends = _points(gmsh)[mesh.getElementsByType(1)[1].reshape(-1, 2)]
-        lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
-        field.add(ends.mean(axis=1)[lengths > 0], 1.5 * lengths[lengths > 0], EDGE_GROWTH)
-        mesh.generate(dim)
-        mesh.setOrder(2)
-    except Exception as error:  # Gmsh raises nothing more specific.
-        raise ComputationError(f"Gmsh says: {error}") from None
-    finally:
-        mesh.removeSizeCallback()
+    _checked(gmsh, mesh.generate, 1)
+    ends = _points(gmsh)[mesh.getElementsByType(1)[1].reshape(-1, 2)]
+    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+    field.add(ends.mean(axis=1)[lengths > 0], 1.5 * lengths[lengths > 0], EDGE_GROWTH)
+    _checked(gmsh, mesh.generate, dim)
+    _checked(gmsh, mesh.setOrder, 2)
+
+
+def _checked(gmsh: Any, step: Callable[[int], None], argument: int) -> None:
+    """Take the step's errors from Gmsh's log. If it raised them, it would never mesh again."""
+    usual = gmsh.option.getNumber("General.AbortOnError")
+    gmsh.option.setNumber("General.AbortOnError", 1)
+    gmsh.logger.start()
+    step(argument)
+    errors = [line.removeprefix("Error: ") for line in gmsh.logger.get() if line.startswith("Error")]
+    gmsh.logger.stop()
+    gmsh.option.setNumber("General.AbortOnError", usual)
+    if errors:
+        raise ComputationError(f"Gmsh says: {errors[0]}")
 
 
 def read_simplices(gmsh: Any, dim: int) -> Simplices:
