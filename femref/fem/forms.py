@@ -45,7 +45,8 @@ def gradient_product(i: int, j: int) -> BilinearForm:
 
 @compiled
 def hookes_law(D: Array, lam: Array, mu: Array, stiffness: Array) -> None:
-    """Fill the `stiffness` (c, m, i, n, j) of elements, from their gradient products (i, j, c, m, n).
+    """Fill the `stiffness` (c, m, i, n, j) of elements, from their gradient products (i, j, c, m,
+    n).
 
     With v = N_m e_i and u = N_n e_j, the integral of lambda div u div v + 2 mu e(u) : e(v) is
     lambda D_ij + mu D_ji + mu delta_ij D_kk. scikit-fem assembles the six distinct D about ten

@@ -20,7 +20,12 @@ from femref.fem.constraints import constrained_dofs, nodal_axes
 from femref.fem.elasticity import Solid
 from femref.linear.dissection import dissect
 from femref.model import CrackModel, SimplexMesh
-from femref.model.simplex import lattice, number_nodes, place_in_lattice, shape_functions
+from femref.model.simplex import (
+    at_lattice,
+    lattice,
+    number_nodes,
+    place_in_lattice,
+)
 from wf.numerics import Array, Indices, Mask
 
 POINTS_AT_ONCE = 2**14
@@ -32,11 +37,10 @@ class NodalSpace:
     """The Lagrange functions of a `degree`, up to the mesh's own, along each node's own axes."""
 
     def __init__(self, model: CrackModel, mesh: SimplexMesh, degree: int) -> None:
-        self._mesh, own = mesh, lattice(mesh.dim, degree)
+        own = lattice(mesh.dim, degree)
         self.nodes = number_nodes(mesh.corners, degree)
         """(c, n): the m of each element's functions."""
-        places = lattice(mesh.dim, mesh.degree)[:, 1:].T / mesh.degree
-        self.shapes = shape_functions(degree, places)[0].T.round(14)
+        self.shapes = at_lattice(mesh.dim, degree, mesh.degree)
         """The values of an element's functions, a column each, at its nodes in the mesh."""
         beside = own + (mesh.degree - degree) * np.eye(mesh.dim + 1, dtype=int)[own.argmax(axis=1)]
         self.labels: Indices = np.empty(self.nodes.max() + 1, dtype=np.intp)
@@ -52,18 +56,11 @@ class NodalSpace:
         self.is_turned: Mask = np.isin(self.labels, turned)
         self.axes: Array = np.tile(np.eye(mesh.dim), (len(self.labels), 1, 1))
         self.axes[self.is_turned] = axes[turned.searchsorted(self.labels[self.is_turned])]
-        self._at_nodes = self.at_nodes()
+        self._at_nodes = mesh.at_nodes(self.shapes, self.nodes)
 
     def at_nodes(self) -> csr_array:
         """(node, m): the value of each function at the nodes of the mesh."""
-        elements, size = self._mesh.elements, self.nodes.shape[1]
-        anywhere = np.empty(len(self._mesh.points), dtype=np.intp)
-        anywhere[elements.ravel()] = np.arange(elements.size)
-        element, place = np.divmod(anywhere, elements.shape[1])
-        starts = size * np.arange(len(element) + 1)
-        matrix = csr_array((self.shapes[place].ravel(), self.nodes[element].ravel(), starts))
-        matrix.eliminate_zeros()
-        return matrix
+        return self._at_nodes
 
     def displacements(self, amplitudes: Array) -> Array:
         """The values (node, i, l) at the mesh's nodes of the amplitudes (m, i, l)."""

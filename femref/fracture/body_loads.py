@@ -25,7 +25,7 @@ def body_load_release(line: FrontLine, load: LoadCase, v: Array) -> Array:
     terms = [_traction_term(line, load, face, v) for face in load.faces]
     if load.body_force or load.thermal_strains:
         terms += [_volume_terms(line, own, load, v) for own in line.domain(Solid)]
-    release = np.zeros(line.front.weights.shape[1])
+    release = np.zeros(line.front.functions.shape[1])
     for owners, values in terms:
         np.add.at(release, owners, values)
     return release

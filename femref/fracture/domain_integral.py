@@ -93,8 +93,8 @@ class DomainIntegral:
 class FrontIntegral:
     """The domain integral of one front, for the reference displacements v (node, i, k).
 
-    The first is that of the pressure p_v, and the others of the face's `shears`. R is linear in u and its
-    tractions, so its derivatives by them are integrated once, for all the loads.
+    The first is that of the pressure p_v, and the others of the face's `shears`. R is linear in u
+    and its tractions, so its derivatives by them are integrated once, for all the loads.
     """
 
     def __init__(
@@ -182,7 +182,7 @@ def _check_interfaces(line: FrontLine, kind: type[Solid]) -> None:
 
     By the divergence theorem, the integral of div q over a region is the flux of q out of it.
     """
-    regions, count = list(line.mesh.regions.values()), line.front.weights.shape[1]
+    regions, count = list(line.mesh.regions.values()), line.front.functions.shape[1]
     if len(regions) < 2:
         return
     scale, fluxes = np.zeros(count), np.zeros((len(regions), count))
@@ -200,7 +200,7 @@ def _check_interfaces(line: FrontLine, kind: type[Solid]) -> None:
 
 def _volume_integral(line: FrontLine, v: Array, kind: type[Solid]) -> Array:
     """(node, i, b): the part of dR/du that comes from the integral over the volume."""
-    count, places, values = line.front.weights.shape[1], [], []
+    count, places, values = line.front.functions.shape[1], [], []
     for _, solid, grad_q, owners in line.domain(kind):
         rows = v.shape[1] * solid.nodes[..., None] + np.arange(v.shape[1])
         places.append((count * rows[..., None] + owners[:, None, None]).ravel())

@@ -82,7 +82,9 @@ class MeshedFace:
             shear = np.ones(self.dx.shape)
             for crack in {front.face for front in self.model.fronts}:
                 for plane, normal in self.model.planes.items():
-                    own = mesh.on(crack)[self.nodes].all(axis=1) & (np.abs(direction @ normal) > 0.9)
+                    own = mesh.on(crack)[self.nodes].all(axis=1) & (
+                        np.abs(direction @ normal) > 0.9
+                    )
                     if own.any() and (on := mesh.on(plane) & mesh.on(crack)).any():
                         offsets = (mesh.points[self.nodes[own]] - mesh.points[on.argmax()]) @ normal
                         shear[own] *= np.abs(offsets @ self.sides.values.T) / np.abs(offsets).max()
@@ -92,7 +94,9 @@ class MeshedFace:
     def shear_forces(self) -> Array:
         """(node, i, k - 1): the forces of the `shears`."""
         none = np.empty((*self.model.mesh.points.shape, 0))
-        return np.concatenate([none, *(self.forces(t[..., None], k) for k, t in enumerate(self.shears, 1))], axis=2)
+        return np.concatenate(
+            [none, *(self.forces(t[..., None], k) for k, t in enumerate(self.shears, 1))], axis=2
+        )
 
     def opening(self, displacements: Array) -> Array:
         """(c, q, l): how far each face moves away from the crack's plane."""

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from femref.fem.elasticity import Solid
 from femref.fem.element import lagrange
@@ -73,8 +72,8 @@ class FrontLine:
         the integrals `release` (b, l) over the areas that the extensions sweep."""
         if odd not in self._projections:
             allowed = self._allowed(odd)
-            functions = self.front.weights[self.front.nodes].toarray() @ allowed
-            areas = functions.T @ self.swept_areas @ functions
+            functions = self.front.functions @ allowed
+            areas = allowed.T @ self.swept_areas @ functions
             self._projections[odd] = functions @ np.linalg.solve(areas, allowed.T)
         return self._projections[odd] @ release
 
@@ -85,7 +84,7 @@ class FrontLine:
         spline is level at a plane, which makes it as accurate there as inside the front.
         """
         conditions, front = self.model.conditions, self.front
-        allowed = np.eye(front.weights.shape[1])
+        allowed = np.eye(front.functions.shape[1])
         is_kept = np.ones(len(allowed), dtype=bool)
         for face in self.model.planes:
             on = self.mesh.on(face)[front.nodes]
@@ -107,9 +106,9 @@ class FrontLine:
 
     @cached_property
     def swept_areas(self) -> Array:
-        """(f, f): the mass matrix M_ij = integral of (q_i . n) N_j `factor`^2 ds along the front.
+        """(b, f): the mass matrix, the integral of (q_b . n) N_f `factor`^2 ds along the front.
 
-        Here N_j is a shape function, q_i is N_i times the advance, and n the outward normal.
+        Here q_b is an extension, n the outward normal, and N_f a shape function.
         """
         mesh, nodes = self.mesh, self.front.nodes
         if mesh.dim == 2:
@@ -117,13 +116,12 @@ class FrontLine:
             return np.diag(advance * mesh.radius_ratio(mesh.points[nodes, X]))
         x, weights = gauss(mesh.degree + 3)
         shape, slope = lagrange(mesh.degree, x)
-        tangent = slope.T @ self.points[self.edges]
-        advance = self.in_plane(self.front.advance[nodes[self.edges]])
-        cross = advance[:, :, None, 1] * tangent[:, None, :, 0]
-        cross -= advance[:, :, None, 0] * tangent[:, None, :, 1]
-        local = (cross * shape * (weights * self._factor_at(x) ** 2)[:, None]) @ shape.T
-        areas = np.zeros((len(nodes), len(nodes)))
-        np.add.at(areas, (self.edges[:, :, None], self.edges[:, None, :]), local)
+        normal = (slope.T @ self.points[self.edges])[..., ::-1] * [-1, 1]
+        q, owners = self.front.extensions(nodes[self.edges])
+        swept = np.einsum("cqj,nq,cnjl->clq", normal, shape, in_plane(self.in_crack_axes(q), 2))
+        local = (swept * (weights * self._factor_at(x) ** 2)[:, None]) @ shape.T
+        areas = np.zeros(self.front.functions.shape[::-1])
+        np.add.at(areas, (owners[:, :, None], self.edges[:, None]), local)
         return areas
 
     @cached_property
@@ -139,17 +137,11 @@ class FrontLine:
     def domain(self, kind: type[Solid]) -> list[Domain]:
         """The elements that the front's extensions move, in groups: the integral's domain."""
         if kind not in self._domains:
-            elements, weights = self.mesh.elements, self.front.weights
-            moving = np.flatnonzero(
-                np.asarray(self.front.advance.any(axis=1))[elements].any(axis=1)
-            )
-            if len(moving) > ELEMENTS_AT_ONCE:  # Then group those with about as many extensions.
-                nodes = elements[moving]
-                starts = np.arange(0, nodes.size + 1, nodes.shape[1])
-                of = csr_array(
-                    (np.ones(nodes.size), nodes.ravel(), starts), (len(nodes), weights.shape[0])
-                )
-                moving = moving[np.diff((of @ abs(weights)).indptr).argsort(kind="stable")]
+            elements, motions = self.mesh.elements, self.front.motions
+            counts = np.diff(motions.indptr).reshape(-1, self.mesh.dim).max(axis=1)[elements]
+            moving = np.flatnonzero(counts.any(axis=1))
+            # A group's arrays are as wide as its most extensions, so like elements go together.
+            moving = moving[counts[moving].max(axis=1).argsort(kind="stable")]
             self._domains[kind] = []
             for numbers in np.array_split(moving, -(-len(moving) // ELEMENTS_AT_ONCE)):
                 solid = kind.of(self.model, numbers)

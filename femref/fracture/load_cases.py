@@ -18,6 +18,7 @@ from femref.fem.solver import StaticSolver
 from femref.fracture.correlation import displacement_correlation
 from femref.fracture.domain_integral import DomainIntegral, all_modes
 from femref.fracture.face import MeshedFace
+from femref.fracture.front import FrontLine
 from femref.model import CrackModel, LoadCase, SimplexMesh
 from wf.numerics import Array
 
@@ -46,6 +47,8 @@ class NodalResults:
     """(f, m, 1): K by displacement correlation, for each of the loads on the body."""
     load_displacements: dict[str, Array]
     """(node, i): the displacements under each of the model's loads that is one case, even in z."""
+    stresses: dict[str, list[float]]
+    """For each of those loads, the root mean square of the stress in each front's domain."""
 
     @property
     def K(self) -> Array:
@@ -99,11 +102,12 @@ def solve_load_cases(
     K_odd = np.zeros(K.shape)
     if odd_solve:
         K_odd[..., has_odd] = integral.modes(odd_solve.result(), odd, odd=True)
-    correlated = {}
+    correlated, stresses = {}, {}
     for name, load in on_body.items():
         K[..., columns[name]] += integral.body_load_term(load)
         own = u[..., places[columns[name]]]
         correlated[name] = all_modes([displacement_correlation(f, own) for f in face.fronts])
+        stresses[name] = [_mean_stress(line, own) for line in face.fronts]
     return NodalResults(
         K + K_odd,
         K - K_odd,
@@ -121,7 +125,17 @@ def solve_load_cases(
             and has_even[own.start]
             and not np.asarray(has_odd)[own.start]
         },
+        stresses,
     )
+
+
+def _mean_stress(line: FrontLine, u: Array) -> float:
+    squares = volume = 0.0
+    for _, solid, _, _ in line.domain(Solid):
+        stress = solid.stress(solid.gradient(u[solid.nodes]))
+        squares += np.einsum("cq,cqlij,cqlij", solid.dx, stress, stress)
+        volume += solid.dx.sum()
+    return float(np.sqrt(squares / volume))
 
 
 def _pressures(load: LoadCase, x: Array, z: Array) -> Array:

@@ -20,8 +20,8 @@ from wf.errors import ComputationError
 from wf.numerics import Array
 
 WEAK = 0.3
-"""A reference load whose K is below this fraction of its largest on the front says little of its mode,
-which displacement correlation then gives. Mode III is so at a plane of symmetry."""
+"""A reference load whose K is below this fraction of its largest on the front says little of its
+mode, which displacement correlation then gives. Mode III is so at a plane of symmetry."""
 LARGEST_CORRECTION = 2.0
 """The largest ratio between a reference load's K by the two methods. They differ by that much only
 at a vertex, where K is zero or infinite."""

@@ -6,6 +6,7 @@ and i a direction.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -45,18 +46,15 @@ class CrackFront:
     first."""
     stations: Array
     """The values of s at the ends of the edges. A crack tip has a single one."""
-    advance: Array
-    """(node, i): the motion of each node of the mesh when the whole front advances.
+    motions: csr_array
+    """(node times i, b): the virtual crack extensions, each a motion of the mesh's nodes.
 
-    Its scale cancels in K. It vanishes outside the domain of integration, and is tangent to the
+    Their scale cancels in K. They vanish outside the domain of integration, and are tangent to the
     crack's plane, to the body's surfaces and to the interfaces between materials.
     """
-    weights: csr_array
-    """(node, b): the extension b is `weights[:, b]` times `advance`.
-
-    On the front these are the functions of which K is a sum. They are either the shape functions of
-    its nodes, so that the rows of those nodes are the identity, or cubic B-splines on the stations.
-    """
+    functions: Array
+    """(f, b): the functions along the front of which K is a sum, one for each extension. They are
+    the shape functions of its nodes, so that this is the identity, or else cubic B-splines."""
     behind: Rays | Band
     """The nodes of the face from which displacement correlation takes K."""
     shape_factor: Callable[[Array], Array] = np.ones_like
@@ -75,17 +73,27 @@ class CrackFront:
         """1 if the crack's plane is a plane of symmetry, and otherwise 3."""
         return 1 if self.behind.opposite is None else 3
 
+    @cached_property
+    def advance(self) -> Array:
+        """(node, i): the motion when the whole front advances, which is the sum of the
+        extensions."""
+        return self.motions.sum(axis=1).reshape(-1, self.behind.directions.shape[1])
+
     def extensions(self, nodes: Indices) -> tuple[Array, Indices]:
         """The virtual crack extensions that move the elements with these `nodes` (c, n).
 
         Only a few of the extensions q move any one element. The result is those few as
         (c, n, i, l), and the number b of each as (c, l).
         """
-        weights = self.weights[nodes.ravel()].toarray().reshape(*nodes.shape, -1)
-        is_moved = weights.any(axis=1)
+        dim = self.advance.shape[1]
+        entries = self.motions[(dim * nodes[..., None] + np.arange(dim)).ravel()].tocoo()
+        element, place = np.divmod(entries.row, dim * nodes.shape[1])
+        is_moved = np.zeros((len(nodes), entries.shape[1]), dtype=bool)
+        is_moved[element, entries.col] = True
         owners = np.argsort(~is_moved, axis=1, kind="stable")[:, : is_moved.sum(axis=1).max()]
-        weights = np.take_along_axis(weights, owners[:, None], axis=2)
-        return self.advance[nodes][..., None] * weights[:, :, None], owners
+        q = np.zeros((len(nodes), dim * nodes.shape[1], owners.shape[1]))
+        q[element, place, is_moved.cumsum(axis=1)[element, entries.col] - 1] = entries.data
+        return q.reshape(*nodes.shape, dim, -1), owners
 
     def distance_from_vertex(self, s: Array, end: int) -> Array:
         """The distance from the first (0) or the last (1) end, over that vertex's `length`."""
@@ -97,3 +105,11 @@ class CrackFront:
     def free_ends(self) -> list[int]:
         """Which of the ends 0 and 1 lie on a free surface."""
         return [end for end, vertex in enumerate(self.vertices) if vertex]
+
+
+def extension_motions(advance: Array, weights: csr_array) -> csr_array:
+    """The `motions` of the extensions that are an `advance` (node, i) times `weights` (node, b)."""
+    rows = np.repeat(np.arange(len(advance)), advance.shape[1])
+    motions = csr_array(weights[rows].multiply(advance.reshape(-1, 1)))
+    motions.eliminate_zeros()
+    return motions

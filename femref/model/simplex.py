@@ -5,6 +5,7 @@ from functools import cache
 from itertools import product
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from femref.model.mesh import Mesh
 from wf.numerics import Array, Indices
@@ -28,6 +29,21 @@ class SimplexMesh(Mesh):
     def corners(self) -> Indices:
         """(element, dim + 1): the nodes at each element's corners."""
         return self.elements[:, lattice(self.dim, self.degree).argmax(axis=0)]
+
+    def at_nodes(self, values: Array, columns: Indices) -> csr_array:
+        """(node, m): the values at the mesh's nodes of some continuous functions.
+
+        Each element has the functions `columns` (element, k), with the `values` (n, k) at its
+        nodes.
+        """
+        anywhere = np.empty(len(self.points), dtype=np.intp)
+        anywhere[self.elements.ravel()] = np.arange(self.elements.size)
+        element, place = np.divmod(anywhere, self.elements.shape[1])
+        starts = columns.shape[1] * np.arange(len(element) + 1)
+        entries = values.round(14)[place].ravel(), columns[element].ravel(), starts
+        matrix = csr_array(entries, (len(element), columns.max() + 1))
+        matrix.eliminate_zeros()
+        return matrix
 
     def sides(self, face: str) -> Indices:
         """(side, n): the nodes of each side on a named face. Its normal points out of the body."""
@@ -67,6 +83,11 @@ def shape_functions(degree: int, X: Array) -> tuple[Array, Array]:
     for corner in range(len(L)):
         by_L[:, corner] *= np.delete(factors, corner, axis=1).prod(axis=1)
     return factors.prod(axis=1), by_L[:, 1:] - by_L[:, :1]
+
+
+def at_lattice(dim: int, degree: int, other: int) -> Array:
+    """(n, k): the shape functions k of a degree, at the nodes n of an element of an `other` one."""
+    return shape_functions(degree, lattice(dim, other)[:, 1:].T / other)[0].T
 
 
 @cache

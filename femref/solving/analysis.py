@@ -25,6 +25,9 @@ from wf.solution.record import PRESSURES
 from wf.weights import moments
 
 BENDING = PIPE_BENDING
+LEAST_G = 0.2
+"""The error of a load's G is judged against this times the stress round the front, if G is less.
+A stress along the crack gives no K, but the error is in proportion to it all the same."""
 _MOMENTS = "\0"
 """The name of the weight function's pressures among the loads, which no user's load has."""
 _IN_MIRROR = (1, 1, -1)
@@ -57,6 +60,8 @@ class Analysis:
     loads: dict[str, FrontValues]
     correlated_loads: dict[str, FrontValues]
     """G by displacement correlation, for those of the `loads` that act on the body."""
+    least_G: dict[str, float]
+    """For those loads, the size of G below which it counts as zero beside the stress there."""
     shear: dict[str, tuple[FrontValues, FrontValues]]
     """Modes II and III, as in `Solution.shear`."""
     overlap: float
@@ -121,6 +126,7 @@ def _along(
         correlation=sampling.by_correlation(u),
         loads=named,
         correlated_loads={name: sampling.G(K[:, 0]) for name, K in results.correlated.items()},
+        least_G={k: LEAST_G * own[sampling.number] for k, own in results.stresses.items()},
         shear=sheared,
         overlap=face.overlap(u[..., 0]),
         t_stress=_t_stress(sampling, u) if request.t_stress else {},

@@ -6,6 +6,8 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
+from scipy.sparse import eye_array, kron
+
 from femref.fem.simplex_assembly import SimplexAssembly
 from femref.fracture.face import MeshedFace
 from femref.meshing.general.build import build_general_mesh
@@ -13,7 +15,8 @@ from femref.meshing.general.section import build_section
 from femref.meshing.general.settings import AIMS, FRONT_LIMITS, GeneralSettings, general_settings
 from femref.meshing.general.walls import wall_part
 from femref.meshing.swept.body import QuarterBody, truncation_error
-from femref.model import CrackModel
+from femref.model import CrackModel, SimplexMesh
+from femref.model.simplex import at_lattice
 from femref.solving.analysis import Request, analyse_fronts
 from femref.solving.general_estimate import GeneralCheck
 from femref.solving.refinement import Solves
@@ -81,9 +84,27 @@ def solve_fronts(
         mains = analyse_fronts(samplings, request, pool, assembly)
         assembly = assembly.within(model.mesh.degree - 1)
         values = replace(request, weight_function=False, engine="fast")
-        seconds = analyse_fronts(samplings, values, pool, assembly)
+        face = MeshedFace.of(_with_extensions_of(model, model.mesh.degree - 1))
+        seconds = analyse_fronts([replace(s, face=face) for s in samplings], values, pool, assembly)
     mesh = {"mesher": "gmsh", "mesh": asdict(check.settings), "cells": len(model.mesh.elements)}
     return [
         as_solution(main, second, check.estimate, check.t_stress, mesh | provenance)
         for main, second in zip(mains, seconds, strict=True)
     ]
+
+
+def _with_extensions_of(model: CrackModel, degree: int) -> CrackModel:
+    """The model with its virtual crack extensions interpolated at a lower degree.
+
+    A rigid rotation adds nothing to the domain integral only if the extensions are displacements
+    that the solve allows.
+    """
+    mesh = model.mesh
+    assert isinstance(mesh, SimplexMesh)
+    there_and_back = at_lattice(mesh.dim, degree, mesh.degree) @ at_lattice(
+        mesh.dim, mesh.degree, degree
+    )
+    lowered = kron(mesh.at_nodes(there_and_back, mesh.elements), eye_array(mesh.dim), format="csr")
+    return replace(
+        model, fronts=tuple(replace(f, motions=lowered @ f.motions) for f in model.fronts)
+    )

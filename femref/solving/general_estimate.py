@@ -22,7 +22,7 @@ from wf.numerics import Array
 from wf.solution.front import FrontValues
 from wf.solution.solution import Estimate
 
-WEIGHTS = (0.1, 0.25, 0.5)
+WEIGHTS = (0.1, 0.25, 0.2)
 """w1, w2 and w3."""
 WINDOW = 2
 """The elements on each side of a point that count as nearby."""

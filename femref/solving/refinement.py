@@ -10,7 +10,7 @@ import numpy as np
 from femref.fracture.modes import Unresolved
 from femref.meshing.general.settings import TooLarge
 from femref.meshing.swept.body import QuarterBody, truncation_error
-from femref.solving.reliability import accuracy_warnings, front_error
+from femref.solving.reliability import accuracy_warnings, front_error, load_errors
 from wf.errors import ComputationError
 from wf.solution.front import free_ends
 from wf.solution.solution import Solution
@@ -86,7 +86,7 @@ def relative_error(solution: Solution) -> float:
         return float(np.max(solution.named_error(key) / np.maximum(size, SMALL_G)))
 
     errors = [relative(key) for key in shape.keys if solution.energy.values.has(key)]
-    return max(*errors, _load_error(solution, list(shape.points.values())))
+    return max(*errors, load_errors(solution, list(shape.points.values())).max())
 
 
 def inner_error(solution: Solution) -> float:
@@ -97,20 +97,11 @@ def inner_error(solution: Solution) -> float:
     G, errors = np.abs(solution.G(angles)[:, :2]), solution.error(angles)[:, :2]
     if geometry.part:  # There G1 may pass through zero at any point.
         return max(
-            float(np.max(errors / np.maximum(G[:, :1], SMALL_G))), _load_error(solution, angles)
+            float(np.max(errors / np.maximum(G[:, :1], SMALL_G))),
+            load_errors(solution, angles).max(),
         )
     relative = errors / np.maximum(G, SMALL_G)
     return float(relative.max()) - truncation_error(QuarterBody.of(geometry))
-
-
-def _load_error(solution: Solution, angles: list[float]) -> float:
-    """The largest error estimate of a part's own loads at some angles, over their largest K."""
-    errors = [0.0]
-    for name, load in solution.loads.items() if solution.geometry.part else ():
-        modes = [load, *solution.shear.get(name, ())]
-        size = np.linalg.norm([mode.at(load.values.angles) for mode in modes], axis=0).max()
-        errors += [float(mode.error_at(angles).max() / (size + 1e-300)) for mode in modes]
-    return max(errors)
 
 
 def _meets_aims(solution: Solution, solves: Solves) -> bool:

@@ -1,6 +1,7 @@
 """The warnings of a finished solution: where its methods disagree, or its error is large."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from femref.meshing.swept.body import ligament_over_a
 from femref.meshing.swept.settings import THIN
@@ -40,9 +41,9 @@ def accuracy_warnings(solution: Solution, quality: str, front_limit: float) -> l
     """Check a solution against its second method, and its error estimate against the quality."""
     shape = solution.geometry.outline
     point = next(iter(shape.points))
-    notes = _disagreement(solution, point, AGREEMENT[quality]) + _large_error(
-        solution, point, quality
-    )
+    # Tetrahedra scatter the opening more than a spider web does.
+    agreement = max(AGREEMENT[quality], 0.02 * ("mesher" in solution.provenance))
+    notes = _disagreement(solution, point, agreement) + _large_error(solution, point, quality)
     if isinstance(shape, Traced):
         notes += _measured(solution, shape)
     if shape.is_long:
@@ -63,11 +64,19 @@ def front_error(solution: Solution) -> tuple[float, float]:
     angles = _inner_angles(geometry)
     G0 = np.abs(solution.G(angles)[:, 0])
     errors = solution.error(angles).max(axis=1) / np.maximum(G0, LEAST_G0 * G0.max())
-    for name, load in solution.loads.items() if geometry.part else ():
-        modes = [load, *solution.shear.get(name, ())]
-        size = np.linalg.norm([mode.at(angles) for mode in modes], axis=0).max() + 1e-300
-        errors = np.max([errors, *(mode.error_at(angles)[:, 0] / size for mode in modes)], axis=0)
+    errors = np.maximum(errors, load_errors(solution, angles))
     return float(errors.max()), float(angles[errors.argmax()])
+
+
+def load_errors(solution: Solution, angles: ArrayLike) -> Array:
+    """At each angle, the largest error estimate of a load on the body, over that load's largest
+    K."""
+    errors = [np.zeros(np.shape(angles))]
+    for name, least in solution.provenance.get("least_G", {}).items():
+        modes = [solution.loads[name], *solution.shear.get(name, ())]
+        size = np.linalg.norm([mode.at(modes[0].values.angles) for mode in modes], axis=0).max()
+        errors += [mode.error_at(angles)[:, 0] / max(size, least, 1e-300) for mode in modes]
+    return np.max(errors, axis=0)
 
 
 def _inner_angles(geometry: Geometry) -> Array:
@@ -84,7 +93,8 @@ def correlation_warnings(analysis: Analysis) -> list[str]:
     for name, correlated in analysis.correlated_loads.items():
         angles = np.linspace(*analysis.geometry.outline.span(), 19)[1:-1]
         modes = [G.at(angles) for G in (analysis.loads[name], *analysis.shear.get(name, ()))]
-        apart = np.abs(correlated.at(angles) - modes[0])[:, 0] / (np.abs(modes).max() + 1e-300)
+        size = max(np.abs(modes).max(), analysis.least_G[name], 1e-300)
+        apart = np.abs(correlated.at(angles) - modes[0])[:, 0] / size
         if not apart.max() <= ALONG_FRONT:
             notes.append(
                 f"under the load {name!r} the two methods differ by {apart.max():.1%} of the "
@@ -122,7 +132,8 @@ def _disagreement(solution: Solution, point: str, limit: float) -> list[str]:
 
 def _large_error(solution: Solution, point: str, quality: str) -> list[str]:
     relative = solution.named_error(point)[0] / abs(solution.named(point)[0])
-    if relative <= LARGE_ERROR[quality]:
+    is_free = solution.geometry.outline.points[point] in free_ends(solution.geometry)
+    if relative <= LARGE_ERROR[quality] * (1 + (is_free and "mesher" in solution.provenance)):
         return []
     return [
         f"the estimated error of G0 at {_label(solution, point)} is {relative:.1%}, which is large "

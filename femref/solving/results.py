@@ -40,6 +40,7 @@ def as_solution(
     for name, first in mode_I.items():
         modes = [first, *zip(main.shear.get(name, ()), check.shear.get(name, ()), strict=True)]
         size = np.linalg.norm([G.at(G.angles) for G, _ in modes], axis=0)
+        size = np.maximum(size, main.least_G.get(name, 0))
         estimates[name] = [estimate(*both, size) for both in modes]
     return Solution(
         geometry=main.geometry,
@@ -55,6 +56,7 @@ def as_solution(
         warnings=(*overlap_warnings(main.overlap), *correlation_warnings(main)),
         provenance={
             **provenance,
+            **({"least_G": main.least_G} if main.least_G else {}),
             "solver": main.solver,
             "revision": REVISION,
             "versions": versions(),

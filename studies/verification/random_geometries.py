@@ -16,7 +16,7 @@ from studies.sampling import random_geometries
 
 CASES = "out/verification"
 SEED = 2026
-COUNT = int(sys.argv[1]) if sys.argv[1:] else 0
+COUNT = int(sys.argv[1]) if __name__ == "__main__" and sys.argv[1:] else 0
 JOBS = 1 if COUNT else None
 
 

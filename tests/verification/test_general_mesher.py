@@ -41,10 +41,14 @@ def test_a_quarter_of_a_plate_meets_the_independent_values():
     ],
 )
 def test_the_two_meshers_agree_on_a_long_crack(ratios):
-    swept, general = (femref.solve(femref.Geometry(**ratios), mesher=m, t_stress=True) for m in ("swept", "gmsh"))
+    swept, general = (
+        femref.solve(femref.Geometry(**ratios), mesher=m, t_stress=True) for m in ("swept", "gmsh")
+    )
     assert general.to_dict().keys() == swept.to_dict().keys()
     assert general.deepest == pytest.approx(swept.deepest, rel=2e-4)
-    assert general.V11(90) == pytest.approx(swept.V11(90), abs=general.t_stress["V11"].error_at(90).max())
+    assert general.V11(90) == pytest.approx(
+        swept.V11(90), abs=general.t_stress["V11"].error_at(90).max()
+    )
     for name, bent in swept.loads.items():
         assert general.loads[name].at(90) == pytest.approx(bent.at(90), rel=2e-4)
 
@@ -85,7 +89,10 @@ def pulled_and_bent():
 
 def test_a_load_on_the_body_agrees_with_its_uncracked_stress_on_the_faces(pulled_and_bent):
     solution, angles = pulled_and_bent, [0, 20, 90, 150, 180]
-    for name, G in (("pull", solution.G(angles)[:, :1]), ("bend", solution.loads["linear"].at(angles))):
+    for name, G in (
+        ("pull", solution.G(angles)[:, :1]),
+        ("bend", solution.loads["linear"].at(angles)),
+    ):
         assert solution.loads[name].at(angles) == pytest.approx(G, rel=0.002)
 
 
@@ -93,7 +100,9 @@ def test_a_whole_part_agrees_with_its_quarter_also_under_an_unsymmetric_pressure
     ends = [load((5, 30, 0), force=(0, 600, 0)), load((5, -30, 0), force=(0, -600, 0))]
     whole = solved(part(loads=ends), loads={"tilt": lambda x, z: z})
     for name, same in (("service", "pull"), ("tilt", "tilt")):
-        assert whole.loads[name].at(INSIDE) == pytest.approx(pulled_and_bent.loads[same].at(INSIDE), abs=0.015)
+        assert whole.loads[name].at(INSIDE) == pytest.approx(
+            pulled_and_bent.loads[same].at(INSIDE), abs=0.015
+        )
     assert max(np.abs(mode.at(INSIDE)).max() for mode in whole.shear["service"]) < 0.01
 
 
@@ -106,7 +115,9 @@ def test_a_sector_with_an_inclined_plane_of_symmetry_gives_lame_s_hoop_stress():
         loads=[load((10 * np.cos(0.5), 10 * np.sin(0.5), 20), pressure=3, is_on_crack=True)],
     )
     solution = solved(sector, loads={"hoop": lambda x, z: 3 + 1 + 400 / (10 + 4 * x) ** 2})
-    assert solution.loads["service"].at(INSIDE) == pytest.approx(solution.loads["hoop"].at(INSIDE), rel=0.003)
+    assert solution.loads["service"].at(INSIDE) == pytest.approx(
+        solution.loads["hoop"].at(INSIDE), rel=0.003
+    )
 
 
 def test_two_cracks_agree_with_one_and_its_mirror_image():

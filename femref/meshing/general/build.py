@@ -79,7 +79,9 @@ def _meshed(
 ) -> GeneralMesh:
     degree = settings.degree
     sizes = [feature_sizes(gmsh, part, solid, k, settings) for k in range(len(part.cracks))]
-    edges = sum(own.count * (1 if cut.plane else 2) for own, cut in zip(sizes, solid.cracks, strict=True))
+    edges = sum(
+        own.count * (1 if cut.plane else 2) for own, cut in zip(sizes, solid.cracks, strict=True)
+    )
     check_size(part.name, DOFS_AN_EDGE * edges / settings.front * degree**3, degree, memory)
     simplices, attempts = fill(gmsh, part, solid, sizes, settings)
     check_size(part.name, len(simplices.corners) * degree**3 / 2, degree, memory)

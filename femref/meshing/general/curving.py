@@ -13,9 +13,8 @@ from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.sparse.linalg import cg
 
 from femref.meshing.general.generate import NO_FACE, Simplices
-from femref.model.simplex import distinct_rows, lattice
+from femref.model.simplex import distinct_rows
 from wf.numerics import Array, Indices, Mask
-
 
 
 def edges_of(corners: Indices) -> tuple[Indices, Indices, Indices]:
@@ -32,7 +31,9 @@ def is_among(edges: Indices, others: Indices) -> Mask:
     return np.isin(numbers[: len(edges)], numbers[len(edges) :])
 
 
-def curved(mesh: Simplices, lines: Indices, middles: Array, planes: dict[int, Array]) -> tuple[Simplices, Array]:
+def curved(
+    mesh: Simplices, lines: Indices, middles: Array, planes: dict[int, Array]
+) -> tuple[Simplices, Array]:
     """The mesh with its inner edges bent, and the projection (edge, i, j) on how each may move.
 
     `lines` are the edges that lie on the solid's own edges, and those that come first get these

@@ -18,6 +18,7 @@ from femref.meshing.general.cracks import PlaneCrack
 from femref.meshing.general.curving import barycentric_gradients, summed
 from femref.meshing.general.sizes import FeatureSizes
 from femref.model import Band, CrackFront, SimplexMesh, Y
+from femref.model.front import extension_motions
 from femref.model.simplex import lattice
 from wf.numerics import Array, Indices, Mask
 
@@ -130,12 +131,13 @@ class _Surroundings:
         advance = _tangent_to_surfaces(self.mesh, advance, normals)
         stations = self.along[:: self.mesh.degree]
         weights = self._splines(_knots(crack, stations, sizes), np.asarray(advance.any(axis=1)))
-        behind = self._band(face, weights)
+        motions = extension_motions(advance, weights)
+        functions, behind = weights[self.nodes].toarray(), self._band(face, weights)
         return CrackFront(
             self.nodes,
             stations,
-            advance,
-            weights,
+            motions,
+            functions,
             behind,
             crack.shape_factor,
             axes=crack.axes,

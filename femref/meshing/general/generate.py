@@ -74,7 +74,9 @@ def _checked(gmsh: Any, step: Callable[[int], None], argument: int) -> None:
     gmsh.option.setNumber("General.AbortOnError", 1)
     gmsh.logger.start()
     step(argument)
-    errors = [line.removeprefix("Error: ") for line in gmsh.logger.get() if line.startswith("Error")]
+    errors = [
+        line.removeprefix("Error: ") for line in gmsh.logger.get() if line.startswith("Error")
+    ]
     gmsh.logger.stop()
     gmsh.option.setNumber("General.AbortOnError", usual)
     if errors:

@@ -105,4 +105,4 @@ def _front(mesh: SimplexMesh, is_tip: Mask, outwards: int, size: float) -> Crack
     ones = np.ones((len(band) + 1, 1))
     behind = Band(band, None, depth[band], ones[1:], ones[:1], radius * ones[:, 0], direction)
     advance = (1 - depth.clip(max=1)[:, None] ** 2) ** 2 * direction
-    return CrackFront(tip, np.zeros(1), advance, csr_array(1.0 * (depth[:, None] < 1)), behind)
+    return CrackFront(tip, np.zeros(1), csr_array(advance.reshape(-1, 1)), ones[:1], behind)

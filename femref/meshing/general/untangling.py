@@ -35,7 +35,7 @@ def untangled(mesh: Simplices, freedom: Array) -> Simplices:
         if not patch.any():
             break
         for _ in range(number):
-            patch = np.isin(mesh.corners, mesh.corners[patch]).any(axis=1)
+            patch = np.asarray(np.isin(mesh.corners, mesh.corners[patch]).any(axis=1))
         mesh = _improved(mesh, freedom, patch)
     return mesh
 
@@ -63,7 +63,10 @@ def _improved(mesh: Simplices, freedom: Array, patch: Mask) -> Simplices:
     start, places = mesh.control[moved], free.searchsorted(numbers[moved]).clip(max=len(free) - 1)
     is_free, tangents = np.isin(numbers[moved], free)[..., None], _tangents(start)
     means = np.abs(np.linalg.det(tangents)).mean(axis=1, keepdims=True)
-    heights, scales = means / np.sum(tangents**2, axis=3).mean(axis=(1, 2))[:, None], np.full(len(free), np.inf)
+    heights, scales = (
+        means / np.sum(tangents**2, axis=3).mean(axis=(1, 2))[:, None],
+        np.full(len(free), np.inf),
+    )
     np.minimum.at(scales, places, np.where(is_free[..., 0], heights[..., None], np.inf))
     steps = freedom[free] * scales[:, None, None]
 
@@ -77,11 +80,17 @@ def _improved(mesh: Simplices, freedom: Array, patch: Mask) -> Simplices:
         by_tangents = (4 * short**3 / means)[..., None, None] * cofactors
         by_slopes = np.concatenate([-by_tangents.sum(axis=2, keepdims=True), by_tangents], axis=2)
         gradient = np.zeros((len(free), 3))
-        np.add.at(gradient, places, is_free * np.einsum("qk,cqji->cjki", _POINTS, by_slopes, optimize=True))
+        np.add.at(
+            gradient,
+            places,
+            is_free * np.einsum("qk,cqji->cjki", _POINTS, by_slopes, optimize=True),
+        )
         return float(np.sum(short**4)), (steps @ gradient[..., None]).ravel()
 
     options = {"maxiter": _STEPS, "ftol": 1e-7}
-    best = minimize(shortfall, np.zeros(3 * len(free)), jac=True, method="L-BFGS-B", options=options)
+    best = minimize(
+        shortfall, np.zeros(3 * len(free)), jac=True, method="L-BFGS-B", options=options
+    )
     improved = mesh.control.copy()
     improved[moved] = control(best.x)
     return replace(mesh, control=improved)

@@ -22,6 +22,7 @@ from femref.model import (
     Y,
     Z,
 )
+from femref.model.front import extension_motions
 from wf.cracks.traced import Traced
 from wf.numerics import Array, Indices
 
@@ -100,8 +101,10 @@ class SweptMesh(Mesh):
         return CrackFront(
             nodes=self.front_nodes[sections],
             stations=self.layout.stations if path else np.zeros(1),
-            advance=self.advance * moves[:, None],
-            weights=csr_array(entries, shape=(len(moves), len(sections))),
+            motions=extension_motions(
+                self.advance, csr_array(entries, (len(moves), len(sections)))
+            ),
+            functions=np.eye(len(sections)),
             behind=Rays(rays, distances, self.advance[rays[:, 0]], self.degree + 1),
             shape_factor=path.shape_factor if path else np.ones_like,
             vertices=(self._vertex(0), self._vertex(1)),

@@ -33,7 +33,9 @@ def tube():
 
 def test_the_curved_elements_fill_the_solid_and_the_crack_has_two_faces(tube):
     model = tube.model
-    assert Solid.of(model, slice(None)).dx.sum() == pytest.approx(np.pi * (25**2 - 20**2) * 60, 1e-3)
+    assert Solid.of(model, slice(None)).dx.sum() == pytest.approx(
+        np.pi * (25**2 - 20**2) * 60, 1e-3
+    )
     upper, lower = model.mesh.twins
     assert np.abs(model.mesh.points[upper] - model.mesh.points[lower]).max() < 1e-9
     assert set(upper[upper == lower]) == set(model.fronts[0].nodes)
@@ -57,7 +59,9 @@ def test_the_extension_is_tangent_to_the_surfaces(tube):
         surface = Surface.of(mesh, face)
         normal = np.cross(surface.tangents[:, :, 0], surface.tangents[:, :, 1])
         normal /= np.linalg.norm(normal, axis=2, keepdims=True)
-        assert np.abs(np.sum(normal * (surface.values @ front.advance[surface.nodes]), 2)).max() < 5e-3
+        assert (
+            np.abs(np.sum(normal * (surface.values @ front.advance[surface.nodes]), 2)).max() < 5e-3
+        )
 
 
 def test_a_front_ends_where_the_surface_cuts_it(tube):
@@ -125,7 +129,9 @@ REFUSED = {
     "grazes the surface": part(cracks=[crack(a=10.02, c=30)]),
     r"leaves the force \[0, 600, 0\] N": part(loads=[load(ENDS[0], pressure=-1)]),
     r"moment \[0, 0, 50\] N mm": part(loads=[load(ENDS[0], moment=(0, 0, 50))]),
-    "mirror image would cancel": quarter(fixed=[(10, 9, 9)], loads=[load((5, 30, 9), moment=(0, 9, 0))]),
+    "mirror image would cancel": quarter(
+        fixed=[(10, 9, 9)], loads=[load((5, 30, 9), moment=(0, 9, 0))]
+    ),
 }
 
 
@@ -142,7 +148,13 @@ def test_a_small_axial_force_is_not_lost_beside_a_large_pressure():
 
 
 def test_half_a_bore_and_an_unlisted_cut_face_are_warned_of():
-    pressed = part(solids.split_tube, [crack((0, 20, 30), 2, 3, (0, 1, 0))], [], [(0, 22, 0), (0, -22, 0)], [load((0, 20, 10), pressure=1)])
+    pressed = part(
+        solids.split_tube,
+        [crack((0, 20, 30), 2, 3, (0, 1, 0))],
+        [],
+        [(0, 22, 0), (0, -22, 0)],
+        [load((0, 20, 10), pressure=1)],
+    )
     assert "runs on smoothly" in meshed(pressed).notes[0]
     half = part(partial(solids.tube, angle=np.pi), [crack((20, 0, 30), 2, 3)], [(23, 0, 5)])
     assert "solved as a free surface" in meshed(half).notes[0]
@@ -153,7 +165,9 @@ def test_a_mesh_that_is_too_large_is_refused_with_its_memory():
         mesh_part(part(cracks=[crack(a=0.05, c=25)]))
 
 
-@pytest.mark.parametrize(("solid", "words"), [(solids.crash, "crashed"), (solids.hang, "did not finish")])
+@pytest.mark.parametrize(
+    ("solid", "words"), [(solids.crash, "crashed"), (solids.hang, "did not finish")]
+)
 def test_a_crash_or_a_hang_of_gmsh_costs_only_that_case(solid, words, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(ComputationError, match=words):
         patch.setattr(gmsh_session, "TIME_LIMIT", 0.5 if solid is solids.hang else 60)
