@@ -67,23 +67,23 @@ def build_general_mesh(part: CrackedPart, settings: GeneralSettings) -> GeneralM
 
 def _mesh(gmsh: Any, part: CrackedPart, settings: GeneralSettings, memory: float) -> GeneralMesh:
     try:
-        return _meshed(gmsh, part, cut_cracks(gmsh, part), settings, memory)
+        return _meshed(gmsh, part, False, settings, memory)
     except ComputationError:
         gmsh.clear()
-        mesh = _meshed(gmsh, part, cut_cracks(gmsh, part, with_patches=True), settings, memory)
+        mesh = _meshed(gmsh, part, True, settings, memory)
         return replace(mesh, attempts=mesh.attempts + 1)
 
 
 def _meshed(
-    gmsh: Any, part: CrackedPart, solid: CrackedSolid, settings: GeneralSettings, memory: float
+    gmsh: Any, part: CrackedPart, is_second_try: bool, settings: GeneralSettings, memory: float
 ) -> GeneralMesh:
-    degree = settings.degree
+    solid, degree = cut_cracks(gmsh, part, with_patches=is_second_try), settings.degree
     sizes = [feature_sizes(gmsh, part, solid, k, settings) for k in range(len(part.cracks))]
     edges = sum(
         own.count * (1 if cut.plane else 2) for own, cut in zip(sizes, solid.cracks, strict=True)
     )
     check_size(part.name, DOFS_AN_EDGE * edges / settings.front * degree**3, degree, memory)
-    simplices, attempts = fill(gmsh, part, solid, sizes, settings)
+    simplices, attempts = fill(gmsh, part, solid, sizes, settings, is_second_try)
     check_size(part.name, len(simplices.corners) * degree**3 / 2, degree, memory)
 
     fronts, sharp = (

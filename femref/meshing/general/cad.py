@@ -227,11 +227,9 @@ def _is_incomplete(
     gmsh: Any, crack: PlaneCrack, pieces: list[tuple[int, int]], solids: list[tuple[int, int]]
 ) -> bool:
     """Whether any of some points of the crack's area is in the body, and on none of the pieces."""
-    outline, centre = (
-        crack.curve(np.linspace(crack.s[0], crack.s[-1], 14)[1:-1]),
-        crack.points.mean(0),
-    )
-    points = crack.in_space(np.vstack([centre + f * (outline - centre) for f in (0.4, 0.93)]))
+    s = np.linspace(crack.s[0], crack.s[-1], 14)[1:-1]
+    inwards = -crack.normal(s) * np.minimum(crack.clearance(s), crack.size)[:, None]
+    points = crack.in_space(np.vstack([crack.curve(s) + f * inwards for f in (0.02, 0.2)]))
     near = 10 * ON_OUTLINE * crack.size
     for _, face in pieces:
         points = points[faces.distances(gmsh, face, points, near) > near]

@@ -7,7 +7,7 @@ import numpy as np
 from femref.meshing.general import faces
 from femref.meshing.general.cad import CrackedSolid
 from femref.meshing.general.cracks import PlaneCrack
-from femref.meshing.general.curving import curved, dihedral_angles
+from femref.meshing.general.curving import curved, dihedral_angles, edges_of
 from femref.meshing.general.generate import Simplices, generate, lines_of, read_simplices
 from femref.meshing.general.part import CrackedPart
 from femref.meshing.general.settings import GeneralSettings
@@ -16,9 +16,13 @@ from femref.meshing.general.untangling import LEAST, jacobian_ratios, untangled
 from wf.errors import ComputationError
 from wf.numerics import Array, Indices
 
-ATTEMPTS = 6
-FRONTAL_DELAUNAY, MESH_ADAPT = 6, 1
-"""Gmsh's numbers for the two algorithms that mesh the surfaces in turn."""
+ATTEMPTS = ((0, 1.0), (2000, 1.0), (2000, 0.6), (np.inf, 0.6), (0, 0.35), (np.inf, 0.35))
+"""For each attempt, the most triangles that a curved face may have had to be meshed by MeshAdapt,
+and a factor on the wall's thickness, which limits the elements. Gmsh's frontal algorithm now and
+then leaves a flat or a very long triangle. MeshAdapt does not, but is slow on a large face."""
+FRONTAL, MESH_ADAPT = 6, 1
+TOO_BENT = 2.2
+"""An edge on a curved face must span less than this times the settings' `arc`."""
 SHARP = 0.25
 """An edge is singular if it is re-entrant by more than this angle, in radians."""
 SHARP_REACH = 4
@@ -31,25 +35,31 @@ def fill(
     solid: CrackedSolid,
     sizes: list[FeatureSizes],
     settings: GeneralSettings,
+    is_last_resort: bool,
 ) -> tuple[Simplices, int]:
-    """The solid's elements, and the number of meshes that it took."""
+    """The solid's elements, and the number of meshes that it took.
+
+    All the `ATTEMPTS` are made only as the last resort, and otherwise the first two.
+    """
     low, high = np.reshape(gmsh.model.getBoundingBox(-1, -1), (2, 3))
     flats = {face: faces.plane_of(gmsh, face) for _, face in gmsh.model.getEntities(2)}
     planes = {face: flat[1] for face, flat in flats.items() if flat}
     sources = [(own.points, settings.front * own.sizes, settings.growth) for own in sizes]
-    thickness, algorithm, reason = solid.thickness, FRONTAL_DELAUNAY, ""
-    for attempt in range(1, ATTEMPTS + 1):
-        field = SizeField(float(np.linalg.norm(high - low)) / 3, thickness, settings.arc)
+    reason = ""
+    for attempt, (most, thinner) in enumerate(ATTEMPTS if is_last_resort else ATTEMPTS[:2], 1):
+        field = SizeField(
+            float(np.linalg.norm(high - low)) / 3, thinner * solid.thickness, settings.arc
+        )
         for source in sources:
             field.add(*source)
+        for face in flats.keys() - planes.keys():
+            count = sum(map(len, gmsh.model.mesh.getElements(2, face)[1]))
+            gmsh.model.mesh.setAlgorithm(2, face, MESH_ADAPT if count < most else FRONTAL)
         try:
-            generate(gmsh, 3, field, settings.arc, algorithm)
-            mesh = _bent(gmsh, solid, read_simplices(gmsh, 3), planes)
+            generate(gmsh, 3, field, settings.arc)
+            mesh = _bent(gmsh, solid, _checked(part, read_simplices(gmsh, 3), settings), planes)
         except ComputationError as error:
-            if reason == str(error):
-                break
-            thickness, reason = thickness / 1.5, str(error)
-            algorithm = FRONTAL_DELAUNAY + MESH_ADAPT - algorithm
+            reason = str(error)
             continue
         if not len(bad := mesh.vertices[mesh.corners[jacobian_ratios(mesh) < LEAST]]):
             return mesh, attempt
@@ -60,6 +70,18 @@ def fill(
         f"{part.name} cannot be meshed: {reason}. Remove small details and "
         "slivers from the solid, or move the crack slightly"
     )
+
+
+def _checked(part: CrackedPart, mesh: Simplices, settings: GeneralSettings) -> Simplices:
+    """Refuse a mesh with an edge that is too long to follow its curved face."""
+    (j, k), _, _ = edges_of(mesh.corners)
+    first, second = mesh.control[:, j, j], mesh.control[:, k, k]
+    chords, offsets = second - first, mesh.control[:, j, k] - (first + second) / 2
+    angles = 4 * np.linalg.norm(np.cross(chords, offsets), axis=2) / np.sum(chords**2, axis=2)
+    if angles.max() > TOO_BENT * max(settings.arc, GeneralSettings.arc):
+        place = part.place(first.reshape(-1, 3)[angles.argmax()])
+        raise ComputationError(f"its elements do not follow the curved face near {place}")
+    return mesh
 
 
 def _bent(gmsh: Any, solid: CrackedSolid, mesh: Simplices, planes: dict[int, Array]) -> Simplices:

@@ -52,10 +52,10 @@ class Simplices:
         return points
 
 
-def generate(gmsh: Any, dim: int, field: SizeField, arc: float, algorithm: int) -> None:
+def generate(gmsh: Any, dim: int, field: SizeField, arc: float) -> None:
     """Mesh Gmsh's model afresh. The edges come first, since their sizes spread into the faces."""
     mesh = gmsh.model.mesh
-    options = {"Mesh.MeshSizeFromCurvature": 2 * np.pi / arc, "Mesh.Algorithm": algorithm}
+    options = {"Mesh.MeshSizeFromCurvature": 2 * np.pi / arc}
     for name, value in (_OPTIONS | options).items():
         gmsh.option.setNumber(name, value)
     mesh.clear()

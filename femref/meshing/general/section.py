@@ -49,7 +49,7 @@ def _mesh(gmsh: Any, body: QuarterBody, settings: GeneralSettings) -> CrackModel
     sizes = [min(shape.a, 1 - tip, tip) for tip in tips]
     field = SizeField(LARGEST[0] + LARGEST[1] * body.shell_length, np.inf, settings.arc)
     field.add(np.outer(tips, np.eye(3)[X]), settings.front * np.array(sizes), settings.growth)
-    generate(gmsh, 2, field, settings.arc, 6)
+    generate(gmsh, 2, field, settings.arc)
 
     simplices = read_simplices(gmsh, 2)
     ends = np.array([gmsh.model.mesh.getNodes(0, points[tip])[0][0] for tip in tips], dtype=np.intp)

@@ -26,7 +26,7 @@ TO_ANGLE = 0.6
 follow K under a pressure that varies steeply over the crack."""
 THINNEST = 0.004
 """The least local feature size, over that which the front has by itself."""
-SHELL = 2.0
+SHELL = 1.8
 """The largest element on a curved wall, over sqrt(R t). The facets of the two surfaces would cross
 if it were much larger, and the wall's bending dies away over that length."""
 EDGE_GROWTH = 1.0
