@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ellipe
 
+from femref.checks.general import inclined_penny
 from femref.solving.solve import solve
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import ellipse_factor
@@ -192,3 +193,7 @@ def _others() -> Iterator[Check]:
 def _general_mesher() -> Iterator[Check]:
     for geometry in (replace(CYLINDER, a_c=0), CYLINDER):
         yield from two_meshers(geometry).values()
+    modes = inclined_penny(np.linspace(0, 360, 49), "standard")
+    for mode, exact, computed in zip(("I", "II", "III"), *modes, strict=True):
+        name = f"inclined penny, K_{mode}, whole front"
+        yield _check(name, exact, computed, 5e-3, np.abs(exact).max())
