@@ -87,8 +87,9 @@ def solve(  # type: ignore[misc]
         threads: The cores to use; by default all.
         engine: `fast` is the tuned kernel. `scikit-fem` assembles the plain forms and solves
             with scikit-fem itself, which gives the same values far more slowly.
-        mesher: `swept`, the default, sweeps hexahedra along the front. `gmsh` cuts the crack into
-            the real solid and fills it with tetrahedra, which is slower, and an independent check.
+        mesher: `swept`, the default where it applies, sweeps hexahedra along the front. `gmsh` cuts
+        the crack into the real solid and fills it with tetrahedra, which is slower, and an
+        independent check.
     """
     if isinstance(geometry, Solvable):
         return geometry.solve(
@@ -124,7 +125,12 @@ def solve(  # type: ignore[misc]
 def choose_mesher(geometry: Geometry, mesher: str | None) -> str:
     """The mesher that was asked for, or else the one that suits the geometry."""
     check_mesher(mesher)
-    return mesher or "swept"
+    needs = [own.name for own in geometry.given if not own.is_swept]
+    if needs and mesher == "swept":
+        raise InputError(
+            f"mesher = swept cannot mesh a crack with {needs[0]}; leave it out, or choose gmsh"
+        )
+    return mesher or ("gmsh" if needs else "swept")
 
 
 def check_mesher(mesher: str | None) -> None:
@@ -145,6 +151,7 @@ def discretise(
 def checked_mesh(geometry: Geometry, quality: str, degree: int | None, refine: float) -> SweptMesh:
     """The mesh of a solve with these options."""
     check_types(geometry=geometry)
+    choose_mesher(geometry, "swept")
     settings = settings_for(geometry, choose_settings(quality, degree, refine), t_stress=False)
     warn(check_range(geometry))
     mesh = build_mesh(geometry, settings)

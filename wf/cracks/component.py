@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from wf.cracks.arc import FrontArc
 from wf.cracks.frame import SIDES, X, Z
 from wf.cracks.parameters import CrackRatios, Parameter
 from wf.cracks.shapes import SHAPES, Shape
@@ -66,6 +67,8 @@ class Component:
     loads: Mapping[str, LoadCase] = field(default_factory=dict)
     sketch: Callable[[CrackRatios], CrossSection] | None = None
     """Its cross-section. A flat plate needs none, since the crack's plane shows all of it."""
+    arc: Callable[[CrackRatios], FrontArc | None] | None = None
+    """The front of one crack that has passed its checks, or None if that is its shape's own."""
     wall_words: str = "wall t = {t}"
     length_words: str = "whole length 2c = {2c} (c = {c})"
     long_words: str = "infinitely long"

@@ -90,6 +90,14 @@ class Flaw(Crack):
             self._size_faults(a is not None), self._type_faults(given), self._faults()
         ):
             refuse(fault.where, fault.reason.format, *fault.values)
+        if self.component.arc and (count := int(np.prod(self.shape))):
+            middle = self.single(
+                int(np.argsort(np.broadcast_to(self.a_t, self.shape), None)[count // 2])
+            )
+            if arc := self.component.arc(middle):  # One arc stands for all, as a source's does.
+                vars(self).update(
+                    vars(self.with_arc(arc, None, -arc.surface_x * float(middle.a_t)))
+                )
 
     @classmethod
     def of(cls, geometry: Geometry) -> "Flaw":
@@ -196,7 +204,7 @@ class Flaw(Crack):
     @property
     def centre(self) -> Array | float:
         """The depth at whose radius z and c are measured as arcs."""
-        if self.arc is not None:
+        if self.arc is not None and self.d is None:
             return self._centre_t * self.t
         return self.outline.d * self.t if self.d is None else self.d
 
@@ -234,6 +242,8 @@ class Flaw(Crack):
         other = copy(self)
         other.arc, other.part, other._centre_t = arc, part, 0.0 if arc.is_plain else centre_t
         other.d, other.faces = centre_t * self.t if arc.is_closed else None, faces
+        if self.shape_name != Shape.name:  # A buried crack in a wall has its own centre.
+            other.d = self.d
         vars(other).pop("_known_range", None)
         return other
 

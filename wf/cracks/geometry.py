@@ -43,7 +43,8 @@ class Geometry(Crack):
         c_t: A through crack's half-length at the mean radius, over t, which is its only size. Its
             attributes `a_t` and `a_c` then read 1 and t/c.
         front: Points (x/t, z/t) on half of a surface crack's front, in place of `a_c` and `a_t`.
-        arc: The arc of the ellipse that is the front, where the body cuts the rest away.
+        arc: The arc of the ellipse that is the front, where the body cuts the rest away. A
+            component that defines its own arc ignores this one.
         part: With `crack` = "part", the user's own part. It needs an `arc`, and a may exceed t.
         parameters: The component's further parameters by name, with lengths over t. Each may also
             be given as a keyword, which takes precedence.
@@ -88,6 +89,7 @@ class Geometry(Crack):
                 "crack = part goes with a part and an arc, which come from a model file; solve "
                 "that with femref solve MODEL.toml --save case.json"
             )
+        arc = None if component.arc else arc  # dataclasses.replace passes on that of other sizes.
         vars(self).update(
             arc=FrontArc(**arc) if isinstance(arc, Mapping) else arc,
             part=Part(**part) if isinstance(part, Mapping) else part,
@@ -108,6 +110,8 @@ class Geometry(Crack):
                 raise InputError(fault.reason.format(*fault.values))
         usual = component.sides_of(self.shape)[0]
         vars(self)["side"] = usual and (side or usual)
+        if component.arc:
+            vars(self)["arc"] = component.arc(self)
 
     @property
     def outline(self) -> Shape:
@@ -134,7 +138,7 @@ class Geometry(Crack):
             values["shape"] = self.shape
         if self.front is not None:
             values["front"] = [list(point) for point in self.front]
-        values |= {k: own.to_dict() for k in ("arc", "part") if (own := getattr(self, k))}
+        values |= {k: own.to_dict() for k in ("arc", "part") if (own := self._stated(k))}
         return values | self.sizes | dict(self.parameters)
 
     @property
@@ -167,16 +171,20 @@ class Geometry(Crack):
         ratios = {"ri_t": self.ri_t, **self.sizes, "length": self.length}
         ratios |= {"nu": None if self.nu == Geometry.nu else self.nu, **dict(self.parameters)}
         words = self.kind_words + ([f"front of {len(self.front)} points"] if self.front else [])
-        words += [str(self.arc)] if self.arc else []
+        words += [str(self.arc)] if self._stated("arc") else []
         return ", ".join(
             words + [f"{SYMBOLS[k]} {v:g}" for k, v in ratios.items() if v is not None]
         )
 
     def __repr__(self) -> str:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        values = {k: v for k, v in values.items() if v or k not in ("arc", "part")}
+        values = {k: v for k, v in values.items() if k not in ("arc", "part") or self._stated(k)}
         values |= dict(values.pop("parameters"))
         return f"Geometry({', '.join(f'{name}={value!r}' for name, value in values.items())})"
+
+    def _stated(self, name: str) -> Any:
+        """Its `arc` or its `part`, unless that follows from the component."""
+        return None if self.component.arc else getattr(self, name)
 
     def _set_sizes(self, given: dict[str, float | None]) -> None:
         """Store the shape's sizes as `a_c`, `a_t` and `d_t`, and refuse any other or too few."""

@@ -88,6 +88,8 @@ class Parameter:
     limits: tuple[Limit, ...] = ()
     faults: Callable[[CrackRatios], Iterable[Fault]] | None = None
     """The checks that the crack fits the component. They run if the parameter is given."""
+    is_swept: bool = True
+    """Whether the swept mesher serves a crack that has it. Otherwise the general mesher does."""
     has_option: bool = False
     """Whether it has an option and a field of its own. Any other is given with `--set`."""
     is_variable: bool = False
