@@ -286,6 +286,13 @@ class CrackType(Crack):
     part: Part | None = None
     front: tuple[Any, ...] = ()
     """The `kind` of its arc, if the front is one."""
+    varied: tuple[str, ...] = ()
+    """The parameters that are left open besides the sizes; see `wf.sources.variables`."""
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """The names of its variables: the ratios of its sizes, and then those that are `varied`."""
+        return (*super().axes, *self.varied)
 
     @classmethod
     def of(cls, cracked: Crack) -> "CrackType":
@@ -305,12 +312,17 @@ class CrackType(Crack):
         """Return the type that `to_dict` stored. An unknown name is refused."""
         fields = dict(stored)
         settings = {name: finite(name, v) for name, v in fields.pop("parameters", {}).items()}
-        component_named(fields["crack"])
+        component = component_named(fields["crack"])
+        fields["varied"] = tuple(fields.get("varied", ()))
+        if unknown := [name for name in fields["varied"] if name not in component.by_name]:
+            raise InputError(f"this version has no parameter {unknown[0]!r}; upgrade femref")
         return cls(**fields, parameters=settings_of(settings))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return its fields for a JSON file. `parameters` is there only if there are some."""
-        stored = {k: v for k, v in vars(self).items() if k not in ("parameters", "part", "front")}
+        """Return its fields for a JSON file. It has `parameters` and `varied` only if need be."""
+        optional = ("parameters", "part", "front", "varied")
+        stored = {k: v for k, v in vars(self).items() if k not in optional}
+        stored |= {"varied": list(self.varied)} if self.varied else {}
         return stored | ({"parameters": dict(self.parameters)} if self.parameters else {})
 
     @property
@@ -319,14 +331,18 @@ class CrackType(Crack):
         return self.shape
 
     def serves(self, wanted: "CrackType") -> bool:
-        """Whether values for this type hold for the `wanted` one, apart from nu and length."""
+        """Whether values for this type hold for the `wanted` one, apart from nu and length.
+
+        A parameter that is `varied` may have any value, which the source then checks.
+        """
         if (self.crack, self.side, self.is_long, self.shape) != (
             wanted.crack, wanted.side, wanted.is_long, wanted.shape,
         ):  # fmt: skip
             return False
         if wanted.front and (self.part, self.front) != (wanted.part, wanted.front):
             return False
-        own, other = dict(self.parameters), dict(wanted.parameters)
+        own = dict(self.parameters)
+        other = {name: value for name, value in wanted.parameters if name not in self.varied}
         return own.keys() == other.keys() and all(
             math.isclose(own[name], other[name], rel_tol=SAME_VALUE) for name in own
         )

@@ -93,7 +93,12 @@ class Parameter:
     has_option: bool = False
     """Whether it has an option and a field of its own. Any other is given with `--set`."""
     is_variable: bool = False
-    """Whether tables and fits interpolate over it. Any other has one value in each of them."""
+    """Whether every table and fit has it as a variable. Any other is one only where it varies."""
+    is_whole: bool = False
+    """Whether it is a whole number, such as a count. It is then matched, never interpolated."""
+    adds_feature: bool = False
+    """Whether its default leaves out a feature, such as cladding or a second crack. Rows that have
+    the feature are never interpolated with rows that lack it."""
 
     @property
     def label(self) -> str:
@@ -122,6 +127,8 @@ class Parameter:
             refuse(finite_array(self.name, tested) < 0, reason.format, values)
         else:
             positive_array(self.name, tested)
+        if self.is_whole:
+            refuse(tested % 1 != 0, f"{self.name} = {{:g}} must be a whole number".format, values)
         return values + 0.0
 
     def read(self, what: str, given: object) -> float:

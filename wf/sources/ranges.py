@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from wf.cracks.components import SYMBOLS
 from wf.numerics import Array
+from wf.sources.variables import scale_of, symbol_of
 
 Ratios = Mapping[str, Array]
 Mask = NDArray[np.bool_]
@@ -26,9 +26,7 @@ def first(ratios: Ratios) -> Array:
 
 def coordinate(axis: str, ratio: Array) -> Array:
     """Return a rising function of the ratio, in which G is close to a polynomial of low degree."""
-    if axis in ("a_c", "c_t"):
-        return np.log(ratio)
-    return -1 / np.sqrt(1 + ratio) if axis == "ri_t" else ratio
+    return scale_of(axis).forward(ratio)
 
 
 class Range:
@@ -44,7 +42,7 @@ class Range:
         """Return the bounds of one ratio, widened by their tolerance."""
         low, high = self.bounds[axis]
         slack = SINGLE_VALUE if low == high else ROUNDING
-        return low * (1 - slack), high * (1 + slack)
+        return float(_moved(low, -slack)), float(_moved(high, slack))
 
     def outside(self, ratios: Ratios) -> tuple[Mask, str]:
         """Return which cracks are outside, and why one of them is. If none is, that is empty."""
@@ -55,7 +53,7 @@ class Range:
             if beyond.any() and not reason:
                 value = ratios[axis][beyond].flat[0]
                 reason = (
-                    f"{SYMBOLS[axis]} = {value:.8g} is outside the range {self._describe(axis)}"
+                    f"{symbol_of(axis)} = {value:.8g} is outside the range {self._describe(axis)}"
                 )
             mask |= beyond
         return mask, reason
@@ -66,7 +64,7 @@ class Range:
 
     def _describe(self, axis: str) -> str:
         low, high = self.bounds[axis]
-        return f"{SYMBOLS[axis]} {low:g}" + ("" if low == high else f" to {high:g}")
+        return f"{symbol_of(axis)} {low:g}" + ("" if low == high else f" to {high:g}")
 
 
 class Nodes(Range):
@@ -94,7 +92,7 @@ class Nodes(Range):
         covered = self._in_whole_cell(flat) if self.is_grid else self._near_rows(flat)
         hole = ~(covered | (self.row_at(flat) >= 0)).reshape(mask.shape)
         if hole.any() and not reason:
-            where = ", ".join(f"{SYMBOLS[k]} = {v[hole].flat[0]:g}" for k, v in ratios.items())
+            where = ", ".join(f"{symbol_of(k)} = {v[hole].flat[0]:g}" for k, v in ratios.items())
             reason = f"{where} is in a hole, with no rows around it, in the range"
         return mask | hole, reason
 
@@ -150,12 +148,17 @@ class Nodes(Range):
         return inside & (tree.query(points)[0] <= spacing)
 
 
+def _moved(values: Array | float, fraction: float) -> Array:
+    """The values plus a fraction of their size. They may be negative or infinite."""
+    return np.asarray(values * (1 + fraction * np.sign(values)))
+
+
 def _levels(values: Array) -> Array:
     ordered = np.sort(values)
-    return ordered[np.append(True, np.diff(ordered) > 2 * ROUNDING * ordered[1:])]
+    return ordered[np.append(True, _moved(ordered[1:], -2 * ROUNDING) > ordered[:-1])]
 
 
 def _neighbours(levels: Array, values: Array) -> NDArray[np.intp]:
     """The indices of the levels below and above each value; the same one for a value on it."""
-    below = np.searchsorted(levels, values * (1 + 2 * ROUNDING), side="right") - 1
-    return np.stack([below, np.searchsorted(levels, values * (1 - 2 * ROUNDING))])
+    below = np.searchsorted(levels, _moved(values, 2 * ROUNDING), side="right") - 1
+    return np.stack([below, np.searchsorted(levels, _moved(values, -2 * ROUNDING))])

@@ -4,6 +4,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
@@ -18,6 +19,7 @@ from wf.sources.cases import SavedCase
 from wf.sources.ranges import Nodes
 from wf.sources.tabulated import Tabulated
 from wf.sources.values import bending_columns, columns_of, ratios_of
+from wf.sources.variables import grouped, values_at
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,25 @@ def values_of(solution: Solution) -> dict[str, float]:
 
 @dataclass(frozen=True, eq=False)
 class Table(Source):
-    """Rows of reference values. Each type of crack in it is interpolated separately."""
+    """Rows of reference values. Each type of crack in it is interpolated separately.
+
+    Each of the `solutions` has one value of every parameter but the crack's sizes.
+    """
 
     solutions: tuple[Tabulated, ...]
     rows: tuple[Row, ...] = ()
+
+    @cached_property
+    def joined(self) -> tuple[Tabulated, ...]:
+        """The `solutions`, with those joined that differ only in parameters that can vary."""
+        own = {solution.body: solution for solution in self.solutions}
+        rows = [row for row in self.rows if CrackType.solved(row.geometry) in own]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", AccuracyWarning)  # Reading the table gave them.
+            return tuple(
+                own.get(body) or _tabulate(self.name, body, [rows[n] for n in numbers])
+                for body, numbers in grouped(row.geometry for row in rows).items()
+            )
 
     @classmethod
     def from_rows(cls, name: str, rows: Iterable[Row], citation: str = "") -> "Table":
@@ -69,8 +86,7 @@ class Table(Source):
 
 
 def _tabulate(name: str, body: CrackType, rows: list[Row]) -> Tabulated:
-    ratios = [ratios_of(row.geometry) for row in rows]
-    nodes = Nodes({axis: np.array([r[axis] for r in ratios]) for axis in ratios[0]})
+    nodes = Nodes(values_at([row.geometry for row in rows], body.axes))
     names: list[str] = []
     for columns in columns_of(rows[0].geometry).values():
         whole = list(takewhile(lambda column: all(column in r.values for r in rows), columns))

@@ -16,6 +16,7 @@ from wf.cracks.traced import Traced
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.sources.ranges import Range, Ratios
+from wf.sources.variables import value_of
 from wf.weights.line import END_MOMENTS, INNER_MOMENTS
 from wf.weights.series import WeightFunction
 
@@ -217,7 +218,8 @@ class ReferenceSolution(Protocol):
         ...
 
 
-def ratios_of(cracked: Crack) -> Ratios:
-    """Return the ratios over which these cracks are interpolated, as arrays of one shape."""
-    given = {axis: np.asarray(cracked.ratio(axis), float) for axis in cracked.axes}
+def ratios_of(cracked: Crack, axes: Iterable[str] | None = None) -> Ratios:
+    """Return these cracks' values of some variables, by default their sizes, in one shape."""
+    names = cracked.axes if axes is None else axes
+    given = {axis: np.asarray(value_of(cracked, axis), float) for axis in names}
     return dict(zip(given, np.broadcast_arrays(*given.values()), strict=True))
