@@ -9,10 +9,10 @@ from scipy.linalg import qr
 from femref.export.exported import ExportedMesh, load_labels
 from femref.export.serendipity import completion, straighten_tip
 from femref.export.vtu import node_order, simplex_order
+from femref.fem.nodal_axes import nodal_axes
 from femref.fem.constraints import (
     boundary_conditions,
     constrained_dofs,
-    nodal_axes,
     rigid_body_constraints,
 )
 from femref.fem.elasticity import Solid

@@ -10,14 +10,13 @@ import warnings
 import numpy as np
 from scipy.linalg import null_space
 
+from femref.fem.nodal_axes import nodal_axes
 from femref.model import CrackModel, X, Y, Z
 from wf.errors import AccuracyWarning, InputError
 from wf.numerics import Array, Indices, Mask
 
 SLIGHT_IMBALANCE, IMBALANCE_LIMIT = 1e-6, 1e-3
 """The resultants, over a load's size, above which it is warned of, and refused."""
-PARALLEL = 1e-5
-"""The angle in radians within which two planes of symmetry count as parallel."""
 
 
 def constrained_dofs(model: CrackModel, odd: bool = False) -> Mask:
@@ -39,23 +38,6 @@ def boundary_conditions(model: CrackModel, odd: bool = False) -> Mask:
     for face in model.conditions.fixed:
         constrained[mesh.on(face)] = True
     return constrained
-
-
-def nodal_axes(model: CrackModel) -> tuple[Indices, Array, Mask]:
-    """The nodes on inclined planes of symmetry, their axes (node, i, axis), and which of those are
-    normal to a plane. The last axis is z if it can be."""
-    mesh, conditions, dim = model.mesh, model.conditions, model.mesh.dim
-    planes = {f: normal for f, normal in model.planes.items() if conditions.symmetry.get(f) != Z}
-    turned = np.flatnonzero(np.any([mesh.on(face) for face in conditions.inclined], axis=0))
-    axes, is_normal = np.tile(np.eye(dim), (len(turned), 1, 1)), np.zeros((len(turned), dim), bool)
-    on = np.array([mesh.on(face)[turned] for face in planes]).T
-    for pattern in np.unique(on, axis=0) if len(turned) else ():
-        normals, own = np.array(list(planes.values()))[pattern], (on == pattern).all(axis=1)
-        count = Z if np.abs(normals[:, Z:]).max(initial=0) < PARALLEL else dim
-        _, sizes, directions = np.linalg.svd(normals[:, :count])
-        axes[own, :count, :count] = directions.T
-        is_normal[own, : np.count_nonzero(sizes > PARALLEL)] = True
-    return turned, axes, is_normal
 
 
 def rigid_body_constraints(model: CrackModel, supported: Mask | None = None) -> Mask:

@@ -13,6 +13,7 @@ from scipy.sparse.linalg import splu
 
 from femref.fem import forms
 from femref.fem.basis import vector_basis
+from femref.fem.nodal_axes import ModeAxes
 from femref.fem.simplex_assembly import NodalSpace
 from femref.fem.space import Space
 from femref.model import CrackModel, Mesh
@@ -42,7 +43,7 @@ class ScikitFemSolver:
     name = "scikit-fem"
 
     def __init__(
-        self, model: CrackModel, space: Space | NodalSpace, constrained: Sequence[Mask]
+        self, model: CrackModel, space: Space | NodalSpace, axes: ModeAxes, constrained: Sequence[Mask]
     ) -> None:
         mesh, seconds = model.mesh, expected_seconds(model.mesh)
         wait = f"{max(seconds, 1):.0f} s" if seconds < 100 else f"{seconds / 60:.0f} minutes"
@@ -51,7 +52,7 @@ class ScikitFemSolver:
             f"{mesh.degree}: expect about {wait}. The default engine gives the same values many "
             "times faster"
         )
-        modes = kron(space.at_nodes(), eye_array(mesh.dim), format="csr")
+        modes = kron(space.at_nodes(), eye_array(mesh.dim), format="csr") @ axes.as_matrix()
         self.stiffness = modes.T @ stiffness_form(model).assemble(vector_basis(mesh)) @ modes
         self.stiffness = self.stiffness.tocsr()
         self._constrained = [np.flatnonzero(mask) for mask in constrained]

@@ -16,7 +16,7 @@ from scipy.sparse import csr_array
 from femref.compiling import compiled
 from femref.fem import forms
 from femref.fem.basis import assembly_basis
-from femref.fem.constraints import constrained_dofs, nodal_axes
+from femref.fem.constraints import constrained_dofs
 from femref.fem.elasticity import Solid
 from femref.linear.dissection import dissect
 from femref.model import CrackModel, SimplexMesh
@@ -34,9 +34,9 @@ cache."""
 
 
 class NodalSpace:
-    """The Lagrange functions of a `degree`, up to the mesh's own, along each node's own axes."""
+    """The Lagrange functions of a `degree`, up to the mesh's own."""
 
-    def __init__(self, model: CrackModel, mesh: SimplexMesh, degree: int) -> None:
+    def __init__(self, mesh: SimplexMesh, degree: int) -> None:
         own = lattice(mesh.dim, degree)
         self.nodes = number_nodes(mesh.corners, degree)
         """(c, n): the m of each element's functions."""
@@ -52,10 +52,6 @@ class NodalSpace:
         """The elements of each partition."""
         self.elements = [np.unique(self.nodes[members]) for members in self.members]
         """The m of each partition."""
-        turned, axes, _ = nodal_axes(model)
-        self.is_turned: Mask = np.isin(self.labels, turned)
-        self.axes: Array = np.tile(np.eye(mesh.dim), (len(self.labels), 1, 1))
-        self.axes[self.is_turned] = axes[turned.searchsorted(self.labels[self.is_turned])]
         self._at_nodes = mesh.at_nodes(self.shapes, self.nodes)
 
     def at_nodes(self) -> csr_array:
@@ -64,22 +60,16 @@ class NodalSpace:
 
     def displacements(self, amplitudes: Array) -> Array:
         """The values (node, i, l) at the mesh's nodes of the amplitudes (m, i, l)."""
-        rows = self._turned(amplitudes, self.axes).reshape(len(amplitudes), -1)
+        rows = amplitudes.reshape(len(amplitudes), -1)
         return (self._at_nodes @ rows).reshape(-1, *amplitudes.shape[1:])
 
     def forces(self, nodal: Array) -> Array:
         """The generalised forces (m, i, l) of forces (node, i, l) on the mesh's nodes."""
-        forces = (self._at_nodes.T @ nodal.reshape(len(nodal), -1)).reshape(-1, *nodal.shape[1:])
-        return self._turned(forces, self.axes.mT)
+        return (self._at_nodes.T @ nodal.reshape(len(nodal), -1)).reshape(-1, *nodal.shape[1:])
 
     def constrained(self, dofs: Mask) -> Mask:
         """(m, i): the amplitudes that vanish when the displacements `dofs` (node, i) do."""
         return dofs[self.labels]
-
-    def _turned(self, vectors: Array, axes: Array) -> Array:
-        turned = vectors.copy()
-        turned[self.is_turned] = axes[self.is_turned] @ vectors[self.is_turned]
-        return turned
 
 
 class SimplexAssembly:
@@ -88,7 +78,7 @@ class SimplexAssembly:
     def __init__(self, model: CrackModel, pool: Executor) -> None:
         assert isinstance(model.mesh, SimplexMesh)
         self.model, self.mesh, self.solid = model, model.mesh, Solid.of(model, slice(None))
-        self.space = space = NodalSpace(model, self.mesh, self.mesh.degree)
+        self.space = space = NodalSpace(self.mesh, self.mesh.degree)
         self.cut = dissect(space.elements, len(space.labels), self.mesh.dim, space.parts)
         self._constrained = cache(partial(constrained_dofs, model))
         count, size = self.mesh.elements.shape
@@ -99,7 +89,7 @@ class SimplexAssembly:
     def within(self, degree: int) -> "SimplexAssembly":
         """The assembly in the space of a lower degree, whose matrices follow from these."""
         other = copy(self)
-        other.space = space = NodalSpace(self.model, self.mesh, degree)
+        other.space = space = NodalSpace(self.mesh, degree)
         (count, size, dim, *_), shapes = self._matrices.shape, space.shapes
         rows = shapes.T @ self._matrices.reshape(count, size, -1)
         both = rows.reshape(-1, size * dim) @ np.kron(shapes, np.eye(dim))
@@ -121,10 +111,6 @@ class SimplexAssembly:
         matrix = np.zeros((len(own), dim, len(own), dim))
         places = numbers[own].searchsorted(numbers[space.nodes[members]])
         _add_elements(matrix, self._matrices, members, places)
-        if len(turned := np.flatnonzero(space.is_turned[own])):
-            axes = space.axes[own[turned]]
-            matrix[turned] = np.einsum("mia,minj->manj", axes, matrix[turned])
-            matrix[:, :, turned] = np.einsum("minj,nja->mina", matrix[:, :, turned], axes)
         return own, matrix.reshape(len(own) * dim, -1)
 
     def internal_forces(self, amplitudes: Array) -> Array:

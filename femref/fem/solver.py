@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from femref.fem.assembly import Assembly
+from femref.fem.nodal_axes import ModeAxes
 from femref.fem.scikit_engine import ScikitFemSolver
 from femref.fem.simplex_assembly import SimplexAssembly
 from femref.linear.cholesky import Cholesky
@@ -54,11 +55,11 @@ class StaticSolver:
             if constrained is None
             else [self.space.constrained(constrained)]
         )
-        self._shift = 0.0
+        self._shift, self._axes = 0.0, ModeAxes.of(assembly.model, self.space.labels)
         self._diagonal = np.zeros(self._constrained[0].shape)
         if by_scikit_fem:
             self.solver: LinearSolver = (
-                solver := ScikitFemSolver(assembly.model, self.space, self._constrained)
+                solver := ScikitFemSolver(assembly.model, self.space, self._axes, self._constrained)
             )
             self._diagonal += solver.stiffness.diagonal().reshape(-1, self.mesh.dim)
             return
@@ -74,7 +75,7 @@ class StaticSolver:
 
     def solve(self, forces: Array, odd: bool = False) -> Array:
         """The displacements (node, i, l) under nodal `forces`, checked by their residual."""
-        forces = self.space.forces(forces)
+        forces = self._axes.along_own(self.space.forces(forces))
         u = self.solver.solve(forces, int(odd))
         size, work = self._residual(forces, u, odd)
         needs_refinement = self._shift or work > (WORK_LIMIT if self.mesh.dim == 3 else PLANE_WORK)
@@ -86,13 +87,18 @@ class StaticSolver:
                 f"the {self.solver.name} solver left a residual of {max(size, work):.1e}, which "
                 f"is too large to trust, for {self.assembly.model.name}; no value is given"
             )
-        return self.space.displacements(u)
+        return self.space.displacements(self._axes.along_model(u))
+
+    def _internal_forces(self, amplitudes: Array) -> Array:
+        axes = self._axes
+        return axes.along_own(self.assembly.internal_forces(axes.along_model(amplitudes)))
 
     def _factorise(self, pool: Executor) -> LinearSolver:
         diagonals: dict[int, tuple[Indices, Array]] = {}
 
         def matrix_of(element: int, numbers: Indices) -> Array:
             modes, matrix = self.assembly.matrix(element, numbers)
+            matrix = self._axes.stiffness(modes, matrix)
             diagonals[element] = modes, matrix.diagonal().reshape(len(modes), -1).copy()
             if self._shift:
                 matrix.flat[:: len(matrix) + 1] *= 1 + self._shift
@@ -120,7 +126,7 @@ class StaticSolver:
         """The residual's norm and work, for a combination of the loads that shows any error."""
         combination, free = _combination(forces, displacements), ~self._constrained[odd]
         f, u = forces @ combination, displacements @ combination
-        residual = f - self.assembly.internal_forces(u)
+        residual = f - self._internal_forces(u)
         size = np.sqrt(np.sum(residual[free, 0] ** 2 / self._diagonal[free]))
         return float(size), float(abs(_dot(residual, u) / (_dot(f, u) + 1e-300))[0])
 
@@ -134,13 +140,13 @@ class StaticSolver:
         found: list[tuple[Array, Array]] = []
         for step in range(REFINEMENT_STEPS):
             combination = _combination(forces, u, step)
-            residual = forces @ combination - self.assembly.internal_forces(u @ combination)
+            residual = forces @ combination - self._internal_forces(u @ combination)
             direction = self.solver.solve(residual, int(odd))
             if np.vdot(residual, direction) <= CONVERGED:
                 break
             for earlier, response in found:
                 direction -= np.vdot(response, direction) * earlier
-            response = self.assembly.internal_forces(direction)
+            response = self._internal_forces(direction)
             size = np.sqrt(np.vdot(direction, response))
             found.append((direction := direction / size, response := response / size))
             u = u + direction * (_work(direction, forces) - _work(response, u))

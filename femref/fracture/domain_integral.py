@@ -144,9 +144,9 @@ class FrontIntegral:
         return self._project(release, odd)
 
     def _project(self, release: Array, odd: bool = False) -> Array:
-        """From R (b, k, l) to the nodal products times E', over the square of the shape factor."""
+        """From R (b, k, l) to the nodal products times E', over the square of the line's factor."""
         line, (count, modes, _) = self._line, release.shape
-        products = line.project(release.reshape(count, -1), odd) * line.moduli[:, :1]
+        products = line.project(release.reshape(count, -1), odd)
         return products.reshape(len(products), modes, -1) / (1 if modes == 1 else 2)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from femref.fem.elasticity import Solid
 from femref.fem.element import lagrange
-from femref.model import Band, CrackFront, CrackModel, Mesh, X, Y, Z
+from femref.model import Band, CrackFront, CrackModel, Material, Mesh, X, Y, Z
 from wf.numerics import Array, Indices, gauss
 
 ELEMENTS_AT_ONCE = 256
@@ -44,8 +44,7 @@ class FrontLine:
     @cached_property
     def material(self) -> tuple[Array, Array]:
         """Poisson's ratio and the plane-strain modulus E' at each node, both as (f, 1)."""
-        materials = self.model.materials_along(self.front)
-        nu, modulus = np.array([(m.nu, m.plane_strain_modulus) for m in materials]).T
+        nu, modulus = np.array([(m.nu, m.plane_strain_modulus) for m in self._materials]).T
         return nu[:, None], modulus[:, None]
 
     @cached_property
@@ -68,7 +67,7 @@ class FrontLine:
         return in_plane(self.in_crack_axes(vectors[..., None])[..., 0])
 
     def project(self, release: Array, odd: bool = False) -> Array:
-        """(f, l): the nodal values of the function that, times the square of the shape factor, has
+        """(f, l): the nodal values of the function that, times the square of `factor` over E', has
         the integrals `release` (b, l) over the areas that the extensions sweep."""
         if odd not in self._projections:
             allowed = self._allowed(odd)
@@ -99,20 +98,33 @@ class FrontLine:
 
     @cached_property
     def factor(self) -> Array:
-        """(f): the front's shape factor. Over it, K is nearly constant even on a slender crack."""
-        factor = np.ones(len(self.front.nodes))
-        factor[self.edges] = self._factor_at(np.linspace(0, 1, self.mesh.degree + 1))
-        return factor
+        """(f): the front's shape factor times Young's modulus. Over it, K is nearly constant even
+        on a slender crack, and is continuous at an interface, since the crack's opening is."""
+        return self.modulus * self.front.shape_factor(self._positions)
+
+    @cached_property
+    def modulus(self) -> Array:
+        """(f): Young's modulus."""
+        return np.array([material.E for material in self._materials])
+
+    @cached_property
+    def _materials(self) -> list[Material]:
+        return self.model.materials_along(self.front)
+
+    @property
+    def _positions(self) -> Array:
+        stations, degree = self.front.stations, self.mesh.degree
+        return np.interp(range(len(self.front.nodes)), degree * np.arange(len(stations)), stations)
 
     @cached_property
     def swept_areas(self) -> Array:
-        """(b, f): the mass matrix, the integral of (q_b . n) N_f `factor`^2 ds along the front.
+        """(b, f): the mass matrix, the integral of (q_b . n) N_f `factor`^2 / E' ds along the front.
 
         Here q_b is an extension, n the outward normal, and N_f a shape function.
         """
-        mesh, nodes = self.mesh, self.front.nodes
+        mesh, nodes, material = self.mesh, self.front.nodes, self.modulus**2 / self.moduli[:, 0]
         if mesh.dim == 2:
-            advance = np.abs(self.front.advance[nodes, X])
+            advance = material * np.abs(self.front.advance[nodes, X])
             return np.diag(advance * mesh.radius_ratio(mesh.points[nodes, X]))
         x, weights = gauss(mesh.degree + 3)
         shape, slope = lagrange(mesh.degree, x)
@@ -120,6 +132,7 @@ class FrontLine:
         q, owners = self.front.extensions(nodes[self.edges])
         swept = np.einsum("cqj,nq,cnjl->clq", normal, shape, in_plane(self.in_crack_axes(q), 2))
         local = (swept * (weights * self._factor_at(x) ** 2)[:, None]) @ shape.T
+        local *= material[self.edges[:, 1], None, None]
         areas = np.zeros(self.front.functions.shape[::-1])
         np.add.at(areas, (owners[:, :, None], self.edges[:, None]), local)
         return areas
