@@ -9,7 +9,6 @@ from scipy.linalg import qr
 from femref.export.exported import ExportedMesh, load_labels
 from femref.export.serendipity import completion, straighten_tip
 from femref.export.vtu import node_order, simplex_order
-from femref.fem.nodal_axes import nodal_axes
 from femref.fem.constraints import (
     boundary_conditions,
     constrained_dofs,
@@ -17,6 +16,7 @@ from femref.fem.constraints import (
 )
 from femref.fem.elasticity import Solid
 from femref.fem.loads import nodal_forces
+from femref.fem.nodal_axes import nodal_axes
 from femref.fracture.face import MeshedFace
 from femref.fracture.load_cases import POWERS
 from femref.model import CrackModel, Mesh, SimplexMesh, X

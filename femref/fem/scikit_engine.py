@@ -43,7 +43,11 @@ class ScikitFemSolver:
     name = "scikit-fem"
 
     def __init__(
-        self, model: CrackModel, space: Space | NodalSpace, axes: ModeAxes, constrained: Sequence[Mask]
+        self,
+        model: CrackModel,
+        space: Space | NodalSpace,
+        axes: ModeAxes,
+        constrained: Sequence[Mask],
     ) -> None:
         mesh, seconds = model.mesh, expected_seconds(model.mesh)
         wait = f"{max(seconds, 1):.0f} s" if seconds < 100 else f"{seconds / 60:.0f} minutes"

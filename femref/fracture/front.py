@@ -118,7 +118,8 @@ class FrontLine:
 
     @cached_property
     def swept_areas(self) -> Array:
-        """(b, f): the mass matrix, the integral of (q_b . n) N_f `factor`^2 / E' ds along the front.
+        """(b, f): the mass matrix, the integral of (q_b . n) N_f `factor`^2 / E' ds along the
+        front.
 
         Here q_b is an extension, n the outward normal, and N_f a shape function.
         """

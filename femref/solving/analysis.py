@@ -137,7 +137,7 @@ def _along(
 def default_pressures(geometry: Geometry) -> dict[str, Pressure]:
     """The named crack-face pressures that the component defines."""
     loads: dict[str, Pressure] = {
-        name: partial(load.pressure, geometry) for name, load in geometry.component.loads.items()
+        name: partial(load.pressure, geometry) for name, load in geometry.named_loads.items()
     }
     if _is_bent_ring(geometry):
         del loads[BENDING]  # It varies round the pipe, so `_bent_ring` solves it apart.

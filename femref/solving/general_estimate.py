@@ -19,7 +19,7 @@ from scipy.ndimage import uniform_filter1d
 from femref.meshing.general.settings import QUALITIES, GeneralSettings
 from femref.solving.estimate import T_STRESS_FLOORS
 from wf.numerics import Array
-from wf.solution.front import FrontValues
+from wf.solution.front import FrontValues, known_factor
 from wf.solution.solution import Estimate
 
 WEIGHTS = (0.1, 0.25, 0.2)
@@ -93,7 +93,7 @@ def _roughness(values: FrontValues) -> Array:
     angles = values.angles[:: values.order]
     if len(angles) < 5:
         return np.zeros(values.samples.shape)
-    factors = values.geometry.outline.factor(values.angles)[:, None]
+    factors = known_factor(values.geometry, values.angles)[:, None]
     smooth = (values.samples / factors)[:: values.order]
     runs = np.arange(len(angles) - 4)[:, None] + np.arange(5)
     gaps = angles[runs][:, :, None] - angles[runs][:, None] + np.eye(5)

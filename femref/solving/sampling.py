@@ -14,7 +14,7 @@ from femref.fracture.front import FrontLine
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import Swept, Through
 from wf.numerics import Array
-from wf.solution.front import FrontValues
+from wf.solution.front import FrontValues, known_factor
 from wf.weights.moments import RATIO_ANGLE
 
 SAMPLE_ORDER = 6
@@ -77,8 +77,8 @@ class FrontSampling:
             return FrontValues(self.geometry, self.angles, 1, nodal, factor)
         weights = self._interpolation
         if factor:
-            irwin = self.geometry.outline.factor(self.angles)
-            weights = weights * irwin[:, None] / self._line.factor
+            known = known_factor(self.geometry, self.angles)
+            weights = weights * known[:, None] / self._line.factor
         samples = weights @ nodal[self._rows]
         if mirrored is not None and self.mirror is not None:
             fraction = (1 - self._sides[:, None]) / 2

@@ -24,6 +24,8 @@ class LoadCase(NamedTuple):
     meaning: str
     pressure: Callable[[Any, Array, Array], Array]
     """The crack-face pressure, from the `Geometry` and the shape's `load_coordinates`."""
+    needs: str | None = None
+    """The parameter without which a crack does not have this load."""
 
 
 class DimensionLine(NamedTuple):

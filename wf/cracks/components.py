@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from wf.cracks import typed, walls
+from wf.cracks import cladding, surroundings, typed, walls
 from wf.cracks.component import PIPE_BENDING, Component, LoadCase
 from wf.cracks.frame import X, Y, Z
 from wf.cracks.parameters import Limit
@@ -22,12 +22,22 @@ _STRAIGHT = (walls.aspect_ratio(slender=True), *_OTHER_SIZES)
 _NO_BOUND = "a/c = 0 gives the 360-degree crack, but a shorter crack can have a higher K than that"
 _ROUND = (walls.aspect_ratio(slender=True, remedy=_NO_BOUND), *_OTHER_SIZES)
 _QUARTER_ELLIPSE = (walls.aspect_ratio(), walls.DEPTH, walls.POISSON, walls.LENGTH)
+_FURTHER = (surroundings.GAP, surroundings.RESTRAINED, *cladding.PARAMETERS)
 _SURFACE_ONLY = {"surface": (Ellipse, Long)}
 
 AXIAL = Component(
     "axial",
     "cylinder",
-    parameters=(*_STRAIGHT, walls.RADIUS, walls.POISSON, walls.LENGTH_ALONG_CRACK),
+    parameters=(
+        *_STRAIGHT,
+        walls.RADIUS,
+        walls.POISSON,
+        walls.LENGTH_ALONG_CRACK,
+        surroundings.CRACKS,
+        *_FURTHER,
+    ),
+    loads=cladding.LOADS,
+    arc=surroundings.beside_neighbour,
     symmetry_planes={"z_start": Z, "y_end": Y},
     bent=(Y,),
     directions=("radial", "hoop", "axial"),
@@ -36,18 +46,23 @@ AXIAL = Component(
 CIRCUMFERENTIAL = Component(
     "circumferential",
     "cylinder",
-    parameters=(*_ROUND, walls.RADIUS_ALONG_CRACK, walls.POISSON, walls.LENGTH),
+    parameters=(*_ROUND, walls.RADIUS_ALONG_CRACK, walls.POISSON, walls.LENGTH, *_FURTHER),
+    arc=surroundings.beside_neighbour,
     symmetry_planes={"z_start": Z, "z_end": Z},
     bent=(Z,),
     directions=("radial", "axial", "hoop"),
-    loads={PIPE_BENDING: LoadCase("global bending of the pipe", walls.pipe_bending)},
+    loads={
+        PIPE_BENDING: LoadCase("global bending of the pipe", walls.pipe_bending),
+        **cladding.LOADS,
+    },
     long_words="all round",
     sketch=walls.annulus,
 )
 SPHERE = Component(
     "sphere",
     "sphere",
-    parameters=(*_ROUND, walls.RADIUS_ALONG_CRACK, walls.POISSON),
+    parameters=(*_ROUND, walls.RADIUS_ALONG_CRACK, walls.POISSON, *cladding.PARAMETERS),
+    loads=cladding.LOADS,
     symmetry_planes={"z_start": Z, "z_end": Z},
     bent=(Y, Z),
     directions=("radial", "hoop", "hoop"),
@@ -69,7 +84,9 @@ _WIDTH = walls.size_along_crack(
 PLATE = Component(
     "plate",
     "flat plate",
-    parameters=(*_STRAIGHT, walls.POISSON, walls.LENGTH, _WIDTH),
+    parameters=(*_STRAIGHT, walls.POISSON, walls.LENGTH, _WIDTH, *_FURTHER),
+    loads=cladding.LOADS,
+    arc=surroundings.beside_neighbour,
     symmetry_planes={"z_start": Z},
 )
 CORNER = Component(

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wf.cracks.arc import FrontArc, PartialEllipse
-from wf.cracks.component import Component
+from wf.cracks.component import Component, LoadCase
 from wf.cracks.components import (
     COMPONENTS,
     PARAMETERS,
@@ -103,6 +103,12 @@ class Crack:
             for parameter in self.definitions.values()
             if parameter.default is None or self._given(parameter) is not None
         ]
+
+    @property
+    def named_loads(self) -> dict[str, LoadCase]:
+        """Those of the component's loads that this crack has."""
+        given = {None, *(name for name, _ in self.parameters)}
+        return {name: own for name, own in self.component.loads.items() if own.needs in given}
 
     @property
     def axes(self) -> tuple[str, ...]:

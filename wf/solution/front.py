@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
+from wf.cracks.cladding import modulus_along
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import AREA, FIT_AND_RATIO, ellipse_factor
 from wf.errors import InputError
@@ -36,6 +37,11 @@ def least_opening(a_c: Array | float, angle: float) -> Array:
     A smaller G0 may be about to change its sign, so nothing is divided by it.
     """
     return 0.25 * ellipse_factor(a_c, angle) / np.maximum(a_c, 1)
+
+
+def known_factor(geometry: Geometry, angles: ArrayLike) -> Array:
+    """Irwin's f times Young's modulus over the base metal's. Over this, G is smooth."""
+    return geometry.outline.factor(angles) * modulus_along(geometry, angles)
 
 
 def check_angles(geometry: Geometry, angles: ArrayLike) -> Array:
@@ -186,7 +192,7 @@ class FrontValues:
         return float(angles[np.argmax(uniform)])
 
     def _scale(self, angles: ArrayLike) -> Array:
-        return self.geometry.outline.factor(angles) if self.factor else np.ones(np.shape(angles))
+        return known_factor(self.geometry, angles) if self.factor else np.ones(np.shape(angles))
 
     def _weights(self, angles: Array) -> Array:
         """(angle, sample): Lagrange's interpolation in the run that holds each angle."""

@@ -40,7 +40,7 @@ def load_columns(cracked: Crack, loads: Iterable[str] = ()) -> dict[str, dict[st
     uniform = {point: names[0] for point, names in columns_of(cracked).items()}
     return {
         load: {point: _under(load, name) for point, name in uniform.items()}
-        for load in (*cracked.component.loads, *loads)
+        for load in (*cracked.named_loads, *loads)
     }
 
 

@@ -12,13 +12,13 @@ from femref.meshing.general.cracks import PlaneCrack
 from femref.meshing.general.filling import fill, sharp_edges
 from femref.meshing.general.fronts import fronts_of
 from femref.meshing.general.generate import lines_of
-from femref.meshing.general.part import CrackedPart
+from femref.meshing.general.part import Bending, CrackedPart
 from femref.meshing.general.quarter_points import in_sectors, layered, without_chords
 from femref.meshing.general.settings import GeneralSettings, check_size
 from femref.meshing.general.sizes import FeatureSizes, feature_sizes
 from femref.meshing.general.tagged import TaggedMesh
 from femref.meshing.gmsh_session import in_worker
-from femref.model import CrackFront, CrackModel, Material, SimplexMesh, Y
+from femref.model import CrackFront, CrackModel, SimplexMesh, Y
 from femref.system import free_gigabytes
 from wf.errors import ComputationError
 from wf.numerics import Array, Mask
@@ -86,6 +86,7 @@ def _meshed(
     simplices, attempts = fill(gmsh, part, solid, sizes, settings, is_second_try)
     check_size(part.name, len(simplices.corners) * degree**3 / 2, degree, memory)
 
+    solid = _bent(solid, part.bending) if part.bending else solid
     fronts, sharp = (
         [lines_of(gmsh, cut.front) for cut in solid.cracks],
         sharp_edges(gmsh, solid, simplices),
@@ -105,10 +106,22 @@ def _meshed(
     two_faced = tagged.on_faces([f for cut in solid.cracks if not cut.plane for f in cut.faces])
     mesh = tagged.finished(gmsh, _named_faces(tagged, solid), two_faced)
     on_fronts = [tagged.between(lines) for lines in fronts]
-    model, meshed = _model(part, solid, mesh, tagged.normals, on_fronts, sizes)
+    model, meshed = _model(part, solid, mesh, tagged, on_fronts, sizes)
     return GeneralMesh(
         model, meshed, origin.centre, origin.axes, solid.thickness, attempts, solid.notes
     )
+
+
+def _bent(solid: CrackedSolid, bending: Bending) -> CrackedSolid:
+    """The real cracks and planes of symmetry, of a solid that was meshed flat."""
+    cracks = [
+        replace(cut, crack=own) for cut, own in zip(solid.cracks, bending.cracks, strict=True)
+    ]
+    planes = []
+    for plane in solid.symmetry:
+        point, normal = bending.bend(plane.point, plane.normal)
+        planes.append(replace(plane, point=point, normal=normal / np.linalg.norm(normal)))
+    return replace(solid, cracks=cracks, symmetry=planes)
 
 
 def _polar(crack: PlaneCrack, sizes: FeatureSizes, points: Array) -> tuple[Array, Mask]:
@@ -136,7 +149,7 @@ def _model(
     part: CrackedPart,
     solid: CrackedSolid,
     mesh: SimplexMesh,
-    normals: Array,
+    tagged: TaggedMesh,
     on_fronts: list[Mask],
     sizes: list[FeatureSizes],
 ) -> tuple[CrackModel, list[MeshedCrack]]:
@@ -146,7 +159,7 @@ def _model(
     for k, cut in enumerate(solid.cracks):
         face = f"crack {k}"
         crack, on = _in_model(cut, origin, mesh, face), mesh.on(face)
-        own = fronts_of(mesh, crack, face, on_fronts[k], sizes[k], normals, is_still)
+        own = fronts_of(mesh, crack, face, on_fronts[k], sizes[k], tagged.normals, is_still)
         meshed.append(
             MeshedCrack(crack, face, [len(fronts) + n for n in range(len(own))], cut.wall)
         )
@@ -156,7 +169,7 @@ def _model(
         )
     planes = {f"symmetry {k}": origin.axes @ own.normal for k, own in enumerate(solid.symmetry)}
     conditions = boundary_conditions(mesh, planes, [own.crack for own in meshed])
-    materials = {"body": Material(part.nu)}
+    materials = tagged.materials(part.nu, solid.moduli)
     return CrackModel(part.name, mesh, materials, conditions, tuple(fronts), coordinates), meshed
 
 

@@ -63,6 +63,10 @@ class CrackedSolid:
     thickness: float
     """The mean thickness of the body's wall: twice its volume over its area."""
     notes: list[str]
+    interfaces: list[int]
+    """The faces between solids of different materials."""
+    moduli: dict[int, float]
+    """Young's modulus of each of the solids that has its own."""
 
 
 def cut_cracks(gmsh: Any, part: CrackedPart, with_patches: bool = False) -> CrackedSolid:
@@ -105,11 +109,18 @@ def cut_cracks(gmsh: Any, part: CrackedPart, with_patches: bool = False) -> Crac
         tag: k for k, own in enumerate(planes) for face in own.faces for tag in of_face[face]
     }
     planes = [replace(plane, faces=now(plane.faces)) for plane in planes]
+    moduli = {
+        tag: modulus
+        for point, modulus in part.layers
+        for _, tag in gmsh.model.getEntities(3)
+        if gmsh.model.isInside(3, tag, point)
+    }
+    interfaces = [f for f in faces.boundary(gmsh, 3, moduli) if f not in (*surface, *cracked)]
     uncracked, cracks = [face for face in surface if face not in cracked], []
     for number, own in enumerate(of_cracks):
         within = {mirrors.get(face) for face in own if face in surface}
         plane = _plane_of_crack(part, number, within, planes)
-        cut = _cut_crack(gmsh, part, number, own, plane, uncracked, planes)
+        cut = _cut_crack(gmsh, part, number, own, plane, uncracked + interfaces, planes)
         cracks.append(replace(cut, wall=walls[number]))
     return CrackedSolid(
         cracks,
@@ -119,6 +130,8 @@ def cut_cracks(gmsh: Any, part: CrackedPart, with_patches: bool = False) -> Crac
         [now([face]) for face in loaded],
         body.thickness,
         body.notes,
+        interfaces,
+        moduli,
     )
 
 

@@ -25,7 +25,7 @@ def boundary_conditions(
     is_centred = all(
         _is_aligned(crack.axes[Z])
         and abs(crack.axes[Z, Z]) > 0.5
-        and abs(crack.centre[Z]) < 1e-6 * crack.size
+        and abs(crack.load_coordinates(*crack.local(np.zeros(3))[::2])[1]) < 1e-6
         for crack in cracks
     )
     symmetry = {

@@ -5,6 +5,7 @@ offsets of the edges' middles solve Laplace's equation, with the corners fixed a
 surfaces given. An edge in a flat face stays in its plane.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import combinations
 
@@ -68,6 +69,18 @@ def curved(
     control = mesh.control.copy()
     control[:, j, k] = control[:, k, j] = (vertices[ends].mean(axis=1) + offsets)[numbers]
     return replace(mesh, control=control), freedom
+
+
+def mapped(mesh: Simplices, bend: Callable[[Array, Array], tuple[Array, Array]]) -> Simplices:
+    """The mesh whose corners and middle nodes are those of this one, bent."""
+
+    def means(control: Array) -> Array:
+        corners = np.einsum("ckki->cki", control)
+        return (corners[:, :, None] + corners[:, None]) / 2
+
+    nodes = (mesh.control + means(mesh.control)) / 2
+    nodes, _ = bend(nodes, 0 * nodes)
+    return replace(mesh, control=2 * nodes - means(nodes))
 
 
 def _laplacian(corners: Array, j: Indices, k: Indices, numbers: Indices) -> csr_array:

@@ -1,5 +1,6 @@
 """Fill a cracked solid with curved tetrahedra, and try again where Gmsh fails or one folds."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from femref.meshing.general import faces
 from femref.meshing.general.cad import CrackedSolid
 from femref.meshing.general.cracks import PlaneCrack
-from femref.meshing.general.curving import curved, dihedral_angles, edges_of
+from femref.meshing.general.curving import curved, dihedral_angles, edges_of, mapped
 from femref.meshing.general.generate import Simplices, generate, lines_of, read_simplices
 from femref.meshing.general.part import CrackedPart
 from femref.meshing.general.settings import GeneralSettings
@@ -45,11 +46,12 @@ def fill(
     flats = {face: faces.plane_of(gmsh, face) for _, face in gmsh.model.getEntities(2)}
     planes = {face: flat[1] for face, flat in flats.items() if flat}
     sources = [(own.points, settings.front * own.sizes, settings.growth) for own in sizes]
-    reason = ""
+    largest = min(
+        float(np.linalg.norm(high - low)) / 3, part.bending.largest if part.bending else np.inf
+    )
+    thickness, reason = min([solid.thickness, *map(partial(_thickness, gmsh), solid.moduli)]), ""
     for attempt, (most, thinner) in enumerate(ATTEMPTS if is_last_resort else ATTEMPTS[:2], 1):
-        field = SizeField(
-            float(np.linalg.norm(high - low)) / 3, thinner * solid.thickness, settings.arc
-        )
+        field = SizeField(largest, thinner * thickness, settings.arc)
         for source in sources:
             field.add(*source)
         for face in flats.keys() - planes.keys():
@@ -61,8 +63,9 @@ def fill(
         except ComputationError as error:
             reason = str(error)
             continue
-        if not len(bad := mesh.vertices[mesh.corners[jacobian_ratios(mesh) < LEAST]]):
-            return mesh, attempt
+        real = mapped(mesh, part.bending.bend) if part.bending else mesh
+        if not len(bad := mesh.vertices[mesh.corners[jacobian_ratios(real) < LEAST]]):
+            return real, attempt
         longest = np.linalg.norm(bad[:, :, None] - bad[:, None], axis=3).max(axis=(1, 2))
         sources.append((bad.mean(axis=1), 0.4 * longest, 0.5))
         reason = f"its curved elements fold near {part.place(bad[0].mean(axis=0))}"
@@ -70,6 +73,11 @@ def fill(
         f"{part.name} cannot be meshed: {reason}. Remove small details and "
         "slivers from the solid, or move the crack slightly"
     )
+
+
+def _thickness(gmsh: Any, solid: int) -> float:
+    areas = (gmsh.model.occ.getMass(2, face) for face in faces.boundary(gmsh, 3, [solid]))
+    return float(2 * gmsh.model.occ.getMass(3, solid) / sum(areas))
 
 
 def _checked(part: CrackedPart, mesh: Simplices, settings: GeneralSettings) -> Simplices:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from femref.meshing.general.cracks import PlaneCrack
 from wf.errors import InputError
+from wf.numerics import Array
 
 Point = tuple[float, float, float]
 
@@ -62,6 +63,20 @@ class CadFile:
             occ.healShapes([], 1e-4, False, False, False, sewFaces=True, makeSolids=True)
 
 
+class Bending(NamedTuple):
+    """The way from a part that is meshed flat to its real shape.
+
+    The facets of a very thin layer would cross on a curved surface, unless they were tiny.
+    """
+
+    bend: Callable[[Array, Array], tuple[Array, Array]]
+    """The real points and small motions, of flat ones."""
+    cracks: tuple[PlaneCrack, ...]
+    """The real cracks, whose coordinate s is that of the flat ones."""
+    largest: float
+    """The largest element that follows the real shape."""
+
+
 @dataclass(frozen=True, eq=False)
 class CrackedPart:
     """A body with its cracks, in any one unit of length."""
@@ -78,6 +93,9 @@ class CrackedPart:
     loads: tuple[FaceLoad, ...] = ()
     unit: tuple[str, float] = ("mm", 1.0)
     """The unit of the lengths in messages, and its size in the unit of the part."""
+    layers: tuple[tuple[Point, float], ...] = ()
+    """A point inside each of the body's solids whose Young's modulus is not 1, and that modulus."""
+    bending: Bending | None = None
 
     @property
     def loaded(self) -> tuple[PickedFace, ...]:

@@ -15,14 +15,13 @@ from femref.meshing.general.quarter_points import in_sectors, layered
 from femref.meshing.general.settings import GeneralSettings
 from femref.meshing.general.sizes import SizeField
 from femref.meshing.general.tagged import TaggedMesh
+from femref.meshing.general.walls import layer_borders, layers
 from femref.meshing.gmsh_session import in_worker
 from femref.meshing.swept.body import QuarterBody
 from femref.model import (
     Band,
-    BoundaryConditions,
     CrackFront,
     CrackModel,
-    Material,
     SimplexMesh,
     X,
     Y,
@@ -44,11 +43,16 @@ def build_section(geometry: Geometry, settings: GeneralSettings) -> CrackModel:
 
 def _mesh(gmsh: Any, body: QuarterBody, settings: GeneralSettings) -> CrackModel:
     geometry, shape = body.geometry, body.geometry.outline
-    edges, points = _outline(gmsh, body)
+    edges, points, moduli = _outline(gmsh, body)
     tips = shape.depths[-len(shape.points) :]
-    sizes = [min(shape.a, 1 - tip, tip) for tip in tips]
+    walls = [0.0, *layer_borders(geometry), 1.0]
+    sizes = [min(shape.a, *(abs(tip - x) for x in walls)) for tip in tips]
     field = SizeField(LARGEST[0] + LARGEST[1] * body.shell_length, np.inf, settings.arc)
     field.add(np.outer(tips, np.eye(3)[X]), settings.front * np.array(sizes), settings.growth)
+    for x in set(walls[1:-1]) & set(np.clip(walls, *shape.depths)):  # Where the crack crosses it.
+        field.add(
+            np.array([[x, 0, 0]]), np.array([settings.front * min(x, 1 - x)]), settings.growth
+        )
     generate(gmsh, 2, field, settings.arc)
 
     simplices = read_simplices(gmsh, 2)
@@ -64,33 +68,50 @@ def _mesh(gmsh: Any, body: QuarterBody, settings: GeneralSettings) -> CrackModel
         gmsh, faces, np.zeros(len(flat), bool), body.curvature * body.is_axisymmetric
     )
 
-    planes = {"ligament": Y, **geometry.component.symmetry_planes}
-    symmetry = {face: axis for face, axis in planes.items() if axis < 2}
     outwards = [1 if tip > shape.d else -1 for tip in tips]
     nodes = [tagged.between(end) for end in ends]
     return CrackModel(
         name=str(geometry),
         mesh=mesh,
-        materials={"body": Material(geometry.nu)},
-        conditions=BoundaryConditions(symmetry, rigid_body_candidates(mesh)),
+        materials=tagged.materials(geometry.nu, moduli),
+        conditions=body.conditions(rigid_body_candidates(mesh)),
         fronts=tuple(map(partial(_front, mesh), nodes, outwards, sizes)),
         crack_coordinates=np.column_stack(shape.load_coordinates(flat[:, X], flat[:, Y])),
     )
 
 
-def _outline(gmsh: Any, body: QuarterBody) -> tuple[dict[str, list[int]], dict[float, int]]:
-    """Add the flat section to Gmsh. Returns its edges by name, and its points on y = 0 by depth."""
+def _outline(
+    gmsh: Any, body: QuarterBody
+) -> tuple[dict[str, list[int]], dict[float, int], dict[int, float]]:
+    """Add the flat section to Gmsh.
+
+    Returns its edges by name, its points on y = 0 by their depth, and each layer's modulus.
+    """
     occ, (top, bottom) = gmsh.model.occ, body.geometry.outline.depths
-    points = {x: occ.addPoint(x, 0, 0) for x in sorted({0.0, top, bottom, 1.0})}
-    names = ["crack" if x == top else "ligament" for x in points if x < 1]
-    names += ["x_end", "y_end", "x_start"]
-    corners = [*points.values(), occ.addPoint(1, body.y_end, 0), occ.addPoint(0, body.y_end, 0)]
-    lines = [occ.addLine(*ends) for ends in pairwise([*corners, corners[0]])]
-    occ.addPlaneSurface([occ.addCurveLoop(lines)])
+    walls = [0.0, *layer_borders(body.geometry), 1.0]
+    points = {x: occ.addPoint(x, 0, 0) for x in sorted({top, bottom, *walls})}
+    ends = {x: occ.addPoint(x, body.y_end, 0) for x in walls}
+    sides = {x: occ.addLine(points[x], ends[x]) for x in walls}
+    lines = {x: occ.addLine(points[x], points[after]) for x, after in pairwise(points)}
+    edges = {
+        "crack": [line for x, line in lines.items() if top <= x < bottom],
+        "ligament": [line for x, line in lines.items() if not top <= x < bottom],
+        "x_start": [sides[0.0]],
+        "x_end": [sides[1.0]],
+        "y_end": [],
+    }
+    moduli = {}
+    for start, end, modulus in layers(body.geometry):
+        edges["y_end"].append(occ.addLine(ends[end], ends[start]))
+        loop = [
+            *(lines[x] for x in lines if start <= x < end),
+            sides[end],
+            edges["y_end"][-1],
+            sides[start],
+        ]
+        moduli[occ.addPlaneSurface([occ.addCurveLoop(loop)])] = modulus
     occ.synchronize()
-    return {
-        name: [e for e, own in zip(lines, names, strict=True) if own == name] for name in names
-    }, points
+    return edges, points, moduli
 
 
 def _polar(tip: float, size: float, points: Array) -> tuple[Array, Mask]:

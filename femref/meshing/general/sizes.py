@@ -87,7 +87,9 @@ def _at(
     """The local feature size at points of a front, which has the size `own` there by itself."""
     mirrors = {face for end in cut.ends if not end.is_free for face in end.faces}
     sizes = own.copy()
-    for face in set(solid.surface) - mirrors - set(cut.plane.faces if cut.plane else ()):
+    for face in (
+        {*solid.surface, *solid.interfaces} - mirrors - set(cut.plane.faces if cut.plane else ())
+    ):
         reach = TO_SURFACE * faces.distances(gmsh, face, points, sizes / TO_SURFACE)
         for end in (end for end in cut.ends if face in end.faces):
             is_beside = np.linalg.norm(points - end.point, axis=1) < own

@@ -9,7 +9,7 @@ import numpy as np
 
 from femref.meshing.general.generate import NO_FACE, Simplices, partition
 from femref.meshing.general.quarter_points import Pieces, nodes_of, opened
-from femref.model import SimplexMesh
+from femref.model import Material, SimplexMesh
 from femref.model.simplex import lattice, number_nodes, shape_functions, side_nodes
 from wf.numerics import Array, Indices, Mask
 
@@ -28,6 +28,8 @@ class TaggedMesh:
     """(element, side): as in `Simplices`."""
     vertices: Indices
     """(element, corner): Gmsh's numbers, which the two faces of a crack share."""
+    solids: Indices
+    """(element): as in `Simplices`."""
 
     @classmethod
     def of(
@@ -35,7 +37,9 @@ class TaggedMesh:
     ) -> "TaggedMesh":
         """Open the `cracks`, and give the elements their nodes."""
         points, elements = nodes_of(mesh, opened(pieces, cracks), front, degree)
-        return cls(points, elements, degree, pieces.tags, pieces.corners)
+        return cls(
+            points, elements, degree, pieces.tags, pieces.corners, mesh.solids[pieces.parents]
+        )
 
     def on_faces(self, tags: Sequence[int]) -> Mask:
         """Mark the nodes on any of these faces."""
@@ -45,6 +49,12 @@ class TaggedMesh:
         """Mark the nodes at these vertices, and on the edges between them."""
         supports = lattice(self.points.shape[1], self.degree) > 0
         return self._marked(self.elements[~(~np.isin(self.vertices, vertices) @ supports.T)])
+
+    def materials(self, nu: float, moduli: Mapping[int, float]) -> dict[str, Material]:
+        """The material of each region of the `finished` mesh, given the `moduli` that are not 1."""
+        return {
+            f"solid {tag}": Material(nu, moduli.get(tag, 1.0)) for tag in np.unique(self.solids)
+        }
 
     def finished(
         self, gmsh: Any, faces: Mapping[str, Mask], two_faced: Mask, hoop_curvature: float = 0.0
@@ -56,7 +66,7 @@ class TaggedMesh:
             self.elements,
             self.degree,
             faces,
-            {"body": np.ones(len(corners), dtype=bool)},
+            {f"solid {tag}": self.solids == tag for tag in np.unique(self.solids)},
             hoop_curvature,
             partition(gmsh, corners, self.points, LEAF),
             self._twins(np.flatnonzero(two_faced)),

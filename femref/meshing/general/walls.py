@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from femref.meshing.general.cracks import PlaneCrack
-from femref.meshing.general.part import CrackedPart, PickedFace
+from femref.meshing.general.part import Bending, CrackedPart, PickedFace, Point
+from femref.meshing.general.sizes import SHELL
 from femref.meshing.swept.body import QuarterBody
+from wf.cracks.cladding import interface_depth, is_in_cladding
 from wf.cracks.frame import X, Y, Z
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import Swept
@@ -19,42 +21,79 @@ _FLAT_POINTS = {
     "y_end": (0.5, 1, 0.5), "z_start": (0.5, 0.5, 0), "z_end": (0.5, 0.5, 1),
 }  # fmt: skip
 """The middle of each face of the flat block, as fractions of its sizes."""
+BENT_ARC = 0.5
+"""The largest angle that an element of a clad cylinder spans, in radians."""
 
 
 def wall_part(geometry: Geometry) -> CrackedPart:
     """The modelled quarter of a built-in crack of finite length, with t = 1."""
-    body, names = QuarterBody.of(geometry), ["ligament", *geometry.component.symmetry_planes]
-    middles = np.array([_FLAT_POINTS[name] for name in names]) * [1, body.y_end, body.z_end]
-    symmetry = [
-        PickedFace(tuple(p), name) for p, name in zip(_bent(body, middles), names, strict=True)
-    ]
+    body, bending = QuarterBody.of(geometry), None
+    is_bent = geometry.component.is_curved
+    if geometry.ratio("clad") and geometry.component.is_cylinder:
+        largest = min(BENT_ARC * geometry.ratio("ri_t"), SHELL * body.shell_length)
+        is_bent, bending = False, Bending(body.bend, (_crack(body, True),), largest)
+
+    def point(face: tuple[float, ...], start: float, end: float) -> Point:
+        flat = np.multiply(face, [end - start, body.y_end, body.z_end]) + np.array([start, 0, 0])
+        return tuple(_placed(body, is_bent, flat))
+
     return CrackedPart(
         str(geometry),
-        partial(_solid, body),
-        (_crack(body),),
+        partial(_solid, body, is_bent),
+        (_crack(body, is_bent),),
         geometry.nu,
-        tuple(symmetry),
+        tuple(
+            PickedFace(point(_FLAT_POINTS[name], start, end), name)
+            for name in body.planes
+            for start, end, _ in layers(geometry)
+        ),
+        layers=tuple(
+            (point((0.5,) * 3, *ends), E) for *ends, E in layers(geometry) if geometry.ratio("clad")
+        ),
+        bending=bending,
         unit=("t", 1.0),
     )
 
 
-def _bent(body: QuarterBody, flat: Array) -> Array:
-    return body.bend(flat, 0 * flat)[0]
+def layer_borders(geometry: Geometry) -> list[float]:
+    """The depths of the interfaces in the wall."""
+    return [float(interface_depth(geometry))] if geometry.ratio("clad") else []
 
 
-def _solid(body: QuarterBody, gmsh: Any) -> None:
-    """A block, or its section turned by half a revolution about the axis of the cylinder or
-    sphere."""
-    occ, bent = gmsh.model.occ, body.geometry.component.bent
-    if not bent:
-        occ.addBox(0, 0, 0, 1, body.y_end, body.z_end)
-        return
-    centre, is_sphere = np.array([-1 / body.curvature, 0, 0]), len(bent) == 2
-    turned = bent[-1]
-    straight, unit = Y + Z - turned, np.eye(3)
-    length = np.pi / 2 * body.radius(Y) if is_sphere else (0, body.y_end, body.z_end)[straight]
-    flat = np.outer([0, 1, 1, 0], unit[X]) + np.outer([0, 0, length, length], unit[straight])
-    corners, middle = [occ.addPoint(*p) for p in _bent(body, flat)], occ.addPoint(*centre)
+def layers(geometry: Geometry) -> list[tuple[float, float, float]]:
+    """The depths between which each layer of the wall lies, and its Young's modulus."""
+    return [
+        (
+            start,
+            end,
+            geometry.ratio("clad_modulus") if is_in_cladding(geometry, (start + end) / 2) else 1.0,
+        )
+        for start, end in pairwise([0.0, *layer_borders(geometry), 1.0])
+    ]
+
+
+def _placed(body: QuarterBody, is_bent: bool, flat: Array) -> Array:
+    return body.bend(flat, 0 * flat)[0] if is_bent else flat
+
+
+def _solid(body: QuarterBody, is_bent: bool, gmsh: Any) -> None:
+    for start, end, _ in layers(body.geometry):
+        if is_bent:
+            _revolve(body, gmsh.model.occ, start, end)
+        else:
+            gmsh.model.occ.addBox(start, 0, 0, end - start, body.y_end, body.z_end)
+
+
+def _revolve(body: QuarterBody, occ: Any, start: float, end: float) -> None:
+    """Turn a layer's section about the axis of the cylinder or the sphere."""
+    bent, unit, sizes = body.geometry.component.bent, np.eye(3), (1, body.y_end, body.z_end)
+    centre, is_sphere, turned = np.array([-1 / body.curvature, 0, 0]), len(bent) == 2, bent[-1]
+    straight = Y + Z - turned
+    length = np.pi / 2 * body.radius(Y) if is_sphere else sizes[straight]
+    flat = np.outer([start, end, end, start], unit[X]) + np.outer(
+        [0, 0, length, length], unit[straight]
+    )
+    corners, middle = [occ.addPoint(*p) for p in _placed(body, True, flat)], occ.addPoint(*centre)
     edges = [
         occ.addCircleArc(corners[k - 1], middle, corners[k]) if is_sphere and k % 2 == 0
         else occ.addLine(corners[k - 1], corners[k])
@@ -62,50 +101,49 @@ def _solid(body: QuarterBody, gmsh: Any) -> None:
     ]  # fmt: skip
     section = occ.addPlaneSurface([occ.addCurveLoop(edges)])
     axis = np.cross(-np.sign(centre), unit[turned])
-    occ.revolve([(2, section)], *centre, *axis, np.pi)
+    occ.revolve([(2, section)], *centre, *axis, sizes[turned] / body.radius(turned))
 
 
-def _crack(body: QuarterBody) -> PlaneCrack:
-    """The front in the real wall. Where the crack runs round the wall, it is a bent ellipse."""
-    shape = body.geometry.outline
+def _crack(body: QuarterBody, is_bent: bool) -> PlaneCrack:
+    """The front in the wall. Where the crack runs round the wall, it is a bent ellipse."""
+    shape, is_bent = body.geometry.outline, is_bent and body.geometry.component.crack_runs_round
     assert isinstance(shape, Swept)
-    count = 5 if shape.cuts_wall else int(90 + 8 / min(shape.a_c, 1))
-    s = np.linspace(shape.span()[0], shape.span()[1], count) / shape.unit
+    low, high = shape.span()
+    count = 5 if shape.cuts_wall else int((90 + 8 / min(shape.a_c, 1)) * max(1, (high - low) / 90))
+    s = np.linspace(low, high, count) / shape.unit
     front = shape.point(s)
     margin = 0.05 * min(shape.a, shape.c, body.geometry.r0_t)
-    # The outline closes round the outside of the wall's quarter.
+    # The outline closes round the outside of the modelled wall.
     (x, z), (last_x, last_z) = front[0], front[-1]
-    top = x if z == 0 else -margin
-    bottom = last_x + margin * shape.cuts_wall
+    top, bottom = x if z == 0 else -margin, last_x + margin * shape.cuts_wall
     path = [front[-1], (bottom, last_z), (bottom, -margin), (top, -margin), (top, z), front[0]]
+    if body.offset:
+        path = [front[-1], (top, last_z), (top, z), front[0]]
+    if high - low == 360:
+        path, front[-1] = [], front[0]
     closing = [
-        np.linspace(
-            start, end, 65 if start[0] == end[0] and body.geometry.component.crack_runs_round else 2
-        )
+        np.linspace(start, end, 65 if start[0] == end[0] and is_bent else 2)
         for start, end in pairwise(path)
         if np.linalg.norm(np.subtract(start, end)) > 1e-9 * margin
     ]
 
-    def real(flat: Array) -> Array:
-        return _bent(body, np.insert(flat, Y, 0, axis=1))[:, ::2]
+    def placed(flat: Array) -> Array:
+        return _placed(body, is_bent, np.insert(flat, Y, 0, axis=1) + np.eye(3)[Z] * body.offset)[
+            :, ::2
+        ]
 
+    coordinates, factor = partial(_load_coordinates, body, is_bent), partial(_factor, shape)
     return PlaneCrack(
-        np.zeros(3),
-        np.eye(3),
-        s,
-        real(front),
-        tuple(map(real, closing)),
-        partial(_load_coordinates, body),
-        partial(_factor, shape),
+        np.zeros(3), np.eye(3), s, placed(front), tuple(map(placed, closing)), coordinates, factor
     )
 
 
-def _load_coordinates(body: QuarterBody, x: Array, z: Array) -> tuple[Array, Array]:
-    if body.geometry.component.crack_runs_round:
+def _load_coordinates(body: QuarterBody, is_bent: bool, x: Array, z: Array) -> tuple[Array, Array]:
+    if is_bent:
         k = body.curvature
         angle = np.arctan2(abs(k) * z, 1 + k * x)
         x, z = (np.hypot(1 + k * x, k * z) - 1) / k, body.radius(Z) * np.abs(angle)
-    return body.geometry.outline.load_coordinates(x, z)
+    return body.geometry.outline.load_coordinates(x, z - body.offset)
 
 
 def _factor(shape: Swept, s: Array) -> Array:

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from femref.model import BoundaryConditions
 from wf.cracks.frame import X, Y, Z, outwards
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
@@ -65,7 +66,8 @@ class QuarterBody:
         body, half_turn = geometry.component, math.pi * geometry.rc_t
         if body.length_axis is None:
             return cls(geometry, half_turn / 2 - POLE * geometry.rc_t, half_turn)
-        infinite = reach * _infinite(geometry)
+        infinite = reach * _infinite(geometry) + 2 * _offset(geometry)
+        half_turn /= geometry.ratio("cracks") or 1
         y_end, z_end = (
             half_turn if axis in body.bent else min(infinite, _modelled_extent(geometry, axis))
             for axis in (Y, Z)
@@ -73,6 +75,36 @@ class QuarterBody:
         if _is_strip(geometry, z_end):
             y_end = min(y_end, reach * STRIP_DECAY * max(z_end, 1))
         return cls(geometry, y_end, z_end)
+
+    @property
+    def offset(self) -> float:
+        """The z of the crack's centre. With a neighbour, z = 0 lies halfway between the two."""
+        return _offset(self.geometry)
+
+    @property
+    def planes(self) -> dict[str, int]:
+        """The faces on which the normal displacement vanishes, each with its flat normal's axis."""
+        geometry, axis = self.geometry, self.geometry.component.length_axis
+        planes = {"ligament": Y, **geometry.component.symmetry_planes}
+        if geometry.ratio("restrained") and axis:
+            planes[f"{'xyz'[axis]}_end"] = axis
+        return {
+            face: axis for face, axis in planes.items() if axis < (Z if geometry.is_long else 3)
+        }
+
+    def conditions(self, rigid_body_candidates: tuple[tuple[int, int], ...]) -> BoundaryConditions:
+        """The boundary conditions on the `planes`."""
+        geometry, inclined = self.geometry, {}
+        if (geometry.ratio("cracks") or 1) > 1:
+            at_end, normal = np.array([[0, self.y_end, 0], [0, 1, 0]])[
+                :, : 2 if geometry.is_long else 3
+            ]
+            normal = self.bend(at_end, normal)[1]
+            inclined["y_end"] = normal / np.linalg.norm(normal)
+        if geometry.ratio("restrained") and geometry.component.length_axis == Z:
+            inclined["z_end"] = np.eye(3)[Z]  # It is held under loads that are odd in z, too.
+        symmetry = {face: axis for face, axis in self.planes.items() if face not in inclined}
+        return BoundaryConditions(symmetry, rigid_body_candidates, inclined=inclined)
 
     @property
     def curvature(self) -> float:
@@ -151,6 +183,11 @@ def truncation_error(body: QuarterBody) -> float:
     return max(_strength(geometry) / extent**2, _oval(geometry) / extent**1.5)
 
 
+def _offset(geometry: Geometry) -> float:
+    gap = geometry.ratio("gap")
+    return 0.0 if gap in (None, math.inf) else geometry.c_t + gap / 2
+
+
 def _modelled_extent(geometry: Geometry, axis: int) -> float:
     """The part of the real body's size along a straight axis that lies in the modelled quarter."""
     return geometry.edge_t if axis == Z else geometry.extent(axis) / 2
@@ -168,7 +205,9 @@ def _strength(geometry: Geometry) -> float:
     """
     shape = geometry.outline
     low, high = shape.load_range
-    return ((high - low) * shape.a) ** 2 * shape.c * max(shape.c, 1)
+    return (
+        ((high - low) * shape.a) ** 2 * shape.c * max(shape.c, 1) * (4 if _offset(geometry) else 1)
+    )
 
 
 def _oval(geometry: Geometry) -> float:

@@ -32,7 +32,7 @@ from wf.numerics import Array, Indices, Mask
 def build_mesh(geometry: Geometry, settings: MeshSettings) -> SweptMesh:
     """Mesh the modelled quarter of a cracked body."""
     for name, _ in geometry.parameters:
-        if geometry.component.by_name[name].axis is None:
+        if geometry.component.by_name[name].axis is None and name not in ("cracks", "restrained"):
             raise InputError(f"the swept mesher cannot model the parameter {name}; leave it out")
     layout = lay_out(QuarterBody.of(geometry, settings.reach), settings)
     logical, elements = mesh_blocks(layout.blocks, settings.degree)

@@ -10,7 +10,6 @@ from femref.meshing.swept.body import QuarterBody
 from femref.meshing.swept.layout import Layout
 from femref.meshing.swept.settings import Trunk
 from femref.model import (
-    BoundaryConditions,
     CrackFront,
     CrackModel,
     Material,
@@ -19,7 +18,6 @@ from femref.model import (
     TrunkSpace,
     Vertex,
     X,
-    Y,
     Z,
 )
 from femref.model.front import extension_motions
@@ -54,8 +52,6 @@ class SweptMesh(Mesh):
     def model(self) -> CrackModel:
         """The model of the crack, with Young's modulus 1 and as yet without loads."""
         geometry = self.body.geometry
-        planes = {"ligament": Y, **geometry.component.symmetry_planes}
-        symmetry = {face: axis for face, axis in planes.items() if axis < self.dim}
         coordinates = geometry.outline.load_coordinates(self.flat[:, X], self.flat[:, -1])
         sections = np.arange(len(self.front_nodes))
         parts = [sections] if self.layout.path else sections[:, None]  # Each tip is a front.
@@ -63,7 +59,7 @@ class SweptMesh(Mesh):
             name=str(geometry),
             mesh=Mesh(*(getattr(self, field.name) for field in fields(Mesh))),
             materials=dict.fromkeys(self.regions, Material(geometry.nu)),
-            conditions=BoundaryConditions(symmetry, self._rigid_body_candidates()),
+            conditions=self.body.conditions(self._rigid_body_candidates()),
             fronts=tuple(map(self._front, parts)),
             crack_coordinates=np.column_stack(coordinates),
         )

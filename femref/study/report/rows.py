@@ -83,7 +83,7 @@ def columns(study: Study) -> dict[str, tuple[str, ...]]:
     if study.models:
         settings = (key for row in described for key in row if key.startswith(PART_SETTING))
         further = (*_PART, *dict.fromkeys(settings), "a_mm", "c_mm", "front_start", "front_end")
-    loads = dict.fromkeys([PIPE_BENDING, *(load for g in kinds for load in g.component.loads)])
+    loads = dict.fromkeys([PIPE_BENDING, *(load for g in kinds for load in g.named_loads)])
     values = dict.fromkeys(n for g in kinds for n in value_names(g, own_loads) if n not in TABLE)
     values |= dict.fromkeys(K_names(study))
     along = [f"G{n}" for n in _POWERS] + [f"G_{load}" for load in loads]
