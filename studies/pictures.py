@@ -35,6 +35,19 @@ CRACKS = {
     "front": Geometry(
         crack="plate", front=np.column_stack([0.5 * np.sin(_PHI) ** 0.8, 1.25 * np.cos(_PHI)])
     ),
+    "bar": Geometry(crack="bar", a_c=0.7, a_t=0.3),
+    "hole-corner": Geometry(crack="hole-corner", **_SURFACE, radius=1, width=8),
+    "weld-toe": Geometry(crack="weld-toe", **_SURFACE, footprint=2.4, stem=1, angle=45),
+    "nozzle-corner": Geometry(
+        crack="nozzle-corner",
+        ri_t=10,
+        a_c=1.2,
+        a_t=0.7,
+        nozzle_ri=1.5,
+        nozzle_t=0.8,
+        corner_radius=0.3,
+        fillet=0.5,
+    ),
     "width": Geometry(crack="plate", **_SURFACE, width=4),
     **{name: Geometry(crack=name, **_SURFACE) for name in ("plate", "corner", "embedded", "pair")},
 }

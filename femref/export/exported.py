@@ -9,13 +9,15 @@ import numpy as np
 
 from femref.export.part_picture import part_png
 from femref.export.picture import png_bytes, section_png
-from femref.meshing.general.build import GeneralMesh, build_general_mesh
+from femref.meshing.general.bodies import body_part
+from femref.meshing.general.build import GeneralMesh
 from femref.meshing.general.part import CrackedPart
 from femref.meshing.general.section import build_section
 from femref.meshing.general.settings import GeneralSettings
 from femref.meshing.general.walls import wall_part
 from femref.meshing.swept.mesh import SweptMesh
 from femref.model import CrackModel, Mesh
+from femref.solving.part_loads import loaded_mesh
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array, Mask
 
@@ -47,8 +49,8 @@ class ExportedMesh:
             model = build_section(geometry, settings)
             faces = {name: model.mesh.on(name) for name in model.named_faces}
             return cls(model, faces, partial(section_png, geometry, model.mesh), geometry)
-        part = wall_part(geometry)
-        return replace(cls.of_part(part, build_general_mesh(part, settings)), geometry=geometry)
+        part = body_part(geometry) if geometry.component.solid else wall_part(geometry)
+        return replace(cls.of_part(part, loaded_mesh(part, settings)), geometry=geometry)
 
     @classmethod
     def of_part(cls, part: CrackedPart, general: GeneralMesh) -> "ExportedMesh":

@@ -19,6 +19,7 @@ from femref.solving.problem import Pressure, Problem, evaluate
 from femref.solving.sampling import FrontSampling
 from wf.cracks.component import PIPE_BENDING
 from wf.cracks.geometry import Geometry
+from wf.cracks.walls import pipe_bending
 from wf.numerics import Array
 from wf.solution.front import FrontValues
 from wf.solution.record import PRESSURES
@@ -137,7 +138,9 @@ def _along(
 def default_pressures(geometry: Geometry) -> dict[str, Pressure]:
     """The named crack-face pressures that the component defines."""
     loads: dict[str, Pressure] = {
-        name: partial(load.pressure, geometry) for name, load in geometry.named_loads.items()
+        name: partial(load.pressure, geometry)
+        for name, load in geometry.named_loads.items()
+        if load.pressure
     }
     if _is_bent_ring(geometry):
         del loads[BENDING]  # It varies round the pipe, so `_bent_ring` solves it apart.
@@ -151,7 +154,7 @@ def _is_bent_ring(geometry: Geometry) -> bool:
 def _bent_ring(sampling: FrontSampling) -> FrontValues:
     """G at the most opened point of a 360-degree crack under bending, which goes as cos(theta)."""
     geometry, face = sampling.geometry, sampling.face
-    bending = geometry.component.loads[BENDING].pressure(geometry, face.x, face.z)[..., None]
+    bending = pipe_bending(geometry, face.x, face.z)[..., None]
     pressures = np.concatenate([face.x[..., None] ** POWERS, bending], axis=-1)
     u = solve_harmonic(face.model, face.forces(pressures))
     integral = DomainIntegral(face, u[..., POWERS], HarmonicSolid)

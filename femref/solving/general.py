@@ -10,6 +10,7 @@ from scipy.sparse import eye_array, kron
 
 from femref.fem.simplex_assembly import SimplexAssembly
 from femref.fracture.face import MeshedFace
+from femref.meshing.general.bodies import body_part
 from femref.meshing.general.build import build_general_mesh
 from femref.meshing.general.section import build_section
 from femref.meshing.general.settings import AIMS, FRONT_LIMITS, GeneralSettings, general_settings
@@ -19,6 +20,7 @@ from femref.model import CrackModel, SimplexMesh
 from femref.model.simplex import at_lattice
 from femref.solving.analysis import Request, analyse_fronts
 from femref.solving.general_estimate import GeneralCheck
+from femref.solving.part_loads import loaded_mesh
 from femref.solving.refinement import Solves
 from femref.solving.results import as_solution
 from femref.solving.sampling import FrontSampling
@@ -56,11 +58,24 @@ def solve_wall(
     """The solves of a built-in crack."""
 
     def solve(settings: GeneralSettings) -> list[Solution]:
+        if geometry.component.solid:
+            return _solve_body(geometry, settings, request, threads)
         sampling = FrontSampling(geometry, MeshedFace.of(wall_model(geometry, settings)))
         check = GeneralCheck(settings, truncation_error(QuarterBody.of(geometry)))
         return solve_fronts([sampling], check, request, threads, {})
 
     return general_solves(str(geometry), quality, general_settings(quality, degree, refine), solve)
+
+
+def _solve_body(
+    geometry: Geometry, settings: GeneralSettings, request: Request, threads: int
+) -> list[Solution]:
+    """Solve the crack of a component that builds its own solid."""
+    mesh = loaded_mesh(body_part(geometry), settings)
+    mirror = 90.0 if geometry.arc and geometry.component.is_symmetric_in_z else None
+    sampling = FrontSampling(geometry, MeshedFace.of(mesh.model), mirror=mirror)
+    (found,) = solve_fronts([sampling], GeneralCheck(settings), request, threads, {})
+    return [replace(found, warnings=(*mesh.notes, *found.warnings))]
 
 
 def wall_model(geometry: Geometry, settings: GeneralSettings) -> CrackModel:

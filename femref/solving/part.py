@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from femref.meshing.general.build import GeneralMesh, build_general_mesh
+from femref.meshing.general.build import GeneralMesh
 from femref.meshing.general.part import CrackedPart
 from femref.meshing.general.settings import GeneralSettings, general_settings, gigabytes
 from femref.meshing.swept.settings import choose_settings
@@ -12,8 +12,7 @@ from femref.solving.analysis import Request
 from femref.solving.general import general_solves, solve_fronts
 from femref.solving.general_estimate import GeneralCheck
 from femref.solving.part_fronts import Describe, part_samplings
-from femref.solving.part_loads import with_loads
-from femref.solving.part_pressures import pressure_warnings
+from femref.solving.part_loads import loaded_mesh
 from femref.solving.problem import Pressure
 from femref.solving.refinement import refine_until_met
 from femref.solving.solve import check_threads, check_tolerance
@@ -36,7 +35,7 @@ def mesh_part(
 ) -> GeneralMesh:
     """The mesh that a solve starts with, whose model has the part's loads. Every check has run."""
     choose_settings(quality, degree, refine)
-    return _loaded_mesh(part, general_settings(quality, degree, refine))
+    return loaded_mesh(part, general_settings(quality, degree, refine))
 
 
 def solve_part(
@@ -68,7 +67,7 @@ def solve_part(
 
     def solve(settings: GeneralSettings) -> list[Solution]:
         progress(f"{'refining the mesh of' if meshes else 'meshing'} {part.name}")
-        mesh = _loaded_mesh(part, settings)
+        mesh = loaded_mesh(part, settings)
         cracks = part_samplings(mesh, mesh.model, describe)
         check([[own.geometry for own in crack] for crack in cracks])
         samplings = [own for crack in cracks for own in crack]
@@ -93,12 +92,6 @@ def solve_part(
     return SolvedPart(
         [list(islice(solutions, len(own.fronts))) for own in meshes[0].cracks], meshes[0]
     )
-
-
-def _loaded_mesh(part: CrackedPart, settings: GeneralSettings) -> GeneralMesh:
-    mesh = build_general_mesh(part, settings)
-    model, notes = with_loads(part, mesh)
-    return replace(mesh, model=model, notes=[*mesh.notes, *notes, *pressure_warnings(part, mesh)])
 
 
 def _weight_function(geometries: list[Geometry], cracks: int) -> tuple[bool, list[str]]:

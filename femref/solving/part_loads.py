@@ -8,10 +8,12 @@ import numpy as np
 
 from femref.fem.constraints import boundary_conditions, free_motions
 from femref.fem.loads import Surface
-from femref.meshing.general.build import GeneralMesh
+from femref.meshing.general.build import GeneralMesh, build_general_mesh
 from femref.meshing.general.part import CrackedPart, FaceLoad
+from femref.meshing.general.settings import GeneralSettings
 from femref.model import CrackModel, LoadCase
 from femref.model.loads import SpatialField
+from femref.solving.part_pressures import pressure_warnings
 from wf.errors import InputError
 from wf.numerics import Array
 
@@ -20,6 +22,13 @@ SLIGHT_IMBALANCE, IMBALANCE_LIMIT = 1e-3, 5e-3
 Less than that comes from typed digits and from the mesh's curved faces."""
 ACROSS_PLANE = 2e-3
 """The fraction of a force or a moment that may be of the kind that its mirror image cancels."""
+
+
+def loaded_mesh(part: CrackedPart, settings: GeneralSettings) -> GeneralMesh:
+    """The mesh of a part, whose model has the part's loads."""
+    mesh = build_general_mesh(part, settings)
+    model, notes = with_loads(part, mesh)
+    return replace(mesh, model=model, notes=[*mesh.notes, *notes, *pressure_warnings(part, mesh)])
 
 
 def with_loads(part: CrackedPart, mesh: GeneralMesh) -> tuple[CrackModel, list[str]]:

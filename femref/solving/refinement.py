@@ -95,7 +95,7 @@ def inner_error(solution: Solution) -> float:
     angles = sorted(set(geometry.outline.points.values()) - set(free_ends(geometry)))
     angles = angles or [sum(geometry.outline.span()) / 2]
     G, errors = np.abs(solution.G(angles)[:, :2]), solution.error(angles)[:, :2]
-    if geometry.part:  # There G1 may pass through zero at any point.
+    if geometry.part or geometry.component.solid:  # There G1 may pass through zero at any point.
         return max(
             float(np.max(errors / np.maximum(G[:, :1], SMALL_G))),
             load_errors(solution, angles).max(),

@@ -126,10 +126,9 @@ def choose_mesher(geometry: Geometry, mesher: str | None) -> str:
     """The mesher that was asked for, or else the one that suits the geometry."""
     check_mesher(mesher)
     needs = [own.name for own in geometry.given if not own.is_swept]
+    needs += [f"crack = {geometry.crack}"] * (geometry.component.solid is not None)
     if needs and mesher == "swept":
-        raise InputError(
-            f"mesher = swept cannot mesh a crack with {needs[0]}; leave it out, or choose gmsh"
-        )
+        raise InputError(f"mesher = swept does not serve {needs[0]}; leave it out, or choose gmsh")
     return mesher or ("gmsh" if needs else "swept")
 
 

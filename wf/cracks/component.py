@@ -12,6 +12,7 @@ from wf.cracks.arc import FrontArc
 from wf.cracks.frame import SIDES, X, Z
 from wf.cracks.parameters import CrackRatios, Parameter
 from wf.cracks.shapes import SHAPES, Shape
+from wf.cracks.solid import Solid
 from wf.numerics import Array
 
 PIPE_BENDING = "bending"
@@ -22,20 +23,22 @@ class LoadCase(NamedTuple):
     """A load that is solved with every crack of a component, besides the pressures (x/a)^n."""
 
     meaning: str
-    pressure: Callable[[Any, Array, Array], Array]
-    """The crack-face pressure, from the `Geometry` and the shape's `load_coordinates`."""
+    pressure: Callable[[Any, Array, Array], Array] | None = None
+    """The crack-face pressure, from the `Geometry` and the shape's `load_coordinates`. Without one,
+    the load acts on the body, and the component's `Solid` gives it."""
     needs: str | None = None
     """The parameter without which a crack does not have this load."""
 
 
 class DimensionLine(NamedTuple):
-    """An arrow in a sketch, labelled with a symbol and with the size of one parameter."""
+    """An arrow in a sketch, labelled with a symbol and with the size of one parameter, or t."""
 
     parameter: str
     symbol: str
     start: tuple[float, float]
     end: tuple[float, float]
     label_at: tuple[float, float]
+    heads: str = "->"
 
 
 class CrossSection(NamedTuple):
@@ -46,6 +49,11 @@ class CrossSection(NamedTuple):
     place: Callable[[Array, Array], tuple[Array, Array]]
     """The position in this view of the points (x, z) of the crack's plane."""
     dimensions: Sequence[DimensionLine] = ()
+    is_crack_plane: bool = False
+    """Whether the crack lies in this view, in a body that is no plain wall."""
+    has_mirror_image: bool = False
+    """Whether a second crack mirrors the first about this view's vertical axis."""
+    title: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +77,8 @@ class Component:
     loads: Mapping[str, LoadCase] = field(default_factory=dict)
     sketch: Callable[[CrackRatios], CrossSection] | None = None
     """Its cross-section. A flat plate needs none, since the crack's plane shows all of it."""
+    solid: Callable[[CrackRatios], Solid] | None = None
+    """The body of one crack for the general mesher, unless it is a plain wall."""
     arc: Callable[[CrackRatios], FrontArc | None] | None = None
     """The front of one crack that has passed its checks, or None if that is its shape's own."""
     wall_words: str = "wall t = {t}"
@@ -100,6 +110,11 @@ class Component:
     def size_along(self, axis: int) -> Parameter | None:
         """Return the parameter that is its whole size along a straight axis, if it has one."""
         return next((parameter for parameter in self.parameters if parameter.axis == axis), None)
+
+    @cached_property
+    def body_loads(self) -> tuple[str, ...]:
+        """Its named loads that act on the body, so that only their K is known."""
+        return tuple(name for name, load in self.loads.items() if load.pressure is None)
 
     @property
     def is_curved(self) -> bool:

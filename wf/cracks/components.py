@@ -4,15 +4,17 @@ A new component is one more entry of `COMPONENTS`, and a new parameter is one mo
 component's `parameters`.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from wf.cracks import cladding, surroundings, typed, walls
+from wf.cracks.bodies.bar import BAR
+from wf.cracks.bodies.hole_corner import HOLE_CORNER
+from wf.cracks.bodies.nozzle_corner import NOZZLE_CORNER
+from wf.cracks.bodies.weld_toe import WELD_TOE
 from wf.cracks.component import PIPE_BENDING, Component, LoadCase
 from wf.cracks.frame import X, Y, Z
-from wf.cracks.parameters import Limit
 from wf.cracks.shapes import Ellipse, Long
 from wf.errors import InputError
 
@@ -69,22 +71,10 @@ SPHERE = Component(
     long_words="all round",
     sketch=walls.annulus,
 )
-_WIDTH = walls.size_along_crack(
-    "width",
-    "W/t",
-    "the plate's whole width",
-    Limit((0.5, math.inf), (0.1, math.inf), "the plate is a thin slice; give a wider one"),
-    Limit(
-        (0, 0.9), (0, 0.95),
-        too_high="the mesh cannot resolve so thin a ligament; give a shorter crack",
-        quantity=("2c/W", lambda crack: 2 * crack.reach_t / crack.ratio("width")),
-    ),
-)  # fmt: skip
-"""The crack is in the middle of the width, and the side edges are free."""
 PLATE = Component(
     "plate",
     "flat plate",
-    parameters=(*_STRAIGHT, walls.POISSON, walls.LENGTH, _WIDTH, *_FURTHER),
+    parameters=(*_STRAIGHT, walls.POISSON, walls.LENGTH, walls.WIDTH, *_FURTHER),
     loads=cladding.LOADS,
     arc=surroundings.beside_neighbour,
     symmetry_planes={"z_start": Z},
@@ -116,7 +106,19 @@ PAIR = Component(
 
 COMPONENTS = {
     component.name: component
-    for component in (AXIAL, CIRCUMFERENTIAL, PLATE, CORNER, EMBEDDED, PAIR, SPHERE)
+    for component in (
+        AXIAL,
+        CIRCUMFERENTIAL,
+        PLATE,
+        CORNER,
+        EMBEDDED,
+        PAIR,
+        SPHERE,
+        BAR,
+        HOLE_CORNER,
+        WELD_TOE,
+        NOZZLE_CORNER,
+    )
 }
 """The built-in components."""
 PART = Component(

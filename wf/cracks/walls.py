@@ -188,6 +188,18 @@ def size_along_crack(
     )  # fmt: skip
 
 
+WIDTH = size_along_crack(
+    "width",
+    "W/t",
+    "the plate's whole width",
+    Limit((0.5, math.inf), (0.1, math.inf), "the plate is a thin slice; give a wider one"),
+    Limit(
+        (0, 0.9), (0, 0.95),
+        too_high="the mesh cannot resolve so thin a ligament; give a shorter crack",
+        quantity=("2c/W", lambda crack: 2 * crack.reach_t / crack.ratio("width")),
+    ),
+)  # fmt: skip
+"""The crack is in the middle of the width, and the side edges are free."""
 LENGTH_ALONG_CRACK = size_along_crack("length", "L/t", "the BODY's length", has_option=True)
 LENGTH = Parameter(
     "length", "L/t", "the BODY's length", math.inf, is_length=True, axis=Y,

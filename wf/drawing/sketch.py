@@ -25,14 +25,12 @@ def sketch(cracked: Flaw | Geometry) -> Any:
     figure, cross_section = new_figure((9, 3.1), layout=None), flaw.component.sketch
     figure.subplots_adjust(0.02 if cross_section else 0.1, 0.02, 0.91, 0.9, wspace=0.24)
     drawing = _Drawing(flaw, has_values=flaw is cracked)
-    if flaw.arc is not None:
-        drawing.arc(figure.subplots())
-    elif cross_section:
-        left, right = figure.subplots(1, 2, width_ratios=(1, 2.1))
-        drawing.cross_section(left, cross_section(flaw))
-        drawing.plane(right)
-    else:
-        drawing.plane(figure.subplots())
+    section = cross_section(flaw) if cross_section else None
+    is_cut = flaw.arc is not None or (section is not None and section.is_crack_plane)
+    if section:
+        left, right = figure.subplots(1, 2, width_ratios=(1, 1.2 if is_cut else 2.1))
+        drawing.cross_section(left, section)
+    (drawing.arc if is_cut else drawing.plane)(right if section else figure.subplots())
     for axes in figure.axes:
         axes.set_aspect("equal")
         axes.set_axis_off()
@@ -56,14 +54,21 @@ class _Drawing:
             # Straight edges become arcs, so they need points along them.
             edges = np.linspace(face, np.roll(face, -1, axis=0), 60, axis=1).reshape(-1, 2)
             axes.fill(*section.place(*edges.T), fc=FRONT, ec=FRONT, lw=0.6)
+        elif section.is_crack_plane:
+            axes.fill(*section.place(*self._face(self.shape.c).T), fc=CRACK, ec=FRONT, lw=1)
         else:
-            ends = np.array(self.shape.depths)
-            axes.plot(*section.place(ends, 0 * ends), color=FRONT, lw=2.5, solid_capstyle="butt")
+            # A view along the depth shows the crack's length, and any other its depth.
+            length = [0, self.shape.c if self.component.solid else 0]
+            across, up = section.place(np.array(self.shape.depths), np.array(length))
+            for sign in (1, -1)[: 1 + section.has_mirror_image]:
+                axes.plot(sign * across, up, color=FRONT, lw=2.5, solid_capstyle="butt")
         for line in section.dimensions:
-            label = self._label(line.symbol, self.flaw.ratio(line.parameter))
-            axes.annotate("", line.end, line.start, arrowprops=_arrow("->"))
-            axes.text(*line.label_at, label, ha="center", color=INK)
-        axes.set_title(f"The {self.component.noun}'s cross-section")
+            size = 1 if line.parameter == "t" else self.flaw.ratio(line.parameter)
+            axes.annotate("", line.end, line.start, arrowprops=_arrow(line.heads))
+            axes.text(*line.label_at, self._label(line.symbol, size), ha="center", color=INK)
+            axes.update_datalim([line.start, line.end, line.label_at])
+        axes.autoscale_view()
+        axes.set_title(section.title or f"The {self.component.noun}'s cross-section")
 
     def plane(self, axes: Any) -> None:
         """Draw the crack's plane, with the cracked surface at the bottom."""

@@ -45,7 +45,7 @@ from wf.intensity.result import Result
 from wf.intensity.sif import sif
 from wf.loads.base import Load, Sum
 from wf.loads.cylinder import is_wetted
-from wf.loads.named import NamedLoad
+from wf.loads.named import NamedLoad, on_body
 from wf.loads.polynomials import Membrane
 from wf.numerics import as_array, finite_array, for_all, positive_array, refuse, warn_where
 from wf.reading.stresses.fields import read_field
@@ -304,6 +304,8 @@ class Inputs:
             return value * t
         component = WITH_PART[self.values.get("crack", "axial")]
         refuse(name == "crack_length" and component is PART, NO_WHOLE_LENGTH.format)
+        reason = f"c is a semi-axis of the ellipse in a {component.noun}; give it with --c or --a-c"
+        refuse(name == "crack_length" and bool(component.solid and component.arc), reason.format)
         return value / 2 if name == "crack_length" and component.is_symmetric_in_z else value
 
     def _inner_radius(self, t: Any, units: Units) -> Any:
@@ -344,6 +346,8 @@ class Inputs:
             words = f", {ends} ends" * flaw.component.is_cylinder
             words += ", also on the crack's faces" * (faces and is_wetted(flaw))
         load = option.build(*values, **settings)
+        if isinstance(load := on_body(load, flaw), NamedLoad):
+            words = f", as {flaw.component.loads[load.name].meaning}"
         if option.name in _ALONG_THE_PIPE:
             load = self._along_the_pipe(option, numbers, load, flaw)
         if load.split()[1] is not None and not any(np.any(value) for value in values):

@@ -6,6 +6,7 @@ from wf.cracks.components import PART
 from wf.cracks.flaw import Flaw
 from wf.errors import InputError, require
 from wf.loads.base import AnyLoad, Load, as_load
+from wf.loads.named import on_body
 from wf.loads.plausibility import warn_if_unbelievable
 from wf.numerics import common_shape
 from wf.sources.base import Source
@@ -25,7 +26,7 @@ def with_front(flaw: Flaw, source: Source | None, any_size: bool = False) -> Fla
 
 def checked_load(flaw: Flaw, load: AnyLoad) -> Load:
     """Return the load as a `Load`, after checking that it applies to the flaw."""
-    load = as_load(load)
+    load = on_body(as_load(load), flaw)
     common_shape("the cracks and the loads", flaw.shape, load.shape)
     load.check(flaw)
     with np.errstate(all="ignore"):

@@ -12,6 +12,7 @@ from wf.drawing.style import new_figure, picture_format, rendered
 from wf.errors import InputError, positive, require
 from wf.intensity.result import Result
 from wf.loads.base import AnyLoad, Load, as_load
+from wf.loads.named import on_body
 from wf.numerics import Array
 from wf.output import write
 from wf.reading.files import FilePath
@@ -90,7 +91,7 @@ def curve_csv(result: Result) -> str:
 
 def plot_curve(result: Result, load: AnyLoad, path: FilePath, *, overwrite: bool = False) -> None:
     """Draw the stress through the wall beside K against depth, as .png, .svg or .pdf."""
-    write(path, render_plot(result, as_load(load), path), overwrite=overwrite)
+    write(path, render_plot(result, on_body(as_load(load), result.flaw), path), overwrite=overwrite)
 
 
 def render_plot(result: Result, load: Load, path: FilePath) -> bytes:

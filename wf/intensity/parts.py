@@ -36,7 +36,8 @@ def warn_of_part(flaw: Flaw, load: Load, reference: Reference, K: Array, at_angl
 
 def _warn_of_other_ends(flaw: Flaw, load: Load, reference: Reference, at_angles: bool) -> None:
     """Warn of the cracks for which the one arc of a calculation does not stand well."""
-    assert flaw.arc is not None and reference.ends is not None
+    if flaw.arc is None or reference.ends is None:
+        return
     in_depth, on_face = load.split()
     is_smooth = in_depth is None or (in_depth.is_gentle and not len(in_depth.knots))
     is_far, is_other = reference.ends_move, np.zeros((), dtype=bool)

@@ -18,7 +18,12 @@ _MISFIT_WARNING, _MISFIT_LIMIT = 0.005, 0.05
 
 def t_stresses(angles: Array, reference: Reference, flaw: Flaw, load: Load) -> tuple[Array, Array]:
     """Return T11 and T33 as [2, ..., angle], and their errors. They are NaN at a free surface."""
-    refuse(flaw.arc is not None, "a part's cases hold no T-stress; leave out --t-stress".format)
+    refuse(flaw.part is not None, "a part's cases hold no T-stress; leave out --t-stress".format)
+    reason = (
+        "wf has no T-stress under a named load, or on a front that the body cuts off; leave out "
+        "--t-stress. femref solve --t-stress gives it for the pressures (x/a)^n"
+    )
+    refuse(flaw.arc is not None or bool(load.named(flaw)), reason.format)
     if reference.t_stress is None:
         raise InputError(
             f"{reference.origin} holds no T-stress; give --table a case from femref solve "

@@ -245,9 +245,8 @@ def _radii(load: str, x: Array, flaw: Flaw) -> tuple[Array, Array, Array]:
         "{} needs a cylinder or a sphere, and crack = {} is in a {}; "
         "give the stress with --membrane, --bending or --profile{}"
     )
-    body, named = (
-        (flaw.component.noun, ", or name a load with --load") if flaw.part else ("plate", "")
-    )
-    refuse(flaw.ri is None, reason.format, load, flaw.crack, body, named)
+    body = flaw.component.noun.removeprefix("flat ")
+    named = ", or name a load with --load" * (flaw.part is not None)
+    refuse(not flaw.component.is_curved, reason.format, load, flaw.crack, body, named)
     assert flaw.ri is not None
     return flaw.ri, flaw.ri + flaw.t, radius_at(x, flaw.ri, flaw.t, flaw.side)

@@ -8,8 +8,13 @@ import numpy as np
 from wf.cracks.flaw import Flaw
 from wf.cracks.units import in_si
 from wf.errors import require
-from wf.loads.base import Load, magnitude
+from wf.loads.base import Load, Sum, magnitude
+from wf.loads.cylinder import Pressure
+from wf.loads.polynomials import Bending, Membrane, Polynomial
 from wf.numerics import Array, refuse
+
+_REMOTE = {Membrane: "tension", Bending: "bending", Pressure: "pressure"}
+_FLAGS = {"tension": "--membrane", "bending": "--bending", "pressure": "--pressure"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,10 @@ class NamedLoad(Load):
         unit = 1e6 / in_si(flaw.units.stress, "stress") if flaw.part else 1
         return [(self.name, np.asarray(self.factor * unit))]
 
+    def peak(self, flaw: Flaw) -> Array:
+        """Return the stress s. A part's factor is no stress."""
+        return super().peak(flaw) + np.abs(self.factor) * (flaw.part is None)
+
     def check(self, flaw: Flaw) -> None:
         reason = "the named load {!r} needs a crack of finite length; give its stress instead"
         refuse(flaw.is_long, lambda: reason.format(self.name))
@@ -54,3 +63,33 @@ class NamedLoad(Load):
                 ),
                 flaw.t,
             )
+
+
+def on_body(load: Load, flaw: Flaw) -> Load:
+    """Return the load with its membrane stress, bending and pressure as the body's named loads.
+
+    Beside a hole, a weld or a nozzle they are remote loads, and not the stress on the crack.
+    """
+    if not (names := flaw.component.body_loads):
+        return load
+    if isinstance(load, Sum):
+        return Sum(tuple((factor, on_body(part, flaw)) for factor, part in load.parts))
+    if not isinstance(load, Membrane | Bending | Pressure):
+        return load
+    name = next(name for kind, name in _REMOTE.items() if isinstance(load, kind))
+    size = load.p if isinstance(load, Pressure) else load.coefficients[..., 0]
+    if name not in names:
+        reason = (
+            f"{_FLAGS[name]} does not apply to crack = {flaw.crack}; give "
+            f"{' or '.join(_FLAGS[own] for own in names)}, or the stress on the crack's plane "
+            "with --profile, --field or --poly"
+        )
+        refuse(np.any(size), reason.format)
+        return Polynomial(np.zeros((*np.shape(size), 1)))
+    if isinstance(load, Pressure) and not (load.faces and load.ends == "closed"):
+        reason = (
+            f"the pressure on crack = {flaw.crack} has closed ends and acts on the crack's faces; "
+            "leave out --ends and --no-face-pressure"
+        )
+        refuse(True, reason.format)
+    return NamedLoad(name, size)

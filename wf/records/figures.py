@@ -14,6 +14,7 @@ from wf.growth.reporting import without_warnings
 from wf.intensity.result import Result
 from wf.intensity.sif import sif
 from wf.loads.base import AnyLoad, Load, as_load
+from wf.loads.named import on_body
 from wf.output import write
 from wf.sources.base import Source
 
@@ -35,7 +36,7 @@ def plot_front(
     `load` and `source` are those that gave the `result`.
     """
     require("result", result, Result, "what wf.sif returns")
-    figure = front_figure(result, {"all loads": as_load(load)}, source)
+    figure = front_figure(result, {"all loads": on_body(as_load(load), result.flaw)}, source)
     write(path, rendered(figure, picture_format(path)), overwrite=overwrite)
 
 

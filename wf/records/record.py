@@ -23,6 +23,7 @@ from wf.inputs.inputs import describe
 from wf.intensity.result import Result
 from wf.intensity.sif import sif
 from wf.loads.base import AnyLoad, Load, as_load
+from wf.loads.named import on_body
 from wf.output import noted_warnings, transcript, write
 from wf.reading.files import noted_files
 from wf.records.figures import front_figure
@@ -105,7 +106,7 @@ class Record:
         cracked: Any = flaw or getattr(answer, "flaw", None)
         require("flaw", cracked, Flaw, "the critical crack, as wf.Flaw(a=..., c=..., t=...)")
         check_name(path)
-        subject = Subject(answer, cracked, {"all loads": as_load(load)}, source)
+        subject = Subject(answer, cracked, {"all loads": on_body(as_load(load), cracked)}, source)
         write(path, page(self, subject), overwrite=overwrite)
 
 

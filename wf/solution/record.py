@@ -78,7 +78,8 @@ class SolutionValues:
             name: tuple(replace(e, values=replace(e.values, is_mode_I=False)) for e in modes)
             for name, modes in self.shear.items()
         }
-        if self.geometry.arc is not None:  # Each load's surface value follows from its ratio to G0.
+        # Each load's surface value follows from its ratio to G0.
+        if self.geometry.arc is not None or self.geometry.component.solid:
             uniform = self.energy.values.samples[:, 0]
             vars(self)["loads"] = {
                 name: replace(load, values=replace(load.values, uniform=uniform))

@@ -33,7 +33,8 @@ def as_dict(solution: SolutionValues, angles: Array) -> dict[str, Any]:
             "G": _plain(displacement.at(angles)),
         },
         "bending": None,
-        **({"loads": loads} if geometry.arc else loads),  # A user's name could be any other key.
+        **({} if geometry.part else loads),  # A part's names could be any of the other keys.
+        "loads": loads,
         "dofs": solution.dofs,
         "surface_definition": shape.end_rule.note if any(geometry.free_ends) else None,
         **({"front_distance": shape.distance} if isinstance(shape, Traced) else {}),

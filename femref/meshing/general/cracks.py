@@ -4,6 +4,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -149,6 +150,18 @@ class EllipticCrack(PlaneCrack):
         add, radii = (occ.addCircle, radii[:1]) if is_circle else (occ.addEllipse, radii)
         outline = add(*self.centre, *radii, -1, start, start + 2 * np.pi, y, major)
         return occ.addPlaneSurface([occ.addCurveLoop([outline])])
+
+
+def quadrant(a: float, c: float, reach: float) -> PlaneCrack:
+    """A quarter of the ellipse, up to z = `reach`. The whole could cut the far side of a bore."""
+    s = np.linspace(np.arccos(min(reach / c, 1)), np.pi / 2, int(90 + 8 * max(c / a, a / c)))
+    front = np.column_stack([a * np.sin(s), c * np.cos(s)])
+    margin = min(0.05 * a, 0.05 * c, 0.02)
+    path = np.array([front[-1], (a, -margin), (-margin, -margin), (-margin, front[0, 1]), front[0]])
+    closing = tuple(np.array(ends) for ends in pairwise(path))
+    return PlaneCrack(
+        np.zeros(3), np.eye(3), s, front, closing, partial(_over, a, c), partial(_irwin, a / c)
+    )
 
 
 def _over(a: float, c: float, x: Array, z: Array) -> tuple[Array, Array]:

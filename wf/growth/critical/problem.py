@@ -10,6 +10,7 @@ from wf.growth.loading.unit_loads import UnitLoads, combined
 from wf.growth.reporting import reported_for
 from wf.intensity.arguments import with_front
 from wf.loads.base import AnyLoad, Load, as_load
+from wf.loads.named import on_body
 from wf.loads.plausibility import warn_of_toughness
 from wf.loads.polynomials import Membrane
 from wf.numerics import Array, Rows, common_shape, positive_array
@@ -47,7 +48,7 @@ class CriticalProblem:
         warn_of_toughness(flaw, self.toughness)
         unit_loads = UnitLoads()
         parts = [unit_loads.factors(load) for load in given]
-        units = unit_loads.loads or [Membrane(0)]
+        units = [on_body(own, flaw) for own in unit_loads.loads or [Membrane(0)]]
         self.factors = np.array(
             [[self._flat(p.get(i, 0)) for i in range(len(units))] for p in parts]
         )

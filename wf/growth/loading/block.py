@@ -23,6 +23,7 @@ from wf.growth.loading.cycles import BINNING_ERROR, MOST_UNBINNED, Cycle, Spectr
 from wf.growth.loading.unit_loads import Factors, UnitLoads
 from wf.loads.base import Load
 from wf.loads.cylinder import AxialForce, Pressure
+from wf.loads.named import on_body
 from wf.loads.polynomials import Membrane, Polynomial
 from wf.numerics import Array, Rows, warn_where
 
@@ -129,7 +130,7 @@ class LoadBlock:
         """The number of unit loads before those of the thermal shocks, which are always smooth."""
         for cycle, factors in zip(cycles, of_cycles, strict=True):
             factors.append(units.factors(_shock_stress(cycle, flaw)))
-        self.loads: list[Load] = units.loads or [Membrane(0)]
+        self.loads: list[Load] = [on_body(own, flaw) for own in units.loads or [Membrane(0)]]
         self._steady = self._as_array(of_steady)
         self._groups, extremes = self._grouped(cycles, of_cycles)
         extremes += [np.zeros((1, len(self.loads), 1))] * (self.corrosion is not None)
