@@ -104,7 +104,7 @@ HOLE_CORNER = Component(
         walls.LENGTH,
         _RADIUS,
         Parameter("width", "W/t", "the plate's whole width", math.inf, is_length=True),
-        Parameter("cracks", "cracks", "the number of cracks, 1 or 2", 1),
+        Parameter("cracks", "cracks", "the number of cracks, 1 or 2", 1.0, is_whole=True),
     ),
     symmetry_planes={},
     shapes={"surface": (Ellipse,)},
