@@ -75,6 +75,7 @@ nav:
       - how-to/records.md
   - Reference:
       - reference/cracks.md
+      - reference/walls.md
       - reference/limits.md
       - reference/loads.md
       - reference/units.md
@@ -95,6 +96,7 @@ nav:
   - Theory:
       - theory/theory.md
       - theory/method.md
+      - theory/general-mesher.md
       - theory/extracting-k.md
       - theory/free-surface.md
       - theory/weight-functions.md

@@ -327,9 +327,11 @@ def _check_end(
                 "plane and one of its axes along the plane's normal, or model the whole part"
             )
     sines = [abs(faces.normals(gmsh, face, end.point)[0] @ tangent) for face in end.faces]
-    if (angle := np.degrees(np.arcsin(min(max(sines), 1)))) < GRAZING:
+    is_outer = bool(set(end.faces) & set(faces.outer_faces(gmsh)))
+    what, least = ("the surface", GRAZING) if is_outer else ("the interface", GRAZING / 4)
+    if (angle := np.degrees(np.arcsin(min(max(sines), 1)))) < least:
         raise InputError(
-            f"the front of {name} grazes the surface at {where}, at {angle:.1f} degrees, and under "
-            f"{GRAZING:g} the ligament beside it is too thin to mesh; give a crack that stays "
-            "inside the body there, or one that clearly breaks through"
+            f"the front of {name} grazes {what} at {where}, at {angle:.1f} degrees, and under "
+            f"{least:g} the wedge beside it is too thin to mesh; give a crack that stays clear of "
+            "it there, or one that clearly breaks through"
         )
