@@ -76,6 +76,7 @@ nav:
   - Reference:
       - reference/cracks.md
       - reference/walls.md
+      - reference/bodies.md
       - reference/limits.md
       - reference/loads.md
       - reference/units.md

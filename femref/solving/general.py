@@ -71,11 +71,12 @@ def _solve_body(
     geometry: Geometry, settings: GeneralSettings, request: Request, threads: int
 ) -> list[Solution]:
     """Solve the crack of a component that builds its own solid."""
-    mesh = loaded_mesh(body_part(geometry), settings)
+    assert geometry.component.solid is not None
+    solid, mesh = geometry.component.solid(geometry), loaded_mesh(body_part(geometry), settings)
     mirror = 90.0 if geometry.arc and geometry.component.is_symmetric_in_z else None
     sampling = FrontSampling(geometry, MeshedFace.of(mesh.model), mirror=mirror)
     (found,) = solve_fronts([sampling], GeneralCheck(settings), request, threads, {})
-    return [replace(found, warnings=(*mesh.notes, *found.warnings))]
+    return [replace(found, warnings=(*solid.warnings, *mesh.notes, *found.warnings))]
 
 
 def wall_model(geometry: Geometry, settings: GeneralSettings) -> CrackModel:

@@ -47,7 +47,10 @@ def main(rounds: int = 5) -> None:
             ((general,),) = solve_part(half, unnamed, threads=cores).cracks
             seconds.append([between - start, time.perf_counter() - between])
         first, second = map(statistics.median, zip(*seconds[1:], strict=True))
-        print(f"{cores} cores: swept {first:.2f} s, half a part {second:.2f} s, ratio {second / first:.1f}")
+        print(
+            f"{cores} cores: swept {first:.2f} s, half a part {second:.2f} s, ratio "
+            f"{second / first:.1f}"
+        )
     own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
     workers = sum(child.memory_info().rss for child in psutil.Process().children())
     print(f"{general.dofs:,} degrees of freedom, {(own + workers) / 1e9:.2f} GB with Gmsh's worker")

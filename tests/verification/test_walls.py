@@ -16,7 +16,7 @@ def solved(quality="standard", mesher=None, **ratios):
 
 def test_eight_cracks_round_a_bore_meet_the_independent_values():
     G = solved(ri_t=1, a_c=0.5, a_t=0.3, cracks=8).G([45, 90])[:, :2]
-    assert G == pytest.approx(np.array([[0.8220, 0.4183], [0.8973, 0.6283]]), rel=0.003)
+    assert pytest.approx(np.array([[0.8220, 0.4183], [0.8973, 0.6283]]), rel=0.003) == G
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,9 @@ def test_restraint_lowers_K_by_the_force_that_closes_the_crack_s_extension():
 def test_an_axial_crack_s_ends_are_held_under_an_unsymmetric_load_too():
     geometry = Geometry(ri_t=2, a_c=1, a_t=0.4, length=1.5, restrained=1)
     tilt = {"tilt": lambda x, z: z}
-    swept, general = (femref.solve(geometry, "draft", mesher=m, loads=tilt) for m in ("swept", "gmsh"))
+    swept, general = (
+        femref.solve(geometry, "draft", mesher=m, loads=tilt) for m in ("swept", "gmsh")
+    )
     assert swept.loads["tilt"].at(30) == pytest.approx(general.loads["tilt"].at(30), rel=0.01)
 
 
@@ -68,7 +70,7 @@ def test_cladding_of_the_base_metal_s_modulus_changes_nothing():
 
 def test_a_neighbour_raises_K_at_the_end_beside_it():
     G = solved("draft", crack="plate", a_c=0.5, a_t=0.5, gap=0.25).G([30, 90, 150])[:, 0]
-    assert G == pytest.approx([1.1104, 1.2887, 1.2217], rel=0.01)
+    assert pytest.approx([1.1104, 1.2887, 1.2217], rel=0.01) == G
 
 
 @pytest.mark.parametrize(

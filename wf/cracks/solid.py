@@ -36,6 +36,10 @@ class Solid(NamedTuple):
     """Each of the component's named loads that is no pressure on the crack's faces."""
     reach: float = math.inf
     """A z beyond which the ellipse is outside the body."""
+    sizes: Sequence[tuple[Point, float]] = ()
+    """Points of a joint whose stiffness matters far from the crack, with the elements' size."""
+    warnings: Sequence[str] = ()
+    """What the user of every solution in this body must know."""
 
 
 def finite_or(size: float, large: float) -> float:

@@ -115,7 +115,7 @@ class _Drawing:
         _length(axes, (0, c), d - a - gap, -gap / 4, self._label("c", c))
         axes.vlines([0, c], d - a - gap, d, color=INK, lw=0.4)
         axes.set(xlim=(-c - gap, c + 2 * gap), ylim=(d - a - 3 * gap, d + a + 2 * gap))
-        axes.set_title(f"The crack's face, with {self._label('t', 1)}")
+        axes.set_title("The crack's face" + f", with {self._label('t', 1)}" * self.has_values)
 
     def _face(self, c: float) -> Array:
         """The boundary (x, z) of the whole face, for the half-length c."""

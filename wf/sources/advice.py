@@ -93,7 +93,7 @@ def solving_advice(
     crack = {axis: float(f"{np.ravel(ratio)[0]:.7g}") for axis, ratio in ratios.items()}
     try:
         _check(body, crack)
-        if purpose.resizes and body.parameters:
+        if purpose.resizes and (body.parameters or body.component.solid):
             command = reference_command(body, crack, "study")
             return f"give --table a study that spans its sizes:\n    {command}"
     except InputError as error:

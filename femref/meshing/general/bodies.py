@@ -28,4 +28,5 @@ def body_part(geometry: Geometry) -> CrackedPart:
         picked(solid.symmetry, "a plane of symmetry"),
         loads=loads,
         unit=("t", 1.0),
+        sizes=tuple(solid.sizes),
     )

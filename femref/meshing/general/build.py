@@ -89,7 +89,7 @@ def _meshed(
     solid = _bent(solid, part.bending) if part.bending else solid
     fronts, sharp = (
         [lines_of(gmsh, cut.front) for cut in solid.cracks],
-        sharp_edges(gmsh, solid, simplices),
+        sharp_edges(gmsh, solid, simplices, bool(part.sizes)),
     )
     front = np.vstack(fronts)
     simplices = without_chords(simplices, front)

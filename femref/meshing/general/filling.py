@@ -46,6 +46,10 @@ def fill(
     flats = {face: faces.plane_of(gmsh, face) for _, face in gmsh.model.getEntities(2)}
     planes = {face: flat[1] for face, flat in flats.items() if flat}
     sources = [(own.points, settings.front * own.sizes, settings.growth) for own in sizes]
+    if part.sizes:
+        points, at_points = map(np.array, zip(*part.sizes, strict=True))
+        scale = settings.front / GeneralSettings.front
+        sources.append((points, scale * at_points, settings.growth))
     largest = min(
         float(np.linalg.norm(high - low)) / 3, part.bending.largest if part.bending else np.inf
     )
@@ -107,8 +111,8 @@ def _middles(crack: PlaneCrack, ends: Array) -> Array:
     return crack.in_space(crack.curve(s.mean(axis=1)))
 
 
-def sharp_edges(gmsh: Any, solid: CrackedSolid, mesh: Simplices) -> Indices:
-    """The lines on the re-entrant edges near a crack, such as a weld's toe."""
+def sharp_edges(gmsh: Any, solid: CrackedSolid, mesh: Simplices, is_anywhere: bool) -> Indices:
+    """The lines on the re-entrant edges near a crack or anywhere, such as a weld's toe."""
     mouths = faces.boundary(gmsh, 2, [face for cut in solid.cracks for face in cut.faces])
     lines = lines_of(
         gmsh, [e for e in faces.faces_of_edges(gmsh, solid.surface) if e not in mouths]
@@ -119,4 +123,4 @@ def sharp_edges(gmsh: Any, solid: CrackedSolid, mesh: Simplices) -> Indices:
         cut.crack.nearest(middles)[1] < SHARP_REACH * max(cut.crack.size, solid.thickness)
         for cut in solid.cracks
     ]
-    return lines[np.any(is_near, axis=0)]
+    return lines[np.any(is_near, axis=0) | is_anywhere]

@@ -10,7 +10,7 @@ from femref.study.definition import beside
 from femref.study.definition.study import Study
 from femref.study.engine import layout
 from femref.study.report import tables
-from femref.study.report.rows import PART_SETTING, Row
+from femref.study.report.rows import PART_SETTING, SET_ANGLE, Row
 from wf.cracks.components import SYMBOLS
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import AREA
@@ -33,6 +33,7 @@ CONVENTIONS = (
     SURFACE_NOTE,
 )
 _LABELS = {"crack": "crack", "shape": "shape", "side": "side", **SYMBOLS, "angle": "angle"}
+_LABELS |= {SET_ANGLE: SYMBOLS["angle"]}
 
 
 def main_names(study: Study, powers: Sequence[int] = (0, 1)) -> list[str]:

@@ -26,6 +26,8 @@ Row = dict[str, str]
 
 _POWERS = range(5)
 _DECIMALS = 9
+SET_ANGLE = "set_angle"
+"""The column of a weld's angle in `front.csv`, where `angle` is that along the front."""
 _GEOMETRY = ("crack", "side", "ri_t", "a_c", "a_t")
 _ENDING = ("nu", "length", "format", "surface_definition")
 _FURTHER = ("shape", *(name for name in PARAMETERS if name not in FIRST_KEYS), "parameters")
@@ -94,7 +96,14 @@ def columns(study: Study) -> dict[str, tuple[str, ...]]:
         layout.FRONT: ("angle", *_and_errors(along), *_ENDING),
         layout.WEIGHT_FUNCTIONS: WEIGHT_FUNCTIONS[len(_GEOMETRY) :],
     } | ({layout.BESIDE: BESIDE[len(_GEOMETRY) :]} if study.beside else {})
-    return {name: (*_GEOMETRY, *further, *own) for name, own in rest.items()}
+    return {
+        name: (
+            *_GEOMETRY,
+            *(SET_ANGLE if key == "angle" and key in own else key for key in further),
+            *own,
+        )
+        for name, own in rest.items()
+    }
 
 
 def value_names(geometry: Geometry, loads: Sequence[str] = ()) -> Iterator[str]:
@@ -167,7 +176,8 @@ def front_rows(solution: Solution, angles: Sequence[float]) -> Iterator[Row]:
     for name, estimate in solution.t_stress.items():
         parts.append(_along([f"{name}_{n}" for n in _POWERS], estimate, angles))
     for angle, *cells in zip(angles, *parts, strict=True):
-        row = _described(geometry) | {"angle": _ratio(angle)}
+        row = _described(geometry)
+        row |= {SET_ANGLE: row["angle"], "angle": _ratio(angle)}
         place = float(geometry.arc.unwrapped(angle)) if geometry.arc else angle
         row["surface_definition"] = shape.end_rule.note if place in free_ends(geometry) else ""
         yield row | {name: text for part in cells for name, text in part.items()}

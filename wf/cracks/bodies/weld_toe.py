@@ -15,12 +15,17 @@ from wf.cracks.component import Component, CrossSection, DimensionLine, LoadCase
 from wf.cracks.frame import Z
 from wf.cracks.parameters import CrackRatios, Fault, Limit, Parameter
 from wf.cracks.shapes import Ellipse
-from wf.cracks.solid import Solid, SurfaceLoad, finite_or
+from wf.cracks.solid import Point, Solid, SurfaceLoad, finite_or
 
 HEIGHT = 4.0
 """The attachment's height above the plate."""
 LARGE = 40.0
 """The width that stands for an infinite one is 10 t more than this many times c sqrt(a/t)."""
+_SHARP = (
+    "the front ends on a sharp toe, towards which K under tension or bending rises steeply, so its "
+    "value at the surface point depends on the definition; compare K a few degrees in, or set "
+    "toe_radius"
+)
 
 Corners = list[tuple[float, float]]
 
@@ -53,6 +58,14 @@ def _build(corners: Corners, radius: float, z_end: float, gmsh: Any) -> None:
     occ.extrude([(2, occ.addPlaneSurface([occ.addCurveLoop(edges)]))], 0, 0, z_end)
 
 
+def _along_toes(footprint: float, z_end: float) -> list[tuple[Point, float]]:
+    """Large elements would stiffen the joint far from the crack, and so draw the load off it."""
+    sizes = 0.7 * 1.1 ** np.arange(100)
+    places = np.cumsum(sizes) - sizes
+    pairs = zip(places[places < z_end].tolist(), sizes.tolist(), strict=False)
+    return [((0, y, z), size) for z, size in pairs for y in (0, footprint)]
+
+
 def _solid(crack: CrackRatios) -> Solid:
     large = 10 + LARGE * crack.c_t * math.sqrt(crack.ratio("a_t"))
     width, footprint = crack.ratio("width"), crack.ratio("footprint")
@@ -71,6 +84,8 @@ def _solid(crack: CrackRatios) -> Solid:
                 SurfaceLoad([end], moment=(0, 0, -math.copysign(z_end / 6, end[1]))) for end in ends
             ],
         },
+        sizes=_along_toes(footprint, z_end),
+        warnings=[_SHARP] * (crack.ratio("toe_radius") == 0),
     )
 
 
