@@ -95,7 +95,8 @@ class CrackedPart:
     """The unit of the lengths in messages, and its size in the unit of the part."""
     sizes: tuple[tuple[Point, float], ...] = ()
     """Points of a joint, with the elements' size there at `standard`. With any, every re-entrant
-    edge gets its thin layers, however far it is from a crack."""
+    edge gets its thin layers, however far it is from a crack, and the elements along a fillet grow
+    longer away from the origin."""
     layers: tuple[tuple[Point, float], ...] = ()
     """A point inside each of the body's solids whose Young's modulus is not 1, and that modulus."""
     bending: Bending | None = None

@@ -7,6 +7,7 @@ to a floor. The elements along the front are a fixed fraction of it, and so is t
 integral. Away from the front they grow in proportion to the distance.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -119,7 +120,10 @@ class SizeField:
     A source is a point with a size, which grows with the distance from it.
     """
 
-    def __init__(self, largest: float, thickness: float, arc: float) -> None:
+    def __init__(self, largest: float, thickness: float, arc: float, stretch: float = 0) -> None:
+        """With a `stretch`, a curved face asks for no size below that times the distance from the
+        origin. It suits a narrow, straight fillet, which long elements follow."""
+        self._stretch = stretch
         self._largest, self._shell = largest, SHELL**2 * thickness * arc / _USUAL_ARC**2
         self._points, self._sizes, self._growths = np.empty((3, 0)), np.empty(0), np.empty(0)
 
@@ -137,4 +141,5 @@ class SizeField:
 
     def __call__(self, dim: int, tag: int, x: float, y: float, z: float, size: float) -> float:
         """Gmsh's own `size` is the radius of curvature times the `arc`."""
+        size = max(size, self._stretch * math.hypot(x, y, z))
         return min(self.at((x, y, z)), size, (self._shell * size) ** 0.5)

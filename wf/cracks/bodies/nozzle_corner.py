@@ -158,12 +158,21 @@ def _size(name: str, symbol: str, meaning: str, *ranges: Any, **fields: Any) -> 
     return Parameter(name, symbol, meaning, is_length=True, limits=(limit,), **fields)
 
 
+def _rounding(name: str, symbol: str, meaning: str, *ranges: Any) -> Parameter:
+    """A radius that is 0 by default. Its elements are as small as it is, all round the nozzle."""
+    slender = Limit(
+        (0.02, math.inf), (0.01, math.inf), "the mesh would be too large; give more, or 0",
+        quantity=(f"{name} / nozzle_ri", lambda own: own.ratio(name) / own.ratio("nozzle_ri")),
+    )  # fmt: skip
+    size = _size(name, symbol, meaning, *ranges, default=0, may_be_zero=True)
+    return replace(size, limits=(*size.limits, slender))
+
+
 _VESSEL = Limit(
     (2, 50), (1, 200),
     "the bore leaves no room for a nozzle; give a larger one",
     "the mesh of so thin a shell is too large; give a smaller one",
 )  # fmt: skip
-_SHARP: dict[str, Any] = {"default": 0, "may_be_zero": True}
 NOZZLE_CORNER = Component(
     "nozzle-corner",
     "vessel with a nozzle",
@@ -177,8 +186,8 @@ NOZZLE_CORNER = Component(
             "nozzle_ri", "rn/t", "the nozzle's inner radius", (0.25, 20), (0.1, 100), faults=_faults
         ),
         _size("nozzle_t", "tn/t", "the nozzle's wall thickness", (0.2, 3), (0.05, 10)),
-        _size("corner_radius", "rc/t", "the inner corner's radius", (0.05, 1), (0.02, 2), **_SHARP),
-        _size("fillet", "rf/t", "the outer fillet's radius", (0.05, 2), (0.02, 5), **_SHARP),
+        _rounding("corner_radius", "rc/t", "the inner corner's radius", (0.05, 1), (0.02, 2)),
+        _rounding("fillet", "rf/t", "the outer fillet's radius", (0.05, 2), (0.02, 5)),
     ),
     symmetry_planes={},
     shapes={"surface": (Ellipse,)},
