@@ -55,7 +55,8 @@ def fill(
     )
     thickness, reason = min([solid.thickness, *map(partial(_thickness, gmsh), solid.moduli)]), ""
     for attempt, (most, thinner) in enumerate(ATTEMPTS if is_last_resort else ATTEMPTS[:2], 1):
-        field = SizeField(largest, thinner * thickness, settings.arc)
+        stretch = thinner * settings.front * bool(part.sizes)
+        field = SizeField(largest, thinner * thickness, settings.arc, stretch)
         for source in sources:
             field.add(*source)
         for face in flats.keys() - planes.keys():

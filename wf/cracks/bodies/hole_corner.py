@@ -13,7 +13,7 @@ from wf.cracks.parameters import CrackRatios, Fault, Limit, Parameter
 from wf.cracks.shapes import Ellipse
 from wf.cracks.solid import Solid, SurfaceLoad, finite_or
 
-LARGE = 100.0
+LARGE = 200.0
 """The width or the length that stands for an infinite one, over the hole's radius plus c."""
 
 

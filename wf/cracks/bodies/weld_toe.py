@@ -19,7 +19,7 @@ from wf.cracks.solid import Point, Solid, SurfaceLoad, finite_or
 
 HEIGHT = 4.0
 """The attachment's height above the plate."""
-LARGE = 40.0
+LARGE = 80.0
 """The width that stands for an infinite one is 10 t more than this many times c sqrt(a/t)."""
 _SHARP = (
     "the front ends on a sharp toe, towards which K under tension or bending rises steeply, so its "
