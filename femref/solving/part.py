@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, product
+
+import numpy as np
 
 from femref.meshing.general.build import GeneralMesh
 from femref.meshing.general.part import CrackedPart
@@ -82,7 +84,7 @@ def solve_part(
             samplings, GeneralCheck(settings), request, cores, {"attempts": mesh.attempts}
         )
         meshes[:] = [mesh]
-        notes = [*mesh.notes, *notes * weight_function]
+        notes = [*mesh.notes, *_twins(part, mesh), *notes * weight_function]
         return [replace(own, warnings=(*notes, *_outwards(own), *own.warnings)) for own in found]
 
     solves = general_solves(part.name, quality, general_settings(quality, degree, refine), solve)
@@ -103,15 +105,33 @@ def _weight_function(geometries: list[Geometry], cracks: int) -> tuple[bool, lis
             "function; wf applies the part's own loads to them, or a polynomial stress"
         ]
     return True, [
-        f"the weight function is that of one stress on all {cracks} cracks, in each one's own x/a "
-        "and z/c"
+        f"a stress that is given to wf acts on all {cracks} cracks alike, in each one's own x/a "
+        "and z/c. If the others really bear another stress, as on the two faces of a bent plate, K "
+        "can be too low by a third; the part's own loads, which wf applies with --load, are not "
+        "affected"
     ] * (cracks > 1)
+
+
+def _twins(part: CrackedPart, mesh: GeneralMesh) -> list[str]:
+    """Warn of each crack that is so near to a plane of symmetry that its mirror image matters."""
+    model, notes = mesh.model, []
+    for (k, meshed), (plane, normal) in product(enumerate(mesh.cracks), model.planes.items()):
+        on_crack, on_plane = model.mesh.on(meshed.face), model.mesh.on(plane)
+        offsets = model.mesh.points[on_crack] - model.mesh.points[on_plane.argmax()]
+        gap = 2 * np.abs(offsets @ normal).min()
+        if gap < meshed.crack.size and not (on_crack & on_plane).any():
+            notes.append(
+                f"{part.crack_name(k)} does not touch a plane of symmetry, so the part has a twin "
+                f"of it only {part.length(gap)} away, which changes K. If one crack is meant, put "
+                "its centre in that plane"
+            )
+    return notes
 
 
 def _outwards(solution: Solution) -> list[str]:
     if solution.geometry.outline.load_range[1] > 0.1:
         return []
     return [
-        "the crack's depth points out of the body, so its deepest point is at 270 degrees, x is "
+        "the crack's depth points out of the body, so 90 degrees is not on its front, x is "
         "negative on it, and K_II has the other sign; reverse the direction of the depth"
     ]

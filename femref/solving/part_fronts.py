@@ -46,19 +46,23 @@ def _arc(
     mesh, ends = model.mesh, np.degrees(front.stations[[0, -1]])
     free, face = mesh.on("free")[front.nodes[[0, -1]]], _face_outline(model, meshed, front)
     planes = [mesh.on(name) for name, axis in model.conditions.symmetry.items() if axis == Z]
-    mirror = None
-    if len(
-        joined := np.flatnonzero([any(on[front.nodes[end]] for on in planes) for end in (0, -1)])
-    ):
-        mirror, other = 90.0 * round(ends[joined[0]] / 90), 1 - joined[0]
+    surfaces, mirror = (
+        [meshed.surface_at(point) for point in mesh.points[front.nodes[[0, -1]]]],
+        None,
+    )
+    if joined := [end for end in (0, 1) if any(on[front.nodes[-end]] for on in planes)]:
+        end = min(joined, key=lambda end: abs(ends[end] - 90))
+        mirror, other = 90.0 * round(ends[end] / 90), 1 - end
         ends, free = np.sort([ends[other], 2 * mirror - ends[other]]), free[[other, other]]
+        surfaces = [surfaces[other]] * 2
         is_on_plane = np.abs(face[:, 1]) < 1e-6
         start = np.flatnonzero(is_on_plane & ~np.roll(is_on_plane, -1))[0]
         half, is_on_plane = np.roll(face, -start, axis=0), np.roll(is_on_plane, -start)
         half = half[: np.flatnonzero(~is_on_plane)[-1] + 2]
         face = np.vstack([half, half[-2:0:-1] * [1, -1]])
     surface = meshed.wall[0] / a if meshed.wall else face[:, 0].min()
-    return FrontArc(ends[0], ends[1], (free[0], free[1]), tuple(map(tuple, face)), surface), mirror
+    outline, on = tuple(map(tuple, face)), tuple(np.where(free, surfaces, -1)) if free.any() else ()
+    return FrontArc(ends[0], ends[1], (free[0], free[1]), outline, surface, on), mirror
 
 
 def _face_outline(model: CrackModel, meshed: MeshedCrack, front: CrackFront) -> Array:

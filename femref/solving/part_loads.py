@@ -113,36 +113,53 @@ def _balanced(
     corners = np.column_stack([np.ones(len(nodal)), model.mesh.points])
     motions = np.linalg.lstsq(corners, nodal.reshape(len(nodal), -1))[0].reshape(4, 3, -1)
     points, areas = _quadrature(model, case.faces)
-    forces = np.concatenate(
-        [Surface.of(model.mesh, f).forces(case, f).reshape(-1, 3) for f in case.faces]
-    )
+    on_faces = [Surface.of(model.mesh, f).forces(case, f).reshape(-1, 3) for f in case.faces]
+    forces = np.concatenate(on_faces)
     moved = motions[0] + np.tensordot(points, motions[1:], 1)
     mass = np.einsum("q,qij,qik->jk", areas, moved, moved, optimize=True)
     amounts = np.linalg.solve(mass, np.einsum("qi,qik->k", forces, moved))
     excess = moved @ amounts  # The traction that has the load's resultants.
-    works = np.sum(forces * excess, axis=1)
-    least = 1e-2 * np.linalg.norm(forces, axis=1) @ np.linalg.norm(excess, axis=1)
-    imbalance = works.sum() / (np.abs(works).sum() + least + 1e-300)
+    imbalance = _imbalance(on_faces, points, excess)
 
     centroid, lost = areas @ points / areas.sum(), excess * areas[:, None]
-    force, moment = lost.sum(axis=0), np.cross(points - centroid, lost).sum(axis=0)
+    pushing, turning = lost.sum(axis=0), np.cross(points - centroid, lost).sum(axis=0)
     scale = np.abs(forces).sum() * np.array([1, np.ptp(points)])
     force, moment = (
         ", ".join(f"{x * (abs(x) > 1e-6 * size):z.4g}" for x in own @ mesh.axes)
-        for own, size in zip((force, moment), scale, strict=True)
+        for own, size in zip((pushing, turning), scale, strict=True)
     )
     message = (
         f"the load {name!r} is out of equilibrium by {imbalance:.2%}: it leaves the force "
         f"[{force}] N, and the moment [{moment}] N mm about "
         f"{part.place(mesh.origin + centroid @ mesh.axes)}"
     )
-    if imbalance > IMBALANCE_LIMIT:
+    applied = sum(np.linalg.norm(load.moment) for load in part.loads if load.name == name)
+    is_unopposed = imbalance > SLIGHT_IMBALANCE and 0 < applied < 2 * np.linalg.norm(turning)
+    if imbalance > IMBALANCE_LIMIT or is_unopposed:
         raise InputError(f"{message}; balance it, or support the body with a fixed face")
     constant, *slopes = -motions @ amounts
     correction = partial(_affine, constant, np.array(slopes))
     tractions = {face: partial(_sum, correction, case.tractions.get(face)) for face in case.faces}
     notes = [f"{message}. That much was taken off its faces"] * bool(imbalance > SLIGHT_IMBALANCE)
     return replace(case, tractions=tractions), notes
+
+
+def _imbalance(on_faces: list[Array], points: Array, excess: Array) -> float:
+    """The work of some forces on the rigid motion `excess`, over that of each face's by itself.
+
+    A pressure that balances itself, as in a bore, must not hide a missing reaction. It counts only
+    with the area that its face encloses, whose thrust the curved elements get slightly wrong.
+    """
+    total = size = 0.0
+    for forces, own in zip(
+        on_faces,
+        np.split(np.arange(len(points)), np.cumsum(list(map(len, on_faces)))),
+        strict=False,
+    ):
+        work, extents = np.sum(forces * excess[own]), np.linalg.svd(np.cov(points[own].T))[1] ** 0.5
+        largest = np.linalg.norm(forces, axis=1) @ np.linalg.norm(excess[own], axis=1)
+        total, size = total + work, size + abs(work) + 0.1 * largest * extents[1] / extents[0]
+    return float(total / (size + 1e-300))
 
 
 def _sum(first: SpatialField, second: SpatialField | None, points: Array) -> Array:

@@ -124,7 +124,9 @@ def test_two_cracks_agree_with_one_and_its_mirror_image():
     near = [crack((0, 0, z), 4, 4) for z in (5, -5)]
     half = part(block((0, 0, -30), (10, 30, 60)), near, [(8, 0, 20)])
     first, second = (own[0].G(INSIDE)[:, 0] for own in solve_part(half, unnamed, "draft").cracks)
-    mirrored = solved(quarter(cracks=near[:1])).G(INSIDE)[:, 0]
+    twinned = solved(quarter(cracks=near[:1]))
+    mirrored = twinned.G(INSIDE)[:, 0]
+    assert "a twin of it only 2 mm away" in twinned.warnings[0]
     assert mirrored[-1] > 1.02 * mirrored[0]
     assert first == pytest.approx(mirrored, rel=0.01)
     assert second[::-1] == pytest.approx(mirrored, rel=0.01)

@@ -39,6 +39,8 @@ class FrontArc:
     or the two semi-axes close a quarter of the ellipse."""
     surface_x: float = 0.0
     """The x/a of the free surface at z = 0. It is below -1 for a buried crack."""
+    surfaces: tuple[int, ...] = ()
+    """In a user's part, a number for the smooth stretch of its surface on which each end lies."""
 
     def __post_init__(self) -> None:
         start, end = (_snapped(finite(name, getattr(self, name))) for name in ("start", "end"))
@@ -55,6 +57,7 @@ class FrontArc:
             end=start + 360 if is_closed else end,
             free=(first, last),
             face=tuple(map(tuple, (face.round(6) + 0.0).tolist())),
+            surfaces=tuple(map(int, self.surfaces)),
             surface_x=round(finite("surface_x", self.surface_x), 6) + 0.0,
         )
 
@@ -76,7 +79,12 @@ class FrontArc:
 
     @property
     def kind(self) -> tuple[Any, ...]:
-        """What two arcs must share to be interpolated: their points, ends and rough position."""
+        """What two arcs must share to be interpolated: their points, ends and rough position.
+
+        K jumps where an end passes round an edge of the body, on to another of its `surfaces`.
+        """
+        if self.surfaces:
+            return *self.points, *self.free, self.surfaces
         octant = 0 if self.is_closed else round((self.start + self.end) / 90)
         return *self.points, *self.free, octant
 
@@ -162,11 +170,12 @@ class FrontArc:
         is_own = is_front & (angles >= self.start) & (angles <= self.end)
         moved[is_front] = face[is_front]
         moved[is_own] = _on_circle(self.corresponding(angles[is_own], start, end))
-        return FrontArc(start, end, self.free, tuple(map(tuple, moved)), surface_x)
+        return FrontArc(start, end, self.free, tuple(map(tuple, moved)), surface_x, self.surfaces)
 
     def to_dict(self) -> dict[str, Any]:
         """Return its fields for a JSON file. They are the keywords that make it."""
         lists = {"free": list(self.free), "face": [list(point) for point in self.face]}
+        lists |= {"surfaces": list(self.surfaces)} if self.surfaces else {}
         return {"start": self.start, "end": self.end, **lists, "surface_x": self.surface_x}
 
     def __str__(self) -> str:

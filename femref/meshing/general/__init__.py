@@ -4,7 +4,8 @@ In the order of the work:
 
     part.py, cracks.py       what is to be meshed; walls.py describes each built-in crack so
     body.py, faces.py        the solid, and the faces that the user's points choose
-    cad.py                   the cracks, cut into it
+    cad.py, ends.py          the cracks, cut into it, and the ends of their fronts
+    seams.py                 remedies for a crack on the seam of a closed face
     sizes.py, generate.py    the sizes of the elements, and Gmsh's quadratic tetrahedra
     curving.py               bending their inner edges; untangling.py unfolds what is left
     filling.py               those steps, tried again where one fails

@@ -12,9 +12,6 @@ from femref.meshing.general.part import CrackedPart, PickedFace
 from wf.errors import InputError
 from wf.numerics import Array
 
-SMOOTH = 0.02
-"""The angle in radians within which one face runs on smoothly into the next."""
-
 
 @dataclass(frozen=True)
 class SymmetryPlane:
@@ -141,13 +138,7 @@ def _unloaded_neighbours(
 
     Many CAD programs store a bore as two half cylinders, and a point chooses only one of them.
     """
-    smooth = {}
-    for edge, own in faces.faces_of_edges(gmsh, surface if loaded else []).items():
-        if len(set(own)) == 2 and set(own) & set(loaded):
-            middle = faces.edge_points(gmsh, edge, [0.5])
-            first, second = (faces.normals(gmsh, face, middle)[0] for face in own)
-            if np.linalg.norm(np.cross(first, second)) < SMOOTH:
-                smooth[frozenset(own)] = middle[0]
+    smooth = faces.smooth_edges(gmsh, surface, set(loaded)) if loaded else {}
     notes, names = {}, [load.name for load in part.loads for _ in load.faces]
     for name in dict.fromkeys(names):
         own_faces = {face for face, own in zip(loaded, names, strict=True) if own == name}

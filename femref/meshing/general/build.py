@@ -14,13 +14,13 @@ from femref.meshing.general.fronts import fronts_of
 from femref.meshing.general.generate import lines_of
 from femref.meshing.general.part import Bending, CrackedPart
 from femref.meshing.general.quarter_points import in_sectors, layered, without_chords
+from femref.meshing.general.seams import Divide, by_patch, by_plane
 from femref.meshing.general.settings import GeneralSettings, check_size
 from femref.meshing.general.sizes import FeatureSizes, feature_sizes
 from femref.meshing.general.tagged import TaggedMesh
 from femref.meshing.gmsh_session import in_worker
 from femref.model import CrackFront, CrackModel, SimplexMesh, Y
 from femref.system import free_gigabytes
-from wf.errors import ComputationError
 from wf.numerics import Array, Mask
 
 DOFS_AN_EDGE = 35
@@ -38,6 +38,16 @@ class MeshedCrack:
     """The numbers of its fronts in the model."""
     wall: tuple[float, float] | None
     """The x at which the line along its depth, through its centre, enters and leaves the body."""
+    corners: list[tuple[Array, int]]
+    """The corners of its face on the body's surface, with the number of that stretch of it."""
+
+    def surface_at(self, point: Array) -> int:
+        """The number of the stretch of the surface on which an end of a front lies."""
+        return (
+            min(self.corners, key=lambda own: np.linalg.norm(own[0] - point))[1]
+            if self.corners
+            else -1
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,24 +76,31 @@ def build_general_mesh(part: CrackedPart, settings: GeneralSettings) -> GeneralM
 
 
 def _mesh(gmsh: Any, part: CrackedPart, settings: GeneralSettings, memory: float) -> GeneralMesh:
-    try:
-        return _meshed(gmsh, part, False, settings, memory)
-    except ComputationError:
-        gmsh.clear()
-        mesh = _meshed(gmsh, part, True, settings, memory)
-        return replace(mesh, attempts=mesh.attempts + 1)
+    for tries, divide in enumerate((None, by_plane)):
+        try:
+            mesh = _meshed(gmsh, part, divide, settings, memory)
+        except InputError:
+            raise
+        except Exception:  # Gmsh's own errors are of no narrower type.
+            gmsh.clear()
+        else:
+            return replace(mesh, attempts=mesh.attempts + tries)
+    mesh = _meshed(gmsh, part, by_patch, settings, memory)
+    return replace(mesh, attempts=mesh.attempts + 2)
 
 
 def _meshed(
-    gmsh: Any, part: CrackedPart, is_second_try: bool, settings: GeneralSettings, memory: float
+    gmsh: Any, part: CrackedPart, divide: Divide | None, settings: GeneralSettings, memory: float
 ) -> GeneralMesh:
-    solid, degree = cut_cracks(gmsh, part, with_patches=is_second_try), settings.degree
+    solid, degree = cut_cracks(gmsh, part, divide), settings.degree
     sizes = [feature_sizes(gmsh, part, solid, k, settings) for k in range(len(part.cracks))]
     edges = sum(
         own.count * (1 if cut.plane else 2) for own, cut in zip(sizes, solid.cracks, strict=True)
     )
     check_size(part.name, DOFS_AN_EDGE * edges / settings.front * degree**3, degree, memory)
-    simplices, attempts = fill(gmsh, part, solid, sizes, settings, is_second_try)
+    simplices, attempts = fill(
+        gmsh, part, solid, sizes, settings, is_last_resort=divide is by_patch
+    )
     check_size(part.name, len(simplices.corners) * degree**3 / 2, degree, memory)
 
     solid = _bent(solid, part.bending) if part.bending else solid
@@ -159,9 +176,10 @@ def _model(
     for k, cut in enumerate(solid.cracks):
         face = f"crack {k}"
         crack, on = _in_model(cut, origin, mesh, face), mesh.on(face)
+        corners = [(origin.local(point), stretch) for point, stretch in cut.corners]
         own = fronts_of(mesh, crack, face, on_fronts[k], sizes[k], tagged.normals, is_still)
         meshed.append(
-            MeshedCrack(crack, face, [len(fronts) + n for n in range(len(own))], cut.wall)
+            MeshedCrack(crack, face, [len(fronts) + n for n in range(len(own))], cut.wall, corners)
         )
         fronts += own
         coordinates[on] = np.column_stack(

@@ -1,7 +1,8 @@
 """Cut the cracks into the solid with Gmsh's CAD kernel, and refuse what cannot be solved."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, product
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -10,29 +11,18 @@ from scipy.spatial.transform import Rotation
 from femref.meshing.general import faces
 from femref.meshing.general.body import SymmetryPlane, build_body
 from femref.meshing.general.cracks import PlaneCrack
+from femref.meshing.general.ends import SQUARE, FrontEnd, front_ends, surfaces_at_corners
 from femref.meshing.general.part import CrackedPart
+from femref.meshing.general.seams import Divide, closed_faces_divided
 from wf.errors import ComputationError, InputError
 from wf.numerics import Array
 
 ON_OUTLINE = 1e-4
 """An edge within this fraction of a crack's size from its outline is a piece of its front."""
-SQUARE = 2e-3
-"""The angle in radians within which a front counts as perpendicular to a plane of symmetry."""
-PATCH = 0.83
-"""The radius of a patch round a crack, over the crack's size."""
 SAME_AREA = 1e-3
 """The relative change of area or position within which a face counts as the same."""
-GRAZING = 5.0
-"""The least angle, in degrees, at which a front may meet a free surface."""
-
-
-@dataclass(frozen=True)
-class FrontEnd:
-    point: Array
-    faces: list[int]
-    """The faces of the body on which it lies."""
-    is_free: bool
-    """Whether any of them is no plane of symmetry."""
+SNAP = 0.01
+"""A centre within this fraction of a crack's size from a plane of symmetry is put into it."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +38,8 @@ class CutCrack:
     """The plane of symmetry in which it lies."""
     wall: tuple[float, float] | None = None
     """The x at which the line along its depth, through its centre, enters and leaves the body."""
+    corners: Sequence[tuple[Array, int]] = ()
+    """Those of `surfaces_at_corners`."""
 
 
 @dataclass(frozen=True)
@@ -69,8 +61,8 @@ class CrackedSolid:
     """Young's modulus of each of the solids that has its own."""
 
 
-def cut_cracks(gmsh: Any, part: CrackedPart, with_patches: bool = False) -> CrackedSolid:
-    """Build the part in Gmsh's model, and if asked for, mark out the `_patches` on its faces."""
+def cut_cracks(gmsh: Any, part: CrackedPart, divide: Divide | None = None) -> CrackedSolid:
+    """Build the part in Gmsh's model, and `divide` the faces that close on themselves."""
     occ, body = gmsh.model.occ, build_body(gmsh, part)
     solids, planes, fixed, loaded = (
         gmsh.model.getEntities(3),
@@ -80,10 +72,16 @@ def cut_cracks(gmsh: Any, part: CrackedPart, with_patches: bool = False) -> Crac
     )
     symmetry = [face for plane in planes for face in plane.faces]
     part = replace(part, cracks=tuple(_snapped(crack, planes) for crack in part.cracks))
+    outer = faces.outer_faces(gmsh)
     walls = [_wall(gmsh, crack, solids) for crack in part.cracks]
-    tools = [_inside_body(gmsh, part, number, solids) for number in range(len(part.cracks))]
+    tools = [_inside_body(gmsh, part, number, solids, planes) for number in range(len(part.cracks))]
+    free = [face for face in outer if face not in symmetry]
+    corners = [
+        surfaces_at_corners(gmsh, crack, [tag for _, tag in own], free)
+        for crack, own in zip(part.cracks, tools, strict=True)
+    ]
     chosen = {face: _moments(gmsh, face) for face in (*symmetry, *fixed, *loaded)}
-    patches = _patches(gmsh, part) if with_patches else []
+    patches = closed_faces_divided(gmsh, part, divide) if divide else []
     objects = [*solids, *((2, face) for face in chosen)]
     _, pieces = occ.fragment(objects, [piece for own in tools for piece in own] + patches)
     occ.synchronize()
@@ -121,7 +119,7 @@ def cut_cracks(gmsh: Any, part: CrackedPart, with_patches: bool = False) -> Crac
         within = {mirrors.get(face) for face in own if face in surface}
         plane = _plane_of_crack(part, number, within, planes)
         cut = _cut_crack(gmsh, part, number, own, plane, uncracked + interfaces, planes)
-        cracks.append(replace(cut, wall=walls[number]))
+        cracks.append(replace(cut, wall=walls[number], corners=corners[number]))
     return CrackedSolid(
         cracks,
         uncracked,
@@ -133,20 +131,6 @@ def cut_cracks(gmsh: Any, part: CrackedPart, with_patches: bool = False) -> Crac
         interfaces,
         moduli,
     )
-
-
-def _patches(gmsh: Any, part: CrackedPart) -> list[tuple[int, int]]:
-    """The pieces round each crack of the faces that close on themselves, such as a bore.
-
-    Gmsh can fail to mesh such a face where a crack's mouth crosses its seam. A patch has no seam.
-    """
-    occ, edges, found = gmsh.model.occ, faces.faces_of_edges(gmsh, faces.outer_faces(gmsh)), []
-    closed = {own[0] for own in edges.values() if len(set(own)) < len(own)}
-    for crack, face in product(part.cracks, sorted(closed)):
-        middle = (crack.points.min(axis=0) + crack.points.max(axis=0)) / 2
-        ball = occ.addSphere(*crack.in_space(middle), PATCH * crack.size)
-        found += occ.intersect(occ.copy([(2, face)]), [(3, ball)])[0]
-    return found
 
 
 def _moments(gmsh: Any, face: int) -> Array:
@@ -181,7 +165,7 @@ def _snapped(crack: PlaneCrack, planes: list[SymmetryPlane]) -> PlaneCrack:
         cosines, offset = crack.axes @ plane.normal, (crack.centre - plane.point) @ plane.normal
         axis = int(np.abs(cosines).argmax())
         turn = np.cross(crack.axes[axis], plane.normal * np.sign(cosines[axis]))
-        if np.linalg.norm(turn) < SQUARE and abs(offset) < SQUARE * crack.size:
+        if np.linalg.norm(turn) < SQUARE and abs(offset) < SNAP * crack.size:
             axes = Rotation.from_rotvec(turn).apply(crack.axes)
             crack = crack.moved(crack.centre - offset * plane.normal, axes)
     return crack
@@ -215,7 +199,11 @@ def _wall(
 
 
 def _inside_body(
-    gmsh: Any, part: CrackedPart, number: int, solids: list[tuple[int, int]]
+    gmsh: Any,
+    part: CrackedPart,
+    number: int,
+    solids: list[tuple[int, int]],
+    planes: list[SymmetryPlane],
 ) -> list[tuple[int, int]]:
     """The pieces of a crack's area that lie in the body."""
     occ, crack = gmsh.model.occ, part.cracks[number]
@@ -228,6 +216,9 @@ def _inside_body(
             f"Gmsh lost some of {part.crack_name(number)} when it cut it to {part.name}; move the "
             "crack slightly, or repair the solid in its CAD program"
         )
+    gaps = [abs(float((crack.centre - plane.point) @ plane.normal)) for plane in planes]
+    if not pieces and (near := [gap for gap in gaps if SNAP < gap / crack.size < 1]):
+        extent = f"its centre is {part.length(min(near))} from a plane of symmetry"
     if not pieces:
         raise InputError(
             f"{part.crack_name(number)}, centred at {part.place(crack.centre)}, misses "
@@ -299,39 +290,6 @@ def _cut_crack(
     if not front or (plane and not plane.faces):
         raise InputError(_cuts_in_two(part))
     crossing = [face for face in surface if not (plane and face in plane.faces)]
-    ends = []
-    for corner in faces.boundary(gmsh, 1, front):
-        point = gmsh.model.getValue(0, corner, [])
-        near = 0.1 * ON_OUTLINE * crack.size
-        if on := [f for f in crossing if faces.distances(gmsh, f, point[None], near)[0] <= near]:
-            is_free = not set(on) <= {face for own in planes for face in own.faces}
-            ends.append(FrontEnd(point, on, is_free))
-            _check_end(gmsh, part, number, ends[-1], planes)
-    return CutCrack(crack, pieces, front, ends, plane)
-
-
-def _check_end(
-    gmsh: Any, part: CrackedPart, number: int, end: FrontEnd, planes: list[SymmetryPlane]
-) -> None:
-    crack, name, where = part.cracks[number], part.crack_name(number), part.place(end.point)
-    tangent = crack.curve(crack.nearest(end.point[None])[0][0], 1) @ crack.axes[::2]
-    tangent /= np.linalg.norm(tangent)
-    for plane in planes:
-        if (
-            set(end.faces) & set(plane.faces)
-            and np.linalg.norm(np.cross(tangent, plane.normal)) > SQUARE
-        ):
-            raise InputError(
-                f"the front of {name} meets a plane of symmetry obliquely at {where}, so that the "
-                "crack and its mirror image would form a kink; put the crack's centre in that "
-                "plane and one of its axes along the plane's normal, or model the whole part"
-            )
-    sines = [abs(faces.normals(gmsh, face, end.point)[0] @ tangent) for face in end.faces]
-    is_outer = bool(set(end.faces) & set(faces.outer_faces(gmsh)))
-    what, least = ("the surface", GRAZING) if is_outer else ("the interface", GRAZING / 4)
-    if (angle := np.degrees(np.arcsin(min(max(sines), 1)))) < least:
-        raise InputError(
-            f"the front of {name} grazes {what} at {where}, at {angle:.1f} degrees, and under "
-            f"{least:g} the wedge beside it is too thin to mesh; give a crack that stays clear of "
-            "it there, or one that clearly breaks through"
-        )
+    return CutCrack(
+        crack, pieces, front, front_ends(gmsh, part, number, front, crossing, planes), plane
+    )

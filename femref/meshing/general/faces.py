@@ -14,6 +14,8 @@ ON_FACE = 0.05
 """A point chooses a face that is within this fraction of the wall's mean thickness."""
 CLEARLY_NEARER = 3
 """The next face must be this many times as far away."""
+SMOOTH = 0.02
+"""The angle in radians within which one face runs on smoothly into the next."""
 FLAT = 1e-5
 """The angle in radians within which two normals count as equal."""
 
@@ -51,6 +53,18 @@ def normals(gmsh: Any, face: int, points: Array) -> Array:
     """(point, 3): a face's unit normals, which may point into the body or out of it."""
     parameters = gmsh.model.getParametrization(2, face, np.ravel(points))
     return gmsh.model.getNormal(face, parameters).reshape(-1, 3)
+
+
+def smooth_edges(gmsh: Any, surface: list[int], of: set[int]) -> dict[frozenset[int], Array]:
+    """Each pair of faces that join without a kink, one of them among `of`, with a point there."""
+    found = {}
+    for edge, own in faces_of_edges(gmsh, surface).items():
+        if len(set(own)) == 2 and set(own) & of:
+            middle = edge_points(gmsh, edge, [0.5])
+            first, second = (normals(gmsh, face, middle)[0] for face in set(own))
+            if np.linalg.norm(np.cross(first, second)) < SMOOTH:
+                found[frozenset(own)] = middle[0]
+    return found
 
 
 def plane_of(gmsh: Any, face: int) -> tuple[Array, Array] | None:

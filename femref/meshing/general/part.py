@@ -47,7 +47,6 @@ class CadFile:
 
     def __call__(self, gmsh: Any) -> None:
         suffix, occ = Path(self.name).suffix.lower(), gmsh.model.occ
-        gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
         gmsh.option.setNumber("Geometry.OCCScaling", self.scale if suffix == ".brep" else 1)
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder) / f"part{suffix}").write_bytes(self.content)
@@ -55,7 +54,7 @@ class CadFile:
                 occ.importShapes(str(path))
             except Exception:  # Gmsh raises nothing more specific.
                 raise InputError(
-                    f"{self.name} cannot be read as a {suffix[1:].upper()} file; export the solid "
+                    f"{self.name} cannot be read as {suffix[1:].upper()}; export the solid "
                     "again from its CAD program, as STEP"
                 ) from None
         gmsh.option.setNumber("Geometry.OCCScaling", 1)

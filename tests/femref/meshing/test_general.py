@@ -1,5 +1,6 @@
 """The general mesher: its meshes, and what it refuses before any solve."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,7 @@ from femref.meshing.general import settings
 from femref.meshing.general.part import CadFile
 from femref.solving.part import mesh_part
 from femref.solving.part_fronts import part_samplings
-from studies.verification.parts import unnamed
+from studies.verification.parts import step_file, unnamed
 from tests.femref.meshing import solids
 from tests.femref.meshing.solids import block, crack, load, part, quarter
 
@@ -86,7 +87,7 @@ def test_a_crack_that_is_typed_to_four_digits_is_put_into_its_plane_of_symmetry(
     assert (arcs(mesh)[0].start, arcs(mesh)[0].end) == (0, 180)
 
 
-@pytest.mark.parametrize("suffix", [".step", ".iges", ".brep"])
+@pytest.mark.parametrize("suffix", [".iges", ".brep"])
 def test_each_cad_format_gives_the_same_solid(suffix, tmp_path):
     def write(gmsh):
         solids.tube(gmsh, angle=np.pi / 2)
@@ -94,9 +95,22 @@ def test_each_cad_format_gives_the_same_solid(suffix, tmp_path):
         gmsh.write(str(tmp_path / f"tube{suffix}"))
 
     gmsh_session.with_gmsh(write)
+    gmsh_session._stop_worker()  # Gmsh treats the first file that a process reads differently.
     file = CadFile(f"TUBE{suffix.upper()}", (tmp_path / f"tube{suffix}").read_bytes())
     model = meshed(part(file, [crack((20, 0, 0), 2, 3)], [(23, 0, 30), (16, 16, 0)])).model
     assert Solid.of(model, slice(None)).dx.sum() == pytest.approx(np.pi * 225 * 15, 1e-3)
+
+
+def test_a_crack_across_the_seam_of_a_shaft_from_an_iges_file_is_meshed(tmp_path):
+    def write(gmsh):
+        gmsh.model.occ.addCylinder(0, 0, -30, 0, 0, 60, 10)
+        gmsh.model.occ.synchronize()
+        gmsh.write(str(tmp_path / "shaft.igs"))
+
+    gmsh_session.with_gmsh(write)
+    shaft = CadFile("shaft.igs", (tmp_path / "shaft.igs").read_bytes())
+    model = meshed(part(shaft, [crack((10, 0, 0), 2, 2.5, (-1, 0, 0), (0, 1, 0))])).model
+    assert Solid.of(model, slice(None)).dx.sum() == pytest.approx(np.pi * 6000, 1e-3)
 
 
 def test_both_faces_of_a_revolved_half_stay_planes_of_symmetry():
@@ -111,7 +125,7 @@ def test_both_faces_of_a_revolved_half_stay_planes_of_symmetry():
 ENDS = [(5, 30, 0), (5, -30, 0)]
 REFUSED = {
     "no closed solid": part(solids.sheet),
-    "cannot be read as a STEP file": part(CadFile("part.step", b"solid text")),
+    "cannot be read as STEP": part(CadFile("part.step", b"solid text")),
     "not all joined": part(solids.two_boxes),
     "misses the part: the body lies between": part(cracks=[crack((-20, 0, 0))]),
     "cuts the part in two": part(cracks=[crack(a=50, c=50)]),
@@ -126,6 +140,8 @@ REFUSED = {
     "lies in a face of the part": part(cracks=[crack((0, 30, 0))]),
     "obliquely": quarter(cracks=[crack((0, 0, 1))]),
     "so thin a ligament": part(cracks=[crack(a=9.998, c=12)]),
+    "grazes the surface at .0, 0, 30": part(cracks=[crack((0, 0, 24))]),
+    "centre is 0.5 mm from a plane of symmetry": quarter(cracks=[crack((0, -0.5, 0))]),
     "grazes the surface": part(cracks=[crack(a=10.02, c=30)]),
     r"leaves the force \[0, 600, 0\] N": part(loads=[load(ENDS[0], pressure=-1)]),
     r"moment \[0, 0, 50\] N mm": part(loads=[load(ENDS[0], moment=(0, 0, 50))]),
@@ -145,6 +161,37 @@ def test_a_small_axial_force_is_not_lost_beside_a_large_pressure():
     loads = [load((0, 20, 30), pressure=100), load((0, 22, 60), force=(0, 0, 5000))]
     with pytest.raises(InputError, match="out of equilibrium"):
         meshed(part(solids.tube, [crack((20, 0, 30), 2, 3)], loads=loads))
+
+
+def test_a_pressure_does_not_hide_a_missing_reaction():
+    half = partial(solids.tube, length=600, angle=np.pi)
+    loads = [
+        load((0, 20, 30), pressure=10, is_on_crack=True),
+        load((0, 22, 600), moment=(0, 5e4, 0)),
+    ]
+    cracked = part(half, [crack((20, 0, 300), 2, 3)], [(23, 0, 5), (-23, 0, 5)], loads=loads)
+    with pytest.raises(InputError, match="out of equilibrium"):
+        meshed(cracked)
+    assert not meshed(replace(cracked, loads=cracked.loads[:1])).notes
+
+
+def test_fronts_that_end_on_different_faces_are_of_different_kinds():
+    half = partial(part, block((0, 0, -30), (10, 30, 60)), symmetry=[(8, 0, 0)])
+    inside, broken, further = (arcs(meshed(half([crack((0, 0, 24), 3, c)])))[0] for c in (5, 7, 12))
+    assert inside.kind != broken.kind == further.kind
+
+
+@pytest.mark.parametrize(("unit", "scale"), [("$,.METRE.", 1000), (".CENTI.,.METRE.", 10)])
+def test_a_step_file_in_another_unit_comes_in_millimetres(unit, scale):
+    from scipy.spatial.transform import Rotation
+
+    file = step_file(lambda occ: occ.addBox(0, 0, 0, 1, 2, 3), Rotation.identity(), [0, 0, 0])
+
+    def volume(gmsh):
+        replace(file, content=file.content.replace(b".MILLI.,.METRE.", unit.encode()))(gmsh)
+        return gmsh.model.occ.getMass(3, 1)
+
+    assert gmsh_session.with_gmsh(volume) == pytest.approx(6 * scale**3)
 
 
 def test_half_a_bore_and_an_unlisted_cut_face_are_warned_of():
