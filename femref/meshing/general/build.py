@@ -21,6 +21,7 @@ from femref.meshing.general.tagged import TaggedMesh
 from femref.meshing.gmsh_session import in_worker
 from femref.model import CrackFront, CrackModel, SimplexMesh, Y
 from femref.system import free_gigabytes
+from wf.errors import InputError
 from wf.numerics import Array, Mask
 
 DOFS_AN_EDGE = 35
