@@ -79,9 +79,9 @@ class WeldResidual(Polynomial):
             "the weld residual stress is that across a pipe's seam weld, which opens an axial "
             "crack, and is not the stress on crack = {}; give that weld's stress as a --profile"
         )
-        warn_where(
-            flaw.component.crack_runs_round or flaw.component.is_doubled, reason.format, flaw.crack
-        )
+        body = flaw.component
+        is_other = body.crack_runs_round or body.is_doubled or body.solid is not None
+        warn_where(is_other, reason.format, flaw.crack)
 
     def _from_cracked_surface(self, flaw: Flaw) -> Array:
         return self.coefficients @ _MIRROR if flaw.side == "outside" else self.coefficients

@@ -231,6 +231,11 @@ def _check_wall(shock: ThermalShock, flaw: Flaw) -> None:
     Thermal(1, shock.E, shock.alpha, shock.nu).check(flaw)
     if np.ptp(flaw.t) or (flaw.ri is not None and np.ptp(flaw.ri)):
         raise InputError("a thermal shock is solved for one wall; give single values of t and ri")
+    if flaw.component.solid:
+        raise InputError(
+            f"a thermal shock is solved for a plain wall, and crack = {flaw.crack} is in a "
+            f"{flaw.component.noun}; give its stress as a --profile or a --field"
+        )
     if flaw.component.is_doubled:
         raise InputError(
             f"a thermal shock on one face does not apply to crack = {flaw.crack}, whose load is "

@@ -165,7 +165,7 @@ def _of_samples(table: Tabulated, samples: Sequence[Solution]) -> Iterator[Plot]
     for number, load in enumerate(samples[0].loads if body.part else (), 1):
         caption = f"{body}: K along the front under the load {load}, for {count}."
         yield Plot("intensity", _name(f"front K{number}", body), caption, (*arguments, load))
-    if not body.part and points_of(body)[0].has_series:
+    if not body.front and points_of(body)[0].has_series:
         caption = f"{body}: weight functions over the singular term, for {count}."
         yield Plot("weight_functions", _name("weight-functions", body), caption, arguments)
 

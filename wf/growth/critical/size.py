@@ -65,7 +65,9 @@ def critical_size(
     reason = (
         f"K is {{:.4g}} {flaw.units.K}, beyond the toughness, already at {name} = {{:.4g}} {unit}, "
         "so the critical crack is smaller than any in the source{}; give a source with smaller ones"
-    ) + ", or take the long crack with --c inf" * (problem.flaw.arc is None)
+    ) + ", or take the long crack with --c inf" * (
+        len(flaw.component.shapes["surface"]) > 1 and not flaw.arc
+    )
     with without_warnings():
         K, error, angle = problem.largest(found, problem.factors[0])
         smaller = np.maximum(size * (1 - _DIFFERENCE_STEP), search.low)
