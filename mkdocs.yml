@@ -110,6 +110,7 @@ nav:
       - theory/extrapolation.md
       - theory/atlas-method.md
       - theory/atlas-regression.md
+      - theory/atlas-corrections.md
       - theory/growth-model.md
       - theory/searches.md
       - theory/verification.md

@@ -6,15 +6,15 @@ from itertools import chain
 from pathlib import Path
 
 from femref.arguments import check_types
-from femref.atlas import checking, single_file
+from femref.atlas import checking, correcting, single_file
 from femref.atlas.family import FamilyArchive, FamilyDesign, cases_at, packed, validated
 from femref.atlas.fitting import FamilyFit
 from femref.atlas.node_list import NodeList
-from femref.atlas.recipes import VALIDATION_KEYS, FamilyRecipe, read_recipes
+from femref.atlas.recipes import VALIDATION_KEYS, CorrectionRecipe, Recipe, read_recipes
 from femref.atlas.sampling import nodes
 from femref.atlas.tensor_grid import DOMAINS, TensorGrid, read_grid
 from femref.study.adaptive import Sampler, refine
-from femref.study.definition.case import Options
+from femref.study.definition.case import Case, Options
 from femref.study.engine import store
 from femref.study.session import open_session
 from wf.cracks import typed
@@ -23,6 +23,7 @@ from wf.output import check_folder, say, write_atomically
 from wf.reading.keys import without_format
 from wf.reading.toml import read_toml
 from wf.sources.atlas.archive import read_about
+from wf.sources.atlas.correction import FOLDER
 
 GRID_FORMAT = 2
 
@@ -58,7 +59,7 @@ def build_atlas(
     recipes = _selected(read_recipes(grid_file, keys), families)
     _make_folder(path)
     recipes = [recipe for recipe in recipes if renew or not _is_built(recipe, path)]
-    typical = [cases_at(nodes(r.domain, 1), r.finer_options)[0] for r in recipes]
+    typical = [_costliest_kind(recipe) for recipe in recipes]
     with open_session(folder, typical, jobs, scheduler, progress=True) as session:
         session.renew = True  # Solve again any case that an earlier solver's revision saved.
         failed = [r.family for r in recipes if not _build(r, Sampler(session), path, renew)]
@@ -69,12 +70,25 @@ def build_atlas(
         )
 
 
-def _build(recipe: FamilyRecipe, sampler: Sampler, path: Path, renew: bool) -> bool:
-    """Build one family, and write its file if it meets the acceptance criteria."""
+def _costliest_kind(recipe: Recipe) -> Case:
+    """Return a case with the recipe's finest mesh, by which the memory of a worker is judged."""
+    if isinstance(recipe, CorrectionRecipe):
+        return cases_at(recipe.domain.nodes(1), recipe.validation_options)[0]
+    return cases_at(nodes(recipe.domain, 1), recipe.finer_options)[0]
+
+
+def _file(recipe: Recipe, path: Path) -> Path:
+    return path / (FOLDER * isinstance(recipe, CorrectionRecipe)) / f"{recipe.family}.npz"
+
+
+def _build(recipe: Recipe, sampler: Sampler, path: Path, renew: bool) -> bool:
+    """Build one family or correction, and write its file if it meets the acceptance criteria."""
     say(f"{recipe.family}: {recipe.domain}")
-    file = path / f"{recipe.family}.npz"
+    file = _file(recipe, path)
     try:
-        if not renew and _is_built(recipe, path, apart_from=VALIDATION_KEYS):
+        if isinstance(recipe, CorrectionRecipe):
+            archive, shortfall = correcting.build(recipe, sampler)
+        elif not renew and _is_built(recipe, path, apart_from=VALIDATION_KEYS):
             say(f"{recipe.family}: only its validation has changed, so its series are kept")
             archive, shortfall = validated(recipe, sampler, FamilyArchive.read(file))
         else:
@@ -86,8 +100,10 @@ def _build(recipe: FamilyRecipe, sampler: Sampler, path: Path, renew: bool) -> b
     if shortfall:
         say(f"{recipe.family}: {shortfall}")
         return False
-    for remark in checking.remarks(recipe.domain, archive.about):
-        say(f"{recipe.family}: {remark}")
+    if not isinstance(recipe, CorrectionRecipe):
+        for remark in checking.remarks(recipe.domain, archive.about):
+            say(f"{recipe.family}: {remark}")
+    _make_folder(file.parent)
     write_atomically(file, archive.packed)
     return True
 
@@ -111,7 +127,7 @@ def _build_single_file(
     write_atomically(path, packed(arrays))
 
 
-def _selected(recipes: list[FamilyRecipe], families: Sequence[str]) -> list[FamilyRecipe]:
+def _selected(recipes: list[Recipe], families: Sequence[str]) -> list[Recipe]:
     names = [recipe.family for recipe in recipes]
     if not isinstance(families, list | tuple):
         raise InputError(
@@ -131,10 +147,10 @@ def _make_folder(path: Path) -> None:
         raise store.unwritable(path, error) from None
 
 
-def _is_built(recipe: FamilyRecipe, path: Path, apart_from: Sequence[str] = ()) -> bool:
+def _is_built(recipe: Recipe, path: Path, apart_from: Sequence[str] = ()) -> bool:
     """Tell whether the folder has the family's file from this recipe, apart from some keys."""
     with suppress(InputError, KeyError):
-        about, wanted = read_about(path / f"{recipe.family}.npz"), recipe.about
+        about, wanted = read_about(_file(recipe, path)), recipe.about
         wanted["recipe"] |= {key: about["recipe"][key] for key in apart_from}
         return all(about.get(key) == value for key, value in wanted.items())
     return False

@@ -114,13 +114,17 @@ def shortfalls(domain: Domain, about: dict[str, Any]) -> list[str]:
             found.append(
                 f"the error at {key} is {row.largest:.2%} for {row.worst}, over {limit:.1%}"
             )
-    for name, own in rows.items():
-        if name not in places.keys and not own["covered"] >= COVERAGE:
-            found.append(
-                f"the error estimates of {name} bound {own['covered']:.1%} of its errors, "
-                f"under {COVERAGE:.0%}"
-            )
-    return found
+    return found + uncovered({k: own for k, own in rows.items() if k not in places.keys})
+
+
+def uncovered(rows: dict[str, Any]) -> list[str]:
+    """List the quantities whose error estimates bound too few of their errors."""
+    return [
+        f"the error estimates of {name} bound {own['covered']:.1%} of its errors, "
+        f"under {COVERAGE:.0%}"
+        for name, own in rows.items()
+        if not own["covered"] >= COVERAGE
+    ]
 
 
 def remarks(domain: Domain, about: dict[str, Any]) -> list[str]:

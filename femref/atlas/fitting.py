@@ -85,15 +85,16 @@ class FamilyFit:
         The latter is measured by `finer`, which holds some of the nodes solved on a finer mesh.
         Without it, the solver's own estimate is added in full.
         """
-        basis = series.products(self._error_terms, self.samples.cube).T
-        found: Arrays = {"error-terms": self._error_terms}
+        terms = error_terms(self.samples.cube)
+        basis = series.products(terms, self.samples.cube).T
+        found: Arrays = {"error-terms": terms}
         for part in self.samples.parts:
             errors = _COVERAGE_FACTOR * self.between_nodes * self.leave_one_out_errors[part]
             if finer is None:
                 errors = np.abs(errors) + self.samples.estimates[part]
             else:
                 errors = np.hypot(errors, self._solver_errors(part, finer))
-            logs = _log_of_mean(basis, np.maximum(errors, _LEAST_ERROR).reshape(len(basis), -1))
+            logs = log_of_mean(basis, np.maximum(errors, _LEAST_ERROR).reshape(len(basis), -1))
             found[f"{part}-error"] = logs.reshape(-1, *errors.shape[1:]).astype("f4")
         return found
 
@@ -188,16 +189,6 @@ class FamilyFit:
         pieces = np.split(flat, ends.tolist(), axis=1)
         return {k: own.reshape(-1, *shapes[k]) for k, own in zip(shapes, pieces, strict=False)}
 
-    @cached_property
-    def _error_terms(self) -> series.Terms:
-        axes, nodes = self.samples.cube.shape
-        terms = np.array(list(product(range(_ERROR_DEGREE + 1), repeat=axes)), dtype=np.uint8)
-        degrees = terms.sum(axis=1)
-        allowed = (
-            k for k in range(_ERROR_DEGREE + 1) if _NODES_PER_TERM * np.sum(degrees <= k) <= nodes
-        )
-        return terms[degrees <= max(allowed, default=0)]
-
     def _solver_errors(self, part: str, finer: NodeValues) -> Array:
         """Scale the solver's error estimates at the nodes to the errors that finer solves show.
 
@@ -226,7 +217,18 @@ def _noise(estimates: Array) -> Array:
     return np.hypot(estimates, np.median(estimates)) + np.finfo(float).tiny
 
 
-def _log_of_mean(basis: Array, values: Array) -> Array:
+def error_terms(cube: Array) -> series.Terms:
+    """Return the terms of an error estimate's series, as many as the nodes `cube` can determine."""
+    axes, nodes = cube.shape
+    terms = np.array(list(product(range(_ERROR_DEGREE + 1), repeat=axes)), dtype=np.uint8)
+    degrees = terms.sum(axis=1)
+    allowed = (
+        k for k in range(_ERROR_DEGREE + 1) if _NODES_PER_TERM * np.sum(degrees <= k) <= nodes
+    )
+    return terms[degrees <= max(allowed, default=0)]
+
+
+def log_of_mean(basis: Array, values: Array) -> Array:
     """Fit the logarithm of the local mean of positive values, and return [term, column].
 
     This is a gamma regression with a logarithmic link, solved by damped Fisher scoring.

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from femref.atlas.corrections import CORRECTIONS, CorrectionDomain
 from femref.atlas.families import FAMILIES
 from femref.meshing.swept.settings import QUALITIES
 from femref.study.definition.case import Options
@@ -40,12 +41,7 @@ class FamilyRecipe:
     def __post_init__(self) -> None:
         if self.family not in FAMILIES:
             raise InputError(f"{self.family!r} is no family; choose from {', '.join(FAMILIES)}")
-        for name, (low, high) in _COUNTS.items():
-            if not low <= (value := getattr(self, name)) <= high:
-                raise InputError(
-                    f"{name} = {value!r} of {self.family} must be a whole number from {low} to "
-                    f"{high:,}; correct it"
-                )
+        _check_counts(self)
         # Making the options checks the names of the qualities.
         self._options(self.quality), self._options(self.check_quality or self.quality)
 
@@ -93,19 +89,81 @@ class FamilyRecipe:
         return Options(quality=quality, t_stress=any(a.name == "nu" for a in self.domain.axes))
 
 
+@dataclass(frozen=True)
+class CorrectionRecipe:
+    """The settings with which one correction is built. The fields mean what a family's do."""
+
+    family: str
+    nodes: int
+    quality: str = "standard"
+    check_quality: str | None = None
+    checks: int = 100
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if self.family not in CORRECTIONS:
+            known = ", ".join(CORRECTIONS)
+            raise InputError(f"{self.family!r} is no correction; choose from {known}")
+        _check_counts(self)
+
+    @property
+    def domain(self) -> CorrectionDomain:
+        return CORRECTIONS[self.family]
+
+    @property
+    def about(self) -> dict[str, Any]:
+        """The metadata that identify the recipe and the range in the correction's file."""
+        domain = self.domain
+        return {
+            "correction": self.family,
+            "recipe": {name: value for name, value in asdict(self).items() if name != "family"},
+            **{key: list(getattr(domain, key)) for key in ("parameters", "families")},
+            **{key: [asdict(own) for own in getattr(domain, key)] for key in ("axes", "limits")},
+        }
+
+    @property
+    def node_options(self) -> Options:
+        return Options(quality=self.quality)
+
+    @property
+    def validation_options(self) -> Options:
+        return Options(quality=self.check_quality or self.quality)
+
+
+Recipe = FamilyRecipe | CorrectionRecipe
+
+
+def _check_counts(recipe: Recipe) -> None:
+    for name, (low, high) in _COUNTS.items():
+        if not low <= (value := getattr(recipe, name, low)) <= high:
+            raise InputError(
+                f"{name} = {value!r} of {recipe.family} must be a whole number from {low} to "
+                f"{high:,}; correct it"
+            )
+
+
 def _as_json(axis: Axis) -> dict[str, Any]:
     """Return an axis's fields. The upper bound is text, since JSON has no infinity."""
     fields = asdict(axis) | {"high": str(axis.high)}
     return {name: value for name, value in fields.items() if value is not False}
 
 
-def read_recipes(path: str | Path, keys: dict[str, Any]) -> list[FamilyRecipe]:
-    """Read the families in the file's order. The keys before `[families]` apply to all of them."""
-    shared = checked(keys, _KEYS | {"families": _FAMILIES}, str(path))
-    if not (families := shared.pop("families", None)):
+def read_recipes(path: str | Path, keys: dict[str, Any]) -> list[Recipe]:
+    """Read the families and then the corrections. The keys before their tables apply to all."""
+    shared = checked(keys, _KEYS | dict.fromkeys(("families", "corrections"), _FAMILIES), str(path))
+    families, corrections = shared.pop("families", {}), shared.pop("corrections", {})
+    if not (families or corrections):
         raise InputError(f"{path} names no families; list them as studies/atlas.toml does")
-    needs = {"nodes"} - shared.keys()
+
+    def settings(name: str, own: Any, known: dict[str, Any]) -> dict[str, Any]:
+        own = checked(own, known, f"{name} of {path}", needs={"nodes"} - shared.keys())
+        return {key: value for key, value in (shared | own).items() if key in known}
+
+    of_corrections = {key: check for key, check in _KEYS.items() if key != "twice"}
     return [
-        FamilyRecipe(name, **shared | checked(own, _KEYS, f"{name} of {path}", needs=needs))
-        for name, own in families.items()
+        *(FamilyRecipe(k, **settings(k, own, _KEYS)) for k, own in families.items()),
+        *(
+            CorrectionRecipe(k, **settings(k, own, of_corrections))
+            for k, own in corrections.items()
+        ),
     ]

@@ -238,7 +238,7 @@ def test_further_nodes_go_into_the_hole():
 
 def test_every_family_is_in_the_grid_and_within_the_solvers_range():
     keys = tomllib.loads((Path(__file__).parents[3] / "studies" / "atlas.toml").read_text())
-    del keys["format"]
+    del keys["format"], keys["corrections"]
     recipes = read_recipes("the grid", keys)
     assert {recipe.family for recipe in recipes} == set(FAMILIES)
     for recipe in recipes:

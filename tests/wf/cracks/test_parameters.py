@@ -101,8 +101,8 @@ def test_each_format_with_parameters_has_a_version_of_its_own(data):
     [
         (STORED[0], ",4,width,", ",,width,", "width is empty"),
         (STORED[0], "a_t,width,", "a_t,breadth,", "width is empty"),
-        (STORED[0], ",width,1.", ",width clad,1.", "no parameter 'clad'; upgrade"),
-        (STORED[1], '"width"', '"clad"', "'clad' is unknown"),
+        (STORED[0], ",width,1.", ",width twist,1.", "no parameter 'twist'; upgrade"),
+        (STORED[1], '"width"', '"twist"', "'twist' is unknown"),
     ],
 )
 def test_a_file_that_lost_a_parameter_is_refused(data, tmp_path, name, old, new, words):
@@ -111,11 +111,12 @@ def test_a_file_that_lost_a_parameter_is_refused(data, tmp_path, name, old, new,
         wf.open_source(tmp_path / name)
 
 
-@pytest.mark.parametrize("source", ["", "--source newman-raju"])
+@pytest.mark.parametrize("source", ["--nu 0.25", "--source newman-raju"])
 def test_a_source_without_the_width_prints_the_command_that_solves_it(source):
     refused = command(f"sif {PLATE} --a 6 --c 12 --set width=40mm {source}")
     assert refused.exit_code == 2
-    assert "femref solve --crack plate --a-c 0.5 --a-t 0.6 --set width=4 --save" in refused.stderr
+    assert "femref solve --crack plate --a-c 0.5 --a-t 0.6 " in refused.stderr
+    assert "--set width=4 --save" in refused.stderr
 
 
 @pytest.mark.parametrize(
@@ -129,7 +130,7 @@ def test_a_source_without_the_width_prints_the_command_that_solves_it(source):
     ],
 )
 def test_the_reference_that_a_search_suggests_fits_in_the_plate(line):
-    refusal = command(f"{line} {PLATE} --set width=40").stderr
+    refusal = command(f"{line} {PLATE} --set width=40 --source newman-raju").stderr
     words = shlex.split(re.search("femref reference (.*) --out", refusal)[1])
     options = {
         flag[2:].replace("-", "_"): v for flag, v in zip(words[::2], words[1::2], strict=True)
@@ -231,14 +232,14 @@ def test_extrapolation_stops_short_of_the_plates_edge(data):
         source.reference(far, extrapolate=True)
 
 
-@pytest.mark.parametrize(("c", "stop"), [(9.5, "severed"), (6, "stage")])
+@pytest.mark.parametrize(("c", "stop"), [(9.5, "severed"), (6, "source")])
 def test_a_crack_that_breaks_through_a_narrow_plate_is_no_plain_leak(c, stop):
     flaw, source = wf.Flaw(crack="plate", a=7.9, c=c, t=10, width=20), wf.given(1.1, 0.7, 0.9, 0.15)
     limits = wf.Stop(a_t=1, toughness=500)
     with pytest.warns(wf.AccuracyWarning) as caught:
         life = wf.grow(flaw, wf.Cycle(max=LOAD), wf.Paris(1e-11, 3), source=source, stop=limits)
-    assert (life.stop, life.lower_bound) == (stop, stop == "stage")
-    assert any("nor was fracture" in str(w.message) for w in caught) == (stop == "stage")
+    assert (life.stop, life.lower_bound) == (stop, stop == "source")
+    assert any("nor was fracture" in str(w.message) for w in caught) == (stop == "source")
 
 
 def test_an_exported_formula_refuses_the_corner_that_the_edge_cuts_off(tmp_path):

@@ -37,7 +37,7 @@ def open_archive(path: Path) -> Callable[[str], np.ndarray]:
     return array
 
 
-def read_about(path: Path) -> dict[str, Any]:
+def read_about(path: Path, newest: int = FORMAT) -> dict[str, Any]:
     """Read the file's metadata, and refuse a format that is newer than this release."""
     text = str(open_archive(path)("about"))
     try:
@@ -45,9 +45,9 @@ def read_about(path: Path) -> dict[str, Any]:
         version = about["format"]
     except (ValueError, KeyError, TypeError) as error:
         raise damaged(path, error) from None
-    if version not in range(1, FORMAT + 1):
+    if version not in range(1, newest + 1):
         raise InputError(
-            f"{path} has format {version}, and this release reads up to {FORMAT}; upgrade femref"
+            f"{path} has format {version}, and this release reads up to {newest}; upgrade femref"
         )
     return about
 

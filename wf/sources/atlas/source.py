@@ -11,9 +11,10 @@ from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 from wf.sources.advice import Purpose, refuse_missing, solving_advice
 from wf.sources.atlas.archive import damaged, open_archive, read_about
+from wf.sources.atlas.correction import FOLDER, CorrectedFamily, CorrectionFile
 from wf.sources.atlas.family import AtlasFamily, FamilyFile
 from wf.sources.atlas.longer import FamilyOfAnyLength
-from wf.sources.atlas.names import bodies_named
+from wf.sources.atlas.names import bodies_named, family_name
 from wf.sources.atlas.tensor import sheets
 from wf.sources.base import Source
 from wf.sources.ranges import Ratios
@@ -32,6 +33,8 @@ class Atlas(Source):
     """
 
     nu: float = Geometry.nu
+    corrections: tuple[CorrectionFile, ...] = ()
+    """They make the families serve a plate's width and cladding, at the default `nu` alone."""
 
     def select(
         self, *, nu: float | None = None, length: float | None = None, part: str | None = None
@@ -50,12 +53,24 @@ class Atlas(Source):
             raise InputError(
                 f"{self.name} has nothing for nu = {nu:g}; leave it out for {Geometry.nu:g}"
             )
-        return replace(self, solutions=tuple(kept), nu=nu)
+        return replace(self, solutions=tuple(kept), nu=nu, corrections=())
+
+    def _serving(self, body: CrackType) -> list[ReferenceSolution]:
+        if not body.parameters:
+            return super()._serving(body)
+        given = dict(body.parameters).keys()
+        return [
+            CorrectedFamily(replace(family.body, parameters=body.parameters), family, file)
+            for family in super()._serving(replace(body, parameters=()))
+            for file in self.corrections
+            if isinstance(family, AtlasFamily)
+            and given == set(file.about["parameters"])
+            and family_name(family.body) in file.about["families"]
+        ]
 
     def _solution(self, body: CrackType, ratios: Ratios) -> ReferenceSolution:
-        for solution in self.solutions:
-            if solution.body.serves(body):
-                return solution
+        if found := self._serving(body):
+            return found[0]
         wanted = body if self.nu == Geometry.nu else replace(body, nu=self.nu)
 
         def refusal(purpose: Purpose, *numbers: float) -> str:
@@ -68,7 +83,7 @@ class Atlas(Source):
 
 
 @cache
-def open_atlas() -> Source:
+def open_atlas() -> Atlas:
     """Open the shipped atlas: finite-element G and weight functions for pipes, spheres, plates."""
     return read_atlas(SHIPPED)
 
@@ -78,11 +93,17 @@ def holds_atlas(folder: Path) -> bool:
     return folder.is_dir() and bool(_in_folder(folder))
 
 
-def read_atlas(path: Path) -> Source:
+def read_atlas(path: Path) -> Atlas:
     """Open a folder of families, the file of one family, or a file of format 1 or 2."""
     if path.is_dir():
-        return Atlas(_NAME, tuple(_in_folder(path)))
+        corrections = tuple(map(CorrectionFile, sorted((path / FOLDER).glob("*.npz"))))
+        return Atlas(_NAME, tuple(_in_folder(path)), corrections=corrections)
     about = read_about(path)
+    if "correction" in about:
+        raise InputError(
+            f"{path} holds only a correction to the atlas's families; give the folder that has "
+            f"those, with this file in its folder {FOLDER}"
+        )
     if about["format"] <= sheets.FORMAT:
         return Atlas(_NAME, tuple(sheets.sheets(open_archive(path), about["format"])))
     if not (families := _families(path, str(about.get("family")))):
