@@ -173,13 +173,20 @@ _VESSEL = Limit(
     "the bore leaves no room for a nozzle; give a larger one",
     "the mesh of so thin a shell is too large; give a smaller one",
 )  # fmt: skip
+_BRANCH = Limit(
+    (0, 0.9), (0, 0.95), too_high="the junction is too sharp to mesh; give a smaller nozzle",
+    quantity=(
+        "(nozzle_ri + nozzle_t) / Ri",
+        lambda crack: (crack.ratio("nozzle_ri") + crack.ratio("nozzle_t")) / crack.ratio("ri_t"),
+    ),
+)  # fmt: skip
 NOZZLE_CORNER = Component(
     "nozzle-corner",
     "vessel with a nozzle",
     parameters=(
         walls.aspect_ratio(),
         walls.DEPTH,
-        replace(walls.RADIUS, limits=(_VESSEL,)),
+        replace(walls.RADIUS, limits=(_VESSEL, _BRANCH)),
         walls.POISSON,
         replace(walls.LENGTH, axis=None),
         _size(
