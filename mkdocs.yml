@@ -55,6 +55,7 @@ nav:
       - how-to/new-radius.md
       - how-to/extending-a-range.md
       - how-to/studies.md
+      - how-to/parameter-studies.md
       - how-to/fitting.md
       - how-to/cluster.md
       - how-to/solving.md

@@ -21,6 +21,7 @@ from .solving.solve import discretise as discretise
 from .solving.solve import solve as solve
 from .study import Study as Study
 from .study import extend as extend
+from .study import read_frame as read_frame
 from .study import read_study as read_study
 from .study import run as run
 from .study.running import reference as reference

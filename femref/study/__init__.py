@@ -12,6 +12,7 @@ from femref.study.definition.reading import read_study
 from femref.study.definition.study import Omission, Study
 from femref.study.engine.computing import compute_cases
 from femref.study.extending import Extension, extend
+from femref.study.report.frames import read_frame
 from femref.study.report.results import Results
 from femref.study.running import Plan, plan, run
 
@@ -24,6 +25,7 @@ __all__ = [
     "compute_cases",
     "extend",
     "plan",
+    "read_frame",
     "read_study",
     "run",
 ]

@@ -69,6 +69,8 @@ def extend(
     with open_session(folder, cases, jobs, scheduler, progress) as session:
         state, cases = _open(folder, tolerance, solver)  # Another run may have held the lock.
         study, before = state.study, len(cases)
+        for _, load in study.loads:
+            load.check_is_at_hand()
         session.solve(cases, study.fields)
         design = _TableDesign(folder, state, cases, solver, min(before + budget, MOST_CASES))
         convergence = refine(design, Sampler(session, None, study.fields, tolerates_failures=True))

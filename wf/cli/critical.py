@@ -113,7 +113,7 @@ def critical_command(flaws: str | None, plot: str | None, as_json: bool, **optio
             click.echo(boundary.csv(), nl=False)
     write_all(files, overwrite=overwrite)
     if answer:
-        say(f"K from {answer.source}")
+        say("; ".join(filter(None, [f"K from {answer.source}", answer.advice])))
         values = as_json_object(answer.to_dict(), record.warnings)
         click.echo(values if as_json else critical_text(answer, inputs.outline.main_size))
 

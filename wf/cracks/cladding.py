@@ -51,7 +51,7 @@ def _tip_to_interface(crack: CrackRatios) -> float:
 CLAD = Parameter(
     "clad", "clad/t", "the thickness of a cladding on the inside, or on a plate's cracked surface, "
     "which is counted in t", 0.0, is_length=True, may_be_zero=True, is_swept=False,
-    faults=_thinner_than_wall,
+    faults=_thinner_than_wall, adds_feature=True,
     limits=(
         Limit(
             (0.01, 0.3), (0.003, 0.5), "the mesh cannot follow so thin a layer; leave it out",

@@ -44,6 +44,8 @@ class Part:
 
     def __str__(self) -> str:
         settings = (f"{name}={value}" for name, value in self.parameters)
+        if not self.digest:  # It stands for the parts of a study, whose other arguments vary.
+            return " ".join([self.name, *settings])
         return f"{self.name} ({', '.join([self.digest[:8], *settings, f't = {self.t:g} mm'])})"
 
 

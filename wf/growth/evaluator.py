@@ -5,7 +5,7 @@ needs K at thousands of sizes, so `SifEvaluator` calls the weight functions dire
 which sizes the source of K and the data of the stresses cover. All flaws here are 1-D arrays.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -28,7 +28,9 @@ from wf.loads.base import Load
 from wf.numerics import Array, Elementwise, Mask, warn_where
 from wf.sources.base import Source
 from wf.sources.chain import serving
+from wf.sources.extension import extension_advice
 from wf.sources.formula import Formula
+from wf.sources.joining import Joined, Jumps
 from wf.sources.values import Reference, ratios_of
 
 NAMED_POINTS_ALONE = (
@@ -84,6 +86,8 @@ class SifEvaluator:
         if resizes and isinstance(solution, Formula) and not solution.range.bounds:
             source = replace(source, solutions=(_for_every_size(solution),))
         self.loads, self.source, self.method, self.range = loads, source, method, solution.range
+        self._body = solution.body
+        self._joined = solution if isinstance(solution, Joined) else None
         self.has_front = True
         """Whether K is known between the named points, in the evaluations so far."""
         self._is_symmetric = all(load.split()[1] is None for load in loads)
@@ -105,7 +109,18 @@ class SifEvaluator:
     @property
     def range_text(self) -> str:
         """The source's range of validity, as the end of a sentence."""
-        return f"; {self.source.name} covers {self.range}"
+        return f"; {self.source.name} cover{'s' * (not self._joined)} {self.range}"
+
+    def extension_text(self, flaw: Flaw) -> str:
+        """How to extend the source beyond one crack at its edge, as the end of a sentence."""
+        crack = {axis: ratio.item() for axis, ratio in ratios_of(flaw).items()}
+        advice = extension_advice(self._body, crack, self.range, self.source.name)
+        return f"; to go on, {advice}" if advice else ""
+
+    def jumps(self, path: Callable[[Array], Flaw], count: int) -> Jumps | None:
+        """The jumps where `count` cracks change source on a `path` from 0 to 1, if any does."""
+        jumps = self._joined and self._joined.jumps(lambda at: ratios_of(path(at)), count)
+        return jumps if jumps and not np.isnan(jumps.size).all() else None
 
     def by_name(self, values: Array) -> dict[str, Array]:
         """The largest of `values` [point, ...] among the points of each name."""

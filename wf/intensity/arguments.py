@@ -13,9 +13,8 @@ from wf.sources.base import Source
 
 
 def with_front(flaw: Flaw, source: Source | None, any_size: bool = False) -> Flaw:
-    """Return the flaw with any part and arc that its source has, after checking their types."""
+    """Return the flaw with any part and arc that its source has, after checking its type."""
     require("flaw", flaw, Flaw, "a crack with its sizes, as wf.Flaw(a=..., c=..., t=..., ri=...)")
-    require("source", source, (Source, type(None)), "wf.open_source(path) or wf.published(name)")
     if source is None and flaw.component is PART:
         raise InputError(
             "crack = part needs the part's own values; give --table a case from femref solve "

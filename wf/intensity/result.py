@@ -40,6 +40,7 @@ class Result:
 
     `extrapolated` marks a crack outside the source's range. `beyond_solves` marks those too, and
     the cracks in the atlas's range that are longer or shallower than all its finite-element cases.
+    `jump` is the relative jump of G where the crack's source meets another of those given.
     """
 
     flaw: Flaw
@@ -79,6 +80,7 @@ class Result:
     _more: Mapping[str, Any] = field(default_factory=dict, repr=False)
     search: InitVar[Callable[[], Largest] | None] = None
     beyond_solves: bool | Mask = False
+    jump: Values | None = None
 
     def __post_init__(self, search: Callable[[], Largest] | None) -> None:
         # Searching the front takes longer than all the rest, so it waits until it is asked for.
@@ -123,6 +125,7 @@ class Result:
         keys = keys_of([self.flaw.outline.name if self.flaw.arc else self.flaw.shape_name]) + [
             "K_opposite"
         ] * (self.K_opposite is not None)
+        keys += ["jump"] * (self.jump is not None)
         return {name: getattr(self, name, self._more.get(name)) for name in keys}
 
     @property

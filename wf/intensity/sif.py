@@ -24,7 +24,7 @@ from wf.loads.base import AnyLoad, FaceFunction, Function, Load, Sum
 from wf.numerics import Array, FaceContactWarning, common_shape, positive_array, warn_where
 from wf.solution.front import NEARLY_CLOSED_NOTE, least_opening
 from wf.sources.atlas.source import open_atlas
-from wf.sources.base import Source
+from wf.sources.chain import Sources, one_source
 from wf.sources.values import Reference
 
 _SAME_K = 2e-5
@@ -38,7 +38,7 @@ _MODULI = (5e8, 2e12)
 def sif(
     flaw: Flaw,
     load: AnyLoad,
-    source: Source | None = None,
+    source: Sources | None = None,
     *,
     method: str | None = None,
     extrapolate: bool = False,
@@ -49,7 +49,8 @@ def sif(
     """Compute the stress intensity factors of a flaw under a load.
 
     The load may be any function of x, or of x and z. Arrays of cracks and loads broadcast.
-    The `source` of reference values is the atlas unless another is given.
+    The `source` of reference values is the atlas unless another is given. Of a list of sources,
+    the first that holds a crack serves it.
     `method` is "fe" (the default where the source holds the true weight function), "universal"
     (the default elsewhere), "three-term", "least-squares" or "polynomial". A crack outside the
     source's range is refused, unless `extrapolate` is set. `angles` are in degrees, from 0 at
@@ -58,7 +59,7 @@ def sif(
     Buried and through cracks take "fe" or "polynomial". A buried crack's angles run from -90 to
     270, and a through crack has x/t in their place. `young` is the modulus for its opening area.
     """
-    flaw = with_front(flaw, source)
+    flaw = with_front(flaw, source := one_source(source))
     load = checked_load(flaw, load)
     if angles is not None or t_stress:
         main = next(iter(flaw.outline.points.values()))
@@ -89,6 +90,7 @@ def sif(
         source=reference.origin,
         extrapolated=_unwrapped(front.outside),
         beyond_solves=_unwrapped(np.broadcast_to(reference.beyond_solves, front.shape)),
+        jump=_unwrapped(reference.jump),
     )
     if not _is_built_in(load):
         result.K_max  # noqa: B018  The caller's function may change, as a loop's variable does.

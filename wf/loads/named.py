@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks.component import PIPE_BENDING
 from wf.cracks.flaw import Flaw
 from wf.cracks.units import in_si
 from wf.errors import require
@@ -21,7 +22,7 @@ _FLAGS = {"tension": "--membrane", "bending": "--bending", "pressure": "--pressu
 class NamedLoad(Load):
     """`factor` times a load of a part's model file, whose K the saved cases hold.
 
-    For a built-in component's named load, the factor is that load's stress s.
+    For a load of a study or of a built-in component, the factor is that load's stress s.
     """
 
     name: str
@@ -52,7 +53,10 @@ class NamedLoad(Load):
 
     def check(self, flaw: Flaw) -> None:
         reason = "the named load {!r} needs a crack of finite length; give its stress instead"
-        refuse(flaw.is_long, lambda: reason.format(self.name))
+        refuse(
+            flaw.is_long and self.name.strip().lower() == PIPE_BENDING,
+            lambda: reason.format(self.name),
+        )
         if flaw.part is not None:
             own = f"{flaw.part_t:.7g} {flaw.units.length}"
             refuse(

@@ -30,6 +30,7 @@ from wf.records.figures import front_figure
 from wf.records.growth_text import critical_text, life_text
 from wf.records.text import notes_of, result_text
 from wf.sources.base import Source
+from wf.sources.chain import Sources, one_source
 
 Answer = Result | Critical | Life
 
@@ -95,7 +96,7 @@ class Record:
         load: AnyLoad,
         *,
         flaw: Flaw | None = None,
-        source: Source | None = None,
+        source: Sources | None = None,
         overwrite: bool = False,
     ) -> None:
         """Write the page of one crack's answer. `load` and `source` are those that gave it.
@@ -106,7 +107,9 @@ class Record:
         cracked: Any = flaw or getattr(answer, "flaw", None)
         require("flaw", cracked, Flaw, "the critical crack, as wf.Flaw(a=..., c=..., t=...)")
         check_name(path)
-        subject = Subject(answer, cracked, {"all loads": on_body(as_load(load), cracked)}, source)
+        subject = Subject(
+            answer, cracked, {"all loads": on_body(as_load(load), cracked)}, one_source(source)
+        )
         write(path, page(self, subject), overwrite=overwrite)
 
 

@@ -65,9 +65,15 @@ def remedies(
     long: ReferenceSolution | None,
     purpose: Purpose,
     is_near: bool,
+    extension: str = "",
 ) -> str:
-    """Return the remedies for a crack outside a range. `long` is the source's long crack."""
+    """Return the remedies for a crack outside a range. `long` is the source's long crack.
+
+    `extension` is the advice to extend the source, which suits a crack whose size changes.
+    """
     options = []
+    if "--table atlas" in extension and not purpose.resizes:
+        options.append("for many sizes join a study to it (--table atlas --table FOLDER)")
     depth = {axis: np.array(ratio) for axis, ratio in crack.items() if axis != "a_c"}
     if crack.get("a_c", 1) < 1 and long is not None and not long.range.outside(depth)[1]:
         # A crack round part of a pipe bends it, so its K can be above the 360-degree crack's.
@@ -78,7 +84,7 @@ def remedies(
         )
     if is_near and purpose.can_extrapolate:
         options.append("accept an unchecked value with --extrapolate")
-    solving = solving_advice(body, crack, purpose=purpose)
+    solving = extension * purpose.resizes or solving_advice(body, crack, purpose=purpose)
     return ", ".join([*options, "or " * bool(options) + solving])
 
 

@@ -97,7 +97,7 @@ class ArcRows(Tabulated):
 
     def with_front(self, flaw: Flaw, any_size: bool) -> Flaw:
         """Return the flaw with the arc of its middle crack, or with that of the middle row."""
-        wanted = self.range.ratios if any_size else ratios_of(flaw)
+        wanted = {k: self.range.ratios[k] for k in flaw.axes} if any_size else ratios_of(flaw)
         ratios = {k: np.clip([np.median(v)], *self.range.bounds[k]) for k, v in wanted.items()}
         nearest = 0
         if self.range.levels:
@@ -105,10 +105,14 @@ class ArcRows(Tabulated):
             nearest = int(np.argmin(np.linalg.norm(offsets, axis=1)))
         geometry, arc = self._cases[nearest].geometry, self._arcs[nearest]
         centre_t = -arc.surface_x * geometry.a_t
+        if self.range.fixed:  # A further parameter may move the ellipse's centre.
+            pairs = zip(self._arcs, self.range.ratios["a_t"], strict=True)
+            centres = np.array([[-own.surface_x * a_t] * 2 for own, a_t in pairs])
+            centre_t = _between(self.range, centres, ratios)[0].item()
         if self.range.row_at(ratios)[0] < 0 and not self.range.outside(ratios)[1]:
             start, end = (float(angle[0]) for angle in self._ends(ratios))
             arc = arc.moved(start, end, -centre_t / float(ratios["a_t"][0]))
-        return flaw.with_arc(arc, geometry.part, centre_t, self.faces)
+        return flaw.with_arc(arc, self.body.part, centre_t, self.faces)
 
     def evaluate(self, ratios: Ratios) -> Reference:
         cases = self._cases

@@ -1,12 +1,13 @@
 """The interface of every source of reference values."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from wf.cracks.components import PART
+from wf.cracks.components import PART, SETTABLE
 from wf.cracks.crack import Crack, CrackType
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry
@@ -16,7 +17,9 @@ from wf.numerics import warn_where
 from wf.sources.advice import Purpose, refuse_missing, remedies, solving_advice
 from wf.sources.arcs import ArcRows
 from wf.sources.continuation import Continuation
+from wf.sources.extension import extension_advice
 from wf.sources.ranges import Mask, Ratios
+from wf.sources.sections import part_section, section, spans
 from wf.sources.values import PointValues, Reference, ReferenceSolution, ratios_of
 from wf.weights import line
 
@@ -34,6 +37,8 @@ class Source:
     name: str
     solutions: tuple[ReferenceSolution, ...]
     citation: str = ""
+    spanning: tuple[ReferenceSolution, ...] | None = field(default=None, kw_only=True, repr=False)
+    """What `select` has left of the solutions that have varied parameters."""
 
     def reference(self, cracked: Crack, *, extrapolate: bool = False) -> Reference:
         """Return G at the named points of some cracks.
@@ -49,9 +54,8 @@ class Source:
         about = "; ".join(filter(None, map(str, (solution.body, solution.range))))
         if not reason:
             return self._marked(solution.evaluate(ratios), solution.body, outside, about)
-        long = next(
-            (s for s in self.solutions if s.body == replace(solution.body, is_long=True)), None
-        )
+        as_long = replace(solution.body, is_long=True)
+        long = next((s for s in self._serving(as_long) if s.body == as_long), None)
 
         def why(*numbers: float) -> str:
             crack = {axis: np.array(v) for axis, v in zip(ratios, numbers, strict=True)}
@@ -59,7 +63,8 @@ class Source:
 
         def refusal(purpose: Purpose, is_near: bool, *numbers: float) -> str:
             crack = dict(zip(ratios, numbers, strict=True))
-            options = remedies(solution.body, crack, long, purpose, is_near)
+            extension = extension_advice(solution.body, crack, solution.range, self.name)
+            options = remedies(solution.body, crack, long, purpose, is_near, extension)
             if any(case and case.geometry.front for case in getattr(solution, "cases", ())):
                 options = _MEASURED
             too_far = ", and too far to extrapolate"
@@ -90,12 +95,15 @@ class Source:
 
         With `any_size`, the arc is to stand for all the sizes in the source.
         """
-        arcs = [own for own in self.solutions if isinstance(own, ArcRows)]
-        has_own = flaw.arc and not any_size and any(own.faces is flaw.faces for own in arcs)
-        if has_own or not (arcs or flaw.component is PART):
+        arcs = [own for own in (*self.solutions, *(self.spanning or ())) if own.body.front]
+        if not (arcs or flaw.component is PART):
             return flaw
         body, ratios = CrackType.of(flaw), ratios_of(flaw)
-        if not (found := [own for own in arcs if own.body.serves(body)]):
+        found = [own for own in self._serving(body) if isinstance(own, ArcRows)]
+        known = [own for own in (*arcs, *found) if isinstance(own, ArcRows)]
+        if flaw.arc and not any_size and any(own.faces is flaw.faces for own in known):
+            return flaw
+        if not found or any(own.body.varied for own in found):
             if flaw.component is PART:
                 self._solution(body, ratios)
             return flaw
@@ -116,7 +124,7 @@ class Source:
         if len(parts := self.parts) > 1:
             raise InputError(
                 f"{self.name} holds {len(parts)} parts: {'; '.join(map(str, parts))}. Choose one "
-                "with --part, by its name, its digest or NAME=VALUE"
+                f"with --part, by its name, its digest or NAME=VALUE{self._between()}"
             )
 
     def reference_of(self, geometry: Geometry) -> Reference:
@@ -133,21 +141,35 @@ class Source:
         """Keep one Poisson's ratio, one length over t (which may be inf), or one user's part.
 
         A part is chosen by its name, the start of its digest, or NAME=VALUE, between commas.
+        A table or a fit over one of these is interpolated to the value.
         """
-        kept = tuple(
-            solution
-            for solution in self.solutions
-            if (nu is None or math.isclose(nu, _stated(solution.body.nu, Geometry.nu)))
-            and (length is None or math.isclose(length, _stated(solution.body.length, math.inf)))
-            and (part is None or (solution.body.part and solution.body.part.matches(str(part))))
-        )
-        if not kept:
-            asked = [f"{k} = {v:g}" for k, v in (("nu", nu), ("length", length)) if v is not None]
+        wanted = {name: v for name, v in (("nu", nu), ("length", length)) if v is not None}
+        if not wanted and part is None:
+            return self
+
+        def matches(own: ReferenceSolution) -> bool:
+            stated = {"nu": _stated(own.body.nu, Geometry.nu)}
+            stated["length"] = _stated(own.body.length, math.inf)
+            return all(
+                k in own.body.varied or math.isclose(v, stated[k]) for k, v in wanted.items()
+            )
+
+        exact = [own for own in self.solutions if not own.body.varied and matches(own)]
+        sections = [s for own in self._spanning if matches(own) and (s := section(own, wanted))]
+        if part is not None:
+            exact = [own for own in exact if own.body.part and own.body.part.matches(str(part))]
+            sections = [s for own in sections if (s := part_section(own, str(part)))]
+        whole = [own for own in sections if not own.body.varied]
+        kept = (*exact, *(s for s in whole if not any(_is_same(s, own) for own in exact)))
+        spanning = tuple(own for own in sections if own.body.varied)
+        if not (kept or spanning):
+            asked = [f"{name} = {value:g}" for name, value in wanted.items()]
             asked += [f"part = {part}"] * (part is not None)
             raise InputError(
                 f"{self.name} has nothing for {' and '.join(asked)}; choose from {self._bodies()}"
+                + self._between()
             )
-        return replace(self, solutions=kept)
+        return replace(self, solutions=kept, spanning=spanning)
 
     def holds(self, body: CrackType) -> bool:
         """Return whether it has this type of crack, with the same parameters, at some size."""
@@ -155,7 +177,28 @@ class Source:
 
     def _serving(self, body: CrackType) -> list[ReferenceSolution]:
         """Its solutions for this type of crack. They differ in Poisson's ratio or in length."""
-        return [solution for solution in self.solutions if solution.body.serves(body)]
+        exact = [own for own in self.solutions if not own.body.varied and own.body.serves(body)]
+        if exact:
+            return exact
+        if body not in self._sections:
+            wanted = {k: body.ratio(k) for k in body.definitions if k in SETTABLE}
+            sections = (section(own, wanted) for own in self._spanning if own.body.serves(body))
+            self._sections[body] = list(filter(None, sections))
+        return self._sections[body]
+
+    @cached_property
+    def _spanning(self) -> tuple[ReferenceSolution, ...]:
+        """Its solutions that have varied parameters, which serve the values between others."""
+        return self.spanning or tuple(own for own in self.solutions if own.body.varied)
+
+    @cached_property
+    def _sections(self) -> dict[CrackType, list[ReferenceSolution]]:
+        return {}
+
+    def _between(self) -> str:
+        """The ranges of its varied parameters, as the end of a sentence."""
+        words = "; ".join(dict.fromkeys(map(spans, self._spanning)))
+        return f" (it interpolates over {words})" if words else ""
 
     def _marked(
         self, reference: Reference, body: CrackType, outside: Mask, about: str
@@ -178,6 +221,7 @@ class Source:
         found = self._serving(body)
         if not found:
             lacks = f"{self.name} has no crack of the type [{body}], only {self._bodies()}"
+            lacks += self._between()
             has_settings = body.parameters or any(s.body.parameters for s in self.solutions)
             options = "--crack, --side, --shape" + ", --set" * bool(has_settings)
             lacks += f"; check {options} and --c (inf if long), or"
@@ -187,22 +231,36 @@ class Source:
                 if body.shape not in shapes or body.crack not in cracks:
                     listed = f"{' and '.join(shapes)} cracks with --crack {', '.join(cracks)}"
                     lacks = f"{self.name} has no crack of the type [{body}], only {listed};"
+            if any(own.body.serves(body) for own in self._spanning):
+                lacks = f"{self.name} has no crack of the type [{body}]{self._between()}; check "
+                lacks += "--set, or"
 
             def refusal(purpose: Purpose, *numbers: float) -> str:
                 crack = dict(zip(ratios, numbers, strict=True))
                 return f"{lacks} {solving_advice(body, crack, purpose=purpose)}"
 
             refuse_missing(True, refusal, *ratios.values())
-        if len(found) > 1:
+        if len(found) > 1 or found[0].body.varied:
             raise InputError(
                 f"{self.name} holds this crack in several bodies: "
-                f"{', '.join(f'[{s.body}]' for s in found)}; choose one with --nu or --length "
-                "(inf for the infinite body)"
+                f"{', '.join(f'[{s.body}]' for s in found)}; choose one with "
+                f"{'--part NAME=VALUE, ' * (body.component is PART)}--nu or --length "
+                f"(inf for the infinite body){self._between()}"
             )
         return found[0]
 
     def _bodies(self) -> str:
-        return ", ".join(f"[{solution.body}]" for solution in self.solutions)
+        return ", ".join(f"[{solution.body}]" for solution in self.solutions or self._spanning)
+
+
+def _is_same(between: ReferenceSolution, rows: ReferenceSolution) -> bool:
+    """Whether a solution that was selected as it is has the body to which another is
+    interpolated."""
+    one, other = between.body, rows.body
+    if one.part and other.part and one.part.parameters == other.part.parameters:
+        one = replace(one, part=other.part)
+    pairs = ((one.ratio(name) or 0, other.ratio(name) or 0) for name in ("nu", "length"))
+    return one.serves(other) and all(math.isclose(*pair) for pair in pairs)
 
 
 def _with_first_moments(values: PointValues, body: CrackType) -> PointValues:

@@ -18,6 +18,9 @@ from wf.sources.interpolation import interpolate, kink
 from wf.sources.ranges import Nodes, Ratios, first
 from wf.sources.values import PointValues, Reference, TStressValues, columns_of, ratios_of
 
+ONE_SIDED = "asymmetric_loads"
+"""The key of a case's provenance that names the loads whose G on z < 0 differs, and is not held."""
+
 _SAME_RATIO = 1e-5
 _SAME_G = 1e-3
 """A table that went through a spreadsheet may have lost digits."""
@@ -129,7 +132,13 @@ class SavedCase:
         if load not in names and len(alike) != 1:
             remedy = f"choose from {', '.join(map(repr, names))}" if names else "give a stress"
             raise InputError(f"{self.path} has no load named {load!r}; {remedy}")
-        return load if load in names else alike[0]
+        name = load if load in names else alike[0]
+        if name in self.solution.provenance.get(ONE_SIDED, ()):
+            raise InputError(
+                f"the load {name!r} is not symmetric in z, and {self.path} holds its G on half of "
+                "the front only; give that stress with --field, or in Python as a function"
+            )
+        return name
 
 
 def with_cases(
@@ -253,7 +262,8 @@ class BetweenCases:
         V, error = self._interpolate(values)
         shape = (*V.shape[:-1], 2, -1)
         error = error + self._stated(errors)
-        return TStressValues(V.reshape(shape), error.reshape(shape), self.cases[0].geometry.nu)
+        nu = self.nodes.fixed.get("nu", self.cases[0].geometry.nu)
+        return TStressValues(V.reshape(shape), error.reshape(shape), nu)
 
     def notes(self) -> np.ndarray:
         texts = np.array([case.notes for case in self.cases], dtype=object)

@@ -34,7 +34,7 @@ def interpolate(nodes: Nodes, values: Array, ratios: Ratios) -> tuple[Array, Arr
 
     Both results are arrays [crack, column]. The rows' own error is not included.
     """
-    count = len(first(ratios))
+    count, ratios = len(first(ratios)), nodes.completed(ratios)
     if not nodes.levels:
         return np.repeat(values, count, axis=0), np.zeros((count, values.shape[1]))
     if not nodes.is_full and ((rows := nodes.row_at(ratios)) >= 0).all():

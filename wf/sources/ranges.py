@@ -2,7 +2,9 @@
 
 import itertools
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +36,20 @@ class Range:
 
     def __init__(self, **bounds: tuple[float, float]) -> None:
         self.bounds = bounds
+        self.fixed: dict[str, float] = {}
+        """The values of the further variables, if this is a section of a wider range."""
+
+    def at(self, fixed: Mapping[str, float]) -> Self:
+        """Return the section of this range in which some variables have the `fixed` values."""
+        other = copy(self)
+        other.bounds = {axis: ends for axis, ends in self.bounds.items() if axis not in fixed}
+        other.fixed = {**self.fixed, **fixed}
+        return other
+
+    def completed(self, ratios: Ratios) -> Ratios:
+        """Return some cracks' ratios with those of the `fixed` variables that they lack."""
+        lacking = ((k, value) for k, value in self.fixed.items() if k not in ratios)
+        return {**ratios, **{k: np.full(first(ratios).shape, value) for k, value in lacking}}
 
     def __str__(self) -> str:
         return ", ".join(map(self._describe, self.bounds))
@@ -88,6 +104,7 @@ class Nodes(Range):
         mask, reason = super().outside(ratios)
         if self.is_full:
             return mask, reason
+        ratios = self.completed(ratios)
         flat = {axis: values.ravel() for axis, values in ratios.items()}
         covered = self._in_whole_cell(flat) if self.is_grid else self._near_rows(flat)
         hole = ~(covered | (self.row_at(flat) >= 0)).reshape(mask.shape)
@@ -99,7 +116,7 @@ class Nodes(Range):
     def row_at(self, ratios: Ratios) -> NDArray[np.intp]:
         """Return the row that has each crack, or -1, for flat arrays of ratios."""
         keys, order = self._keys
-        wanted = self._key(ratios)
+        wanted = self._key(self.completed(ratios))
         found = np.minimum(np.searchsorted(keys, wanted), self.count - 1)
         return np.where(keys[found] == wanted, order[found], -1)
 
@@ -112,7 +129,7 @@ class Nodes(Range):
 
     def unit_cube(self, ratios: Ratios) -> Array:
         """Return flat ratios as points [crack, axis], scaled so that the rows span 0 to 1."""
-        columns = []
+        columns, ratios = [], self.completed(ratios)
         for axis, levels in self.levels.items():
             low, high = coordinate(axis, levels[[0, -1]])
             columns.append((coordinate(axis, ratios[axis]) - low) / (high - low))

@@ -9,6 +9,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from wf.cracks.cladding import is_in_cladding
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, InputError
@@ -18,7 +19,7 @@ from wf.sources.base import Source
 from wf.sources.cases import SavedCase
 from wf.sources.ranges import Nodes
 from wf.sources.tabulated import Tabulated
-from wf.sources.values import bending_columns, columns_of, ratios_of
+from wf.sources.values import ReferenceSolution, bending_columns, columns_of, ratios_of
 from wf.sources.variables import grouped, values_at
 
 
@@ -59,6 +60,8 @@ class Table(Source):
     def joined(self) -> tuple[Tabulated, ...]:
         """The `solutions`, with those joined that differ only in parameters that can vary."""
         own = {solution.body: solution for solution in self.solutions}
+        if not own or any(solution.range.fixed for solution in self.solutions):
+            raise InputError(f"{self.name} has no rows at the selected values; use the whole table")
         rows = [row for row in self.rows if CrackType.solved(row.geometry) in own]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", AccuracyWarning)  # Reading the table gave them.
@@ -66,6 +69,12 @@ class Table(Source):
                 own.get(body) or _tabulate(self.name, body, [rows[n] for n in numbers])
                 for body, numbers in grouped(row.geometry for row in rows).items()
             )
+
+    @cached_property
+    def _spanning(self) -> tuple[ReferenceSolution, ...]:
+        if self.spanning is not None or len(self.solutions) < 2:
+            return self.spanning or ()
+        return tuple(rows for rows in self.joined if rows.body.varied)
 
     @classmethod
     def from_rows(cls, name: str, rows: Iterable[Row], citation: str = "") -> "Table":
@@ -108,4 +117,12 @@ def _tabulate(name: str, body: CrackType, rows: list[Row]) -> Tabulated:
         {n: np.array([row.values[n] for row in rows], dtype=float) for n in names},
         {n: np.array([abs(row.values.get(f"{n}_error", 0.0)) for row in rows]) for n in names},
         tuple(row.case for row in rows),
+        _spans_interface([row.geometry for row in rows]),
     )
+
+
+def _spans_interface(geometries: list[Geometry]) -> bool:
+    if all(own.ratio("clad_modulus") in (None, 1) for own in geometries):
+        return False
+    tips = ([g.a_t] if g.d_t is None else [g.d_t - g.a_t, g.d_t + g.a_t] for g in geometries)
+    return len({tuple(is_in_cladding(g, at)) for g, at in zip(geometries, tips, strict=True)}) > 1

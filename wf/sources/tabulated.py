@@ -7,11 +7,16 @@ import numpy as np
 
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import Geometry
-from wf.numerics import Array
+from wf.numerics import Array, warn_where
 from wf.sources.cases import SavedCase, with_cases
 from wf.sources.interpolation import interpolate, interpolate_relative, kink
 from wf.sources.ranges import Nodes, Ratios, first
 from wf.sources.values import COLUMNS, Reference, bending_columns
+
+_ACROSS_INTERFACE = (
+    "the table has tips on both sides of the cladding's interface, where K jumps, so a value "
+    "between its rows may be off by more than its error; keep each side in a table of its own"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +28,13 @@ class Tabulated:
     values: Mapping[str, Array]
     errors: Mapping[str, Array]
     cases: tuple[SavedCase | None, ...] = ()
+    spans_interface: bool = False
+    """Whether a tip is in a cladding of another modulus in some rows, and not in others."""
 
     def evaluate(self, ratios: Ratios) -> Reference:
+        if self.spans_interface:
+            rows = self.range.row_at({axis: ratio.ravel() for axis, ratio in ratios.items()})
+            warn_where(rows.reshape(first(ratios).shape) < 0, str, _ACROSS_INTERFACE)
         reference = Reference.from_columns(*self.interpolate(ratios))
         return with_cases(reference, self.cases, self.range, ratios)
 

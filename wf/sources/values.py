@@ -132,6 +132,7 @@ class Reference:
     `shear(name, place)` returns modes II and III as [..., 2, column]. With an `arc`, the places
     are on all of that arc, and `ends` returns the angles at which each crack's own front ends.
     `ends_move` marks the cracks between rows whose fronts end at very different depths.
+    `jump` is the relative jump of G where this source meets another of its chain.
     """
 
     points: Mapping[str, PointValues]
@@ -149,6 +150,7 @@ class Reference:
     arc: FrontArc | None = None
     ends: Callable[[], tuple[Array, Array]] | None = None
     ends_move: Any = False
+    jump: Array | None = None
 
     @property
     def main(self) -> PointValues:

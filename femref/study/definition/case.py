@@ -18,10 +18,12 @@ from femref.meshing.swept.settings import MeshSettings, choose_settings
 from femref.parts.model import Model
 from femref.solving import results
 from femref.solving import solve as solving
+from femref.study.definition.loads import is_symmetric, loads_of
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, ComputationError, InputError
 from wf.solution.solution import Solution
 from wf.solution.storage import dumps
+from wf.sources.cases import ONE_SIDED
 
 Solver = Callable[..., Solution]
 KEY_LENGTH = 24
@@ -44,6 +46,8 @@ class Options:
     t_stress: bool = False
     weight_function: bool = True
     mesher: str | None = None
+    loads: Any = ()
+    """Crack-face pressures by name: functions of the arrays x/a and z/c, or formulas in x and z."""
 
     def __post_init__(self) -> None:
         choose_settings(self.quality, self.degree, self.refine)
@@ -53,11 +57,14 @@ class Options:
         # 1 and 1.0 must give one key.
         object.__setattr__(self, "refine", float(self.refine))
         solving.check_mesher(self.mesher)
+        object.__setattr__(self, "loads", loads_of(self.loads))
 
     @property
     def arguments(self) -> dict[str, Any]:
         """The keywords, as they are stored. The swept mesher is not named, so old keys hold."""
         given = {field.name: getattr(self, field.name) for field in fields(Options)}
+        if given.pop("loads"):
+            given["loads"] = {name: load.digest for name, load in self.loads}
         return {k: value for k, value in given.items() if k != "mesher" or value == "gmsh"}
 
 
@@ -144,7 +151,9 @@ def solve_case(case: Case) -> bytes:
         solve: Solver = case.solver or (
             _solve_model if isinstance(case.geometry, Model) else solving.solve
         )
-        solution = solve(case.geometry, **case.options.arguments, threads=1)
+        loads = {name: load.function() for name, load in case.options.loads}
+        arguments = case.options.arguments | ({"loads": loads} if loads else {})
+        solution = solve(case.geometry, **arguments, threads=1)
     if not (
         np.isfinite(solution.energy.values.samples).all()
         and np.isfinite(solution.energy.errors).all()
@@ -153,6 +162,9 @@ def solve_case(case: Case) -> bytes:
             "the solve gave a G or an error estimate that is not a finite number"
         )
     inputs = {"key": case.key, "options": case.options.arguments, "revision": results.REVISION}
+    if solution.geometry.is_mirrored and not solution.geometry.is_long:
+        one_sided = [name for name, function in loads.items() if not is_symmetric(function)]
+        inputs |= {ONE_SIDED: one_sided} if one_sided else {}
     return dumps(replace(solution, provenance={**solution.provenance, **inputs})).encode()
 
 

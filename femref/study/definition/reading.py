@@ -64,6 +64,7 @@ def _study(document: dict[str, Any], path: Path) -> Study:
     schema: Schema = {
         **geometry,
         **dict.fromkeys(SETTINGS, _setting),
+        "loads": _loads,
         "cases": _CASES,
         "format": unchecked,
     }
@@ -83,6 +84,7 @@ def _study(document: dict[str, Any], path: Path) -> Study:
 def _of_model(document: dict[str, Any], path: Path) -> Study:
     sizes: Schema = dict.fromkeys(parts.SIZES, values.numbers)
     schema = {"model": FILE, **sizes, **dict.fromkeys(SETTINGS, _setting), "cases": _CASES}
+    schema["loads"] = _loads
     hint = "the model file gives the part, so list only a, and c or a_c, in its unit"
     document = checked(document, schema, hints=dict.fromkeys((*KEYS, "set"), hint))
     top = {key: document[key] for key in sizes if key in document}
@@ -109,6 +111,16 @@ def _set(key: str, given: Any) -> dict[str, list[Any]]:
     if strays := [name for name in table if name in (*KEYS, *SETTINGS) and name not in SETTABLE]:
         raise InputError(f"{strays[0]} is not a parameter of [set]; move it above that line")
     return {name: values.numbers(name, own) for name, own in settable(table).items()}
+
+
+def _loads(key: str, given: Any) -> dict[str, Any]:
+    """The formula of each load in the table `[loads]`."""
+    table = of_type("must be a table; start it with the line [loads]", dict)(key, given)
+    if strays := [name for name in table if name in (*KEYS, *SETTINGS)]:
+        raise InputError(
+            f"{strays[0]} cannot be the name of a load; move it above the line [loads]"
+        )
+    return {name: str(own) if type(own) in (int, float) else own for name, own in table.items()}
 
 
 def _setting(key: str, given: Any) -> Any:

@@ -39,8 +39,8 @@ class Omission:
 class Study(Options):
     """The content of a study file (docs/reference/study-files.md). Bad values are refused.
 
-    It also takes `quality`, `tolerance`, `degree`, `refine`, `t_stress`, `weight_function` and
-    `mesher`, which it passes to `femref.solve`.
+    It also takes `quality`, `tolerance`, `degree`, `refine`, `t_stress`, `weight_function`,
+    `mesher` and `loads`, which it passes to `femref.solve`.
     """
 
     geometries: Sequence[Geometry] = ()
@@ -190,6 +190,8 @@ def settings_of(study: Study) -> dict[str, Any]:
     settings = {name: getattr(study, name) for name in SETTINGS}
     if study.angles is DEFAULT_ANGLES:
         del settings["angles"]
+    if settings.pop("loads"):
+        settings["loads"] = {name: load.stored for name, load in study.loads}
     if study.mesher != "gmsh":
         del settings["mesher"]
     if not study.reference:
@@ -201,7 +203,7 @@ def cases_of(
     study: Study, geometries: Iterable[Geometry | Model], solver: Solver | None
 ) -> list[Case]:
     """Return the cases that solve some geometries with the study's options."""
-    options = Options(**study.arguments)
+    options = Options(**study.arguments | {"loads": study.loads})
     return [Case.of(geometry, options, solver) for geometry in geometries]
 
 

@@ -18,9 +18,9 @@ from wf.output import write_atomically
 from wf.solution.solution import Solution
 
 KIND = "femref study"
-FORMAT = 3
-"""Format 2 adds the parameters of `[set]`, and format 3 the mesher and the `models` of a part. A
-study is written in the lowest that holds it."""
+FORMAT = 4
+"""Format 2 adds the parameters of `[set]`, 3 the mesher and the `models` of a part, and 4 `loads`.
+A study is written in the lowest that holds it."""
 
 _REMEDY = "choose another --out, or delete that folder"
 
@@ -70,7 +70,9 @@ class Manifest:
         has_parameters = any(g.parameters for g in self.study.geometries)
         document = {
             "kind": KIND,
-            "format": FORMAT if self.study.mesher == "gmsh" else 1 + has_parameters,
+            "format": max(
+                1 + has_parameters, 3 * (self.study.mesher == "gmsh"), 4 * bool(self.study.loads)
+            ),
             "settings": settings_of(self.study),
             "columns": columns,
             "geometries": [[row.get(key) for key in columns] for row in rows],
@@ -93,7 +95,7 @@ def read_manifest(folder: Path) -> Manifest | None:
         document = json.loads((folder / layout.MANIFEST).read_bytes())
         if document["kind"] != KIND:
             return None
-        if document["format"] == FORMAT and "models" in document:
+        if document["format"] in range(3, FORMAT + 1) and "models" in document:
             return None
         if document["format"] in range(1, FORMAT + 1):
             rows = (dict(zip(document["columns"], r, strict=True)) for r in document["geometries"])
@@ -187,6 +189,9 @@ def _difference(folder: Path, key: str, cases: Sequence[Case]) -> str:
     except InputError:
         return ""
     before = {"mesher": "swept"} | earlier.provenance.get("options", {})
+    old, new = (own.get("loads", {}) for own in (before, cases[0].options.arguments))
+    if changed := [name for name in old | new if old.get(name) != new.get(name)]:
+        return f" (the load {changed[0]} has been changed, added or removed)"
     for name, value in ({"mesher": "swept"} | cases[0].options.arguments).items():
         if before.get(name, value) != value:
             return f" (they have {name} = {before[name]}, not {value})"

@@ -11,7 +11,7 @@ from femref.study.definition.study import Study
 from femref.study.engine import layout
 from femref.study.report import tables
 from femref.study.report.rows import PART_SETTING, SET_ANGLE, Row
-from wf.cracks.components import SYMBOLS
+from wf.cracks.components import SYMBOLS, WITH_PART
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import AREA
 from wf.drawing.pages import templates
@@ -52,6 +52,11 @@ def shape_notes(study: Study) -> list[str]:
             f"({shape.load_variable})^n, and the column angle holds the {shape.coordinate}."
         )
         lines += [AREA_NOTE] * (AREA in shape.keys)
+    for name, load in study.loads:
+        lines.append(
+            f"The columns with _{name} are G for the crack-face pressure s times {load}, where x "
+            "and z are the crack's coordinates over its semi-axes, on the half with z >= 0."
+        )
     if study.models:
         lines.append(
             "In a part, x counts from the ellipse's centre, and t is the thickness along the "
@@ -137,12 +142,18 @@ def _labelled(
     ]
     notes = [f"All rows: {', '.join(fixed)}."] * bool(fixed) + notes
     notes += filter(None, dict.fromkeys(row["surface_definition"] for row in rows))
-    lines = [[_short(row[k]) for k in varied] + line for row, line in zip(rows, cells, strict=True)]
+    lines = [[_label(row, k) for k in varied] + line for row, line in zip(rows, cells, strict=True)]
     if any(row.get("warnings") for row in rows):
         header = [*header, ""]
         lines = [[*line, "!" * bool(r["warnings"])] for r, line in zip(rows, lines, strict=True)]
         notes.append(f"! has a warning, which is in {layout.TABLE}.")
     return View([*(labels[k] for k in varied), *header], lines, notes, len(varied), group)
+
+
+def _label(row: Row, key: str) -> str:
+    """A cell of the geometry. That of an infinite size is empty in the file."""
+    own = WITH_PART[row["crack"]].by_name.get(key)
+    return _short(row[key]) or ("inf" if own and own.default == math.inf else "")
 
 
 def _short(cell: str) -> str:

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,17 +11,17 @@ import numpy as np
 
 from femref.study.definition.case import Case
 from femref.study.engine import layout
-from femref.study.report import rows, tables
-from wf.cracks.components import SYMBOLS
+from femref.study.report import tables
 from wf.cracks.crack import CrackType
 from wf.cracks.shapes import AREA
 from wf.fits.model import Fit, error_scale
 from wf.fits.points import points_of
 from wf.solution.front import end_note
 from wf.solution.solution import Solution
-from wf.sources.ranges import Nodes
+from wf.sources.ranges import Nodes, Ratios
 from wf.sources.table import Tabulated
-from wf.sources.values import columns_of
+from wf.sources.values import columns_of, load_columns
+from wf.sources.variables import symbol_of, value_of
 
 MOST_BODIES = 16
 _MOST_CURVES = 8
@@ -38,23 +38,41 @@ class Plot:
     arguments: tuple[Any, ...]
 
 
-def draw(plot: Plot) -> bytes:
+def draw(plot: Plot) -> dict[str, bytes]:
+    """Return the content of the figure's files, by their format."""
     from femref.study.report import plots
 
-    return bytes(getattr(plots, plot.kind)(*plot.arguments))
+    return plots.files(getattr(plots, plot.kind)(*plot.arguments))
 
 
-def choose_plots(folder: Path, bodies: Sequence[Tabulated], fit: Fit | None) -> list[Plot]:
-    """Return the figures for each of the `bodies`, after the sketches and the mesh."""
-    records: dict[CrackType, list[str]] = {}
-    for row in tables.read_rows(folder / layout.TABLE):
-        records.setdefault(CrackType.solved(rows.geometry_of(row, folder)), []).append(row["case"])
+def choose_plots(
+    folder: Path, bodies: Sequence[Tabulated], fit: Fit | None, loads: Sequence[str] = ()
+) -> list[Plot]:
+    """Return the figures for each of the `bodies`, after the sketches and the mesh.
+
+    `loads` are the names of the study's own crack-face loads.
+    """
+    by_case = {
+        folder / row["case"]: {k: cell for k, cell in row.items() if any(n in k for n in loads)}
+        for row in tables.read_rows(folder / layout.TABLE)
+    }
     chosen: list[Plot] = []
     middles = []
     for table in bodies:
-        names = records[table.body]
-        samples = [Solution.load(folder / name) for name in _spread(names, _MOST_CURVES - 2)]
-        chosen += _trends(table, end_note(samples[0].geometry))
+        paths = [case.path for case in table.cases if case]
+        samples = [Solution.load(path) for path in _spread(paths, _MOST_CURVES - 2)]
+        note = end_note(samples[0].geometry)
+        chosen += _trends(table, "G", _shown(table), table.values, table.errors, note)
+        for load in loads:
+            names = {
+                name: f"{name}: {_point(key)}"
+                for key, name in load_columns(table.body, [load])[load].items()
+            }
+            values, errors = (
+                {n: np.array([float(by_case[path][n + end]) for path in paths]) for n in names}
+                for end in ("", "_error")
+            )
+            chosen += _trends(table, f"G {load}", names, values, errors, note)
         chosen += _of_samples(table, samples)
         chosen += _residuals(table, fit) if fit else []
         middles.append(samples[len(samples) // 2])
@@ -95,10 +113,14 @@ def _shown(table: Tabulated) -> dict[str, str]:
     """G0 and G1 at each point, with their meanings."""
     loads = ("uniform load", f"load {table.body.shape_type.load_variable}")
     return {
-        name: f"{name}: {key}{' point' * (key != AREA)}, {load}"
+        name: f"{name}: {_point(key)}, {load}"
         for key, names in columns_of(table.body).items()
         for name, load in zip(names, loads, strict=False)
     }
+
+
+def _point(key: str) -> str:
+    return key if key == AREA else f"{key} point"
 
 
 def _name(prefix: str, body: CrackType) -> str:
@@ -116,22 +138,28 @@ def _spread(items: Sequence[_Item], most: int) -> list[_Item]:
 
 def _title(table: Tabulated) -> str:
     nodes = table.range
-    fixed = [f"{SYMBOLS[k]} {v[0]:g}" for k, v in nodes.ratios.items() if k not in nodes.levels]
+    fixed = [f"{symbol_of(k)} {v[0]:g}" for k, v in nodes.ratios.items() if k not in nodes.levels]
     return ", ".join([str(table.body), *fixed])
 
 
-def _trends(table: Tabulated, note: str) -> Iterator[Plot]:
+def _trends(
+    table: Tabulated, what: str, shown: Mapping[str, str], G: Ratios, G_errors: Ratios, note: str
+) -> Iterator[Plot]:
+    """The `shown` columns against each variable. `shown` gives each one's heading."""
     nodes = table.range
-    values = {meaning: table.values[name] for name, meaning in _shown(table).items()}
-    errors = {meaning: table.errors[name] for name, meaning in _shown(table).items()}
+    values = {meaning: G[name] for name, meaning in shown.items()}
+    errors = {meaning: G_errors[name] for name, meaning in shown.items()}
     for axis in nodes.levels or ["a_t" if "a_t" in nodes.ratios else "c_t"]:
         curves = _curves(nodes, axis)
         caption = (
-            f"{table.body}: G against {SYMBOLS[axis]}, with its estimated error, for "
-            f"{sum(map(len, curves.values())):,} of {nodes.count:,} rows."
+            f"{table.body}: {what.replace(' ', ' under the load ')} against {symbol_of(axis)}, "
+            f"with its estimated error, for {sum(map(len, curves.values())):,} of {nodes.count:,} "
+            "rows."
         )
         data = (nodes.ratios[axis], values, errors, curves, nodes.is_grid, note)
-        yield Plot("trend", _name(f"G {axis}", table.body), caption, (_title(table), axis, *data))
+        yield Plot(
+            "trend", _name(f"{what} {axis}", table.body), caption, (_title(table), axis, *data)
+        )
 
 
 def _curves(nodes: Nodes, axis: str) -> dict[str, list[int]]:
@@ -144,20 +172,21 @@ def _curves(nodes: Nodes, axis: str) -> dict[str, list[int]]:
     for row in order:
         lines.setdefault(tuple(nodes.ratios[other][row] for other in others), []).append(row)
     keys = sorted(lines)
-    if len(keys) > _MOST_CURVES and len(others) > 1:
-        # A family of curves reads best if only one ratio changes between them.
-        middle = sorted(key[1] for key in keys)[len(keys) // 2]
-        keys = [key for key in keys if key[1] == middle]
+    for place in range(1, len(others)):
+        if len(keys) > _MOST_CURVES:
+            # A family of curves reads best if only one ratio changes between them.
+            middle = sorted(key[place] for key in keys)[len(keys) // 2]
+            keys = [key for key in keys if key[place] == middle]
     return {_label(others, key): lines[key] for key in _spread(keys, _MOST_CURVES)}
 
 
 def _label(axes: Sequence[str], values: Sequence[float]) -> str:
-    return ", ".join(f"{SYMBOLS[k]} {value:.4g}" for k, value in zip(axes, values, strict=True))
+    return ", ".join(f"{symbol_of(k)} {value:.4g}" for k, value in zip(axes, values, strict=True))
 
 
 def _of_samples(table: Tabulated, samples: Sequence[Solution]) -> Iterator[Plot]:
     body, axes = table.body, list(table.range.levels)
-    labelled = {_label(axes, [getattr(s.geometry, axis) for axis in axes]): s for s in samples}
+    labelled = {_label(axes, [value_of(s.geometry, axis) for axis in axes]): s for s in samples}
     count, arguments = f"{len(labelled)} of {table.range.count:,} rows", (_title(table), labelled)
     if not body.is_long:
         caption = f"{body}: G0 and G1 along the front, with their error bands, for {count}."

@@ -23,7 +23,12 @@ _PLOT_NAMES = ("G-*", "front-*", "weight-functions-*", "residuals-*", "sketch-*"
 
 def remove_report(folder: Path) -> None:
     """Delete the report, its plots and the workbook."""
-    plots = (path for name in _PLOT_NAMES for path in (folder / layout.PLOTS).glob(f"{name}.png"))
+    plots = (
+        path
+        for name in _PLOT_NAMES
+        for path in (folder / layout.PLOTS).glob(f"{name}.*")
+        if path.suffix in (".png", ".svg")
+    )
     for path in (folder / layout.REPORT, folder / layout.WORKBOOK, *plots):
         path.unlink(missing_ok=True)
 
@@ -32,8 +37,9 @@ def write_report(
     results: Results, table: Table | None, tally: tables.Tally, workers: Workers
 ) -> list[str]:
     """Write the plots, the workbook and the report. Return a note for each missing figure."""
-    folder, bodies = results.folder, table.solutions if table else ()
-    plots = gallery.choose_plots(folder, bodies[: gallery.MOST_BODIES], results.fit)
+    folder, bodies = results.folder, table.joined if table else ()
+    loads = [name for name, _ in results.study.loads]
+    plots = gallery.choose_plots(folder, bodies[: gallery.MOST_BODIES], results.fit, loads)
     plots += gallery.of_fronts(folder) if any(g.front for g in results.study.geometries) else []
     plots += [gallery.of_part(tally.solved)] if results.study.models and tally.solved else []
     drawn, notes = _make_files(results, plots, workers)
@@ -61,7 +67,11 @@ def write_report(
 def _settings(results: Results, tally: tables.Tally) -> list[tuple[str, str]]:
     settings = settings_of(results.study).items()
     return [
-        *((name, str(v).lower()) for name, v in settings if v is not None and name != "title"),
+        *(
+            (name, str(v).lower())
+            for name, v in settings
+            if v is not None and name not in ("title", "loads")
+        ),
         *(("versions", f"{names} (cases: {n})") for names, n in tally.versions.items() if names),
     ]
 
@@ -86,7 +96,8 @@ def _make_files(
         elif isinstance(content, Failed):
             missing[tasks[task].name] = content.reason
         else:
-            write_atomically(folder / layout.PLOTS / f"{tasks[task].name}.png", content)
+            for kind, data in content.items():
+                write_atomically(folder / layout.PLOTS / f"{tasks[task].name}.{kind}", data)
     notes = [f"the plot {name} could not be drawn: {why}" for name, why in sorted(missing.items())]
     return [plot for plot in plots if plot.name not in missing], notes
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
@@ -21,7 +21,6 @@ from femref.parts.model import Model
 from femref.parts.solution import MODES
 from femref.solving.part import mesh_part
 from femref.study.definition.case import Options
-from wf.cracks.components import SYMBOLS
 from wf.cracks.geometry import Geometry, Point
 from wf.drawing import sketch as sketches
 from wf.drawing.style import new_figure, rendered
@@ -29,6 +28,7 @@ from wf.numerics import Array
 from wf.solution.front import end_note
 from wf.solution.solution import Solution
 from wf.sources.ranges import Ratios
+from wf.sources.variables import LINEAR, RECIPROCAL, scale_of, symbol_of
 from wf.weights.calibration import universal
 from wf.weights.line import from_moments
 from wf.weights.series import WeightFunction
@@ -37,24 +37,36 @@ Columns = Mapping[str, Array]
 Labelled = Mapping[str, Solution]
 
 
+def files(drawn: Figure | bytes) -> dict[str, bytes]:
+    """Return a figure's content by its format. A shaded picture of a mesh is a PNG alone."""
+    if isinstance(drawn, bytes):
+        return {"png": drawn}
+    with rc_context({"svg.hashsalt": "femref"}):  # Otherwise its names are random.
+        return {kind: rendered(drawn, kind) for kind in ("png", "svg")}
+
+
 def trend(
     title: str, axis: str, x: Array, values: Columns, errors: Columns,
     lines: Mapping[str, list[int]], joined: bool, note: str,
-) -> bytes:  # fmt: skip
+) -> Figure:  # fmt: skip
     """G against one ratio. `lines` holds the rows of each curve by its label."""
     figure, panels = _figure(len(values))
+    for panel in panels[len(values) :]:
+        panel.remove()
+    panels, places = panels[: len(values)], _places(x)
     for panel, name in zip(panels, values, strict=True):
         for (label, rows), colour in zip(lines.items(), _colours(len(lines)), strict=True):
             panel.errorbar(
-                x[rows], values[name][rows], errors[name][rows], label=label, color=colour,
+                places[rows], values[name][rows], errors[name][rows], label=label, color=colour,
                 marker="o", markersize=3, linestyle="-" if joined else "none", linewidth=1.2,
             )  # fmt: skip
         _ratio_axis(panel, axis, x)
         panel.set_title(name)
-    return _png(figure, title, note)
+        panel.ticklabel_format(axis="y", useOffset=False)
+    return _titled(figure, title, note)
 
 
-def front(title: str, solutions: Labelled) -> bytes:
+def front(title: str, solutions: Labelled) -> Figure:
     """Draw G0 and G1 along the front, with bands of their estimated error."""
     figure, panels = _figure(2)
     for (label, solution), colour in zip(solutions.items(), _colours(len(solutions)), strict=True):
@@ -72,10 +84,10 @@ def front(title: str, solutions: Labelled) -> bytes:
             panel.set(title=f"G{n}", xlabel=label_x)
             if solution.geometry.arc is None:
                 panel.set_xticks(np.linspace(start, end, 5))
-    return _png(figure, title, end_note(solution.geometry))
+    return _titled(figure, title, end_note(solution.geometry))
 
 
-def intensity(title: str, solutions: Labelled, load: str) -> bytes:
+def intensity(title: str, solutions: Labelled, load: str) -> Figure:
     """Draw K of a part's load along the front, in each mode that is not zero by symmetry."""
     count = len(MODES) if any(own.shear for own in solutions.values()) else 1
     figure, panels = _figure(count)
@@ -88,7 +100,7 @@ def intensity(title: str, solutions: Labelled, load: str) -> bytes:
             panel.set(xlabel="angle", ylabel=f"K_{mode} [MPa m^0.5]")
     for panel in panels[count:]:
         panel.remove()
-    return _png(figure, f"{title}: load {load}", "")
+    return _titled(figure, f"{title}: load {load}", "")
 
 
 def _drawn_angles(geometry: Geometry) -> Array:
@@ -97,18 +109,20 @@ def _drawn_angles(geometry: Geometry) -> Array:
     return start + (end - start) * np.linspace(at_start / 30, 1 - at_end / 30, 88)
 
 
-def residuals(title: str, ratios: Ratios, axis: str, errors: Columns, tolerance: float) -> bytes:
+def residuals(title: str, ratios: Ratios, axis: str, errors: Columns, tolerance: float) -> Figure:
     """Draw the fits' relative errors at the rows, against one ratio."""
     figure, (panel,) = _figure(1)
     for (name, error), marker in zip(errors.items(), "os^vDP<>", strict=False):
-        panel.plot(ratios[axis], 100 * error, marker, fillstyle="none", markersize=5, label=name)
+        panel.plot(
+            _places(ratios[axis]), 100 * error, marker, fillstyle="none", markersize=5, label=name
+        )
     panel.axhspan(-100 * tolerance, 100 * tolerance, color="0.9", zorder=0, label="tolerance")
     panel.set_ylabel("fit less table, % of G (or of 0.1)")
     _ratio_axis(panel, axis, ratios[axis])
-    return _png(figure, title, "")
+    return _titled(figure, title, "")
 
 
-def weight_functions(title: str, solutions: Labelled) -> bytes:
+def weight_functions(title: str, solutions: Labelled) -> Figure:
     """Draw the weight functions over their singular term, which leaves 1 + M1 s^(1/2) + ..."""
     geometry = next(iter(solutions.values())).geometry
     x = (1 - np.cos(np.linspace(0, np.pi, 101)[1:-1])) / 2
@@ -126,7 +140,7 @@ def weight_functions(title: str, solutions: Labelled) -> bytes:
             panel.set(title=heading, xlabel="x/a")
     has_true = solution.moments is not None
     legend = "universal (solid) and true (dashed)" if has_true else "universal"
-    return _png(figure, f"{title}: {legend}", end_note(geometry))
+    return _titled(figure, f"{title}: {legend}", end_note(geometry))
 
 
 def _weight_functions(solution: Solution, point: Point) -> Iterator[WeightFunction]:
@@ -139,8 +153,8 @@ def _weight_functions(solution: Solution, point: Point) -> Iterator[WeightFuncti
         )
 
 
-def sketch(geometry: Geometry) -> bytes:
-    return rendered(sketches.sketch(geometry))
+def sketch(geometry: Geometry) -> Figure:
+    return sketches.sketch(geometry)
 
 
 def mesh(solution: Solution) -> bytes:
@@ -170,17 +184,27 @@ def _colours(count: int) -> Array:
     return np.asarray(colormaps["viridis"](np.linspace(0, 0.85, count)))
 
 
+def _places(values: Array) -> Array:
+    """The values' places along an axis, which is that of their reciprocal if one is infinite."""
+    return RECIPROCAL.forward(values) if np.isinf(values).any() else values
+
+
 def _ratio_axis(panel: Any, axis: str, values: Array) -> None:
-    panel.set_xlabel(SYMBOLS[axis])
-    span = values.max() / values.min()
-    if axis not in ("a_t", "d_t") and span > 10:
+    panel.set_xlabel(symbol_of(axis), parse_math=False)
+    if np.isinf(values).any():
+        ticks = [np.inf]
+        for value in np.unique(values[np.isfinite(values)])[::-1]:
+            ticks += [value] * bool(1 / value - 1 / ticks[-1] > 0.07 / values.min())
+        panel.set_xticks(_places(np.array(ticks)), ["∞", *(f"{v:.3g}" for v in ticks[1:])])
+        panel.set_xlabel(f"{symbol_of(axis)}, on a reciprocal scale")
+    elif scale_of(axis) is not LINEAR and (span := values.max() / values.min()) > 10:
         panel.set_xscale("log")
         panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if span < 300 else (1,)))
         panel.xaxis.set_major_formatter(FormatStrFormatter("%g"))
         panel.xaxis.set_minor_formatter(NullFormatter())
 
 
-def _png(figure: Figure, title: str, note: str) -> bytes:
+def _titled(figure: Figure, title: str, note: str) -> Figure:
     figure.suptitle(title, parse_math=False)
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if any(labels):
@@ -193,4 +217,4 @@ def _png(figure: Figure, title: str, note: str) -> bytes:
             fontsize=9,
         )
     figure.text(0.07, 0.05 / figure.get_figheight(), textwrap.fill(note, 170), size=8, color="0.35")
-    return rendered(figure)
+    return figure

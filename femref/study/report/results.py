@@ -3,12 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import wf
 from femref.study.definition.study import Omission, Study
 from femref.study.engine import layout
-from femref.study.report import display, rows, tables
+from femref.study.report import display, frames, rows, tables
 from wf.solution.solution import Solution
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _ROWS_SHOWN = 60
 
@@ -57,6 +61,10 @@ class Results:
         """The table, as a source for `wf`."""
         return wf.read_table(self.folder)
 
+    def to_frame(self, name: str = "table") -> "DataFrame":
+        """The table, or another such as "front", as a pandas data frame; see `read_frame`."""
+        return frames.read_frame(self.folder, name)
+
     def solutions(self) -> Iterator[Solution]:
         """The stored cases, in the order of the table."""
         for row in tables.read_rows(self.folder / layout.TABLE):
@@ -81,7 +89,9 @@ class Results:
         views, compared = [], sum(1 for _ in tables.read_rows(self.folder / layout.BESIDE))
         if self.rows > compared and not (self.study.reference and self.fit):
             path = self.folder / layout.TABLE
-            names = rows.K_names(self.study) or display.main_names(self.study)
+            names = rows.K_names(self.study) or display.main_names(self.study) + rows.load_names(
+                self.study
+            )
             views.append(display.view(path, names, _ROWS_SHOWN, plus_minus))
         if self.study.beside and compared:
             source = self.study.beside

@@ -13,13 +13,14 @@ from femref.study.definition import beside
 from femref.study.definition.study import Study
 from femref.study.engine import layout, store
 from wf.cracks.component import PIPE_BENDING
-from wf.cracks.components import PARAMETERS, PART
+from wf.cracks.components import PARAMETERS, PART, SETTABLE
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import FIRST_KEYS, Geometry, Point
 from wf.solution.front import end_note, free_ends
 from wf.solution.solution import DEFAULT_ANGLES, Estimate, Solution
 from wf.sources.table_file import MEASURED, format_cells
 from wf.sources.values import columns_of, load_columns
+from wf.sources.variables import PART_ARGUMENT
 from wf.weights.calibration import universal
 
 Row = dict[str, str]
@@ -33,8 +34,7 @@ _ENDING = ("nu", "length", "format", "surface_definition")
 _FURTHER = ("shape", *(name for name in PARAMETERS if name not in FIRST_KEYS), "parameters")
 """The columns that a table has only if one of its cracks needs them."""
 _PART = ("part", "part_digest", "part_thickness")
-PART_SETTING = "part_set_"
-"""The start of the column of each parameter of a part."""
+PART_SETTING = PART_ARGUMENT
 DESCRIBING = (*_GEOMETRY, *_FURTHER, *_ENDING)
 TEXT_COLUMNS = {
     "crack",
@@ -80,13 +80,23 @@ def columns(study: Study) -> dict[str, tuple[str, ...]]:
     kinds = {(CrackType.of(g), g.is_measured): g for g in study.geometries}.values()
     described = [_described(geometry) for geometry in kinds]
     usual = ("", Geometry.shape)
-    further = tuple(key for key in _FURTHER if any(row[key] not in usual for row in described))
-    own_loads = list(dict.fromkeys(name for model in study.models for name in model.load_names))
+    given = {name for geometry in kinds for name, _ in geometry.parameters}
+    unset = {name for name in SETTABLE if name not in given}
+    further = tuple(
+        key
+        for key in _FURTHER
+        if key not in unset and any(row[key] not in usual for row in described)
+    )
+    own_loads = _part_loads(study)
     if study.models:
         settings = (key for row in described for key in row if key.startswith(PART_SETTING))
         further = (*_PART, *dict.fromkeys(settings), "a_mm", "c_mm", "front_start", "front_end")
     loads = dict.fromkeys([PIPE_BENDING, *(load for g in kinds for load in g.named_loads)])
-    values = dict.fromkeys(n for g in kinds for n in value_names(g, own_loads) if n not in TABLE)
+    named = [name for name, _ in study.loads if not study.models]
+    loads |= dict.fromkeys(named)
+    values = dict.fromkeys(
+        n for g in kinds for n in value_names(g, own_loads + named) if n not in TABLE
+    )
     values |= dict.fromkeys(K_names(study))
     along = [f"G{n}" for n in _POWERS] + [f"G_{load}" for load in loads]
     along += [f"K_{mode}_{load}" for load in own_loads for mode in MODES]
@@ -114,9 +124,23 @@ def value_names(geometry: Geometry, loads: Sequence[str] = ()) -> Iterator[str]:
         yield from by_point.values()
 
 
+def _part_loads(study: Study) -> list[str]:
+    """The names of the loads on a user's part: its model's, and then the study's."""
+    names = ([*model.load_names, *dict(study.loads)] for model in study.models)
+    return list(dict.fromkeys(name for own in names for name in own))
+
+
+def load_names(study: Study) -> list[str]:
+    """The columns of G under the study's own crack-face loads, at the named points."""
+    names = [name for name, _ in study.loads]
+    shapes = {(g.shape, g.is_long): g for g in study.geometries}.values()
+    columns = (load_columns(g, names)[name] for name in names for g in shapes)
+    return list(dict.fromkeys(column for own in columns for column in own.values()))
+
+
 def K_names(study: Study) -> list[str]:
     """The columns of K_I in MPa m^0.5 under a part's own loads, at the named points."""
-    loads = dict.fromkeys(name for model in study.models for name in model.load_names)
+    loads = _part_loads(study)
     points = dict.fromkeys(key for g in study.geometries if g.part for key in g.outline.points)
     return [f"K_{point}_{load}" for load in loads for point in points]
 
@@ -138,7 +162,7 @@ def table_row(solution: Solution) -> Row:
     for load in own_loads:
         K, errors = intensity(solution, load, list(points.values()))[..., 0]
         row |= _cells([f"K_{point}_{load}" for point in points], K, errors)
-    for load, by_point in load_columns(geometry, own_loads).items():
+    for load, by_point in load_columns(geometry, solution.loads).items():
         if estimate := solution.loads.get(load):
             for key, name in by_point.items():
                 row |= _cells([name], estimate.named(key), estimate.named_error(key))
@@ -168,7 +192,7 @@ def front_rows(solution: Solution, angles: Sequence[float]) -> Iterator[Row]:
         if not (angles := [at for at in angles if at not in absent]):
             return
     parts = [_along([f"G{n}" for n in _POWERS], solution.energy, angles)]
-    for load in (load for load in geometry.component.loads if load in solution.loads):
+    for load in () if geometry.part else solution.loads:
         parts.append(_along([f"G_{load}"], solution.loads[load], angles))
     for load in solution.loads if geometry.part else ():
         names, pairs = [f"K_{mode}_{load}" for mode in MODES], intensity(solution, load, angles)
@@ -228,6 +252,8 @@ def geometry_of(row: Row, folder: Path) -> Geometry:
 
 def _described(geometry: Geometry) -> Row:
     ratios, part = geometry.to_dict(), geometry.part
+    defaults = {k: own.default for k, own in geometry.definitions.items() if k in SETTABLE}
+    ratios = {k: value for k, value in defaults.items() if value != math.inf} | ratios
     sizes = {"a_mm": geometry.a_t * part.t, "c_mm": geometry.c_t * part.t} if part else {}
     return {
         **{key: f"{size:.7g}" for key, size in sizes.items()},

@@ -18,7 +18,7 @@ from wf.loads.base import AnyLoad, as_load
 from wf.numerics import Array, Mask, warn_where
 from wf.output import as_csv, write
 from wf.reading.files import FilePath
-from wf.sources.base import Source
+from wf.sources.chain import Sources
 
 _LENGTHS = np.geomspace(0.05, 25, 72)
 """The values of c/t at which the critical depth is found."""
@@ -107,7 +107,7 @@ def critical_boundary(
     flaw: Flaw,
     load: AnyLoad,
     toughness: float,
-    source: Source | None = None,
+    source: Sources | None = None,
     *,
     method: str | None = None,
     yield_stress: float | None = None,

@@ -16,7 +16,7 @@ from wf.growth.reporting import without_warnings
 from wf.loads.base import AnyLoad
 from wf.numerics import Array, Rows, warn_where
 from wf.search import Samples, first_root
-from wf.sources.base import Source
+from wf.sources.chain import Sources, jumps_near
 
 _DIFFERENCE_STEP = 1e-2
 """The relative change of the factor over which the slope of K is taken."""
@@ -26,7 +26,7 @@ def critical_load(
     flaw: Flaw,
     load: AnyLoad,
     toughness: ArrayLike,
-    source: Source | None = None,
+    source: Sources | None = None,
     *,
     steady: AnyLoad | None = None,
     yield_stress: ArrayLike | None = None,
@@ -71,10 +71,13 @@ def critical_load(
     warn_where(not problem.evaluator.has_front, NAMED_POINTS_ALONE.format)
     if problem.yield_stress is not None:
         warn_if_plastic(problem.flaw, limit, problem.yield_stress, reached)
+    if jumps := jumps_near(problem.source, problem.flaw):
+        jumps.warn()
     return Critical.of(
         problem.flaw,
         problem.shape,
-        problem.evaluator.source.name,
+        problem.evaluator.source.name + (jumps.note if jumps else ""),
+        **({"jump": jumps.size} if jumps else {}),
         **{name: np.where(reached, value, np.nan) for name, value in found.items()},
         a=problem.flaw.a,
         c=problem.flaw.c,

@@ -15,7 +15,7 @@ from wf.loads.plausibility import warn_of_toughness
 from wf.loads.polynomials import Membrane
 from wf.numerics import Array, Rows, common_shape, positive_array
 from wf.sources.atlas.source import open_atlas
-from wf.sources.base import Source
+from wf.sources.chain import Sources, one_source
 
 
 class CriticalProblem:
@@ -30,11 +30,11 @@ class CriticalProblem:
         loads: list[AnyLoad | None],
         toughness: ArrayLike,
         yield_stress: ArrayLike | None,
-        source: Source | None,
+        source: Sources | None,
         method: str | None,
         resizes: bool = True,
     ) -> None:
-        flaw = with_front(flaw, source, any_size=resizes)
+        flaw = with_front(flaw, source := one_source(source), any_size=resizes)
         given = [Membrane(0) if load is None else as_load(load) for load in loads]
         toughness = positive_array("toughness", toughness)
         strength = (
@@ -44,6 +44,7 @@ class CriticalProblem:
         self.shape = common_shape("the cracks, the loads and the toughness", *shapes)
         self.flaw, self.toughness = flattened(flaw, self.shape), self._flat(toughness)
         self.yield_stress = None if strength is None else self._flat(strength)
+        self.source = source
         self.all, self._resizes = np.arange(len(self.toughness)), resizes
         warn_of_toughness(flaw, self.toughness)
         unit_loads = UnitLoads()

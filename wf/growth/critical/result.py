@@ -26,7 +26,8 @@ class Critical:
     `error` is the relative error of the size or the factor that the error of K causes, or NaN.
     Sizes are sought from `searched_from` to `searched_to`, where the source or a stress ends, and
     `K_max` is the largest K found on them; beside a factor, it is K under the load as given.
-    `beyond_solves` is that of `wf.sif` for the crack.
+    `beyond_solves` is that of `wf.sif` for the crack. `jump` is the relative jump of G where
+    the search passed from one source to another.
     """
 
     a: Values
@@ -43,10 +44,13 @@ class Critical:
     length_unit: str
     source: str
     beyond_solves: Any = False
+    jump: Values | None = None
+    advice: Any = ""
+    """How to extend the source, if the search of one crack ended at its edge."""
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of `wf critical --json`."""
-        return {name: getattr(self, name) for name in KEYS}
+        return {name: getattr(self, name) for name in (*KEYS, *["jump"] * (self.jump is not None))}
 
     @classmethod
     def of(cls, flaw: Flaw, shape: tuple[int, ...], source: str, **rows: Any) -> "Critical":
@@ -61,7 +65,7 @@ class Critical:
         return cls(**values, unit=flaw.units.K, length_unit=flaw.units.length, source=source)  # type: ignore[arg-type]
 
 
-KEYS = tuple(field.name for field in fields(Critical))
+KEYS = tuple(field.name for field in fields(Critical) if field.name not in ("jump", "advice"))
 
 
 def warn_if_plastic(flaw: Flaw, toughness: Array, yield_stress: Array, reached: Any) -> Mask:

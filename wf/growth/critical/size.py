@@ -19,7 +19,7 @@ from wf.growth.reporting import without_warnings
 from wf.loads.base import AnyLoad
 from wf.numerics import Array, Mask, Rows, refuse, warn_where
 from wf.search import PEAK_TOLERANCE, Samples, first_root, last_inside, with_peaks
-from wf.sources.base import Source
+from wf.sources.chain import Sources
 
 _DEPTHS = np.concatenate([np.geomspace(1e-6, 0.05, 40), np.linspace(0.06, 0.99, 94)])
 _LENGTHS = np.geomspace(1e-2, 1e3, 120)
@@ -34,7 +34,7 @@ def critical_size(
     flaw: Flaw,
     load: AnyLoad,
     toughness: ArrayLike,
-    source: Source | None = None,
+    source: Sources | None = None,
     *,
     hold: str = "a_c",
     yield_stress: ArrayLike | None = None,
@@ -72,6 +72,15 @@ def critical_size(
         K, error, angle = problem.largest(found, problem.factors[0])
         smaller = np.maximum(size * (1 - _DIFFERENCE_STEP), search.low)
         slope = (K - search.K(problem.all, smaller)) / (1 - smaller / size)
+        step = size - smaller
+        if jumps := evaluator.jumps(
+            lambda at: search.flaw(problem.all, size - at * step), len(size)
+        ):
+            # The slope is taken below the joint, since the jump is no part of it.
+            K_low, K_high = (
+                search.K(problem.all, np.maximum(size - n * step, search.low)) for n in (2, 1)
+            )
+            slope = np.where(np.isnan(jumps.size), slope, (K_high - K_low) * size / step)
         relative_error, may_be_smaller = error / slope, search.may_be_smaller()
     refuse(size == search.low, reason.format, K, size, evaluator.range_text)
     reason = (
@@ -90,13 +99,25 @@ def critical_size(
     warn_where(not evaluator.has_front, NAMED_POINTS_ALONE.format)
     if problem.yield_stress is not None:
         warn_if_plastic(found, problem.toughness, problem.yield_stress, True)
+    low = search.low
+    jumps = evaluator.jumps(lambda at: search.flaw(problem.all, low + at * (size - low)), len(size))
+    if jumps:
+        jumps.warn()
     is_sought = {"a": flaw.has_depth, "c": not flaw.has_depth or search.hold == "a_c"}
+    is_at_edge = not (
+        problem.shape
+        or reached[0]
+        or evaluator.in_source(search.flaw(problem.all, 1.001 * size))[0]
+    )
+    advice = evaluator.extension_text(found.single(0)).removeprefix("; ") if is_at_edge else ""
     return Critical.of(
         problem.flaw,
         problem.shape,
-        evaluator.source.name,
+        evaluator.source.name + (jumps.note if jumps else ""),
+        **({"jump": jumps.size} if jumps else {}),
         **{k: np.where(reached | (not v), getattr(found, k), np.inf) for k, v in is_sought.items()},
         reached=reached,
+        advice=np.full(len(size), advice, dtype=object),
         angle=np.where(reached, angle, np.nan),
         error=np.where(reached, relative_error, np.nan),
         K_max=np.where(reached, K, search.highest),

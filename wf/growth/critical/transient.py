@@ -23,7 +23,7 @@ from wf.numerics import Array, Rows, warn_where
 from wf.output import as_csv, write
 from wf.reading.files import FilePath
 from wf.search import PEAK_TOLERANCE, Samples, with_peaks
-from wf.sources.base import Source
+from wf.sources.chain import Sources
 
 _INSTANTS_AT_ONCE = 512
 _SAME_K = 1e-8
@@ -133,7 +133,7 @@ def _peak_instant(K: Array, temperatures: Array) -> int:
 def shock_response(
     flaw: Flaw,
     shock: ThermalShock,
-    source: Source | None = None,
+    source: Sources | None = None,
     *,
     steady: AnyLoad | None = None,
     method: str | None = None,

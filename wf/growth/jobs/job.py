@@ -36,11 +36,12 @@ from wf.inputs.options import (
 from wf.intensity.opening import open_source
 from wf.numerics import refuse, warn_where
 from wf.reading.files import FilePath
-from wf.reading.keys import FILE, NUMBER, TIME, checked, unchecked, without_format
+from wf.reading.keys import FILES, NUMBER, TIME, checked, unchecked, without_format
 from wf.reading.toml import read_toml
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Source
 from wf.sources.catalogue import PUBLISHED
+from wf.sources.chain import Chain
 
 FORMAT = 1
 NOT_FOR_LIVES = ("angles", "t_stress", "extrapolate")
@@ -114,7 +115,7 @@ class Job:
         with section("[rules]"):
             self._rules = Rules(**checked(tables.get("rules", {}), _RULE_KEYS))
         with section("[sources]"):
-            named = checked(tables.get("sources", {}), dict.fromkeys(SHAPE_MODELS, FILE))
+            named = checked(tables.get("sources", {}), dict.fromkeys(SHAPE_MODELS, FILES))
             self._sources = {stage: _source(name, folder) for stage, name in named.items()}
         with section("[stop]"):
             hints = {"years": "write time = '20 years'"}
@@ -229,7 +230,9 @@ def _described(stop: Stop, rules: Rules, units: Units) -> list[str]:
 
 
 def _source(name: Any, folder: Path) -> Source:
-    """Open a source by its name: the atlas, a published solution, or a path."""
+    """Open a source by its name: the atlas, a published solution, or a path. A list is a chain."""
+    if isinstance(name, list):
+        return Chain.of([_source(own, folder) for own in name])
     if name == ATLAS:
         return open_atlas()
     if isinstance(name, str) and name in PUBLISHED:

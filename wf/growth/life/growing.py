@@ -27,6 +27,7 @@ from wf.loads.base import AnyLoad, Load, as_load
 from wf.loads.plausibility import warn_of_toughness
 from wf.numerics import common_shape, positive_array, refuse, warn_where
 from wf.sources.base import Source
+from wf.sources.chain import Sources, one_source
 
 BATCH = 12_000
 """The number of lives that are integrated together, which bounds the memory."""
@@ -42,8 +43,8 @@ def grow(
     block: str | None = None,
     stop: Stop | None = None,
     rules: Rules | None = None,
-    source: Source | None = None,
-    sources: Mapping[str, Source] | None = None,
+    source: Sources | None = None,
+    sources: Mapping[str, Sources] | None = None,
     method: str | None = None,
     young: ArrayLike | None = None,
 ) -> Life:
@@ -63,8 +64,8 @@ def grow(
     steady = None if steady is None else as_load(steady)
     stop, rules = Stop() if stop is None else stop, Rules() if rules is None else rules
     _check_types(flaw, cycles, fatigue, corrosion, stop, rules)
-    sources = _checked_sources(source, {} if sources is None else sources)
-    flaw = with_front(flaw, sources.get(flaw.shape_name, source))
+    source, by_stage = one_source(source), _checked_sources({} if sources is None else sources)
+    flaw = with_front(flaw, by_stage.get(flaw.shape_name, source))
     if flaw.arc is not None and "deepest" not in flaw.arc.points:
         raise InputError(
             f"a crack with a {flaw.arc} has no deepest point, and wf has no rule for its growth; "
@@ -83,12 +84,12 @@ def grow(
         with np.errstate(all="ignore"):
             law.warn_of_units()
     loading = LoadBlock(flaw, shape, cycles, steady, (fatigue, corrosion), block_seconds or 1.0)
-    stops = _stop_values(stop, loading, flaw, rules, "through" in sources)
+    stops = _stop_values(stop, loading, flaw, rules, "through" in by_stage)
     warn_of_toughness(flaw, stops.toughness)
     modulus = None if young is None else np.broadcast_to(young, shape).ravel()
     history = GrowthHistory(flaw, loading, block_seconds, modulus, stops.toughness)
     flat = flattened(flaw, shape)
-    stages = StageSequence(flat, loading, stops, rules, sources, source, method, history)
+    stages = StageSequence(flat, loading, stops, rules, by_stage, source, method, history)
     for rows in np.array_split(np.arange(history.count), -(-history.count // BATCH)):
         twice = np.tile(rows, 2)  # Once with the nominal K, and once with K raised by its error.
         is_raised = np.arange(len(twice)) >= len(rows)
@@ -96,13 +97,13 @@ def grow(
     return history.life()
 
 
-def _checked_sources(source: object, sources: Any) -> dict[str, Source]:
+def _checked_sources(sources: Any) -> dict[str, Source]:
     remedy = "wf.open_source(path) or wf.published(name)"
-    require("source", source, (Source, type(None)), remedy)
     require("sources", sources, Mapping, "a dictionary such as {'through': wf.open_source(path)}")
     for name, given in sources.items():
-        require(f"the source for {name}", given, Source, remedy)
-    return {typed.name("a stage", name, SHAPE_MODELS): given for name, given in sources.items()}
+        require(f"the source for {name}", given, (Source, list, tuple), remedy)
+    chains = {typed.name("a stage", k, SHAPE_MODELS): one_source(v) for k, v in sources.items()}
+    return {name: source for name, source in chains.items() if source}
 
 
 def _check_types(

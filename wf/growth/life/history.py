@@ -59,6 +59,7 @@ class GrowthHistory:
         self.area = np.full(self.count, np.nan)
         self.has_error_of_K = np.ones(self.count, dtype=bool)
         self.beyond_solves = np.zeros(self.count, dtype=bool)
+        self.jump, self.jump_note = np.full(self.count, np.nan), ""
         self.has_K_of_leak = np.zeros(self.count, dtype=bool)
         self.sources: dict[str, None] = {}
         self.tables: list[dict[str, Any]] = []
@@ -93,7 +94,10 @@ class GrowthHistory:
         if len(nominal := np.flatnonzero(~final.is_raised)):
             self._add_nominal(stage, nominal, resized(final.flaw, nominal))
         detail = np.where(stage.stop == "source", stage.force.evaluator.range_text, "")
-        self.add_state(final, stage.stop, detail.astype(object))
+        detail = detail.astype(object)
+        if self.count == 1 and stage.stop[0] == "source":
+            detail[0] += stage.force.evaluator.extension_text(final.flaw.single(0))
+        self.add_state(final, stage.stop, detail)
 
     def life(self) -> Life:
         """Make the result, and warn of whatever limits its meaning."""
@@ -106,7 +110,7 @@ class GrowthHistory:
         self._warn_of_lives(blocks, error_K)
         values = self._ages(blocks[0]) | {"a": self.a[0], "c": self.c[0], "shape": self.shape[0]}
         values |= {"d": _unless_all_nan(self.d[0]), "area": _unless_all_nan(self.area)}
-        values |= {"beyond_solves": self.beyond_solves}
+        values |= {"beyond_solves": self.beyond_solves, "jump": _unless_all_nan(self.jump)}
         values |= {"error": integration + np.nan_to_num(error_K), "error_integration": integration}
         values |= {"error_K": error_K, "stop": self.stop[0], "reason": self.reason[0]}
         values["error_a"] = np.where(self.has_error_of_K, np.abs(self.a[1] - self.a[0]), np.nan)
@@ -117,7 +121,7 @@ class GrowthHistory:
         )
         return Life(
             flaw=self.flaw,
-            source=" and ".join(self.sources),
+            source=" and ".join(self.sources) + self.jump_note,
             events=events,
             history=self._joined_tables(),
             **{name: self._for_user(value) for name, value in values.items()},
@@ -144,6 +148,12 @@ class GrowthHistory:
                 self.tables.append(self._table(stage, cracks))
         with reported_for(rows, self.count):
             warn_of_shape(stage, cracks)
+            end = stage.end[cracks]
+            if jumps := evaluator.jumps(lambda at: stage.flaw_at(cracks, at * end), len(cracks)):
+                jumps.warn()
+                if np.nanmax(jumps.size) >= np.nanmax(self.jump, initial=0):
+                    self.jump_note = jumps.note
+                self.jump[rows] = np.fmax(self.jump[rows], jumps.size)
         for reason, concerned in warnings:
             warn_where(np.isin(np.arange(self.count), concerned), str, reason)
 

@@ -46,7 +46,8 @@ class Life:
     `shape` is the last kind of crack, and `events` tell how it came to be. `d` is the depth of a
     buried crack's centre. `area` is a through crack's opening at its peak K, if `young` is given.
     `beyond_solves` says that the first or the last crack of some stage is extrapolated, or is
-    shallower or longer than any that the atlas solved.
+    shallower or longer than any that the atlas solved. `jump` is the relative jump of G where the
+    crack grew from one source into another.
     """
 
     flaw: Flaw
@@ -68,11 +69,13 @@ class Life:
     events: tuple[Event, ...] = ()
     history: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
     beyond_solves: Any = False
+    jump: Values | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of `wf grow --json`."""
         events = [dict(vars(event)) for event in self.events]
-        return {name: getattr(self, name) for name in KEYS} | {"events": events}
+        keys = (*KEYS, *["jump"] * (self.jump is not None))
+        return {name: getattr(self, name) for name in keys} | {"events": events}
 
     @property
     def length_unit(self) -> str:
@@ -102,5 +105,5 @@ class Life:
         return self.history
 
 
-_NO_KEYS = ("flaw", "events", "history")
+_NO_KEYS = ("flaw", "events", "history", "jump")
 KEYS = (*(f.name for f in fields(Life) if f.name not in _NO_KEYS), "length_unit", "lower_bound")
