@@ -13,6 +13,7 @@ import numpy as np
 from wf.cracks.shapes import shape_factor
 from wf.numerics import Array
 from wf.sources.ranges import Nodes, Ratios, coordinate, first
+from wf.sources.variables import RECIPROCAL, scale_of
 
 _CHUNK = 4096
 _OTHER_COORDINATES = {"a_c": np.sqrt, "ri_t": np.log, "c_t": np.sqrt}
@@ -151,6 +152,12 @@ class _TensorSpline:
             others = _lower_degree_weights(coordinate(axis, levels), coordinate(axis, x))
             if mapped := _OTHER_COORDINATES.get(axis):
                 others.append(_spline_weights(mapped(levels), mapped(x)))
+            if scale_of(axis) is RECIPROCAL:
+                # An end's effect may die out exponentially, which parabolas follow no better than
+                # the spline does. The straight line between the rows shows that error.
+                knots, at = coordinate(axis, levels), coordinate(axis, x)
+                start = np.clip(np.searchsorted(knots, at) - 1, 0, len(knots) - 2)
+                others.append(_lagrange_weights(knots, at, start, 2))
             rough = [_contract(self.grid, [*weights[:i], w, *weights[i + 1 :]]) for w in others]
             error += np.abs(np.array(rough) - value).max(axis=0)
         shape = (len(first(ratios)), value.shape[1])

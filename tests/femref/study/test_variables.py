@@ -8,7 +8,7 @@ import pytest
 
 import femref
 import wf
-from wf.sources.table import Row, Table
+from wf.sources.table import Row, Table, values_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::wf.AccuracyWarning")
 
@@ -46,6 +46,17 @@ def test_a_study_over_nu_is_plotted_and_interpolated(bench):
         table.select(nu=0.47)
     with pytest.raises(wf.InputError, match="--nu"):
         wf.sif(flaw, wf.Membrane(1), table)
+
+
+def test_the_error_estimate_covers_a_coarse_table_of_lengths():
+    def solved(length):
+        strip = femref.Geometry(crack="plate", a_c=0, a_t=0.5, length=length)
+        return Row(strip, values_of(femref.solve(strip, "draft")))
+
+    table = Table.from_rows("lengths", map(solved, (0.6, 1, 2, None)))
+    for length in 0.8, 1.4, 4:
+        found = table.select(length=length).reference(wf.Flaw(crack="plate", a=1, c=math.inf, t=2))
+        assert abs(found.main.G[0] - solved(length).values["Y0"]) < found.main.error[0] < 0.2
 
 
 def table_of(G, geometries):
