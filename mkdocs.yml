@@ -52,6 +52,7 @@ nav:
       - tutorials/elbow.md
   - How to:
       - how-to/formulas.md
+      - how-to/formulas-bodies.md
       - how-to/new-radius.md
       - how-to/extending-a-range.md
       - how-to/studies.md
@@ -106,6 +107,7 @@ nav:
       - theory/convex.md
       - theory/t-stress.md
       - theory/fits.md
+      - theory/front-formulas.md
       - theory/atlas.md
       - theory/atlas-series.md
       - theory/extrapolation.md

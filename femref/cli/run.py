@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from femref.cli import options
+from femref.meshing.swept.settings import QUALITIES
 from wf.cli.terminal import INTERRUPTED, Name, Number, set_option
 from wf.cracks.components import PARAMETERS
 from wf.cracks.frame import SIDES
@@ -25,10 +26,8 @@ _MOST_LISTED = 20
 def _parameter_options(command: options.Command) -> options.Command:
     """Each option passes on its text, which the request reads as a value or as a range."""
     for own in reversed([own for own in PARAMETERS.values() if own.has_option]):
-        metavar, text = "NUMBER", own.help
-        if own.is_variable:
-            metavar, text = "LOW:HIGH", f"{own.symbol}: one value, or a range."
-        command = click.option(own.flag.strip(), metavar=metavar, help=text)(command)
+        text = f"{own.symbol}: one value, or a range." if own.is_variable else own.help
+        command = click.option(own.flag.strip(), metavar="LOW:HIGH", help=text)(command)
     return command
 
 
@@ -39,9 +38,11 @@ def _parameter_options(command: options.Command) -> options.Command:
 @_parameter_options
 @set_option
 @click.option(
-    "--tolerance", type=Number(), default=0.0025, show_default=True,
-    help="The formulas' largest error, as a fraction of G.",
+    "--tolerance", type=Number(),
+    help="The formulas' largest error, as a fraction of G.  [default: 0.0025, or 0.005 with the "
+    "general mesher]",
 )  # fmt: skip
+@click.option("--quality", type=Name(list(QUALITIES)), help="[default: as the tolerance needs]")
 @click.option("--budget", type=int, help="The most cases to solve in this run.  [default: 2000]")
 @click.option(
     "--out", metavar="DIR", type=click.Path(path_type=Path), required=True,
@@ -53,7 +54,8 @@ def reference_command(settings: dict[str, Any], **arguments: Any) -> None:
     """From ranges and a tolerance to validated formulas for G and the weight function.
 
     It solves, fits and adds cases until validation cases confirm the formulas. Run it again to
-    resume, or with wider ranges: only what is missing is solved.
+    resume, or with wider ranges: only what is missing is solved. Any parameter takes a range, as
+    in --nu 0.2:0.4 or --set width=4:inf.
     """
     with resumable():
         from femref.study.running import reference

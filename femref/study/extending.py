@@ -136,7 +136,7 @@ class _TableDesign:
         study = self.state.study
         tables.write_tables(self.folder, study, self.cases)
         table = tables.as_source(self.folder, with_cases=False)
-        fit, notes = fitting.fit_table(table, study)
+        fit, notes = fitting.fit_table(table, study, joins=False)
         if fit is None:
             raise InputError(f"{notes[0]}; add values to the study file, and run it again")
         rows = {own.body: own for own in table.solutions}

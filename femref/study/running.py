@@ -7,7 +7,7 @@ from typing import Any
 from femref.arguments import check_types
 from femref.study.definition.case import Case, Solver, check_switch
 from femref.study.definition.reading import read_study
-from femref.study.definition.study import REFERENCE_TOLERANCE, Omission, Study, cases_of
+from femref.study.definition.study import Omission, Study, cases_of
 from femref.study.engine import computing, layout, manifest, resources
 from femref.study.engine.manifest import Manifest
 from femref.study.reference import job, request
@@ -110,8 +110,9 @@ def run(
 def reference(
     out: str | Path,
     *,
-    tolerance: float = REFERENCE_TOLERANCE,
+    tolerance: float | None = None,
     budget: int | None = None,
+    quality: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
@@ -126,10 +127,13 @@ def reference(
     Args:
         out: A study's folder. What an earlier, narrower range left there is reused.
         tolerance: The largest error of a formula, as a fraction of G (or of 0.1, for a smaller G).
+            By default it is 0.0025, or 0.005 for cracks that need the general mesher.
         budget: The most cases to solve in this call; by default 2000.
-        crack: The arguments of `Geometry`. Each ratio is one value, or a pair (low, high).
+        quality: That of the general mesher's solves, or the least of the swept mesher's. By default
+            it follows from the tolerance.
+        crack: The arguments of `Geometry`. Each number is one value, or a pair (low, high).
     """
-    study = request.study_of(crack, tolerance, budget)
+    study = request.study_of(crack, tolerance, budget, quality)
     return run(study, out, jobs=jobs, scheduler=scheduler, progress=progress, solver=solver)
 
 

@@ -43,14 +43,20 @@ class Session:
         return failures
 
     def finish(
-        self, study: Study, cases: Sequence[Case], fit: Fit | None = None, shortfall: str = ""
+        self,
+        study: Study,
+        cases: Sequence[Case],
+        fit: Fit | None = None,
+        shortfall: str = "",
+        notes: Sequence[str] = (),
     ) -> Results:
         """Write the tables, the fit and the report of a study.
 
         A reference gives the `fit` that it has made, and as `shortfall` why that is not validated.
+        Its `notes` are warnings about that fit.
         """
         try:
-            results = self._write(study, cases, fit, shortfall)
+            results = self._write(study, cases, fit, shortfall, notes)
         except OSError as error:
             raise ComputationError(
                 f"cannot write the results in {self.folder}: {error.strerror or error}; the solved "
@@ -61,7 +67,12 @@ class Session:
         return results
 
     def _write(
-        self, study: Study, cases: Sequence[Case], fit: Fit | None, shortfall: str
+        self,
+        study: Study,
+        cases: Sequence[Case],
+        fit: Fit | None,
+        shortfall: str,
+        given: Sequence[str],
     ) -> Results:
         from femref.study.report.page import remove_report, write_report
 
@@ -78,7 +89,7 @@ class Session:
         tables.write_omissions(folder / layout.SKIPPED, study.skipped)
         is_needed = tally.rows and (study.fit or study.report) and not study.geometries[0].front
         table = tables.as_source(folder) if is_needed else None
-        notes: list[str] = []
+        notes = list(given)
         if not study.reference:
             (folder / layout.VALIDATION_TABLE).unlink(missing_ok=True)
             fit, notes = fitting.fit_table(table, study) if table and study.fit else (None, [])

@@ -6,8 +6,8 @@ from functools import partial
 from wf.cracks.components import SYMBOLS
 from wf.errors import InputError
 from wf.fits.minimax import fit_minimax
-from wf.fits.model import Candidate, FitProblem
 from wf.fits.polynomial import Basis
+from wf.fits.problem import Candidate, FitProblem
 from wf.fits.toor import fit_toor
 
 

@@ -16,10 +16,11 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 
 from wf.errors import InputError
-from wf.fits.model import Candidate, FitProblem, error_scale
+from wf.fits.points import error_scale
+from wf.fits.problem import Candidate, FitProblem
 from wf.fits.short import ShortSum, Variable, variables
 from wf.numerics import Array
-from wf.sources.ranges import Nodes, Ratios
+from wf.sources.ranges import Mask, Nodes, Ratios
 
 Powers = tuple[int, ...]
 
@@ -29,7 +30,7 @@ _LEAST_FRACTION = 0.15
 """The fraction that the formula may take even where the rows' errors leave nothing."""
 _MOST_TERMS, _MOST_DEGREE = 240, 14
 _PROBES = {0: 1, 1: 101, 2: 25, 3: 13, 4: 8}
-"""The number of test points along each ratio, by the number of ratios that vary."""
+"""The number of test points along each ratio, by the number of ratios that vary. More have 4."""
 _REWEIGHTINGS = 3
 _PATIENCE = 30  # Terms in a row that may bring no gain before the search ends.
 
@@ -66,6 +67,22 @@ def fit_minimax(problem: FitProblem) -> Candidate:
     return problem.candidate("minimax", short, left_out)
 
 
+def fit_terms(nodes: Nodes, values: Array, allowed: Array, used: Mask) -> tuple[ShortSum, Array]:
+    """Return a least-squares polynomial with just enough terms to be within the `allowed` errors.
+
+    It is far quicker than `fit_minimax`, and a little longer. It comes with the change of its error
+    at each row that is `used`, when that row is left out.
+    """
+    blank, target, weight = ShortSum(variables(nodes), [], []), values[used], 1 / allowed[used]
+    cube = blank.cube({axis: ratios[used] for axis, ratios in nodes.ratios.items()})
+    powers = sorted(_smooth(cube, target, weight, enough=1)[0], key=lambda p: (sum(p), p[::-1]))
+    matrix = replace(blank, powers=powers).monomials(cube) * weight[:, None]
+    exact = np.asarray(np.linalg.lstsq(matrix, target * weight)[0], dtype=float)
+    left_out = _left_out(matrix, target * weight)
+    gain = 0 * target if left_out is None else (left_out - matrix @ exact) / weight + target
+    return _rounded(replace(blank, powers=powers), range(len(powers)), matrix, exact), gain
+
+
 def _linearised(blank: ShortSum, at: Ratios, G: Array, scale: Array) -> tuple[Array, Array]:
     """The value that the sum must have, and the relative error in G for a unit error in it."""
     factor = blank.factor(at)
@@ -79,14 +96,18 @@ def _chebyshev(cube: Array, terms: Sequence[Powers]) -> Array:
     return matrix
 
 
-def _smooth(cube: Array, target: Array, weight: Array) -> tuple[list[Powers], Array]:
+def _smooth(
+    cube: Array, target: Array, weight: Array, enough: float = 0
+) -> tuple[list[Powers], Array]:
     """The terms and coefficients of a least-squares polynomial, by greedy forward selection.
 
     Each ratio keeps a spare level, or the fit could oscillate unseen between the grid's lines.
+    The selection ends early once the largest weighted error is below `enough`.
     """
     levels = [len(np.unique(values.round(9))) for values in cube.T]
     tops = [min(max(count - 2, min(count - 1, 2)), _MOST_DEGREE) for count in levels]
     terms: list[Powers] = []
+    is_met = np.False_
     rest, basis, scores = target * weight, np.zeros((len(cube), 0)), []
     while len(terms) < min(_MOST_TERMS, max(1, 0.85 * len(cube))) and (
         options := list(_next_terms(terms, tops))
@@ -104,9 +125,9 @@ def _smooth(cube: Array, target: Array, weight: Array) -> tuple[list[Powers], Ar
         rest = rest - basis[:, -1] * (rest @ basis[:, -1])
         # Generalised cross-validation, which one row at an edge cannot dominate.
         scores.append(rest @ rest / max(len(cube) - len(terms), 1e-9) ** 2)
-        if len(scores) - np.argmin(scores) > _PATIENCE:
+        if (is_met := np.abs(rest).max() < enough) or len(scores) - np.argmin(scores) > _PATIENCE:
             break
-    terms = terms[: int(np.argmin(scores)) + 1]
+    terms = terms if is_met else terms[: int(np.argmin(scores)) + 1]
     matrix = _chebyshev(cube, terms) * weight[:, None]
     return terms, np.asarray(np.linalg.lstsq(matrix, target * weight)[0], dtype=float)
 
@@ -125,8 +146,8 @@ def _probes(nodes: Nodes, scaled: Sequence[Variable]) -> Ratios:
     """A fine grid over the range that the rows cover, closer towards its edges, and the rows."""
     lines = {axis: values[:1] for axis, values in nodes.ratios.items()}
     for variable in scaled:
-        fine = np.geomspace(*nodes.bounds[variable.axis], 2000)
-        lines[variable.axis] = np.interp(chebpts2(_PROBES[len(scaled)]), variable(fine), fine)
+        places = chebpts2(_PROBES.get(len(scaled), 4))
+        lines[variable.axis] = variable.ratio_at(places, nodes.bounds[variable.axis], 2000)
     grid = dict(zip(lines, np.array(list(itertools.product(*lines.values()))).T, strict=True))
     covered = ~nodes.outside(grid)[0]
     if nodes.is_full:
@@ -144,7 +165,11 @@ def _shortest(full: ShortSum, cube: Array, values: Array, weights: Array) -> Sho
         return _chebyshev_fit(matrix[:, sorted(order[:count])], target)
 
     count = 1 + bisect_left(range(1, len(order)), True, key=lambda count: best(count)[0] <= 0.97)
-    kept, exact = sorted(order[:count]), best(count)[1]
+    return _rounded(full, sorted(order[:count]), matrix, best(count)[1])
+
+
+def _rounded(full: ShortSum, kept: Sequence[int], matrix: Array, exact: Array) -> ShortSum:
+    """The `kept` terms, with the fewest decimals that hardly change the weighted error."""
     rounded = next(
         cut
         for cut in (exact.round(decimals) for decimals in itertools.count(3))

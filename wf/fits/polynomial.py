@@ -7,7 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from wf.fits.model import Candidate, FitProblem, error_scale
+from wf.fits.points import error_scale
+from wf.fits.problem import Candidate, FitProblem
 from wf.numerics import Array
 from wf.sources.interpolation import kink
 from wf.sources.ranges import Nodes, Ratios

@@ -9,15 +9,18 @@ from wf.fits.polynomial import KINK, power
 from wf.numerics import Array
 from wf.sources.interpolation import kink
 from wf.sources.ranges import Nodes, Ratios
+from wf.sources.variables import scale_of
 
 MAPPINGS: dict[str, tuple[Callable[[Array], Array], str]] = {
     "plain": (lambda ratio: ratio, "{0}"),
     "log": (np.log, "log({0})"),
+    "reciprocal": (lambda ratio: -1 / ratio, "(-1/{0})"),
     "ligament": (lambda ratio: ratio - 0.35 * np.log1p(-ratio), "({0} - 0.35*log(1 - {0}))"),
 }
 """Each mapping of a ratio, with its text. `ligament` stretches the depths near the back wall, where
 a long crack's G rises steeply."""
-_LETTERS = "uvwy"
+_LETTERS = ("u", "v", "w", "y", *(f"u{number}" for number in range(2, 30)))
+_OF_SCALES = {"linear": "plain", "reciprocal": "reciprocal"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,16 @@ class Variable:
     def __call__(self, ratio: Array) -> Array:
         return self.slope * MAPPINGS[self.mapping][0](ratio) + self.offset
 
+    def ratio_at(self, places: Array | float, bounds: tuple[float, float], count: int) -> Array:
+        """Return the ratios at some values of the variable, from a table of `count` of them."""
+        if self.mapping == "reciprocal":
+            with np.errstate(divide="ignore"):
+                return np.asarray(
+                    1 / np.interp(places, self(np.array(bounds)), 1 / np.array(bounds))
+                )
+        fine = (np.geomspace if bounds[0] > 0 else np.linspace)(*bounds, count)
+        return np.asarray(np.interp(places, self(fine), fine))
+
     def __str__(self) -> str:
         mapped, sign = MAPPINGS[self.mapping][1].format(self.axis), "+-"[self.offset < 0]
         return f"{self.slope!r}*{mapped} {sign} {abs(self.offset)!r}"
@@ -41,7 +54,7 @@ def variables(nodes: Nodes) -> list[Variable]:
     """Return a variable for each ratio that varies, with constants of only a few digits."""
     found = []
     for axis in nodes.levels:
-        mapping = "plain" if axis in ("a_t", "d_t") else "log"
+        mapping = _OF_SCALES.get(scale_of(axis).name, "log")
         if axis == "a_t" and "a_c" not in nodes.ratios:
             mapping = "ligament"
         low, high = MAPPINGS[mapping][0](np.array(nodes.bounds[axis]))

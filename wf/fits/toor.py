@@ -6,7 +6,8 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from wf.errors import InputError
-from wf.fits.model import Candidate, FitProblem, error_scale
+from wf.fits.points import error_scale
+from wf.fits.problem import Candidate, FitProblem
 from wf.numerics import Array
 from wf.sources.ranges import Nodes, Ratios
 

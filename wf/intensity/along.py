@@ -18,7 +18,7 @@ from wf.cracks.rows import flattened, resized
 from wf.faces.base import Segment
 from wf.faces.catalogue import face_of
 from wf.intensity.between import SCANNED, LegendreSeries
-from wf.intensity.expansions import has_all_moments, moments_in_depth
+from wf.intensity.expansions import has_all_moments, has_pipe_bending, moments_in_depth
 from wf.intensity.families import FAMILIES, TRUE, Method, superpose, under_named_loads
 from wf.loads import roughness
 from wf.loads.base import Load, sample
@@ -57,8 +57,10 @@ def arcs_of(
     segments, (in_depth, on_face) = face_of(flaw).arcs, load.split()
     if reference.front is None or not FAMILIES[method].covers_front:
         return []
-    if on_face is not None and not has_all_moments(reference.front(_place(segments[0], 45))):
-        return []
+    if on_face is not None:
+        values = reference.front(_place(segments[0], 45))
+        if not (has_all_moments(values) or has_pipe_bending(values, on_face)):
+            return []
     angles = SCANNED[: len(SCANNED) - _ends_free(flaw)]
     halves = 1 + ((on_face is not None or both_halves) and flaw.is_mirrored)
     shape, arcs = np.broadcast_shapes(flaw.shape, load.shape), []

@@ -22,7 +22,8 @@ from wf.errors import InputError
 from wf.faces.catalogue import face_of
 from wf.intensity.between import LegendreSeries
 from wf.intensity.places import end_point, is_free
-from wf.loads.base import Load
+from wf.loads.base import Load, Sum
+from wf.loads.cylinder import PipeBending
 from wf.numerics import Array, Indices, gauss
 from wf.sources.values import PointValues, Reference
 from wf.weights import line
@@ -39,6 +40,14 @@ _AT_FREE_END = 5
 def has_all_moments(values: PointValues) -> bool:
     """Tell whether the values serve a stress that varies along the surface."""
     return values.moments is not None and values.most_moments is None
+
+
+def has_pipe_bending(values: PointValues, load: Load) -> bool:
+    """Tell whether the load is a pipe's bending alone, and the values have G for it."""
+    if isinstance(load, Sum):
+        return all(has_pipe_bending(values, part) for _, part in load.parts)
+    has_both = values.bending is not None and values.bending.G.shape[-1] == 2
+    return has_both and isinstance(load, PipeBending)
 
 
 def require_moments(

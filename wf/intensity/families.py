@@ -13,7 +13,12 @@ import numpy as np
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Point
 from wf.errors import InputError
-from wf.intensity.expansions import expand_in_depth, expand_on_face, require_moments
+from wf.intensity.expansions import (
+    expand_in_depth,
+    expand_on_face,
+    has_pipe_bending,
+    require_moments,
+)
 from wf.intensity.places import end_point
 from wf.intensity.polynomial_fit import fit_polynomial, polynomial_misfit
 from wf.loads.base import Load, sampled_peak
@@ -86,7 +91,22 @@ class TrueWeightFunction(Method):
         return superpose(expand_in_depth(place, values, flaw, load), values, flaw, load)
 
     def on_face(self, place: float | None, values: PointValues, flaw: Flaw, load: Load) -> Response:
+        if has_pipe_bending(values, load):
+            return _under_both_moments(place, values, flaw, load)
         return superpose(expand_on_face(place, flaw, load), values, flaw, load)
+
+
+def _under_both_moments(
+    place: float | None, values: PointValues, flaw: Flaw, load: Load
+) -> Response:
+    """The response to a pipe's bending from its own G. That out of plane is odd in z."""
+    assert values.bending is not None and values.bending.error is not None
+    in_plane, out_of_plane = load.round_the_pipe(flaw)
+    is_mirrored = (place or 0) > 90 and flaw.arc is None
+    stress = np.stack([in_plane, -out_of_plane if is_mirrored else out_of_plane], axis=-1)
+    return Response(
+        np.vecdot(stress, values.bending.G), np.vecdot(abs(stress), values.bending.error)
+    )
 
 
 def under_named_loads(

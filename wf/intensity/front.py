@@ -10,7 +10,7 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry, Point
 from wf.cracks.shapes import AREA
 from wf.errors import InputError
-from wf.intensity.expansions import require_moments
+from wf.intensity.expansions import has_pipe_bending, require_moments
 from wf.intensity.families import FAMILIES, Response, under_named_loads
 from wf.intensity.places import angles_on_front, end_point, folded, is_free, place_name
 from wf.loads.base import Load
@@ -48,7 +48,10 @@ def respond(
     if on_face is not None and flaw.is_long:
         parts.append(_under_pipe_bending(reference, values, flaw, on_face))
     elif on_face is not None:
-        require_moments(reference, values, "a stress that varies along the surface", in_full=True)
+        in_full = not has_pipe_bending(values, on_face)
+        require_moments(
+            reference, values, "a stress that varies along the surface", in_full=in_full
+        )
         parts.append(FAMILIES[method].on_face(angle, values, flaw, on_face))
         reason = (
             "the stress is rough for the weight function at {}: the value there may be off by "

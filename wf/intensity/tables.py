@@ -1,6 +1,9 @@
-"""Tables of influence coefficients for any Ri/t, from the atlas, as `wf table` writes them."""
+"""Tables of influence coefficients from the atlas or another source, as `wf table` writes them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import zip_longest
 
 import numpy as np
 
@@ -9,24 +12,30 @@ from wf.cracks.crack import CrackType
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import AREA
-from wf.errors import InputError
+from wf.errors import AccuracyWarning, InputError, require
+from wf.fits.model import BodyFit
 from wf.intensity.expansions import has_all_moments
 from wf.intensity.families import TRUE
 from wf.intensity.front import respond
+from wf.intensity.places import is_free
 from wf.loads.cylinder import PipeBending
-from wf.numerics import Array, warn_where
+from wf.numerics import Array
+from wf.solution.front import NEARLY_CLOSED_NOTE, least_opening
 from wf.sources.atlas.source import open_atlas
-from wf.sources.table_file import FORMAT
-from wf.sources.values import COLUMNS, PointValues, Reference, bending_columns, columns_of
+from wf.sources.base import Source
+from wf.sources.table_file import format_cells
+from wf.sources.tabulated import Tabulated
+from wf.sources.values import (
+    COLUMNS,
+    PointValues,
+    Reference,
+    bending_columns,
+    columns_of,
+    load_columns,
+)
 from wf.weights.calibration import universal
 
 LAYOUTS = ("table", "api579")
-_A_C = (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0, 2.0)
-USUAL_SIZES: dict[str, dict[str, tuple[float, ...]]] = {
-    "surface": {"a_c": _A_C, "a_t": (0.01, 0.2, 0.4, 0.6, 0.8)},
-    "buried": {"a_c": _A_C, "a_t": (0.05, 0.1, 0.2, 0.3, 0.4), "d_t": (0.25, 0.5, 0.75)},
-    "through": {"c_t": (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0)},
-}
 
 Row = dict[str, object]
 
@@ -36,11 +45,14 @@ _API_BENDING = (PipeBending(1, 0), PipeBending(0, 1))
 """The loads of G5 and G6."""
 
 
-def table_rows(geometries: Iterable[Geometry], layout: str = "table") -> list[Row]:
-    """Return the rows of a table of `geometries`, which must all be in the atlas.
+def table_rows(
+    geometries: Iterable[Geometry], layout: str = "table", source: Source | None = None
+) -> list[Row]:
+    """Return the rows of a table of `geometries`, which must all be in the source or the atlas.
 
     The layout `table` is that of a study's table.csv, with the universal weight function's M1 to
-    M3 at a surface crack's A and B. `api579` is that of API 579-1's tables: G0 to G4 for a long
+    M3 at a surface crack's A and B, and with any named loads and T-stress that the source has.
+    `api579` is that of API 579-1's tables: G0 to G4 for a long
     surface crack, and otherwise a row for each of them, with the A0 to A6 of its polynomial in
     2 phi / pi, or with its values at a buried or through crack's named points. G5 and G6 are for
     pipe bending.
@@ -50,44 +62,66 @@ def table_rows(geometries: Iterable[Geometry], layout: str = "table") -> list[Ro
     """
     if layout not in LAYOUTS:
         raise InputError(f"layout = {layout!r} is unknown; choose from {', '.join(LAYOUTS)}")
+    require("source", source, (Source, type(None)), "wf.open_source(path) or wf.published(name)")
     geometries = list(geometries)
-    if layout == "api579" and len({CrackType.of(geometry) for geometry in geometries}) > 1:
-        raise InputError("a table of API 579 holds one type of crack; put a/c = 0 in another")
-    make = _study_rows if layout == "table" else _api_rows
-    references = [(geometry, _reference(geometry)) for geometry in geometries]
-    is_marked = any(reference.beyond_solves for _, reference in references)
+    if layout == "api579" and len({CrackType.solved(geometry) for geometry in geometries}) > 1:
+        raise InputError(
+            "a table of API 579 holds one type of crack; put a/c = 0 in another, and so each other "
+            "body, Poisson's ratio and value of --set"
+        )
+    source = source or open_atlas()
+    references = [(geometry, source.reference_of(geometry)) for geometry in geometries]
+    is_marked, loads = any(own.beyond_solves for _, own in references), _load_names(source)
     rows = [
         row | ({"beyond_solves": int(reference.beyond_solves)} if is_marked else {})
         for geometry, reference in references
-        for row in make(geometry, reference)
+        for row in _rows_of(geometry, reference, layout, loads)
     ]
     names = dict.fromkeys(name for row in rows for name in row)
     return [names | row for row in rows]
 
 
-def is_too_large(body: CrackType, ratios: Mapping[str, float]) -> bool:
-    """Tell whether a crack is too large for the atlas in its wall. Other faults give False."""
-    for solution in open_atlas().solutions:
-        if solution.body.serves(body) and set(body.axes) <= set(ratios):
-            if ratios.get("ri_t", 1) < solution.range.bounds.get("ri_t", (0, 0))[0]:
-                return False
-            with np.errstate(all="ignore"):
-                return bool(solution.range.ends({k: np.array(ratios[k]) for k in body.axes}))
-    return False
+def _rows_of(
+    geometry: Geometry, reference: Reference, layout: str, loads: Sequence[str]
+) -> list[Row]:
+    """The rows of one crack, with its warnings."""
+    rows = (
+        [_study_row(geometry, reference, loads)]
+        if layout == "table"
+        else [*_api_rows(geometry, reference)]
+    )
+    notes = [str(reference.notes()) if reference.notes else ""]
+    if (at_b := reference.surface) and "surface" in reference.angles:
+        is_closed = abs(at_b.G[0]) < least_opening(geometry.a_c, reference.angles["surface"])
+        notes += [NEARLY_CLOSED_NOTE] * bool(is_closed)
+    notes += [
+        f"G0 at the {key} point is negative: the faces would touch, so it holds only in a sum of "
+        "loads that opens the crack"
+        for key in reference.angles
+        if reference.points[key].G[0] < 0
+    ]
+    for note in filter(None, notes):
+        # What holds for all of a source is said once.
+        text = note if note.startswith(("the case", "the formulas")) else f"{geometry}: {note}"
+        warnings.warn(text, AccuracyWarning, stacklevel=3)
+    return rows
 
 
-def _reference(geometry: Geometry) -> Reference:
-    reference = open_atlas().reference_of(geometry)
-    if reference.notes:
-        notes = reference.notes()
-        warn_where(notes != "", lambda note: f"{geometry}: {note}", notes)
-    return reference
+def _load_names(source: Source) -> list[str]:
+    """The named loads of its fits and of its saved cases, which may be a user's."""
+    names = []
+    for solution in source.solutions:
+        if isinstance(solution, BodyFit):
+            names += [load.name for load in solution.loads]
+        elif isinstance(solution, Tabulated) and (case := next(iter(solution.cases), None)):
+            names += list(case.solution.loads) if case.loaded or case.is_there else []
+    return list(dict.fromkeys(names))
 
 
-def _study_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:
+def _study_row(geometry: Geometry, reference: Reference, loads: Sequence[str]) -> Row:
     values: Row = {}
     errors: Row = {}
-    is_surface = geometry.shape == Geometry.shape
+    is_surface = geometry.shape == Geometry.shape and geometry.arc is None
     found: list[tuple[Sequence[str], PointValues | None]] = [
         (names, reference.points.get(key))
         for key, names in (COLUMNS if is_surface else columns_of(geometry)).items()
@@ -95,12 +129,19 @@ def _study_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:
     found += [
         ([name], reference.points[k].bending) for k, name in bending_columns(geometry).items()
     ]
-    for names, at in found:
-        for n, name in enumerate(names):
-            values[name] = at and float(at.G[n])
-            errors[f"{name}_error"] = at and float(np.asarray(at.error)[n])
+    for names, at in (
+        *found,
+        *_named_loads(geometry, reference, loads),
+        *_t_stress(geometry, reference),
+    ):
+        G, error = (
+            (at.G.tolist(), [] if at.error is None else at.error.tolist()) if at else ([], [])
+        )
+        values |= zip_longest(names, G[: len(names)])
+        errors |= zip_longest((f"{name}_error" for name in names), error[: len(names)])
     ratios = geometry.to_dict()
     first = {name: ratios[name] for name in ("crack", "side", "ri_t", "a_c", "a_t")}
+    first |= dict(geometry.parameters) | ({"length": geometry.length} if geometry.length else {})
     coefficients: Row = {}
     if is_surface:
         first |= {name: values[name] for name in ("Y0", "Y1", "F0", "F1")}
@@ -110,13 +151,35 @@ def _study_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:
             coefficients |= {f"M{k}{letter}": m for k, m in enumerate(M, 1)}
     else:
         first |= {"shape": geometry.shape, **geometry.sizes}
-    yield first | values | errors | coefficients | {"nu": geometry.nu, "format": FORMAT}
+    return first | values | errors | coefficients | {"nu": geometry.nu, **format_cells(geometry)}
+
+
+def _named_loads(
+    geometry: Geometry, reference: Reference, loads: Sequence[str]
+) -> Iterator[tuple[list[str], PointValues]]:
+    """The column and the values of each named load that the source has for this crack."""
+    for load, columns in load_columns(geometry, loads).items() if reference.named_load else ():
+        assert reference.named_load is not None
+        with suppress(InputError):  # Another of the source's cracks has this load.
+            for key, angle in reference.angles.items():
+                G, error = reference.named_load(load, angle)
+                yield [columns[key]], PointValues(np.ravel(G), np.ravel(error))
+
+
+def _t_stress(geometry: Geometry, reference: Reference) -> Iterator[tuple[list[str], PointValues]]:
+    """V11 and V33 at the named points within the body, or else halfway along the front."""
+    angles = {k: angle for k, angle in reference.angles.items() if not is_free(geometry, angle)}
+    for key, angle in (angles or {"middle": sum(geometry.outline.span()) / 2}).items():
+        with suppress(InputError):  # Its saved cases were solved without the T-stress.
+            if found := reference.t_stress and reference.t_stress(angle):
+                for name, V, error in zip(("V11", "V33"), found.V, found.error, strict=True):
+                    yield [f"{name}_{n}_{key}" for n in range(len(V))], PointValues(V, error)
 
 
 def _api_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:
     first: Row = {"t/Ri": 1 / geometry.ri_t if geometry.ri_t else 0.0}
     first |= {SYMBOLS[name]: size for name, size in geometry.sizes.items() if size}
-    is_surface = geometry.shape == Geometry.shape
+    is_surface = geometry.shape == Geometry.shape and geometry.arc is None
     places = {
         key: reference.angles.get(key) for key in geometry.outline.keys if key in reference.points
     }
@@ -140,8 +203,10 @@ def _api_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:
 def _api_values(geometry: Geometry, reference: Reference, places: list[float | None]) -> Array:
     """Return G and its error as [2, place, n], with pipe bending if every place has it."""
     at = [reference.points[AREA] if place is None else reference.at(place) for place in places]
-    found = np.array([[values.G for values in at], [values.error for values in at]])
-    has_it = all(v.bending if geometry.is_long else has_all_moments(v) for v in at)
+    found = np.array(
+        [[values.G for values in at], [np.nan * v.G if v.error is None else v.error for v in at]]
+    )
+    has_it = all(v.bending or (not geometry.is_long and has_all_moments(v)) for v in at)
     if not (geometry.component.takes_pipe_bending and has_it):
         return found
     flaw = Flaw.of(geometry)

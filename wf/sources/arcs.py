@@ -5,12 +5,15 @@ fractions of the angle between those. Each case's moments span its own face, and
 crack between the rows. For the singular part, one calculation takes the one arc of its `Flaw`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from wf.cracks.arc import FrontArc
+from wf.cracks.crack import CrackType
 from wf.cracks.flaw import Flaw
 from wf.loads.integration import substitution
 from wf.numerics import Array
@@ -70,12 +73,19 @@ def _between(nodes: Nodes, table: Array, ratios: Ratios, weight: str = "") -> tu
     return found[:, 0].reshape(shape), found[:, 1].reshape(shape)
 
 
-@dataclass(frozen=True, eq=False)
-class ArcRows(Tabulated):
-    """The saved cases of one type of crack, whose values are given at the angles of `arc`."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OnArcs:
+    """The rows or the formulas of one type of crack, with values at the angles of `arc`."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def body(self) -> CrackType: ...
+        @property
+        def range(self) -> Nodes: ...
 
     chosen: FrontArc | None = None
-    _on_arcs: dict[FrontArc, "ArcRows"] = field(default_factory=dict, repr=False)
+    _on_arcs: dict[FrontArc, Self] = field(default_factory=dict, repr=False)
 
     @property
     def arc(self) -> FrontArc:
@@ -88,7 +98,7 @@ class ArcRows(Tabulated):
         table = np.array([arc.x_range for arc in self._arcs])
         return _Faces(self.range, table) if np.ptp(table, axis=0).any() else None
 
-    def on(self, arc: FrontArc) -> "ArcRows":
+    def on(self, arc: FrontArc) -> Self:
         """Return these rows with their values at the angles of another arc."""
         if arc not in self._on_arcs:
             self._on_arcs.clear()
@@ -103,8 +113,8 @@ class ArcRows(Tabulated):
         if self.range.levels:
             offsets = self.range.unit_cube(self.range.ratios) - self.range.unit_cube(ratios)
             nearest = int(np.argmin(np.linalg.norm(offsets, axis=1)))
-        geometry, arc = self._cases[nearest].geometry, self._arcs[nearest]
-        centre_t = -arc.surface_x * geometry.a_t
+        arc = self._arcs[nearest]
+        centre_t = -arc.surface_x * float(self.range.ratios["a_t"][nearest])
         if self.range.fixed:  # A further parameter may move the ellipse's centre.
             pairs = zip(self._arcs, self.range.ratios["a_t"], strict=True)
             centres = np.array([[-own.surface_x * a_t] * 2 for own, a_t in pairs])
@@ -113,6 +123,39 @@ class ArcRows(Tabulated):
             start, end = (float(angle[0]) for angle in self._ends(ratios))
             arc = arc.moved(start, end, -centre_t / float(ratios["a_t"][0]))
         return flaw.with_arc(arc, self.body.part, centre_t, self.faces)
+
+    def _with_arc(self, reference: Reference, ratios: Ratios) -> Reference:
+        """The reference with its arc, and with the ends of each crack's own front."""
+        flat = {axis: ratio.ravel() for axis, ratio in ratios.items()}
+        is_between_rows = (self.range.row_at(flat) < 0).reshape(first(ratios).shape)
+        return replace(
+            reference,
+            arc=self.arc,
+            ends=cache(lambda: self._ends(ratios)),
+            ends_move=self._ends_move and is_between_rows,
+        )
+
+    @property
+    def _arcs(self) -> Sequence[FrontArc]:
+        """The arc of each row."""
+        raise NotImplementedError
+
+    @cached_property
+    def _ends_move(self) -> bool:
+        """Whether an end's depth changes much from one row to the next."""
+        fractions = [arc.end_fractions for arc in self._arcs]
+        steps = max(self.range.shape, default=2) - 1
+        return not self.arc.is_closed and np.ptp(fractions, axis=0).max() > _FAST_END * steps
+
+    def _ends(self, ratios: Ratios) -> tuple[Array, Array]:
+        """The angles at which each crack's front starts and ends."""
+        arcs = [self.arc] * len(self._arcs) if self.arc.is_closed else self._arcs
+        return _between(self.range, np.array([[arc.start, arc.end] for arc in arcs]), ratios)
+
+
+@dataclass(frozen=True, eq=False)
+class ArcRows(OnArcs, Tabulated):
+    """The saved cases of one type of crack whose fronts are arcs."""
 
     def evaluate(self, ratios: Ratios) -> Reference:
         cases = self._cases
@@ -126,17 +169,15 @@ class ArcRows(Tabulated):
             values = at_main if angle == main else between.front(angle)
             return values if absent else between.with_moments(values, angle)
 
-        return Reference(
+        reference = Reference(
             {name: front(angle) for name, angle in self.arc.points.items()},
             front=front,
             lacks=absence(absent, len(cases)) if absent else "",
             notes=between.notes,
             named_load=between.named_load,
             shear=between.shear if any(case.solution.shear for case in cases) else None,
-            arc=self.arc,
-            ends=cache(lambda: self._ends(ratios)),
-            ends_move=self._ends_move and between.is_between_rows,
         )
+        return self._with_arc(reference, ratios)
 
     @cached_property
     def _cases(self) -> list[_CaseOnArc]:
@@ -146,15 +187,3 @@ class ArcRows(Tabulated):
     @cached_property
     def _arcs(self) -> list[FrontArc]:
         return [case.geometry.arc for case in self.cases if case and case.geometry.arc]
-
-    @cached_property
-    def _ends_move(self) -> bool:
-        """Whether an end's depth changes much from one row to the next."""
-        fractions = [arc.end_fractions for arc in self._arcs]
-        steps = max(self.range.shape, default=2) - 1
-        return not self.arc.is_closed and np.ptp(fractions, axis=0).max() > _FAST_END * steps
-
-    def _ends(self, ratios: Ratios) -> tuple[Array, Array]:
-        """The angles at which each crack's front starts and ends."""
-        arcs = [self.arc] * len(self._arcs) if self.arc.is_closed else self._arcs
-        return _between(self.range, np.array([[arc.start, arc.end] for arc in arcs]), ratios)

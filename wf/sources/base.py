@@ -15,7 +15,7 @@ from wf.cracks.part import Part
 from wf.errors import InputError
 from wf.numerics import warn_where
 from wf.sources.advice import Purpose, refuse_missing, remedies, solving_advice
-from wf.sources.arcs import ArcRows
+from wf.sources.arcs import OnArcs
 from wf.sources.continuation import Continuation
 from wf.sources.extension import extension_advice
 from wf.sources.ranges import Mask, Ratios
@@ -48,7 +48,7 @@ class Source:
         cracked = self.with_front(cracked) if isinstance(cracked, Flaw) else cracked
         ratios = ratios_of(cracked)
         solution = self._solution(CrackType.of(cracked), ratios)
-        if isinstance(solution, ArcRows):
+        if isinstance(solution, OnArcs):
             solution = solution.on(cracked.arc or solution.arc)
         outside, reason = solution.range.outside(ratios)
         about = "; ".join(filter(None, map(str, (solution.body, solution.range))))
@@ -72,7 +72,7 @@ class Source:
                 too_far = ", which is never extrapolated"
             return f"{why(*numbers)}{too_far * extrapolate}; {options}"
 
-        if isinstance(solution, ArcRows):  # Nothing says where the body cuts another ellipse.
+        if isinstance(solution, OnArcs):  # Nothing says where the body cuts another ellipse.
             refuse_missing(outside, refusal, False, *ratios.values())
         beyond = Continuation(solution, long, ratios)
         refuse_missing(beyond.too_far, refusal, False, *ratios.values())
@@ -99,8 +99,8 @@ class Source:
         if not (arcs or flaw.component is PART):
             return flaw
         body, ratios = CrackType.of(flaw), ratios_of(flaw)
-        found = [own for own in self._serving(body) if isinstance(own, ArcRows)]
-        known = [own for own in (*arcs, *found) if isinstance(own, ArcRows)]
+        found = [own for own in self._serving(body) if isinstance(own, OnArcs)]
+        known = [own for own in (*arcs, *found) if isinstance(own, OnArcs)]
         if flaw.arc and not any_size and any(own.faces is flaw.faces for own in known):
             return flaw
         if not found or any(own.body.varied for own in found):

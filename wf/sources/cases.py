@@ -275,11 +275,6 @@ class BetweenCases:
             nearest = KDTree(rows).query(own)[1]
         return texts[nearest].reshape(first(self.ratios).shape)
 
-    @property
-    def is_between_rows(self) -> np.ndarray:
-        """Which of the cracks are on no row."""
-        return (self._rows < 0).reshape(first(self.ratios).shape)
-
     @cached_property
     def _flat(self) -> Ratios:
         return {axis: ratio.ravel() for axis, ratio in self.ratios.items()}

@@ -11,6 +11,7 @@ import numpy as np
 from wf.cracks.components import PARAMETERS
 from wf.cracks.crack import SAME_VALUE, CrackType
 from wf.cracks.part import Part
+from wf.sources.arcs import OnArcs
 from wf.sources.interpolation import interpolate
 from wf.sources.ranges import Nodes, Range, Ratios
 from wf.sources.tabulated import Tabulated
@@ -41,7 +42,7 @@ def section(whole: ReferenceSolution, wanted: Mapping[str, float]) -> ReferenceS
         if not math.isclose(value, fixed[name], rel_tol=SAME_VALUE):
             return None
     body, own = _body_at(whole, fixed), whole.range.at(fixed)
-    if isinstance(whole, Tabulated) and isinstance(own, Nodes):
+    if isinstance(whole, Tabulated | OnArcs) and isinstance(own, Nodes):
         return replace(whole, body=body, range=own)
     return Section(whole, body, own)
 

@@ -32,7 +32,7 @@ _ANGLES = {name: angle for shape in _SHAPES for name, angle in shape.points.item
 
 def columns_of(cracked: Crack) -> dict[str, tuple[str, ...]]:
     """Return the columns of G0 to G4 for each point and for the area, the main point first."""
-    return _columns(cracked.shape_type)
+    return shape_columns(cracked.shape_type)
 
 
 def load_columns(cracked: Crack, loads: Iterable[str] = ()) -> dict[str, dict[str, str]]:
@@ -59,7 +59,8 @@ def moment_count(cracked: Crack, key: str) -> int:
     return END_MOMENTS if is_free and cracked.shape_type.end_rule.by_ratio else INNER_MOMENTS
 
 
-def _columns(shape: type[Shape] | Shape) -> dict[str, tuple[str, ...]]:
+def shape_columns(shape: type[Shape] | Shape) -> dict[str, tuple[str, ...]]:
+    """Return the columns of `columns_of` for a shape."""
     keys = [*shape.points, *[AREA] * (AREA in shape.keys)]
     columns = {key: tuple(f"G{n}_{key}" for n in range(5)) for key in keys}
     if shape.name == Shape.name:
@@ -72,7 +73,7 @@ def _under(load: str, uniform: str) -> str:
     return uniform.replace("0", f"_{load}")
 
 
-_ALL_COLUMNS = {names: key for shape in _SHAPES for key, names in _columns(shape).items()}
+_ALL_COLUMNS = {names: key for shape in _SHAPES for key, names in shape_columns(shape).items()}
 VALUE_NAMES = tuple(
     name for names in _ALL_COLUMNS for name in (*names, _under(PIPE_BENDING, names[0]))
 )
@@ -92,7 +93,8 @@ class PointValues:
     weights, since the weight function of a stress field magnifies any error that differs between
     them. A source that has only the first few moments says how many in `most_moments`.
 
-    `bending` is G of a 360-degree crack under pipe bending, at its most opened point.
+    `bending` is G of a 360-degree crack under pipe bending, at its most opened point. Formulas
+    for a finite crack have two columns there: in-plane and out-of-plane bending.
     """
 
     G: Array

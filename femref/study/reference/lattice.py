@@ -17,12 +17,13 @@ from wf.cracks.crack import CrackType
 from wf.cracks.geometry import Geometry
 from wf.fits.model import error_scale
 from wf.fits.points import points_of
-from wf.fits.short import variables
+from wf.fits.samples import arcs_of
+from wf.fits.short import Variable, variables
 from wf.numerics import Array
 from wf.sources.interpolation import kink
 from wf.sources.ranges import Nodes
 from wf.sources.table import Tabulated
-from wf.sources.values import ratios_of
+from wf.sources.variables import grouped, values_at, varying
 
 _DIGITS = 4
 _WIDEST_GAP = 0.9
@@ -41,7 +42,7 @@ class Lattice:
 
     @property
     def body(self) -> CrackType:
-        return CrackType.solved(self.sample)
+        return varying(CrackType.solved(self.sample), self.levels)
 
     @property
     def varied(self) -> list[str]:
@@ -79,32 +80,36 @@ class Lattice:
             self, levels={**self.levels, axis: tuple(sorted({*self.levels[axis], level}))}
         )
 
-    def truncation_errors(self, rows: Tabulated) -> dict[str, float]:
+    def truncation_errors(self, rows: Tabulated, noise: Mapping[str, float]) -> dict[str, float]:
         """Estimate for each ratio the relative error of a polynomial along the grid's lines.
 
         The estimate is the highest Chebyshev coefficient of G0 or G1, which the fit leaves out.
         Its root mean square over the lines is taken, so that the noise of one mesh does not count.
+        That of a column in `noise` is divided by its factor there.
         """
         found, smoothing = {}, kink(rows.range.ratios.get("a_c", np.zeros(1)))
         for k, (axis, levels) in enumerate(rows.range.levels.items()):
             highest = np.linalg.inv(chebvander(self.variable(axis, levels), len(levels) - 1))[-1]
             errors = []
-            for point in points_of(rows.body):
+            for point in points_of(rows.body, arcs_of(rows)):
                 for name in point.columns[:2]:
                     G, scale = (
                         np.moveaxis((rows.values[n] / smoothing)[rows.range.grid_rows], k, -1)
                         for n in (name, point.scale_of(name))
                     )
                     terms = G @ highest / error_scale(scale).mean(axis=-1)
-                    errors.append(np.sqrt(np.mean(terms**2)))
+                    errors.append(np.sqrt(np.mean(terms**2)) / noise.get(name, 1))
             found[axis] = float(max(errors))
         return found
 
     def variable(self, axis: str, ratios: Array) -> Array:
         """Map values of a ratio to the fit's variable u, which runs from exactly -1 to 1."""
+        mapping, levels = self._mapping(axis), self.levels[axis]
+        return np.interp(mapping(ratios), mapping(np.array([levels[0], levels[-1]])), [-1, 1])
+
+    def _mapping(self, axis: str) -> Variable:
         ends = {k: np.array([values[0], values[-1]]) for k, values in self.levels.items()}
-        mapping = next(v for v in variables(Nodes(ends)) if v.axis == axis)
-        return np.interp(mapping(ratios), mapping(ends[axis]), [-1, 1])
+        return next(v for v in variables(Nodes(ends)) if v.axis == axis)
 
     def _gaps(self, axis: str) -> Array:
         return -np.diff(np.arccos(self.variable(axis, np.array(self.levels[axis]))))
@@ -116,24 +121,21 @@ class Lattice:
             return low if variable < 0 else high
         # The rounded root is part of a stored case's key, so another root finder would solve the
         # cases of an existing folder again wherever the last digit changed.
-        fine = np.geomspace(low, high, 4000)
-        digits = _DIGITS + max(0, -math.floor(math.log10(high / low - 1)) - 1)
-        return float(f"{np.interp(variable, self.variable(axis, fine), fine):.{digits}g}")
+        mapping, width = self._mapping(axis), min(high / low - 1, 1) if low > 0 else 1
+        place = np.interp(variable, [-1, 1], mapping(np.array([low, high])))
+        digits = _DIGITS + max(0, -math.floor(math.log10(width)) - 1)
+        return float(f"{mapping.ratio_at(place, (low, high), 4000):.{digits}g}")
 
     def _crack(self, ratios: Mapping[str, float]) -> Geometry:
         values: dict[str, Any] = {**self.sample.to_dict(), **ratios}
-        return Geometry(**values)
+        return Geometry(**{name: value for name, value in values.items() if value != math.inf})
 
 
 def lattices_of(geometries: Iterable[Geometry]) -> list[Lattice]:
-    """Return for each body the smallest grid that holds its geometries."""
-    samples: dict[CrackType, Geometry] = {}
-    levels: dict[CrackType, dict[str, set[float]]] = {}
-    for geometry in geometries:
-        samples.setdefault(body := CrackType.solved(geometry), geometry)
-        for axis, ratio in ratios_of(geometry).items():
-            levels.setdefault(body, {}).setdefault(axis, set()).add(float(ratio))
-    return [
-        Lattice(sample, {axis: tuple(sorted(values)) for axis, values in levels[body].items()})
-        for body, sample in samples.items()
-    ]
+    """Return the smallest grids that hold the geometries, each over all that varies in it."""
+    cracks, found = list(geometries), []
+    for body, numbers in grouped(cracks).items():
+        values = values_at([cracks[number] for number in numbers], body.axes)
+        levels = {axis: tuple(np.unique(own).tolist()) for axis, own in values.items()}
+        found.append(Lattice(cracks[numbers[0]], levels))
+    return found

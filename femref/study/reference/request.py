@@ -9,18 +9,19 @@ from typing import Any
 
 import numpy as np
 
+from femref.meshing.general.settings import QUALITIES as GENERAL
 from femref.meshing.swept.settings import QUALITIES
+from femref.solving.solve import choose_mesher
 from femref.study.definition import grid
 from femref.study.definition.case import Options
-from femref.study.definition.study import Study, check_count
+from femref.study.definition.study import REFERENCE_TOLERANCE, Study, check_count
 from femref.study.engine.manifest import Manifest
 from femref.study.reference.lattice import Lattice, lattices_of
-from wf.cracks import typed
-from wf.cracks.components import PARAMETERS, SYMBOLS, VARIABLES
+from wf.cracks.components import PARAMETERS, SYMBOLS
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import KEYS, Geometry
 from wf.errors import InputError, finite, positive
-from wf.sources.values import ratios_of
+from wf.sources.variables import continuous, grouped, value_of, varying
 
 TIERS = (
     (0.005, "standard", 0.003),
@@ -29,47 +30,82 @@ TIERS = (
     (0.0005, "fine", 0.0003),
 )
 """Each tolerance of the formulas, with the quality and the tolerance that its solves need."""
+GENERAL_TIERS = ((0.01, "standard"), (0.0025, "fine"))
+"""The same for the general mesher. Its solves have no tolerance, and all take one setting: each
+refinement takes several times as long, and at a sharp toe none would meet it."""
+GENERAL_TOLERANCE = 0.005
+"""The default tolerance where the general mesher solves."""
 _MOST_TOLERANCE = 0.1
 _NARROWEST = 1e-3
 """A table serves ratios this close to a single value anyway."""
 
 
-def study_of(crack: Mapping[str, Any], tolerance: float, budget: int | None) -> Study:
+def study_of(
+    crack: Mapping[str, Any],
+    tolerance: float | None,
+    budget: int | None,
+    quality: str | None = None,
+) -> Study:
     """Return the study whose cases are the corners of the ranges."""
     crack = {key: value for key, value in crack.items() if value is not None}
     if unknown := [key for key in crack if key not in KEYS]:
         raise InputError(f"{unknown[0]} is unknown; describe the crack by {', '.join(KEYS)}")
-    ends = {k: _ends(k, v) if k in VARIABLES else [_one_value(k, v)] for k, v in crack.items()}
+    ends = {k: _ends(k, v) if k in PARAMETERS else [v] for k, v in crack.items()}
     corners = [dict(zip(ends, v, strict=True)) for v in itertools.product(*ends.values())]
     geometries = [_corner(values) for values in corners]
-    spans = {key: " to ".join(f"{v:g}" for v in ends[key]) for key in VARIABLES if key in ends}
+    body = _one_body(geometries, ends)
+    shown = (key for key in PARAMETERS if key in ends and key in body.axes)
+    spans = {key: " to ".join(f"{v:g}" for v in ends[key]) for key in shown}
     ranges = ", ".join(f"{SYMBOLS[key]} {span}" for key, span in spans.items())
-    title = f"Reference for {CrackType.solved(geometries[0])}: {ranges}"
+    title = f"Reference for {body}: {ranges}"
+    study = Study(geometries=geometries, title=title, reference=True, budget=budget)
+    if tolerance is None:
+        tolerance = GENERAL_TOLERANCE if is_general(study) else REFERENCE_TOLERANCE
     _tier(positive("tolerance", tolerance))
-    return Study(
-        geometries=geometries, title=title, reference=True, fit_tolerance=tolerance, budget=budget
-    )
+    if quality is not None:
+        study = replace(study, quality=quality)
+        study = replace(study, degree=GENERAL[quality].degree) if is_general(study) else study
+    return replace(study, fit_tolerance=tolerance)
 
 
-def _one_value(key: str, given: Any) -> Any:
-    """The value of a key over which the formulas cannot vary. A typed number is read."""
-    if key not in PARAMETERS:
-        return given
-    if ":" in given if isinstance(given, str) else isinstance(given, Sequence) or np.ndim(given):
+def is_general(study: Study) -> bool:
+    """Tell whether the general mesher solves any of a study's cracks."""
+    return any(choose_mesher(geometry, study.mesher) == "gmsh" for geometry in study.geometries)
+
+
+def _one_body(corners: Sequence[Geometry], ends: Mapping[str, Sequence[Any]]) -> CrackType:
+    """The type that the corners share. A range that one set of formulas cannot span is refused."""
+    body, *others = grouped(corners)
+    if not others:
+        return body
+    for key, values in ends.items():
+        if key not in body.axes and len(values) > 1 and key not in continuous(body):
+            break
+    else:
+        key = next((k for k in ends if len(ends[k]) > 1 and PARAMETERS[k].adds_feature), "")
+    if not key:
         raise InputError(
-            f"{key} = {given!r:.60} is a range, and formulas vary only over "
-            f"{', '.join(SYMBOLS[name] for name in VARIABLES)}; give one {key}, and make a "
+            "the crack's front has other ends or other named points in one part of this range than "
+            "in another; narrow the range"
+        )
+    own, given = PARAMETERS[key], ":".join(f"{value:g}" for value in ends[key])
+    if own.is_whole:
+        raise InputError(
+            f"{key} = {given} is a range, and {key} is a whole number; give one {key}, and make a "
             "reference for each value"
         )
-    value = PARAMETERS[key].read(key, given) if isinstance(given, str) else given
-    return None if value == math.inf == PARAMETERS[key].default else value
+    raise InputError(
+        f"the range {key} = {given} includes {own.default:g}, which is another body and has "
+        f"formulas of its own; give {key} = {own.default:g} alone, or leave it out of the range"
+    )
 
 
 def _ends(key: str, given: Any) -> list[float]:
     """One value, or the two ends of a pair or of `LOW:HIGH`."""
-    symbol, parts = SYMBOLS[key], given.split(":") if isinstance(given, str) else given
+    symbol, parts = PARAMETERS[key].label, given.split(":") if isinstance(given, str) else given
     is_many = isinstance(parts, Sequence) or np.ndim(parts)
-    ends = [finite(symbol, typed.number(symbol, part)) for part in (parts if is_many else [parts])]
+    ends = [PARAMETERS[key].read(symbol, part) for part in (parts if is_many else [parts])]
+    ends = [end if end == PARAMETERS[key].default else finite(symbol, end) for end in ends]
     if len(ends) not in (1, 2):
         raise InputError(f"{symbol} = {given!r:.60} must be one value or LOW:HIGH, such as 0.2:0.8")
     if len(ends) == 1:
@@ -93,9 +129,9 @@ def _ends(key: str, given: Any) -> list[float]:
 
 def _corner(values: Mapping[str, Any]) -> Geometry:
     try:
-        return grid.possible(**values)
+        return grid.possible(**{k: v for k, v in values.items() if v != math.inf})
     except InputError as error:
-        place = ", ".join(f"{SYMBOLS[k]} {v:g}" for k, v in values.items() if k in VARIABLES)
+        place = ", ".join(f"{SYMBOLS[k]} {v:g}" for k, v in values.items() if k in PARAMETERS)
         raise InputError(f"at {place}: {error}" if place else str(error)) from None
 
 
@@ -130,7 +166,7 @@ def _check(lattice: Lattice) -> None:
         )
     for axis in lattice.varied:
         low, high = lattice.levels[axis][0], lattice.levels[axis][-1]
-        if high < low * (1 + _NARROWEST):
+        if high < low + abs(low) * _NARROWEST:
             raise InputError(
                 f"the range {SYMBOLS[axis]} = {low:.9g}:{high:.9g} is all but empty; give one "
                 f"value, which serves within {_NARROWEST:.1%}, or widen it"
@@ -138,9 +174,9 @@ def _check(lattice: Lattice) -> None:
 
 
 def _holds(lattice: Lattice, geometry: Geometry) -> bool:
-    return CrackType.solved(geometry) == lattice.body and all(
-        lattice.levels[axis][0] <= ratio <= lattice.levels[axis][-1]
-        for axis, ratio in ratios_of(geometry).items()
+    return varying(CrackType.solved(geometry), lattice.body.varied) == lattice.body and all(
+        levels[0] <= value_of(geometry, axis) <= levels[-1]
+        for axis, levels in lattice.levels.items()
     )
 
 
@@ -162,6 +198,8 @@ def _tier(tolerance: float) -> tuple[str, float]:
 def _options(study: Study, earlier: Study | None) -> Options:
     """Options as fine as the tolerance needs. The folder's earlier ones are kept if they are."""
     (quality, tolerance), rank = _tier(study.fit_tolerance), list(QUALITIES).index
+    if is_general(study):
+        return _general_options(study, earlier)
     needed = replace(
         _options_of(study),
         quality=max(quality, study.quality, key=rank),
@@ -174,6 +212,24 @@ def _options(study: Study, earlier: Study | None) -> Options:
     is_fine = rank(stored.quality) >= rank(needed.quality) and earlier.tolerance <= tolerance
     is_alike = replace(stored, quality=needed.quality, tolerance=needed.tolerance) == needed
     return stored if is_fine and is_alike else needed
+
+
+def _general_options(study: Study, earlier: Study | None) -> Options:
+    """One setting of the general mesher for all the solves. A study that gives its degree keeps
+    it."""
+    options = replace(_options_of(study), weight_function=True)
+    qualities = [quality for least, quality in GENERAL_TIERS if study.fit_tolerance >= least]
+    if not qualities:
+        least = GENERAL_TIERS[-1][0]
+        raise InputError(
+            f"tolerance = {study.fit_tolerance:g} is below the limit of {least:g} for the general "
+            f"mesher, which these cracks need; give {least:g} or more"
+        )
+    if study.degree:
+        return options
+    stored = [earlier.quality] if earlier and earlier.reference else []
+    quality = max(qualities[0], study.quality, *stored, key=list(QUALITIES).index)
+    return replace(options, quality=quality, degree=GENERAL[quality].degree)
 
 
 def _options_of(study: Study) -> Options:

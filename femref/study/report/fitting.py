@@ -1,7 +1,6 @@
 """The fits of a study's table, one for each type of crack, and their errors at each row."""
 
 import warnings
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from femref.study.definition.study import Study
 from femref.study.engine import layout
 from femref.system import one_blas_thread
 from wf.errors import AccuracyWarning, InputError
+from wf.fits.fitting import bodies_of, fit_rows
 from wf.fits.model import BodyFit, ColumnFit, Fit, error_scale
 from wf.fits.polynomial import PowerSum
 from wf.numerics import Array
@@ -25,20 +25,22 @@ class NoFit(str):
     """A note which says that one type of crack in a study has no fit, and why."""
 
 
-def fit_table(table: Table, study: Study) -> tuple[Fit | None, list[str]]:
-    """Return the fit of every type of crack that allows one, with warnings and `NoFit` notes."""
+def fit_table(table: Table, study: Study, joins: bool = True) -> tuple[Fit | None, list[str]]:
+    """Return the fit of every type of crack that allows one, with warnings and `NoFit` notes.
+
+    Unless it `joins` them, rows that differ in a further parameter get separate fits.
+    """
     form = "auto" if study.fit is True else str(study.fit)
     parts: list[BodyFit] = []
     notes: list[str] = []
-    for body in table.solutions:
+    for body in bodies_of(table, form) if joins else table.solutions:
         if body.range.count < _FEWEST_ROWS:
             notes.append(NoFit(f"no fit of [{body.body}]: it needs {_FEWEST_ROWS} or more rows"))
             continue
         with warnings.catch_warnings(record=True) as caught, one_blas_thread:
             warnings.simplefilter("always", AccuracyWarning)
             try:
-                alone = replace(table, solutions=(body,))
-                parts += wf.fit(alone, form=form, tolerance=study.fit_tolerance).solutions
+                parts.append(fit_rows(body, form, study.fit_tolerance))
             except (InputError, np.linalg.LinAlgError) as error:
                 notes.append(NoFit(f"no fit of [{body.body}]: {error}"))
         notes += [str(w.message) for w in caught if w.category is AccuracyWarning]

@@ -206,7 +206,7 @@ def _residuals(table: Tabulated, fit: Fit) -> Iterator[Plot]:
             errors = {
                 name: (part.columns[name].expression(nodes.ratios) - table.values[name])
                 / error_scale(table.values[point.scale_of(name)])
-                for point in points_of(table.body)
+                for point in part.points
                 for name in point.columns[:2]
             }
             axis = max(nodes.levels, key=lambda axis: len(nodes.levels[axis]))

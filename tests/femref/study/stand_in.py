@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from wf.errors import ComputationError
-from wf.solution.front import FrontValues
+from wf.solution.front import FrontValues, free_ends
 from wf.solution.solution import Estimate, Solution
+from wf.weights.moments import pressures
 
 
 def smooth(geometry, quality, tolerance, **_):
@@ -69,3 +70,33 @@ def scripted(geometry, **options):
     if action == "nan":
         solution.energy.values.samples[0, 0] = np.nan
     return solution
+
+
+def weighted(geometry, quality, tolerance=None, **_):
+    """A crack whose K is G0 times the stress a little inside the front, with all its named loads.
+
+    G0 depends on every parameter. A component with a solid has an error of 1% at a free surface.
+    """
+    shape = geometry.outline
+    angles = np.linspace(*shape.span(), 17)
+    phi, nu, width = np.radians(angles), geometry.nu, geometry.ratio("width") or np.inf
+    level = (1 + nu**2 + 1 / width) * np.exp(geometry.a_t**2 / (1 + 2 * geometry.a_c))
+    G0 = level * shape.factor(angles) * (1 + 0.2 * geometry.a_t * np.cos(phi) ** 2)
+    x, z = 0.2 + 0.5 * np.sin(phi), 0.7 * np.cos(phi)
+    at_surface = np.isin(angles, free_ends(geometry)) * bool(geometry.component.solid)
+
+    def estimate(stress):
+        G = G0[:, None] * stress.reshape(len(angles), -1)
+        errors = (5e-4 + 0.01 * at_surface[:, None]) * np.abs(G)
+        return Estimate(FrontValues(geometry, angles, 4, G, uniform=G0), errors)
+
+    loads = {
+        name: estimate(load.pressure(geometry, x, z) if load.pressure else 3 - geometry.a_t * x)
+        for name, load in geometry.component.loads.items()
+        if name != "clad"
+    }
+    energy, moments = estimate(x[:, None] ** np.arange(5)), estimate(pressures(geometry, x, z))
+    return Solution(
+        geometry, energy, energy.values, 1000, loads, moments=moments.values,
+        provenance={"quality": quality, "tolerance_met": tolerance and True},
+    )  # fmt: skip

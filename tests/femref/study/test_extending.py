@@ -78,6 +78,6 @@ def test_the_command_on_real_long_cracks(bench):
 def test_manifest_of_format_1(tmp_path):
     shutil.copy(SAMPLE, tmp_path / "study.json")
     assert [g.a_t for g in manifest.read_manifest(tmp_path).geometries()] == [0.1, 0.5, 0.3]
-    (tmp_path / "study.json").write_text(json.dumps(json.loads(SAMPLE.read_text()) | {"format": 4}))
-    with pytest.raises(femref.InputError, match="format 4"):
+    (tmp_path / "study.json").write_text(json.dumps(json.loads(SAMPLE.read_text()) | {"format": 5}))
+    with pytest.raises(femref.InputError, match="format 5"):
         manifest.read_manifest(tmp_path)

@@ -25,8 +25,8 @@ def test_a_parameter_multiplies_the_cases_of_the_components_that_have_it(bench):
     assert cells == [("2", "2")] * 2 + [("4", "2")] * 3 + [("", "1")] * 6
     assert json.loads((bench.out / "study.json").read_text())["format"] == 2
     assert [row.geometry for row in results.table().rows] == list(results.study.geometries)
-    assert [part.body.parameters for part in results.fit.solutions] == [(("width", 4),), (), ()]
-    assert len(results.unfitted) == 1
+    assert [part.body.varied for part in results.fit.solutions] == [("width",), ()]
+    assert not results.unfitted
     bench.write(PLATES + "[set]\nwidth = 5\n")
     with pytest.raises(wf.InputError, match="different study"):
         bench.run()
@@ -65,12 +65,6 @@ def test_a_manifest_of_format_2_opens(tmp_path):
 
 def test_a_reference_takes_one_value_of_a_parameter(bench):
     crack = {"crack": "plate", "a_c": 0.5, "a_t": (0.2, 0.6), "tolerance": 0.01}
-    with pytest.raises(wf.InputError, match="is a range"):
-        bench.reference(**crack, width=(4, 8))
-    refused = bench.command(
-        "reference", "--crack", "plate", "--set", "width=4:8", "--out", bench.out
-    )
-    assert (refused.exit_code, "is a range" in refused.stderr) == (2, True)
     results = bench.reference(**crack, width=4)
     assert results.ok
     assert all("W/t 4" in geometry for _, geometry in bench.calls())

@@ -78,16 +78,20 @@ def test_python(case):
             K(**case.ratios, a=A, x=x, stress=STRESS)
 
 
-def compiled(case, folder, compiler, suffix, main, flags):
-    """The lines that the export prints with this main program."""
+def printed(fit, folder, compiler, suffix, main, flags):
+    """The numbers on each line that the export prints with this main program."""
     if not shutil.which(compiler):
         pytest.skip(f"{compiler} is not installed")
-    wf.save_fit(case.fit, source := folder / f"fit{suffix}")
+    wf.save_fit(fit, source := folder / f"fit{suffix}")
     source.write_text(source.read_text() + main)
     command = [compiler, source, "-o", folder / "fit", "-Wall", "-Werror", *flags]
     subprocess.run(command, check=True, cwd=folder)
     output = subprocess.run([folder / "fit"], check=True, capture_output=True, text=True).stdout
-    good, outside, short = ([float(v) for v in line.split()] for line in output.splitlines())
+    return [[float(v) for v in line.split()] for line in output.splitlines()]
+
+
+def compiled(case, *arguments):
+    good, outside, short = printed(case.fit, *arguments)
     assert good == pytest.approx([0, *case.K])
     assert (outside[0], short[0]) == (1, 2) and np.isnan(outside[1:] + short[1:]).all()
 
@@ -163,6 +167,7 @@ class Sheet:
     def evaluate(self, code):
         names = {"EXP": math.exp, "SQRT": math.sqrt, "LN": math.log, "NA": lambda: math.nan}
         names |= {"AND": lambda *v: all(v), "OR": lambda *v: any(v), "SUM": lambda *v: sum(v)}
+        names |= {"SIN": math.sin, "COS": math.cos, "ACOS": math.acos}
         names |= dict.fromkeys(["COUNT", "COUNTA"], lambda *v: len(v)) | {"MIN": min, "MAX": max}
         return eval(code, {"__builtins__": names, "value": self.value, "span": self.span})
 
@@ -194,10 +199,11 @@ def test_spreadsheet(case, tmp_path, suffix):
 def test_latex_parses_and_has_the_range(case):
     latex = wf.export_fit(case.fit, "latex")
     bodies = re.findall(r"begin\{align\*\}(.*?)\\end", latex, re.S)
-    for body in (bodies[0], bodies[2], bodies[-1]):
+    for body in (bodies[0], bodies[1], bodies[-1]):
         line = re.sub(r"\\\\|&|\n|\{\}", " ", body)
         assert MathTextParser("path").parse(f"${line}$").width > 0 and "*" not in body
     assert " to 0.8" in latex and "largest error" in latex and r"\mathit{W}_{3A} =" in latex
+    assert r"G_n = \frac{K}" in latex and re.findall("^%.*", latex, re.M) == ["% Needs amsmath."]
 
 
 def test_the_printed_formulas_have_enough_digits(case):

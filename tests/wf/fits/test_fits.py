@@ -158,7 +158,7 @@ def test_format_1_is_still_read(data):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 4', "format = 4.*upgrade"),
+        ('"format": 1', '"format": 5', "format = 5.*upgrade"),
         ('"Y1"', '"Q1"', "not a saved fit: 'Y1'"),
         ('"power-sum"', '"other"', "not a saved fit"),
         ('"ligament": 0.0', '"ligament": NaN', "not a saved fit"),
@@ -181,5 +181,7 @@ def test_format_2_is_still_read(data):
 
 def test_a_fit_refuses_a_load_that_its_weight_function_does_not_cover(data):
     fit, flaw = wf.open_source(data / "fit-format-2.json"), wf.Flaw(ri=160, t=40, a=20, c=50)
-    with pytest.raises(wf.InputError, match="the depth alone"):
+    with pytest.raises(
+        wf.InputError, match="varies along the surface needs the true weight function"
+    ):
         wf.sif(flaw, lambda x, z: x + z, fit)

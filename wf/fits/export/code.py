@@ -1,11 +1,12 @@
 """A fit as a program that stands alone, in Python, C or Fortran."""
 
 import ast
+import math
 import re
 import textwrap
 from collections.abc import Callable
 
-from wf.fits.export.recipe import convention, recipe
+from wf.fits.export.recipe import convention, recipes
 from wf.fits.model import Fit
 
 _WIDTH = 92
@@ -31,8 +32,9 @@ def program(language: str, fit: Fit) -> str:
     general = convention(fit)
     return templates.get_template(f"{language}.j2").render(
         convention=[*general, _PROFILE] if general else [],
+        inf=math.inf,
         has_series=bool(general),
-        parts=[recipe(part) for part in fit.solutions],
+        parts=recipes(fit),
     )
 
 
@@ -48,7 +50,7 @@ class _ToC(ast.NodeTransformer):
         return node
 
     def visit_Name(self, node: ast.Name) -> ast.AST:
-        return ast.Name("fmin") if node.id == "min" else node
+        return ast.Name(f"f{node.id}") if node.id in ("min", "max") else node
 
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
         return ast.Constant(float(node.value))  # type: ignore[arg-type]
