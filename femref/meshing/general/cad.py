@@ -159,13 +159,16 @@ def _same_face(
 def _snapped(crack: PlaneCrack, planes: list[SymmetryPlane]) -> PlaneCrack:
     """Put a crack exactly into, or square to, each plane of symmetry that it all but meets so.
 
-    Its centre and its directions are typed to a few digits, which would leave slivers.
+    Its centre and its directions are typed to a few digits, which would leave slivers. Only along
+    its length may it move by a fraction of that length, which could be all of a long crack's depth.
     """
+    depth, length = np.ptp(crack.points, axis=0)
+    extents = (depth, min(depth, length), length)
     for plane in planes:
         cosines, offset = crack.axes @ plane.normal, (crack.centre - plane.point) @ plane.normal
         axis = int(np.abs(cosines).argmax())
         turn = np.cross(crack.axes[axis], plane.normal * np.sign(cosines[axis]))
-        if np.linalg.norm(turn) < SQUARE and abs(offset) < SNAP * crack.size:
+        if np.linalg.norm(turn) < SQUARE and abs(offset) < SNAP * extents[axis]:
             axes = Rotation.from_rotvec(turn).apply(crack.axes)
             crack = crack.moved(crack.centre - offset * plane.normal, axes)
     return crack

@@ -10,7 +10,8 @@ from femref import ComputationError, InputError
 from femref.fem.elasticity import Solid
 from femref.fem.loads import Surface
 from femref.meshing import gmsh_session
-from femref.meshing.general import settings
+from femref.meshing.general import cad, settings
+from femref.meshing.general.body import SymmetryPlane
 from femref.meshing.general.part import CadFile
 from femref.solving.part import mesh_part
 from femref.solving.part_fronts import part_samplings
@@ -85,6 +86,12 @@ def test_a_crack_that_is_typed_to_four_digits_is_put_into_its_plane_of_symmetry(
     mesh = meshed(quarter(cracks=[crack((0, 1e-3, -1e-3), depth=depth, along=along)]))
     assert mesh.model.fronts[0].modes == 1
     assert (arcs(mesh)[0].start, arcs(mesh)[0].end) == (0, 180)
+
+
+def test_a_long_crack_is_not_moved_across_its_depth_into_a_plane_of_symmetry():
+    long = crack((1, 0, 0), 4, 400)
+    plane = SymmetryPlane([], point=np.zeros(3), normal=np.array([1.0, 0, 0]))
+    assert cad._snapped(long, [plane]).centre.tolist() == [1, 0, 0]
 
 
 @pytest.mark.parametrize("suffix", [".iges", ".brep"])
