@@ -63,6 +63,7 @@ nav:
       - how-to/own-part.md
       - how-to/meshes.md
       - how-to/comparing.md
+      - how-to/papers.md
       - how-to/scikit-fem.md
       - how-to/stress-profiles.md
       - how-to/profile-files.md

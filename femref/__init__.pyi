@@ -8,6 +8,7 @@ from ._shared import InputError as InputError
 from ._shared import Solution as Solution
 from .atlas.building import build_atlas as build_atlas
 from .checks.comparison import compare as compare
+from .checks.papers.running import paper as paper
 from .checks.verification import verify as verify
 from .export.files import read_calculix as read_calculix
 from .export.files import write_fields as write_fields

@@ -5,6 +5,7 @@ import click
 from femref.cli.atlas import atlas_command
 from femref.cli.check import compare_command, verify_command
 from femref.cli.mesh import calculix_command, mesh_command
+from femref.cli.paper import paper_command
 from femref.cli.run import extend_command, reference_command, run_command
 from femref.cli.solve import solve_command
 from wf.cli.terminal import Program
@@ -21,6 +22,7 @@ from wf.cli.terminal import Program
         calculix_command,
         verify_command,
         compare_command,
+        paper_command,
         atlas_command,
     ],
 )

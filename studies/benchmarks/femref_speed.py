@@ -13,6 +13,7 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 import femref
+from femref.checks.papers.recipes import STUDIES
 from femref.fem.assembly import Assembly
 from femref.fem.solver import StaticSolver
 from femref.fracture.domain_integral import DomainIntegral
@@ -87,7 +88,7 @@ def workers(rounds: int = 3) -> None:
 
 
 def whole_study() -> None:
-    path = Path(__file__).parents[1].resolve() / "her-chang.toml"
+    path = STUDIES / "her-chang.toml"
     run = [sys.executable, "-m", "femref", "run", str(path), "--out", "study", "--jobs"]
     jobs = sorted({"1", str(available_cores())})
     report({f"{path.stem}, {n} jobs": [*run, n] for n in jobs}, rounds=3)

@@ -1,6 +1,6 @@
 """The T-stress against an independent calculation, exact cases and Meshii, Tanaka and Lu (2010).
 
-studies/meshii/run.py makes the same checks on every geometry.
+studies/verification/t_stress.py makes the same checks on every geometry.
 """
 
 import csv

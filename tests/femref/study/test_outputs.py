@@ -183,5 +183,5 @@ def test_the_manual(tmp_path):
 
 
 def test_her_and_changs_study_is_their_table():
-    study = femref.read_study(ROOT / "studies" / "her-chang.toml")
+    study = femref.read_study(ROOT / "femref" / "checks" / "papers" / "studies" / "her-chang.toml")
     assert list(study.geometries) == [row.geometry for row in wf.published("her-chang").rows]

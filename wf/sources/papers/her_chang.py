@@ -10,7 +10,7 @@ from wf.sources.formula import Formula
 from wf.sources.table import Row, Table
 from wf.sources.values import Reference
 
-_PAPER = (
+PAPER = (
     'S.-C. Her and H.-H. Chang, "Stress intensity factors of a semi-elliptical crack in a hollow '
     'cylinder", Transactions of the CSME, No. 15-CSME-33 (2015)'
 )
@@ -76,10 +76,10 @@ TABLE = Table.from_rows(
         Row(Geometry(ri_t=4, a_c=a_c, a_t=a_t), dict(zip(_FITS, values, strict=True)))
         for a_c, a_t, *values in _TABLE_1
     ),
-    f"{_PAPER}, Table 1. Off converged values by up to 6% (Y0), 10% (Y1, F0) and 20% (F1).",
+    f"{PAPER}, Table 1. Off converged values by up to 6% (Y0), 10% (Y1, F0) and 20% (F1).",
 )
 FITS = Source(
     "her-chang-fit",
     (Formula(TABLE.solutions[0].body, TABLE.solutions[0].range, _fits),),
-    f"{_PAPER}, equations 14 to 17. They carry the errors of Table 1.",
+    f"{PAPER}, equations 14 to 17. They carry the errors of Table 1.",
 )

@@ -11,7 +11,7 @@ from wf.sources.ranges import Range
 from wf.sources.values import PointValues, Reference
 from wf.weights.series import WeightFunction
 
-_PAPER = (
+PAPER = (
     'Z. Wu, H. Jakubczak, G. Glinka, K. Molski and L. Nilsson, "Determination of stress intensity '
     'factors for cracks in complex stress fields" (2003)'
 )
@@ -126,16 +126,16 @@ _STRIP = Range(a_t=(0, 0.9))
 EDGE = Source(
     "wu-edge",
     (Formula(CrackType("plate", is_long=True), _STRIP, _edge),),
-    f"{_PAPER}, equations A4 to A6. Up to 3.4% high under uniform load.",
+    f"{PAPER}, equations A4 to A6. Up to 3.4% high under uniform load.",
 )
 CENTRE = Source(
     "wu-centre",
     (Formula(CrackType("embedded", is_long=True), _STRIP, _centre),),
-    f"{_PAPER}, equations A1 to A3. G0 is within 1.2% to a/t 0.8, and 2.7% low at 0.9.",
+    f"{PAPER}, equations A1 to A3. G0 is within 1.2% to a/t 0.8, and 2.7% low at 0.9.",
 )
 # The paper states a/c from 0, but its fit falls far below the edge crack's values there.
 SURFACE = Source(
     "wu-surface",
     (Formula(CrackType("plate"), Range(a_c=(0.05, 2), a_t=(0, 0.8)), _semi_elliptical),),
-    f"{_PAPER}, equations A7 to A48. Y0 is off by up to 5%, and F0 is up to 9% low.",
+    f"{PAPER}, equations A7 to A48. Y0 is off by up to 5%, and F0 is up to 9% low.",
 )
