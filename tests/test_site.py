@@ -12,6 +12,7 @@ from urllib.parse import unquote, urlsplit
 from tests.browser import browser_page, check_layout
 
 ROOT = Path(__file__).parents[1]
+ARTICLE = re.compile(r"<article.*</article>", re.S)
 
 
 class Page(HTMLParser):
@@ -35,6 +36,18 @@ def build(folder):
     return folder / "site"
 
 
+def joined(paths):
+    """One page with the articles of all these, which share a folder and so their relative links.
+
+    The browser spends most of its time on the frame round an article, which is the same for all.
+    """
+    texts = [path.read_text(encoding="utf-8") for path in paths]
+    articles = [ARTICLE.search(text)[0] for text in texts]
+    together = paths[0].with_name("joined.html")
+    together.write_text(texts[0].replace(articles[0], "".join(articles)), encoding="utf-8")
+    return together
+
+
 def test_every_page_is_in_the_navigation():
     listed = re.findall(r"[\w/-]+\.md$", (ROOT / "mkdocs.yml").read_text(encoding="utf-8"), re.M)
     assert sorted(ROOT / "docs" / name for name in listed) == sorted(ROOT.glob("docs/**/*.md"))
@@ -53,8 +66,11 @@ def test_every_page_is_whole_and_linked_and_the_search_works(tmp_path):
     assert {"femref.solve", "femref.Solution.G", "wf.sif"} <= pages[site / "python.html"].ids
     with browser_page() as browser:
         browser.set_default_timeout(120_000)  # The Python reference is slow on a busy machine.
-        for path in pages:
-            check_layout(browser, path, "article")
+        for folder in sorted({path.parent for path in pages}):
+            paths = sorted(path for path in pages if path.parent == folder)
+            check_layout(browser, joined(paths), "article")
+            assert browser.locator("article").count() == len(paths)
+        browser.goto((site / "index.html").as_uri())
         browser.set_viewport_size({"width": 1280, "height": 900})
         browser.locator(".md-search__button").click()
         browser.get_by_role("combobox").press_sequentially("Paris")

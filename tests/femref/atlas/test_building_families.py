@@ -32,6 +32,12 @@ TINY = (
 )
 
 
+@pytest.fixture(autouse=True)
+def few_candidates(monkeypatch):
+    """These families are tiny, and most of their time would go on making candidates for nodes."""
+    monkeypatch.setattr(sampling, "_CANDIDATES", 256)
+
+
 def test_a_tiny_atlas_is_solved_validated_and_kept(femref_command, solved, monkeypatch, tmp_path):
     (grid := tmp_path / "grid.toml").write_text(TINY)
     line = "atlas", grid, "--out", tmp_path / "solves", "--write", tmp_path / "tiny", "--jobs", 1

@@ -26,6 +26,17 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 femref.study.run = functools.partial(femref.study.run, solver=stand_in.scripted)
 femref.cli.main()
 """
+# The same command once for each line of input, each time in a new process that has its modules
+# already. It prints that process's id, and then its status.
+_REPEATED = """
+import os, sys, stand_in, femref.study, femref.cli
+while sys.stdin.readline():
+    if not (child := os.fork()):
+        os.dup2(2, 1)
+        exec(%r)
+    print(child, flush=True)
+    print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+"""
 
 
 def in_this_process():
@@ -70,11 +81,27 @@ class Bench:
         arguments = ["-c", _COMMAND, "run", self.file, "--out", self.out, *options]
         return self.spawn(*arguments, stderr=subprocess.PIPE)
 
-    def spawn(self, *arguments, stderr=subprocess.DEVNULL, cwd=None):
+    def starter(self, *options):
+        """A function that does what `start` does, but sooner.
+
+        It returns the run's process, and a function that waits for its status.
+        """
+        arguments = ["-c", _REPEATED % _COMMAND, "run", self.file, "--out", self.out, *options]
+        parent = self.spawn(*arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+        def start():
+            print(file=parent.stdin, flush=True)
+            run = psutil.Process(int(parent.stdout.readline()))
+            return run, lambda: int(parent.stdout.readline())
+
+        return start
+
+    def spawn(self, *arguments, cwd=None, **streams):
+        streams = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL) | streams
         path = os.pathsep.join(filter(None, [str(HERE), os.environ.get("PYTHONPATH")]))
         process = psutil.Popen(
             [sys.executable, *map(str, arguments)], env=os.environ | {"PYTHONPATH": path}, cwd=cwd,
-            stdout=subprocess.DEVNULL, stderr=stderr, text=True, start_new_session=True,
+            text=True, start_new_session=True, **streams,
         )  # fmt: skip
         self.started.append(process)
         return process
@@ -133,5 +160,5 @@ def bench(tmp_path, monkeypatch):
                 with contextlib.suppress(psutil.NoSuchProcess):
                     started.kill()
         process.wait()
-        if process.stderr:
-            process.stderr.close()
+        for stream in filter(None, (process.stdin, process.stdout, process.stderr)):
+            stream.close()

@@ -24,15 +24,16 @@ def test_killed_ten_times(bench):
     bench.write(LARGE)
     expected, chance, solved_again = bench.undisturbed_table(), random.Random(7), []
     bench.order("pause", 0.02)
+    start = bench.starter("--jobs", 1)
     for _ in range(10):
         finished = {str(Solution.load(path).geometry) for path in bench.records()}
         calls = len(bench.calls())
         moment = calls + chance.randint(1, 8)
-        run = bench.start("--jobs", 1)
+        run, status = start()
         bench.wait_for(lambda: len(bench.calls()) >= moment)  # noqa: B023
         workers = run.children()
         run.kill()
-        assert run.wait() == -signal.SIGKILL
+        assert status() == -signal.SIGKILL
         bench.wait_until_gone(workers)
         solved_again += [name for _, name in bench.calls()[calls:] if name in finished]
     stored = len(bench.records())

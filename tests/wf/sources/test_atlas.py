@@ -29,23 +29,29 @@ def test_the_atlas_agrees_with_the_independent_values(geometry):
 
 
 def test_its_weight_function_agrees_with_the_independent_values():
-    loads = {
-        "cos": lambda x, z: np.cos(2 * np.pi * x),
-        "exp": lambda x, z: np.exp(-5 * x),
-        "z2": lambda x, z: z**2,
-    }
     with independent.PATH.open() as file:
         rows = [row for row in csv.DictReader(file) if row["angle"] in ("surface", "90")]
-    for row in rows:
-        a, a_c, ri = float(row["a_t"]), float(row["a_c"]), row["ri_t"]
-        body = {"crack": row["crack"], "side": row["side"] or None, "ri": float(ri) if ri else None}
-        flaw = wf.Flaw(t=1, a=a, c=a / a_c, **body)
+    for surface, deepest in zip(rows[::2], rows[1::2], strict=True):
+        assert [*surface.values()][:6] == [*[*deepest.values()][:5], "surface"]
+        a, a_c, ri = float(deepest["a_t"]), float(deepest["a_c"]), deepest["ri_t"]
+        body = {"crack": deepest["crack"], "side": deepest["side"] or None}
+        flaw = wf.Flaw(t=1, a=a, c=a / a_c, ri=float(ri) if ri else None, **body)
         unit = np.sqrt(np.pi * a / flaw.Q) * flaw.units.K_factor
-        for name, load in loads.items():
-            result = wf.sif(flaw, lambda x, z: 2 + load(x / a, z * a_c / a))  # noqa: B023
-            K = result.K_deepest if row["angle"] == "90" else result.K_surface
-            G0 = float(row["G0"])
-            assert K / unit == pytest.approx(2 * G0 + float(row[name]), abs=0.015 * G0)
+        for name, load in loads_on(a, a / a_c).items():
+            result = wf.sif(flaw, load)
+            for row, K in ((surface, result.K_surface), (deepest, result.K_deepest)):
+                G0 = float(row["G0"])
+                assert K / unit == pytest.approx(2 * G0 + float(row[name]), abs=0.015 * G0)
+
+
+def loads_on(a, c):
+    """Each is raised by 2, to keep the crack open. Those of x and z are integrated over the
+    face."""
+    return {
+        "cos": lambda x, z: 2 + np.cos(2 * np.pi * x / a),
+        "exp": lambda x: 2 + np.exp(-5 * x / a),
+        "z2": lambda x, z: 2 + (z / c) ** 2,
+    }
 
 
 @pytest.mark.parametrize(("a", "G0"), [(0.1, 1.1892), (0.4, 2.1114), (0.8, 11.955)])
