@@ -122,4 +122,5 @@ nav:
       - theory/audit.md
       - theory/audit-surface.md
       - theory/audit-through.md
+      - theory/audit-t-stress.md
       - speed.md
