@@ -145,7 +145,10 @@ WU = Paper(
             "K / (S sqrt(pi a)) of two cracks at a central hole, as in Figure 5",
             wu_hole,
             partial(_notch, "embedded", "wu-centre"),
-            (_NOTCH_NOTE.format("A1 to A3", 2 * WIDTH),),
+            (
+                _NOTCH_NOTE.format("A1 to A3", 2 * WIDTH),
+                "The twin of which the solves warn is the second crack, and is meant.",
+            ),
         ),
         "double-edge": Recipe(
             "G of two edge cracks in a strip, as in Figure 11",

@@ -163,14 +163,15 @@ def _snapped(crack: PlaneCrack, planes: list[SymmetryPlane]) -> PlaneCrack:
     its length may it move by a fraction of that length, which could be all of a long crack's depth.
     """
     depth, length = np.ptp(crack.points, axis=0)
-    extents = (depth, min(depth, length), length)
-    for plane in planes:
+    extents = [depth, min(depth, length), length]
+    for plane in sorted(planes, key=lambda own: abs((crack.centre - own.point) @ own.normal)):
         cosines, offset = crack.axes @ plane.normal, (crack.centre - plane.point) @ plane.normal
         axis = int(np.abs(cosines).argmax())
         turn = np.cross(crack.axes[axis], plane.normal * np.sign(cosines[axis]))
         if np.linalg.norm(turn) < SQUARE and abs(offset) < SNAP * extents[axis]:
             axes = Rotation.from_rotvec(turn).apply(crack.axes)
             crack = crack.moved(crack.centre - offset * plane.normal, axes)
+            extents[axis] = 0  # Of two parallel planes, it stays in the nearer.
     return crack
 
 

@@ -115,6 +115,7 @@ def test_wus_formulas_and_fields(tables):
     assert one(rows, "fields", "Y", angle=90) == (pytest.approx(Y1, rel=0.003), None)
 
 
+@pytest.mark.filterwarnings("ignore:.*(has a twin|rows have a warning)")
 def test_cracks_at_a_hole_agree_with_tadas_fit_of_bowie(tables, monkeypatch):
     """That fit is good to 1%, and the secant allows for the strip's width."""
     monkeypatch.setattr(wu, "_DEPTHS", (0.1, 4.0))

@@ -91,7 +91,8 @@ def test_a_crack_that_is_typed_to_four_digits_is_put_into_its_plane_of_symmetry(
 def test_a_long_crack_is_not_moved_across_its_depth_into_a_plane_of_symmetry():
     long = crack((1, 0, 0), 4, 400)
     plane = SymmetryPlane([], point=np.zeros(3), normal=np.array([1.0, 0, 0]))
-    assert cad._snapped(long, [plane]).centre.tolist() == [1, 0, 0]
+    slab = [SymmetryPlane([], np.array([0, 0, z]), np.array([0, 0, 1.0])) for z in (0, 4)]
+    assert cad._snapped(long, [plane, *slab]).centre.tolist() == [1, 0, 0]
 
 
 @pytest.mark.parametrize("suffix", [".iges", ".brep"])
