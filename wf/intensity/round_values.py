@@ -26,6 +26,7 @@ USUAL_SIZES: dict[str, dict[str, tuple[float, ...]]] = {
     "through": {"c_t": (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0)},
 }
 """The sizes of a table from the atlas."""
+_SMALL = {"a_c": 1, "a_t": 0.05, "c_t": 0.25}
 _MOST_VALUES = 7
 
 Given = Mapping[str, Sequence[float]]
@@ -48,11 +49,11 @@ def in_atlas(kind: Mapping[str, str], given: Given, echo: Echo) -> list[Geometry
             left_out[f"too large for {wall}{sizes}: {SYMBOLS[first]}"].append(f"{ratios[first]:g}")
             continue
         try:
-            geometries.append(_geometry(body, ratios))
+            geometries.append(_held(body, ratios))
         except InputError as error:
-            if all(name in given for name in usual) or not _fits_when_small(body, ratios):
+            if all(name in given for name in usual) or not _is_held_when_small(body, ratios):
                 raise
-            echo(f"left out {_words(ratios)}: {error}")
+            echo(f"left out {_words(ratios)}: {str(error).split(';')[0]}")
     for words, numbers in left_out.items():
         echo(f"left out, as {words} {', '.join(numbers)}")
     if not geometries:
@@ -138,11 +139,18 @@ def _geometry(body: CrackType, ratios: Mapping[str, Any]) -> Geometry:
     return Geometry(crack=body.crack, side=body.side, shape=body.shape, **finite)
 
 
-def _fits_when_small(body: CrackType, ratios: Mapping[str, Any]) -> bool:
+def _held(body: CrackType, ratios: Mapping[str, Any]) -> Geometry:
+    """The crack, which is refused here if its further parameters put it outside the atlas."""
+    if (geometry := _geometry(body, ratios)).parameters:
+        open_atlas().reference_of(geometry)
+    return geometry
+
+
+def _is_held_when_small(body: CrackType, ratios: Mapping[str, Any]) -> bool:
     """Whether it is only the crack's size that the body's further parameters rule out."""
-    small = {name: 1 if name == "a_c" else 1e-3 for name in ("a_c", "a_t", "c_t") if name in ratios}
+    small = {name: size for name, size in _SMALL.items() if name in ratios}
     try:
-        return bool(_geometry(body, {**ratios, **small}).parameters)
+        return bool(_held(body, {**ratios, **small}).parameters)
     except InputError:
         return False
 

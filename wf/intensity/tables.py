@@ -77,7 +77,7 @@ def table_rows(
         for geometry, reference in references
         for row in _rows_of(geometry, reference, layout, loads)
     ]
-    names = dict.fromkeys(name for row in rows for name in row)
+    names = dict.fromkeys(name for row in rows for name in row if name != "beyond_solves")
     return [names | row for row in rows]
 
 

@@ -197,3 +197,9 @@ def test_wf_table_of_a_part_has_its_loads_and_warns_for_its_cracks(study, tmp_pa
     assert float(rows[0][f"Y_{ODD_NAME}"]) == pytest.approx(50 * float(rows[0]["Y0"]))
     replace(made_up(0.5, 0.3), warnings=("the mesh is coarse",)).save(tmp_path / "case.json")
     assert "the mesh is coarse" in table("--table", tmp_path / "case.json")[1].stderr
+
+
+def test_wf_table_names_the_usual_cracks_that_a_narrow_plate_cannot_hold():
+    rows, result = table("--crack", "plate", "--set", "width=3.3,inf", "--a-c", 0.25)
+    assert [row["a_t"] for row in rows if row["width"]] == ["0.01", "0.2"]
+    assert len(rows) == 7 and result.stderr.count("left out a/c 0.25") == 3
