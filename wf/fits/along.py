@@ -38,17 +38,24 @@ def with_front(part: BodyFit, rows: Samples, tolerance: float, used: Mask) -> Bo
             for number in range(len(part.stretches))
         ]
         series[name], gains[name] = [terms for terms, _ in found], max(gain for _, gain in found)
+        gains[name] += _gain_at_points(part, load or name)
     part = replace(part, front=FrontFit(series, {}))
-    at_points = max(
-        max(own.cv_error or 0, own.wiggle, own.max_error) - own.max_error
-        for own in part.formulas.values()
-    )
     of_powers = max(gains[name] for name in MOMENTS)
     errors = {
-        name: error + at_points + gains.get(name.removeprefix("G_"), of_powers)
+        name: error + gains.get(name.removeprefix("G_"), of_powers)
         for name, error in front_errors(part, rows).items()
     }
     return replace(part, front=FrontFit(series, errors))
+
+
+def _gain_at_points(part: BodyFit, what: str | FitLoad) -> float:
+    """What the error of a moment or a load at the named points gains away from the fitted rows."""
+    names: list[str] = []
+    for point in (point for point in part.points if point.key in part.shape.points):
+        sources = (point.columns[:1], point.columns[:2], *((name,) for name in point.moments))
+        names += sources[MOMENTS.index(what)] if isinstance(what, str) else [point.under(what)]
+    formulas = [part.formulas[name] for name in names]
+    return max(max(k.cv_error or 0, k.wiggle, k.max_error) - k.max_error for k in formulas)
 
 
 def front_errors(part: BodyFit, samples: Samples) -> dict[str, float]:

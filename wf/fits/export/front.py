@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import reduce
 
 import numpy as np
@@ -186,6 +187,13 @@ def _powers(part: BodyFit) -> list[str]:
 
 
 def _combination(factors: np.ndarray, names: Sequence[str]) -> str:
-    pairs = ((f"{v:.15g}", name) for v, name in zip(factors, names, strict=True) if abs(v) > 1e-12)
-    terms = [re.sub(r"^(-?)1\*", r"\1", f"{v}*{name}") for v, name in pairs]
-    return summed(terms).replace("\n", " ")
+    """A sum of multiples of the names. A simple fraction is written as one."""
+
+    def term(factor: float, name: str) -> str:
+        above, below = Fraction(factor).limit_denominator(1000).as_integer_ratio()
+        if abs(above / below - factor) > 1e-12:
+            return f"{factor:.15g}*{name}"
+        return re.sub(r"^(-?)1\*", r"\1", f"{above}*{name}") + f"/{below}" * (below > 1)
+
+    pairs = zip(factors.tolist(), names, strict=True)
+    return summed([term(*pair) for pair in pairs if abs(pair[0]) > 1e-12])

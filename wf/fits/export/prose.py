@@ -90,7 +90,7 @@ def latex(fit: Fit) -> str:
         _SIZES + _DEFINITIONS * bool(convention(fit)),
     ]
     for part in recipes(fit, None):
-        lines += ["", _escaped(" ".join([f"Fit for {part.heading}.", *part.notes]))]
+        lines += ["", _escaped("\n\n".join([f"Fit for {part.heading}.", *part.notes]))]
         lines += _equations(part.steps)
         if part.front:
             lines += ["", _escaped(" ".join(part.front.notes)), *_equations(part.front.steps)]
