@@ -75,6 +75,7 @@ nav:
       - how-to/growth.md
       - how-to/leaks.md
       - how-to/thermal-shock.md
+      - how-to/cladding.md
       - how-to/records.md
   - Reference:
       - reference/cracks.md

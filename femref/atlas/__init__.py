@@ -18,7 +18,8 @@ The files, in the order of the method (docs/theory/atlas-regression.md has the e
     building.py          `build_atlas`, which runs that loop and writes each family's file
 
 `corrections.py` has the ranges and the nodes of the corrections for a plate's width and for
-cladding, and `correcting.py` fits and validates them.
+cladding. `changes.py` takes their values from the solves, and `correcting.py` fits and validates
+them.
 
 `node_list.py` lets an interrupted build resume. `tensor_grid.py` reads a grid file of format 1, and
 `single_file.py` writes its fits in the atlas's format 2.

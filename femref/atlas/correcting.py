@@ -6,14 +6,14 @@ compression into modes are those of a family.
 
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from femref.atlas import checking
-from femref.atlas.corrections import CorrectionDomain
+from femref.atlas.changes import Changes, on_cladding
 from femref.atlas.family import FamilyArchive, cases_at
 from femref.atlas.fitting import Arrays, error_terms, log_of_mean
 from femref.atlas.gaussian_process import GaussianProcess
@@ -21,16 +21,18 @@ from femref.atlas.modes import ColumnGroup, Modes
 from femref.atlas.recipes import CorrectionRecipe
 from femref.solving.results import versions
 from femref.study.adaptive import Sampler
-from wf.cracks.geometry import Geometry
+from wf.cracks.flaw import Flaw
+from wf.intensity.families import TRUE
+from wf.intensity.front import respond
+from wf.loads.base import Load
+from wf.loads.polynomials import Membrane
 from wf.numerics import Array
-from wf.solution.solution import Solution
-from wf.sources.atlas import series
-from wf.sources.atlas.correction import FORMAT, CorrectionFile, strength
-from wf.sources.atlas.correction_range import cube_of
+from wf.solution.solution import Estimate, Solution
+from wf.sources.atlas import interface, series
+from wf.sources.atlas.correction import FORMAT, CorrectionFile
 from wf.sources.atlas.places import POWERS, Places
 from wf.sources.atlas.source import open_atlas
-from wf.sources.ranges import Ratios
-from wf.sources.variables import values_at
+from wf.sources.base import Source
 
 _TOLERANCE = 3e-4
 """The error in D that each truncation, of modes or of terms, may add."""
@@ -41,36 +43,36 @@ _LARGEST_SCALE = 4
 """Validation may enlarge the estimates up to about this factor, and never reduces them."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Changes:
-    """The values D [node, place, moment] at the nodes `cube` [axis, node], and their noise."""
-
-    cube: Array
-    values: Array
-    noise: Array
-
-
 def build(recipe: CorrectionRecipe, sampler: Sampler) -> tuple[FamilyArchive, str]:
     """Return the content of a correction's file, and the acceptance criteria that it misses."""
     domain, places = recipe.domain, Places(recipe.domain.body)
-    solutions = sampler.solve_apart(cases_at(domain.nodes(recipe.nodes), recipe.node_options))
-    about = {"format": FORMAT, **recipe.about, "versions": versions()}
+    nodes = domain.nodes(recipe.nodes)
+    solutions = sampler.solve_apart(cases_at(nodes, recipe.node_options))
+    pairs = [
+        replace(node, parameters=(("clad", node.ratio("clad")),))
+        for node in nodes
+        if domain.is_paired
+    ]
+    changes = Changes.of(
+        domain, solutions, sampler.solve_apart(cases_at(pairs, recipe.node_options))
+    )
+    about = {"format": FORMAT, **recipe.about, "parts": list(changes.parts), "versions": versions()}
     about["revision"] = min(solution.provenance["revision"] for solution in solutions)
-    arrays = _fitted(places, _changes(domain, places, solutions))
+    if solved := next((own for own in domain.solved if own.symbol == "a/c"), None):
+        about["least_a_c"] = solved.low
+    arrays = _fitted(places, changes)
 
     sampler.say(f"{recipe.family}: validating {len(solutions)} nodes' series")
     geometries = domain.random_geometries(recipe.checks, recipe.seed)
     direct = sampler.solve_apart(cases_at(geometries, recipe.validation_options))
     scale = 1.0
     while True:
-        archive = FamilyArchive(about, arrays | {"error": _scaled(arrays["error"], scale)})
-        errors = _compared(places, archive, direct)
-        covered = min(np.mean(np.abs(own[..., 0]) <= own[..., 1]) for own in errors.values())
-        if covered >= checking.COVERAGE or scale > _LARGEST_SCALE:
-            break
+        found = arrays | {"error": _scaled(arrays["error"], scale)}
+        errors = _compared(places, FamilyArchive(about, found), direct)
+        about |= {"scale": scale, "check": checking.summary(places, errors, direct)}
+        if not checking.uncovered(about["check"]) or scale > _LARGEST_SCALE:
+            return FamilyArchive(about, found), "; ".join(_shortfalls(recipe, about))
         scale *= 1.25
-    about |= {"scale": scale, "check": checking.summary(places, errors, direct)}
-    return archive, "; ".join(_shortfalls(recipe, about))
 
 
 def _shortfalls(recipe: CorrectionRecipe, about: dict[str, Any]) -> list[str]:
@@ -79,76 +81,31 @@ def _shortfalls(recipe: CorrectionRecipe, about: dict[str, Any]) -> list[str]:
     return found * (not row["largest"] < limit) + checking.uncovered(about["check"])
 
 
-def _changes(domain: CorrectionDomain, places: Places, solutions: Sequence[Solution]) -> _Changes:
-    """Compare each solve with the atlas's family."""
-    geometries = [solution.geometry for solution in solutions]
-    ratios: Ratios = values_at(geometries, (*domain.body.axes, *domain.parameters))
-    solved = np.array([_moments(places, solution) for solution in solutions])
-    plain = np.array([_of_family(places, geometry, solved.shape[-1]) for geometry in geometries])
-    factor = solved[..., :1] / plain[..., :1]
-    size = np.abs(plain[..., :POWERS] @ places.to_powers).max(axis=-1, keepdims=True)
-    values = (solved / factor - plain) / size
-    values[..., :1] = np.log(factor)
-    v = strength(ratios)
-    # The solver's error does not shrink with the correction.
-    changes = _Changes(cube_of(domain.axes, ratios), values / v[:, None, None], 1 / np.abs(v))
-    return _with_mirror_images(domain, places, changes)
-
-
-def _with_mirror_images(domain: CorrectionDomain, places: Places, own: _Changes) -> _Changes:
-    """Add the mirror image in the mid-plane of each crack that is buried in a plain plate."""
-    symbols = [axis.symbol for axis in domain.axes]
-    if "a/(t - d)" not in symbols:
-        return own
-    order, swapped = np.arange(len(symbols)), [symbols.index(s) for s in ("a/d", "a/(t - d)")]
-    order[swapped] = swapped[::-1]
-    is_new = np.abs(own.cube - own.cube[order]).max(axis=0) > 1e-5
-    return _Changes(
-        np.hstack([own.cube, own.cube[order][:, is_new]]),
-        np.concatenate([own.values, places.mirror(own.values[is_new], are_moments=True)]),
-        np.append(own.noise, own.noise[is_new]),
-    )
-
-
-def _moments(places: Places, solution: Solution) -> Array:
-    assert solution.moments is not None
-    named = [solution.moments.named(key) for key in places.keys]
-    return np.array([*named, *solution.moments.at(places.stations)])
-
-
-def _of_family(places: Places, geometry: Geometry, count: int) -> Array:
-    reference = open_atlas().reference_of(replace(geometry, parameters=()))
-    assert reference.front is not None
-    values = [
-        *(reference.points[key] for key in places.keys),
-        *map(reference.front, places.stations),
-    ]
-    return np.array([own.moments(count) for own in values if own.moments])
-
-
-def _fitted(places: Places, changes: _Changes) -> Arrays:
+def _fitted(places: Places, changes: Changes) -> Arrays:
     """Return the arrays of the file. The error estimates come from the leave-one-out errors."""
-    values, named = changes.values, len(places.keys)
+    values, named = np.concatenate(list(changes.parts.values()), axis=-1), len(places.keys)
+    count = changes.parts["moments"].shape[-1]
     weights = np.ones(values.shape[1:])
     weights[named:] *= _WEIGHT_OF_STATIONS
-    weights[:, POWERS:] *= _WEIGHT_OF_HIGH_MOMENTS
+    weights[:, POWERS:count] *= _WEIGHT_OF_HIGH_MOMENTS
     process = GaussianProcess.most_likely(changes.cube, changes.noise, values[:, :named, 0])
     group = ColumnGroup(weights.ravel(), np.ones(weights.size), changes.noise)
     modes = Modes(values.reshape(len(values), -1), [group], process, _TOLERANCE)
     terms, amounts = modes.amplitudes()
 
-    misses = (modes.leave_one_out().reshape(values.shape) - values)[..., :POWERS]
-    of_factor = np.abs(misses[..., 0])
-    misses[..., 0] = 0
-    errors = np.maximum(of_factor + np.abs(misses @ places.to_powers).max(axis=-1), _TOLERANCE)
+    misses = modes.leave_one_out().reshape(values.shape) - values
+    of_factor, misses[..., 0] = np.abs(misses[..., 0]), 0
+    others = np.concatenate([misses[..., :POWERS] @ places.to_powers, misses[..., count:]], axis=-1)
+    errors = np.maximum(of_factor + np.abs(others).max(axis=-1), _TOLERANCE)
     basis = series.products(of_errors := error_terms(changes.cube), changes.cube).T
     logs = log_of_mean(basis, errors)
     logs = _scaled(logs, float(np.quantile(errors / np.exp(basis @ logs), _COVERED)))
-    return {
+    ends = np.cumsum([part.shape[-1] for part in changes.parts.values()])
+    parts = np.split(modes.modes.reshape(-1, *values.shape[1:]).astype("f4"), ends[:-1], axis=-1)
+    return dict(zip(changes.parts, parts, strict=True)) | {
         "terms": terms,
         "warps": process.warps,
         "amounts": amounts.astype("f4"),
-        "moments": modes.modes.reshape(-1, *values.shape[1:]).astype("f4"),
         "error-terms": of_errors,
         "error": logs.astype("f4"),
     }
@@ -166,4 +123,33 @@ def _compared(
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "correction.npz")).write_bytes(archive.packed)
         atlas = replace(open_atlas(), corrections=(CorrectionFile(path),))
-        return checking.compare(places, atlas, direct)
+        found = checking.compare(places, atlas, direct)
+        if "clad" in archive.about["parameters"]:
+            each = [_under_cladding(atlas, solution) for solution in direct]
+            found |= {name: np.array([one[name] for one in each]) for name in each[0]}
+        return found
+
+
+def _under_cladding(atlas: Source, solution: Solution) -> dict[str, Array]:
+    """Return the errors [value, 2] of K for a pressure on the cladding, and beside the interface.
+
+    As for G0, they are over the solved G0 at that place.
+    """
+    geometry = solution.geometry
+    flaw, reference = Flaw.of(geometry), atlas.reference_of(geometry)
+
+    def errors(load: Load, solved: Estimate, angles: list[float]) -> Array:
+        found = [respond(angle, TRUE.name, reference, flaw, load) for angle in angles]
+        values, estimates = np.transpose([(own.value, own.error) for own in found])
+        both = np.column_stack([values - solved.at(angles)[:, 0], estimates])
+        return both / np.abs(solution.G(angles)[:, :1])
+
+    step, clad = on_cladding(geometry), solution.loads["clad"]
+    found = {"clad at the deepest point": errors(step, clad, [90])}
+    if not geometry.is_long:
+        at = float(interface.crossing(geometry.ratio("clad") / geometry.a_t))
+        beside = [max(angle, 2) for angle in (at - 1, at + 0.01, at + 1)]
+        found["clad along the front"] = errors(step, clad, [0, 7, 19, 33, 52, 71])
+        found["clad beside the interface"] = errors(step, clad, beside)
+        found["beside the interface"] = errors(Membrane(1), solution.energy, beside)
+    return found

@@ -3,7 +3,8 @@
 The front is divided into arcs between its named points, and an angle on an arc runs from 0 to 90
 whatever the crack's shape. Asking the source for its moments is the slow step. So for a stress of
 the depth alone, the first term of the equation in `wf.weights.expansion` is computed at a few
-Chebyshev nodes and interpolated. The second term has cusps, and is computed at each angle.
+Chebyshev nodes and interpolated. The second term has cusps, and is computed at each angle. So is
+the atlas's correction for cladding, which jumps where the front crosses the interface.
 """
 
 import math
@@ -13,6 +14,7 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 
+from wf.cracks.cladding import interface_depth, is_in_cladding
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import flattened, resized
 from wf.faces.base import Segment
@@ -20,8 +22,9 @@ from wf.faces.catalogue import face_of
 from wf.intensity.between import SCANNED, LegendreSeries
 from wf.intensity.expansions import has_all_moments, has_pipe_bending, moments_in_depth
 from wf.intensity.families import FAMILIES, TRUE, Method, superpose, under_named_loads
+from wf.intensity.jump import jump_of
 from wf.loads import roughness
-from wf.loads.base import Load, sample
+from wf.loads.base import Load, sample, sampled_peak
 from wf.numerics import Array, Rows
 from wf.sources.values import PointValues, Reference
 
@@ -80,6 +83,18 @@ def _ends_free(flaw: Flaw) -> bool:
     return flaw.arc is None and flaw.free_ends[1]
 
 
+def _modulus(cracks: Flaw, place: Array) -> Array | float:
+    """Return Young's modulus over the base metal's at a place on each front. K jumps as it does."""
+    if not _has_two_moduli(cracks):
+        return 1.0
+    depth = front_point(cracks, place)[0] / cracks.t
+    return np.asarray(1 + (cracks.ratio("clad_modulus") - 1) * is_in_cladding(cracks, depth))
+
+
+def _has_two_moduli(flaw: Flaw) -> bool:
+    return "clad_modulus" in dict(flaw.parameters)
+
+
 def _place(segment: Segment, angle: float) -> float:
     return float(segment.place(np.asarray(angle)))
 
@@ -116,7 +131,8 @@ class Arc:
     @property
     def is_rough(self) -> bool:
         """Whether K may have a peak that a parabola through the scan does not find."""
-        return self._has_field or bool(self.depth and self.depth.is_rough)
+        is_rough = self._has_field or bool(self.depth and self.depth.is_rough)
+        return is_rough or _has_two_moduli(self.flaw)
 
     @cached_property
     def scan(self) -> Array:
@@ -139,7 +155,15 @@ class Arc:
         scan = self._named_scan if self._has_field else self._smooth_scan
         step = (angles - self.angles[0]) / (self.angles[1] - self.angles[0])
         i = np.minimum(step.astype(int), len(self.angles) - 2)
-        return found + scan[:, i, each] * (i + 1 - step) + scan[:, i + 1, each] * (step - i)
+        before, after = scan[:, i, each], scan[:, i + 1, each]
+        if _has_two_moduli(self.flaw) and scan.any():
+            cracks, places = (
+                resized(self._cracks, each),
+                (self.angles[i], self.angles[i + 1], angles),
+            )
+            low, high, here = (_modulus(cracks, self.place(angle)) for angle in places)
+            before, after = before * here / low, after * here / high
+        return found + before * (i + 1 - step) + after * (step - i)
 
     def rise(self, rows: Rows, low: Array, high: Array) -> tuple[Array, Array]:
         """Bound what a rough stress adds to K between two angles, as `wf.search.Rise` asks."""
@@ -156,6 +180,13 @@ class Arc:
 
             length = np.hypot(x1 - x0, z1 - z0)
             found.append(roughness.rise(stress, x0, x1, np.empty(0), roughness.STEPS, length))
+        if _has_two_moduli(self.flaw):  # K is steep beside the interface, as well as jumping there.
+            with np.errstate(all="ignore"):
+                at = (interface_depth(cracks) * cracks.t - x0) / (x1 - x0)
+            jump = np.abs(self.scan[0][:, rows]).max(axis=0) * abs(cracks.ratio("clad_modulus") - 1)
+            jump *= cracks.normaliser * np.sqrt((high - low) / _MARGIN)
+            is_crossed = (at >= 0) & (at <= 1)
+            found.append((jump * is_crossed, np.where(is_crossed, at, 0.5)))
         bound, at = roughness.largest_rise(found, add=True)
         return bound / cracks.normaliser, at
 
@@ -229,7 +260,12 @@ class _DepthResponse:
         segment: Segment,
         shape: tuple[int, ...],
     ) -> None:
+        self._cladding = reference.cladding
+        reference = reference.cladding.plain if reference.cladding else reference
         assert reference.front is not None
+        # Another source's K is interpolated over the modulus, which makes it continuous.
+        is_layered = _has_two_moduli(flaw) and not self._cladding
+        self._layered = flattened(flaw, shape) if is_layered else None
         self._face, self._segment, self._shape = face_of(flaw), segment, shape
         self._a_c = np.broadcast_to(flaw.a_c, shape).ravel()
         self._pole = 90 + 2 * _MARGIN if _ends_free(flaw) else 1e4
@@ -237,7 +273,7 @@ class _DepthResponse:
         is_plain = flaw.has_depth and load.is_gentle and not len(load.knots)
         self._count = count = _FEW_NODES if is_plain else _MANY_NODES
         nodes = np.interp(chebpts2(count), self._coordinate(angles), angles)
-        found = np.empty((count, 2, *shape))
+        found = np.empty((count, 3 if self._cladding else 2, *shape))
         for i, place in enumerate(segment.place(nodes).tolist()):
             values = reference.front(place)
             if not i:
@@ -245,10 +281,14 @@ class _DepthResponse:
                 self._stress = LegendreSeries(flaw, load, terms, shape)
             response = superpose(self._stress.polynomial, values, flaw, load)
             found[i, 0], found[i, 1] = response.value, response.error
-        at_nodes = found.reshape(count, 2, -1) / self._factor(slice(None), nodes[:, None, None])
+            found[i, 2:] = values.size
+        at_nodes = found.reshape(*found.shape[:2], -1) / self._factor(
+            slice(None), nodes[:, None, None]
+        )
         inverse = np.linalg.inv(chebvander(self._coordinate(nodes), count - 1))
         self._chebyshev = np.moveaxis(np.tensordot(inverse, at_nodes, 1), 0, -1)
         self.is_rough = method.is_true and self._stress.has_residual
+        self._is_true = method.is_true
 
     @cached_property
     def table(self) -> "_TabulatedStress":
@@ -259,7 +299,8 @@ class _DepthResponse:
         """Return the value and its error [2, row] for some rows, or for all, each at one angle."""
         each = slice(None) if rows is None else rows
         weights = chebvander(self._coordinate(angles), self._count - 1)
-        value, error = np.vecdot(self._chebyshev[:, each], weights) * self._factor(each, angles)
+        found = np.vecdot(self._chebyshev[:, each], weights) * self._factor(each, angles)
+        value, error = self._corrected(found, each, angles)
         if self.is_rough and rows is None:
             value += np.ravel(
                 self._stress.residual(self._segment.place(angles.reshape(self._shape)))
@@ -272,7 +313,11 @@ class _DepthResponse:
     def scan(self, angles: Array) -> Array:
         """Approximate the value and its error [2, angle, row] at the first `SCANNED` angles."""
         weights = chebvander(self._coordinate(angles), self._count - 1)
-        value, error = weights @ self._chebyshev.mT * self._factor(slice(None), angles[:, None])
+        found = weights @ self._chebyshev.mT * self._factor(slice(None), angles[:, None])
+        if self._cladding:
+            each = [self._corrected(found[:, i], slice(None), at) for i, at in enumerate(angles)]
+            found = np.stack(each, axis=1)
+        value, error = found
         return np.array([value + self.scanned_residual[0][: len(angles)], np.abs(error)])
 
     @cached_property
@@ -282,8 +327,30 @@ class _DepthResponse:
             return self._stress.scan(self._segment, self.table.means)
         return np.zeros((1, 1)), np.zeros(1)
 
+    def _corrected(self, found: Array, rows: Rows | slice, angles: Array) -> Array:
+        """Apply any correction for cladding to the plain value, error and size [3, row]."""
+        if not self._cladding:
+            return found
+        (value, error, size), count = found, self._stress.count
+        change = self._cladding.change(self._shape, rows, angles, count)
+        coefficients = self._stress.coefficients.reshape(-1, count)[rows]
+        jump, peak = self._jump_and_peak[:, rows]
+        value = value + size * (np.vecdot(coefficients, change.moments) + jump * change.jump[:, 0])
+        return change.factor[:, 0] * np.array([value, error + size * peak * change.error[:, 0]])
+
+    @cached_property
+    def _jump_and_peak(self) -> Array:
+        """The stress's jump at the interface, and its largest magnitude, as [2, row]."""
+        load, flaw = self._stress.load, self._stress.flaw
+        both = jump_of(load, flaw) * self._is_true, sampled_peak(load, flaw)
+        return np.array([np.broadcast_to(v, self._shape).ravel() for v in both])
+
     def _factor(self, rows: Rows | slice, angle: Array) -> Array:
-        return self._face.factor(self._a_c[rows], self._segment.place(angle))
+        place = self._segment.place(angle)
+        factor = self._face.factor(self._a_c[rows], place)
+        if self._layered is None:
+            return factor
+        return factor * _modulus(resized(self._layered, rows), place)
 
     def _stretched(self, angle: Array) -> Array:
         """Stretch the angle near a free surface and a slender crack's end, where K varies fast."""

@@ -5,7 +5,7 @@ A new method is a subclass of `Method`, and an entry of `FAMILIES`.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -19,6 +19,7 @@ from wf.intensity.expansions import (
     has_pipe_bending,
     require_moments,
 )
+from wf.intensity.jump import jump_of
 from wf.intensity.places import end_point
 from wf.intensity.polynomial_fit import fit_polynomial, polynomial_misfit
 from wf.loads.base import Load, sampled_peak
@@ -88,7 +89,10 @@ class TrueWeightFunction(Method):
     def in_depth(
         self, place: float | None, values: PointValues, flaw: Flaw, load: Load
     ) -> Response:
-        return superpose(expand_in_depth(place, values, flaw, load), values, flaw, load)
+        response = superpose(expand_in_depth(place, values, flaw, load), values, flaw, load)
+        if values.jump_term is None:
+            return response
+        return replace(response, value=response.value + values.jump_term * jump_of(load, flaw))
 
     def on_face(self, place: float | None, values: PointValues, flaw: Flaw, load: Load) -> Response:
         if has_pipe_bending(values, load):

@@ -38,6 +38,13 @@ class _CylinderLoad(Load):
     def is_gentle(self) -> bool:
         return True
 
+    def check(self, flaw: Flaw) -> None:
+        reason = (
+            "this load's stress is that of a wall of one material, but cladding of another modulus "
+            "or expansion carries another stress; for that, give the clad wall's as a --profile"
+        )
+        warn_where("clad_modulus" in dict(flaw.parameters), reason.format)
+
     def _check_numbers(self, **names: str) -> None:
         """Check the numeric fields. Each keyword gives a field's name in messages."""
         for field, name in names.items():
@@ -68,6 +75,7 @@ class Pressure(_CylinderLoad):
         refuse(self.p < 0, reason.format, self.p)
 
     def check(self, flaw: Flaw) -> None:
+        super().check(flaw)
         reason = f"ends = {self.ends} does not apply to a sphere; leave it out"
         refuse(_is_sphere(flaw) and self.ends != ENDS[0], reason.format)
 
@@ -112,6 +120,7 @@ class Thermal(_CylinderLoad):
         refuse((self.nu < 0) | (self.nu >= 0.5), reason.format, self.nu)
 
     def check(self, flaw: Flaw) -> None:
+        super().check(flaw)
         pascals = self.E * in_si(flaw.units.stress, "stress")
         reason = (
             "E = {:g} {} is not from 0.5 to 2000 GPa; give it in the unit of stress: "
@@ -154,6 +163,7 @@ class AxialForce(_CylinderLoad):
         self._check_numbers(force="axial force")
 
     def check(self, flaw: Flaw) -> None:
+        super().check(flaw)
         reason = "an axial force needs a pipe, not a sphere; give the stress with --membrane"
         refuse(_is_sphere(flaw), reason.format)
         reason = "an axial force does not open an axial crack, and adds nothing to its K"
@@ -183,6 +193,7 @@ class PipeBending(_CylinderLoad, FaceLoad):
         self._check_numbers(in_plane="in-plane bending", out_of_plane="out-of-plane bending")
 
     def check(self, flaw: Flaw) -> None:
+        super().check(flaw)
         reason = (
             "pipe bending opens a circumferential crack, not crack = {}; "
             "use --crack circumferential, or --bending for bending through the wall"

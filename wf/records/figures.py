@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wf.cracks.arc import MINUS
+from wf.cracks.cladding import interface_depth
 from wf.cracks.flaw import Flaw
 from wf.drawing.stress import draw_stress
 from wf.drawing.style import FRONT, FilePath, new_figure, picture_format, rendered
@@ -109,4 +110,10 @@ def _angles(flaw: Flaw, load: Load) -> Any:
     margin = _MARGIN * (high - low)
     if load.split()[1] is not None and (end := flaw.outline.whole_front(flaw.component)[1]) > high:
         high, ends_free = end, starts_free
-    return np.linspace(low + margin * starts_free, high - margin * ends_free, _POINTS)
+    angles = np.linspace(low + margin * starts_free, high - margin * ends_free, _POINTS)
+    if flaw.starts_at_surface and flaw.has_depth and flaw.ratio("clad"):
+        # K jumps where the front crosses the interface, so both sides of that place are drawn.
+        at = np.degrees(np.arcsin(min(float(interface_depth(flaw) / flaw.a_t), 1)))
+        beside = np.add.outer([at, 180 - at], [-1e-3, 1e-3])
+        angles = np.union1d(angles, beside[(beside > angles[0]) & (beside < angles[-1])])
+    return angles

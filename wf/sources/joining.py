@@ -187,6 +187,7 @@ class _Merger:
         errors = [np.nan * own.G if own.error is None else own.error for own in parts]
         moments = [own.moments for own in parts if own.moments]
         bending = [own.bending for own in parts if own.bending]
+        jump_terms = [own.jump_term for own in parts]
 
         @cache
         def all_moments(count: int) -> Array:
@@ -198,6 +199,11 @@ class _Merger:
             moments=all_moments if len(moments) == len(parts) else None,
             most_moments=min(filter(None, (own.most_moments for own in parts)), default=None),
             bending=self.point(bending) if len(bending) == len(parts) else None,
+            jump_term=(
+                self.array([0.0 if term is None else term for term in jump_terms])
+                if any(term is not None for term in jump_terms)
+                else None
+            ),
         )
 
     def reference(self, parts: Sequence[Reference]) -> Reference:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from wf.cracks.geometry import Point
 from wf.cracks.shapes import AREA, Shape
 from wf.cracks.traced import Traced
 from wf.errors import InputError
-from wf.numerics import Array
+from wf.numerics import Array, Rows
 from wf.sources.ranges import Range, Ratios
 from wf.sources.variables import value_of
 from wf.weights.line import END_MOMENTS, INNER_MOMENTS
@@ -95,6 +95,9 @@ class PointValues:
 
     `bending` is G of a 360-degree crack under pipe bending, at its most opened point. Formulas
     for a finite crack have two columns there: in-plane and out-of-plane bending.
+
+    `jump_term` is what the moments miss of G under a unit pressure on the cladding; see
+    `wf.intensity.jump`.
     """
 
     G: Array
@@ -103,6 +106,7 @@ class PointValues:
     moments: Callable[[int], Array] | None = None
     most_moments: int | None = None
     bending: "PointValues | None" = None
+    jump_term: Array | None = None
 
     @property
     def size(self) -> Array:
@@ -117,6 +121,30 @@ class TStressValues:
     V: Array
     error: Array
     nu: float
+
+
+class Change(NamedTuple):
+    """A correction at one place on each of some fronts, as [crack, column].
+
+    The `factor` multiplies all the values. Before that, the others are added to them, times the
+    uncorrected `PointValues.size`.
+    """
+
+    factor: Array
+    moments: Array
+    jump: Array
+    error: Array
+
+
+class Cladding(NamedTuple):
+    """The values along clad cracks' fronts, as smooth `plain` ones and a `change` that is not.
+
+    `change(shape, rows, angles, count)` takes some rows of the cracks, broadcast to `shape` and
+    flattened, with an angle for each, and the number of moments.
+    """
+
+    plain: "Reference"
+    change: Callable[[tuple[int, ...], Rows | slice, Array, int], Change]
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,6 +181,7 @@ class Reference:
     ends: Callable[[], tuple[Array, Array]] | None = None
     ends_move: Any = False
     jump: Array | None = None
+    cladding: Cladding | None = None
 
     @property
     def main(self) -> PointValues:

@@ -25,10 +25,15 @@ from wf.growth.loading.block import LoadBlock
 from wf.growth.loading.unit_loads import combined, mirrored
 from wf.growth.reporting import reported_for, without_warnings
 from wf.intensity.front import ANYWHERE, has_families
-from wf.numerics import refuse
+from wf.numerics import refuse, warn_where
 from wf.sources.advice import reference_command
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Source
+
+_SOFT_CLADDING = (
+    "the crack's length grows by K at the surface point, which is in the cladding; the base metal "
+    "just under it has a higher K, so the crack may lengthen faster there than this life allows for"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +120,8 @@ class StageSequence:
             self.history.add_state(batch.take(~in_source), "source", evaluator.range_text)
             self.history.add_state(batch.take(in_source & ~covered), "load")
             batch = batch.take(covered)
+        if "surface" in flaw.outline.points:
+            warn_where((flaw.ratio("clad_modulus") or 1) < 1, _SOFT_CLADDING.format)
         if nominal := batch.nominal():
             with reported_for(nominal.rows, count):  # Refuse and warn as `wf.sif` does.
                 evaluator.sif(

@@ -9,6 +9,7 @@ docs/theory/atlas-series.md gives the equations. Read the modules in this order:
     family    sums the series (with `series`) to G, the moments, the T-stress and their errors
     longer    interpolates between the longest solved ellipse and the infinitely long crack
     correction  corrects a family for a plate's width or for cladding, within a `correction_range`
+    interface   says where on the front the correction for cladding is stored
 
 `archive` and `names` open and name the files, and `tensor` reads the formats 1 and 2.
 

@@ -6,12 +6,13 @@ family's moments mu_m at a place p on the front, and their largest |G|, the corr
     exp(v D_0) (mu_m + |G| v D_m),    D_m = sum over k of A_k(u) mode_k(p, m),
 
 where the term in D_m is left out for m = 0. The `strength` v is known in closed form, and is 0 for
-an infinite width and for equal moduli. The error estimate is the family's, times the same factor,
-plus |G v| exp(E_p(u)). docs/theory/atlas-corrections.md has the method and its accuracy.
+an infinite width and for equal moduli. The error estimate is the family's plus |G v| exp(E_p(u)),
+times the same factor. For cladding, the part `jump` is what `wf.intensity.jump` adds, and `bending`
+is the D_0 of a 360-degree crack under pipe bending. See docs/theory/atlas-corrections.md.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -19,19 +20,22 @@ from typing import Any
 import numpy as np
 
 from wf.cracks.crack import CrackType
-from wf.numerics import Array
-from wf.sources.atlas import series
+from wf.numerics import Array, Rows
+from wf.sources.atlas import interface, series
 from wf.sources.atlas.archive import damaged, open_archive, read_about
 from wf.sources.atlas.correction_range import QUANTITIES, CorrectedRange, Span, cube_of
 from wf.sources.atlas.family import AtlasFamily
 from wf.sources.atlas.places import POWERS, Places
 from wf.sources.ranges import Ratios, first
-from wf.sources.values import PointValues, Reference
+from wf.sources.values import Change, Cladding, PointValues, Reference
 
 FORMAT = 1
 """The newest format of a correction's file."""
 FOLDER = "corrections"
 """The folder of those files, inside that of the families."""
+_GROWTH_OF_ERROR = (8, 2)
+"""At a/c = 0 the error estimate for cladding has grown by these multiples of itself, near the
+interface and elsewhere. A slender crack's front runs almost along the interface."""
 
 
 def strength(ratios: Ratios) -> Array:
@@ -52,7 +56,8 @@ class CorrectionFile:
         about = read_about(self.path, FORMAT)
         try:
             spans = {key: [Span(**own) for own in about[key]] for key in ("axes", "limits")}
-            return about | spans | {key: tuple(about[key]) for key in ("families", "parameters")}
+            lists = {key: tuple(about[key]) for key in ("families", "parameters", "parts")}
+            return about | spans | lists
         except (KeyError, TypeError) as error:
             raise damaged(self.path, error) from None
 
@@ -77,56 +82,116 @@ class CorrectedFamily:
     def evaluate(self, ratios: Ratios) -> Reference:
         plain = self.family.evaluate({name: ratios[name] for name in self.family.body.axes})
         fixed = {k: np.full(first(ratios).shape, v) for k, v in self.body.parameters}
-        lookup = _Lookup(self.file, self.family.places, fixed | dict(ratios))
-        places, named = self.family.places, np.eye(len(self.family.places.angles))
+        places = self.family.places
+        lookup = _Lookup(self.file, places, fixed | dict(ratios))
 
         def front(angle: float) -> PointValues:
             assert plain.front is not None
-            weights = np.append(np.zeros(len(places.keys)), places.weights(angle))
-            return lookup.corrected(plain.front(angle), weights)
+            return lookup.corrected(plain.front(angle), lookup.stencil(angle))
 
+        points = {
+            key: lookup.corrected(plain.points[key], _Stencil(np.array([[i]]), np.ones((1, 1))))
+            for i, key in enumerate(places.keys)
+        }
+        is_crossed = "clad" in fixed and plain.front is not None
         return Reference(
-            {k: lookup.corrected(plain.points[k], named[i]) for i, k in enumerate(places.keys)},
+            points,
             front=plain.front and front,
             notes=plain.notes,
-            beyond_solves=plain.beyond_solves,
+            beyond_solves=plain.beyond_solves | lookup.is_more_slender,
+            cladding=Cladding(plain, lookup.along) if is_crossed else None,
         )
 
 
 @dataclass(frozen=True, eq=False)
+class _Stencil:
+    """The stored `places` and their `weights`, as [crack, k], that interpolate to one angle.
+
+    If they are the same for all the cracks, the first axis has the length 1.
+    """
+
+    places: Rows
+    weights: Array
+
+
+@dataclass(frozen=True, eq=False)
 class _Lookup:
-    """The evaluation of a correction for the cracks with these `ratios`."""
+    """The evaluation of a correction for the cracks with these `ratios`, which it flattens."""
 
     file: CorrectionFile
     places: Places
     ratios: Ratios
 
-    def corrected(self, plain: PointValues, weights: Array) -> PointValues:
-        """Correct the family's values at the place that `weights` [place] interpolate."""
+    def stencil(self, angle: Array | float, cracks: Rows | slice = slice(None)) -> _Stencil:
+        """Return the interpolation to an angle. With cladding, each crack may have its own."""
+        named = len(self.places.keys)
+        if "clad" not in self.ratios:
+            weights = self.places.weights(float(angle))
+            return _Stencil(named + np.arange(len(weights))[None], weights[None])
+        clad_a = QUANTITIES["clad/a"](self.ratios).ravel()[cracks]
+        before, beyond = interface.cell(clad_a, angle)
+        places = named + np.column_stack([before, before + 1])
+        return _Stencil(places, np.column_stack([1 - beyond, beyond]))
+
+    def corrected(self, plain: PointValues, at: _Stencil) -> PointValues:
+        """Correct the family's values at one place."""
         assert plain.error is not None
-        size, change = plain.size[..., None], self._change("moments", weights, POWERS)
-        factor, error = np.exp(change[..., :1]), self._error(weights)
-        change[..., 0] = 0
+        size, change = plain.size[..., None], self._change(at, POWERS)
+        factor, error = self._shaped(change.factor), self._shaped(change.error)
 
         @cache
         def moments(count: int) -> Array:
             assert plain.moments is not None
-            change = self._change("moments", weights, count)
-            change[..., 0] = 0
-            return factor * (plain.moments(count) + size * change)
+            shift = self._shaped(self._change(at, count).moments)
+            return factor * (plain.moments(count) + size * shift)
 
-        G = factor * (plain.G + size * (change @ self.places.to_powers))
-        return PointValues(G, factor * (plain.error + size * error), moments=moments)
+        G = factor * (plain.G + size * self._shaped(change.moments @ self.places.to_powers))
+        found = PointValues(G, factor * (plain.error + size * error), moments=moments)
+        if "jump" in self.file.about["parts"]:
+            found = replace(found, jump_term=(factor * size * self._shaped(change.jump))[..., 0])
+        if (bent := plain.bending) and "bending" in self.file.about["parts"]:
+            assert bent.error is not None
+            own = np.exp(self._shaped(self._part("bending", at, 1)))
+            bent = PointValues(own * bent.G, own * (bent.error + np.abs(bent.G) * error))
+            found = replace(found, bending=bent)
+        return found
 
-    def _change(self, part: str, weights: Array, count: int) -> Array:
-        """Return v D for the first `count` columns of a part, as [..., column]."""
-        modes = np.tensordot(self.file.array(part)[..., :count], weights, (1, 0))
-        return self._shaped(self._amplitudes @ modes)
+    def along(
+        self, shape: tuple[int, ...], rows: Rows | slice, angles: Array, count: int
+    ) -> Change:
+        """Return the change at one angle for each of some rows of the flattened array `shape`."""
+        own = first(self.ratios)
+        cracks = np.broadcast_to(np.arange(own.size).reshape(own.shape), shape).ravel()[rows]
+        return self._change(self.stencil(angles, cracks), count, cracks)
 
-    def _error(self, weights: Array) -> Array:
-        """Return the correction's relative error as [..., 1]. The nearest places prevail."""
-        logs = self._log_errors @ (weights**2 / (weights @ weights))
-        return self._shaped(np.abs(self._strength) * np.exp(logs)[:, None])
+    @cached_property
+    def is_more_slender(self) -> Array:
+        """Which cracks have a lower a/c than all those that were solved for the correction."""
+        return np.asarray(self._beyond_solves.reshape(first(self.ratios).shape) > 0)
+
+    def _change(self, at: _Stencil, count: int, cracks: Rows | slice = slice(None)) -> Change:
+        moments = self._part("moments", at, count, cracks)
+        factor, moments[:, 0] = np.exp(moments[:, :1]), 0
+        has_jump = "jump" in self.file.about["parts"]
+        jump = self._part("jump", at, 1, cracks) if has_jump else 0 * factor
+        # In the error estimate, the nearest places prevail.
+        logs, squares = self._log_errors[cracks], at.weights**2
+        logs = np.vecdot(np.take_along_axis(logs, at.places, 1), squares) / squares.sum(axis=1)
+        return Change(factor, moments, jump, np.abs(self._strength[cracks]) * np.exp(logs)[:, None])
+
+    def _part(
+        self, part: str, at: _Stencil, count: int, cracks: Rows | slice = slice(None)
+    ) -> Array:
+        """Return v D for the first `count` columns of a part, as [crack, column]."""
+        modes, amplitudes = self.file.array(part)[..., :count], self._amplitudes[cracks]
+        if len(at.places) == 1:
+            return amplitudes @ np.tensordot(modes[:, at.places[0]], at.weights[0], (1, 0))
+        found = np.zeros((len(amplitudes), modes.shape[-1]))
+        for places, weights in zip(at.places.T, at.weights.T, strict=True):
+            for place in np.unique(places):
+                some = places == place
+                found[some] += weights[some, None] * (amplitudes[some] @ modes[:, place])
+        return found
 
     @cached_property
     def _cube(self) -> Array:
@@ -143,10 +208,21 @@ class _Lookup:
         return self._strength * series.evaluate(terms, amounts, series.warped(self._cube, warps))
 
     @cached_property
+    def _beyond_solves(self) -> Array:
+        """A measure [crack, 1] that rises from 0 at the least solved a/c to 1 at a/c = 0."""
+        if not (least := self.file.about.get("least_a_c")):
+            return 0 * self._strength
+        return np.maximum(1 - self.ratios["a_c"].reshape(-1, 1) / least, 0)
+
+    @cached_property
     def _log_errors(self) -> Array:
-        """E, as an array [crack, place]."""
+        """E, as an array [crack, place]. It grows beyond the solves, and most at the interface."""
         terms, logs = map(self.file.array, ("error-terms", "error"))
-        return series.evaluate(terms, logs, self._cube)
+        found = series.evaluate(terms, logs, self._cube)
+        if "clad" not in self.ratios or not self._beyond_solves.any():
+            return found
+        is_near = np.append([False] * len(self.places.keys), interface.IS_NEAR)
+        return found + np.log1p(np.where(is_near, *_GROWTH_OF_ERROR) * self._beyond_solves)
 
     def _shaped(self, values: Array) -> Array:
         return values.reshape(*first(self.ratios).shape, values.shape[-1])

@@ -59,6 +59,9 @@ class Atlas(Source):
         if not body.parameters:
             return super()._serving(body)
         given = dict(body.parameters).keys()
+        if "clad" in given and "clad_modulus" not in given:  # It is of the base metal's modulus.
+            others = tuple(own for own in body.parameters if own[0] != "clad")
+            return self._serving(replace(body, parameters=others))
         return [
             CorrectedFamily(replace(family.body, parameters=body.parameters), family, file)
             for family in super()._serving(replace(body, parameters=()))

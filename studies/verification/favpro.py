@@ -1,0 +1,100 @@
+"""Cracks through cladding, compared with the test output of FAVPRO (US NRC).
+
+    python -m studies.verification.favpro FOLDER [--solve]
+
+FOLDER holds clad-favpro-k.csv (crack, length_over_depth, a_in, K_per_ksi_pressure, K_misfit) and
+clad-favpro-stress.csv (x_in, then the hoop and axial stress per ksi of pressure, and those of the
+misfit). `--solve` adds direct solves of some cracks on two meshes, which take some minutes.
+"""
+
+import argparse
+import csv
+import math
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+import femref
+import wf
+
+T, RI, CLAD, MODULUS = 8.75, 86.0, 0.25, 22030 / 29200
+LOADS = ("K_per_ksi_pressure", "K_misfit")
+SOLVED = [
+    ("axial", math.inf, 0.0875),
+    ("axial", math.inf, 0.2625),
+    ("circumferential", math.inf, 3.5),
+    ("axial", 2.0, 0.4375),
+]
+"""The direction, the length over the depth, and the depth of each crack that is solved."""
+
+
+def profiles(folder: Path, crack: str) -> list[wf.Profile]:
+    """Return the two loads. Each layer's stress is continued linearly to the interface."""
+    table = np.loadtxt(folder / "clad-favpro-stress.csv", delimiter=",", skiprows=1)
+    x, column = table[:, 0], 1 + (crack != "axial")
+    k = int(np.searchsorted(x, CLAD))
+
+    def profile(s: np.ndarray) -> wf.Profile:
+        inner, outer = (
+            np.polyval(np.polyfit(x[i : i + 2], s[i : i + 2], 1), CLAD) for i in (k - 2, k)
+        )
+        return wf.Profile(np.insert(x, k, [CLAD, CLAD]), np.insert(s, k, [inner, outer]))
+
+    return [profile(table[:, column] + 1), profile(table[:, column + 2])]  # The faces are wetted.
+
+
+def flaw_of(crack: str, ratio: float, a: float) -> wf.Flaw:
+    return wf.Flaw(
+        a=a, c=a * ratio / 2, t=T, ri=RI, crack=crack, units="us", clad=CLAD, clad_modulus=MODULUS
+    )
+
+
+def from_atlas(folder: Path, key: tuple[str, float, float]) -> np.ndarray:
+    return np.array([wf.sif(flaw_of(*key), own).K_deepest for own in profiles(folder, key[0])])
+
+
+def solved(folder: Path, key: tuple[str, float, float], quality: str) -> np.ndarray:
+    flaw = flaw_of(*key)
+    loads = {
+        name: lambda x, z, own=own: own.stress(x * flaw.a, flaw)
+        for name, own in zip(LOADS, profiles(folder, key[0]), strict=True)
+    }
+    solution = femref.solve(flaw.geometry(), quality, loads=loads)
+    return np.array([solution.loads[name].at(90)[0, 0] for name in LOADS]) * flaw.normaliser
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--solve", action="store_true")
+    options = parser.parse_args()
+    with (options.folder / "clad-favpro-k.csv").open(encoding="utf-8") as file:
+        published = {
+            (row["crack"], float(row["length_over_depth"]), float(row["a_in"])): np.array(
+                [float(row[name]) for name in LOADS]
+            )
+            for row in csv.DictReader(file)
+        }
+    atlas, groups = {}, defaultdict(list)
+    for key, K in published.items():
+        with suppress(wf.InputError):  # The crack ends in the cladding, or is too deep.
+            atlas[key] = from_atlas(options.folder, key)
+            if key[2] > 1.1 * CLAD:
+                groups[key[0], math.isinf(key[1])].append((K - atlas[key], atlas[key]))
+    for (crack, is_long), rows in groups.items():
+        differences, K = np.moveaxis(rows, 1, 0)
+        ratios, misfit = differences[:, 0] / K[:, 0], differences[:, 1]
+        print(
+            f"{crack}, {'long' if is_long else 'finite'}, {len(rows)} cracks: pressure "
+            f"{np.median(ratios):+.1%} ({ratios.min():+.1%} to {ratios.max():+.1%}), misfit "
+            f"{np.median(misfit):+.2f} ({misfit.min():+.2f} to {misfit.max():+.2f}) ksi in^0.5"
+        )
+    for key in SOLVED * options.solve:
+        direct = [solved(options.folder, key, quality) for quality in ("standard", "fine")]
+        print(key, "FAVPRO", published[key], "atlas", atlas.get(key), "solves", *direct, flush=True)
+
+
+if __name__ == "__main__":
+    main()
