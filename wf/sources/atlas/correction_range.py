@@ -30,8 +30,6 @@ QUANTITIES: dict[str, Callable[[Ratios], Array]] = {
     "W/t": lambda r: r["width"],
     "clad/t": lambda r: r["clad"],
     "clad/a": lambda r: r["clad"] / r["a_t"],
-    "a/(d - clad)": lambda r: r["a_t"] / (r["d_t"] - r["clad"]),
-    "clad/d": lambda r: r["clad"] / r["d_t"],
     "clad_modulus": lambda r: r["clad_modulus"],
 }
 """Each quantity by its symbol, from a crack's ratios and parameters."""
