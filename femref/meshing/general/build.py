@@ -77,7 +77,7 @@ def build_general_mesh(part: CrackedPart, settings: GeneralSettings) -> GeneralM
 
 
 def _mesh(gmsh: Any, part: CrackedPart, settings: GeneralSettings, memory: float) -> GeneralMesh:
-    for tries, divide in enumerate((None, by_plane)):
+    for tries, divide in enumerate((None, by_patch)):
         try:
             mesh = _meshed(gmsh, part, divide, settings, memory)
         except InputError:
@@ -86,7 +86,7 @@ def _mesh(gmsh: Any, part: CrackedPart, settings: GeneralSettings, memory: float
             gmsh.clear()
         else:
             return replace(mesh, attempts=mesh.attempts + tries)
-    mesh = _meshed(gmsh, part, by_patch, settings, memory)
+    mesh = _meshed(gmsh, part, by_plane, settings, memory)
     return replace(mesh, attempts=mesh.attempts + 2)
 
 
@@ -100,7 +100,7 @@ def _meshed(
     )
     check_size(part.name, DOFS_AN_EDGE * edges / settings.front * degree**3, degree, memory)
     simplices, attempts = fill(
-        gmsh, part, solid, sizes, settings, is_last_resort=divide is by_patch
+        gmsh, part, solid, sizes, settings, is_last_resort=divide is not None
     )
     check_size(part.name, len(simplices.corners) * degree**3 / 2, degree, memory)
 
