@@ -81,6 +81,8 @@ class Component:
     """The body of one crack for the general mesher, unless it is a plain wall."""
     arc: Callable[[CrackRatios], FrontArc | None] | None = None
     """The front of one crack that has passed its checks, or None if that is its shape's own."""
+    has_notch: bool = False
+    """Whether the crack starts at a sharp notch, so that K varies fast while it is shallow."""
     wall_words: str = "wall t = {t}"
     length_words: str = "whole length 2c = {2c} (c = {c})"
     long_words: str = "infinitely long"

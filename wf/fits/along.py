@@ -111,7 +111,8 @@ def _series(
         if (np.abs((matrix[..., :count] @ terms)[..., 0] - target) <= allowed).all():
             break
     each = _OF_TERM * tolerance / np.maximum(np.abs(unit).max(axis=1), 1e-9)
-    fits = [fit_terms(part.range, own, each, used) for own in terms[..., 0].T]
+    has_notch = part.body.component.has_notch
+    fits = [fit_terms(part.range, own, each, used, has_notch) for own in terms[..., 0].T]
     gains = matrix[used, :, :count] @ np.transpose([gain for _, gain in fits])[..., None]
     expressions: list[Expression] = [expression for expression, _ in fits]
     return expressions, float(np.abs(gains).max())

@@ -131,7 +131,7 @@ def fit_body(
         return FitProblem(
             nodes, name, values[name], probes, smooth[name], smooth_error[name], tolerance, degrees,
             errors[name] / scale, used, scale, point.size(name, smooth),
-            is_own_scale=name == point.scale_of(name),
+            is_own_scale=name == point.scale_of(name), has_notch=rows.body.component.has_notch,
         )  # fmt: skip
 
     columns, weights, wiggly = {}, {}, []
@@ -163,9 +163,9 @@ def _outline(nodes: Nodes, solved: Samples) -> dict[str, Expression]:
     allowed = dict.fromkeys(FACE, _OF_FACE)
     if not solved.arcs[0].is_closed:
         allowed |= {f"phi_{point.key}": _OF_ANGLE for point in solved.points}
-    everywhere = np.ones(nodes.count, dtype=bool)
+    everywhere, has_notch = np.ones(nodes.count, dtype=bool), solved.body.component.has_notch
     return {
-        name: fit_terms(nodes, solved.values[name], error * everywhere, everywhere)[0]
+        name: fit_terms(nodes, solved.values[name], error * everywhere, everywhere, has_notch)[0]
         for name, error in allowed.items()
         if np.ptp(solved.values[name])
     }

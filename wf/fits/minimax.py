@@ -45,7 +45,9 @@ def fit_minimax(problem: FitProblem) -> Candidate:
     crosses_kink = "a_c" in nodes.levels and nodes.bounds["a_c"][1] > 1
     # Where G rises steeply its logarithm is smoother; elsewhere a plain sum is easier to read.
     is_steep = 0 < 2 * problem.G.min() < problem.G.max()
-    blank = ShortSum(variables(nodes), [], [], bool(is_steep), bool(crosses_kink))
+    blank = ShortSum(
+        variables(nodes, problem.has_notch), [], [], bool(is_steep), bool(crosses_kink)
+    )
     rows = {axis: values[used] for axis, values in nodes.ratios.items()}
     scale = problem.scale[used]
     target, weight = _linearised(blank, rows, problem.G[used], scale)
@@ -67,13 +69,19 @@ def fit_minimax(problem: FitProblem) -> Candidate:
     return problem.candidate("minimax", short, left_out)
 
 
-def fit_terms(nodes: Nodes, values: Array, allowed: Array, used: Mask) -> tuple[ShortSum, Array]:
+def fit_terms(
+    nodes: Nodes, values: Array, allowed: Array, used: Mask, has_notch: bool
+) -> tuple[ShortSum, Array]:
     """Return a least-squares polynomial with just enough terms to be within the `allowed` errors.
 
     It is far quicker than `fit_minimax`, and a little longer. It comes with the change of its error
     at each row that is `used`, when that row is left out.
     """
-    blank, target, weight = ShortSum(variables(nodes), [], []), values[used], 1 / allowed[used]
+    blank, target, weight = (
+        ShortSum(variables(nodes, has_notch), [], []),
+        values[used],
+        1 / allowed[used],
+    )
     cube = blank.cube({axis: ratios[used] for axis, ratios in nodes.ratios.items()})
     powers = sorted(_smooth(cube, target, weight, enough=1)[0], key=lambda p: (sum(p), p[::-1]))
     matrix = replace(blank, powers=powers).monomials(cube) * weight[:, None]

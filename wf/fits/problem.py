@@ -59,6 +59,7 @@ class FitProblem:
     scale: Array
     probe_scale: Array
     is_own_scale: bool = True
+    has_notch: bool = False
 
     def candidate(self, form: str, expression: Expression, left_out: Array | None) -> "Candidate":
         """Return a candidate, with the oscillation that `smooth_error` cannot explain."""

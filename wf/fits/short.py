@@ -14,11 +14,12 @@ from wf.sources.variables import scale_of
 MAPPINGS: dict[str, tuple[Callable[[Array], Array], str]] = {
     "plain": (lambda ratio: ratio, "{0}"),
     "log": (np.log, "log({0})"),
+    "root": (np.sqrt, "sqrt({0})"),
     "reciprocal": (lambda ratio: -1 / ratio, "(-1/{0})"),
     "ligament": (lambda ratio: ratio - 0.35 * np.log1p(-ratio), "({0} - 0.35*log(1 - {0}))"),
 }
 """Each mapping of a ratio, with its text. `ligament` stretches the depths near the back wall, where
-a long crack's G rises steeply."""
+a long crack's G rises steeply, and `root` those near a notch."""
 _LETTERS = ("u", "v", "w", "y", *(f"u{number}" for number in range(2, 30)))
 _OF_SCALES = {"linear": "plain", "reciprocal": "reciprocal"}
 
@@ -50,13 +51,15 @@ class Variable:
         return f"{self.slope!r}*{mapped} {sign} {abs(self.offset)!r}"
 
 
-def variables(nodes: Nodes) -> list[Variable]:
+def variables(nodes: Nodes, has_notch: bool = False) -> list[Variable]:
     """Return a variable for each ratio that varies, with constants of only a few digits."""
     found = []
     for axis in nodes.levels:
         mapping = _OF_SCALES.get(scale_of(axis).name, "log")
         if axis == "a_t" and "a_c" not in nodes.ratios:
             mapping = "ligament"
+        elif axis == "a_t" and has_notch:
+            mapping = "root"
         low, high = MAPPINGS[mapping][0](np.array(nodes.bounds[axis]))
         slope = float(f"{2 / (high - low):.4g}")
         found.append(Variable(axis, mapping, slope, round(float(-slope * (low + high) / 2), 3)))

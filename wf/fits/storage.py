@@ -47,8 +47,9 @@ def to_json(fit: Fit) -> str:
 
 
 def _format_of(part: BodyFit) -> int:
-    has_more = part.loads or part.front or part.arcs or part.body.varied or part.warning
-    if has_more or (part.moments and not part.points[0].has_series):
+    further = (part.loads, part.front, part.arcs, part.body.varied, part.warning)
+    has_root = part.body.component.has_notch
+    if any(further) or has_root or (part.moments and not part.points[0].has_series):
         return FORMAT
     return 3 if part.body.parameters else 2
 

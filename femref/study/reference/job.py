@@ -115,7 +115,7 @@ class _GridDesign:
         tables.write_tables(folder, self.study, self.cases)
         self._rows = next(s for s in tables.as_source(folder).joined if s.body == lattice.body)
         self._solved = samples.of_rows(self._rows)
-        errors = lattice.truncation_errors(self._rows, self._noise)
+        errors = lattice.truncation_errors(self._rows, self._solved, self._noise)
         most = _MOST_COSTLY_LEVELS if self._noise else _MOST_LEVELS
         axes = [axis for axis in lattice.varied if len(lattice.levels[axis]) < most]
         self._axis = max(axes, key=errors.__getitem__, default="")

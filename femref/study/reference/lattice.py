@@ -15,9 +15,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import Geometry
-from wf.fits.model import error_scale
-from wf.fits.points import points_of
-from wf.fits.samples import arcs_of
+from wf.fits.samples import Samples
 from wf.fits.short import Variable, variables
 from wf.numerics import Array
 from wf.sources.interpolation import kink
@@ -74,30 +72,33 @@ class Lattice:
         """Return the grid with one more level of a ratio, in the middle of its widest gap."""
         gaps = self._gaps(axis)
         # Of equal gaps, the one where G changes fastest: deep cracks, and else small ratios.
-        widest = np.flatnonzero(gaps > gaps.max() - 0.01)[-1 if axis == "a_t" else 0]
+        is_last = axis == "a_t" and not self.sample.component.has_notch
+        widest = np.flatnonzero(gaps > gaps.max() - 0.01)[-1 if is_last else 0]
         level = self._ratio(axis, -np.cos(gaps[:widest].sum() + gaps[widest] / 2))
         return replace(
             self, levels={**self.levels, axis: tuple(sorted({*self.levels[axis], level}))}
         )
 
-    def truncation_errors(self, rows: Tabulated, noise: Mapping[str, float]) -> dict[str, float]:
+    def truncation_errors(
+        self, rows: Tabulated, solved: Samples, noise: Mapping[str, float]
+    ) -> dict[str, float]:
         """Estimate for each ratio the relative error of a polynomial along the grid's lines.
 
-        The estimate is the highest Chebyshev coefficient of G0 or G1, which the fit leaves out.
-        Its root mean square over the lines is taken, so that the noise of one mesh does not count.
-        That of a column in `noise` is divided by its factor there.
+        The estimate is the highest Chebyshev coefficient of G0, G1 or a named load, which the fit
+        leaves out. Its root mean square over the lines is taken, so that the noise of one mesh does
+        not count. That of a column in `noise` is divided by its factor there.
         """
         found, smoothing = {}, kink(rows.range.ratios.get("a_c", np.zeros(1)))
         for k, (axis, levels) in enumerate(rows.range.levels.items()):
             highest = np.linalg.inv(chebvander(self.variable(axis, levels), len(levels) - 1))[-1]
             errors = []
-            for point in points_of(rows.body, arcs_of(rows)):
-                for name in point.columns[:2]:
+            for point in solved.points:
+                for name in (*point.columns[:2], *point.loads):
                     G, scale = (
-                        np.moveaxis((rows.values[n] / smoothing)[rows.range.grid_rows], k, -1)
-                        for n in (name, point.scale_of(name))
+                        np.moveaxis((own / smoothing)[rows.range.grid_rows], k, -1)
+                        for own in (solved.values[name], point.size(name, solved.values))
                     )
-                    terms = G @ highest / error_scale(scale).mean(axis=-1)
+                    terms = G @ highest / scale.mean(axis=-1)
                     errors.append(np.sqrt(np.mean(terms**2)) / noise.get(name, 1))
             found[axis] = float(max(errors))
         return found
@@ -109,7 +110,9 @@ class Lattice:
 
     def _mapping(self, axis: str) -> Variable:
         ends = {k: np.array([values[0], values[-1]]) for k, values in self.levels.items()}
-        return next(v for v in variables(Nodes(ends)) if v.axis == axis)
+        return next(
+            v for v in variables(Nodes(ends), self.sample.component.has_notch) if v.axis == axis
+        )
 
     def _gaps(self, axis: str) -> Array:
         return -np.diff(np.arccos(self.variable(axis, np.array(self.levels[axis]))))

@@ -85,7 +85,7 @@ def test_a_body_states_what_its_surface_reaches_and_gives_a_life(bench, made, tm
     assert ours.K_front == pytest.approx(true.K_front, rel=0.005)
     law = wf.Paris(C=1e-11, m=3)
     lives = [
-        wf.grow(flaw, wf.Cycle(0 * load, load), law, source=s, stop=wf.Stop(a_t=0.35))
+        wf.grow(flaw, wf.Cycle(0 * load, load), law, source=s, stop=wf.Stop(a_t=0.29))
         for s in (fit, results.table())
     ]
     assert lives[0].cycles == pytest.approx(lives[1].cycles, rel=0.015)

@@ -160,6 +160,7 @@ WELD_TOE = Component(
         walls.WIDTH,
     ),
     symmetry_planes={"z_start": Z},
+    has_notch=True,
     shapes={"surface": (Ellipse,)},
     loads={
         "tension": LoadCase("a uniform remote stress"),
