@@ -55,6 +55,15 @@ class SimplexMesh(Mesh):
         numbers, _ = distinct_rows(np.sort(sides))
         return sides[np.bincount(numbers)[numbers] == 1]
 
+    def sides_facing(self, face: str, direction: Array) -> Indices:
+        """Those `sides` whose outward normal has a part along a direction.
+
+        The normal is that at the middle. The corners of a thin, curved side can turn the other way.
+        """
+        sides, (_, slopes) = self.sides(face), shape_functions(self.degree, np.full((2, 1), 1 / 3))
+        tangents = slopes[:, :, 0].T @ (self.points[sides] - self.points[sides[:, :1]])
+        return sides[np.cross(tangents[:, 0], tangents[:, 1]) @ direction > 0]
+
 
 @cache
 def lattice(dim: int, degree: int) -> Indices:

@@ -69,11 +69,8 @@ def _face_outline(model: CrackModel, meshed: MeshedCrack, front: CrackFront) -> 
     """The closed boundary (x/a, z/c) of the piece of the crack's face that a front bounds."""
     mesh = model.mesh
     assert isinstance(mesh, SimplexMesh)
-    sides = mesh.sides(meshed.face)
-    edges = sides[:, side_nodes(2, mesh.degree)]
-    first, second, third = mesh.points[edges[:, :, 0]].transpose(1, 0, 2)
-    edges = edges[np.cross(second - first, third - first) @ meshed.crack.axes[Y] < 0]
-    edges = edges.reshape(-1, mesh.degree + 1)
+    sides = mesh.sides_facing(meshed.face, -meshed.crack.axes[Y])
+    edges = sides[:, side_nodes(2, mesh.degree)].reshape(-1, mesh.degree + 1)
     edges = edges[np.bincount(edges[:, 1:-1].min(axis=1))[edges[:, 1:-1].min(axis=1)] == 1]
     following = {edge[0]: edge for edge in edges}
     nodes, start = [], front.nodes[mesh.degree]

@@ -20,6 +20,9 @@ SMALL_G = 0.1
 ESTIMATE_OVER_AIM = 1.6
 """A solve whose estimate exceeds its aim by this factor goes on to the next step. An estimate is
 typically three times the error."""
+LARGE = 300_000
+"""A solve with more degrees of freedom is refined only for a tolerance, since the next takes minutes
+and many gigabytes. If it misses its aim, it has a warning."""
 
 Step = tuple[str, Callable[[], list[Solution]]]
 """What a message calls one solve, and the call that gives its solution along each front."""
@@ -51,7 +54,7 @@ def refine_until_met(
     solutions = _first_resolved(solves.name, steps)
     for taken, (name, solve) in enumerate(steps):
         is_met = tolerance is None or largest_error() <= tolerance
-        may_stop = not has_aim or taken >= solves.steps_for_aim
+        may_stop = not has_aim or taken >= solves.steps_for_aim or solutions[0].dofs > LARGE
         if is_met and (may_stop or all(_meets_aims(own, solves) for own in solutions)):
             break
         try:

@@ -88,8 +88,8 @@ def solve(  # type: ignore[misc]
         engine: `fast` is the tuned kernel. `scikit-fem` assembles the plain forms and solves
             with scikit-fem itself, which gives the same values far more slowly.
         mesher: `swept`, the default where it applies, sweeps hexahedra along the front. `gmsh` cuts
-        the crack into the real solid and fills it with tetrahedra, which is slower, and an
-        independent check.
+            the crack into the real solid and fills it with tetrahedra, which is slower, and an
+            independent check.
     """
     if isinstance(geometry, Solvable):
         return geometry.solve(

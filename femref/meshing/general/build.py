@@ -9,7 +9,7 @@ import numpy as np
 from femref.meshing.general.cad import CrackedSolid, CutCrack, cut_cracks
 from femref.meshing.general.conditions import boundary_conditions
 from femref.meshing.general.cracks import PlaneCrack
-from femref.meshing.general.filling import fill, sharp_edges
+from femref.meshing.general.filling import fill, joint_sizes, sharp_edges
 from femref.meshing.general.fronts import fronts_of
 from femref.meshing.general.generate import lines_of
 from femref.meshing.general.part import Bending, CrackedPart
@@ -24,6 +24,8 @@ from femref.system import free_gigabytes
 from wf.errors import InputError
 from wf.numerics import Array, Mask
 
+USABLE_MEMORY = 0.8
+"""The fraction of the free memory that a solve may be estimated to need."""
 DOFS_AN_EDGE = 35
 """The least degrees of freedom for each edge of a front and each of its faces, over degree^3."""
 
@@ -73,7 +75,7 @@ class GeneralMesh:
 
 def build_general_mesh(part: CrackedPart, settings: GeneralSettings) -> GeneralMesh:
     """Mesh a part in another process, so that a crash or a hang of Gmsh costs only this case."""
-    return in_worker(part.name, _mesh, part, settings, free_gigabytes())
+    return in_worker(part.name, _mesh, part, settings, USABLE_MEMORY * free_gigabytes())
 
 
 def _mesh(gmsh: Any, part: CrackedPart, settings: GeneralSettings, memory: float) -> GeneralMesh:
@@ -102,6 +104,9 @@ def _meshed(
     simplices, attempts = fill(
         gmsh, part, solid, sizes, settings, is_last_resort=divide is not None
     )
+    if not part.sizes and (joint := joint_sizes(gmsh, solid, simplices)):
+        part = replace(part, sizes=joint)
+        simplices, attempts = fill(gmsh, part, solid, sizes, settings, divide is not None)
     check_size(part.name, len(simplices.corners) * degree**3 / 2, degree, memory)
 
     solid = _bent(solid, part.bending) if part.bending else solid

@@ -10,7 +10,7 @@ from femref.meshing.general.cad import CrackedSolid
 from femref.meshing.general.cracks import PlaneCrack
 from femref.meshing.general.curving import curved, dihedral_angles, edges_of, mapped
 from femref.meshing.general.generate import Simplices, generate, lines_of, read_simplices
-from femref.meshing.general.part import CrackedPart
+from femref.meshing.general.part import CrackedPart, Point
 from femref.meshing.general.settings import GeneralSettings
 from femref.meshing.general.sizes import FeatureSizes, SizeField
 from femref.meshing.general.untangling import LEAST, jacobian_ratios, untangled
@@ -26,6 +26,9 @@ TOO_BENT = 2.2
 """An edge on a curved face must span less than this times the settings' `arc`."""
 SHARP = 0.25
 """An edge is singular if it is re-entrant by more than this angle, in radians."""
+JOINT = (0.7, 0.1)
+"""An element on a sharp edge is at most the first times the wall's thickness, plus the second times
+the distance from a crack."""
 SHARP_REACH = 4
 """A sharp edge matters within this many times a crack's size, or the wall's thickness, from it."""
 
@@ -110,6 +113,24 @@ def _middles(crack: PlaneCrack, ends: Array) -> Array:
     s = crack.nearest(ends.reshape(-1, 3))[0].reshape(-1, 2)
     s = np.unwrap(s, period=crack.period) if crack.period else s
     return crack.in_space(crack.curve(s.mean(axis=1)))
+
+
+def joint_sizes(gmsh: Any, solid: CrackedSolid, mesh: Simplices) -> tuple[tuple[Point, float], ...]:
+    """Points along the re-entrant edges with the `JOINT` size there, if a mesh is far coarser.
+
+    Large elements stiffen a long joint far from the crack, and so draw the load off the crack.
+    """
+    ends = mesh.vertices[sharp_edges(gmsh, solid, mesh, is_anywhere=True)]
+    distances = np.min([cut.crack.nearest(ends.mean(axis=1))[1] for cut in solid.cracks], axis=0)
+    sizes = JOINT[0] * solid.thickness + JOINT[1] * distances
+    counts = np.ceil(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / sizes).astype(int)
+    if counts.max(initial=0) <= 2:
+        return ()
+    return tuple(
+        (tuple(point), size)
+        for (start, end), size, count in zip(ends, sizes, counts, strict=True)
+        for point in np.linspace(start, end, count + 1)
+    )
 
 
 def sharp_edges(gmsh: Any, solid: CrackedSolid, mesh: Simplices, is_anywhere: bool) -> Indices:

@@ -161,10 +161,7 @@ class _Surroundings:
 
     def _band(self, face: str, weights: csr_array) -> Band:
         mesh, crack = self.mesh, self.crack
-        sides = mesh.sides(face)
-        corners = mesh.points[sides[:, lattice(2, mesh.degree).argmax(axis=0)]]
-        outwards = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        band = np.unique(sides[outwards @ crack.axes[Y] < 0])
+        band = np.unique(mesh.sides_facing(face, -crack.axes[Y]))
         band = band[
             ~self.is_beyond[band] & (self.depth[band] > BAND[0]) & (self.depth[band] < BAND[1])
         ]

@@ -72,7 +72,7 @@ def check_size(name: str, dofs: float, degree: int, free: float) -> None:
     """Refuse a mesh that is too large, or whose solve needs more than the `free` gigabytes."""
     needed = gigabytes(dofs, degree)
     if dofs > MOST_DOFS or needed > free:
-        limit = f"the limit is {MOST_DOFS:,}" if dofs > MOST_DOFS else f"{free:.1f} GB are free"
+        limit = f"the limit is {MOST_DOFS:,}" if dofs > MOST_DOFS else f"{free:.1f} GB may be used"
         raise TooLarge(
             f"the mesh of {name} would have about {round(dofs, -3):,.0f} degrees of freedom and "
             f"need {needed:.1f} GB of memory, and {limit}. Use its symmetry, cut off what is far "

@@ -228,3 +228,19 @@ def test_a_crash_or_a_hang_of_gmsh_costs_only_that_case(solid, words, monkeypatc
         patch.setattr(gmsh_session, "TIME_LIMIT", 0.5 if solid is solids.hang else 60)
         meshed(part(solid))
     assert meshed(quarter()).attempts == 1
+
+
+def test_the_band_behind_a_front_lies_on_one_face_also_where_its_sides_are_slivers():
+    from femref import Geometry
+    from femref.meshing.general.bodies import body_part
+
+    sizes = {"footprint": 2, "stem": 1, "angle": 45, "length": 30, "width": 20}
+    toe = body_part(Geometry(crack="weld-toe", a_c=0.5, a_t=0.05, **sizes))
+    mesh = meshed(replace(toe, cracks=(crack(a=0.05, c=0.1),), sizes=()))
+    band = mesh.model.fronts[0].behind
+    assert not set(band.nodes) & set(band.opposite)
+    assert arcs(mesh)[0].x_range == (0, 1)
+    # The joint is resolved along its whole width, although nothing said that it is a weld.
+    points = mesh.model.mesh.points[np.unique(mesh.model.mesh.corners)]
+    on_far_toe = np.sort(points[np.abs(points[:, :2] - [0, 2]).max(axis=1) < 1e-9, 2])
+    assert np.diff(on_far_toe).max() < 2
