@@ -63,6 +63,8 @@ class Analysis:
     """G by displacement correlation, for those of the `loads` that act on the body."""
     least_G: dict[str, float]
     """For those loads, the size of G below which it counts as zero beside the stress there."""
+    one_sided: list[str]
+    """Those of the `loads` that give another G on the half of the front that is not held."""
     shear: dict[str, tuple[FrontValues, FrontValues]]
     """Modes II and III, as in `Solution.shear`."""
     overlap: float
@@ -113,6 +115,8 @@ def _along(
     named = {name: G.columns(own) for name, own in columns.items()}
     if _is_bent_ring(geometry):
         named = {BENDING: _bent_ring(sampling), **named}
+    odd = np.abs(results.modes - results.mirrored).max(axis=(0, 1))
+    differs = (odd > 1e-9 * np.abs(results.modes).max(axis=(0, 1))) & geometry.is_mirrored
     sheared = {}
     if shear:
         II, III = (replace(own, is_mode_I=False) for own in shear)
@@ -128,6 +132,7 @@ def _along(
         loads=named,
         correlated_loads={name: sampling.G(K[:, 0]) for name, K in results.correlated.items()},
         least_G={k: LEAST_G * own[sampling.number] for k, own in results.stresses.items()},
+        one_sided=[name for name, own in columns.items() if differs[own].any()],
         shear=sheared,
         overlap=face.overlap(u[..., 0]),
         t_stress=_t_stress(sampling, u) if request.t_stress else {},

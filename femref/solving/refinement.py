@@ -21,8 +21,8 @@ ESTIMATE_OVER_AIM = 1.6
 """A solve whose estimate exceeds its aim by this factor goes on to the next step. An estimate is
 typically three times the error."""
 LARGE = 300_000
-"""A solve with more degrees of freedom is refined only for a tolerance, since the next takes minutes
-and many gigabytes. If it misses its aim, it has a warning."""
+"""A solve with more degrees of freedom is refined only for a tolerance, since the next takes
+minutes and many gigabytes. If it misses its aim, it has a warning."""
 
 Step = tuple[str, Callable[[], list[Solution]]]
 """What a message calls one solve, and the call that gives its solution along each front."""

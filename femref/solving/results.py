@@ -11,7 +11,7 @@ from femref.solving.analysis import Analysis
 from femref.solving.reliability import correlation_warnings, overlap_warnings
 from wf.numerics import Array
 from wf.solution.front import FrontValues
-from wf.solution.record import PRESSURES
+from wf.solution.record import ONE_SIDED, PRESSURES
 from wf.solution.solution import Estimate, Solution
 
 REVISION = 4
@@ -57,6 +57,7 @@ def as_solution(
         provenance={
             **provenance,
             **({"least_G": main.least_G} if main.least_G else {}),
+            **({ONE_SIDED: main.one_sided} if main.one_sided else {}),
             "solver": main.solver,
             "revision": REVISION,
             "versions": versions(),

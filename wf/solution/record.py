@@ -13,6 +13,8 @@ from wf.errors import InputError
 from wf.numerics import Array
 from wf.solution.front import FrontValues, angle_of, check_angles
 
+ONE_SIDED = "asymmetric_loads"
+"""The key of a case's provenance that names the loads whose G on z < 0 differs, and is not held."""
 PRESSURES = ""
 """The key of G0 to G4 in `shear`. No load has this name."""
 

@@ -13,13 +13,11 @@ from wf.cracks.traced import Traced
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.solution.front import ContactNote, ellipse_factor
+from wf.solution.record import ONE_SIDED
 from wf.solution.solution import PRESSURES, Solution
 from wf.sources.interpolation import interpolate, kink
 from wf.sources.ranges import Nodes, Ratios, first
 from wf.sources.values import PointValues, Reference, TStressValues, columns_of, ratios_of
-
-ONE_SIDED = "asymmetric_loads"
-"""The key of a case's provenance that names the loads whose G on z < 0 differs, and is not held."""
 
 _SAME_RATIO = 1e-5
 _SAME_G = 1e-3

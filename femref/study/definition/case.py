@@ -18,12 +18,11 @@ from femref.meshing.swept.settings import MeshSettings, choose_settings
 from femref.parts.model import Model
 from femref.solving import results
 from femref.solving import solve as solving
-from femref.study.definition.loads import is_symmetric, loads_of
+from femref.study.definition.loads import loads_of
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, ComputationError, InputError
 from wf.solution.solution import Solution
 from wf.solution.storage import dumps
-from wf.sources.cases import ONE_SIDED
 
 Solver = Callable[..., Solution]
 KEY_LENGTH = 24
@@ -162,9 +161,6 @@ def solve_case(case: Case) -> bytes:
             "the solve gave a G or an error estimate that is not a finite number"
         )
     inputs = {"key": case.key, "options": case.options.arguments, "revision": results.REVISION}
-    if solution.geometry.is_mirrored and not solution.geometry.is_long:
-        one_sided = [name for name, function in loads.items() if not is_symmetric(function)]
-        inputs |= {ONE_SIDED: one_sided} if one_sided else {}
     return dumps(replace(solution, provenance={**solution.provenance, **inputs})).encode()
 
 

@@ -109,15 +109,6 @@ def loads_of(given: Any) -> tuple[tuple[str, FaceLoad], ...]:
     return tuple((k, v if isinstance(v, FaceLoad) else FaceLoad(k, v)) for k, v in given.items())
 
 
-def is_symmetric(function: Pressure) -> bool:
-    """Whether a load is the same at z and at -z."""
-    x, z = _points()
-    plus, minus = (_values(function, x, side * z) for side in (1, -1))
-    return bool(
-        np.allclose(plus, minus, rtol=0, atol=1e-9 * np.nanmax(np.abs(plus)), equal_nan=True)
-    )
-
-
 def _is_pair(item: Any) -> bool:
     return isinstance(item, tuple) and len(item) == 2
 

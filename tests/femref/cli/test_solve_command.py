@@ -156,3 +156,15 @@ def test_missing_system_libraries_get_the_line_that_installs_them(tmp_path):
     assert result.returncode == 1
     assert "apt-get install -y libglu1-mesa" in result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_a_saved_load_that_is_not_symmetric_in_z_is_not_mirrored_by_wf(tmp_path):
+    import wf
+
+    loads = {"tilt": lambda x, z: 1 + z, "even": lambda x, z: 1 + z**2}
+    geometry = femref.Geometry(crack="plate", a_c=1, a_t=0.3)
+    femref.solve(geometry, "draft", loads=loads, weight_function=True).save(tmp_path / "case.json")
+    flaw, source = wf.Flaw(crack="plate", t=10, a=3, c=3), wf.open_source(tmp_path / "case.json")
+    assert wf.sif(flaw, wf.NamedLoad("even"), source=source).K_deepest > 0
+    with pytest.raises(femref.InputError, match="not symmetric in z"):
+        wf.sif(flaw, wf.NamedLoad("tilt"), source=source)
