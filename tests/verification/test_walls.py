@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import femref
+import wf
 from femref import Geometry, InputError
 
 PLATE = {"crack": "plate", "a_c": 0.5, "a_t": 0.1}
@@ -93,3 +94,19 @@ def test_a_neighbour_raises_K_at_the_end_beside_it():
 def test_an_impossible_parameter_is_refused_by_name(ratios, words):
     with pytest.raises(InputError, match=words):
         solved(**ratios)
+
+
+def test_wf_serves_restrained_ends_from_a_saved_case(tmp_path):
+    solution = femref.solve(Geometry(**LONG, length=3, restrained=1), weight_function=True)
+    solution.save(tmp_path / "held.json")
+    flaw = wf.Flaw(crack="plate", t=10, a=2, c=np.inf, restrained=1)
+    K = wf.sif(flaw, wf.Polynomial([100]), source=wf.open_source(tmp_path / "held.json")).K_deepest
+    assert pytest.approx(100 * solution.Y0 * np.sqrt(np.pi * 0.002)) == K
+
+
+def test_wf_refuses_a_life_at_a_fixed_gap_and_kirsch_s_field_along_a_bore():
+    cycle = wf.Cycle(wf.Polynomial([0]), wf.Polynomial([100]))
+    with pytest.raises(InputError, match="closes as the two cracks grow"):
+        wf.grow(wf.Flaw(crack="plate", t=10, a=2, c=4, gap=1), cycle, wf.Paris(1e-11, 3))
+    with pytest.raises(InputError, match="has its own loads"):
+        wf.Notch(100, 10, 0).check(wf.Flaw(crack="hole-corner", t=10, a=3, c=3, radius=10))

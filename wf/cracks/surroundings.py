@@ -22,19 +22,18 @@ CRACKS = Parameter(
 )  # fmt: skip
 
 
-def _has_ends(crack: CrackRatios) -> Iterator[Fault]:
+def _is_switch(crack: CrackRatios) -> Iterator[Fault]:
     value = crack.ratio("restrained")
     yield Fault(value != 1, "restrained = {:g} must be 0 for free ends, or 1", (value,))
-    reason = (
-        "restrained = 1 needs the body's length, since ends that are infinitely far away have no "
-        "effect; give the length, or leave restrained out"
-    )
-    yield Fault(crack.ratio("length") == math.inf, reason)
 
 
 RESTRAINED = Parameter(
     "restrained", "restrained", "1 if the body's two ends can neither move apart nor turn", 0.0,
-    may_be_zero=True, is_whole=True, faults=_has_ends,
+    may_be_zero=True, is_whole=True, faults=_is_switch,
+    limits=(Limit(
+        (0, 1e6), (0, 1e6), quantity=("the length over t", lambda crack: crack.ratio("length")),
+        too_high="restrained = 1 needs the body's length; give it, or leave restrained out",
+    ),),
 )  # fmt: skip
 
 

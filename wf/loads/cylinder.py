@@ -167,7 +167,8 @@ class AxialForce(_CylinderLoad):
         reason = "an axial force needs a pipe, not a sphere; give the stress with --membrane"
         refuse(_is_sphere(flaw), reason.format)
         reason = "an axial force does not open an axial crack, and adds nothing to its K"
-        warn_where((not flaw.component.takes_pipe_bending) & (self.force != 0), reason.format)
+        is_axial = flaw.component.is_cylinder and not flaw.component.takes_pipe_bending
+        warn_where(is_axial & (self.force != 0), reason.format)
 
     def stress(self, x: Array, flaw: Flaw) -> Array:
         return self.components(x, flaw)[1]

@@ -41,6 +41,11 @@ class Notch(Load):
         return np.array([self._root], dtype=float)
 
     def check(self, flaw: Flaw) -> None:
+        reason = (
+            f"Kirsch's field falls along the crack's depth, which is not the stress of crack = "
+            f"{flaw.crack}; that body has its own loads, such as --membrane or --pressure"
+        )
+        refuse(flaw.component.solid is not None, reason.format)
         reason = f"a notch is no part of a {flaw.shape_name} crack; give it a root of 0"
         refuse(bool(self._root) and flaw.shape_name != Shape.name, reason.format)
         reason = (

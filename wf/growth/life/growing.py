@@ -64,6 +64,12 @@ def grow(
     steady = None if steady is None else as_load(steady)
     stop, rules = Stop() if stop is None else stop, Rules() if rules is None else rules
     _check_types(flaw, cycles, fatigue, corrosion, stop, rules)
+    if "gap" in dict(flaw.parameters):
+        raise InputError(
+            "the gap to a neighbour closes as the two cracks grow, and a life at one gap would be "
+            "too long; leave out gap, and grow the one crack that encloses both, whose half-length "
+            "is 2 c + gap / 2"
+        )
     source, by_stage = one_source(source), _checked_sources({} if sources is None else sources)
     flaw = with_front(flaw, by_stage.get(flaw.shape_name, source))
     if flaw.arc is not None and "deepest" not in flaw.arc.points:
