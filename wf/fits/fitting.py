@@ -16,6 +16,7 @@ from wf.fits.points import FitPoint
 from wf.fits.problem import Candidate, Expression, FitProblem
 from wf.fits.samples import Samples
 from wf.sources.base import Source
+from wf.sources.cladding import check_one_side
 from wf.sources.ranges import Mask, Nodes, Ratios
 from wf.sources.table import Table, Tabulated
 from wf.sources.variables import PART_ARGUMENT, scale_of, varying
@@ -115,6 +116,7 @@ def fit_body(
     """
     if degrees is not None and "ri_t" in rows.range.levels and "ri_t" not in degrees:
         raise InputError(f"[{rows.body}] has several Ri/t; give a third degree, for Ri/t")
+    check_one_side(rows.body, rows.range.ratios, "fit the rows of each side by themselves")
     points = solved.points
     if points[0].scale or solved.arcs or rows.body.varied:
         if form not in ("auto", "minimax"):

@@ -17,9 +17,10 @@ from wf.fits.points import FitLoad, FitPoint, points_of, shape_of
 from wf.fits.points import error_scale as error_scale
 from wf.fits.problem import Expression
 from wf.loads.integration import substitution
-from wf.numerics import Array
+from wf.numerics import Array, refuse, warn_where
 from wf.sources.arcs import OnArcs
 from wf.sources.base import Source
+from wf.sources.cladding import spans_interface, tips_beyond
 from wf.sources.ranges import Nodes, Ratios, first
 from wf.sources.values import PointValues, Reference
 from wf.weights import line
@@ -28,6 +29,12 @@ OUT_OF_PLANE = f"{PIPE_BENDING}_out_of_plane"
 """The named load of API 579's G6. That of G5 is `PIPE_BENDING`."""
 FACE = ("x_low", "x_high")
 """The names of the least and the largest x/a on a crack's face."""
+_NEAREST_TIP = 0.01
+"""The solver refuses a tip that is nearer to a cladding's interface than this fraction of a."""
+_ACROSS_INTERFACE = (
+    "the formulas span the cladding's interface, where K has no limit, so a value may be off by "
+    "more than its error; fit the rows of each side by themselves"
+)
 
 
 @dataclass(frozen=True)
@@ -111,6 +118,8 @@ class BodyFit:
     arcs."""
     warning: str = ""
     """What every user of the formulas must know."""
+    shortfall: str = ""
+    """How a saved fit misses its tolerance. It follows from the errors, and is not stored."""
 
     @cached_property
     def points(self) -> list[FitPoint]:
@@ -184,6 +193,7 @@ class FitValues:
 
     def reference(self, shape: type[Shape] | Shape) -> Reference:
         """Return the values at the angles of a `shape`, and for its load variable."""
+        self._check_interface()
         part, stretches = self.part, stretches_of(self.part.points, shape)
         named = {shape.points[p.key]: p for p in part.points if p.key in shape.points}
         points = {point.key: self._at_point(point, shape) for point in part.points}
@@ -199,12 +209,13 @@ class FitValues:
                 return self._with_error(named[angle], named[angle].under(load))
             return self._load_between(load, *self._located(stretches, angle))
 
-        notes = np.full(first(self.ratios).shape, part.warning, dtype=object)
+        warning = "; and ".join(filter(None, (part.warning, part.shortfall)))
+        notes = np.full(first(self.ratios).shape, warning, dtype=object)
         return Reference(
             points,
             front=front if part.front else None,
             named_load=named_load if part.loads else None,
-            notes=notes.copy if part.warning else None,
+            notes=notes.copy if warning else None,
         )
 
     def along(self, name: str, number: int, fraction: Array | float) -> Array:
@@ -234,6 +245,16 @@ class FitValues:
             for n in range(len(POWERS))
         )
         return np.stack(list(binomials), axis=-1)
+
+    def _check_interface(self) -> None:
+        """Earlier releases saved fits across a cladding's interface."""
+        if spans_interface(self.part.body, self.part.range.ratios):
+            is_near = (abs(tips_beyond(self.part.body, self.ratios)) < _NEAREST_TIP).any(axis=0)
+            reason = (
+                "K has no limit as a tip nears the interface; give a crack that ends clear of it"
+            )
+            refuse(is_near, str, reason)
+            warn_where(~is_near, str, _ACROSS_INTERFACE)
 
     def _size_along(self, G0: Array) -> Array:
         return self.part.size_along(G0, self.values[self.part.points[0].columns[0]])

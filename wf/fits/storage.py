@@ -100,10 +100,9 @@ def read_fit(name: str, data: bytes) -> Fit:
         if document.get("kind") != KIND:
             raise ValueError(f'its "kind" is not "{KIND}"')
         if document["format"] in range(1, FORMAT + 1):
-            parts = tuple(map(_load_body, document["bodies"]))
-            return Fit(
-                name, parts, document["citation"], finite("tolerance", document["tolerance"])
-            )
+            tolerance = finite("tolerance", document["tolerance"])
+            parts = tuple(_with_shortfall(_load_body(own), tolerance) for own in document["bodies"])
+            return Fit(name, parts, document["citation"], tolerance)
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError) as error:
         reason = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise InputError(
@@ -113,6 +112,19 @@ def read_fit(name: str, data: bytes) -> Fit:
         f"{name} has format = {document['format']!r}, and this version reads up to {FORMAT}; "
         "upgrade femref, or fit the table again"
     )
+
+
+def _with_shortfall(part: BodyFit, tolerance: float) -> BodyFit:
+    """The formulas, with a warning if they are neither validated nor within their tolerance."""
+    errors = {name: max(c.max_error, c.cv_error or 0.0) for name, c in part.columns.items()}
+    worst = max(errors, key=errors.__getitem__)
+    if part.proof or errors[worst] <= tolerance:
+        return part
+    shortfall = (
+        f"the formulas are not validated, and miss their tolerance of {100 * tolerance:g}%: "
+        f"{worst} is off by up to {errors[worst]:.2%}; use the table itself, or fit more rows"
+    )
+    return replace(part, shortfall=shortfall)
 
 
 def _load_body(stored: dict[str, Any]) -> BodyFit:

@@ -17,6 +17,7 @@ from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
 from wf.errors import InputError
 from wf.numerics import ElementError
+from wf.sources.cladding import interface_of, spans_interface
 from wf.sources.values import ReferenceSolution
 
 
@@ -33,6 +34,8 @@ _ONE_CRACK = Purpose()
 _NARROWINGS = [(kept / 50, False) for kept in range(50, 14, -1)]
 _NARROWINGS += [(kept / 50, True) for kept in range(50, 0, -1)]
 """The fractions of a range that are tried in turn, and whether the solver may warn of each."""
+_CLEARANCE = 0.065
+"""A range ends this fraction of a from a cladding's interface, so that the solver does not warn."""
 
 
 class MissingCrackError(ElementError):
@@ -118,6 +121,7 @@ def reference_command(body: CrackType, crack: Mapping[str, float], out: str) -> 
 
     The range is narrowed towards the crack until its corners are in the solver's verified range, or
     failing that in its allowed range. It raises InputError if the crack itself cannot be solved.
+    The range keeps to the crack's own side of a cladding's interface.
     """
     _check(body, crack)
     spans = _growth_ranges(body, crack)
@@ -131,7 +135,9 @@ def reference_command(body: CrackType, crack: Mapping[str, float], out: str) -> 
             )
             for axis, (low, high) in spans.items()
         }
-        corners = (dict(zip(ends, at, strict=True)) for at in itertools.product(*ends.values()))
+        corners = [dict(zip(ends, at, strict=True)) for at in itertools.product(*ends.values())]
+        if spans_interface(body, fixed | {k: [corner[k] for corner in corners] for k in ends}):
+            continue
         with suppress(InputError):
             if not any(_check(body, fixed | corner) and not may_warn for corner in corners):
                 texts = {axis: f"{value:.7g}" for axis, value in fixed.items()}
@@ -153,6 +159,12 @@ def _growth_ranges(body: CrackType, crack: Mapping[str, float]) -> dict[str, tup
         nearer = min(d_t, 1 - d_t)
         spans["a_t"] = (0.9 * crack["a_t"], 0.75 * nearer)
         spans["d_t"] = (d_t - 0.12 * nearer, d_t + 0.12 * nearer)
+    elif (interface := interface_of(body, crack)) is not None:
+        (low, high), a_t = spans["a_t"], crack["a_t"]
+        if a_t < interface:
+            spans["a_t"] = (low, min(high, interface / (1 + _CLEARANCE)))
+        else:
+            spans["a_t"] = (min(a_t, max(low, interface / (1 - _CLEARANCE))), high)
     return {axis: (low, max(high, 1.02 * crack[axis])) for axis, (low, high) in spans.items()}
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from wf.cracks.crack import CrackType
 from wf.errors import InputError
 from wf.sources.advice import _check, _options, _rounded, reference_command
+from wf.sources.cladding import spans_interface
 from wf.sources.ranges import Range
 
 _ATLAS = "the atlas"
@@ -35,6 +36,8 @@ def _deeper(body: CrackType, crack: Mapping[str, float], held: Range) -> str:
     if "d_t" in crack or crack.get("a_t", 0) < 0.999 * start:
         return ""
     end = min(limit.allowed[1] for limit in body.definitions["a_t"].limits)
+    if spans_interface(body, {**crack, "a_t": (start, end)}):
+        return ""
     _check(body, {**crack, "a_t": max(crack["a_t"], 1.001 * start)})
     ends = {"a_t": (start, end)}
     if a_c := crack.get("a_c"):

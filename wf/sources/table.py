@@ -9,7 +9,6 @@ from itertools import takewhile
 
 import numpy as np
 
-from wf.cracks.cladding import is_in_cladding
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import Geometry
 from wf.errors import AccuracyWarning, InputError
@@ -117,12 +116,4 @@ def _tabulate(name: str, body: CrackType, rows: list[Row]) -> Tabulated:
         {n: np.array([row.values[n] for row in rows], dtype=float) for n in names},
         {n: np.array([abs(row.values.get(f"{n}_error", 0.0)) for row in rows]) for n in names},
         tuple(row.case for row in rows),
-        _spans_interface([row.geometry for row in rows]),
     )
-
-
-def _spans_interface(geometries: list[Geometry]) -> bool:
-    if all(own.ratio("clad_modulus") in (None, 1) for own in geometries):
-        return False
-    tips = ([g.a_t] if g.d_t is None else [g.d_t - g.a_t, g.d_t + g.a_t] for g in geometries)
-    return len({tuple(is_in_cladding(g, at)) for g, at in zip(geometries, tips, strict=True)}) > 1

@@ -9,6 +9,7 @@ from wf.cracks.crack import CrackType
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array, warn_where
 from wf.sources.cases import SavedCase, with_cases
+from wf.sources.cladding import spans_interface
 from wf.sources.interpolation import interpolate, interpolate_relative, kink
 from wf.sources.ranges import Nodes, Ratios, first
 from wf.sources.values import COLUMNS, Reference, bending_columns
@@ -28,11 +29,9 @@ class Tabulated:
     values: Mapping[str, Array]
     errors: Mapping[str, Array]
     cases: tuple[SavedCase | None, ...] = ()
-    spans_interface: bool = False
-    """Whether a tip is in a cladding of another modulus in some rows, and not in others."""
 
     def evaluate(self, ratios: Ratios) -> Reference:
-        if self.spans_interface:
+        if spans_interface(self.body, self.range.ratios):
             rows = self.range.row_at({axis: ratio.ravel() for axis, ratio in ratios.items()})
             warn_where(rows.reshape(first(ratios).shape) < 0, str, _ACROSS_INTERFACE)
         reference = Reference.from_columns(*self.interpolate(ratios))

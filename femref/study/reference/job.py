@@ -41,6 +41,7 @@ _TRUNCATION = 0.3
 _FIT_TARGETS = (1.0, 0.8, 0.6)
 """The fractions of the tolerance at which the fit aims in turn, while validation narrowly fails."""
 _NARROW_MISS = 1.25
+_NOT_VALIDATED = "the formulas are from a reference that did not pass its validation"
 
 
 def carry_out(session: Session, study: Study, solver: Solver | None) -> Results:
@@ -172,7 +173,10 @@ class _GridDesign:
         table = tables.as_source(folder)
         kept = (s for s in table.solutions if any(varying(s.body, b.varied) == b for b in bodies))
         fit = fitting.fit_table(replace(table, solutions=tuple(kept)), self.study)[0]
-        return list(fit.solutions) if fit else []
+        return [
+            replace(part, warning="; and ".join(filter(None, (part.warning, _NOT_VALIDATED))))
+            for part in (fit.solutions if fit else ())
+        ]
 
     @property
     def _lattice(self) -> Lattice:

@@ -21,7 +21,8 @@ from wf.cracks.components import PARAMETERS, SYMBOLS
 from wf.cracks.crack import CrackType
 from wf.cracks.geometry import KEYS, Geometry
 from wf.errors import InputError, finite, positive
-from wf.sources.variables import continuous, grouped, value_of, varying
+from wf.sources.cladding import check_one_side
+from wf.sources.variables import continuous, grouped, value_of, values_at, varying
 
 TIERS = (
     (0.005, "standard", 0.003),
@@ -164,6 +165,8 @@ def _check(lattice: Lattice) -> None:
             f"a reference needs a range, and {lattice.sample} is one crack; give a ratio as "
             "LOW:HIGH, such as a/t = 0.2:0.8, or use femref solve"
         )
+    ratios = values_at(lattice.corners(), lattice.body.axes)
+    check_one_side(lattice.body, ratios, "make a reference for each side, and keep clear of it")
     for axis in lattice.varied:
         low, high = lattice.levels[axis][0], lattice.levels[axis][-1]
         if high < low + abs(low) * _NARROWEST:

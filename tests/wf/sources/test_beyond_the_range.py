@@ -85,6 +85,7 @@ def test_extrapolation_from_each_edge_is_close_to_a_direct_solve(monkeypatch, so
 
 
 @pytest.mark.parametrize("name", ["table-format-1.csv", "fit-format-1.json", "case-format-1.json"])
+@pytest.mark.filterwarnings("ignore:the formulas are not validated")
 def test_tables_fits_and_cases_are_extrapolated_a_short_way_only(data, name):
     source = wf.open_source(data / name)
     edge = 0.2 if "case" not in name else 0.4
