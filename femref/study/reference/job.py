@@ -133,7 +133,10 @@ class _GridDesign:
         return self._step_to(_replaced(self.lattices, len(self.validated), finer), description)
 
     def validate(self) -> str:
-        """Fit formulas without the grid's corners, and test them there and at new geometries."""
+        """Fit formulas without the grid's corners, and test them there and at new geometries.
+
+        The general mesher's corners are fitted too: extrapolation would magnify its scatter.
+        """
         lattice, rows, tolerance = self._lattice, self._rows, self.study.fit_tolerance
         solved, noise = self._solved, self._noise
         if not noise:
@@ -142,7 +145,7 @@ class _GridDesign:
         def worst(errors: FormulaErrors) -> tuple[str, float]:
             return errors.worst_beside(noise) if noise else errors.worst(tolerance)
 
-        used, corners = np.ones(rows.range.count, dtype=bool), lattice.corners()
+        used, corners = np.ones(rows.range.count, dtype=bool), [] if noise else lattice.corners()
         used[rows.range.row_at(values_at(corners, lattice.body.axes))] = False
         for target in (fraction * tolerance for fraction in _FIT_TARGETS):
             with one_blas_thread:

@@ -210,7 +210,7 @@ def _validation(part: BodyFit) -> Iterator[str]:
         return
     errors = ", ".join(f"{name} {percent(error)}" for name, error in proof.errors.items())
     yield (
-        f"Validated on {proof.cases} further cases, the corners and edges among them, with the "
+        f"Validated on {proof.cases} cases that were not fitted, with the "
         f"solves' own errors added: {errors}."
     )
     for point in part.points:
