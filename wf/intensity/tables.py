@@ -13,7 +13,6 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import AREA
 from wf.errors import AccuracyWarning, InputError, require
-from wf.fits.model import BodyFit
 from wf.intensity.expansions import has_all_moments
 from wf.intensity.families import TRUE
 from wf.intensity.front import respond
@@ -23,8 +22,8 @@ from wf.numerics import Array
 from wf.solution.front import NEARLY_CLOSED_NOTE, least_opening
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Source
+from wf.sources.cases import load_names
 from wf.sources.table_file import format_cells
-from wf.sources.tabulated import Tabulated
 from wf.sources.values import (
     COLUMNS,
     PointValues,
@@ -55,7 +54,7 @@ def table_rows(
     `api579` is that of API 579-1's tables: G0 to G4 for a long
     surface crack, and otherwise a row for each of them, with the A0 to A6 of its polynomial in
     2 phi / pi, or with its values at a buried or through crack's named points. G5 and G6 are for
-    pipe bending.
+    pipe bending. Each further parameter that is not at its default has a column too.
 
     If some crack is longer or shallower than all the atlas's cases, a last column `beyond_solves`
     is 1 in its rows, and 0 in the others.
@@ -71,7 +70,7 @@ def table_rows(
         )
     source = source or open_atlas()
     references = [(geometry, source.reference_of(geometry)) for geometry in geometries]
-    is_marked, loads = any(own.beyond_solves for _, own in references), _load_names(source)
+    is_marked, loads = any(own.beyond_solves for _, own in references), load_names(source.solutions)
     rows = [
         row | ({"beyond_solves": int(reference.beyond_solves)} if is_marked else {})
         for geometry, reference in references
@@ -105,17 +104,6 @@ def _rows_of(
         text = note if note.startswith(("the case", "the formulas")) else f"{geometry}: {note}"
         warnings.warn(text, AccuracyWarning, stacklevel=3)
     return rows
-
-
-def _load_names(source: Source) -> list[str]:
-    """The named loads of its fits and of its saved cases, which may be a user's."""
-    names = []
-    for solution in source.solutions:
-        if isinstance(solution, BodyFit):
-            names += [load.name for load in solution.loads]
-        elif isinstance(solution, Tabulated) and (case := next(iter(solution.cases), None)):
-            names += list(case.solution.loads) if case.loaded or case.is_there else []
-    return list(dict.fromkeys(names))
 
 
 def _study_row(geometry: Geometry, reference: Reference, loads: Sequence[str]) -> Row:
@@ -179,6 +167,10 @@ def _t_stress(geometry: Geometry, reference: Reference) -> Iterator[tuple[list[s
 def _api_rows(geometry: Geometry, reference: Reference) -> Iterator[Row]:
     first: Row = {"t/Ri": 1 / geometry.ri_t if geometry.ri_t else 0.0}
     first |= {SYMBOLS[name]: size for name, size in geometry.sizes.items() if size}
+    further = {**dict(geometry.parameters), "length": geometry.length}
+    further |= {"nu": geometry.nu} if geometry.nu != Geometry.nu else {}
+    first |= {SYMBOLS[name]: value for name, value in further.items() if value is not None}
+    first |= {name: v for name, v in format_cells(geometry).items() if name.startswith("part")}
     is_surface = geometry.shape == Geometry.shape and geometry.arc is None
     places = {
         key: reference.angles.get(key) for key in geometry.outline.keys if key in reference.points

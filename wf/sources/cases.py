@@ -1,7 +1,7 @@
 """The saved cases behind a table's rows: the true weight function, the front and the T-stress."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -165,6 +165,17 @@ def with_cases(
         front=lambda angle: between.with_moments(between.front(angle), angle),
         t_stress=between.t_stress,
     )
+
+
+def load_names(solutions: Iterable[object]) -> list[str]:
+    """Return the named loads of some fits and tables' saved cases, which may be a user's."""
+    names = []
+    for solution in solutions:
+        names += [load.name for load in getattr(solution, "loads", ())]
+        names += load_names(getattr(solution, "members", ()))
+        if case := next(iter(getattr(solution, "cases", ())), None):
+            names += list(case.solution.loads) if case.loaded or case.is_there else []
+    return list(dict.fromkeys(names))
 
 
 def _main_G0(solution: Solution) -> float:
