@@ -114,7 +114,9 @@ class SifEvaluator:
     def extension_text(self, flaw: Flaw) -> str:
         """How to extend the source beyond one crack at its edge, as the end of a sentence."""
         crack = {axis: ratio.item() for axis, ratio in ratios_of(flaw).items()}
-        advice = extension_advice(self._body, crack, self.range, self.source.name)
+        advice = extension_advice(
+            self._body, crack, self.range, self.source.name, self.source.solutions
+        )
         return f"; to go on, {advice}" if advice else ""
 
     def jumps(self, path: Callable[[Array], Flaw], count: int) -> Jumps | None:

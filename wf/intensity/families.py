@@ -121,8 +121,10 @@ def under_named_loads(
     for name, stress in load.named(flaw):
         if reference.named_load is None or place is None or not name:
             raise InputError(
-                f"{reference.origin} has no values for a load named {name!r}; give --table a saved "
-                "case or a study's folder that has it, or give a stress"
+                f"{reference.origin} has no values for a load named {name!r}; give a stress, or "
+                "give --table only sources that have this load, since the first that holds a crack "
+                "serves it. Named loads come from saved cases, a study's folder or its fit; their "
+                "columns in a CSV are not read"
             )
         G, error = reference.named_load(name, place)
         responses.append(Response(stress * G, np.abs(stress) * error))

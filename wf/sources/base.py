@@ -63,7 +63,9 @@ class Source:
 
         def refusal(purpose: Purpose, is_near: bool, *numbers: float) -> str:
             crack = dict(zip(ratios, numbers, strict=True))
-            extension = extension_advice(solution.body, crack, solution.range, self.name)
+            extension = extension_advice(
+                solution.body, crack, solution.range, self.name, [solution]
+            )
             options = remedies(solution.body, crack, long, purpose, is_near, extension)
             if any(case and case.geometry.front for case in getattr(solution, "cases", ())):
                 options = _MEASURED

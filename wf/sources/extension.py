@@ -1,12 +1,13 @@
 """The advice to extend a source by a study that joins it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 from wf.cracks.crack import CrackType
 from wf.errors import InputError
 from wf.sources.advice import _check, _options, _rounded, reference_command
+from wf.sources.cases import load_names
 from wf.sources.cladding import spans_interface
 from wf.sources.ranges import Range
 
@@ -16,17 +17,30 @@ _A_C_FACTOR = 1.25
 """The extension spans the crack's a/c divided and multiplied by this."""
 
 
-def extension_advice(body: CrackType, crack: Mapping[str, float], held: Range, name: str) -> str:
+def extension_advice(
+    body: CrackType, crack: Mapping[str, float], held: Range, name: str, solutions: Iterable[object]
+) -> str:
     """Return the command for a study that continues the source `name`, or "" if there is none.
 
-    The crack is beyond the range that the source has `held`, or at its edge.
+    The crack is beyond the range that the source has `held`, or at its edge. Its `solutions` may
+    have a user's own loads, which only a study file defines.
     """
     tables = f"give --table atlas --table {_FOLDER}" if name == _ATLAS else f"add --table {_FOLDER}"
     with suppress(InputError):
         if not body.part:
             command = _deeper(body, crack, held) or reference_command(body, crack, _FOLDER)
-            return f"solve a study that spans its sizes, and {tables}:\n    {command}"
+            caveat = ""
+            if own := [repr(k) for k in load_names(solutions) if _is_users(k, body)]:
+                caveat = (
+                    f". For --load {' or '.join(own)}, widen the ranges in the study file that "
+                    "defines it and run that again, since this command solves no load of your own"
+                )
+            return f"solve a study that spans its sizes, and {tables}{caveat}:\n    {command}"
     return ""
+
+
+def _is_users(load: str, body: CrackType) -> bool:
+    return load.removesuffix("_out_of_plane") not in body.named_loads
 
 
 def _deeper(body: CrackType, crack: Mapping[str, float], held: Range) -> str:

@@ -101,7 +101,13 @@ def _row(name: str, record: TableRow) -> Row:
 
 def _row_with_arc(name: str, record: TableRow) -> Row:
     """The row that a saved case describes. The table's own ratios and G0 must agree with it."""
-    record.require("case", "a_c", "a_t")
+    if "case" not in record.texts:
+        raise InputError(
+            "this crack's front is an arc, which only a saved case describes, and the row names "
+            "none; in place of a CSV from wf table, give --table the study, the fit or the case "
+            "that it came from"
+        )
+    record.require("a_c", "a_t")
     solution = Solution.load(path := _case_path(name, record))
     own, ratios = solution.geometry, {k: record.numbers[k] for k in ("a_c", "a_t")}
     digest = own.part.digest if own.part else ""
