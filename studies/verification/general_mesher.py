@@ -1,7 +1,7 @@
 """The general mesher against the independent values, and on random cracks in seven parts.
 
 python -m studies.verification.general_mesher independent [COUNT]
-python -m studies.verification.general_mesher random [COUNT]
+python -m studies.verification.general_mesher random [COUNT [HOW MANY OF THEM AT FINE]]
 """
 
 import sys
@@ -28,7 +28,7 @@ LOADS = {
 """The further pressures of the independent values."""
 
 
-def against_independent_values(count: int) -> None:
+def against_independent_values(count: int | None = None) -> None:
     rows = []
     cases = [case for case in independent.by_load().items() if case[0].a_c >= 1 / 8]
     for geometry, front in cases[:count]:
@@ -67,16 +67,17 @@ def solved(seed: int, quality: str) -> femref.Solution | str:
     return femref.Solution.load(case) if case.exists() else failure.read_text()
 
 
-def on_random_cracks(count: int) -> None:
+def on_random_cracks(count: int = 200, at_fine: int = 200) -> None:
     estimates, errors, largest, first = defaultdict(list), defaultdict(list), [], []
     for seed in range(count):
-        standard, fine = solved(seed, "standard"), solved(seed, "fine")
-        if isinstance(standard, str) or isinstance(fine, str):
-            print(f"seed {seed}: {standard if isinstance(standard, str) else f'at fine, {fine}'}")
-        if isinstance(standard, str):
+        if isinstance(standard := solved(seed, "standard"), str):
+            print(f"seed {seed}: {standard}")
             continue
         first.append([standard.provenance["attempts"] == 1, bool(standard.warnings)])
-        if isinstance(fine, str):
+        if seed >= at_fine:
+            continue
+        if isinstance(fine := solved(seed, "fine"), str):
+            print(f"seed {seed}, at fine: {fine}")
             continue
         arc = standard.geometry.arc
         inner = np.linspace(arc.start + 2 * arc.free[0], arc.end - 2 * arc.free[1], 37)
@@ -111,4 +112,4 @@ def _pairs(standard: femref.Solution, fine: femref.Solution) -> list:
 if __name__ == "__main__":
     reuse_memory()
     job = {"independent": against_independent_values, "random": on_random_cracks}[sys.argv[1]]
-    job(int(sys.argv[2]) if sys.argv[2:] else 200)
+    job(*map(int, sys.argv[2:]))
