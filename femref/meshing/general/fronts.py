@@ -26,6 +26,9 @@ DOMAIN = 0.75
 """The radius of the integral's domain, over the local feature size."""
 BAND = (0.03, 0.7)
 """The distances from the front, over that radius, between which the faces' opening is fitted."""
+FIRST_SPAN = 0.015
+"""The least length in s of a spline's span at an end. The ratio that defines K at a free surface is
+taken within it, and would scatter on the tiny elements at a slender crack's end."""
 _STIFF = 1e4
 
 
@@ -130,7 +133,10 @@ class _Surroundings:
         advance[inside] *= (1 - self.depth[inside, None] ** 2) ** 2
         advance = _tangent_to_surfaces(self.mesh, advance, normals)
         stations = self.along[:: self.mesh.degree]
-        weights = self._splines(_knots(crack, stations, sizes), np.asarray(advance.any(axis=1)))
+        weights = self._splines(
+            _knots(crack, stations, sizes, self.nodes[0] == self.nodes[-1]),
+            np.asarray(advance.any(axis=1)),
+        )
         motions = extension_motions(advance, weights)
         functions, behind = weights[self.nodes].toarray(), self._band(face, weights)
         return CrackFront(
@@ -182,13 +188,16 @@ class _Surroundings:
         )
 
 
-def _knots(crack: PlaneCrack, stations: Array, sizes: FeatureSizes) -> Array:
+def _knots(crack: PlaneCrack, stations: Array, sizes: FeatureSizes, is_closed: bool) -> Array:
     """As many knots as there are stations, but spaced smoothly by the local feature size."""
     lengths = np.linalg.norm(np.diff(crack.curve(stations), axis=0), axis=1)
     spans = lengths / sizes.at((stations[1:] + stations[:-1]) / 2, crack.period)
     measure = np.append(0, np.cumsum(spans))
     count = max(4, min(len(spans), round(measure[-1] / np.median(spans))))
-    return np.interp(np.linspace(0, measure[-1], count + 1), measure, stations)
+    knots = np.interp(np.linspace(0, measure[-1], count + 1), measure, stations)
+    from_ends = np.minimum(knots - knots[0], knots[-1] - knots)
+    is_kept = (from_ends == 0) | (from_ends > min(FIRST_SPAN, np.ptp(knots) / 100))
+    return knots if is_closed else knots[is_kept]
 
 
 def _tangent_to_surfaces(mesh: SimplexMesh, advance: Array, normals: Array) -> Array:
