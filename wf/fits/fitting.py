@@ -153,7 +153,7 @@ def fit_body(
             weights[name] = _judged(posed, fit_minimax(posed))
     part = (ArcFit if solved.arcs else BodyFit)(
         rows.body, nodes, columns, weights, loads=solved.loads, arcs=solved.arcs,
-        outline=_outline(nodes, solved), warning=_shear_warning(solved),
+        outline=_outline(nodes, solved), warning=_warning(solved),
     )  # fmt: skip
     return part, wiggly
 
@@ -173,16 +173,19 @@ def _outline(nodes: Nodes, solved: Samples) -> dict[str, Expression]:
     }
 
 
-def _shear_warning(solved: Samples) -> str:
+def _warning(solved: Samples) -> str:
+    """What holds for all the rows: the solver's warnings, and large modes II and III."""
     much = [
         f"{ratio:.0%} of it under {repr(name) if name else 'a uniform stress'}"
         for name, ratio in solved.shear.items()
         if ratio > _MUCH_SHEAR
     ]
-    return (
+    shear = (
         "the formulas give K_I alone, which understates the driving force: within their range, "
         f"modes II and III reach {' and '.join(much)}"
-    ) * bool(much)
+    )
+    common = [f"the formulas' solves all warn: {note}" for note in solved.warnings]
+    return " | ".join([shear] * bool(much) + common)
 
 
 def _judged(problem: FitProblem, candidate: Candidate) -> ColumnFit:

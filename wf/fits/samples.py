@@ -15,6 +15,7 @@ from wf.fits.front import MOMENTS, POWERS, Stretch, stretches_of
 from wf.fits.model import FACE, OUT_OF_PLANE
 from wf.fits.points import FitLoad, FitPoint, error_scale, points_of, shape_of
 from wf.numerics import Array, gauss
+from wf.solution.front import ContactNote
 from wf.solution.solution import PRESSURES, Solution
 from wf.sources.ranges import Ratios
 from wf.sources.tabulated import Tabulated
@@ -43,6 +44,8 @@ class Samples:
     arcs: Sequence[FrontArc] = ()
     shear: Mapping[str, float] = field(default_factory=dict)
     """For each load, the largest of modes II and III over the largest mode I on the same front."""
+    warnings: Sequence[str] = ()
+    """Those that the solver gave for every one of the cracks."""
 
     @property
     def points(self) -> list[FitPoint]:
@@ -80,12 +83,15 @@ def of_solutions(
     """Return the values that all the solutions have. `arcs` and `loads` are those of the fit."""
     geometries, each, shear = [], [], dict[str, float]()
     named, stretches = loads, None
+    notes: list[str] | None = None
     for solution in solutions:
         named = _loads_of(body, solution) if named is None else named
         points = points_of(body, arcs, named)
         stretches = stretches or stretches_of(points, shape_of(body, arcs))
         each.append(_read(solution, points, stretches, named))
         geometries.append(solution.geometry)
+        given = [note for note in solution.warnings if not isinstance(note, ContactNote)]
+        notes = given if notes is None else [note for note in notes if note in given]
         for name in solution.shear:
             shear[name] = max(shear.get(name, 0), _shear_ratio(solution, name))
     names = [name for name in each[0] if all(name in own for own in each)]
@@ -93,7 +99,8 @@ def of_solutions(
     kept = [load for load in named or () if points[0].under(load) in values]
     if loads is None:
         kept = [_with_unit(load, body, points, values) for load in kept]
-    return Samples(body, values_at(geometries, body.axes), values, errors, kept, arcs, shear)
+    ratios = values_at(geometries, body.axes)
+    return Samples(body, ratios, values, errors, kept, arcs, shear, notes or ())
 
 
 def _names(body: CrackType, names: Iterable[str]) -> list[str]:

@@ -31,7 +31,8 @@ def study(tmp_path_factory):
 
     def solved(a_c, a_t):
         solution = made_up(a_c, a_t)
-        return replace(solution, loads={ODD_NAME: solution.loads["service"]})
+        notes = ("the toe is sharp", f"a/t is {a_t}")
+        return replace(solution, loads={ODD_NAME: solution.loads["service"]}, warnings=notes)
 
     sizes = itertools.product((0.4, 0.5, 0.63, 0.8), (0.2, 0.3, 0.4, 0.5))
     folder = write_study(
@@ -75,6 +76,8 @@ def test_a_parts_formulas_give_what_its_cases_do(study):
         assert (abs(ours.K_front - true.K_front) < ours.error_front).all()
         for name in ("K_deepest", "K_surface_plus", "K_surface_minus", "K_front", "K_max"):
             assert getattr(ours, name) == pytest.approx(getattr(true, name), rel=0.01)
+    with pytest.warns(wf.AccuracyWarning, match="solves all warn: the toe is sharp(;|$)"):
+        wf.sif(wf.Flaw(crack="part", t=20, a=6, c=12), wf.Membrane(1), fit)
     with pytest.raises(wf.InputError, match="no load named 'service'"):
         wf.sif(flaw, wf.NamedLoad("service"), fit)
 
