@@ -31,6 +31,9 @@ FLOOR = 5e-4
 SURFACE_FLOOR = 3
 """The multiple of the floor that is added at a free surface, from where it fades over an
 element."""
+GEOMETRY_FLOOR = 0.002
+"""What a part's own loads add at `standard`. Its curved faces are quadratic, which changes the way
+that a load takes to the crack, and goes as the fourth power of the angle that an element spans."""
 SECTION_FLOOR = 0.2
 """The floor of a plane section, over that of a solid."""
 
@@ -57,6 +60,10 @@ class GeneralCheck:
         """Add error estimates to a T-stress. As a derivative, it converges more slowly than K."""
         difference = np.abs(values.samples - second.samples)
         return Estimate(values, _nearby(values, difference) + 10 * T_STRESS_FLOORS[name])
+
+    @property
+    def geometry_error(self) -> float:
+        return GEOMETRY_FLOOR * (self.settings.arc / QUALITIES["standard"].arc) ** 4
 
     @property
     def _floor(self) -> float:

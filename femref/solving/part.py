@@ -80,9 +80,9 @@ def solve_part(
         )
         has_moments, notes = _weight_function([own.geometry for own in samplings], len(part.cracks))
         request = Request(loads or {}, t_stress, weight_function and has_moments)
-        found = solve_fronts(
-            samplings, GeneralCheck(settings), request, cores, {"attempts": mesh.attempts}
-        )
+        estimator = GeneralCheck(settings)
+        provenance = {"attempts": mesh.attempts, "geometry_error": estimator.geometry_error}
+        found = solve_fronts(samplings, estimator, request, cores, provenance)
         meshes[:] = [mesh]
         notes = [*mesh.notes, *_twins(part, mesh), *notes * weight_function]
         return [replace(own, warnings=(*notes, *_outwards(own), *own.warnings)) for own in found]

@@ -93,7 +93,8 @@ def relative_error(solution: Solution) -> float:
 
 
 def inner_error(solution: Solution) -> float:
-    """The relative error estimate of G0 and G1 away from a free surface, without the truncation."""
+    """The relative error estimate of G0 and G1 away from a free surface, without the
+    truncation and the error of a part's curved faces."""
     geometry = solution.geometry
     angles = sorted(set(geometry.outline.points.values()) - set(free_ends(geometry)))
     angles = angles or [sum(geometry.outline.span()) / 2]
@@ -101,7 +102,7 @@ def inner_error(solution: Solution) -> float:
     if geometry.part or geometry.component.solid:  # There G1 may pass through zero at any point.
         return max(
             float(np.max(errors / np.maximum(G[:, :1], SMALL_G))),
-            load_errors(solution, angles).max(),
+            load_errors(solution, angles).max() - solution.provenance.get("geometry_error", 0),
         )
     relative = errors / np.maximum(G, SMALL_G)
     return float(relative.max()) - truncation_error(QuarterBody.of(geometry))

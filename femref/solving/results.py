@@ -1,6 +1,7 @@
 """From the results of two spaces on one mesh to a `Solution`, whichever mesher made it."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -18,9 +19,22 @@ REVISION = 4
 """Raised by every change to the mesh or the methods that changes a value, so that studies know."""
 
 
+MIXED_AT_SURFACE = 0.05
+"""The fraction of modes II and III that a part's values at a free surface add to their estimate.
+Those modes are singular there and drive mode I, and neither degree resolves that."""
+
+
 @cache
 def versions() -> dict[str, str]:
     return {name: version(name) for name in ("femref", "gmsh", "scikit-fem", "numpy", "scipy")}
+
+
+def _mixed_at_surface(modes: list[FrontValues]) -> Array:
+    added, geometry = np.zeros(modes[0].samples.shape), modes[0].geometry
+    for end in np.flatnonzero(geometry.free_ends) if modes[1:] else ():
+        shear = [mode.at(mode.angles[-end])[0] for mode in modes[1:]]
+        added[-end] = MIXED_AT_SURFACE * np.linalg.norm(shear, axis=0)
+    return added
 
 
 def as_solution(
@@ -42,6 +56,10 @@ def as_solution(
         size = np.linalg.norm([G.at(G.angles) for G, _ in modes], axis=0)
         size = np.maximum(size, main.least_G.get(name, 0))
         estimates[name] = [estimate(*both, size) for both in modes]
+        if main.geometry.part:
+            added = provenance["geometry_error"] * size * (name in main.least_G)
+            added += _mixed_at_surface([G for G, _ in modes])
+            estimates[name] = [replace(own, errors=own.errors + added) for own in estimates[name]]
     return Solution(
         geometry=main.geometry,
         energy=estimates[PRESSURES][0],
