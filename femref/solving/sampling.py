@@ -137,6 +137,7 @@ class FrontSampling:
     @property
     def _side(self) -> float:
         """1 if the modelled half has the angles above the mirror's, and otherwise -1."""
+        assert self.mirror is not None
         return np.sign(self._unit * self.angle(self._line.front.stations).mean() - self.mirror)
 
     @cached_property

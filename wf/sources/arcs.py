@@ -145,7 +145,7 @@ class OnArcs:
         """Whether an end's depth changes much from one row to the next."""
         fractions = [arc.end_fractions for arc in self._arcs]
         steps = max(self.range.shape, default=2) - 1
-        return not self.arc.is_closed and np.ptp(fractions, axis=0).max() > _FAST_END * steps
+        return not self.arc.is_closed and bool(np.ptp(fractions, axis=0).max() > _FAST_END * steps)
 
     def _ends(self, ratios: Ratios) -> tuple[Array, Array]:
         """The angles at which each crack's front starts and ends."""

@@ -103,7 +103,7 @@ def _arc(crack: CrackRatios) -> FrontArc | None:
     for _ in range(3):  # Each pass samples the two intervals that hold the ends more finely.
         inside = np.flatnonzero(_penetration(crack, phi) >= 0)
         start, end = phi[inside[[0, -1]]]
-        beyond = phi[np.clip(inside[[0, -1]] + [-1, 1], 0, len(phi) - 1)]
+        beyond = phi[max(inside[0] - 1, 0)], phi[min(inside[-1] + 1, len(phi) - 1)]
         phi = np.append(np.linspace(beyond[0], start, 300), np.linspace(end, beyond[1], 300))
     phi = np.linspace(start, end, 73)
     x, z = a * np.sin(phi), c * np.cos(phi)
