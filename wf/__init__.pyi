@@ -6,10 +6,15 @@ from .cracks.units import Units as Units
 from .errors import AccuracyWarning as AccuracyWarning
 from .errors import ComputationError as ComputationError
 from .errors import InputError as InputError
+from .failure.criterion import Criterion as Criterion
+from .failure.curves import AssessmentCurve as AssessmentCurve
+from .failure.reference_stress import ReferenceStress as ReferenceStress
 from .fits.export.styles import export_fit as export_fit
 from .fits.export.styles import save_fit as save_fit
 from .fits.fitting import fit as fit
 from .fits.model import Fit as Fit
+from .growth.critical.assessment import Assessment as Assessment
+from .growth.critical.assessment import assess as assess
 from .growth.critical.boundary import Boundary as Boundary
 from .growth.critical.boundary import critical_boundary as critical_boundary
 from .growth.critical.load import critical_load as critical_load
@@ -54,6 +59,8 @@ from .intensity.result import Result as Result
 from .intensity.sif import sif as sif
 from .intensity.tables import table_rows as table_rows
 from .loads.base import Load as Load
+from .loads.base import Primary as Primary
+from .loads.base import Secondary as Secondary
 from .loads.cylinder import AxialForce as AxialForce
 from .loads.cylinder import Moment as Moment
 from .loads.cylinder import PipeBending as PipeBending

@@ -10,6 +10,7 @@ from wf.cli.terminal import Program
 _COMMANDS = {
     "sif": "wf.cli.sif:sif_command",
     "curve": "wf.cli.sif:curve_command",
+    "assess": "wf.cli.assess:assess_command",
     "critical": "wf.cli.critical:critical_command",
     "grow": "wf.cli.grow:grow_command",
     "shock": "wf.cli.shock:shock_command",

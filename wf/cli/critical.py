@@ -9,44 +9,37 @@ import numpy as np
 
 from wf.cli.answers import as_json_object, new_record, refuse_report, report_option
 from wf.cli.lists import list_options, of_list, refuse_without_list, run_list
-from wf.cli.options import further_options, input_options
-from wf.cli.terminal import Grouped, Headed, overwrite_option
+from wf.cli.options import criterion_options, input_options, steady_option
+from wf.cli.terminal import Headed, overwrite_option
 from wf.drawing.style import picture_format
 from wf.errors import InputError
+from wf.failure.criterion import NOT_QUALIFIED
 from wf.growth.critical.boundary import Boundary
 from wf.growth.critical.question import LIMITS, Question, has_size
-from wf.growth.critical.result import KEYS, LINEAR_ELASTIC, Critical
+from wf.growth.critical.result import (
+    CURVE_KEYS,
+    HOW_TO_CHECK_COLLAPSE,
+    KEYS,
+    LINEAR_ELASTIC,
+    Critical,
+)
 from wf.growth.jobs.job import NOT_FOR_LIVES
 from wf.inputs.inputs import Inputs
 from wf.inputs.lists.flaw_list import FlawList
 from wf.inputs.lists.result import ListResult
-from wf.inputs.options import ALL_LOADS, DEPTHS, FURTHER, LENGTHS
+from wf.inputs.options import ALL_LOADS, DEPTHS, LENGTHS
 from wf.numerics import warn_where
 from wf.output import check_folder, say, write, write_all
 from wf.records.growth_text import critical_text
 from wf.records.record import Subject, page
 
-_LIMIT: dict[str, Any] = {"cls": Grouped, "heading": "The limit"}
 _SIZES = (*DEPTHS, *LENGTHS)
 
 
 @click.command("critical", cls=Headed)
-@further_options("The limit", "toughness")
-@click.option(
-    "--yield-stress",
-    "--yield",
-    metavar="S",
-    help=FURTHER["yield_stress"].help,
-    **_LIMIT,
-)
-@click.option(
-    "--steady",
-    metavar="LOAD",
-    multiple=True,
-    help=FURTHER["steady"].help,
-    **_LIMIT,
-)
-@input_options(without=(*NOT_FOR_LIVES, "young"))
+@criterion_options
+@steady_option
+@input_options(without=NOT_FOR_LIVES)
 @list_options
 @click.option(
     "-o", "--output", metavar="FILE", help="The boundary as CSV, or the list with its results."
@@ -58,21 +51,19 @@ _SIZES = (*DEPTHS, *LENGTHS)
 @overwrite_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def critical_command(flaws: str | None, plot: str | None, as_json: bool, **options: Any) -> None:
-    """The smallest crack, or the lowest multiple of the load, at which K reaches a toughness.
+    """The smallest crack, or the lowest multiple of the load, at which it fails.
 
     Without --a it seeks the depth, at the given --a-c or length. With --a it seeks the factor on
-    the loads. With neither it gives the critical depth for each length. It is linear-elastic.
+    the loads. With neither it gives the critical depth for each length. With both strengths
+    it finds the limit on the failure assessment curve. With a toughness alone it is linear-elastic.
 
     \b
     wf critical --ri 100 --t 10 --a-c 0.25 --pressure 20 --toughness 40
     wf critical --ri 100 --t 10 --a 4 --c 16 --pressure 20 --toughness 40
     wf critical --ri 100 --t 10 --pressure 20 --toughness 40 --flaws list.csv --plot boundary.png
     """
-    limits = [options.pop(name) for name in LIMITS]
     output, overwrite, listing = options.pop("output"), options.pop("overwrite"), of_list(options)
-    report = options.pop("report")
-    question = Question(limits[0], limits[1], limits[2], Inputs(**options).units)
-    say(f"note: {LINEAR_ELASTIC}")
+    report, question = options.pop("report"), Question.taken_from(options)
     if flaws and as_json:
         raise InputError("--json is for one crack; write a list with -o FILE.csv or FILE.xlsx")
     if plot:
@@ -93,6 +84,7 @@ def critical_command(flaws: str | None, plot: str | None, as_json: bool, **optio
     answer = None
     with new_record() as record:
         inputs = Inputs(**options)._completed()
+        _say_basis(question.criterion(inputs) is not None)
         if inputs.values.keys() & _SIZES or "a_t" not in inputs.outline.sizes:
             answer = question.answer(inputs, say)
         elif as_json or report:
@@ -116,6 +108,10 @@ def critical_command(flaws: str | None, plot: str | None, as_json: bool, **optio
         say("; ".join(filter(None, [f"K from {answer.source}", answer.advice])))
         values = as_json_object(answer.to_dict(), record.warnings)
         click.echo(values if as_json else critical_text(answer, inputs.outline.main_size))
+
+
+def _say_basis(has_criterion: bool) -> None:
+    say(f"note: {NOT_QUALIFIED if has_criterion else f'{LINEAR_ELASTIC}; {HOW_TO_CHECK_COLLAPSE}'}")
 
 
 def _subject(question: Question, inputs: Inputs, answer: Critical) -> Subject:
@@ -144,7 +140,9 @@ def _listed(question: Question, listed: FlawList, plot: str | None, overwrite: b
     needs: dict[str, Any] = {"the wall": ("t",), "the load": ALL_LOADS}
     listed.require(needs | ({"the toughness": ["toughness"]} if question.toughness is None else {}))
     listed._check_depth()
-    result = listed.run(lambda inputs: _answer(question, listed, inputs), keys=KEYS, progress=True)
+    _say_basis(is_assessed := bool(question.tensile_strength) or listed._has("tensile_strength"))
+    keys = KEYS + CURVE_KEYS * is_assessed
+    result = listed.run(lambda inputs: _answer(question, listed, inputs), keys=keys, progress=True)
     if plot:
         batches: list[Inputs] = []
 
@@ -155,7 +153,7 @@ def _listed(question: Question, listed: FlawList, plot: str | None, overwrite: b
 
         found = listed.run(sizes, keys=("a", "c", "is_given"))
         factor, is_given = result["factor"].astype(float), found["is_given"] == 1
-        kinds = {"below the toughness": factor > 1, "at or beyond it": factor <= 1}
+        kinds = {"below the limit": factor > 1, "at or beyond it": factor <= 1}
         kinds["not assessed"] = np.isnan(factor)
         flaws: Any = {
             k: (found["a"][i & is_given], found["c"][i & is_given]) for k, i in kinds.items()

@@ -8,6 +8,7 @@ import numpy as np
 
 from wf.cli.terminal import Grouped
 from wf.cracks.flaw import Flaw
+from wf.failure.options import CHOICES
 from wf.inputs.inputs import Inputs, describe, total
 from wf.inputs.options import FURTHER, HEADINGS, OPTIONS, LoadOption, Option, Switch
 from wf.intensity.result import Result
@@ -18,7 +19,9 @@ from wf.records.text import notes_of
 Command = Callable[..., None]
 
 
-def _as_click(option: Option, heading: str | None = None) -> Callable[[Command], Command]:
+def _as_click(
+    option: Option, heading: str | None = None, *aliases: str
+) -> Callable[[Command], Command]:
     def read(ctx: click.Context, param: click.Parameter, given: Any) -> Any:
         if isinstance(option, LoadOption):  # Each use is a load of its own.
             return [option.read_one(use) for use in given]
@@ -28,7 +31,13 @@ def _as_click(option: Option, heading: str | None = None) -> Callable[[Command],
     if isinstance(option, Switch):
         settings = {"is_flag": True}
     return click.option(
-        option.flag, cls=Grouped, heading=heading, help=option.help, callback=read, **settings
+        option.flag,
+        *aliases,
+        cls=Grouped,
+        heading=heading,
+        help=option.help,
+        callback=read,
+        **settings,
     )
 
 
@@ -44,6 +53,25 @@ def further_options(heading: str, *names: str) -> Callable[[Command], Command]:
         return command
 
     return add
+
+
+def criterion_options(command: Command) -> Command:
+    """Add the options of the material and of the failure assessment diagram."""
+    options = [FURTHER[name] for name in ("toughness", "yield_stress", "tensile_strength")]
+    for option in reversed([*options, *CHOICES.values()]):
+        aliases = ["--yield"] * (option.name == "yield_stress")
+        command = _as_click(option, "Fracture and collapse", *aliases)(command)
+    return command
+
+
+steady_option = click.option(
+    "--steady",
+    metavar="LOAD",
+    multiple=True,
+    help=FURTHER["steady"].help,
+    cls=Grouped,
+    heading="Fracture and collapse",
+)
 
 
 def input_options(without: Collection[str] = ()) -> Callable[[Command], Command]:

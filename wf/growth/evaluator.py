@@ -22,6 +22,7 @@ from wf.intensity.along import Arc, arcs_of
 from wf.intensity.between import SCANNED
 from wf.intensity.families import Response
 from wf.intensity.front import ANYWHERE, respond
+from wf.intensity.peak import top_of_sum
 from wf.intensity.result import Result
 from wf.intensity.sif import method_name, sif
 from wf.loads.base import Load
@@ -209,6 +210,22 @@ class SifEvaluator:
             parts.append(_scanned(arcs, part))
         angles = np.concatenate([arc.place(arc.angles) for arc, *_ in arcs])
         return angles, PointSifs(*np.concatenate(parts, axis=-1))
+
+    def whole_front(self, flaw: Flaw, factors: Array) -> tuple[Array, PointSifs]:
+        """The places [point, crack] of points all along each front, and K at them.
+
+        They are the named points, a scan, and each arc's peak under the sum of the loads with the
+        `factors` [load, crack]. The cracks are one chunk at most.
+        """
+        named, count = self.at_points(flaw), len(self.angles)
+        angles, values = [self.angles[:, None]], [np.array([named.K, named.error])[:, :, :count]]
+        for arcs in self.arcs(flaw):
+            peak, at_peak = top_of_sum(arcs, factors)
+            angles += [arcs[0].place(peak)[None], arcs[0].place(arcs[0].angles)[:, None]]
+            scale = flaw.normaliser * flaw.units.K_factor
+            values += [at_peak[:, :, None] * scale, _scanned([arcs], flaw)]
+        places = np.vstack([np.broadcast_to(rows, (len(rows), *flaw.shape)) for rows in angles])
+        return places, PointSifs(*np.concatenate(values, axis=2))
 
     def beyond_solves(self, flaw: Flaw) -> Mask:
         """Which cracks lie beyond all the finite-element solutions behind the atlas."""

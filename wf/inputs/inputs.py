@@ -4,8 +4,9 @@ import difflib
 import math
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -20,6 +21,7 @@ from wf.cracks.shapes import WHOLE_HEIGHT, Shape, shape_named
 from wf.cracks.units import Units, in_si
 from wf.errors import AccuracyWarning, InputError
 from wf.inputs.options import (
+    ALL_LOADS,
     ATLAS,
     CENTRES,
     DEPTHS,
@@ -43,7 +45,7 @@ from wf.intensity.arguments import with_front
 from wf.intensity.opening import open_source
 from wf.intensity.result import Result
 from wf.intensity.sif import sif
-from wf.loads.base import Load, Sum
+from wf.loads.base import Load, Primary, Secondary, Sum
 from wf.loads.cylinder import is_wetted
 from wf.loads.named import NamedLoad, on_body
 from wf.loads.polynomials import Membrane
@@ -81,6 +83,8 @@ class Inputs:
         """The options that are given, as read."""
         self._further: dict[str, Any] = {}
         """The values of `FURTHER` options that the rows of a list have."""
+        self._declared: dict[str, bool] = {}
+        """Whether a load is secondary, by its option, its file or its name, if that is declared."""
         self._opened: dict[tuple[Any, ...], Source] = {}
         for names in _ALTERNATIVES:
             if len(found := [name for name in names if name in self.values]) > 1:
@@ -96,7 +100,31 @@ class Inputs:
         gone = {key for key, _ in _with_settings(changes)}.union(*rivals)
         changed.values |= {name: v for name, v in self.values.items() if name not in gone}
         changed._opened, changed._further = self._opened, self._further
+        changed._declared = self._declared
         return changed
+
+    def _declaring(
+        self, primary: Sequence[str], secondary: Sequence[str], others: Collection[str] = ()
+    ) -> Self:
+        """These inputs with some loads declared. `others` are further files and named loads."""
+        files = [str(path) for name in FILES for path in self.values.get(name, ())]
+        own = {*files, *self.values.get("load", ()), *others}
+        changed = self.but()
+        found: dict[str, str] = {}
+        for flag, texts in (("--primary", primary), ("--secondary", secondary)):
+            for word in (w for text in texts for w in ([text] if text in own else text.split(","))):
+                name = word if word in own else typed.name(flag, word, [*ALL_LOADS, *sorted(own)])
+                if found.setdefault(name, flag) != flag:
+                    raise InputError(f"{name} is both --primary and --secondary; choose one")
+        changed._declared = {name: flag == "--secondary" for name, flag in found.items()}
+        return changed
+
+    def _as_declared(self, words: str, load: Load, *names: str) -> tuple[str, Load]:
+        """A load and its description, as the first of its `names` that is declared says."""
+        for is_secondary in (self._declared[name] for name in names if name in self._declared):
+            kind = Secondary if is_secondary else Primary
+            return f"{words}; declared {kind.__name__.lower()}", kind(load)
+        return words, load
 
     @property
     def units(self) -> Units:
@@ -191,9 +219,11 @@ class Inputs:
         with for_all():
             loads = self.file_loads(flaw)
         for name, option in LOADS.items():
-            loads += [self._load(option, numbers, flaw) for numbers in self.values.get(name, ())]
+            for numbers in self.values.get(name, ()):
+                loads.append(self._as_declared(*self._load(option, numbers, flaw), name))
         for name, factor in self.values.get("load", {}).items():
-            loads.append((f"load: {value_range(factor)} times {name!r}", NamedLoad(name, factor)))
+            words = f"load: {value_range(factor)} times {name!r}"
+            loads.append(self._as_declared(words, NamedLoad(name, factor), name, "load"))
         names = ["load"] * (flaw.part is not None) + ["profile", "field", *LOADS]
         reason = f"no load is given; add {_flags(names)}, or several"
         refuse(not loads, reason.format)
@@ -205,14 +235,12 @@ class Inputs:
         names = (*READING, "decimal")
         reading: dict[str, Any] = {name.removeprefix("profile_"): get(name) for name in names}
         along: dict[str, Any] = {"z_column": get("z_column"), "symmetric": get("symmetric", False)}
-        profiles = [read_stress(read_profile, path, flaw, **reading) for path in get("profile", ())]
-        fields = [
-            read_stress(read_field, path, flaw, **reading, **along) for path in get("field", ())
-        ]
-        return [
-            *((f"profile {profile.description}", profile) for profile in profiles),
-            *((f"field {field.description}", field) for field in fields),
-        ]
+        loads = []
+        for name, read in (("profile", read_profile), ("field", partial(read_field, **along))):
+            for path in get(name, ()):
+                load = read_stress(read, path, flaw, **reading)
+                loads.append(self._as_declared(f"{name} {load.description}", load, str(path), name))
+        return loads
 
     def load(self, flaw: Flaw) -> Load:
         """Return the sum of the loads."""

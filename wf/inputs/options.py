@@ -70,6 +70,15 @@ class Tables(Files):
         return paths[0] if len(paths) == 1 else tuple(paths)
 
 
+class Names(Option):
+    """Names, of which each use may give several between commas."""
+
+    repeats = True
+
+    def read(self, given: Any) -> Any:
+        return [str(Option.read(self, name)) for name in _listed(given)]
+
+
 class Switch(Option):
     """An option that is either given or not."""
 
@@ -352,7 +361,8 @@ FURTHER: dict[str, Option] = {
     option.name: option
     for option in (
         Measure("toughness", "For K anywhere on the front.", "K", "K"),
-        Measure("yield_stress", "Warn if the answer is not linear-elastic.", "S", "stress"),
+        Measure("yield_stress", "The yield strength.", "S", "stress"),
+        Measure("tensile_strength", "With the two above, it checks collapse too.", "S", "stress"),
         Option("steady", "A load that the factor leaves alone, such as profile.", "LOAD"),
         Measure(
             "r_ratio",
@@ -379,7 +389,7 @@ FURTHER: dict[str, Option] = {
         ),
     )
 }
-"""The options that `wf critical` and `wf grow` add. A list may have a column for them too."""
+"""The options that `wf assess`, `critical` and `grow` add. A list may have columns for them."""
 UNITS = [option.name for option in _UNITS]
 
 READING = (

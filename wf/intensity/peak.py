@@ -5,6 +5,7 @@ locates the peak. A rough stress can hide a higher peak between the scanned angl
 then divides every interval in which K could still be higher.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,8 @@ import numpy as np
 from wf.cracks.flaw import Flaw
 from wf.intensity.along import Arc, arcs_of
 from wf.loads.base import Load
-from wf.numerics import Array
+from wf.loads.roughness import largest_rise
+from wf.numerics import Array, Rows
 from wf.search import PEAK_TOLERANCE, Function, Rise, Samples, ceilings, with_peaks
 from wf.sources.values import Reference
 
@@ -39,22 +41,40 @@ def between_ends(method: str, reference: Reference, flaw: Flaw, load: Load) -> l
 
 
 def _top(arc: Arc) -> Peak:
-    angle = vertex(arc.angles, scan := arc.scan[0])
-    value, error = arc.at(None, angle)
-    if arc.is_rough:
+    angle, (value, error) = top_of_sum([arc], np.ones((1, arc.scan.shape[-1])))
+    return Peak(*(v.reshape(arc.shape) for v in (value[0], arc.place(angle), error[0])))
+
+
+def top_of_sum(arcs: Sequence[Arc], factors: Array) -> tuple[Array, Array]:
+    """Find the peak of the sum of some loads on one arc, with the `factors` [load, row].
+
+    Return its angle, and each load's value and error there, as [2, load, row].
+    """
+
+    def at(rows: Rows | None, angles: Array) -> Array:
+        return np.stack([arc.at(rows, angles) for arc in arcs], axis=1)
+
+    def rise(rows: Rows, low: Array, high: Array) -> tuple[Array, Array]:
+        pairs = zip(np.abs(factors[:, rows]), (a.rise(rows, low, high) for a in arcs), strict=True)
+        return largest_rise([(size * bound, where) for size, (bound, where) in pairs], add=True)
+
+    pairs = list(zip(factors, arcs, strict=True))
+    scan: Array = np.sum([factor * arc.scan[0] for factor, arc in pairs], axis=0)
+    found = at(None, angle := vertex(arcs[0].angles, scan))
+    if any(arc.is_rough for arc in arcs):
+        value = np.sum(factors * found[0], axis=0)
         higher = highest_angle(
-            lambda rows, angles: arc.at(rows, angles)[0],
-            arc.angles,
+            lambda rows, angles: np.sum(factors[:, rows] * at(rows, angles)[0], axis=0),
+            arcs[0].angles,
             scan,
-            arc.scan_error,
-            arc.rise,
+            np.sum([np.abs(factor) * arc.scan_error for factor, arc in pairs], axis=0),
+            rise,
             value,
             PEAK_TOLERANCE * np.maximum(np.abs(value), 0.1 * np.abs(scan).max(axis=0)),
         )
         if np.isfinite(higher).any():
-            angle = np.where(np.isfinite(higher), higher, angle)
-            value, error = arc.at(None, angle)
-    return Peak(*(v.reshape(arc.shape) for v in (value, arc.place(angle), error)))
+            found = at(None, angle := np.where(np.isfinite(higher), higher, angle))
+    return angle, found
 
 
 def vertex(angles: Array, scan: Array) -> Array:

@@ -18,6 +18,8 @@ from wf.errors import InputError
 from wf.numerics import Array, finite_array
 
 _END_POINTS: dict[float | None, Point] = {90: "deepest", 0: "surface"}
+_NEAR = 1 / 18
+"""A place within this fraction of the front from a named point takes its name: 5 degrees of 90."""
 
 
 def angles_on_front(angles: ArrayLike, cracked: Flaw | Geometry) -> Array:
@@ -64,6 +66,16 @@ def end_point(place: float | None, cracked: Flaw | Geometry) -> Point | None:
 def is_free(cracked: Flaw | Geometry, place: float | None) -> bool:
     """Tell whether the front meets a free surface at the place."""
     return place in list(compress(cracked.shape_type.span(), cracked.free_ends))
+
+
+def point_names(flaw: Flaw, angles: Array) -> np.ndarray:
+    """Return the name of the point that is near each place, or "between", or None for NaN."""
+    names = np.where(np.isnan(angles), None, "between")  # type: ignore[call-overload]
+    angles = angles if flaw.arc else np.minimum(angles, 180 - angles)
+    reach = _NEAR * min(np.ptp(flaw.outline.span()), 90 if flaw.arc else np.inf)
+    for name, place in flaw.outline.points.items():
+        names[np.abs(angles - place) <= reach] = name.removesuffix(MINUS)
+    return np.asarray(names)
 
 
 def place_name(angle: float | None, flaw: Flaw) -> str:

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, reduce
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,8 @@ class Load(ABC):
     """
 
     __array_ufunc__ = None  # So that a NumPy scalar times a load comes to __rmul__.
+    is_secondary: ClassVar[bool | None] = None
+    """Whether an assessment takes the stress as secondary. None says that it must be declared."""
 
     @abstractmethod
     def stress(self, x: Array, flaw: Flaw) -> Array:
@@ -201,6 +203,25 @@ class Sum(Load):
     @property
     def knots(self) -> Array:
         return np.concatenate([load.knots for _, load in self.parts])
+
+
+class Declared(Sum):
+    """A load that an assessment takes as its class says, whatever its parts are."""
+
+    def __init__(self, load: AnyLoad) -> None:
+        super().__init__(((1.0, as_load(load)),))
+
+
+class Primary(Declared):
+    """A load that can collapse the wall, as a pressure can. K is the same as without this."""
+
+    is_secondary = False
+
+
+class Secondary(Declared):
+    """A residual or thermal stress, which adds to K but cannot collapse the wall."""
+
+    is_secondary = True
 
 
 @dataclass(frozen=True)

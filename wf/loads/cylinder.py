@@ -29,6 +29,8 @@ def is_wetted(flaw: Flaw) -> bool:
 class _CylinderLoad(Load):
     """A load on a cylinder or sphere, whose dataclass fields are its magnitudes."""
 
+    is_secondary = False
+
     @property
     def shape(self) -> tuple[int, ...]:
         shapes = (np.shape(getattr(self, field.name)) for field in fields(self))
@@ -110,6 +112,8 @@ class Thermal(_CylinderLoad):
     E: Any
     alpha: Any
     nu: Any = 0.3
+
+    is_secondary = True
 
     def __post_init__(self) -> None:
         self._check_numbers(delta_T="delta_T", E="E", alpha="alpha", nu="nu")

@@ -9,7 +9,7 @@ from wf.cracks.component import PIPE_BENDING
 from wf.cracks.flaw import Flaw
 from wf.cracks.units import in_si
 from wf.errors import require
-from wf.loads.base import Load, Sum, magnitude
+from wf.loads.base import Declared, Load, Sum, magnitude
 from wf.loads.cylinder import Pressure
 from wf.loads.polynomials import Bending, Membrane, Polynomial
 from wf.numerics import Array, refuse
@@ -27,6 +27,8 @@ class NamedLoad(Load):
 
     name: str
     factor: Any = 1.0
+
+    is_secondary = False
 
     def __post_init__(self) -> None:
         require("a load's name", self.name, str, "a name of the model file, such as 'service'")
@@ -76,6 +78,8 @@ def on_body(load: Load, flaw: Flaw) -> Load:
     """
     if not (names := flaw.component.body_loads):
         return load
+    if isinstance(load, Declared):
+        return type(load)(on_body(load.parts[0][1], flaw))
     if isinstance(load, Sum):
         return Sum(tuple((factor, on_body(part, flaw)) for factor, part in load.parts))
     if not isinstance(load, Membrane | Bending | Pressure):

@@ -26,6 +26,8 @@ class Notch(Load):
     radius: float
     root: float | None = None
 
+    is_secondary = False
+
     def __post_init__(self) -> None:
         finite("remote stress", self.remote_stress)
         positive("notch radius", self.radius)

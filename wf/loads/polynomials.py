@@ -14,6 +14,8 @@ from wf.numerics import Array, finite_array, positive_array, refuse, warn_where
 class Polynomial(Load):
     """The stress sum of coefficients[..., n] (x/t)^n. Leading axes make an array of loads."""
 
+    is_secondary = False
+
     def __init__(self, coefficients: ArrayLike) -> None:
         self.coefficients = np.atleast_1d(finite_array("a polynomial's coefficient", coefficients))
 
@@ -69,6 +71,8 @@ class WeldResidual(Polynomial):
     from the INSIDE surface over t, whichever side is cracked. In a plate, u counts from the cracked
     surface.
     """
+
+    is_secondary = True
 
     def __init__(self, yield_stress: ArrayLike) -> None:
         shape = [1.230, -9.269, 17.641, -8.660]

@@ -15,27 +15,44 @@ from wf.records.text import result_text
 
 def critical_text(answer: Critical, size: str) -> str:
     """Describe a critical size or load. `size` names the size that can be sought, "a" or "c"."""
+    text = _critical_text(answer, size)
+    return text if answer.is_on_diagram else f"{text}\ncollapse was not checked"
+
+
+def _critical_text(answer: Critical, size: str) -> str:
     unit = answer.length_unit
     if not answer.reached and answer.factor:
+        if answer.is_on_diagram:
+            return "none: no primary load acts, and the others leave the crack inside the curve"
         return "none: the load closes the whole front, so no multiple of it reaches the toughness"
     if not answer.reached:
+        stays = f"K stays below the toughness, at up to {answer.K_max:.4g} {answer.unit},"
+        ending = "the source or the stress ends"
+        if answer.is_on_diagram:
+            stays = "the crack stays inside the curve"
+            ending = "the source, the stress or the reference stress's range ends"
         return (
-            f"none: K stays below the toughness, at up to {answer.K_max:.4g} {answer.unit}, for "
-            f"{size} from {answer.searched_from:.4g} to {answer.searched_to:.4g} {unit}\n"
-            "the source or the stress ends there, and nothing is known of a larger crack"
+            f"none: {stays} for {size} from {answer.searched_from:.4g} to "
+            f"{answer.searched_to:.4g} {unit}\n{ending} there, and nothing is known of a "
+            "larger crack"
         )
     error = f"  (+/- {percent(float(answer.error))} from the error of K)" * bool(answer.error > 0)
     place = f"the {answer.point} point"
     if answer.point == "between":
         place = f"{answer.angle:.0f} degrees" if size == "a" else f"x/t = {answer.angle:.2f}"
     if answer.factor is not None:
-        found = f"factor = {answer.factor:.4g} on the load{error}\n"
+        found = (
+            f"factor = {answer.factor:.4g} on the {'primary ' * answer.is_on_diagram}load{error}\n"
+        )
         found += f"K_max = {answer.K_max:.5g} {answer.unit} under the load as given"
     else:
         sizes = {"a": answer.a, "c": answer.c} if size == "a" else {"c": answer.c}
         found = (
             ", ".join(f"{k} = {v:.4g} {unit}" for k, v in sizes.items() if np.isfinite(v)) + error
         )
+    if answer.is_on_diagram:
+        where = f"Lr = {answer.Lr:.4g} and Kr = {answer.Kr:.4g}, at {place}"
+        return f"{found}\nstop = {answer.stop}: the crack reaches the curve with {where}"
     return f"{found}\nK reaches the toughness at {place}"
 
 

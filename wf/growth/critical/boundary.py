@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
-from wf.cracks.rows import changed
+from wf.cracks.rows import changed, resized
 from wf.drawing.style import new_figure, picture_format, rendered
 from wf.errors import InputError
+from wf.failure.criterion import Criterion
 from wf.growth.critical.problem import CriticalProblem
 from wf.growth.critical.result import LINEAR_ELASTIC, warn_if_plastic
 from wf.growth.critical.size import SizeSearch
@@ -31,7 +32,8 @@ class Boundary:
 
     The source has the depths from `searched_from` to `searched_to`. `a` is inf if K stays below
     the toughness on them, and NaN if it is beyond it from the first. If a yield stress was given,
-    `plastic` marks the cracks that linear-elastic fracture mechanics does not cover.
+    `plastic` marks the cracks that linear-elastic fracture mechanics does not cover. With a
+    `criterion`, `a` is where the crack reaches the failure assessment curve.
     """
 
     flaw: Flaw
@@ -41,6 +43,7 @@ class Boundary:
     searched_from: Array
     searched_to: Array
     plastic: Mask | None = None
+    criterion: Criterion | None = None
 
     def csv(self) -> str:
         """The boundary as CSV, with a row for each length."""
@@ -76,7 +79,10 @@ class Boundary:
         axes.fill_between(length, self.searched_from, edge, color="white")
         axes.fill_between(length, edge, self.searched_to, color="mistyrose", linewidth=0)
         line = np.where(np.isfinite(self.a), self.a, np.nan)
-        axes.plot(length, line, color="firebrick", label=f"K reaches {self.toughness:g} {units.K}")
+        label, basis = f"K reaches {self.toughness:g} {units.K}", LINEAR_ELASTIC
+        if self.criterion:
+            label, basis = "on the failure assessment curve", self.criterion.assessment_curve.name
+        axes.plot(length, line, color="firebrick", label=label)
         if self.plastic is not None and self.plastic.any():
             marked = np.where(self.plastic, edge, np.nan)
             axes.plot(length, marked, color="orange", lw=7, alpha=0.5, zorder=1, label=_PLASTIC)
@@ -95,7 +101,7 @@ class Boundary:
             xlabel=f"{'whole length 2c' if halves == 2 else 'length c'} [{units.length}]",
             ylabel=f"{'depth' if self.flaw.d is None else 'half-height'} a [{units.length}]",
             ylim=(0, t if self.flaw.d is None else t / 2),
-            title=f"The smallest critical crack of each length\n({LINEAR_ELASTIC})",
+            title=f"The smallest critical crack of each length\n({basis})",
         )
         axes.title.set_fontsize("medium")
         axes.grid(alpha=0.3, which="both")
@@ -106,7 +112,7 @@ class Boundary:
 def critical_boundary(
     flaw: Flaw,
     load: AnyLoad,
-    toughness: float,
+    toughness: float | Criterion,
     source: Sources | None = None,
     *,
     method: str | None = None,
@@ -115,9 +121,10 @@ def critical_boundary(
     """The critical depth at each length, in the wall of one `flaw`, whose a and c are not used.
 
     With a `yield_stress`, the cracks that linear-elastic fracture mechanics does not cover are
-    marked, and give a warning.
+    marked, and give a warning. A `wf.Criterion` may take the place of the toughness.
     """
-    is_array = np.ndim(toughness) or np.ndim(yield_stress)  # type: ignore[arg-type]
+    criterion = toughness if isinstance(toughness, Criterion) else None
+    is_array = np.shape(toughness) or np.ndim(yield_stress)  # type: ignore[arg-type]
     if not isinstance(flaw, Flaw) or flaw.shape or as_load(load).shape or is_array:
         raise InputError("a boundary is for one wall, one load and one toughness; give one of each")
     if not flaw.has_depth:
@@ -125,6 +132,10 @@ def critical_boundary(
     t = np.full(_LENGTHS.shape, flaw.t)
     cracks = changed(flaw, {"t": t, "c": t * _LENGTHS, "is_long": False})
     problem = CriticalProblem(cracks, [load], toughness, yield_stress, source, method)
+    if criterion:  # The longest cracks may be beyond the range of the reference stress.
+        is_in = criterion.covers(changed(problem.flaw, {"a": 1e-6 * t}))
+        cracks = resized(problem.flaw, is_in) if is_in.any() else cracks
+        problem = CriticalProblem(cracks, [load], toughness, yield_stress, source, method)
     search = SizeSearch(problem, "c")
     if not len(rows := problem.all[search.is_covered]):
         raise InputError(
@@ -134,9 +145,10 @@ def critical_boundary(
     warn_where(not problem.evaluator.has_front, NAMED_POINTS_ALONE.format)
     a = np.where(search.size == search.low, np.nan, np.nan_to_num(search.size, nan=np.inf))
     c, a, low, high = (column[rows] for column in (cracks.c, a, search.low, search.high))
-    plastic = None
+    # Where the limit is never reached, the deepest crack stands for that verdict.
+    found, plastic = search.flaw(rows, np.fmin(search.size, search.high)[rows]), None
     if problem.yield_stress is not None:
-        # Where K never reaches the toughness, the deepest crack stands for that verdict.
-        found = search.flaw(rows, np.fmin(search.size, search.high)[rows])
         plastic = warn_if_plastic(found, problem.toughness[rows], problem.yield_stress[rows], True)
-    return Boundary(flaw, float(toughness), c, a, low, high, plastic)
+    if criterion:
+        problem.on_diagram(rows, found, problem.factors[0][:, rows])
+    return Boundary(flaw, float(problem.toughness[0]), c, a, low, high, plastic, criterion)

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import resized
+from wf.failure.criterion import Criterion
+from wf.growth.critical.assessment import Assessment, assess
 from wf.growth.critical.problem import CriticalProblem
 from wf.growth.critical.result import Critical, warn_if_plastic
 from wf.growth.evaluator import NAMED_POINTS_ALONE
@@ -25,7 +27,7 @@ _DIFFERENCE_STEP = 1e-2
 def critical_load(
     flaw: Flaw,
     load: AnyLoad,
-    toughness: ArrayLike,
+    toughness: ArrayLike | Criterion,
     source: Sources | None = None,
     *,
     steady: AnyLoad | None = None,
@@ -35,12 +37,17 @@ def critical_load(
     """The lowest `factor` on the load at which K reaches the toughness anywhere on the front.
 
     A `steady` load, such as a residual stress, is not multiplied. The answer is linear-elastic,
-    and with a `yield_stress` it warns where that does not hold. All the numbers may be arrays.
+    and with a `yield_stress` it warns where that does not hold. With a `wf.Criterion` in place of
+    the toughness, it is the load factor of `wf.assess`. All the numbers may be arrays.
     """
     problem = CriticalProblem(
         flaw, [load, steady], toughness, yield_stress, source, method, resizes=False
     )
     (scaled, constant), limit = problem.factors, problem.toughness
+    if isinstance(toughness, Criterion):
+        return _on_curve(
+            problem, assess(flaw, load, toughness, source, steady=steady, method=method)
+        )
     problem.check(problem.all, problem.flaw, scaled + constant)
 
     def largest(rows: Rows, factor: Array) -> Array:
@@ -85,4 +92,19 @@ def critical_load(
         reached=reached,
         K_max=K_max,
         beyond_solves=problem.evaluator.beyond_solves(problem.flaw),
+    )
+
+
+def _on_curve(problem: CriticalProblem, found: Assessment) -> Critical:
+    """An assessment as a critical load."""
+    names = {"factor": "load_factor", "stop": "mode", "Lr": "failure_Lr", "Kr": "failure_Kr"}
+    names |= {name: name for name in ("angle", "error", "beyond_solves")}
+    rows = {key: np.ravel(getattr(found, name)) for key, name in names.items()}
+    with without_warnings():
+        K_max = problem.largest(problem.flaw, problem.factors.sum(axis=0))[0]
+    sizes = {"a": problem.flaw.a, "c": problem.flaw.c}
+    reached = np.isfinite(rows["factor"])
+    rows["angle"] = np.where(reached, rows["angle"], np.nan)
+    return Critical.of(
+        problem.flaw, problem.shape, found.source, **rows, **sizes, reached=reached, K_max=K_max
     )

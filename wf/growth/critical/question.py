@@ -1,6 +1,6 @@
-"""Chooses and runs the search that the options of `wf critical` ask for."""
+"""Chooses and runs the search that the options of `wf critical` or `wf assess` ask for."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -10,17 +10,20 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.quantities import read_in, restated
 from wf.cracks.units import Units
 from wf.errors import InputError
+from wf.failure.criterion import Criterion
+from wf.failure.options import CHOICES, MATERIAL, criterion_of, declared
+from wf.growth.critical.assessment import Assessment, assess
 from wf.growth.critical.boundary import Boundary, critical_boundary
 from wf.growth.critical.load import critical_load
 from wf.growth.critical.result import Critical
 from wf.growth.critical.size import critical_size
 from wf.inputs.inputs import Echo, Inputs, describe, total
-from wf.inputs.options import ALL_LOADS, DEPTHS, LENGTHS, NEEDS
+from wf.inputs.options import ALL_LOADS, DEPTHS, LENGTHS, NEEDS, UNITS
 from wf.loads.base import Load
 from wf.numerics import refuse
 
-LIMITS = ("toughness", "yield_stress", "steady")
-"""The options that `wf critical` has besides those of `wf sif`."""
+LIMITS = (*MATERIAL, "steady")
+"""The options of `wf critical` and `wf assess` that a list may have columns for."""
 
 _SMALL = 0.02
 """The a/t of a placeholder crack, for which the loads are read when the size is sought."""
@@ -34,15 +37,42 @@ def has_size(inputs: Inputs) -> bool:
 
 @dataclass(frozen=True)
 class Question:
-    """The toughness and the yield stress as typed, and the names of the steady loads.
+    """The material as typed, the names of the steady loads, and the criterion's `choices`.
 
     Bare numbers are in `units`, whatever those of a list's row are.
     """
 
     toughness: Any
     yield_stress: Any
+    tensile_strength: Any
     steady: Sequence[str]
     units: Units
+    choices: Mapping[str, Any]
+
+    @classmethod
+    def taken_from(cls, options: dict[str, Any]) -> "Question":
+        """Make it from a command's options, and remove those that it uses."""
+        limits = {name: options.pop(name) for name in LIMITS}
+        choices = {name: options.pop(name) for name in CHOICES}
+        units = Inputs(**{name: options.get(name) for name in UNITS}).units
+        return cls(**limits, units=units, choices=choices)
+
+    def criterion(self, inputs: Inputs, required: bool = False) -> Criterion | None:
+        """The criterion in the units of the `inputs`, if the options ask for one."""
+        given = {name: getattr(self, name) for name in MATERIAL} | dict(self.choices)
+        return criterion_of(given, self.units, inputs, required)
+
+    def assessment(self, inputs: Inputs, echo: Echo = None) -> Assessment:
+        """Assess the crack, which is given in full."""
+        criterion = self.criterion(inputs := inputs._completed(), required=True)
+        flaw, load, steady = self._split_loads(inputs, echo)
+        assert criterion is not None
+        method = inputs.values.get("method")
+        return assess(flaw, load, criterion, inputs.source(flaw), steady=steady, method=method)
+
+    def load(self, inputs: Inputs, flaw: Flaw) -> Load:
+        """The sum of all the loads, each as it is declared."""
+        return declared(inputs, self.choices).load(flaw)
 
     def of_rows(self, inputs: Inputs) -> "Question":
         """This question with the limits from some rows of a list, converted from their units."""
@@ -60,13 +90,18 @@ class Question:
             flaw, hold = _placeholder(inputs), "a_c" if "a_c" in inputs.values else "c"
             load, settings = self._all_loads(inputs, flaw, echo), self.settings(inputs, flaw)
             return critical_size(flaw, load, hold=hold, **settings)
+        flaw, load, steady = self._split_loads(inputs, echo)
+        return critical_load(flaw, load, steady=steady, **self.settings(inputs, flaw))
+
+    def _split_loads(self, inputs: Inputs, echo: Echo) -> tuple[Flaw, Load, Load | None]:
+        """The crack, the load that the factor multiplies, and the steady load."""
+        inputs = declared(inputs, self.choices)
         flaw, names = inputs.flaw(), self._steady_names(inputs)
         if echo:
             echo(describe(flaw))
         others = [name for name in _load_names(inputs) if name not in names]
         steady = _load(_without(inputs, others), flaw, echo, "steady ") if names else None
-        load = _load(_without(inputs, names) if names else inputs, flaw, echo)
-        return critical_load(flaw, load, steady=steady, **self.settings(inputs, flaw))
+        return flaw, _load(_without(inputs, names) if names else inputs, flaw, echo), steady
 
     def boundary(self, inputs: Inputs, echo: Echo = None) -> Boundary:
         """The critical depth against the length, whatever sizes are given.
@@ -75,7 +110,7 @@ class Question:
         are refused. Without one, it is only plotted beside other answers, which may need them.
         """
         flaw = _placeholder(inputs.but(a_c=1) if "a_t" in inputs.outline.sizes else inputs)
-        load = self._all_loads(inputs, flaw, echo) if echo else inputs.load(flaw)
+        load = self._all_loads(inputs, flaw, echo) if echo else self.load(inputs, flaw)
         return critical_boundary(flaw, load, **self.settings(inputs, flaw))
 
     def _all_loads(self, inputs: Inputs, flaw: Flaw, echo: Echo) -> Load:
@@ -85,7 +120,7 @@ class Question:
             )
         if echo:
             echo(describe(flaw, any_size=True))
-        return _load(inputs, flaw, echo)
+        return _load(declared(inputs, self.choices), flaw, echo)
 
     def _steady_names(self, inputs: Inputs) -> list[str]:
         given = _load_names(inputs)
@@ -103,9 +138,10 @@ class Question:
         """The keyword arguments that all three searches take, in the flaw's units."""
         refuse(self.toughness is None, "the toughness is missing; give --toughness".format)
         read = partial(read_in, own=self.units, other=flaw.units)
-        strength = self.yield_stress
+        criterion = self.criterion(inputs)
+        strength = None if criterion else self.yield_stress
         return {
-            "toughness": read("--toughness", self.toughness, "K"),
+            "toughness": criterion or read("--toughness", self.toughness, "K"),
             "yield_stress": None
             if strength is None
             else read("--yield-stress", strength, "stress"),

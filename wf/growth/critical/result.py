@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from wf.cracks.arc import MINUS
 from wf.cracks.flaw import Flaw
-from wf.cracks.units import in_si
+from wf.failure.material import warn_of_strength
+from wf.intensity.places import point_names
 from wf.intensity.result import Values
 from wf.numerics import Array, Mask, warn_where
 
-LINEAR_ELASTIC = "this is linear-elastic: it allows for neither plasticity nor plastic collapse"
-
-_NEAR = 1 / 18
-"""A place within this fraction of the front from a named point takes its name: 5 degrees of 90."""
+LINEAR_ELASTIC = "this is linear-elastic: it ignores plasticity, and collapse was not checked"
+HOW_TO_CHECK_COLLAPSE = "to check it, give --yield-stress, --tensile-strength and --toughness"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +26,10 @@ class Critical:
     `K_max` is the largest K found on them; beside a factor, it is K under the load as given.
     `beyond_solves` is that of `wf.sif` for the crack. `jump` is the relative jump of G where
     the search passed from one source to another.
+
+    With a `wf.Criterion` in place of the toughness, it is where the crack reaches the failure
+    assessment curve, at `Lr` and `Kr`, and `stop` is "fracture" or "collapse". If no size does,
+    they are those of the largest that was searched, and so is `K_max`.
     """
 
     a: Values
@@ -47,25 +49,31 @@ class Critical:
     jump: Values | None = None
     advice: Any = ""
     """How to extend the source, if the search of one crack ended at its edge."""
+    stop: Any = None
+    Lr: Values | None = None
+    Kr: Values | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of `wf critical --json`."""
-        return {name: getattr(self, name) for name in (*KEYS, *["jump"] * (self.jump is not None))}
+        keys = (*KEYS, *["jump"] * (self.jump is not None), *CURVE_KEYS * self.is_on_diagram)
+        return {name: getattr(self, name) for name in keys}
+
+    @property
+    def is_on_diagram(self) -> bool:
+        """Whether fracture and collapse were checked together, by a `wf.Criterion`."""
+        return self.Lr is not None
 
     @classmethod
     def of(cls, flaw: Flaw, shape: tuple[int, ...], source: str, **rows: Any) -> "Critical":
         """Make the result from a 1-D array for each field but `point`, and give it the `shape`."""
-        rows["point"] = np.where(rows["reached"], "between", None)  # type: ignore[call-overload]
-        for name, place in flaw.outline.points.items():
-            angle = rows["angle"] if flaw.arc else np.minimum(rows["angle"], 180 - rows["angle"])
-            reach = _NEAR * min(np.ptp(flaw.outline.span()), 90 if flaw.arc else np.inf)
-            rows["point"][np.abs(angle - place) <= reach] = name.removesuffix(MINUS)
+        rows["point"] = point_names(flaw, rows["angle"])
         values = dict.fromkeys(("factor", "searched_from", "searched_to"))
         values |= {name: row.reshape(shape) if shape else row.item() for name, row in rows.items()}
         return cls(**values, unit=flaw.units.K, length_unit=flaw.units.length, source=source)  # type: ignore[arg-type]
 
 
-KEYS = tuple(field.name for field in fields(Critical) if field.name not in ("jump", "advice"))
+CURVE_KEYS = ("stop", "Lr", "Kr")
+KEYS = tuple(f.name for f in fields(Critical) if f.name not in ("jump", "advice", *CURVE_KEYS))
 
 
 def warn_if_plastic(flaw: Flaw, toughness: Array, yield_stress: Array, reached: Any) -> Mask:
@@ -88,7 +96,5 @@ def warn_if_plastic(flaw: Flaw, toughness: Array, yield_stress: Array, reached: 
             "fail sooner, so assess it with a failure assessment diagram"
         )
         warn_where(reached & (size < needed), reason.format, needed, size)
-    megapascals = yield_stress * in_si(units.stress, "stress") / 1e6
-    reason = f"the yield stress {{:g}} {units.stress} is no metal's; check its unit"
-    warn_where((megapascals < 10) | (megapascals > 3000), reason.format, yield_stress)
+    warn_of_strength("yield stress", yield_stress, units)
     return reached & np.any([size < needed for size in sizes.values()], axis=0)

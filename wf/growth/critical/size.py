@@ -2,7 +2,8 @@
 
 K need not rise with the size. So all the sizes that the source and the loads cover are searched for
 the first root of K / toughness - 1 (see `wf.search`), where K is the largest on the front. The
-relative error of the size is the error of K over dK / d(ln size).
+relative error of the size is the error of K over dK / d(ln size). With a criterion, the
+utilisation times the toughness takes the place of K.
 """
 
 import numpy as np
@@ -11,11 +12,12 @@ from numpy.typing import ArrayLike
 from wf.cracks import typed
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import resized
+from wf.failure.criterion import Criterion
 from wf.growth.critical.problem import CriticalProblem
 from wf.growth.critical.result import Critical, warn_if_plastic
 from wf.growth.evaluator import NAMED_POINTS_ALONE
 from wf.growth.irregular_stress import rise_of_K
-from wf.growth.reporting import without_warnings
+from wf.growth.reporting import reported_for, without_warnings
 from wf.loads.base import AnyLoad
 from wf.numerics import Array, Mask, Rows, refuse, warn_where
 from wf.search import PEAK_TOLERANCE, Samples, first_root, last_inside, with_peaks
@@ -33,7 +35,7 @@ _DIFFERENCE_STEP = 2e-3
 def critical_size(
     flaw: Flaw,
     load: AnyLoad,
-    toughness: ArrayLike,
+    toughness: ArrayLike | Criterion,
     source: Sources | None = None,
     *,
     hold: str = "a_c",
@@ -44,7 +46,8 @@ def critical_size(
 
     Its depth is sought, and `hold` keeps the flaw's "a_c" or its "c"; of a through crack, the
     length is sought. The answer is linear-elastic, and with a `yield_stress` it warns where that
-    does not hold. All the numbers may be arrays.
+    does not hold. With a `wf.Criterion` in place of the toughness, it is the smallest crack that
+    reaches the failure assessment curve. All the numbers may be arrays.
     """
     problem = CriticalProblem(flaw, [load], toughness, yield_stress, source, method)
     search = SizeSearch(problem, typed.name("hold", hold, ("a_c", "c")))
@@ -62,6 +65,14 @@ def critical_size(
     )
     found = search.flaw(problem.all, size)
     problem.check(problem.all, found, problem.factors[0])
+    if problem.failure_check:
+        with without_warnings():
+            at_start = problem.on_diagram(problem.all, found, problem.factors[0])
+        reason = (
+            f"no crack is acceptable: even at {name} = {{:.3g}} {unit}, the smallest in the "
+            "source, the body fails by {}, with Lr = {:.3g} and Kr = {:.3g}; lower the load"
+        )
+        refuse(size == search.low, reason.format, size, *at_start.values())
     reason = (
         f"K is {{:.4g}} {flaw.units.K}, beyond the toughness, already at {name} = {{:.4g}} {unit}, "
         "so the critical crack is smaller than any in the source{}; give a source with smaller ones"
@@ -69,7 +80,7 @@ def critical_size(
         len(flaw.component.shapes["surface"]) > 1 and not flaw.arc
     )
     with without_warnings():
-        K, error, angle = problem.largest(found, problem.factors[0])
+        K, error, angle = problem.driving_K(problem.all, found, problem.factors[0])
         smaller = np.maximum(size * (1 - _DIFFERENCE_STEP), search.low)
         slope = (K - search.K(problem.all, smaller)) / (1 - smaller / size)
         step = size - smaller
@@ -92,9 +103,8 @@ def critical_size(
         else "the long crack, --c inf, bounds them"
     )
     warn_where(may_be_smaller, reason.format, search.low)
-    reason = (
-        f"within the error of K, the toughness is reached already near {name} = {{:.3g}} {unit}"
-    )
+    limit = "curve" if problem.failure_check else "toughness"
+    reason = f"within the error of K, the {limit} is reached already near {name} = {{:.3g}} {unit}"
     warn_where(search.near_miss < 0.9 * size, reason.format, search.near_miss)
     warn_where(not evaluator.has_front, NAMED_POINTS_ALONE.format)
     if problem.yield_stress is not None:
@@ -110,6 +120,12 @@ def critical_size(
         or evaluator.in_source(search.flaw(problem.all, 1.001 * size))[0]
     )
     advice = evaluator.extension_text(found.single(0)).removeprefix("; ") if is_at_edge else ""
+    K_max, on_diagram = np.where(reached, K, search.highest), {}
+    if problem.failure_check:
+        on_diagram = problem.on_diagram(problem.all, found, problem.factors[0])
+        on_diagram["stop"][~reached] = None
+        with without_warnings():
+            K_max = problem.largest(found, problem.factors[0])[0]
     return Critical.of(
         problem.flaw,
         problem.shape,
@@ -120,7 +136,8 @@ def critical_size(
         advice=np.full(len(size), advice, dtype=object),
         angle=np.where(reached, angle, np.nan),
         error=np.where(reached, relative_error, np.nan),
-        K_max=np.where(reached, K, search.highest),
+        K_max=K_max,
+        **on_diagram,
         searched_from=search.low,
         searched_to=search.high,
         beyond_solves=evaluator.beyond_solves(found),
@@ -136,6 +153,10 @@ class SizeSearch:
 
     def __init__(self, problem: CriticalProblem, hold: str) -> None:
         self.problem, self.hold = problem, hold
+        if check := problem.failure_check:  # A small crack is within the range of every formula.
+            small = self.flaw(problem.all, 1e-6 * problem.flaw.t)
+            with reported_for(problem.all, len(problem.all)):
+                check.check(problem.all, small, problem.factors[0])
         self.size, self.near_miss, self.highest = np.full((3, len(problem.all)), np.nan)
         with without_warnings():
             self.low, self.high, self.is_covered = self._covered_range()
@@ -151,8 +172,9 @@ class SizeSearch:
         return resized(given, rows, {"a": size, "c": c})
 
     def K(self, rows: Rows, size: Array) -> Array:
-        """The largest K on each front."""
-        return self.problem.largest(self.flaw(rows, size), self.problem.factors[0][:, rows])[0]
+        """The K on each front that is compared with the toughness."""
+        factors = self.problem.factors[0][:, rows]
+        return self.problem.driving_K(rows, self.flaw(rows, size), factors)[0]
 
     def may_be_smaller(self) -> Mask:
         """Whether the stress is so high that a crack smaller than `low` might be critical."""
@@ -161,7 +183,8 @@ class SizeSearch:
         return problem.evaluator.at_points(flaw).bound_per_stress / 1.2 * peak > problem.toughness
 
     def _covers(self, rows: Rows, size: Array) -> Mask:
-        return self.problem.evaluator.covers(self.flaw(rows, size))
+        flaw, check = self.flaw(rows, size), self.problem.failure_check
+        return self.problem.evaluator.covers(flaw) & (check is None or check.criterion.covers(flaw))
 
     def _covered_range(self) -> tuple[Array, Array, Mask]:
         """The ends of the first unbroken range of covered sizes, and whether there is one."""
@@ -191,7 +214,7 @@ class SizeSearch:
         factors = problem.factors[0][:, rows]
 
         def excess(i: Rows, size: Array) -> Array:
-            K, error, _ = problem.largest(self.flaw(rows[i], size), factors[:, i])
+            K, error, _ = problem.driving_K(rows[i], self.flaw(rows[i], size), factors[:, i])
             np.fmax.at(self.highest, rows[i], K)
             np.fmin.at(self.near_miss, rows[i], np.where(K + error >= limit[i], size, np.nan))
             return K / limit[i] - 1
@@ -199,7 +222,8 @@ class SizeSearch:
         def rise(i: Rows, low: Array, high: Array) -> tuple[Array, Array]:
             start, end = (self.flaw(rows[i], size) for size in (low, high))
             bound, at = rise_of_K(problem.evaluator.loads, factors[:, i], start, end)
-            return bound / limit[i], at
+            check = problem.failure_check
+            return bound * (check.sensitivity(rows[i]) if check else 1 / limit[i]), at
 
         low, high = self.low[rows], self.high[rows]
         spaced = [space(low, high, _SAMPLES)[1:-1] for space in (np.geomspace, np.linspace)]

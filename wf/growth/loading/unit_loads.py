@@ -30,25 +30,37 @@ class UnitLoads:
 
     def __init__(self) -> None:
         self.loads: list[Load] = []
+        self.is_secondary: list[bool | None] = []
+        """Whether each is secondary, or None if it is not declared."""
         self._indices: dict[Hashable, int] = {}
 
     def factors(self, load: Load | None) -> Factors:
         """Express a load in the unit loads, and add those that are new."""
         factors: Factors = {}
-        for key, unit, factor in _parts(load) if load else ():
-            if np.any(factor):
-                if (index := self._indices.setdefault(key, len(self.loads))) == len(self.loads):
-                    self.loads.append(unit)
-                factors[index] = factors.get(index, 0) + factor
+        for times, term, is_secondary in _terms(load) if load else ():
+            for key, unit, size in _parts(term):
+                if np.any(factor := times * size):
+                    index = self._indices.setdefault((key, is_secondary), len(self.loads))
+                    if index == len(self.loads):
+                        self.loads.append(unit)
+                        self.is_secondary.append(is_secondary)
+                    factors[index] = factors.get(index, 0) + factor
         return factors
+
+
+def _terms(load: Load, declared: bool | None = None) -> Iterator[tuple[float, Load, bool | None]]:
+    """Yield each term of a sum, with its factor and its kind. The outermost declaration holds."""
+    kind = load.is_secondary if declared is None else declared
+    if not isinstance(load, Sum):
+        yield 1.0, load, kind
+        return
+    for times, part in load.parts:
+        yield from ((times * factor, term, own) for factor, term, own in _terms(part, kind))
 
 
 def _parts(load: Load) -> Iterator[tuple[Hashable, Load, Any]]:
     """Split a load into parts, each with the key of its unit load, that load, and a factor."""
-    if isinstance(load, Sum):
-        for times, part in load.parts:
-            yield from ((key, unit, times * size) for key, unit, size in _parts(part))
-    elif isinstance(load, Polynomial):
+    if isinstance(load, Polynomial):
         for row, factor in _basis(load.coefficients):
             (unit := copy(load)).coefficients = row
             yield (type(load), *row.round(12)), unit, factor

@@ -31,6 +31,7 @@ _WORDS = {
     "crack": ("crack type",),
     "toughness": ("fracture toughness", "kmat", "kic", "k1c"),
     "yield_stress": ("yield", "yield strength"),
+    "tensile_strength": ("ultimate tensile strength", "uts"),
     "until_a_t": ("until a/t",),
     "r_ratio": ("stress ratio", "load ratio"),
 }  # fmt: skip

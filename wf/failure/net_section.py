@@ -1,0 +1,63 @@
+"""Plastic collapse of a pipe's whole section, and of an uncracked wall, by statics."""
+
+import numpy as np
+
+from wf.cracks.flaw import Flaw
+from wf.failure.linearisation import WallStress, pressure_bending
+from wf.numerics import Array
+from wf.search import last_inside
+
+NET_SECTION = (
+    "sref is the yield stress s at which the section collapses under the moment M: "
+    "M = 2 s R^2 t (2 sin(be) - (a/t) sin(th)), with be = (pi/2) (1 - (th/pi) (a/t) - Pm/s), the "
+    "mean radius R and the crack's half-angle th. If th + be exceeds pi, "
+    "M = 2 s R^2 t (2 - a/t) sin(be), with be = pi (1 - a/t - Pm/s) / (2 - a/t)"
+)
+UNCRACKED = (
+    "the uncracked wall collapses when the flow stress is reached by (|Pb| + sqrt(Pb^2 + 9 Pm^2)) "
+    "/ 3, by the pressure's hoop stress p Ri / t (for a thick pipe, 0.866 p / ln(Ro / Ri)), or by "
+    "the reference stress of the whole section under its moment"
+)
+
+
+def net_section(flaw: Flaw, stress: WallStress, a_t: Array | float | None = None) -> Array:
+    """Return the reference stress of a pipe with a circumferential crack; see `NET_SECTION`.
+
+    The crack is taken to lie where the moment's stress is greatest.
+    """
+    assert flaw.ri is not None
+    x, ri, ro = flaw.a_t if a_t is None else a_t, flaw.ri, flaw.ri + flaw.t
+    theta, axial = np.minimum(flaw.c_t / flaw.rc_t, np.pi), np.abs(stress.membrane)
+    moment = stress.pipe_bending * np.pi * (ro**4 - ri**4) / (4 * ro)
+    bending = 2 * moment / ((ri + ro) ** 2 * flaw.t)  # M / (2 R^2 t)
+    uncracked_bound = np.maximum(axial, bending / 2)
+    scale = np.where(uncracked_bound > 0, uncracked_bound, 1)
+
+    def holds(fraction: Array) -> np.ndarray:
+        """Whether the section carries the loads if its yield stress is `scale / fraction`."""
+        u = axial / scale * fraction
+        beta = np.pi / 2 * (1 - theta / np.pi * x - u)
+        short = 2 * np.sin(beta) - x * np.sin(theta)
+        long = (2 - x) * np.sin(np.pi * (1 - x - u) / (2 - x))
+        return np.where(theta + beta > np.pi, long, short) > bending / scale * fraction
+
+    return np.asarray(uncracked_bound / last_inside(holds, 0 * scale, 0 * scale + 1, 36))
+
+
+def uncracked(flaw: Flaw, stress: WallStress) -> Array:
+    """Return the reference stress of the body without its crack; see `UNCRACKED`.
+
+    A code's formula for a circumferential crack knows nothing of the hoop stress, which is twice
+    the axial one. The second hoop stress here is that of a fully plastic von Mises cylinder.
+    """
+    Pb = np.abs(stress.bending - pressure_bending(flaw, stress.pressure))
+    found = (Pb + np.hypot(Pb, 3 * stress.membrane)) / 3
+    if flaw.ri is not None and stress.pressure.any():
+        thin, thick = flaw.ri / flaw.t, 1 / np.log1p(flaw.t / flaw.ri)
+        ratio = (
+            np.maximum(thin, np.sqrt(3) / 2 * thick) if flaw.component.is_cylinder else thick / 2
+        )
+        found = np.maximum(found, ratio * np.abs(stress.pressure))
+    if stress.pipe_bending.any():
+        found = np.maximum(found, net_section(flaw, stress, 0.0))
+    return np.asarray(found)

@@ -1,0 +1,127 @@
+"""Cracks of any size on the failure assessment diagram, under sums of a few unit loads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wf.cracks.flaw import Flaw
+from wf.cracks.rows import resized
+from wf.failure.criterion import AssessmentPoint, Criterion
+from wf.failure.linearisation import WallStress, check_whole_wall, linearised
+from wf.growth.evaluator import SifEvaluator
+from wf.numerics import Array, Rows, refuse
+
+UNDECLARED = (
+    "a stress from a profile, a field or a function must be declared: as primary if it can "
+    "collapse the wall, as a pressure's can, and as secondary if it is residual or thermal; add "
+    "--primary profile or --secondary profile (or field; in Python, wf.Primary or wf.Secondary)"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class LoadedCracks:
+    """Some cracks, with all that the criterion needs to know of each unit load on them."""
+
+    flaw: Flaw
+    criterion: Criterion
+    is_secondary: np.ndarray
+    K: Array
+    """K [load, point, crack] all along the front."""
+    error: Array
+    angles: Array
+    """The place [point, crack] of each point."""
+    stresses: Array
+    """What `linearised` gives for each load, as [load, 5, crack]; 0 for a secondary one."""
+
+    def take(self, rows: Rows) -> "LoadedCracks":
+        """Return some of the cracks."""
+        arrays = {k: getattr(self, k)[..., rows] for k in ("K", "error", "angles", "stresses")}
+        return replace(
+            self, flaw=resized(self.flaw, rows), criterion=self.criterion.take(rows), **arrays
+        )
+
+    def wall_stress(self, factors: Array, multiple: Array | float = 1.0) -> WallStress:
+        """Return the primary stresses under the unit loads with the `factors` [load, crack]."""
+        return WallStress.of(np.einsum("lsc,lc->sc", self.stresses, factors), multiple)
+
+    def point(
+        self, factors: Array, multiple: Array | float = 1.0, raised: Array | bool = False
+    ) -> AssessmentPoint:
+        """Place the cracks on the diagram. Where `raised`, each K is raised by its error.
+
+        `multiple` is that of the primary loads as given, which a given reference stress needs.
+        """
+        Kp, Ks = (
+            self._sum(factors * is_kind[:, None], raised)
+            for is_kind in (~self.is_secondary, self.is_secondary)
+        )
+        return self.criterion.point(self.flaw, self.wall_stress(factors, multiple), Kp, Ks)
+
+    def _sum(self, factors: Array, raised: Array | bool) -> Array:
+        K = np.einsum("lpc,lc->pc", self.K, factors)
+        if np.any(raised):
+            K += np.einsum("lpc,lc->pc", np.nan_to_num(self.error), np.abs(factors) * raised)
+        return np.asarray(K)
+
+    @property
+    def has_error(self) -> np.ndarray:
+        """Whether the source states the error of K for each crack."""
+        return np.asarray(np.isfinite(self.error).all(axis=(0, 1)))
+
+    def angle(self, at: AssessmentPoint) -> Array:
+        """Return the place on each front of the point that governs."""
+        return self.angles[at.point, np.arange(len(at.point))]
+
+
+class FailureCheck:
+    """Applies a `flattened` criterion to cracks whose K an evaluator gives.
+
+    `is_secondary` holds the kind of each of the evaluator's loads.
+    """
+
+    def __init__(
+        self, criterion: Criterion, evaluator: SifEvaluator, is_secondary: Sequence[bool | None]
+    ) -> None:
+        refuse(None in is_secondary, UNDECLARED.format)
+        self.criterion, self.evaluator = criterion, evaluator
+        self.is_secondary = np.array(is_secondary, dtype=bool)
+
+    def check(self, rows: Rows, flaw: Flaw, factors: Array) -> None:
+        """Refuse the cracks and the loads for which there is no reference stress."""
+        criterion = self.criterion.take(rows)
+        refuse(criterion.formula(flaw) is None, lambda: criterion.no_formula(flaw))
+        for load, is_secondary in zip(self.evaluator.loads, self.is_secondary, strict=True):
+            if not (is_secondary or criterion.is_for_one_crack):
+                check_whole_wall(load, flaw)
+        stresses = np.einsum("lsc,lc->sc", self._stresses(flaw), factors)
+        criterion.check(flaw, WallStress.of(stresses))
+
+    def on(self, rows: Rows, flaw: Flaw, factors: Array) -> LoadedCracks:
+        """Evaluate the unit loads on the cracks that have the criterion's `rows`.
+
+        The points of the front include the peaks of K under the sum with the `factors`.
+        """
+        angles, sifs = self.evaluator.whole_front(flaw, factors)
+        if len(sifs.K) == 1:  # Under a single load, only the highest K and the lowest can govern.
+            ends = np.array([sifs.K[0].argmax(axis=0), sifs.K[0].argmin(axis=0)])
+            angles = np.take_along_axis(angles, ends, 0)
+            K, error = (np.take_along_axis(v, ends[None], 1) for v in (sifs.K, sifs.error))
+            sifs = replace(sifs, K=K, error=error)
+        criterion, stresses = self.criterion.take(rows), self._stresses(flaw)
+        return LoadedCracks(
+            flaw, criterion, self.is_secondary, sifs.K, sifs.error, angles, stresses
+        )
+
+    def _stresses(self, flaw: Flaw) -> Array:
+        found = np.zeros((len(self.is_secondary), 5, *flaw.shape))
+        for i in np.flatnonzero(~self.is_secondary).tolist():
+            found[i] = linearised(self.evaluator.loads[i], flaw)
+        if self.criterion.is_for_one_crack:  # The profile may not cover the wall.
+            found[:, :2] = 0
+        return found
+
+    def sensitivity(self, rows: Rows) -> Array:
+        """Bound the utilisation's rise for a unit rise of K, with the plasticity correction."""
+        criterion = self.criterion.take(rows)
+        return np.asarray(1.5 / (criterion.toughness * criterion.Kr_limit(np.full(len(rows), 1.2))))
