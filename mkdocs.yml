@@ -71,6 +71,7 @@ nav:
       - how-to/flaw-shapes.md
       - how-to/part-cases.md
       - how-to/flaw-lists.md
+      - how-to/assessment.md
       - how-to/critical.md
       - how-to/growth.md
       - how-to/leaks.md
@@ -85,6 +86,7 @@ nav:
       - reference/loads.md
       - reference/units.md
       - reference/results.md
+      - reference/assessment-results.md
       - reference/tables.md
       - reference/stress-files.md
       - reference/job-files.md
@@ -116,6 +118,7 @@ nav:
       - theory/atlas-method.md
       - theory/atlas-regression.md
       - theory/atlas-corrections.md
+      - theory/assessment.md
       - theory/growth-model.md
       - theory/searches.md
       - theory/verification.md
