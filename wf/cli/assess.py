@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from wf.cli.answers import as_json_object, new_record
+from wf.cli.answers import as_json_object, new_record, report_option
 from wf.cli.options import criterion_options, input_options, steady_option
 from wf.cli.terminal import Headed, overwrite_option
 from wf.drawing.style import picture_format, rendered
@@ -15,6 +15,7 @@ from wf.inputs.inputs import Inputs
 from wf.output import say, write_all
 from wf.records.assessment_text import assessment_text
 from wf.records.diagram import diagram_figure
+from wf.records.record import Subject, page
 
 
 @click.command("assess", cls=Headed)
@@ -22,6 +23,7 @@ from wf.records.diagram import diagram_figure
 @steady_option
 @input_options(without=NOT_FOR_LIVES)
 @click.option("--plot", metavar="FILE", help="Draw the diagram: .png, .svg or .pdf.")
+@report_option
 @overwrite_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def assess_command(plot: str | None, overwrite: bool, as_json: bool, **options: Any) -> None:
@@ -34,12 +36,17 @@ def assess_command(plot: str | None, overwrite: bool, as_json: bool, **options: 
     wf assess --od 610 --t 9.5 --a 3 --c 25 --pressure 7 --yield 360 --tensile-strength 460 \\
         --toughness 100
     """
-    question = Question.taken_from(options)
+    report, question = options.pop("report"), Question.taken_from(options)
     with new_record() as record:
-        found = question.assessment(Inputs(**options), say)
+        found = question.assessment(inputs := Inputs(**options)._completed(), say)
         say(f"K from {found.source}")
         say(f"note: {NOT_QUALIFIED}")
     files = [(plot, rendered(diagram_figure(found), picture_format(plot)))] if plot else []
+    if report:
+        flaw, method = found.flaw, inputs.values.get("method")
+        loads = {"all loads": question.load(inputs, flaw)}
+        subject = Subject(found, flaw, loads, inputs.source(flaw), method)
+        files.append((report, page(record, subject)))
     write_all(files, overwrite=overwrite)
     click.echo(
         as_json_object(found.to_dict(), record.warnings) if as_json else assessment_text(found)

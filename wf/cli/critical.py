@@ -13,7 +13,7 @@ from wf.cli.options import criterion_options, input_options, steady_option
 from wf.cli.terminal import Headed, overwrite_option
 from wf.drawing.style import picture_format
 from wf.errors import InputError
-from wf.failure.criterion import NOT_QUALIFIED
+from wf.failure.criterion import NOT_QUALIFIED, Criterion
 from wf.growth.critical.boundary import Boundary
 from wf.growth.critical.question import LIMITS, Question, has_size
 from wf.growth.critical.result import (
@@ -119,12 +119,15 @@ def _subject(question: Question, inputs: Inputs, answer: Critical) -> Subject:
     size = getattr(answer, inputs.outline.main_size) if answer.reached else answer.searched_to
     flaw = inputs.flaw() if has_size(inputs) else inputs._sized(size)
     settings, units = question.settings(inputs, flaw), flaw.units
-    given = [("toughness", f"{settings['toughness']:.5g} {units.K}")]
+    limit, given = settings["toughness"], []
+    criterion, toughness = (limit, None) if isinstance(limit, Criterion) else (None, limit)
+    if criterion is None:
+        given.append(("toughness", f"{toughness:.5g} {units.K}"))
     if settings["yield_stress"] is not None:
         given.append(("yield stress", f"{settings['yield_stress']:.5g} {units.stress}"))
     return Subject(
-        answer, flaw, {"the loads as given": inputs.load(flaw)}, settings["source"],
-        settings["method"], settings["toughness"], given,
+        answer, flaw, {"the loads as given": question.load(inputs, flaw)}, settings["source"],
+        settings["method"], toughness, given, criterion=criterion,
     )  # fmt: skip
 
 

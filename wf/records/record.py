@@ -15,6 +15,8 @@ from wf.cracks.flaw import Flaw
 from wf.drawing.sketch import sketch
 from wf.drawing.style import FilePath, rendered
 from wf.errors import InputError, require
+from wf.failure.criterion import Criterion
+from wf.growth.critical.assessment import Assessment
 from wf.growth.critical.result import LINEAR_ELASTIC, Critical
 from wf.growth.life.result import Life
 from wf.growth.plots import render_life
@@ -26,20 +28,29 @@ from wf.loads.base import AnyLoad, Load, as_load
 from wf.loads.named import on_body
 from wf.output import noted_warnings, transcript, write
 from wf.reading.files import noted_files
+from wf.records.assessment_text import assessment_text
+from wf.records.criterion_section import criterion_section
+from wf.records.diagram import diagram_figure
 from wf.records.figures import front_figure
 from wf.records.growth_text import critical_text, life_text
+from wf.records.section import Section, sentence
 from wf.records.text import notes_of, result_text
 from wf.sources.base import Source
 from wf.sources.chain import Sources, one_source
 
-Answer = Result | Critical | Life
+Answer = Result | Assessment | Critical | Life
 
 _KINDS: dict[type, tuple[str, str]] = {
     Result: ("stress intensity", "The crack"),
+    Assessment: ("failure assessment", "The crack"),
     Critical: ("critical condition", "The crack of the result"),
     Life: ("life", "The crack at the start"),
 }
 _LIBRARIES = ("femref", "numpy", "scipy")
+_ERROR_ESTIMATE = (
+    "an error estimate covers the error of the reference values. It leaves out any error in the "
+    "inputs"
+)
 _NOT_INPUTS = ("note: ", "K from ")
 """The labels of the echoed lines whose content the page shows in other sections."""
 
@@ -58,17 +69,31 @@ class Subject:
     """Inputs that the command did not echo, each as a label and a text."""
     texts: Mapping[str, str] = field(default_factory=dict)
     """Files to show whole, by their names."""
+    criterion: Criterion | None = None
+    """That of a critical condition or a life. An assessment knows its own."""
 
 
 class Record:
     """One offline page for a checker, with the warnings and the files of what is done within it.
 
-    with wf.Record() as record:
-        result = wf.sif(flaw, load)
-    record.save("k.html", result, load)
+    The keywords fill in its fields. Those that are not given are blank lines to write on.
+
+        with wf.Record(equipment="V-101") as record:
+            result = wf.sif(flaw, load)
+        record.save("k.html", result, load)
     """
 
-    def __init__(self, command: str = "") -> None:
+    def __init__(
+        self,
+        command: str = "",
+        *,
+        equipment: str = "",
+        job_number: str = "",
+        prepared_by: str = "",
+        checked_by: str = "",
+    ) -> None:
+        self._fields = [("equipment", equipment), ("job number", job_number)]
+        self._signers = [("prepared", prepared_by), ("checked", checked_by)]
         self._command, self._stack = command, ExitStack()
         self._echoed: list[str] | None = None
         self.warnings: list[str] = []
@@ -103,7 +128,8 @@ class Record:
 
         For a life, give the largest load. A critical condition needs its `flaw` too.
         """
-        require("answer", answer, tuple(_KINDS), "what wf.sif, wf.critical_size or wf.grow returns")
+        kinds = "what wf.sif, wf.assess, wf.critical_size or wf.grow returns"
+        require("answer", answer, tuple(_KINDS), kinds)
         cracked: Any = flaw or getattr(answer, "flaw", None)
         require("flaw", cracked, Flaw, "the critical crack, as wf.Flaw(a=..., c=..., t=...)")
         check_name(path)
@@ -111,6 +137,45 @@ class Record:
             answer, cracked, {"all loads": on_body(as_load(load), cracked)}, one_source(source)
         )
         write(path, page(self, subject), overwrite=overwrite)
+
+    def inputs(
+        self, given: Sequence[tuple[str, str]] = (), figures: Sequence[tuple[bytes, str]] = ()
+    ) -> Section:
+        """Return the section of the inputs: those that the command echoed, and those `given`."""
+        echoed = [line for line in self._seen() if not line.startswith(_NOT_INPUTS)]
+        facts = [_labelled(line) for line in echoed if " method on " not in line]
+        return Section("Inputs, as they were understood", facts=[*facts, *given], figures=figures)
+
+    def render(
+        self,
+        kind: str,
+        verdict: str,
+        sections: Sequence[Section],
+        texts: Mapping[str, str] | None = None,
+    ) -> bytes:
+        """Return a page of any `kind` as HTML. `texts` are files to show whole, by their names.
+
+        The fields, the `verdict` and the warnings come before the `sections`. The command, the
+        files that were read, the versions and the signatures come after them.
+        """
+        from importlib.metadata import version
+
+        from wf.drawing.pages import templates
+
+        self._seen()
+        versions = [*((n, version(n)) for n in _LIBRARIES), ("Python", platform.python_version())]
+        content = templates("wf.records").get_template("record.html").render(
+            title=f"Calculation record: {kind}", fields=self._fields, verdict=verdict,
+            warnings=self.warnings, sections=sections, command=self._command, texts=texts or {},
+            files=list(self._files.items()), versions=versions, signers=self._signers,
+            today=date.today().isoformat(),
+        )  # fmt: skip
+        return content.encode(errors="replace")
+
+    def _seen(self) -> list[str]:
+        if self._echoed is None:
+            raise InputError("this record saw no calculation; make it within `with wf.Record()`")
+        return self._echoed
 
 
 def check_name(path: FilePath) -> None:
@@ -120,38 +185,30 @@ def check_name(path: FilePath) -> None:
 
 
 def page(record: Record, subject: Subject) -> bytes:
-    """Render the record of one answer as HTML."""
-    from importlib.metadata import version
-
-    from wf.drawing.pages import templates
-
+    """Render the record of one crack's answer as HTML."""
     answer, flaw, source = subject.answer, subject.flaw, subject.source
-    if record._echoed is None:
-        raise InputError("this record saw no calculation; make it within `with wf.Record()`")
-    if flaw.shape or np.ndim(answer.extrapolated if isinstance(answer, Result) else answer.a):
+    value = next(getattr(answer, k) for k in ("a", "Lr", "extrapolated") if hasattr(answer, k))
+    if flaw.shape or np.ndim(value):
         raise InputError("a record is of one crack under one load; give single values")
+    given = [] if record.inputs().facts else [_labelled(describe(flaw))]
     result, (kind, crack) = _result(subject), _KINDS[type(answer)]
+    criterion = getattr(answer, "criterion", None) or subject.criterion
     origin = [("reference values", result.source), ("method", result.method)]
     if isinstance(answer, Life) and answer.events:
         origin.append(("over the whole life", answer.source))
-    echoed = [line for line in record._echoed if not line.startswith(_NOT_INPUTS)]
-    echoed = [line for line in echoed if " method on " not in line] or [describe(flaw)]
-    content = templates("wf.records").get_template("record.html").render(
-        title=f"Calculation record: {kind}",
-        answer=_text(answer, flaw),
-        warnings=record.warnings,
-        inputs=[*map(_labelled, echoed), *subject.given],
-        sketch=[(rendered(sketch(result.flaw)), f"{crack}, to scale.")],
-        figures=_figures(subject, result, crack),
-        source=origin + ([("citation", source.citation)] if source and source.citation else []),
-        notes=notes_of(result) if answer is result else [LINEAR_ELASTIC],
-        command=record._command,
-        texts=subject.texts,
-        files=list(record._files.items()),
-        versions=[*((n, version(n)) for n in _LIBRARIES), ("Python", platform.python_version())],
-        today=date.today().isoformat(),
-    )  # fmt: skip
-    return content.encode(errors="replace")
+    origin += [("citation", source.citation)] if source and source.citation else []
+    notes = notes_of(result) if answer is result else [LINEAR_ELASTIC] * (criterion is None)
+    drawn = [(rendered(sketch(result.flaw)), f"{crack}, to scale.")]
+    sections = [record.inputs([*given, *subject.given], drawn)]
+    if isinstance(answer, Assessment):
+        figure = rendered(diagram_figure(answer)), "The crack, and its load line."
+        sections.insert(0, Section("Failure assessment diagram", figures=[figure]))
+    sections += [criterion_section(criterion, flaw)] if criterion else []
+    sections += [
+        Section("Stress and K", figures=_figures(subject, result, crack)),
+        Section("Source and its range", [*map(sentence, [_ERROR_ESTIMATE, *notes])], origin),
+    ]
+    return record.render(kind, _text(answer, flaw), sections, subject.texts)
 
 
 def _result(subject: Subject) -> Result:
@@ -164,6 +221,8 @@ def _result(subject: Subject) -> Result:
 
 
 def _text(answer: Answer, flaw: Flaw) -> str:
+    if isinstance(answer, Assessment):
+        return assessment_text(answer)
     if isinstance(answer, Critical):
         return critical_text(answer, "a" if flaw.has_depth else "c")
     return life_text(answer) if isinstance(answer, Life) else result_text(answer)
