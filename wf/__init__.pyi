@@ -20,6 +20,9 @@ from .growth.critical.boundary import critical_boundary as critical_boundary
 from .growth.critical.load import critical_load as critical_load
 from .growth.critical.result import Critical as Critical
 from .growth.critical.size import critical_size as critical_size
+from .growth.critical.toughness import AsmeCurve as AsmeCurve
+from .growth.critical.toughness import MasterCurve as MasterCurve
+from .growth.critical.toughness import ToughnessTable as ToughnessTable
 from .growth.critical.transient import Transient as Transient
 from .growth.critical.transient import shock_response as shock_response
 from .growth.jobs.job import Job as Job
@@ -74,6 +77,7 @@ from .loads.polynomials import Membrane as Membrane
 from .loads.polynomials import Polynomial as Polynomial
 from .loads.polynomials import WeldResidual as WeldResidual
 from .loads.profile import Profile as Profile
+from .loads.shock import CladMaterial as CladMaterial
 from .loads.shock import ThermalShock as ThermalShock
 from .reading.stresses.fields import read_field as read_field
 from .reading.stresses.profiles import read_profile as read_profile

@@ -7,8 +7,9 @@ import click
 from wf.cli.answers import as_json_object
 from wf.cli.options import Command, echoed_load, input_options, say_origin
 from wf.cli.terminal import Grouped, Headed, overwrite_option
+from wf.growth.critical.margin import LIMITATIONS
 from wf.growth.critical.transient import shock_response
-from wf.growth.jobs.shocks import KEYS, read_shock
+from wf.growth.jobs.shocks import KEYS, TOUGHNESS_KEYS, read_shock, read_shock_toughness
 from wf.inputs.inputs import Inputs, describe
 from wf.inputs.options import ALL_LOADS
 from wf.output import noted_warnings, say, write_all
@@ -16,9 +17,10 @@ from wf.records.growth_text import shock_text
 
 
 def _shock_options(command: Command) -> Command:
-    for name, (metavar, words) in reversed(KEYS.items()):
-        settings: dict[str, Any] = {"cls": Grouped, "heading": "The shock", "metavar": metavar}
-        command = click.option(f"--{name.replace('_', '-')}", help=words, **settings)(command)
+    for heading, keys in (("The toughness", TOUGHNESS_KEYS), ("The shock", KEYS)):
+        for name, (metavar, words) in reversed(keys.items()):
+            settings: dict[str, Any] = {"cls": Grouped, "heading": heading, "metavar": metavar}
+            command = click.option(f"--{name.replace('_', '-')}", help=words, **settings)(command)
     return command
 
 
@@ -30,23 +32,38 @@ def _shock_options(command: Command) -> Command:
 @overwrite_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def shock_command(output: str, plot: str, overwrite: bool, as_json: bool, **options: Any) -> None:
-    """K against time as a fluid cools or heats the wall, and its peak. Other loads are steady.
+    """K against time as a fluid cools or heats the wall, its peak, and its margin on a toughness.
+
+    Other loads are steady.
 
     \b
     wf shock --ri 2000 --t 200 --a 20 --c 60 --temperatures 290,20 --times 0,10min \\
         --film 5000 --conductivity 40 --diffusivity 1e-5 --young 200GPa --alpha 1.2e-5
     """
-    given = {name: value for name in KEYS if (value := options.pop(name)) is not None}
+    given, of_toughness = (
+        {name: value for name in keys if (value := options.pop(name)) is not None}
+        for keys in (KEYS, TOUGHNESS_KEYS)
+    )
     with noted_warnings() as warned:
         inputs = Inputs(**options)
-        flaw, steady = inputs.flaw(), None
+        flaw, steady, has_pressure = inputs.flaw(), None, "pressure" in inputs.values
+        shock, words = read_shock(given, flaw.units, inputs, has_pressure)
         if inputs.values.keys() & ALL_LOADS:
-            steady = echoed_load(inputs, flaw)
+            is_the_shocks = shock.pressure and not has_pressure
+            others = inputs.but(ends=None, no_face_pressure=None) if is_the_shocks else inputs
+            steady = echoed_load(others, flaw)
         else:
             say(describe(flaw))
-        shock, words = read_shock(given, flaw.units, inputs)
         say(f"load: {words}")
-        found = shock_response(flaw, shock, inputs.source(flaw), steady=steady, **inputs.asked)
+        toughness, table = read_shock_toughness(of_toughness, shock.scale_in(flaw.units), inputs)
+        source = inputs.source(flaw)
+        found = shock_response(
+            flaw, shock, source, steady=steady, toughness=toughness, **inputs.asked
+        )
+        if margin := found.margin:
+            curve = margin.curve.describe(flaw.units, margin.scale)
+            say(f"toughness: {curve}{f'; from {table}' * bool(table)}")
+            say(f"note: {'; '.join(LIMITATIONS)}")
         say_origin(found.peak)
     files = [(output, found.csv().encode())] if output else []
     write_all(files + ([(plot, found.render(plot))] if plot else []), overwrite=overwrite)

@@ -25,6 +25,7 @@ from wf.intensity.families import FAMILIES, TRUE, Method, superpose, under_named
 from wf.intensity.jump import jump_of
 from wf.loads import roughness
 from wf.loads.base import Load, sample, sampled_peak
+from wf.loads.layers import has_two_moduli
 from wf.numerics import Array, Rows
 from wf.sources.values import PointValues, Reference
 
@@ -85,14 +86,10 @@ def _ends_free(flaw: Flaw) -> bool:
 
 def _modulus(cracks: Flaw, place: Array) -> Array | float:
     """Return Young's modulus over the base metal's at a place on each front. K jumps as it does."""
-    if not _has_two_moduli(cracks):
+    if not has_two_moduli(cracks):
         return 1.0
     depth = front_point(cracks, place)[0] / cracks.t
     return np.asarray(1 + (cracks.ratio("clad_modulus") - 1) * is_in_cladding(cracks, depth))
-
-
-def _has_two_moduli(flaw: Flaw) -> bool:
-    return "clad_modulus" in dict(flaw.parameters)
 
 
 def _place(segment: Segment, angle: float) -> float:
@@ -132,7 +129,7 @@ class Arc:
     def is_rough(self) -> bool:
         """Whether K may have a peak that a parabola through the scan does not find."""
         is_rough = self._has_field or bool(self.depth and self.depth.is_rough)
-        return is_rough or _has_two_moduli(self.flaw)
+        return is_rough or has_two_moduli(self.flaw)
 
     @cached_property
     def scan(self) -> Array:
@@ -156,7 +153,7 @@ class Arc:
         step = (angles - self.angles[0]) / (self.angles[1] - self.angles[0])
         i = np.minimum(step.astype(int), len(self.angles) - 2)
         before, after = scan[:, i, each], scan[:, i + 1, each]
-        if _has_two_moduli(self.flaw) and scan.any():
+        if has_two_moduli(self.flaw) and scan.any():
             cracks, places = (
                 resized(self._cracks, each),
                 (self.angles[i], self.angles[i + 1], angles),
@@ -180,7 +177,7 @@ class Arc:
 
             length = np.hypot(x1 - x0, z1 - z0)
             found.append(roughness.rise(stress, x0, x1, np.empty(0), roughness.STEPS, length))
-        if _has_two_moduli(self.flaw):  # K is steep beside the interface, as well as jumping there.
+        if has_two_moduli(self.flaw):  # K is steep beside the interface, as well as jumping there.
             with np.errstate(all="ignore"):
                 at = (interface_depth(cracks) * cracks.t - x0) / (x1 - x0)
             jump = np.abs(self.scan[0][:, rows]).max(axis=0) * abs(cracks.ratio("clad_modulus") - 1)
@@ -264,7 +261,7 @@ class _DepthResponse:
         reference = reference.cladding.plain if reference.cladding else reference
         assert reference.front is not None
         # Another source's K is interpolated over the modulus, which makes it continuous.
-        is_layered = _has_two_moduli(flaw) and not self._cladding
+        is_layered = has_two_moduli(flaw) and not self._cladding
         self._layered = flattened(flaw, shape) if is_layered else None
         self._face, self._segment, self._shape = face_of(flaw), segment, shape
         self._a_c = np.broadcast_to(flaw.a_c, shape).ravel()

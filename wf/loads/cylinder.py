@@ -1,23 +1,33 @@
 """Pressure, steady heat flow, axial force and bending in a thick cylinder or sphere.
 
-Each magnitude may be an array, which makes an array of loads.
+Each magnitude may be an array, which makes an array of loads. In a clad wall the mechanical loads
+have the stresses of two materials, from `wf.loads.layers`.
 """
 
+from copy import copy
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from wf.cracks import typed
+from wf.cracks.cladding import interface_depth
 from wf.cracks.flaw import Flaw
 from wf.cracks.frame import radius_at
+from wf.cracks.geometry import Point
 from wf.cracks.shapes import shape_named
 from wf.cracks.units import in_si
 from wf.errors import require
+from wf.loads import integration
 from wf.loads.base import FaceLoad, Load, magnitude
+from wf.loads.layers import Layers, has_two_moduli
 from wf.numerics import Array, common_shape, positive_array, refuse, warn_where
 
 ENDS = ("closed", "open")
+_POISSON = 0.3
+"""Poisson's ratio of both layers of a clad wall under pressure, and that of the atlas's cladding."""
+_NEGLECTED = 0.01
+"""There is a warning if the bending stress in the cladding is off by this fraction of its peak."""
 
 
 def is_wetted(flaw: Flaw) -> bool:
@@ -40,17 +50,38 @@ class _CylinderLoad(Load):
     def is_gentle(self) -> bool:
         return True
 
-    def check(self, flaw: Flaw) -> None:
-        reason = (
-            "this load's stress is that of a wall of one material, but cladding of another modulus "
-            "or expansion carries another stress; for that, give the clad wall's as a --profile"
+    @property
+    def knots(self) -> Array:
+        return np.asarray(vars(self).get("_interfaces", ()), dtype=float)
+
+    def integrals(self, flaw: Flaw, point: Point, terms: int) -> Array:
+        if not has_two_moduli(flaw):
+            return super().integrals(flaw, point, terms)
+        shape = np.broadcast_shapes(flaw.shape, self.shape)
+        a, jump = (
+            np.broadcast_to(v, shape)
+            for v in (flaw.height, interface_depth(flaw) * flaw.t - flaw.top)
         )
-        warn_where("clad_modulus" in dict(flaw.parameters), reason.format)
+        return integration.in_two_parts(
+            point, a, jump, lambda x: self.stress(flaw.top + x, flaw), terms
+        )
+
+    def _in_clad_wall(self, flaw: Flaw) -> Self:
+        """Return this load with the interface among its knots, from whichever surface."""
+        clad, load = flaw.ratio("clad") * flaw.t, copy(self)
+        vars(load)["_interfaces"] = np.union1d(clad, flaw.t - clad)
+        return load
 
     def _check_numbers(self, **names: str) -> None:
         """Check the numeric fields. Each keyword gives a field's name in messages."""
         for field, name in names.items():
             object.__setattr__(self, field, magnitude(name, getattr(self, field)))
+
+
+def in_clad_wall(load: Load, flaw: Flaw) -> Load:
+    """Return the load, with a knot wherever its stress jumps at the interface of the cladding."""
+    is_layered = isinstance(load, Pressure | AxialForce | PipeBending)
+    return load._in_clad_wall(flaw) if is_layered else load  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True)
@@ -77,7 +108,6 @@ class Pressure(_CylinderLoad):
         refuse(self.p < 0, reason.format, self.p)
 
     def check(self, flaw: Flaw) -> None:
-        super().check(flaw)
         reason = f"ends = {self.ends} does not apply to a sphere; leave it out"
         refuse(_is_sphere(flaw) and self.ends != ENDS[0], reason.format)
 
@@ -89,6 +119,9 @@ class Pressure(_CylinderLoad):
 
     def _lame(self, x: Array, flaw: Flaw) -> tuple[Array, Array, Array]:
         ri, ro, r = _radii("pressure", x, flaw)
+        if has_two_moduli(flaw):
+            found = Layers.of(flaw).under_pressure(r, self.p, self.ends == "closed", _POISSON)
+            return found if _is_sphere(flaw) else _in_crack_axes(*found, flaw)
         if _is_sphere(flaw):
             mean = self.p * ri**3 / (flaw.t * (ro**2 + ro * ri + ri**2))
             hoop = mean * (1 + (ro / r) ** 3 / 2)
@@ -124,7 +157,15 @@ class Thermal(_CylinderLoad):
         refuse((self.nu < 0) | (self.nu >= 0.5), reason.format, self.nu)
 
     def check(self, flaw: Flaw) -> None:
-        super().check(flaw)
+        self.check_modulus(flaw)
+        reason = (
+            "the steady thermal stress is that of a wall of one material, but cladding of another "
+            "conductivity or expansion carries another stress; use wf shock, or give a --profile"
+        )
+        warn_where("clad" in dict(flaw.parameters), reason.format)
+
+    def check_modulus(self, flaw: Flaw) -> None:
+        """Refuse an `E` that is no solid's in the flaw's unit of stress."""
         pascals = self.E * in_si(flaw.units.stress, "stress")
         reason = (
             "E = {:g} {} is not from 0.5 to 2000 GPa; give it in the unit of stress: "
@@ -156,7 +197,7 @@ class Thermal(_CylinderLoad):
 
 @dataclass(frozen=True)
 class AxialForce(_CylinderLoad):
-    """An axial tensile force, uniform over the pipe's wall, in addition to any pressure's.
+    """An axial tensile force, which strains the wall uniformly, in addition to any pressure's.
 
     Its unit is that of stress times length squared: N with mm and MPa, kip with in and ksi.
     """
@@ -167,7 +208,6 @@ class AxialForce(_CylinderLoad):
         self._check_numbers(force="axial force")
 
     def check(self, flaw: Flaw) -> None:
-        super().check(flaw)
         reason = "an axial force needs a pipe, not a sphere; give the stress with --membrane"
         refuse(_is_sphere(flaw), reason.format)
         reason = "an axial force does not open an axial crack, and adds nothing to its K"
@@ -180,6 +220,9 @@ class AxialForce(_CylinderLoad):
     def components(self, x: Array, flaw: Flaw) -> Array:
         ri, ro, r = _radii("an axial force", x, flaw)
         axial = self.force / (np.pi * flaw.t * (ro + ri)) * np.ones_like(r)
+        if has_two_moduli(flaw):
+            layers = Layers.of(flaw)
+            axial = self.force / (np.pi * layers.weighted(2)) * layers.modulus_at(r)
         return np.stack(_in_crack_axes(np.zeros_like(axial), np.zeros_like(axial), axial, flaw))
 
 
@@ -188,7 +231,8 @@ class PipeBending(_CylinderLoad, FaceLoad):
     """Bending of the whole pipe, for a circumferential crack: the loads of API 579's G5 and G6.
 
     Both are stresses at the outer radius. `in_plane` is the one in line with the crack's centre,
-    and `out_of_plane` the one a quarter of the way round, towards z > 0.
+    and `out_of_plane` the one a quarter of the way round, towards z > 0. In a clad pipe they
+    are the stresses that the same moments would give in a pipe of one material.
     """
 
     in_plane: Any
@@ -198,12 +242,36 @@ class PipeBending(_CylinderLoad, FaceLoad):
         self._check_numbers(in_plane="in-plane bending", out_of_plane="out-of-plane bending")
 
     def check(self, flaw: Flaw) -> None:
-        super().check(flaw)
         reason = (
             "pipe bending opens a circumferential crack, not crack = {}; "
             "use --crack circumferential, or --bending for bending through the wall"
         )
         refuse(not flaw.component.takes_pipe_bending, reason.format, flaw.crack)
+        if not has_two_moduli(flaw):
+            return
+        reason = (
+            "on a 360-degree crack, pipe bending has the stress of a wall of one material, but "
+            "cladding of another modulus carries another stress; for that, give a --profile"
+        )
+        warn_where(flaw.is_long, reason.format)
+        if not flaw.is_long:
+            theta = np.minimum(flaw.c / _radii("pipe bending", flaw.centre, flaw)[2], np.pi)
+            change = np.abs(self.in_plane) * (1 - np.cos(theta))
+            change = change + np.abs(self.out_of_plane) * np.sin(np.minimum(theta, np.pi / 2))
+            peak = np.maximum(np.hypot(self.in_plane, self.out_of_plane), np.finfo(float).tiny)
+            neglected = np.abs(flaw.ratio("clad_modulus") - 1) * change / peak
+            reason = (
+                "the cladding's bending stress differs from the base metal's as it does at the "
+                "crack's centre, which is off by {:.1%} of the peak at the ends; give a --field"
+            )
+            warn_where(neglected > _NEGLECTED, reason.format, neglected)
+
+    def split(self) -> tuple[Load | None, Load]:  # type: ignore[override]
+        if not len(self.knots):
+            return None, self
+        vars(smooth := type(self)(self.in_plane, self.out_of_plane))["_is_base_metal"] = True
+        vars(excess := _CladdingExcess(smooth))["_interfaces"] = self.knots
+        return excess, smooth
 
     def round_the_pipe(self, flaw: Flaw) -> Array:
         ri, ro, _ = _radii("pipe bending", flaw.a, flaw)
@@ -217,13 +285,18 @@ class PipeBending(_CylinderLoad, FaceLoad):
 
     @property
     def is_smooth(self) -> bool:
-        return True
+        return not len(self.knots)
 
     def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
         ri, ro, r = _radii("pipe bending", x, flaw)
         theta = z / radius_at(flaw.centre, ri, flaw.t, flaw.side)
         round_the_pipe = self.in_plane * np.cos(theta) + self.out_of_plane * np.sin(theta)
-        return np.asarray(r * self._gradient(ri, ro) * round_the_pipe)
+        stress = np.asarray(r * self._gradient(ri, ro) * round_the_pipe)
+        if flaw.is_long or not has_two_moduli(flaw):
+            return stress
+        layers = Layers.of(flaw)
+        modulus = 1 if "_is_base_metal" in vars(self) else layers.modulus_at(r)
+        return stress * modulus * (ro**4 - ri**4) / layers.weighted(4)
 
     def _gradient(self, ri: Array, ro: Array) -> Array:
         """Return the stress per unit magnitude and per unit distance from the neutral axis."""
@@ -240,6 +313,21 @@ class Moment(PipeBending):
 
     def _gradient(self, ri: Array, ro: Array) -> Array:
         return 4 / (np.pi * (ro**4 - ri**4))
+
+
+@dataclass(frozen=True)
+class _CladdingExcess(_CylinderLoad):
+    """What the cladding's modulus adds to the base metal's `bending`, on the crack's centre line."""
+
+    bending: PipeBending
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.bending.shape
+
+    def stress(self, x: Array, flaw: Flaw) -> Array:
+        excess = Layers.of(flaw).modulus_at(_radii("pipe bending", x, flaw)[2]) - 1
+        return self.bending.stress(x, flaw) * excess * (not flaw.is_long)
 
 
 def _is_sphere(flaw: Flaw) -> bool:

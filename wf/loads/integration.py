@@ -19,10 +19,11 @@ from numpy.polynomial import legendre
 
 from wf.cracks.geometry import Point
 from wf.errors import AccuracyWarning
-from wf.numerics import Array
+from wf.numerics import Array, gauss
 
 _BLOCK = 2**14  # Elements worked on at once, so that the arrays stay in the processor's cache.
 _TOLERANCE = 1e-12
+_GAUSS_POINTS = 12
 _MOST_PANELS = 5000
 _MOST_EVALUATIONS = 10**8
 
@@ -189,6 +190,23 @@ def quadrature(
             total, error = total + left + right, math.hypot(error, change)
     _warn_if_unconverged(error)
     return np.moveaxis(total, 0, -1)
+
+
+def in_two_parts(
+    point: Point, a: Array, jump: Array, stress: Callable[[Array], Array], terms: int
+) -> Array:
+    """Integrate a stress(x) that is smooth but for a jump at one depth, by Gauss's rule in u."""
+    fraction = np.clip(jump / a, 0, 1)
+    middle = np.sqrt(1 - fraction if point == "deepest" else fraction)
+    total = np.zeros((*a.shape, terms))
+    for low, high in ((0, middle), (middle, 1)):
+        for node, weight in zip(*gauss(_GAUSS_POINTS + terms // 2), strict=True):
+            u = np.asarray(low + (high - low) * node)
+            values = (
+                2 * weight * (high - low) * stress(a * (1 - u**2 if point == "deepest" else u**2))
+            )
+            total += values[..., None] * u[..., None] ** np.arange(terms)
+    return total
 
 
 def _warn_if_unconverged(error: float) -> None:

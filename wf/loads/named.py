@@ -10,7 +10,8 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.units import in_si
 from wf.errors import require
 from wf.loads.base import Declared, Load, Sum, magnitude
-from wf.loads.cylinder import Pressure
+from wf.loads.cylinder import Pressure, in_clad_wall
+from wf.loads.layers import has_two_moduli
 from wf.loads.polynomials import Bending, Membrane, Polynomial
 from wf.numerics import Array, refuse
 
@@ -75,13 +76,16 @@ def on_body(load: Load, flaw: Flaw) -> Load:
     """Return the load with its membrane stress, bending and pressure as the body's named loads.
 
     Beside a hole, a weld or a nozzle they are remote loads, and not the stress on the crack.
+    In a clad wall, a built-in load gets a knot at the interface.
     """
-    if not (names := flaw.component.body_loads):
+    if not ((names := flaw.component.body_loads) or has_two_moduli(flaw)):
         return load
     if isinstance(load, Declared):
         return type(load)(on_body(load.parts[0][1], flaw))
     if isinstance(load, Sum):
         return Sum(tuple((factor, on_body(part, flaw)) for factor, part in load.parts))
+    if not names:
+        return in_clad_wall(load, flaw)
     if not isinstance(load, Membrane | Bending | Pressure):
         return load
     name = next(name for kind, name in _REMOTE.items() if isinstance(load, kind))

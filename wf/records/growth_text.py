@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from wf.cracks.flaw import Flaw
+from wf.growth.critical.margin import ShockMargin
 from wf.growth.critical.result import Critical
+from wf.growth.critical.toughness import TransitionCurve
 from wf.growth.critical.transient import Transient
 from wf.growth.life.result import Life
 from wf.intensity.places import place_name
@@ -57,13 +60,11 @@ def _critical_text(answer: Critical, size: str) -> str:
 
 
 def shock_text(found: Transient) -> str:
-    """Describe the peaks of K in a thermal shock."""
+    """Describe any margin in a thermal shock, and the peaks of K."""
     values, unit = found.to_dict(), found.peak.unit
-    flaw = found.peak.flaw
-    place = f"the angle {values['angle']:.0f}" if flaw.has_depth else f"x/t = {values['angle']:.2f}"
-    for angle in flaw.outline.points.values():
-        place = place_name(angle, flaw) if angle == values["angle"] else place
-    lines = [
+    place = _place_text(values["angle"], found.peak.flaw)
+    lines = _margin_lines(found.margin, found.peak.flaw) if found.margin else []
+    lines += [
         f"K_peak = {found.K_peak:.5g} {unit} after {found.peak_time:.4g} s, at {place}, where the "
         f"wall is at {values['peak_tip_temperature']:.4g} degrees"
     ]
@@ -73,6 +74,33 @@ def shock_text(found: Transient) -> str:
         for name, peak in found.peaks.items()
     ]
     return "\n".join([*lines, "at the time of K_peak:", result_text(found.peak)])
+
+
+def _place_text(angle: float, flaw: Flaw) -> str:
+    if angle in flaw.outline.points.values():
+        return place_name(angle, flaw)
+    return f"the angle {angle:.0f}" if flaw.has_depth else f"x/t = {angle:.2f}"
+
+
+def _margin_lines(found: ShockMargin, flaw: Flaw) -> list[str]:
+    verdict = "K stays below the toughness" if found.passes else "K EXCEEDS the toughness"
+    lines = [
+        f"least margin = {found.margin:.4g} after {found.time:.4g} s, at "
+        f"{_place_text(found.angle, flaw)}: {verdict}",
+        f"  there K = {found.K:.5g} and the toughness is {found.toughness:.5g} {flaw.units.K}, at "
+        f"{found.temperature:.4g} {found.scale}",
+    ]
+    if isinstance(found.curve, TransitionCurve) and found.highest_reference is not None:
+        name, highest = found.curve.reference_name, found.highest_reference
+        if np.isfinite(highest):  # It is rounded down, so that the printed value passes.
+            lines += [
+                f"highest {name} that passes = {math.floor(100 * highest) / 100} {found.scale}"
+            ]
+        elif highest > 0:
+            lines += [f"any {name} passes, as K stays below the curve's lower shelf"]
+        else:
+            lines += [f"no {name} passes, as K exceeds the curve's upper limit"]
+    return lines
 
 
 def life_text(life: Life) -> str:

@@ -23,8 +23,8 @@ def log(path="t.csv", **keys):
 
 
 def transient(path="t.csv", units=("", ""), columns=("", "")):
-    times, degrees, unit, _ = read_transient(path, "C", units, columns, None, None)
-    return times.tolist(), degrees.tolist(), unit[-1:].upper()
+    found = read_transient(path, "C", units, columns, None, None)
+    return found.times.tolist(), found.temperatures.tolist(), found.unit[-1:].upper()
 
 
 def rates(path="t.csv", **keys):

@@ -129,9 +129,12 @@ class Service:
             low, first = R * high, f"{R:g} times"
         shock, words = None, ""
         if "shock" in options:
-            shock, words = shocks.read_shock(options["shock"], units, inputs)
+            has_pressure = "pressure" in self._steady | options.get("max", {})
+            shock, words = shocks.read_shock(options["shock"], units, inputs, has_pressure)
             words = f", then {words}"
-            shock = replace(shock, E=read_in("young", shock.E, "stress", units, inputs.units))
+            size = read_in("young", 1.0, "stress", units, inputs.units)
+            pressure = shock.pressure and replace(shock.pressure, p=size * shock.pressure.p)
+            shock = replace(shock, E=size * shock.E, pressure=pressure)
         count = typed.number("count", options.get("count", 1))
         return Cycle(low, high, count, shock), f"cycles: {count:g} from {first} to {last}{words}"
 

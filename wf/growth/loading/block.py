@@ -9,7 +9,7 @@ The lives are the last axis of every array. That axis has the length 1 where all
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -288,7 +288,10 @@ class LoadBlock:
                 continue
             low, high = (self._as_array(part)[None] for part in parts[:2])
             count = self._flat(cycle.count)[None]
-            states = _joined([low, high + self._shock_instants(parts[2])])
+            if cycle.shock:
+                instants = self._shock_instants(parts[2])
+                low, high = low + instants[:1], high + instants[1:]
+            states = _joined([low, high])
             extremes.append(states * (count > 0))
             if cycle.shock:
                 groups.append(_CycleGroup(states[None], identity, count))
@@ -306,8 +309,8 @@ class LoadBlock:
         return _joined([self._flat(factors.get(i, 0.0))[None] for i in range(len(self.loads))])
 
     def _shock_instants(self, factors: Factors) -> Array:
-        """A shock's factors [instant, unit load, 1], after a first instant without the shock."""
-        columns = (np.append(0, factors.get(i, [])) for i in range(len(self.loads)))
+        """The factors [instant, unit load, 1] of what `_shock_stress` returns."""
+        columns = (np.atleast_1d(factors.get(i, 0.0)) for i in range(len(self.loads)))
         return np.stack(np.broadcast_arrays(*columns), axis=1)[..., None]
 
 
@@ -331,10 +334,16 @@ def _mechanical_factors(cycle: Cycle | Spectrum, units: UnitLoads) -> list[Facto
 
 
 def _shock_stress(cycle: Cycle | Spectrum, flaw: Flaw) -> Load | None:
-    """The stresses at the instants of a cycle's thermal shock; None if it has no shock."""
+    """The stresses at the instants of a cycle's thermal shock; None if it has no shock.
+
+    Before them is the wall's stress at its first temperature without the pressure, for `min`.
+    """
     if isinstance(cycle, Spectrum) or cycle.shock is None:
         return None
-    stress = cycle.shock.stress(flaw, cycle.shock.instants(flaw))
+    times = cycle.shock.instants(flaw)
+    stress: Load = cycle.shock.stress(flaw, np.append(times[0], times))
+    if pressure := cycle.shock.pressure_at(times):
+        stress += replace(pressure, p=np.append(0, pressure.p))
     swings = Spectrum.rainflow(stress, cycle.shock.temperatures)
     ranges = swings.highs - swings.lows
     reason = (

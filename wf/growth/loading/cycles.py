@@ -25,7 +25,8 @@ class Cycle:
     """`count` cycles between the loads `min` and `max`, on top of the steady ones. None is no load.
 
     With a `shock`, its stress at each instant adds to `max`, and the cycle runs from the least K
-    of all those states to the largest.
+    of all those states to the largest. So does the shock's pressure. A clad wall's stress at the
+    shock's first temperature adds to `min`.
     """
 
     min: AnyLoad | None = None
