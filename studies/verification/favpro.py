@@ -4,13 +4,15 @@
 
 FOLDER holds clad-favpro-k.csv (crack, length_over_depth, a_in, K_per_ksi_pressure, K_misfit) and
 clad-favpro-stress.csv (x_in, then the hoop and axial stress per ksi of pressure, and those of the
-misfit). `--solve` adds direct solves of some cracks on two meshes, which take some minutes.
+misfit). The atlas is compared under those stresses, and then under the built-in ones of a clad
+wall. `--solve` adds direct solves of some cracks on two meshes, which take some minutes.
 """
 
 import argparse
 import csv
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -45,14 +47,41 @@ def profiles(folder: Path, crack: str) -> list[wf.Profile]:
     return [profile(table[:, column] + 1), profile(table[:, column + 2])]  # The faces are wetted.
 
 
+def built_in(folder: Path, crack: str) -> list[wf.Load]:
+    """Return the same two loads, from a wall of two materials.
+
+    The output has neither expansions nor temperatures. So the misfit is scaled to FAVPRO's axial
+    stress in the cladding, and only its other stresses are a comparison.
+    """
+    table = np.loadtxt(folder / "clad-favpro-stress.csv", delimiter=",", skiprows=1)
+    cladding = wf.CladMaterial(conductivity=16, diffusivity=4e-6, alpha=1e-5, stress_free=500)
+    steel = {"conductivity": 40, "diffusivity": 1e-5, "E": 29200, "alpha": 7e-6}
+    shock = wf.ThermalShock([0, 1], [100, 0], film=1000, cladding=cladding, **steel)
+    flaw = flaw_of("circumferential", 2, 1)
+    size = table[0, 4] / float(shock.stress(flaw, 0).stress(np.array(0.0), flaw))
+    return [wf.Pressure(1), size * shock.stress(flaw_of(crack, 2, 1), 0)]
+
+
+def compare_stresses(folder: Path) -> None:
+    """Print FAVPRO's stresses over the built-in ones, less 1, in each layer."""
+    table = np.loadtxt(folder / "clad-favpro-stress.csv", delimiter=",", skiprows=1)
+    x = table[:, 0]
+    for column, crack in enumerate(("axial", "circumferential"), 1):
+        loads = wf.Pressure(1, faces=False), built_in(folder, crack)[1]
+        for name, load, theirs in zip(LOADS, loads, table.T[[column, column + 2]], strict=True):
+            ratios = theirs / load.stress(x, flaw_of(crack, 2, 1)) - 1
+            for layer, own in (("cladding", ratios[x < CLAD]), ("base metal", ratios[x > CLAD])):
+                print(f"{crack}, stress of {name}, {layer}: {own.min():+.2%} to {own.max():+.2%}")
+
+
 def flaw_of(crack: str, ratio: float, a: float) -> wf.Flaw:
     return wf.Flaw(
         a=a, c=a * ratio / 2, t=T, ri=RI, crack=crack, units="us", clad=CLAD, clad_modulus=MODULUS
     )
 
 
-def from_atlas(folder: Path, key: tuple[str, float, float]) -> np.ndarray:
-    return np.array([wf.sif(flaw_of(*key), own).K_deepest for own in profiles(folder, key[0])])
+def from_atlas(key: tuple[str, float, float], loads: Sequence[wf.Load]) -> np.ndarray:
+    return np.array([wf.sif(flaw_of(*key), load).K_deepest for load in loads])
 
 
 def solved(folder: Path, key: tuple[str, float, float], quality: str) -> np.ndarray:
@@ -80,14 +109,18 @@ def main() -> None:
     atlas, groups = {}, defaultdict(list)
     for key, K in published.items():
         with suppress(wf.InputError):  # The crack ends in the cladding, or is too deep.
-            atlas[key] = from_atlas(options.folder, key)
+            atlas[key] = from_atlas(key, profiles(options.folder, key[0]))
+            own = from_atlas(key, built_in(options.folder, key[0]))
             if key[2] > 1.1 * CLAD:
-                groups[key[0], math.isinf(key[1])].append((K - atlas[key], atlas[key]))
-    for (crack, is_long), rows in groups.items():
+                for stresses, found in (("FAVPRO's", atlas[key]), ("built-in", own)):
+                    groups[stresses, key[0], math.isinf(key[1])].append((K - found, found))
+    compare_stresses(options.folder)
+    for (stresses, crack, is_long), rows in sorted(groups.items()):
         differences, K = np.moveaxis(rows, 1, 0)
         ratios, misfit = differences[:, 0] / K[:, 0], differences[:, 1]
         print(
-            f"{crack}, {'long' if is_long else 'finite'}, {len(rows)} cracks: pressure "
+            f"{stresses} stresses, {crack}, {'long' if is_long else 'finite'}, {len(rows)} cracks: "
+            "pressure "
             f"{np.median(ratios):+.1%} ({ratios.min():+.1%} to {ratios.max():+.1%}), misfit "
             f"{np.median(misfit):+.2f} ({misfit.min():+.2f} to {misfit.max():+.2f}) ksi in^0.5"
         )

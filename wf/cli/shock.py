@@ -3,6 +3,7 @@
 from typing import Any
 
 import click
+import numpy as np
 
 from wf.cli.answers import as_json_object
 from wf.cli.options import Command, echoed_load, input_options, say_origin
@@ -64,6 +65,10 @@ def shock_command(output: str, plot: str, overwrite: bool, as_json: bool, **opti
             curve = margin.curve.describe(flaw.units, margin.scale)
             say(f"toughness: {curve}{f'; from {table}' * bool(table)}")
             say(f"note: {'; '.join(LIMITATIONS)}")
+            if margin.time > (last := np.max(shock.times)) > np.min(shock.times):
+                say(
+                    f"note: the least margin is after {last:g} s, while the fluid's last state lasts"
+                )
         say_origin(found.peak)
     files = [(output, found.csv().encode())] if output else []
     write_all(files + ([(plot, found.render(plot))] if plot else []), overwrite=overwrite)

@@ -25,7 +25,7 @@ from wf.numerics import Array, common_shape, positive_array, refuse, warn_where
 
 ENDS = ("closed", "open")
 _POISSON = 0.3
-"""Poisson's ratio of both layers of a clad wall under pressure, and that of the atlas's cladding."""
+"""Poisson's ratio of both layers of a clad wall under pressure. It is the atlas's too."""
 _NEGLECTED = 0.01
 """There is a warning if the bending stress in the cladding is off by this fraction of its peak."""
 
@@ -255,7 +255,7 @@ class PipeBending(_CylinderLoad, FaceLoad):
         )
         warn_where(flaw.is_long, reason.format)
         if not flaw.is_long:
-            theta = np.minimum(flaw.c / _radii("pipe bending", flaw.centre, flaw)[2], np.pi)
+            theta = np.minimum(flaw.c / _radii("pipe bending", flaw.a, flaw)[0], np.pi)
             change = np.abs(self.in_plane) * (1 - np.cos(theta))
             change = change + np.abs(self.out_of_plane) * np.sin(np.minimum(theta, np.pi / 2))
             peak = np.maximum(np.hypot(self.in_plane, self.out_of_plane), np.finfo(float).tiny)
@@ -317,7 +317,7 @@ class Moment(PipeBending):
 
 @dataclass(frozen=True)
 class _CladdingExcess(_CylinderLoad):
-    """What the cladding's modulus adds to the base metal's `bending`, on the crack's centre line."""
+    """What the cladding's modulus adds to the base metal's `bending`, at the crack's centre."""
 
     bending: PipeBending
 

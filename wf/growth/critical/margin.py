@@ -157,7 +157,7 @@ def _angles(peak: Result) -> Array:
     low, high = flaw.outline.whole_front(flaw.component)
     if peak.angle_max is not None and not flaw.is_long:
         step = (90 if flaw.has_depth else 1) / _STEPS
-        places += [peak.angle_max, *np.arange(low + step, high - step / 2, step)]
+        places += [float(peak.angle_max), *np.arange(low + step, high - step / 2, step)]
         if flaw.ratio("clad"):
             at = interface_depth(flaw)
             if flaw.has_depth:

@@ -98,8 +98,9 @@ class Transient:
 
     def render(self, path: FilePath) -> bytes:
         """The bytes of the picture that `plot` writes."""
-        figure = new_figure((8, 9 if self.margin else 6.5))
-        heat, K, *below = panels = figure.subplots(3 if self.margin else 2, sharex=True)
+        heights = [3, 3] + [1.2] * (self.pressure is not None) + [2.5] * bool(self.margin)
+        figure = new_figure((8, sum(heights) + 0.5))
+        heat, K, *below = figure.subplots(len(heights), sharex=True, height_ratios=heights)
         for name, values in self.points.items():
             heat.plot(self.times, self.temperatures[name], label=f"{name} point")
             K.plot(self.times, values, label=f"{name} point")
@@ -118,15 +119,13 @@ class Transient:
         heat.set(ylabel="temperature", title="Thermal shock")
         K.set(ylabel=f"K [{self.peak.unit}]")
         if self.pressure is not None:
-            heat.twinx().plot(self.times, self.pressure, "-.", color="C4")
-            figure.axes[-1].set(ylabel=f"pressure [{self.peak.stress_unit}]", ylim=(0, None))
-            figure.axes[-1].grid(False)
-            heat.plot([], [], "-.", color="C4", label="pressure")
+            below[0].plot(self.times, self.pressure, color="0.2")
+            below[0].set(ylabel=f"pressure [{self.peak.stress_unit}]", ylim=(0, None))
         if self.margin:
-            _draw_margin(below[0], self.margin)
+            _draw_margin(below[-1], self.margin)
             end = max(end, 1.1 * self.margin.time)
-        panels[-1].set(xlabel="time [s]", xlim=(self.times[0], end))
-        for axes in panels:
+        figure.axes[-1].set(xlabel="time [s]", xlim=(self.times[0], end))
+        for axes in (heat, K):
             axes.legend(fontsize="small")
         return rendered(figure, picture_format(path))
 
@@ -148,6 +147,7 @@ def _draw_margin(axes: Any, margin: ShockMargin) -> None:
     least = f"least margin: {margin.margin:.3g} after {margin.time:.4g} s"
     axes.plot(margin.time, margin.K / margin.toughness, "o", color="firebrick", label=least)
     axes.set(ylabel="K over the toughness", ylim=(0, None))
+    axes.legend(fontsize="small")
 
 
 def _peak_instant(K: Array, temperatures: Array) -> int:
@@ -219,7 +219,7 @@ def shock_response(
         times, values = merged()
         highest = at(times[values[-2].argmax()])
         highest.K_max  # noqa: B018  The search's warnings are given once, for the peak.
-    margin = toughness and least_margin(along_front, highest, shock, toughness, times)
+    margin = least_margin(along_front, highest, shock, toughness, times) if toughness else None
     if margin and len(added := np.setdiff1d(margin.history["time"], times)):
         with without_warnings():
             evaluated.append((added, values_at(added)))
