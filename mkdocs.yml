@@ -76,6 +76,7 @@ nav:
       - how-to/growth.md
       - how-to/leaks.md
       - how-to/thermal-shock.md
+      - how-to/shock-margin.md
       - how-to/cladding.md
       - how-to/records.md
   - Reference:

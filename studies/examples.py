@@ -32,6 +32,7 @@ NUMBER = re.compile(r"(?<![\w.])-?\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?")
 PICTURES = {
     "records.md": {"front.png": "front.png"},
     "growth.md": {"life.png": "life.png"},
+    "shock-margin.md": {"margin.png": "shock-margin.png"},
     "thermal-shock.md": {"shock.png": "shock.png"},
     "her-chang.md": {
         "pipe/plots/G-a_t-axial-inside-nu-0.3.png": "tutorials/table.png",

@@ -9,6 +9,9 @@ from .errors import InputError as InputError
 from .failure.criterion import Criterion as Criterion
 from .failure.curves import AssessmentCurve as AssessmentCurve
 from .failure.reference_stress import ReferenceStress as ReferenceStress
+from .failure.toughness import AsmeCurve as AsmeCurve
+from .failure.toughness import MasterCurve as MasterCurve
+from .failure.toughness import ToughnessTable as ToughnessTable
 from .fits.export.styles import export_fit as export_fit
 from .fits.export.styles import save_fit as save_fit
 from .fits.fitting import fit as fit
@@ -20,9 +23,6 @@ from .growth.critical.boundary import critical_boundary as critical_boundary
 from .growth.critical.load import critical_load as critical_load
 from .growth.critical.result import Critical as Critical
 from .growth.critical.size import critical_size as critical_size
-from .growth.critical.toughness import AsmeCurve as AsmeCurve
-from .growth.critical.toughness import MasterCurve as MasterCurve
-from .growth.critical.toughness import ToughnessTable as ToughnessTable
 from .growth.critical.transient import Transient as Transient
 from .growth.critical.transient import shock_response as shock_response
 from .growth.jobs.job import Job as Job

@@ -66,9 +66,7 @@ def shock_command(output: str, plot: str, overwrite: bool, as_json: bool, **opti
             say(f"toughness: {curve}{f'; from {table}' * bool(table)}")
             say(f"note: {'; '.join(LIMITATIONS)}")
             if margin.time > (last := np.max(shock.times)) > np.min(shock.times):
-                say(
-                    f"note: the least margin is after {last:g} s, while the fluid's last state lasts"
-                )
+                say(f"note: the least margin is after {last:g} s, in the fluid's last state")
         say_origin(found.peak)
     files = [(output, found.csv().encode())] if output else []
     write_all(files + ([(plot, found.render(plot))] if plot else []), overwrite=overwrite)

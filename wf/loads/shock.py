@@ -156,7 +156,8 @@ class ThermalShock:
         It is a secondary stress, and includes that of the cladding's other expansion.
         """
         wall = _Wall(self, flaw)
-        return wall.profile(wall.stress(times))
+        vars(stress := wall.profile(wall.stress(times)))["is_secondary"] = True
+        return stress
 
     def pressure_at(self, times: ArrayLike) -> Pressure | None:
         """Return the pressure, a primary load, as an array of loads shaped like `times`."""

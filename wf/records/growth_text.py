@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from wf.cracks.flaw import Flaw
+from wf.failure.toughness import TransitionCurve
 from wf.growth.critical.margin import ShockMargin
 from wf.growth.critical.result import Critical
-from wf.growth.critical.toughness import TransitionCurve
 from wf.growth.critical.transient import Transient
 from wf.growth.life.result import Life
 from wf.intensity.places import place_name

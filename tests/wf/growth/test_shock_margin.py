@@ -175,6 +175,6 @@ def test_a_cycle_has_the_shocks_pressure_and_starts_from_the_claddings_stress():
     low = wf.sif(flaw, SHOCK.stress(flaw, 0)).K_deepest
     assert low < -1
     dK = wf.shock_response(flaw, SHOCK).K_peak - low
-    life = wf.grow(flaw, wf.Cycle(shock=SHOCK), wf.Paris(1e-11, 3), max_cycles=10)
+    life = wf.grow(flaw, wf.Cycle(shock=SHOCK), wf.Paris(1e-11, 3), stop=wf.Stop(cycles=10))
     assert life.history["dK_deepest"][0] == pytest.approx(dK, rel=1e-3)
     assert wf.read_job(job).grow().a - 12 == pytest.approx(life.a - 12, rel=1e-4)

@@ -13,7 +13,7 @@ import numpy as np
 from wf.cracks.cladding import interface_depth, is_in_cladding
 from wf.cracks.flaw import Flaw
 from wf.errors import InputError
-from wf.growth.critical.toughness import MasterCurve, Toughness, TransitionCurve
+from wf.failure.toughness import MasterCurve, Toughness, TransitionCurve
 from wf.growth.reporting import without_warnings
 from wf.intensity.along import front_point
 from wf.intensity.places import named_places

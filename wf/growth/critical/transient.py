@@ -12,8 +12,8 @@ import numpy as np
 from wf.cracks.flaw import Flaw
 from wf.drawing.style import new_figure, picture_format, rendered
 from wf.errors import InputError, require
+from wf.failure.toughness import Toughness
 from wf.growth.critical.margin import ShockMargin, least_margin
-from wf.growth.critical.toughness import Toughness
 from wf.growth.evaluator import largest_of
 from wf.growth.reporting import WHOLE_FRONT_ADVICE, without_warnings
 from wf.intensity.along import front_point

@@ -10,7 +10,7 @@ from wf.cracks.durations import seconds
 from wf.cracks.quantities import Quantity, unit_size
 from wf.cracks.units import Units, in_si, kelvins, spelled
 from wf.errors import InputError, positive
-from wf.growth.critical.toughness import AsmeCurve, MasterCurve, Toughness, ToughnessTable
+from wf.failure.toughness import AsmeCurve, MasterCurve, Toughness, ToughnessTable
 from wf.inputs.inputs import Inputs
 from wf.loads.cylinder import Pressure
 from wf.loads.shock import KELVINS, CladMaterial, ThermalShock
