@@ -83,6 +83,8 @@ def _place_text(angle: float, flaw: Flaw) -> str:
 
 
 def _margin_lines(found: ShockMargin, flaw: Flaw) -> list[str]:
+    if math.isinf(found.margin):
+        return ["the margin is unlimited, as K is never positive in the base metal"]
     verdict = "K stays below the toughness" if found.passes else "K EXCEEDS the toughness"
     lines = [
         f"least margin = {found.margin:.4g} after {found.time:.4g} s, at "

@@ -30,6 +30,8 @@ LIMITATIONS = (
 )
 _STEPS = 45
 """The steps of the scan in a quarter of an ellipse, or across the wall."""
+_ROUND_OFF = 1e-7
+"""A K of under this fraction of the largest counts as zero."""
 _BESIDE = 1e-5
 """The base metal's point at the interface is this fraction of the front away from it."""
 
@@ -102,9 +104,11 @@ def least_margin(
         first = severity(times)
         which = np.indices(first.shape)[0].ravel()
         samples = Samples(which, np.tile(times, len(first)), first.ravel())
-        with_peaks(at, samples, PEAK_TOLERANCE / 10 * np.abs(first.max(axis=1)))
+        size = np.maximum(np.abs(first.max(axis=1)), 0.01 * np.abs(first).max(axis=1))
+        with_peaks(at, samples, PEAK_TOLERANCE / 10 * size)
     times, kept = np.unique(np.concatenate([times for times, _ in evaluated]), return_index=True)
     values = np.concatenate([values for _, values in evaluated], axis=1)[:, kept]
+    values[0, np.abs(values[0]) < _ROUND_OFF * np.abs(values[0]).max()] = 0
     worst = np.argmax(values[0] / values[3], axis=1)
     K, error, T, toughness = values[:, np.arange(len(times)), worst]
     margins = np.divide(toughness, K, out=np.full(len(K), np.inf), where=K > 0)
