@@ -7,9 +7,10 @@ import click
 
 from wf.cli.answers import as_json_object, new_record, refuse_report, report_option
 from wf.cli.lists import list_options, of_list, refuse_without_list, run_list
-from wf.cli.options import further_options, input_options
+from wf.cli.options import criterion_options, further_options, input_options
 from wf.cli.terminal import Headed, overwrite_option
 from wf.errors import InputError
+from wf.failure.options import CHOICES
 from wf.growth.jobs.command import Command
 from wf.growth.jobs.job import NOT_FOR_LIVES, SHORT_FORM, STOPS
 from wf.growth.life.growing import grow
@@ -29,7 +30,8 @@ _MOST_STATES = 6
 @click.command("grow", cls=Headed)
 @click.argument("job", required=False, metavar="[JOB.toml]")
 @further_options("Growth, without a job file", *SHORT_FORM)
-@further_options("Where it stops", *STOPS)
+@further_options("Where it stops", "until_a_t")
+@criterion_options
 @input_options(without=NOT_FOR_LIVES)
 @list_options
 @click.option(
@@ -47,7 +49,8 @@ def grow_command(
     """The life of a crack under fatigue and stress corrosion.
 
     A job file has steady loads, blocks of cycles, measured logs and other laws. Options beside it
-    take the place of its [flaw] and [stop].
+    take the place of its [flaw] and [stop]. With --yield-stress, --tensile-strength and
+    --toughness, the life ends by fracture or collapse on the curve of wf assess.
 
     \b
     wf grow --ri 100 --t 10 --a 2 --c 8 --pressure 20 --r-ratio 0.1 --paris 1.65e-11,3
@@ -55,7 +58,7 @@ def grow_command(
     wf grow job.toml --flaws list.csv -o lives.xlsx
     """
     output, overwrite, listing = options.pop("output"), options.pop("overwrite"), of_list(options)
-    further = {name: options.pop(name) for name in (*SHORT_FORM, *STOPS)}
+    further = {name: options.pop(name) for name in (*SHORT_FORM, *STOPS, *CHOICES)}
     if flaws and (as_json or plot):
         raise InputError("--json and --plot are for one crack; write a list with -o FILE")
     report = options.pop("report")
@@ -63,7 +66,7 @@ def grow_command(
         work = Command(job, options, further)
         if flaws:
             refuse_report(report)
-            settings = {"further": list(further), **listing, **work.inputs.values}
+            settings = {"further": [*SHORT_FORM, *STOPS], **listing, **work.inputs.values}
             run_list(work.grow_flaws, flaws, output, overwrite, needs_load=not job, **settings)
             return
         refuse_without_list(**listing)

@@ -9,14 +9,19 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.rows import resized
 from wf.failure.criterion import AssessmentPoint, Criterion
 from wf.failure.linearisation import WallStress, check_whole_wall, linearised
-from wf.growth.evaluator import SifEvaluator
-from wf.numerics import Array, Rows, refuse
+from wf.growth.evaluator import PointSifs, SifEvaluator
+from wf.numerics import Array, Mask, Rows, refuse
+from wf.search import Samples, first_root
 
 UNDECLARED = (
     "a stress from a profile, a field or a function must be declared: as primary if it can "
     "collapse the wall, as a pressure's can, and as secondary if it is residual or thermal; add "
     "--primary profile or --secondary profile (or field; in Python, wf.Primary or wf.Secondary)"
 )
+LEAST_FACTOR = 1e-9
+"""The multiple of the primary loads that stands for none."""
+_TRIALS = np.array([LEAST_FACTOR, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0001, 1.5, 4, 64, 4096])
+"""The multiples that are tried of a factor at which the rising loads alone are sure to fail."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +51,7 @@ class LoadedCracks:
         return WallStress.of(np.einsum("lsc,lc->sc", self.stresses, factors), multiple)
 
     def point(
-        self, factors: Array, multiple: Array | float = 1.0, raised: Array | bool = False
+        self, factors: Array, multiple: Array | float = 1.0, raised: Mask | bool = False
     ) -> AssessmentPoint:
         """Place the cracks on the diagram. Where `raised`, each K is raised by its error.
 
@@ -58,7 +63,25 @@ class LoadedCracks:
         )
         return self.criterion.point(self.flaw, self.wall_stress(factors, multiple), Kp, Ks)
 
-    def _sum(self, factors: Array, raised: Array | bool) -> Array:
+    def load_factor(self, rising: Array, steady: Array) -> Array:
+        """The least multiple of the `rising` loads that takes each crack to the curve, or inf."""
+        alone = self.point(rising)
+        bound = np.maximum(alone.collapse, alone.Kr)
+
+        def excess(i: Rows, factor: Array) -> Array:
+            return self.take(i).point(steady[:, i] + factor * rising[:, i], factor).utilisation - 1
+
+        each = np.arange(len(bound))
+        trials = np.outer(_TRIALS, np.where(bound > 0, 1 / bound, 1))
+        values = np.full(trials.shape, np.inf)
+        for trial, row in zip(trials, range(len(trials)), strict=True):
+            if len(i := each[(values[:row] < 0).all(axis=0)]):  # Only the first root is sought.
+                values[row, i] = excess(i, trial[i])
+        samples = Samples(each.repeat(len(trials)), trials.T.ravel(), values.T.ravel())
+        roots = first_root(excess, samples, 1e-8)
+        return np.where(values[0] >= 0, 0, np.nan_to_num(roots, nan=np.inf))
+
+    def _sum(self, factors: Array, raised: Mask | bool) -> Array:
         K = np.einsum("lpc,lc->pc", self.K, factors)
         if np.any(raised):
             K += np.einsum("lpc,lc->pc", np.nan_to_num(self.error), np.abs(factors) * raised)
@@ -94,7 +117,7 @@ class FailureCheck:
         for load, is_secondary in zip(self.evaluator.loads, self.is_secondary, strict=True):
             if not (is_secondary or criterion.is_for_one_crack):
                 check_whole_wall(load, flaw)
-        stresses = np.einsum("lsc,lc->sc", self._stresses(flaw), factors)
+        stresses = np.einsum("lsc,lc->sc", self.stresses(flaw), factors)
         criterion.check(flaw, WallStress.of(stresses))
 
     def on(self, rows: Rows, flaw: Flaw, factors: Array) -> LoadedCracks:
@@ -108,12 +131,17 @@ class FailureCheck:
             angles = np.take_along_axis(angles, ends, 0)
             K, error = (np.take_along_axis(v, ends[None], 1) for v in (sifs.K, sifs.error))
             sifs = replace(sifs, K=K, error=error)
-        criterion, stresses = self.criterion.take(rows), self._stresses(flaw)
+        return self.with_K(rows, flaw, angles, sifs)
+
+    def with_K(self, rows: Rows, flaw: Flaw, angles: Array, sifs: PointSifs) -> LoadedCracks:
+        """Return the cracks with a K that is known already, at the `angles` [point, crack]."""
+        criterion, stresses = self.criterion.take(rows), self.stresses(flaw)
         return LoadedCracks(
             flaw, criterion, self.is_secondary, sifs.K, sifs.error, angles, stresses
         )
 
-    def _stresses(self, flaw: Flaw) -> Array:
+    def stresses(self, flaw: Flaw) -> Array:
+        """Return `LoadedCracks.stresses`."""
         found = np.zeros((len(self.is_secondary), 5, *flaw.shape))
         for i in np.flatnonzero(~self.is_secondary).tolist():
             found[i] = linearised(self.evaluator.loads[i], flaw)

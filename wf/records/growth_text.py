@@ -10,6 +10,7 @@ from wf.failure.toughness import TransitionCurve
 from wf.growth.critical.margin import ShockMargin
 from wf.growth.critical.result import Critical
 from wf.growth.critical.transient import Transient
+from wf.growth.life.limits import FAILURES
 from wf.growth.life.result import Life
 from wf.intensity.places import place_name
 from wf.output import percent
@@ -120,17 +121,36 @@ def life_text(life: Life) -> str:
         lines.append(f"  after {_ages(event)} it {what}: {_sizes(event, life.length_unit)}")
     kind = life.shape if life.flaw.component.has_free_surface else "embedded"
     lines.append(f"{kind} crack at the end: {_sizes(values, life.length_unit)}")
-    if life.shape == "through" and life.area is None and life.stop not in ("stage", "severed"):
+    has_no_opening = life.stop in ("stage", "severed", "formula", *FAILURES)
+    if life.shape == "through" and life.area is None and not has_no_opening:
         lines.append("  for its opening area, give --young and a source that has the area")
-    return "\n".join([*lines, f"stop = {life.stop}: {life.reason}"])
+    return "\n".join([*lines, f"stop = {life.stop}: {life.reason}", _margin(life)])
+
+
+def _margin(life: Life) -> str:
+    """Say where the last crack lies on the diagram, or that it was not checked."""
+    if life.load_factor is None:
+        return "collapse was not checked"
+    if math.isnan(life.load_factor):
+        return "the last crack was not checked for fracture or collapse"
+    factor = f"load factor = {life.load_factor:.4g} on the primary loads"
+    if life.stop == "severed":
+        return factor
+    return f"{factor}, with Lr = {life.Lr:.4g} and Kr = {life.Kr:.4g} in the worst load state"
 
 
 def _leak(life: Life, event: dict[str, Any]) -> str:
-    if _ages(event) == _ages(life.to_dict()):
-        if life.stop in ("toughness", "severed"):
-            return "goes through the wall and breaks at once"
-        if life.stop in ("stage", "source", "load"):
-            return "leaks or breaks (neither fracture nor collapse was checked)"
+    breaks = "goes through the wall and breaks at once"
+    if event["stable"] is not None:
+        margin = f"with a load factor of {event['load_factor']:.3g}"
+        if event["stable"]:
+            return f"leaks (the through crack is stable, {margin})"
+        return f"{breaks} (the through crack is not stable, {margin})"
+    is_last = _ages(event) == _ages(life.to_dict())
+    if is_last and life.stop in ("toughness", "severed"):
+        return breaks
+    if life.collapse_checked or (is_last and life.stop in ("stage", "source", "load")):
+        return "leaks or breaks (neither fracture nor collapse was checked)"
     return "leaks (collapse was not checked)"
 
 

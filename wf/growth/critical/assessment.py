@@ -16,18 +16,15 @@ from wf.errors import require
 from wf.failure.criterion import Criterion, warn_if_wall_governs
 from wf.growth.critical.problem import CriticalProblem
 from wf.growth.evaluator import NAMED_POINTS_ALONE, chunks
-from wf.growth.failure_check import LoadedCracks
+from wf.growth.failure_check import LEAST_FACTOR, LoadedCracks
 from wf.growth.reporting import reported_for, without_warnings
 from wf.intensity.places import point_names
 from wf.intensity.result import Values
 from wf.loads.base import AnyLoad
 from wf.loads.cylinder import Pressure
-from wf.numerics import Array, Rows, refuse, warn_where
-from wf.search import Samples, first_root
+from wf.numerics import Array, refuse, warn_where
 from wf.sources.chain import Sources, jumps_near
 
-_TRIALS = np.array([1e-9, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0001, 1.5, 4, 64, 4096])
-"""The multiples that are tried of a factor at which the rising loads alone are sure to fail."""
 _DIFFERENCE_STEP = 1e-3
 _LINE_POINTS = 101
 
@@ -149,9 +146,9 @@ def _assessed(
 ) -> dict[str, Any]:
     """The rows of an `Assessment` for some cracks, and their warnings."""
     criterion, steady, at = cracks.criterion, total - rising, cracks.point(total)
-    factor = _load_factor(cracks, rising, steady)
+    factor = cracks.load_factor(rising, steady)
     is_reached = np.isfinite(factor)
-    reached = np.where(is_reached, np.maximum(factor, _TRIALS[0]), 1)
+    reached = np.where(is_reached, np.maximum(factor, LEAST_FACTOR), 1)
     failure, raised = (cracks.point(steady + reached * rising, reached, up) for up in (False, True))
     beyond = reached * (1 + _DIFFERENCE_STEP)
     slope = (cracks.point(steady + beyond * rising, beyond).utilisation - 1) / _DIFFERENCE_STEP
@@ -188,25 +185,6 @@ def _assessed(
     }
 
 
-def _load_factor(cracks: LoadedCracks, rising: Array, steady: Array) -> Array:
-    """The least multiple of the `rising` loads that takes each crack to the curve, or inf."""
-    alone = cracks.point(rising)
-    bound = np.maximum(alone.collapse, alone.Kr)
-
-    def excess(i: Rows, factor: Array) -> Array:
-        return cracks.take(i).point(steady[:, i] + factor * rising[:, i], factor).utilisation - 1
-
-    each = np.arange(len(bound))
-    trials = np.outer(_TRIALS, np.where(bound > 0, 1 / bound, 1))
-    values = np.full(trials.shape, np.inf)
-    for trial, row in zip(trials, range(len(trials)), strict=True):
-        if len(i := each[(values[:row] < 0).all(axis=0)]):  # Only the first root is sought.
-            values[row, i] = excess(i, trial[i])
-    samples = Samples(each.repeat(len(trials)), trials.T.ravel(), values.T.ravel())
-    roots = first_root(excess, samples, 1e-8)
-    return np.where(values[0] >= 0, 0, np.nan_to_num(roots, nan=np.inf))
-
-
 def _failure_pressure(
     cracks: LoadedCracks, rising: Array, total: Array, is_pressure: np.ndarray, factor: Array
 ) -> Array:
@@ -214,12 +192,12 @@ def _failure_pressure(
     if (pressures != rising).any() and pressures.any():
         if cracks.criterion.is_for_one_crack:
             return np.full(len(factor), np.nan)
-        factor = _load_factor(cracks, pressures, total - pressures)
+        factor = cracks.load_factor(pressures, total - pressures)
     return np.where(pressures.any(axis=0), factor * pressures.sum(axis=0), np.nan)
 
 
 def _load_line(cracks: LoadedCracks, rising: Array, total: Array, factor: float) -> Array:
-    factors = np.linspace(_TRIALS[0], max(factor, 1) if np.isfinite(factor) else 1, _LINE_POINTS)
+    factors = np.linspace(LEAST_FACTOR, max(factor, 1) if np.isfinite(factor) else 1, _LINE_POINTS)
     copies = cracks.take(np.zeros(_LINE_POINTS, dtype=np.intp))
     line = copies.point(total + (factors - 1) * rising, factors)
     return np.array([factors, line.Lr, line.Kr])

@@ -10,6 +10,7 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.quantities import Quantity, read_in
 from wf.cracks.units import Units
 from wf.errors import InputError, require
+from wf.failure.options import CHOICES, MATERIAL, criterion_of
 from wf.growth.jobs.laws import read_law
 from wf.growth.jobs.sections import located, option_schema, section
 from wf.growth.jobs.service import LOAD_KEYS, Service
@@ -36,7 +37,7 @@ from wf.inputs.options import (
 from wf.intensity.opening import open_source
 from wf.numerics import refuse, warn_where
 from wf.reading.files import FilePath
-from wf.reading.keys import FILES, NUMBER, TIME, checked, unchecked, without_format
+from wf.reading.keys import FILES, NAME, NUMBER, TIME, checked, unchecked, without_format
 from wf.reading.toml import read_toml
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Source
@@ -48,8 +49,9 @@ NOT_FOR_LIVES = ("angles", "t_stress", "extrapolate")
 """The options of `wf sif` that a life has no use for."""
 SHORT_FORM = ("r_ratio", "paris", "threshold", "law_units", "fixed_shape")
 """The options of `wf grow` that take the place of a job file."""
-STOPS = ("until_a_t", "toughness")
-"""The options of `wf grow` that take the place of keys in [stop]."""
+STOPS = ("until_a_t", *MATERIAL)
+"""The options of `wf grow` that take the place of keys in [stop], as the `CHOICES` do too. A list
+may have a column for each."""
 
 _TABLES = ("flaw", "steady", "cycles", "history", "fatigue", "corrosion", "service", "stop")
 _JOB_KEYS = dict.fromkeys((*_TABLES, "rules", "sources", "format", "title"), unchecked)
@@ -59,8 +61,9 @@ _FLAW_KEYS = {
 }
 _NOT_THE_FLAWS = dict.fromkeys(LOAD_KEYS, "a load belongs in [steady], or in a cycle's min or max")
 _NOT_THE_FLAWS["extrapolate"] = "a life never extrapolates; give a wider table"
-_STOP_KEYS = dict.fromkeys(("a_t", "a", "c", "crack_length", "toughness", "cycles"), NUMBER)
-_STOP_KEYS["time"] = TIME
+_STOP_KEYS = dict.fromkeys(("a_t", "a", "c", "crack_length", *MATERIAL, "cycles"), NUMBER)
+_STOP_KEYS |= {"time": TIME, "fad_curve": NAME}
+_STOP_KEYS = dict.fromkeys(CHOICES, lambda key, value: CHOICES[key].read(value)) | _STOP_KEYS
 _RULE_KEYS = {field.name: unchecked for field in fields(Rules)}
 
 
@@ -119,7 +122,7 @@ class Job:
             self._sources = {stage: _source(name, folder) for stage, name in named.items()}
         with section("[stop]"):
             hints = {"years": "write time = '20 years'"}
-            self.stops = checked(tables.get("stop", {}), _STOP_KEYS, hints=hints)
+            self.stops = located(checked(tables.get("stop", {}), _STOP_KEYS, hints=hints), folder)
             """The table [stop], which may be changed."""
 
     def grow(self, **options: Any) -> Life:
@@ -158,16 +161,27 @@ class Job:
             )
         flaw = inputs.flaw()
         source = inputs.source(flaw)
-        service, words = self._service.arguments(inputs, flaw, self._r_ratio, units)
+        declared = self._service.declared(inputs, self.stops)
+        service, words = self._service.arguments(declared, flaw, self._r_ratio, units)
         words = [describe(flaw), *words, *(f"{kind}: {law}" for kind, law in self._laws.items())]
         with section("[stop]" * (self._r_ratio is None)):
-            stop = self._stop(stops_of(self.stops, inputs._further, flaw.units), flaw, units)
+            stop = self._stop(
+                stops_of(self.stops, inputs._further, flaw.units), inputs, flaw, units
+            )
         words += _described(stop, self._rules, flaw.units)
         settings = {"stop": stop, "rules": self._rules, "method": inputs.values.get("method")}
         settings |= {"sources": self._sources, "young": inputs.asked.get("young")}
         return {"flaw": flaw, "source": source, **service, **self._laws, **settings}, words
 
-    def _stop(self, given: dict[str, Any], flaw: Flaw, units: Units) -> Stop:
+    def _stop(self, given: dict[str, Any], inputs: Inputs, flaw: Flaw, units: Units) -> Stop:
+        criterion = criterion_of(given, units, inputs)
+        reason = (
+            "the yield stress is not used, and collapse is not checked; for that, give the "
+            "tensile strength and the toughness too"
+        )
+        warn_where("yield_stress" in given and not criterion, reason.format)
+        of_criterion = {*CHOICES, *MATERIAL} - (set() if criterion else {"toughness"})
+        given = {name: value for name, value in given.items() if name not in of_criterion}
         for one, other in (("a_t", "a"), ("c", "crack_length")):
             if one in given and other in given:
                 raise InputError(f"{one} and {other} say the same thing; give one of them")
@@ -181,18 +195,19 @@ class Job:
         if "crack_length" in given:
             refuse(flaw.arc is not None, NO_WHOLE_LENGTH.format)
             given["c"] = given.pop("crack_length") / (1 + flaw.component.is_symmetric_in_z)
-        return Stop(**given)
+        return Stop(**given, criterion=criterion)
 
 
 def stops_of(stops: Mapping[str, Any], further: Mapping[str, Any], units: Units) -> dict[str, Any]:
-    """Override a table [stop] by the options of `STOPS`. A bare toughness is in `units`."""
+    """Override a table [stop] by the `STOPS` and the `CHOICES`. Bare numbers are in `units`."""
     stops = dict(stops)
     if "until_a_t" in further:
         stops.pop("a", None)
         stops["a_t"] = further["until_a_t"]
-    if toughness := further.get("toughness"):
-        stops["toughness"] = Quantity(toughness.value, "K", toughness.unit or units.K)
-    return stops
+    for name, kind in MATERIAL.items():
+        if given := further.get(name):
+            stops[name] = Quantity(given.value, kind, given.unit or getattr(units, kind))
+    return stops | {name: further[name] for name in CHOICES if name in further}
 
 
 def grow_rows(
@@ -223,8 +238,14 @@ def _described(stop: Stop, rules: Rules, units: Units) -> list[str]:
     stops = [
         f"{name} = {value if name == 'time' else value_range(value)}{own.get(name, '')}"
         for name, value in vars(stop).items()
-        if value is not None
+        if value is not None and name != "criterion"
     ]
+    if criterion := stop.criterion:
+        stops.append(f"the curve [{criterion.assessment_curve.name}]")
+        stops += [
+            f"{name} = {value_range(getattr(criterion, name))} {getattr(units, kind)}"
+            for name, kind in MATERIAL.items()
+        ]
     changed = [f"{k} = {v}" for k, v in vars(rules).items() if v != getattr(Rules, k)]
     return [f"{k}: {', '.join(v)}" for k, v in (("stop", stops), ("rules", changed)) if v]
 

@@ -13,7 +13,7 @@ from wf.numerics import ElementError, warn_where
 from wf.paths import declare_input
 from wf.reading.keys import FILES, NAME, Schema
 
-_PATHS = ("profile", "field", "table", "file", "fluid")
+_PATHS = ("profile", "field", "table", "file", "fluid", "fad_curve")
 
 
 def option_schema(names: Iterable[str]) -> Schema:

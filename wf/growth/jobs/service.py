@@ -1,5 +1,6 @@
 """The loads of a job: [steady], [[cycles]], [history] and [service]."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -43,6 +44,8 @@ class Service:
         self, tables: Mapping[str, Any], folder: Path, decimal: str | None, units: Units
     ) -> None:
         self._folder = folder
+        self._declarable: set[str] = set()
+        """The files and the named loads in its tables."""
         with section("[steady]"):
             self._steady = self._load_options(tables.get("steady", {}))
         self._cycles = {}
@@ -64,6 +67,19 @@ class Service:
         for name, history in self._logs.items():
             with section(name):
                 history.counted  # noqa: B018
+
+    def declared(self, inputs: Inputs, stops: Mapping[str, Any]) -> Inputs:
+        """The inputs with the loads that `stops` call primary or secondary.
+
+        A file may be named as it is in the job, from the job's folder.
+        """
+
+        def found(name: str) -> str:
+            path = str(self._folder / os.path.expanduser(name))
+            return path if path in self._declarable else name
+
+        primary, secondary = (list(map(found, stops.get(k, ()))) for k in ("primary", "secondary"))
+        return inputs._declaring(primary, secondary, self._declarable)
 
     def arguments(
         self, inputs: Inputs, flaw: Flaw, r_ratio: float | None, units: Units
@@ -98,7 +114,11 @@ class Service:
 
     def _load_options(self, table: Any) -> dict[str, Any]:
         options = checked(table, option_schema(LOAD_KEYS), hints=_NOT_A_LOAD)
-        return Inputs(**located(options, self._folder)).values
+        values = Inputs(**located(options, self._folder)).values
+        self._declarable |= {
+            str(v) for key in ("profile", "field", "load") for v in values.get(key, ())
+        }
+        return values
 
     def _cycle_options(self, table: Any) -> dict[str, Any]:
         hints = dict.fromkeys(LOAD_KEYS, "put a load in min or max, as max = { pressure = 20 }")

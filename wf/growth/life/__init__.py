@@ -6,6 +6,7 @@ Read the files in this order:
     recharacterisation  takes them from buried to surface to through, one growth stage for each
     shape_models        which sizes of each shape grow, and by the K of which points
     driving_force       K, and the growth in one block of cycles, at the points of the front
+    block_check         fracture and collapse by a criterion, in the worst load state
     equations           the differential equations of a stage, in the arc length of the path
     stepping            their adaptive integration, by the formulas of `dormand_prince`
     stage               finds where each path first meets one of the `limits`

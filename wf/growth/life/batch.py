@@ -30,8 +30,12 @@ class CrackBatch:
 
     def take(self, which: Rows | Mask) -> "CrackBatch":
         """A batch of some of these cracks."""
+        return self.with_sizes(which, resized(self.flaw, which))
+
+    def with_sizes(self, which: Rows | Mask, flaw: Flaw) -> "CrackBatch":
+        """A batch of some of these cracks, which have grown to be the `flaw`."""
         rows, is_raised, blocks = self.rows[which], self.is_raised[which], self.blocks[which]
-        return CrackBatch(resized(self.flaw, which), rows, is_raised, blocks, self.flipped)
+        return CrackBatch(flaw, rows, is_raised, blocks, self.flipped)
 
     def nominal(self) -> "CrackBatch":
         """A batch of the cracks that grow with the nominal K."""

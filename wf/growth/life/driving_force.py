@@ -11,6 +11,7 @@ from wf.cracks.rows import resized
 from wf.cracks.units import in_si
 from wf.growth.evaluator import PointSifs, SifEvaluator
 from wf.growth.life.batch import CrackBatch
+from wf.growth.life.block_check import BlockCheck
 from wf.growth.life.shape_models import ShapeModel
 from wf.growth.loading.block import LoadBlock, UnitSifs, select_lives
 from wf.growth.loading.unit_loads import combined
@@ -30,8 +31,15 @@ class DrivingForce:
     """
 
     def __init__(
-        self, batch: CrackBatch, model: ShapeModel, evaluator: SifEvaluator, block: LoadBlock
+        self,
+        batch: CrackBatch,
+        model: ShapeModel,
+        evaluator: SifEvaluator,
+        block: LoadBlock,
+        check: BlockCheck | None = None,
     ) -> None:
+        self.check = check
+        """The check of fracture and collapse, if the stop has a criterion."""
         self.batch, self.model, self.evaluator, self.block = batch, model, evaluator, block
         self.length_unit = in_si(batch.flaw.units.length, "length")
         """The flaw's unit of length, in metres."""

@@ -48,13 +48,14 @@ class GrowthEquations:
         return resized(self._force.batch.flaw, cracks, self._model.sizes(y[:-1]))
 
     def covers(self, cracks: Rows, y: Array) -> Mask:
-        """Whether each crack is within the range of the source of K and of the stresses' data."""
-        return self._force.evaluator.covers(self.flaw(cracks, y))
+        """Whether each crack is in the range of its K, its stresses and its reference stress."""
+        flaw, check = self.flaw(cracks, y), self._force.check
+        return self._force.evaluator.covers(flaw) & (check is None or check.criterion.covers(flaw))
 
     def derivative(self, cracks: Rows, y: Array, sliding: Rows | None = None) -> Derivative:
         """dy/ds. `sliding` is the index of the size to keep on its threshold, or `NO_SIZE`."""
         force, block, flaw = self._force, self._force.block, self.flaw(cracks, y)
-        K = force.at_points(cracks, flaw)
+        K = force.for_laws(cracks, sifs := force.evaluator.at_points(flaw))
         rates, is_sliding = self._rates(flaw, K), np.zeros(len(cracks), dtype=bool)
         if sliding is not None and self._model.can_slide and (sliding != NO_SIZE).any():
             i = np.flatnonzero(sliding != NO_SIZE)
@@ -67,6 +68,9 @@ class GrowthEquations:
         def has_stopped() -> Mask:
             excesses = [limit(flaw, y[-1], K.rows) for limit in self.limits.values()]
             excesses += block.law_excesses(effective)
+            if force.check:
+                batch = force.batch.with_sizes(cracks, flaw)
+                excesses.append(force.check.excess_at_points(batch, sifs))
             peak = block.in_states(K).max(axis=(0, 1)) / force.K_unit
             return np.max([*excesses, peak / self._toughness[K.rows] - 1], axis=0) >= 0
 

@@ -92,8 +92,10 @@ def grow(
     loading = LoadBlock(flaw, shape, cycles, steady, (fatigue, corrosion), block_seconds or 1.0)
     stops = _stop_values(stop, loading, flaw, rules, "through" in by_stage)
     warn_of_toughness(flaw, stops.toughness)
+    if stops.criterion:
+        warn_of_toughness(flaw, stops.criterion.toughness)
     modulus = None if young is None else np.broadcast_to(young, shape).ravel()
-    history = GrowthHistory(flaw, loading, block_seconds, modulus, stops.toughness)
+    history = GrowthHistory(flaw, loading, block_seconds, modulus, stops.toughness, stop.criterion)
     flat = flattened(flaw, shape)
     stages = StageSequence(flat, loading, stops, rules, by_stage, source, method, history)
     for rows in np.array_split(np.arange(history.count), -(-history.count // BATCH)):
@@ -177,4 +179,5 @@ def _stop_values(
     toughness = flat(stop.toughness)
     if block.fatigue:
         toughness = np.minimum(toughness, block.fatigue.toughness * 1e6 / in_si(flaw.units.K, "K"))
-    return StopValues(*depths, flat(stop.c), toughness, blocks)
+    criterion = stop.criterion and stop.criterion.flattened(flaw, block.shape)
+    return StopValues(*depths, flat(stop.c), toughness, blocks, criterion)

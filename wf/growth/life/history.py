@@ -11,10 +11,11 @@ import numpy as np
 from wf.cracks.durations import YEAR
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import resized
-from wf.growth.evaluator import NAMED_POINTS_ALONE
+from wf.failure.criterion import Criterion
+from wf.growth.evaluator import NAMED_POINTS_ALONE, chunks
 from wf.growth.life.batch import CrackBatch
 from wf.growth.life.front_checks import has_whole_front, warn_of_shape
-from wf.growth.life.limits import CUT_SHORT, STOPS
+from wf.growth.life.limits import CUT_SHORT, FAILURES, STOPS
 from wf.growth.life.result import Event, Life
 from wf.growth.life.stage import GrowthStage
 from wf.growth.loading.block import LoadBlock
@@ -33,6 +34,10 @@ _ARREST_UNCHECKED = (
     f"the crack may still grow; {WHOLE_FRONT_ADVICE}"
 )
 _LEAK = "the wall may break before it leaks, since plastic collapse was not checked{}"
+_LEAK_UNCHECKED = (
+    "the wall may break before it leaks, since the through crack could not be checked for "
+    "fracture and collapse"
+)
 
 
 class GrowthHistory:
@@ -50,10 +55,14 @@ class GrowthHistory:
         block_seconds: float | None,
         young: Array | None,
         toughness: Array,
+        criterion: Criterion | None,
     ) -> None:
         self.flaw, self.block, self.young = flaw, block, young
         self.is_timed, self.has_toughness = block_seconds is not None, np.isfinite(toughness)
         self.count = int(np.prod(block.shape))
+        self.criterion = criterion
+        self.on_diagram = {k: np.full(self.count, np.nan) for k in ("load_factor", "Lr", "Kr")}
+        """The assessment of each life's latest crack, or NaN if it has none."""
         self.blocks, self.a, self.c, self.d, self.error = np.zeros((5, 2, self.count))
         self.stop, self.reason, self.shape = np.full((3, 2, self.count), "", dtype=object)
         self.area = np.full(self.count, np.nan)
@@ -82,6 +91,15 @@ class GrowthHistory:
         blank = {key: np.full(self.count, np.nan) for key in ("blocks", "a", "c", "area")}
         event = self.events.setdefault(name, blank | {"side": np.full(self.count, None)})
         nominal = batch.nominal()
+        if self.criterion:
+            event.setdefault("stable", np.full(self.count, None))
+            event.setdefault("load_factor", np.full(self.count, np.nan))
+            is_severed = (not nominal.flaw.has_depth) & (nominal.flaw.c_t >= nominal.flaw.edge_t)
+            severed = nominal.rows[is_severed]
+            for column in self.on_diagram.values():
+                column[nominal.rows] = np.nan
+            event["stable"][severed] = False
+            event["load_factor"][severed] = self.on_diagram["load_factor"][severed] = 0
         side = nominal.flaw.side or ("far" if batch.flipped else "near")
         values = {"blocks": nominal.blocks, "a": nominal.flaw.a, "c": nominal.flaw.c}
         for key, value in (values | {"side": side if nominal.flaw.has_depth else None}).items():
@@ -95,6 +113,10 @@ class GrowthHistory:
             self._add_nominal(stage, nominal, resized(final.flaw, nominal))
         detail = np.where(stage.stop == "source", stage.force.evaluator.range_text, "")
         detail = detail.astype(object)
+        if check := stage.force.check:
+            detail[stage.stop == "formula"] = check.range_text(final.flaw)
+            for chunk in chunks(len(nominal)):
+                self._add_assessments(stage, nominal[chunk])
         if self.count == 1 and stage.stop[0] == "source":
             detail[0] += stage.force.evaluator.extension_text(final.flaw.single(0))
         self.add_state(final, stage.stop, detail)
@@ -114,6 +136,7 @@ class GrowthHistory:
         values |= {"error": integration + np.nan_to_num(error_K), "error_integration": integration}
         values |= {"error_K": error_K, "stop": self.stop[0], "reason": self.reason[0]}
         values["error_a"] = np.where(self.has_error_of_K, np.abs(self.a[1] - self.a[0]), np.nan)
+        values |= self.on_diagram if self.criterion else {}
         events = tuple(  # In reverse alphabetical order, "surface" comes before "leak".
             self._event(name, event)
             for name, event in sorted(self.events.items(), reverse=True)
@@ -123,6 +146,7 @@ class GrowthHistory:
             flaw=self.flaw,
             source=" and ".join(self.sources) + self.jump_note,
             events=events,
+            criterion=self.criterion,
             history=self._joined_tables(),
             **{name: self._for_user(value) for name, value in values.items()},
         )
@@ -157,6 +181,21 @@ class GrowthHistory:
         for reason, concerned in warnings:
             warn_where(np.isin(np.arange(self.count), concerned), str, reason)
 
+    def _add_assessments(self, stage: GrowthStage, cracks: Rows) -> None:
+        """Assess the last cracks of a stage, and its first if they were just recharacterised."""
+        check, rows, end = stage.force.check, stage.batch.rows[cracks], stage.end[cracks]
+        assert check is not None
+        with reported_for(rows, self.count):
+            last = check.assessed(stage.batch_at(cracks, end))
+        for name, values in self.on_diagram.items():
+            values[rows] = last[name]
+        if stage.batch.flaw.shape_name != self.flaw.shape_name:
+            event = self.events["surface" if stage.batch.flaw.has_depth else "leak"]
+            with without_warnings():
+                event["load_factor"][rows] = check.assessed(stage.batch.take(cracks))["load_factor"]
+            breaks = (end == 0) & np.isin(stage.stop[cracks], (*FAILURES, "toughness"))
+            event["stable"][rows] = (~breaks).tolist()
+
     def _stage_warnings(self, stage: GrowthStage, cracks: Rows) -> list[tuple[str, Rows]]:
         """What the laws and the source do not cover in a stage, each with the lives concerned.
 
@@ -171,7 +210,7 @@ class GrowthHistory:
         arrested = cracks[stage.stop[cracks] == "arrest"]
         if len(arrested) and not has_whole_front(stage, arrested):
             warnings.append((_ARREST_UNCHECKED, rows[arrested]))
-        if self.has_toughness.any() and not force.evaluator.has_front:
+        if (self.has_toughness.any() or self.criterion) and not force.evaluator.has_front:
             warnings.append((NAMED_POINTS_ALONE, rows[cracks]))
         return warnings
 
@@ -191,7 +230,12 @@ class GrowthHistory:
             "arrest or the toughness; take the shorter life"
         )
         warn_where(error_K > _LARGE_ERROR, lambda error: reason.format(percent(error)), error_K)
-        if "leak" in self.events:
+        if "leak" in self.events and self.criterion:
+            leak = self.events["leak"]
+            warn_where(
+                np.isfinite(leak["blocks"]) & np.isnan(leak["load_factor"]), _LEAK_UNCHECKED.format
+            )
+        elif "leak" in self.events:
             unchecked = np.where(
                 self.has_toughness & self.has_K_of_leak, "", ", and nor was fracture"
             )
@@ -244,6 +288,9 @@ class GrowthHistory:
             columns |= {f"{quantity}_{name}": column for name, column in named.items()}
         if force.evaluator.has_front:
             columns["K_max"] = force.largest_K(cracks, flaw)
+        if force.check:
+            found = force.check.on_diagram(stage.batch_at(cracks, u))
+            columns |= {name: found[name] for name in ("Lr", "Kr")}
         if self.young is not None and not flaw.has_depth:
             columns["area"] = force.opening_area(cracks, flaw, self.young)
         return columns

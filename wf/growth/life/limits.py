@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from wf.cracks import typed
 from wf.cracks.durations import seconds
 from wf.errors import InputError, finite, positive, require
+from wf.failure.criterion import Criterion
 from wf.numerics import Array, common_shape, positive_array, refuse
 
 USUAL_DEPTH = 0.8
@@ -17,6 +16,8 @@ STOPS = {
     "depth": "the crack has reached the depth that was set",
     "length": "the crack has reached the length that was set",
     "toughness": "K has reached the toughness",
+    "fracture": "the crack has reached the curve of the failure assessment diagram",
+    "collapse": "the section has reached plastic collapse, at the end of the assessment curve",
     "severed": "the through crack is as long as the body, so nothing is left of the section",
     "time": "the time or the number of cycles that was set has passed",
     "arrest": "the crack has arrested: no point of its front grows",
@@ -28,10 +29,13 @@ STOPS = {
     "load": "the crack is at the edge of the data of a stress, and is not followed beyond it",
     "law": "K is at the last point of the law's table, and is not followed beyond it",
     "stage": "the crack has become a kind for which no source of K is given",
+    "formula": "the crack is not followed further, since it then has no reference stress",
 }
 """Each value of `Life.stop`, with its meaning."""
-CUT_SHORT = ("front", "source", "load", "law", "stage")
+CUT_SHORT = ("front", "source", "load", "law", "stage", "formula")
 """The stops at which the crack goes on, so that the life is a lower bound."""
+FAILURES = ("fracture", "collapse")
+"""The stops on the curve of a criterion."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +46,9 @@ class Stop:
     may go on as a through crack. The default is 0.8, or 1 if a source for the through crack or
     another `Rules.through_at` is given. `c` is a half-length, and `toughness` is for K anywhere on
     the front, both in the flaw's units. `time` is a text such as "20 years".
+
+    A `criterion` takes the place of the toughness, and ends the life by fracture or by collapse on
+    the curve of `wf.assess`. Without one, collapse is not checked.
     """
 
     a_t: Any = None
@@ -49,6 +56,7 @@ class Stop:
     toughness: Any = None
     cycles: Any = None
     time: str | None = None
+    criterion: Criterion | None = None
 
     def __post_init__(self) -> None:
         for name in ("a_t", "c", "toughness", "cycles"):
@@ -61,11 +69,19 @@ class Stop:
             refuse(self.a_t > 1, reason.format, self.a_t)
         if self.time is not None:
             positive("the stop's time", seconds("the stop's time", self.time))
+        require("criterion", self.criterion, (Criterion, type(None)), "a wf.Criterion")
+        if self.criterion and self.toughness is not None:
+            raise InputError("the stop has a toughness, and so has its criterion; give only one")
+        if self.criterion and self.criterion.is_for_one_crack:
+            raise InputError(
+                "a given reference stress holds for one size of crack, and this crack grows; name "
+                "a set of formulas, or give a wf.ReferenceStress in Python"
+            )
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of its arrays."""
-        return common_shape("the stops", *map(np.shape, vars(self).values()))
+        return common_shape("the stops", *(getattr(v, "shape", ()) for v in vars(self).values()))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,3 +127,5 @@ class StopValues:
     c: Array
     toughness: Array
     blocks: Array
+    criterion: Criterion | None = None
+    """It is `flattened`."""

@@ -15,6 +15,7 @@ from wf.cracks.rows import resized
 from wf.errors import InputError
 from wf.growth.evaluator import SifEvaluator
 from wf.growth.life.batch import CrackBatch
+from wf.growth.life.block_check import BlockCheck
 from wf.growth.life.driving_force import DrivingForce
 from wf.growth.life.front_checks import stop_false_arrests
 from wf.growth.life.history import GrowthHistory
@@ -59,11 +60,16 @@ class StageSequence:
         # A crack that starts beyond a limit needs no K. But the user's flaw is skipped only if it
         # is recharacterised at once, so that it is otherwise checked against the source's range.
         is_skipped = np.isin(reached, list(RECHARACTERISATIONS)) if is_first else reached != ""
+        if self.stops.criterion:  # Such a crack may be outside the curve too, and needs K for that.
+            is_skipped &= np.isin(reached, [*RECHARACTERISATIONS, "severed"]) & (not is_first)
         self.history.add_state(skipped := batch.take(is_skipped), reached[is_skipped])
         ended = [(skipped, reached[is_skipped])]
-        if not is_skipped.all() and (
-            force := self._force(model, batch.take(~is_skipped), is_first)
-        ):
+        force = None if is_skipped.all() else self._force(model, batch.take(~is_skipped), is_first)
+        if not is_first:  # One that has reached a limit stops by it, even if it cannot be checked.
+            is_unchecked = ~np.isin(batch.rows, force.batch.rows if force else [])
+            is_over = is_unchecked & ~is_skipped & (reached != "")
+            self.history.add_state(batch.take(is_over), reached[is_over])
+        if force:
             with without_warnings():
                 stage = GrowthStage(force, self.stops)
                 stop_false_arrests(stage)
@@ -97,7 +103,8 @@ class StageSequence:
     def _force(self, model: ShapeModel, batch: CrackBatch, is_first: bool) -> DrivingForce | None:
         """The driving force on those cracks for which K is known; None if there are none.
 
-        In the first stage, a crack without K is refused. In a later stage, its life stops.
+        In the first stage, a crack without K, or without the reference stress that a criterion
+        needs, is refused. In a later stage, its life stops.
         """
         flaw, count = batch.flaw, self.history.count
         if (source := self._source(flaw, is_first)) is None:
@@ -127,7 +134,16 @@ class StageSequence:
                 evaluator.sif(
                     nominal.flaw, combined(loads, self.block.largest_factors(nominal.rows))
                 )
-        return DrivingForce(batch, model, evaluator, self.block) if batch else None
+        criterion = self.stops.criterion
+        check = BlockCheck(criterion, evaluator, self.block) if criterion else None
+        if check and is_first:
+            with reported_for(batch.rows, count):
+                check.refuse_without_formula(batch)
+        elif check:
+            missing = check.missing_formulas(batch)
+            self.history.add_state(batch.take(missing != ""), "formula", missing[missing != ""])
+            batch = batch.take(missing == "")
+        return DrivingForce(batch, model, evaluator, self.block, check) if batch else None
 
     def _source(self, flaw: Flaw, is_first: bool) -> Source | None:
         """The first source that has this type of crack: the shape's, the default, or the atlas.

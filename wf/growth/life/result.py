@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from wf.cracks.flaw import Flaw
 from wf.errors import InputError
+from wf.failure.criterion import Criterion
 from wf.growth.life.limits import CUT_SHORT
 from wf.intensity.result import Values
 from wf.output import as_csv
@@ -20,6 +21,9 @@ class Event:
 
     `a` and `c` are the new crack's, `side` is the surface that a buried crack reaches, and `area`
     is the leak's opening. Of several lives, those that never meet it have NaN.
+
+    With a criterion, `stable` says whether the new crack is inside the curve, and `load_factor` is
+    its margin. Where that was not checked, `stable` is None.
     """
 
     name: str
@@ -30,6 +34,8 @@ class Event:
     c: Values
     side: Any
     area: Values | None
+    stable: Any = None
+    load_factor: Values | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +54,10 @@ class Life:
     `beyond_solves` says that the first or the last crack of some stage is extrapolated, or is
     shallower or longer than any that the atlas solved. `jump` is the relative jump of G where the
     crack grew from one source into another.
+
+    With a `criterion` in the stop, `Lr` and `Kr` place the last crack in its worst load state, and
+    `load_factor` is the least that `wf.assess` gives it in any state. They are NaN if that crack
+    has no K or no reference stress.
     """
 
     flaw: Flaw
@@ -70,12 +80,22 @@ class Life:
     history: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
     beyond_solves: Any = False
     jump: Values | None = None
+    load_factor: Values | None = None
+    Lr: Values | None = None
+    Kr: Values | None = None
+    criterion: Criterion | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of `wf grow --json`."""
         events = [dict(vars(event)) for event in self.events]
-        keys = (*KEYS, *["jump"] * (self.jump is not None))
+        keys = (*KEYS, *["jump"] * (self.jump is not None), "collapse_checked")
+        keys += _ON_DIAGRAM * self.collapse_checked
         return {name: getattr(self, name) for name in keys} | {"events": events}
+
+    @property
+    def collapse_checked(self) -> bool:
+        """Whether a criterion checked the crack for plastic collapse, as far as it was followed."""
+        return self.criterion is not None
 
     @property
     def length_unit(self) -> str:
@@ -105,5 +125,6 @@ class Life:
         return self.history
 
 
-_NO_KEYS = ("flaw", "events", "history", "jump")
+_ON_DIAGRAM = ("load_factor", "Lr", "Kr")
+_NO_KEYS = ("flaw", "events", "history", "jump", "criterion", *_ON_DIAGRAM)
 KEYS = (*(f.name for f in fields(Life) if f.name not in _NO_KEYS), "length_unit", "lower_bound")

@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from wf.cracks.flaw import Flaw
+from wf.errors import ComputationError
 from wf.growth.evaluator import chunks
 from wf.growth.irregular_stress import rise_of_K
 from wf.growth.life.batch import CrackBatch
@@ -26,6 +27,8 @@ from wf.search import Function, Samples, first_crossing, first_root, last_inside
 
 _SAMPLES_PER_STEP = 2
 """A search for a stop that depends on K starts from this many points in each step."""
+_ROUNDING = 1e-6
+"""A path may end this far short of its stop, in the excess or in u, by rounding error."""
 
 
 class GrowthStage:
@@ -56,6 +59,10 @@ class GrowthStage:
     def K_at(self, cracks: Rows, u: Array) -> UnitSifs:
         """K of the unit loads at the positions `u`."""
         return self.force.at_points(cracks, self.flaw_at(cracks, u))
+
+    def batch_at(self, cracks: Rows, u: Array) -> CrackBatch:
+        """A batch of some cracks with their sizes at the positions `u`."""
+        return self.batch.with_sizes(cracks, self.flaw_at(cracks, u))
 
     def final_batch(self) -> CrackBatch:
         """The batch with the sizes and the ages at which its cracks stop."""
@@ -91,21 +98,45 @@ class GrowthStage:
     def _locate_stops(self) -> None:
         """Shorten the paths to each kind of stop in turn, so that the earliest one remains."""
         last_step = np.stack([np.maximum(self.end - 1, 0), self.end], axis=-1)
+        excesses: dict[str, Function] = {}
         for name, limit in self._equations.limits.items():
             u = np.minimum(last_step, self.end[:, None]).ravel()
-            excess = partial(self._limit_excess, limit)
+            excess = excesses[name] = partial(self._limit_excess, limit)
             self._stop_at(name, first_crossing(excess, self.all.repeat(2), u, 1e-12))
         self._stop_at_edge()
         for number, name in enumerate(self.force.block.law_stops):
+            excesses[name] = partial(self._law_excess, number)
             # A range of K can rise by twice as much as K does.
-            self._stop_by_K(name, partial(self._law_excess, number), self._final_K() / 2)
+            self._stop_by_K(name, excesses[name], self._final_K() / 2)
         if np.isfinite(self.toughness).any():
+            excesses["toughness"] = self._toughness_excess
             self._stop_by_K("toughness", self._toughness_excess, self.toughness)
-        self.stop[self.stop == ""] = "toughness"  # The last step ended on it, to rounding error.
+        if check := self.force.check:
+            excesses["fracture"] = lambda cracks, u: check.excess(self.batch_at(cracks, u))
+            scale = 1 / check.sensitivity(self.batch.rows)
+            self._stop_by_K("fracture", excesses["fracture"], scale)
+        self._name_remaining_stops(excesses)
+        if check and len(i := np.flatnonzero(self.stop == "fracture")):
+            self.stop[i] = check.on_diagram(self.batch_at(i, self.end[i]))["mode"]
+
+    def _name_remaining_stops(self, excesses: dict[str, Function]) -> None:
+        """Name the stops on which a last step ended, to rounding error, so that none was found."""
+        for name, excess in excesses.items():
+            if len(i := np.flatnonzero(self.stop == "")):
+                self.stop[i[excess(i, self.end[i]) > -_ROUNDING]] = name
+        if len(i := np.flatnonzero(self.stop == "")):
+            beyond = self.end[i] + _ROUNDING
+            if self._equations.covers(i, self.paths.at(i, beyond)).any():
+                raise ComputationError(
+                    "the growth ended before any stop; check that the law and the loads give the "
+                    "same values each time that they are called"
+                )
+            self.stop[i] = self._edge(self.flaw_at(i, beyond))
 
     def _stop_at(self, name: str, u: Array) -> None:
         """Give the stop `name` to each crack that meets it, at `u`, before any other stop."""
-        is_first = (u < self.end) | ((u == self.end) & np.isin(self.stop, ("", "arrest")))
+        wins_tie = np.isin(self.stop, ("", "arrest")) | (name == "fracture")
+        is_first = (u < self.end) | ((u == self.end) & wins_tie)
         self.end[is_first], self.stop[is_first] = u[is_first], name
 
     def _stop_by_K(self, name: str, excess: Function, scale: Array) -> None:
@@ -129,15 +160,20 @@ class GrowthStage:
         self._stop_at(name, first_crossing(in_chunks, cracks, u, 1e-5, rise))
 
     def _stop_at_edge(self) -> None:
-        """Stop the cracks whose last step left the range of the source or the data of a load."""
+        """Stop the cracks whose last step left the range of the source, a load or a formula."""
 
         def covers(cracks: Rows, u: Array) -> Mask:
             return self._equations.covers(cracks, self.paths.at(cracks, u))
 
         if len(i := np.flatnonzero(~covers(self.all, self.end))):
-            in_source = self.force.evaluator.in_source(self.flaw_at(i, self.end[i]))
-            self.stop[i] = np.where(in_source, "load", "source")
+            self.stop[i] = self._edge(self.flaw_at(i, self.end[i]))
             self.end[i] = last_inside(partial(covers, i), np.ceil(self.end[i]) - 1, self.end[i], 14)
+
+    def _edge(self, flaw: Flaw) -> np.ndarray:
+        """The name of the range that each of some cracks has left."""
+        evaluator = self.force.evaluator
+        has_left = [~evaluator.in_source(flaw), ~evaluator.covers(flaw)]
+        return np.select(has_left, ["source", "load"], "formula")
 
     def _final_K(self) -> Array:
         """The largest |K| at the named points at each path's end, but at least 1 MPa m^0.5."""

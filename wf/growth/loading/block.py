@@ -21,7 +21,7 @@ from wf.growth.laws.corrosion import CorrosionLaw
 from wf.growth.laws.fatigue import FatigueLaw
 from wf.growth.loading.cycles import BINNING_ERROR, MOST_UNBINNED, Cycle, Spectrum
 from wf.growth.loading.unit_loads import Factors, UnitLoads
-from wf.loads.base import Load
+from wf.loads.base import Load, Secondary
 from wf.loads.cylinder import AxialForce, Pressure
 from wf.loads.named import on_body
 from wf.loads.polynomials import Membrane, Polynomial
@@ -131,6 +131,8 @@ class LoadBlock:
         for cycle, factors in zip(cycles, of_cycles, strict=True):
             factors.append(units.factors(_shock_stress(cycle, flaw)))
         self.loads: list[Load] = [on_body(own, flaw) for own in units.loads or [Membrane(0)]]
+        self.is_secondary = units.is_secondary or [False]
+        """Whether each of the `loads` is secondary, or None if that is not declared."""
         self._steady = self._as_array(of_steady)
         self._groups, extremes = self._grouped(cycles, of_cycles)
         extremes += [np.zeros((1, len(self.loads), 1))] * (self.corrosion is not None)
@@ -170,6 +172,11 @@ class LoadBlock:
             gains = self.states[kept] - self.states[i]
             kept += [] if np.where(opens, gains >= 0, gains == 0).all(axis=(1, 2)).any() else [i]
         return np.array(kept)
+
+    @cached_property
+    def distinct_states(self) -> Array:
+        """The `states`, with each that is repeated taken once."""
+        return np.array(list({state.tobytes(): state for state in self.states}.values()))
 
     def largest_factors(self, rows: Rows) -> Array:
         """The factor [unit load, life] of the largest magnitude in any state."""
@@ -351,4 +358,4 @@ def _shock_stress(cycle: Cycle | Spectrum, flaw: Flaw) -> Load | None:
         "its least K to its largest; give each swing as a cycle of its own"
     )
     warn_where(swings.counts[ranges > 0.2 * ranges.max()].sum() > 1, reason.format)
-    return stress
+    return Secondary(stress)
