@@ -256,11 +256,11 @@ class Criterion(Material):
         warn_where(is_falling, reason.format, excess)
 
 
-def warn_if_wall_governs(at_failure: AssessmentPoint, where: Mask | bool = True) -> None:
+def warn_if_wall_governs(at_failure: AssessmentPoint) -> None:
     """Warn where the uncracked body collapses under a lower load than the formula gives."""
     reason = (
         "the uncracked body collapses, as by its hoop stress, under a lower load than the "
         "reference stress gives for this crack; that lower load is taken, and Lr does not show it"
     )
     is_wall = (at_failure.mode == "collapse") & (at_failure.uncracked_Lr > at_failure.Lr * 1.000001)
-    warn_where(is_wall & where, reason.format)
+    warn_where(is_wall, reason.format)

@@ -7,6 +7,7 @@ import numpy as np
 from wf.cracks.flaw import Flaw
 from wf.drawing.style import new_figure, picture_format, rendered
 from wf.errors import require
+from wf.failure.drawing import draw_curve
 from wf.growth.life.result import Life
 from wf.output import write
 from wf.reading.files import FilePath
@@ -15,7 +16,10 @@ _FRONTS = 9
 
 
 def plot_life(life: Life, path: FilePath, *, overwrite: bool = False) -> None:
-    """Draw the sizes and K against the life, and the fronts in the wall: .png, .svg or .pdf."""
+    """Draw the sizes and K against the life, and the fronts in the wall: .png, .svg or .pdf.
+
+    With a criterion, it also draws the crack's path on the failure assessment diagram.
+    """
     require("life", life, Life, "what wf.grow returns")
     write(path, render_life(life, path), overwrite=overwrite)
 
@@ -24,7 +28,9 @@ def render_life(life: Life, path: FilePath) -> bytes:
     """The content of the file that `plot_life` writes."""
     history, units = life.whole_history(), life.flaw.units
     figure = new_figure((10, 7))
-    axes = figure.subplot_mosaic([["sizes", "K"], ["wall", "wall"]], height_ratios=(4, 3))
+    has_path = "Lr" in history
+    layout = [["sizes", "K"], ["wall", "diagram" if has_path else "wall"]]
+    axes = figure.subplot_mosaic(layout, height_ratios=(4, 4 if has_path else 3))
     unit = "years" if "years" in history else "cycles"
     for name, column in history.items():
         if name in ("a", "c", "d"):
@@ -39,11 +45,29 @@ def render_life(life: Life, path: FilePath) -> bytes:
         for event in life.events:
             axes[name].axvline(getattr(event, unit), color="0.5", linewidth=0.8, linestyle="--")
         axes[name].set_xlabel(unit)
+        axes[name].locator_params(axis="x", nbins=6)
         axes[name].set_ylim(bottom=min(0, axes[name].get_ylim()[0]))
         if axes[name].get_legend_handles_labels()[0]:
             axes[name].legend(fontsize="small")
     _draw_fronts(axes["wall"], life, unit)
+    if has_path:
+        _draw_path(axes["diagram"], life)
     return rendered(figure, picture_format(path))
+
+
+def _draw_path(axes: Any, life: Life) -> None:
+    """Draw each stage's path on the diagram, with a dot at its end."""
+    assert life.criterion is not None
+    history = life.history
+    draw_curve(axes, life.criterion.flattened(life.flaw, ()))
+    is_checked = np.isfinite(history["Lr"])
+    for shape in dict.fromkeys(history["shape"][is_checked]):
+        Lr, Kr = (history[name][is_checked & (history["shape"] == shape)] for name in ("Lr", "Kr"))
+        axes.plot(Lr, Kr, marker="o", markevery=[-1], label=f"{shape} crack, to the dot")
+    axes.set_xlim(left=0)
+    axes.set_ylim(min(0, np.nanmin(history["Kr"])), 1.3 * axes.get_ylim()[1])  # For the legend.
+    axes.set_title("The path in the worst load state")
+    axes.legend(fontsize="small", loc="upper right")
 
 
 def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
@@ -73,7 +97,7 @@ def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
         xlabel=f"z [{flaw.units.length}]",
         ylabel=f"depth x [{flaw.units.length}]",
         title="The fronts in the wall, at even steps of the life"
-        + ", not to scale" * (not is_to_scale),
+        + ",\nnot to scale" * (not is_to_scale),
     )
     axes.figure.colorbar(colours, ax=axes, label=unit)
 

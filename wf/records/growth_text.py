@@ -134,6 +134,8 @@ def _margin(life: Life) -> str:
     if math.isnan(life.load_factor):
         return "the last crack was not checked for fracture or collapse"
     factor = f"load factor = {life.load_factor:.4g} on the primary loads"
+    if math.isinf(life.load_factor):
+        factor = "no multiple of the primary loads takes the crack to the curve"
     if life.stop == "severed":
         return factor
     return f"{factor}, with Lr = {life.Lr:.4g} and Kr = {life.Kr:.4g} in the worst load state"

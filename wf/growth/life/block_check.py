@@ -9,10 +9,10 @@ from collections.abc import Callable
 import numpy as np
 
 from wf.cracks.flaw import Flaw
-from wf.failure.criterion import Criterion, warn_if_wall_governs
+from wf.failure.criterion import AssessmentPoint, Criterion, warn_if_wall_governs
 from wf.failure.linearisation import WallStress
-from wf.growth.evaluator import PointSifs, SifEvaluator, chunks
-from wf.growth.failure_check import FailureCheck, LoadedCracks
+from wf.growth.evaluator import PointSifs, SifEvaluator
+from wf.growth.failure_check import LEAST_FACTOR, FailureCheck, LoadedCracks
 from wf.growth.life.batch import CrackBatch
 from wf.growth.loading.block import LoadBlock, select_lives
 from wf.growth.reporting import without_warnings
@@ -21,7 +21,7 @@ from wf.numerics import Array, ElementError, Mask, Rows, warn_where
 _PAIRS = 8192
 """The number of load states times cracks that are placed at once, which bounds the memory."""
 _ON_CURVE = 1e-3
-"""A load factor this close to 1 is that of a crack on the curve."""
+"""A utilisation this close to 1 is that of a crack on the curve."""
 
 Severity = Callable[[LoadedCracks, Array, Mask], Array]
 """How severe some loads are for each crack, from their factors and whether K is raised."""
@@ -39,7 +39,8 @@ def _negative_load_factor(loaded: LoadedCracks, factors: Array, _: Mask) -> Arra
 class BlockCheck:
     """Applies a `flattened` criterion to cracks under a block of loads.
 
-    Each method takes a batch with the sizes at which its cracks are to be checked.
+    Each method takes a batch with the sizes at which its cracks are to be checked. Those that
+    search the whole front take one chunk of cracks at most.
     """
 
     def __init__(self, criterion: Criterion, evaluator: SifEvaluator, block: LoadBlock) -> None:
@@ -81,39 +82,44 @@ class BlockCheck:
         """The largest utilisation of any state and any point of each front, less 1."""
         return self._worst(batch, _utilisation)[0] - 1
 
-    def on_diagram(self, batch: CrackBatch) -> dict[str, np.ndarray]:
-        """Lr, Kr and the mode of failure, in the state nearest to failure."""
-        parts = []
-        for part in map(batch.take, _chunk_rows(batch)):
-            _, loaded, factors = self._worst(part, _utilisation)
-            parts.append(loaded.point(factors, raised=part.is_raised))
-        names = ("Lr", "Kr", "mode")
-        return {name: np.concatenate([getattr(at, name) for at in parts]) for name in names}
+    def point(self, batch: CrackBatch) -> AssessmentPoint:
+        """Place the cracks on the diagram, in the state that has the largest utilisation."""
+        _, loaded, factors = self._worst(batch, _utilisation)
+        return loaded.point(factors)
 
-    def assessed(self, batch: CrackBatch) -> dict[str, np.ndarray]:
-        """Lr, Kr and the least load factor of any state, with their warnings.
+    def mode(self, batch: CrackBatch) -> np.ndarray:
+        """Whether each crack fails by "fracture" or by "collapse", as `wf.assess` says."""
+        return self._at_failure(batch)[1].mode
 
-        The cracks are one chunk at most.
-        """
+    def assessed(self, batch: CrackBatch) -> dict[str, Array]:
+        """Lr, Kr and the least load factor of any state. It gives the criterion's warnings."""
         with without_warnings():
-            factor = -self._worst(batch, _negative_load_factor)[0]
+            factor, failure = self._at_failure(batch)
             utilisation, loaded, factors = self._worst(batch, _utilisation)
             at = loaded.point(factors)
         with np.errstate(all="ignore"):
             loaded.criterion.warn(batch.flaw, loaded.wall_stress(factors), at)
-        warn_if_wall_governs(at, utilisation > 1 - _ON_CURVE)
+        warn_if_wall_governs(failure)
+        # On the curve under secondary loads alone, rounding error would make the factor 0 or inf.
+        has_primary = factors[~loaded.is_secondary].any(axis=0)
+        factor[~has_primary & (np.abs(utilisation - 1) < _ON_CURVE)] = 1
         reason = (
             "the crack is inside the curve in every load state, but outside it under {:.3g} times "
             "the primary loads of one, so it fails if they ever pass through that value"
         )
-        warn_where(
-            (utilisation < 1 + _ON_CURVE) & (factor < 1 - 10 * _ON_CURVE), reason.format, factor
-        )
+        is_crossed = (utilisation < 1 - _ON_CURVE) & (factor < 1)
+        warn_where(is_crossed, reason.format, factor)
         return {"Lr": at.Lr, "Kr": at.Kr, "load_factor": factor}
 
     def sensitivity(self, rows: Rows) -> Array:
         """Bound the rise of `excess` for a unit rise of K."""
         return self._check.sensitivity(rows)
+
+    def _at_failure(self, batch: CrackBatch) -> tuple[Array, AssessmentPoint]:
+        """The least load factor of any state, and where that state then meets the curve."""
+        negative, loaded, factors = self._worst(batch, _negative_load_factor)
+        reached = np.where(np.isfinite(negative), np.maximum(-negative, LEAST_FACTOR), 1)
+        return -negative, loaded.point(factors * np.where(loaded.is_secondary[:, None], 1, reached))
 
     def _states(self, rows: Rows) -> Array:
         states = select_lives(self._block.distinct_states, rows)
@@ -146,7 +152,3 @@ class BlockCheck:
             )
         values = np.concatenate(parts).reshape(len(states), -1)
         return values.max(axis=0), states[values.argmax(axis=0), :, each].T
-
-
-def _chunk_rows(batch: CrackBatch) -> list[Rows]:
-    return [np.arange(len(batch))[chunk] for chunk in chunks(len(batch))]

@@ -289,8 +289,8 @@ class GrowthHistory:
         if force.evaluator.has_front:
             columns["K_max"] = force.largest_K(cracks, flaw)
         if force.check:
-            found = force.check.on_diagram(stage.batch_at(cracks, u))
-            columns |= {name: found[name] for name in ("Lr", "Kr")}
+            at = force.check.point(stage.batch_at(cracks, u))
+            columns |= {"Lr": at.Lr, "Kr": at.Kr}
         if self.young is not None and not flaw.has_depth:
             columns["area"] = force.opening_area(cracks, flaw, self.young)
         return columns

@@ -116,8 +116,10 @@ class GrowthStage:
             scale = 1 / check.sensitivity(self.batch.rows)
             self._stop_by_K("fracture", excesses["fracture"], scale)
         self._name_remaining_stops(excesses)
-        if check and len(i := np.flatnonzero(self.stop == "fracture")):
-            self.stop[i] = check.on_diagram(self.batch_at(i, self.end[i]))["mode"]
+        if check:
+            failed = np.flatnonzero(self.stop == "fracture")
+            for i in (failed[chunk] for chunk in chunks(len(failed))):
+                self.stop[i] = check.mode(self.batch_at(i, self.end[i]))
 
     def _name_remaining_stops(self, excesses: dict[str, Function]) -> None:
         """Name the stops on which a last step ended, to rounding error, so that none was found."""

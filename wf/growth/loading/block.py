@@ -21,7 +21,7 @@ from wf.growth.laws.corrosion import CorrosionLaw
 from wf.growth.laws.fatigue import FatigueLaw
 from wf.growth.loading.cycles import BINNING_ERROR, MOST_UNBINNED, Cycle, Spectrum
 from wf.growth.loading.unit_loads import Factors, UnitLoads
-from wf.loads.base import Load, Secondary
+from wf.loads.base import Load
 from wf.loads.cylinder import AxialForce, Pressure
 from wf.loads.named import on_body
 from wf.loads.polynomials import Membrane, Polynomial
@@ -358,4 +358,4 @@ def _shock_stress(cycle: Cycle | Spectrum, flaw: Flaw) -> Load | None:
         "its least K to its largest; give each swing as a cycle of its own"
     )
     warn_where(swings.counts[ranges > 0.2 * ranges.max()].sum() > 1, reason.format)
-    return Secondary(stress)
+    return stress
