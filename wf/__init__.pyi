@@ -52,6 +52,8 @@ from .inputs.inputs import Inputs as Inputs
 from .inputs.lists.flaw_list import FlawList as FlawList
 from .inputs.lists.flaw_list import read_flaws as read_flaws
 from .inputs.lists.result import ListResult as ListResult
+from .inspection.assessing import assess_flaws as assess_flaws
+from .inspection.result import Inspection as Inspection
 from .intensity.curves import curve_csv as curve_csv
 from .intensity.curves import curve_depths as curve_depths
 from .intensity.curves import plot_curve as plot_curve

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -78,12 +78,17 @@ def run_list(
     say(listed.description)
     if output:
         check_list_output(Path(output), len(listed), overwrite=overwrite)
-    result, lines = compute(listed), list(listed._noted)
+    result = compute(listed)
+    say_noted(list(listed._noted))
+    deliver(result, output, overwrite)
+
+
+def say_noted(lines: Sequence[str]) -> None:
+    """Echo the first of the lines that say how the rows were understood."""
     for line in lines[:_MOST_ECHOED]:
         say(line)
     if lines[_MOST_ECHOED:]:
         say(f"and {len(lines) - _MOST_ECHOED:,} more such lines, for other rows")
-    _deliver(result, output, overwrite)
 
 
 def run_curves(output: str | None, overwrite: bool, as_json: bool, **options: Any) -> None:
@@ -102,7 +107,7 @@ def run_curves(output: str | None, overwrite: bool, as_json: bool, **options: An
         for row in rows:
             row["warnings"] = list(filter(None, row["warnings"].split(" | ")))
         text = json.dumps({"curves": rows})
-    _deliver(result, output, overwrite, text)
+    deliver(result, output, overwrite, text)
 
 
 def _known(value: Any) -> Any:
@@ -112,7 +117,7 @@ def _known(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
-def _deliver(
+def deliver(
     result: ListResult, output: str | None, overwrite: bool, text: str | None = None
 ) -> None:
     say(result.summary)

@@ -46,10 +46,15 @@ decimal_option = _as_click(OPTIONS["decimal"])
 
 def further_options(heading: str, *names: str) -> Callable[[Command], Command]:
     """Add some of the options that `wf sif` lacks, under a heading."""
+    return headed_options(heading, *(FURTHER[name] for name in names))
+
+
+def headed_options(heading: str, *options: Option) -> Callable[[Command], Command]:
+    """Add some options under a heading."""
 
     def add(command: Command) -> Command:
-        for name in reversed(names):
-            command = _as_click(FURTHER[name], heading)(command)
+        for option in reversed(options):
+            command = _as_click(option, heading)(command)
         return command
 
     return add

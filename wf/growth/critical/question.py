@@ -79,6 +79,7 @@ class Question:
         limits: dict[str, Any] = {
             name: restated(value, inputs.units, self.units)
             for name, value in inputs._further.items()
+            if name in LIMITS
         }
         if "steady" in limits:
             limits["steady"] = [limits["steady"]]

@@ -38,10 +38,16 @@ class Command:
         """Compute a life for each row of a list."""
         if self._job:
             return self._job.grow_flaws(listed, progress=True)
+        self.check_list(listed)
+        return grow_rows(listed, self.arguments, progress=True)
+
+    def check_list(self, listed: FlawList) -> None:
+        """Refuse a whole list for a fault that would otherwise be blamed on each row."""
+        if self._job:
+            return self._job.check_list(listed)
         needs = {"the law": ["paris"], "the cycles": ["r_ratio"]}
         needs = {what: names for what, names in needs.items() if names[0] not in self._further}
         listed.require(needs | {"the load": ALL_LOADS})
-        return grow_rows(listed, self.arguments, progress=True)
 
     def _short_form(self, inputs: Inputs) -> Job:
         """The job of the short form, in which all the loads cycle and Paris's law applies."""

@@ -138,6 +138,11 @@ class Job:
         """A life for each row of a list, whose columns take the place of the keys in [flaw]."""
         listed = flaws if isinstance(flaws, FlawList) else read_flaws(flaws, **self.inputs.values)
         listed = listed._taking((*SHORT_FORM, *STOPS), self._r_ratio is not None)
+        self.check_list(listed)
+        return grow_rows(listed, self.arguments, progress)
+
+    def check_list(self, listed: FlawList) -> None:
+        """Refuse a list that does not suit this job, and a log that cannot be read."""
         for name in filter(listed._has, SHORT_FORM):
             raise InputError(
                 f"the list has a column for {name}, and a job file has its own cycles, laws and "
@@ -146,7 +151,6 @@ class Job:
         if self._r_ratio is not None:
             listed.require({"the load": ALL_LOADS})
         self._service.read_files()
-        return grow_rows(listed, self.arguments, progress)
 
     def arguments(self, inputs: Inputs) -> tuple[dict[str, Any], list[str]]:
         """The arguments of `wf.grow`, and lines that say how the job was understood."""

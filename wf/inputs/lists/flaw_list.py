@@ -70,14 +70,17 @@ def open_list(
     needs_load: bool = True,
 ) -> "FlawList":
     """Read a list of flaws for a calculation that takes some `further` options beyond `wf sif`."""
-    if isinstance(flaws, str | os.PathLike):
-        listing = read_listing(flaws, sheet)
-    elif hasattr(flaws, "keys"):
-        listing = listing_of(flaws)
-    else:
-        raise InputError(f"{flaws!r:.60} is not a list of flaws; give a path, or a dictionary")
     chosen = [chosen] if isinstance(chosen, str) else chosen
-    return FlawList(listing, inputs, chosen, further, needs_load)
+    return FlawList(listing_from(flaws, sheet), inputs, chosen, further, needs_load)
+
+
+def listing_from(flaws: Any, sheet: object) -> Listing:
+    """Read the cells of a file, or of a dictionary of columns."""
+    if isinstance(flaws, str | os.PathLike):
+        return read_listing(flaws, sheet)
+    if hasattr(flaws, "keys"):
+        return listing_of(flaws)
+    raise InputError(f"{flaws!r:.60} is not a list of flaws; give a path, or a dictionary")
 
 
 class FlawList:
@@ -111,10 +114,14 @@ class FlawList:
     @property
     def description(self) -> str:
         """A text that says which columns are read, in what units, and which are only copied."""
-        listing, units = self._listing, self._inputs.units
-        read = {reading.place for reading in self._readings}
+        return self._described({})
+
+    def _described(self, also: Mapping[int, str]) -> str:
+        """The `description`, with what the caller reads from some further columns."""
+        listing, units, read = self._listing, self._inputs.units, self._read | set(also)
         others = [repr(h) for i, h in enumerate(listing.headers) if h and i not in read]
-        lines = [f"{listing.name}: {len(self):,} rows; {', '.join(map(str, self._readings))}"]
+        columns = ", ".join([*map(str, self._readings), *also.values()])
+        lines = [f"{listing.name}: {len(self):,} rows; {columns}"]
         if others:
             lines.append(f"carried along unread: {', '.join(others)}")
         if listing.notes:
@@ -123,13 +130,17 @@ class FlawList:
 
     def sif(self, *, progress: bool = False) -> ListResult:
         """Compute the keys of `wf sif --json` for each row. `progress` shows a progress bar."""
-        needs = {**_NEEDED, "the load": ALL_LOADS}
-        if not all("a_t" in shape_named(name).sizes for name in self.shapes):
-            del needs["the cracks' depth"]
-        self._taking(()).require(needs)
+        self._taking(())._require_cracks()
         return self.run(
             partial(sif_values, echo=self._note), keys=keys_of(self.shapes), progress=progress
         )
+
+    def _require_cracks(self) -> None:
+        """Refuse the list unless something gives the wall, the cracks' sizes and the load."""
+        needs = {**_NEEDED, "the load": ALL_LOADS}
+        if not all("a_t" in shape_named(name).sizes for name in self.shapes):
+            del needs["the cracks' depth"]
+        self.require(needs)
 
     @property
     def shapes(self) -> list[str]:
@@ -165,17 +176,40 @@ class FlawList:
         each key. Its InputError or ComputationError becomes the problem of the rows that cause
         it. `keys` are in the result even if no row has a value.
         """
+        self._check_files()
+        tally = self._tally(
+            lambda rows: job(self._inputs_of(rows)), np.arange(len(self)), keys, (), batch, progress
+        )
+        return ListResult(self._listing, self._read, tally)
+
+    def _tally(
+        self,
+        job: Callable[[Rows], Values],
+        chosen: Rows,
+        keys: Sequence[str],
+        codes: Sequence[np.ndarray] = (),
+        batch: int = BATCH,
+        progress: bool = False,
+    ) -> RowResults:
+        """Run a job on batches of the `chosen` rows, which agree in some further `codes` too."""
         from tqdm import tqdm
 
-        self._check_files()
         tally = RowResults(len(self))
         tally.values = dict.fromkeys(keys, np.broadcast_to(np.nan, len(self)))
-        bar = tqdm(total=len(self), unit="flaw", disable=not progress, delay=0.5, mininterval=0.5)
+        if not len(chosen):
+            return tally
+        codes = [code[chosen] for code in (*self._codes(), *codes)]
+        bar = tqdm(total=len(chosen), unit="flaw", disable=not progress, delay=0.5, mininterval=0.5)
         with bar, paused_gc():
-            for rows in groups(self._codes(), len(self), batch):
-                tally.run(lambda rows: job(self._inputs_of(rows)), rows)
+            for rows in groups(codes, len(chosen), batch):
+                tally.run(job, chosen[rows])
                 bar.update(len(rows))
-        return ListResult(self._listing, {reading.place for reading in self._readings}, tally)
+        return tally
+
+    @property
+    def _read(self) -> set[int]:
+        """The indices of the columns that give options."""
+        return {reading.place for reading in self._readings}
 
     def _note(self, words: str) -> None:
         """Keep a line that says how the loads, laws or limits of some rows were interpreted."""
@@ -196,11 +230,12 @@ class FlawList:
         walls = [self._columns[name] for name in ("t", *RADII) if name in self._columns]
         return codes + [np.where(has_file, column.numbers[:, 0], 0) for column in walls]
 
-    def _inputs_of(self, rows: Rows) -> Inputs:
+    def _inputs_of(self, rows: Rows, only: Collection[str] = EVERY_OPTION) -> Inputs:
         """Build the inputs of a batch. Cells replace options, and inapplicable ones are dropped."""
         with for_all():
             self._check_width(int(rows[0]))
-            cells = {name: column.value(rows) for name, column in self._columns.items()}
+            columns = ((name, column) for name, column in self._columns.items() if name in only)
+            cells = {name: column.value(rows) for name, column in columns}
             own = {name: value for name, value in cells.items() if value is not None}
             further = {name: own.pop(name) for name in own.keys() & FURTHER}
             inputs = self._inputs._with(own)

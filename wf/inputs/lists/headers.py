@@ -126,8 +126,8 @@ def _with_unit(place: int, header: str, option: Option, texts: Sequence[str]) ->
     return ColumnMapping(place, header, option, unit)
 
 
-def _user_mapping(text: str, headers: Cells) -> tuple[int, ColumnMapping | None]:
-    """Parse one --flaw-column into the column's index and its mapping, which is None for `none`."""
+def chosen_column(text: str, headers: Cells) -> tuple[str, int, str]:
+    """Split one --flaw-column into the name before its =, and the column's index and header."""
     name, _, header = (part.strip() for part in text.partition("="))
     columns = named([Column(i, parse_label(own), "") for i, own in enumerate(headers)], header)
     if len(columns) != 1:
@@ -135,7 +135,12 @@ def _user_mapping(text: str, headers: Cells) -> tuple[int, ColumnMapping | None]
             f"--flaw-column {text!r} names {len(columns)} columns; write OPTION=HEADER, with a "
             f"number from 1 or one of {', '.join(map(repr, headers))}"
         )
-    place, header = columns[0].index, columns[0].label.text
+    return name, columns[0].index, columns[0].label.text
+
+
+def _user_mapping(text: str, headers: Cells) -> tuple[int, ColumnMapping | None]:
+    """Parse one --flaw-column into the column's index and its mapping, which is None for `none`."""
+    name, place, header = chosen_column(text, headers)
     if name.lower() == "none":
         return place, None
     if (found := named_option(name)) is None:
@@ -181,6 +186,8 @@ def _resolve_length(
 def _old_results(headers: Cells) -> range:
     """Find the result columns of an earlier run, whose `method` and `source` are not options."""
     first = next((i for i, header in enumerate(headers) if header == "K_deepest"), len(headers))
+    if "verdict" in headers and headers[headers.index("verdict") - 1] == "rank":
+        first = min(first, headers.index("verdict") - 1)
     return range(first, max((i + 1 for i, h in enumerate(headers) if h == "problem"), default=0))
 
 

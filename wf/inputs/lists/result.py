@@ -49,8 +49,10 @@ class ListResult(Mapping[str, NDArray[Any]]):
         lines = [f"{count - np.count_nonzero(self['problem']):,} of {count:,} rows have a result"]
         for key, word in (("warnings", "warning"), ("problem", "problem")):
             if len(rows := np.flatnonzero(self[key])):
+                numbers = self._values.get("row", np.arange(1, count + 1))[rows]
+                first = self[key][rows[numbers.argmin()]]
                 where = f"{len(rows):,} rows, first in row" if len(rows) > 1 else "row"
-                lines.append(f"{word} in {where} {rows[0] + 1}: {self[key][rows[0]]}")
+                lines.append(f"{word} in {where} {numbers.min()}: {first}")
         return "\n".join(lines)
 
     def csv(self) -> Iterator[str]:

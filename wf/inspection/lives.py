@@ -1,0 +1,157 @@
+"""The life of each row of an inspection, alone and with the cracks that it meets."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from wf.growth.critical.question import Question
+from wf.growth.jobs.command import Command
+from wf.growth.jobs.service import LOAD_KEYS
+from wf.growth.life.growing import grow
+from wf.growth.life.result import Life
+from wf.growth.reporting import without_warnings
+from wf.inputs.inputs import Inputs
+from wf.inputs.lists.batches import RowResults, Values
+from wf.inspection.layout import Groups, Layout
+from wf.inspection.rules import InspectionRules, with_sizes
+from wf.numerics import Array, Mask, Rows, warn_where
+
+KEYS = ("years", "cycles", "life_stop", "life_is", "life_error")
+MEETING = (
+    "lives: cracks that would count as one by the end of their lives are grown as one from today, "
+    "which shortens the life"
+)
+_HALVINGS = 12
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Grows the cracks of some rows. With a job file, the loads of the assessment do not cycle."""
+
+    command: Command
+    question: Question
+    rules: InspectionRules
+    has_job: bool
+    note: Callable[[str], None]
+
+    def values(self, inputs: Inputs) -> Values:
+        """Return the `KEYS`, and the last sizes."""
+        own = inputs.but(**dict.fromkeys(LOAD_KEYS)) if self.has_job else inputs
+        arguments, words = self.command.arguments(own)
+        for line in words:
+            self.note(line)
+        values = self._values(life := grow(**arguments))
+        if not self.has_job or (sizes := self._last_acceptable(inputs, life)) is None:
+            return values
+        (a, c, is_cut), flaw = sizes, life.flaw
+        stops = {"a_t": np.where(is_cut & (life.a > flaw.a), a / flaw.t, 1)}
+        if not flaw.is_long:
+            stops["c"] = np.where(is_cut & (life.c > flaw.c), c, 2 * life.c)
+        with without_warnings():
+            cut = self._values(grow(**arguments | {"stop": replace(arguments["stop"], **stops)}))
+        cut["life_stop"] = "assessment"
+        return {k: v if v is None else np.where(is_cut, cut[k], v) for k, v in values.items()}
+
+    def _values(self, life: Life) -> dict[str, Any]:
+        years, count = life.years, self.rules.cycles_per_year
+        if count and life.cycles is not None:
+            years = life.cycles / count
+        stop = np.asarray(life.stop, dtype=object)
+        kinds = np.array(["computed", "lower bound", "unlimited"], dtype=object)
+        kind = kinds[np.where(stop == "arrest", 2, life.lower_bound | (stop == "time"))]
+        values = (years, life.cycles, stop, kind, life.error)
+        found = dict(zip(KEYS, values, strict=True)) | {"a": life.a, "c": life.c}
+        return {key: v if v is None else np.atleast_1d(v) for key, v in found.items()}
+
+    def _last_acceptable(self, inputs: Inputs, life: Life) -> tuple[Array, Array, Mask] | None:
+        """The sizes at which the assessment's loads, which may exceed the job's, end some lives.
+
+        They lie on the straight line from the first crack to the last. A life that stops at either
+        size ends with a crack that is no larger. Return None if no life ends so.
+        """
+        flaw = life.flaw
+        is_followed = (np.asarray(life.shape) == flaw.shape_name) & (flaw.d is None)
+        reason = (
+            "the crack moves or changes its kind, so its growth is checked against the job's loads "
+            "alone; put the highest load of the assessment among them"
+        )
+        warn_where(~is_followed, reason.format)
+
+        def sizes(fraction: Array) -> tuple[Array, Array]:
+            fraction = fraction * is_followed
+            c = flaw.c if flaw.is_long else flaw.c + fraction * (life.c - flaw.c)
+            return flaw.a + fraction * (life.a - flaw.a), c
+
+        def passes(fraction: Array) -> Any:
+            with without_warnings():
+                trial = with_sizes(inputs, *sizes(fraction))
+                return np.asarray(self.question.of_rows(inputs).assessment(trial).acceptable)
+
+        low = np.zeros(np.shape(life.a))
+        if not (is_cut := is_followed & ~passes(low + 1 - 0.5**_HALVINGS)).any():
+            return None
+        for step in 0.5 ** np.arange(1, _HALVINGS + 1):
+            low = low + step * passes(low + step)
+        return *sizes(low), is_cut
+
+
+def lives_of(
+    run: Callable[[Rows, Groups | None], RowResults],
+    layout: Layout | None,
+    sizes: Mapping[str, Array],
+    tally: RowResults,
+) -> dict[str, Any]:
+    """Return the columns of the lives, and add their warnings and problems to the `tally`.
+
+    `run` grows some rows, as they are or as the cracks that enclose their groups. The groups are
+    found again with the last sizes, until no crack reaches a further one.
+    """
+    alone = run(np.flatnonzero(np.isfinite(sizes["a"])), None)
+    measure = "years" if np.isnan(alone.values["cycles"]).all() else "cycles"
+    found = {
+        key: np.array(alone.values[key], object if "_is" in key or "stop" in key else float)
+        for key in KEYS
+    }
+    absorb(tally, alone, "", "no life: ")
+    is_unknown = np.isnan(found[measure])
+    columns = {f"alone_{key}": found[key].copy() for key in KEYS[:2]}
+    a, c = (np.fmax(sizes[key], alone.values[key]) for key in "ac")
+    count, groups = np.zeros(tally.count, np.intp), layout and layout.today
+    shared = {key: np.full(tally.count, np.nan) for key in KEYS[:2]}
+    while layout and groups:
+        if len(rows := np.flatnonzero(groups.count > count)):
+            joint, count = run(rows, groups), groups.count
+            absorb(tally, joint, *["grown with its neighbours: "] * 2)
+            worst = groups.worst(rows, np.nan_to_num(joint.values[measure], nan=-1))
+            for row in rows[np.isnan(joint.values[measure][worst])].tolist():
+                reason = "the crack that encloses it and its neighbours has no life in another row"
+                tally.problems.setdefault(row, reason)
+                is_unknown[row] = True
+            is_shorter = joint.values[measure][worst] < found[measure][rows]
+            for key in KEYS:
+                found[key][rows[is_shorter]] = joint.values[key][worst[is_shorter]]
+            for key, values in shared.items():
+                values[rows] = np.fmin(values[rows], joint.values[key][worst])
+            # Each end of the enclosing crack advances as far as that of the whole does.
+            a, c = np.fmax(a, joint.values["a"]), c.copy()
+            with np.errstate(invalid="ignore"):
+                c = np.fmax(c, sizes["c"] + joint.values["c"] - groups.c)
+        elif groups is not layout.today:
+            break
+        groups = layout.groups((a, c))
+    for values in found.values():
+        values[is_unknown] = None if values.dtype == object else np.nan
+    if groups:
+        columns |= {"life_group": groups.numbers} | {f"group_{k}": v for k, v in shared.items()}
+    return found | (columns if layout else {})
+
+
+def absorb(tally: RowResults, other: RowResults, warning: str, problem: str) -> None:
+    """Add another calculation's new warnings and problems to a tally, each after some words."""
+    for row, texts in other.warnings.items():
+        own = tally.warnings[row]
+        own += [warning + text for text in texts if text not in own]
+    for row, text in other.problems.items():
+        tally.problems.setdefault(row, problem + text)

@@ -1,0 +1,111 @@
+"""The calculation record of an inspection."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wf.cracks.units import Units
+from wf.drawing.style import rendered
+from wf.drawing.view import View
+from wf.failure.material import PROPERTIES
+from wf.growth.life.limits import STOPS
+from wf.growth.reporting import without_warnings
+from wf.inspection.result import VERDICTS, Basis, Inspection
+from wf.records.criterion_section import criterion_section
+from wf.records.inspection_diagram import inspection_figure
+from wf.records.inspection_text import ranked_table, verdict_lines
+from wf.records.record import Record
+from wf.records.section import Section, sentence
+
+_MOST_ROWS, _MOST_LINES, _MOST_NUMBERS = 500, 60, 20
+_REST = "the list with its results, which -o writes, has them all"
+_RANK = (
+    "rank: rows that are not acceptable come first, then those that could not be assessed, and "
+    "then the acceptable ones, by their lives if they have any, and else by their load factors"
+)
+_GROUPS = (
+    "groups: the enclosing crack has the greatest depth and the whole extent of its group, and "
+    "joins further cracks in turn. It is assessed in the wall, material and loads of each of its "
+    "rows, and the worst of these and of the row's own crack governs. The rule on the gap is from "
+    "one public transcription, which ascribes it to ASME XI; the offset of the planes is this "
+    "program's own setting"
+)
+_STOPS = STOPS | {"assessment": "the crack is not acceptable under the loads of the assessment"}
+
+
+def inspection_page(record: Record, found: Inspection, texts: Mapping[str, str]) -> bytes:
+    """Render the record of an inspection as HTML. `texts` are files to show whole."""
+    lines = found.understood[:_MOST_LINES]
+    if more := len(found.understood) - len(lines):
+        lines.append(f"further rows: {more:,} more such lines, from the columns of the list")
+    rules = [*found.settings, *[_GROUPS] * ("group" in found), _RANK]
+    stops = Counter(stop for stop in found.get("life_stop", ()) if stop)
+    rules += [f"{count:,} lives end by {stop!r}: {_STOPS[stop]}" for stop, count in stops.items()]
+    sources = Counter(name for name in found["source"] if isinstance(name, str))
+    figure = rendered(inspection_figure(found)), "Each flaw, or its group if that is worse."
+    sections = [
+        Section("Failure assessment diagram", figures=[figure]),
+        record.inputs(_facts(lines)),
+        Section("Rules", facts=_facts(rules)),
+        *_criteria(found._bases),
+        Section("Sources of K", facts=[(f"{n:,} rows", name) for name, n in sources.items()]),
+        _ranking(found),
+        _messages("Rows with a problem", found["problem"]),
+        _messages("Rows with a warning", found["warnings"]),
+    ]
+    verdict = "\n".join([*verdict_lines(found), found.summary])
+    return record.render("inspection", verdict, sections, texts)
+
+
+def _facts(lines: Sequence[str]) -> list[tuple[str, str]]:
+    return [line.partition(": " if ": " in line[:40] else " ")[::2] for line in lines]
+
+
+def _criteria(bases: Sequence[Basis]) -> list[Section]:
+    """The criterion with the range of the rows' properties, for each system of units."""
+    by_units: defaultdict[Units, list[Basis]] = defaultdict(list)
+    for basis in bases:
+        by_units[basis.flaw.units].append(basis)
+    sections = []
+    for same in by_units.values():
+        with without_warnings():
+            flat = [own.criterion.flattened(own.flaw, own.criterion.shape) for own in same]
+        merged = {name: np.concatenate([getattr(own, name) for own in flat]) for name in PROPERTIES}
+        if all(own.criterion.young is None for own in same):
+            del merged["young"]
+        kinds = {(*own.flaw.kind_words, own.flaw.is_long): own.flaw for own in same}
+        criterion = replace(same[0].criterion, **merged)  # type: ignore[arg-type]
+        sections.append(criterion_section(criterion, list(kinds.values())))
+    return sections
+
+
+def _ranking(found: Inspection) -> Section:
+    order, shown, notes = np.argsort(found["rank"]), [], []
+    for verdict in VERDICTS:
+        shown.append((rows := order[found["verdict"][order] == verdict])[:_MOST_ROWS])
+        if len(rows) > _MOST_ROWS:
+            cut = f"of the {len(rows):,} rows that are {verdict}, the first {_MOST_ROWS} are shown"
+            notes.append(sentence(f"{cut}; {_REST}"))
+    header, *cells = ranked_table(found, np.concatenate(shown))
+    return Section("The flaws, by rank", tables=[View(header, cells, notes, keys=4)])
+
+
+def _messages(title: str, messages: np.ndarray) -> Section:
+    """List the rows under each message. Those that differ only in their numbers stand together."""
+    rows, first = defaultdict[str, list[int]](list), dict[str, str]()
+    for row in np.flatnonzero(messages).tolist():
+        for text in messages[row].split(" | "):
+            rows[kind := re.sub(r"\d[\d.,e+-]*", "", text)].append(row + 1)
+            first.setdefault(kind, text)
+    facts = []
+    for kind, own in list(rows.items())[:_MOST_LINES]:
+        numbers = ", ".join(map(str, own[:_MOST_NUMBERS]))
+        numbers += f" and {len(own) - _MOST_NUMBERS:,} more" * (len(own) > _MOST_NUMBERS)
+        others = f" (The like in rows {numbers}.)" * (len(own) > 1)
+        facts.append((f"row {own[0]}", f"{first[kind]}.{others}"))
+    is_cut = len(rows) > _MOST_LINES or any(len(own) > _MOST_NUMBERS for own in rows.values())
+    notes = [sentence(f"not every row is named here; {_REST}")] * is_cut
+    return Section(title, ["None."] * (not facts), facts, notes=notes)

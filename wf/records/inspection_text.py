@@ -1,0 +1,89 @@
+"""The results of an inspection in words, and as a ranked table."""
+
+import math
+import re
+
+import numpy as np
+
+from wf.inspection.result import VERDICTS, Inspection
+from wf.reading.labels import words
+
+_NAMES = r"(feature|flaw|crack|defect|anomaly|indication)( (id|no|nr|number|name))?|id|name|tag"
+
+
+def verdict_lines(found: Inspection) -> list[str]:
+    """Count the verdicts and the groups, and give the time to the next inspection."""
+    counts = [f"{np.count_nonzero(found['verdict'] == own):,} {own}" for own in VERDICTS]
+    lines = [f"of {len(found['rank']):,} flaws: {', '.join(counts)}".replace("not acc", "NOT acc")]
+    for key, when in (("group", "today"), ("life_group", "by the end of their lives")):
+        if key in found:
+            rows = found[key][~np.isnan(found[key])]
+            count = len(np.unique(rows))
+            text = f"{len(rows):,} flaws form {count:,} group{'s' * (count > 1)}"
+            lines.append(f"neighbours {when}: {text if count else 'none'}")
+    if due := found.next_inspection:
+        span, unit = (due.cycles, "cycles") if math.isnan(due.years) else (due.years, "years")
+        text = f"within {_number(span)} {unit}, the life of row {due.row:,} over "
+        text += f"{found.rules.life_factor:g}"
+        text += "; that life is a lower bound" * (due.life_is == "lower bound")
+        if span == 0:
+            text = f"no interval, since row {due.row:,} has no life left"
+        elif math.isinf(span):
+            text = "no limit from growth, since each crack with a life arrests"
+        others = f"; this does NOT hold for the rows without a life ({due.unknown:,})"
+        lines.append(f"next inspection: {text}{others * bool(due.unknown and span)}")
+    return lines
+
+
+def ranked_table(found: Inspection, rows: np.ndarray) -> list[list[str]]:
+    """Return the headers, and then the cells of some rows."""
+    listing, units = found._listing, {*found["stress_unit"][rows]}
+    unit = next(iter(own)) if len(own := {u for u in units if isinstance(u, str)}) == 1 else ""
+    columns = {"rank": _numbers(found["rank"][rows]), "row": _numbers(found["row"][rows])}
+    for place, header in enumerate(listing.headers):
+        if place not in found._read and re.fullmatch(_NAMES, words(header)):
+            columns[header] = [" ".join(listing.columns[place][i].split())[:40] for i in rows]
+            break
+    columns |= {"verdict": list(found["verdict"][rows])}
+    columns["load factor"] = _numbers(found["load_factor"][rows])
+    pressures = zip(
+        _numbers(found["failure_pressure"][rows]), found["stress_unit"][rows], strict=True
+    )
+    columns[f"failure pressure [{unit}]" if unit else "failure pressure"] = [
+        text if unit or not text else f"{text} {own}" for text, own in pressures
+    ]
+    columns |= {key: _numbers(found[key][rows]) for key in ("Lr", "Kr")}
+    if "life_is" in found:
+        signs = np.where(found["life_is"][rows] == "lower bound", ">= ", "")
+        for name, key in (("life", found._measure), ("inspect", f"inspection_{found._measure}")):
+            texts = _numbers(found[key][rows])
+            columns[f"{name} [{found._measure}]"] = list(map(str.__add__, signs.tolist(), texts))
+    for name, key in (("group", "group"), ("grown in", "life_group")):
+        if key in found:
+            columns[name] = list(map(_whole, found[key][rows]))
+    columns = {name: cells for name, cells in columns.items() if any(cells)}
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def inspection_text(found: Inspection, most: int = 5) -> str:
+    """Give the verdicts, and the worst rows of each verdict."""
+    order = np.argsort(found["rank"])
+    rows = np.concatenate([order[found["verdict"][order] == own][:most] for own in VERDICTS])
+    table = ranked_table(found, rows)
+    widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
+    lines = ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table]
+    return "\n".join([*verdict_lines(found), *lines])
+
+
+def _whole(value: float) -> str:
+    return "" if math.isnan(value) else str(int(value))
+
+
+def _numbers(values: np.ndarray) -> list[str]:
+    return [str(v) if isinstance(v, int) else _number(v) for v in values.tolist()]
+
+
+def _number(value: float) -> str:
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "unlimited"
+    return f"{value:,.0f}" if 1e4 <= value < 1e9 else f"{value:.4g}"
