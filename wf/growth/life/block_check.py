@@ -28,7 +28,8 @@ Severity = Callable[[LoadedCracks, Array, Mask], Array]
 
 
 def _utilisation(loaded: LoadedCracks, factors: Array, raised: Mask) -> Array:
-    return loaded.point(factors, raised=raised).utilisation
+    at = loaded.point(factors, raised=raised)
+    return at.utilisation + 1e-9 * at.fracture  # Of states with one Lr, the higher Kr is worse.
 
 
 def _negative_load_factor(loaded: LoadedCracks, factors: Array, _: Mask) -> Array:
@@ -89,7 +90,11 @@ class BlockCheck:
 
     def mode(self, batch: CrackBatch) -> np.ndarray:
         """Whether each crack fails by "fracture" or by "collapse", as `wf.assess` says."""
-        return self._at_failure(batch)[1].mode
+        at = self.point(batch)
+        mode = at.mode
+        if (is_outside := at.utilisation > 1 + _ON_CURVE).any():
+            mode[is_outside] = self._at_failure(batch.take(is_outside))[1].mode
+        return mode
 
     def assessed(self, batch: CrackBatch) -> dict[str, Array]:
         """Lr, Kr and the least load factor of any state. It gives the criterion's warnings."""
