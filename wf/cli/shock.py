@@ -5,7 +5,7 @@ from typing import Any
 import click
 import numpy as np
 
-from wf.cli.answers import as_json_object
+from wf.cli.answers import as_json_object, new_record, report_option
 from wf.cli.options import Command, echoed_load, input_options, say_origin
 from wf.cli.terminal import Grouped, Headed, overwrite_option
 from wf.growth.critical.margin import LIMITATIONS
@@ -13,8 +13,9 @@ from wf.growth.critical.transient import shock_response
 from wf.growth.jobs.shocks import KEYS, TOUGHNESS_KEYS, read_shock, read_shock_toughness
 from wf.inputs.inputs import Inputs, describe
 from wf.inputs.options import ALL_LOADS
-from wf.output import noted_warnings, say, write_all
+from wf.output import say, write_all
 from wf.records.growth_text import shock_text
+from wf.records.record import shock_page
 
 
 def _shock_options(command: Command) -> Command:
@@ -30,6 +31,7 @@ def _shock_options(command: Command) -> Command:
 @input_options(without=("angles", "t_stress", "young"))
 @click.option("-o", "--output", metavar="FILE", help="K and the temperatures against time, as CSV.")
 @click.option("--plot", metavar="FILE", help="Draw them: .png, .svg or .pdf.")
+@report_option
 @overwrite_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def shock_command(output: str, plot: str, overwrite: bool, as_json: bool, **options: Any) -> None:
@@ -45,7 +47,8 @@ def shock_command(output: str, plot: str, overwrite: bool, as_json: bool, **opti
         {name: value for name in keys if (value := options.pop(name)) is not None}
         for keys in (KEYS, TOUGHNESS_KEYS)
     )
-    with noted_warnings() as warned:
+    report = options.pop("report")
+    with new_record() as record:
         inputs = Inputs(**options)
         flaw, steady, has_pressure = inputs.flaw(), None, "pressure" in inputs.values
         shock, words = read_shock(given, flaw.units, inputs, has_pressure)
@@ -69,5 +72,6 @@ def shock_command(output: str, plot: str, overwrite: bool, as_json: bool, **opti
                 say(f"note: the least margin is after {last:g} s, in the fluid's last state")
         say_origin(found.peak)
     files = [(output, found.csv().encode())] if output else []
+    files += [(report, shock_page(record, found, source))] if report else []
     write_all(files + ([(plot, found.render(plot))] if plot else []), overwrite=overwrite)
-    click.echo(as_json_object(found.to_dict(), warned) if as_json else shock_text(found))
+    click.echo(as_json_object(found.to_dict(), record.warnings) if as_json else shock_text(found))

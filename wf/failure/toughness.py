@@ -34,6 +34,7 @@ class TransitionCurve(Toughness):
     """A toughness of the form floor + amplitude exp(rate (T - reference)), up to a cap."""
 
     reference_name: ClassVar[str]
+    source: ClassVar[str]
     unit: ClassVar[str]
     """The unit of K in which the constants are published."""
     rate: ClassVar[float]
@@ -100,6 +101,7 @@ class MasterCurve(TransitionCurve):
     front_length: float | None = None
 
     reference_name, unit, rate, valid_within = "T0", "MPa m^0.5", 0.019, 50.0
+    source = "ASTM E1921"
 
     def __post_init__(self) -> None:
         finite("T0", self.T0)
@@ -139,6 +141,7 @@ class AsmeCurve(TransitionCurve):
     RT_NDT: float
 
     reference_name, unit, rate, cap = "RT_NDT", "ksi in^0.5", 0.02 * 9 / 5, 200.0
+    source = "ASME Section XI, Appendix A"
 
     def __post_init__(self) -> None:
         finite("RT_NDT", self.RT_NDT)

@@ -44,9 +44,13 @@ class Layers:
         radii = flaw.ri, flaw.ri + flaw.ratio("clad") * flaw.t, flaw.ri + flaw.t
         return cls(len(flaw.component.bent), *radii, flaw.ratio("clad_modulus"))
 
+    def _is_clad(self, r: Array) -> Array:
+        """The interface itself counts as cladding despite round-off, as it does in a `Profile`."""
+        return np.asarray(r <= self.rc * (1 + 1e-15))
+
     def modulus_at(self, r: Array) -> Array:
         """Return Young's modulus over the base metal's, at some radii."""
-        return np.where(r < self.rc, self.modulus, 1.0)
+        return np.where(self._is_clad(r), self.modulus, 1.0)
 
     def weighted(self, power: int, cladding: Any = 1, base: Any = 1) -> Array:
         """Integrate over r^power the ratio of the moduli times a value in each layer."""
@@ -71,8 +75,8 @@ class Layers:
     ) -> tuple[Array, Array, Array]:
         """Return the radial, hoop and axial stress. A sphere's last two are the same."""
         a, b = self.constants(nu, p)
-        E, uniform = self.modulus_at(r), np.where(r < self.rc, *a)
-        varying = np.where(r < self.rc, *b) * (self.rc / r) ** (self.n + 1)
+        E, uniform = self.modulus_at(r), np.where(self._is_clad(r), *a)
+        varying = np.where(self._is_clad(r), *b) * (self.rc / r) ** (self.n + 1)
         radial, hoop = E * (uniform - self.n * varying), E * (uniform + varying)
         if self.n == 2:
             return radial, hoop, hoop

@@ -18,6 +18,7 @@ from wf.errors import InputError, require
 from wf.failure.criterion import Criterion
 from wf.growth.critical.assessment import Assessment
 from wf.growth.critical.result import LINEAR_ELASTIC, Critical
+from wf.growth.critical.transient import Transient
 from wf.growth.life.result import Life
 from wf.growth.plots import render_life
 from wf.growth.reporting import without_warnings
@@ -32,8 +33,9 @@ from wf.records.assessment_text import assessment_text
 from wf.records.criterion_section import criterion_section
 from wf.records.diagram import diagram_figure
 from wf.records.figures import front_figure
-from wf.records.growth_text import critical_text, life_text
+from wf.records.growth_text import critical_text, life_text, shock_text
 from wf.records.section import Section, sentence
+from wf.records.shock_sections import shock_sections
 from wf.records.text import notes_of, result_text
 from wf.sources.base import Source
 from wf.sources.chain import Sources, one_source
@@ -117,8 +119,8 @@ class Record:
     def save(
         self,
         path: FilePath,
-        answer: Answer,
-        load: AnyLoad,
+        answer: Answer | Transient,
+        load: AnyLoad | None = None,
         *,
         flaw: Flaw | None = None,
         source: Sources | None = None,
@@ -126,8 +128,15 @@ class Record:
     ) -> None:
         """Write the page of one crack's answer. `load` and `source` are those that gave it.
 
-        For a life, give the largest load. A critical condition needs its `flaw` too.
+        For a life, give the largest load. A critical condition needs its `flaw` too. A thermal
+        shock knows its loads, and takes none.
         """
+        if isinstance(answer, Transient):
+            require("a shock's load", load, type(None), "none, as the answer holds its loads")
+            check_name(path)
+            return write(path, shock_page(self, answer, one_source(source)), overwrite=overwrite)
+        if load is None:
+            raise InputError("the record needs the load that gave this answer; give it")
         kinds = "what wf.sif, wf.assess, wf.critical_size or wf.grow returns"
         require("answer", answer, tuple(_KINDS), kinds)
         cracked: Any = flaw or getattr(answer, "flaw", None)
@@ -209,6 +218,18 @@ def page(record: Record, subject: Subject) -> bytes:
         Section("Source and its range", [*map(sentence, [_ERROR_ESTIMATE, *notes])], origin),
     ]
     return record.render(kind, _text(answer, flaw), sections, subject.texts)
+
+
+def shock_page(record: Record, found: Transient, source: Source | None) -> bytes:
+    """Render the record of a thermal shock as HTML."""
+    peak, drawn = found.peak, [(rendered(sketch(found.peak.flaw)), "The crack, to scale.")]
+    given = [] if record.inputs().facts else [_labelled(describe(peak.flaw))]
+    origin = [("reference values", peak.source), ("method", peak.method)]
+    origin += [("citation", source.citation)] if source and source.citation else []
+    notes = [*map(sentence, [_ERROR_ESTIMATE, *notes_of(peak)])]
+    sections = [record.inputs(given, drawn), *shock_sections(found, source)]
+    sections.append(Section("Source and its range", notes, origin))
+    return record.render("thermal shock", shock_text(found), sections)
 
 
 def _result(subject: Subject) -> Result:

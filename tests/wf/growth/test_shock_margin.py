@@ -178,3 +178,16 @@ def test_a_cycle_has_the_shocks_pressure_and_starts_from_the_claddings_stress():
     life = wf.grow(flaw, wf.Cycle(shock=SHOCK), wf.Paris(1e-11, 3), stop=wf.Stop(cycles=10))
     assert life.history["dK_deepest"][0] == pytest.approx(dK, rel=1e-3)
     assert wf.read_job(job).grow().a - 12 == pytest.approx(life.a - 12, rel=1e-4)
+
+
+def test_the_record_has_the_verdict_the_constants_and_the_defaults():
+    clad = f"--set clad=6 --set clad_modulus=0.8 {LAYER} --t0 20 --front-length 5in"
+    found = answer(f"--fluid fluid.csv {clad} --report r.html --equipment <b>RPV")["least_margin"]
+    page = Path("r.html").read_text(encoding="utf-8")
+    expected = [f"least margin = {found['margin']:.4g}", "P = 0.05 and B = 127 mm", ">160000<"]
+    expected += ["250 C", ">1.7e-05<", ">9000<", "pre-stress", "fluid.csv", "&lt;b&gt;RPV"]
+    assert not [words for words in expected if words not in page]
+    with wf.Record() as record:
+        plain = wf.shock_response(wf.Flaw(a=12, c=np.inf, t=220, crack="plate"), PLAIN)
+    record.save("p.html", plain)
+    assert "restrained from bending" in Path("p.html").read_text(encoding="utf-8")

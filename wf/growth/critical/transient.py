@@ -19,7 +19,7 @@ from wf.growth.reporting import WHOLE_FRONT_ADVICE, without_warnings
 from wf.intensity.along import front_point
 from wf.intensity.result import Result
 from wf.intensity.sif import sif
-from wf.loads.base import AnyLoad, as_load
+from wf.loads.base import AnyLoad, Load, as_load
 from wf.loads.shock import ThermalShock
 from wf.numerics import Array, Rows, warn_where
 from wf.output import as_csv, write
@@ -43,7 +43,8 @@ class Transient:
     temperature. The wall's is in `temperatures` for each of the `points`, and in
     `temperature_at_K_max` for the place at which K is largest at that time. `tip` is that at the
     crack's greatest depth, which need not be where K is largest. `pressure` is the shock's, if it
-    has one, and `margin` is the comparison with a toughness, if one was given.
+    has one, and `margin` is the comparison with a toughness, if one was given. `shock` and
+    `steady` are the loads.
     """
 
     times: Array
@@ -57,6 +58,8 @@ class Transient:
     temperature_at_K_max: Array = field(default_factory=lambda: np.empty(0))
     pressure: Array | None = None
     margin: ShockMargin | None = None
+    shock: ThermalShock | None = None
+    steady: Load | None = None
 
     @property
     def K_peak(self) -> float:
@@ -144,7 +147,7 @@ def _draw_margin(axes: Any, margin: ShockMargin) -> None:
     )
     axes.plot(times, K / toughness, color="0.2", label="the worst point in the base metal")
     axes.axhline(1, color="firebrick", linestyle="--", label="K equals the toughness")
-    least = f"least margin: {margin.margin:.3g} after {margin.time:.4g} s"
+    least = f"least margin: {margin.margin:.4g} after {margin.time:.4g} s"
     axes.plot(margin.time, margin.K / margin.toughness, "o", color="firebrick", label=least)
     axes.set(ylabel="K over the toughness", ylim=(0, None))
     axes.legend(fontsize="small")
@@ -245,4 +248,6 @@ def shock_response(
         temperature(places),
         pressure.p if (pressure := shock.pressure_at(times)) else None,
         margin,
+        shock,
+        constant,
     )
