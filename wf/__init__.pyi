@@ -75,6 +75,7 @@ from .loads.field import Field as Field
 from .loads.named import NamedLoad as NamedLoad
 from .loads.notch import Notch as Notch
 from .loads.polynomials import Bending as Bending
+from .loads.polynomials import GirthWeldResidual as GirthWeldResidual
 from .loads.polynomials import Membrane as Membrane
 from .loads.polynomials import Polynomial as Polynomial
 from .loads.polynomials import WeldResidual as WeldResidual

@@ -13,7 +13,7 @@ from wf.cli.options import criterion_options, input_options, steady_option
 from wf.cli.terminal import Headed, overwrite_option
 from wf.drawing.style import picture_format
 from wf.errors import InputError
-from wf.failure.criterion import NOT_QUALIFIED, Criterion
+from wf.failure.criterion import NOT_QUALIFIED
 from wf.growth.critical.boundary import Boundary
 from wf.growth.critical.question import LIMITS, Question, has_size
 from wf.growth.critical.result import (
@@ -31,7 +31,7 @@ from wf.inputs.options import ALL_LOADS, DEPTHS, LENGTHS
 from wf.numerics import warn_where
 from wf.output import check_folder, say, write, write_all
 from wf.records.growth_text import critical_text
-from wf.records.record import Subject, page
+from wf.records.record import Subject, page, split_limit, with_steady
 
 _SIZES = (*DEPTHS, *LENGTHS)
 
@@ -116,18 +116,22 @@ def _say_basis(has_criterion: bool) -> None:
 
 def _subject(question: Question, inputs: Inputs, answer: Critical) -> Subject:
     """The crack as given, or else the critical one, or else the largest that was searched."""
-    size = getattr(answer, inputs.outline.main_size) if answer.reached else answer.searched_to
-    flaw = inputs.flaw() if has_size(inputs) else inputs._sized(size)
-    settings, units = question.settings(inputs, flaw), flaw.units
-    limit, given = settings["toughness"], []
-    criterion, toughness = (limit, None) if isinstance(limit, Criterion) else (None, limit)
-    if criterion is None:
-        given.append(("toughness", f"{toughness:.5g} {units.K}"))
+    if has_size(inputs):
+        flaw, load, steady = question._split_loads(inputs, None)
+    else:
+        size = getattr(answer, inputs.outline.main_size) if answer.reached else answer.searched_to
+        flaw = inputs._sized(size)
+        load, steady = question.load(inputs, flaw), None
+    settings, given = question.settings(inputs, flaw), []
+    criterion, toughness = split_limit(settings["toughness"])
+    if not has_size(inputs) and flaw.has_depth:
+        held = f"a/c = {flaw.a_c:.5g}" if "a_c" in inputs.values else "the crack's length"
+        given.append(("fixed in the search", held))
     if settings["yield_stress"] is not None:
-        given.append(("yield stress", f"{settings['yield_stress']:.5g} {units.stress}"))
+        given.append(("yield stress", f"{settings['yield_stress']:.5g} {flaw.units.stress}"))
     return Subject(
-        answer, flaw, {"the loads as given": question.load(inputs, flaw)}, settings["source"],
-        settings["method"], toughness, given, criterion=criterion,
+        answer, flaw, with_steady(load, steady), settings["source"], settings["method"], toughness,
+        given, criterion=criterion, steady=steady,
     )  # fmt: skip
 
 

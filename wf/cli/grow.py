@@ -14,17 +14,11 @@ from wf.failure.options import CHOICES
 from wf.growth.jobs.command import Command
 from wf.growth.jobs.job import NOT_FOR_LIVES, SHORT_FORM, STOPS
 from wf.growth.life.growing import grow
-from wf.growth.life.result import Life
-from wf.growth.loading.cycles import Cycle
 from wf.growth.plots import render_life
-from wf.loads.base import Load, Sum
-from wf.loads.polynomials import Membrane
 from wf.output import say, write_all
 from wf.reading.files import decode, read_bytes
 from wf.records.growth_text import life_text
 from wf.records.record import Subject, page
-
-_MOST_STATES = 6
 
 
 @click.command("grow", cls=Headed)
@@ -77,34 +71,8 @@ def grow_command(
         life = grow(**arguments)
         say(f"K from {life.source or 'no source'}")
     files = [(output, life.csv().encode())] if output else []
-    files += [(report, page(record, _subject(life, arguments, job)))] if report else []
+    if report:
+        texts = {job: decode(job, read_bytes(job))} if job else {}
+        files.append((report, page(record, Subject.of_life(life, arguments, texts))))
     write_all(files + ([(plot, render_life(life, plot))] if plot else []), overwrite=overwrite)
     click.echo(as_json_object(life.to_dict(), record.warnings) if as_json else life_text(life))
-
-
-def _subject(life: Life, arguments: dict[str, Any], job: str | None) -> Subject:
-    """What the record of a life shows. It draws the stress at both ends of the largest cycles."""
-    steady = arguments.get("steady")
-    states: dict[str, Any] = {}
-    for number, cycle in enumerate(arguments["cycles"], 1):
-        if isinstance(cycle, Cycle):
-            ends = cycle.max, cycle.min
-        else:
-            ends = float(cycle.highs.max()) * cycle.load, float(cycle.lows.min()) * cycle.load
-        name = f"cycle {number}" if isinstance(cycle, Cycle) else f"log {number}"
-        name += ", without its shock" * (getattr(cycle, "shock", None) is not None)
-        states |= {
-            f"the {end} of {name}": load for end, load in zip(("max", "min"), ends, strict=True)
-        }
-    loads: dict[str, Load] = {
-        name: Sum(tuple((1.0, part) for part in (steady, load) if part is not None))
-        for name, load in (states | {"the steady loads": None}).items()
-        if load is not None or steady is not None
-    } or {"no load but the shock": Membrane(0)}
-    order = sorted(loads, key=lambda name: -float(loads[name].stress(life.flaw.bottom, life.flaw)))
-    shown = {name: loads[name] for name in order[:_MOST_STATES]}
-    source = arguments["sources"].get(life.flaw.shape_name, arguments["source"])
-    has_stop = any(value is not None for value in vars(arguments["stop"]).values())
-    given = [] if has_stop else [("stop", "the default")]
-    texts = {job: decode(job, read_bytes(job))} if job else {}
-    return Subject(life, life.flaw, shown, source, arguments["method"], None, given, texts)

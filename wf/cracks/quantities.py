@@ -24,6 +24,7 @@ _EXAMPLES = {
     "time": "'90 s', '8 h' or '1 year'",
     "growth": "mm/cycle or in/cycle",
     "speed": "1e-9 m/s or 2 mm/year",
+    "heat input": "1.5kJ/mm or 38kJ/in",
     "ratio": "0.25 or 1/4",
 }
 _ABSOLUTE = re.compile(r"(psi|bar|pa) ?(?:a|\(a\)|abs)$", re.I)
@@ -104,6 +105,9 @@ def unit_size(unit: str, kind: str) -> float:
         length, per, *_ = *re.split(r"/| per | an? ", unit.lower(), maxsplit=1), ""
         cycles = 1 if per.strip() in ("", "cyc", "cycle", "cycles") else np.nan
         return unit_size(length, "length") / (unit_size(per, "time") if kind == "speed" else cycles)
+    if kind == "heat input":  # Pint would take it for a force.
+        energy, _, length = unit.lower().replace(" ", "").partition("/")
+        return {"j": 1, "kj": 1e3, "mj": 1e6}.get(energy, np.nan) / unit_size(length, "length")
     found = measure(unit, kind)
     return found[1] if found and found[0] == kind else np.nan
 
@@ -117,11 +121,15 @@ def default_unit(kind: str, units: Units) -> str:
         names = forces if kind == "force" else [f"{f} {arm}" for f in forces for arm in arms]
         product = f"{units.stress} {units.length}^{_POWERS[kind][1]}"
         return next((n for n in names if abs(unit_size(n, kind) / size - 1) < 1e-9), product)
+    if kind == "heat input":
+        return "kJ/in" if np.isclose(in_si(units.length, "length"), 0.0254) else "kJ/mm"
     return {"length": units.length, "stress": units.stress, "K": units.K}.get(kind, "")
 
 
 def _default_size(kind: str, units: Units) -> float:
     if kind == "K":
         return in_si(units.K, "K")
+    if kind == "heat input":
+        return unit_size(default_unit(kind, units), kind)
     stress, length = _POWERS.get(kind, (0, 0))
     return float(in_si(units.stress, "stress") ** stress * in_si(units.length, "length") ** length)

@@ -48,7 +48,7 @@ from wf.intensity.sif import sif
 from wf.loads.base import Load, Primary, Secondary, Sum
 from wf.loads.cylinder import is_wetted
 from wf.loads.named import NamedLoad, on_body
-from wf.loads.polynomials import Membrane
+from wf.loads.polynomials import GirthWeldResidual, Membrane
 from wf.numerics import as_array, finite_array, for_all, positive_array, refuse, warn_where
 from wf.reading.stresses.fields import read_field
 from wf.reading.stresses.profiles import read_profile
@@ -373,7 +373,11 @@ class Inputs:
             settings = {"faces": faces, "ends": ends}
             words = f", {ends} ends" * flaw.component.is_cylinder
             words += ", also on the crack's faces" * (faces and is_wetted(flaw))
+        if option.build is GirthWeldResidual:
+            values.append(flaw)
         load = option.build(*values, **settings)
+        if isinstance(load, GirthWeldResidual):
+            words = f"; {load.description}"
         if isinstance(load := on_body(load, flaw), NamedLoad):
             words = f", as {flaw.component.loads[load.name].meaning}"
         if option.name in _ALONG_THE_PIPE:

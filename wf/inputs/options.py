@@ -24,7 +24,7 @@ from wf.intensity.families import FAMILIES
 from wf.loads.base import Load
 from wf.loads.cylinder import ENDS, AxialForce, Moment, PipeBending, Pressure, Thermal
 from wf.loads.notch import Notch
-from wf.loads.polynomials import Bending, Membrane, Polynomial, WeldResidual
+from wf.loads.polynomials import Bending, GirthWeldResidual, Membrane, Polynomial, WeldResidual
 from wf.numerics import finite_array
 from wf.paths import declare_input
 from wf.reading.stresses.choices import ORIGINS, REPEATS
@@ -297,6 +297,10 @@ _LOADS = [
         "Steady heat flow; DT is inside less outside, and E is a stress.",
     ),
     _load("weld_residual", WeldResidual, "YIELD", "stress", "API 579's stress in a seam weld."),
+    LoadOption(
+        "girth_weld_residual", "That across a girth weld; HEAT_INPUT is such as 1.5kJ/mm.",
+        "YIELD,HEAT_INPUT", ("stress", "heat input"), (2,), True, GirthWeldResidual,
+    ),
     _load(
         "notch", Notch, "S,RADIUS[,ROOT]", "stress length",
         "A round notch under the remote stress S, with its root at x = ROOT (default RADIUS).",

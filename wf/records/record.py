@@ -6,21 +6,24 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
+from inspect import signature
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
 from wf.cracks.flaw import Flaw
+from wf.cracks.rows import changed
 from wf.drawing.sketch import sketch
 from wf.drawing.style import FilePath, rendered
 from wf.errors import InputError, require
 from wf.failure.criterion import Criterion
-from wf.growth.critical.assessment import Assessment
+from wf.growth.critical.assessment import Assessment, assess
 from wf.growth.critical.result import LINEAR_ELASTIC, Critical
 from wf.growth.critical.transient import Transient
+from wf.growth.life.growing import grow
 from wf.growth.life.result import Life
-from wf.growth.plots import render_life
 from wf.growth.reporting import without_warnings
 from wf.inputs.inputs import describe
 from wf.intensity.result import Result
@@ -31,10 +34,12 @@ from wf.output import noted_warnings, transcript, write
 from wf.reading.files import noted_files
 from wf.records.assessment_text import assessment_text
 from wf.records.criterion_section import criterion_section
-from wf.records.diagram import diagram_figure
 from wf.records.figures import front_figure
 from wf.records.growth_text import critical_text, life_text, shock_text
-from wf.records.section import Section, sentence
+from wf.records.life_sections import life_sections, load_states
+from wf.records.limit_sections import diagram_section, search_section
+from wf.records.load_sections import load_sections
+from wf.records.section import Section, amount, sentence
 from wf.records.shock_sections import shock_sections
 from wf.records.text import notes_of, result_text
 from wf.sources.base import Source
@@ -48,6 +53,8 @@ _KINDS: dict[type, tuple[str, str]] = {
     Critical: ("critical condition", "The crack of the result"),
     Life: ("life", "The crack at the start"),
 }
+_MOST_DRAWN = 6
+"""The number of loads whose stress is drawn."""
 _LIBRARIES = ("femref", "numpy", "scipy")
 _ERROR_ESTIMATE = (
     "an error estimate covers the error of the reference values. It leaves out any error in the "
@@ -72,7 +79,22 @@ class Subject:
     texts: Mapping[str, str] = field(default_factory=dict)
     """Files to show whole, by their names."""
     criterion: Criterion | None = None
-    """That of a critical condition or a life. An assessment knows its own."""
+    """That of a critical condition. An assessment and a life know their own."""
+    steady: Load | None = None
+    """The part of the first load that no factor multiplies."""
+    growth: Mapping[str, Any] = field(default_factory=dict)
+    """Of a life, the arguments of `wf.grow`."""
+
+    @classmethod
+    def of_life(
+        cls, life: Life, growth: Mapping[str, Any], texts: Mapping[str, str] | None = None
+    ) -> Self:
+        """Make it from a life and the arguments of `wf.grow` that gave it."""
+        flaw = life.flaw
+        loads = {name: on_body(load, flaw) for name, load in load_states(growth, flaw).items()}
+        source = (growth.get("sources") or {}).get(flaw.shape_name, growth.get("source"))
+        method = growth.get("method")
+        return cls(life, flaw, loads, one_source(source), method, texts=texts or {}, growth=growth)
 
 
 class Record:
@@ -125,26 +147,44 @@ class Record:
         flaw: Flaw | None = None,
         source: Sources | None = None,
         overwrite: bool = False,
+        steady: AnyLoad | None = None,
+        method: str | None = None,
+        toughness: float | Criterion | None = None,
+        **growth: Any,
     ) -> None:
-        """Write the page of one crack's answer. `load` and `source` are those that gave it.
+        """Write the page of one crack's answer. Give the arguments that gave the answer.
 
-        For a life, give the largest load. A critical condition needs its `flaw` too. A thermal
-        shock knows its loads, and takes none.
+        A critical condition needs the critical `flaw`, and its `toughness` or criterion. For a
+        life, give the keywords of `wf.grow`, such as `cycles` and `fatigue`, and no `load`. A
+        thermal shock knows its loads, and takes none.
         """
         if isinstance(answer, Transient):
             require("a shock's load", load, type(None), "none, as the answer holds its loads")
             check_name(path)
             return write(path, shock_page(self, answer, one_source(source)), overwrite=overwrite)
-        if load is None:
+        if load is None and not growth:
             raise InputError("the record needs the load that gave this answer; give it")
         kinds = "what wf.sif, wf.assess, wf.critical_size or wf.grow returns"
         require("answer", answer, tuple(_KINDS), kinds)
         cracked: Any = flaw or getattr(answer, "flaw", None)
         require("flaw", cracked, Flaw, "the critical crack, as wf.Flaw(a=..., c=..., t=...)")
         check_name(path)
-        subject = Subject(
-            answer, cracked, {"all loads": on_body(as_load(load), cracked)}, one_source(source)
-        )
+        _check_single(answer, cracked)
+        for name in growth.keys() - (signature(grow).parameters if type(answer) is Life else ()):
+            raise InputError(f"{name} is no argument of this kind of answer; leave it out")
+        if isinstance(answer, Critical) and answer.is_on_diagram:
+            require("toughness", toughness, Criterion, "the wf.Criterion that gave the answer")
+        if isinstance(answer, Life) and growth:
+            growth |= {"steady": steady, "source": source, "method": method}
+            subject = Subject.of_life(answer, growth)
+        else:
+            rest = None if steady is None else on_body(as_load(steady), cracked)
+            loads = with_steady(on_body(as_load(load), cracked), rest)  # type: ignore[arg-type]
+            criterion, K = split_limit(toughness)
+            subject = Subject(
+                answer, cracked, loads, one_source(source), method, K,
+                criterion=criterion, steady=rest,
+            )  # fmt: skip
         write(path, page(self, subject), overwrite=overwrite)
 
     def inputs(
@@ -193,13 +233,31 @@ def check_name(path: FilePath) -> None:
         raise InputError(f"{path} names no web page; end the record's name in .html")
 
 
-def page(record: Record, subject: Subject) -> bytes:
-    """Render the record of one crack's answer as HTML."""
-    answer, flaw, source = subject.answer, subject.flaw, subject.source
+def with_steady(load: Load, steady: Load | None) -> dict[str, Load]:
+    """Return the `loads` of a `Subject`, from a load and any steady one beside it."""
+    if steady is None:
+        return {"all loads": load}
+    return {"all loads": load + steady, "the steady loads": steady}
+
+
+def split_limit(limit: Any) -> tuple[Criterion | None, float | None]:
+    """Return a search's `toughness` as a criterion and a number, of which one is None."""
+    return (limit, None) if isinstance(limit, Criterion) else (None, limit)
+
+
+def _check_single(answer: Answer, flaw: Flaw) -> None:
     value = next(getattr(answer, k) for k in ("a", "Lr", "extrapolated") if hasattr(answer, k))
     if flaw.shape or np.ndim(value):
         raise InputError("a record is of one crack under one load; give single values")
+
+
+def page(record: Record, subject: Subject) -> bytes:
+    """Render the record of one crack's answer as HTML."""
+    answer, flaw, source = subject.answer, subject.flaw, subject.source
+    _check_single(answer, flaw)
     given = [] if record.inputs().facts else [_labelled(describe(flaw))]
+    if subject.toughness is not None:
+        given.append(("toughness", amount(subject.toughness, flaw.units.K)))
     result, (kind, crack) = _result(subject), _KINDS[type(answer)]
     criterion = getattr(answer, "criterion", None) or subject.criterion
     origin = [("reference values", result.source), ("method", result.method)]
@@ -208,13 +266,15 @@ def page(record: Record, subject: Subject) -> bytes:
     origin += [("citation", source.citation)] if source and source.citation else []
     notes = notes_of(result) if answer is result else [LINEAR_ELASTIC] * (criterion is None)
     drawn = [(rendered(sketch(result.flaw)), f"{crack}, to scale.")]
-    sections = [record.inputs([*given, *subject.given], drawn)]
-    if isinstance(answer, Assessment):
-        figure = rendered(diagram_figure(answer)), "The crack, and its load line."
-        sections.insert(0, Section("Failure assessment diagram", figures=[figure]))
-    sections += [criterion_section(criterion, flaw)] if criterion else []
-    sections += [
-        Section("Stress and K", figures=_figures(subject, result, crack)),
+    K = partial(
+        sif, result.flaw, source=source, method=result.method, extrapolate=bool(result.extrapolated)
+    )
+    sections = [
+        record.inputs([*given, *subject.given], drawn),
+        *load_sections(result.flaw, subject.loads, K, crack, criterion is not None),
+        Section("Stress and K", figures=[_figure(subject, result, crack)]),
+        *([criterion_section(criterion, _kinds_of_crack(subject))] if criterion else []),
+        *_own_sections(subject),
         Section("Source and its range", [*map(sentence, [_ERROR_ESTIMATE, *notes])], origin),
     ]
     return record.render(kind, _text(answer, flaw), sections, subject.texts)
@@ -230,6 +290,34 @@ def shock_page(record: Record, found: Transient, source: Source | None) -> bytes
     sections = [record.inputs(given, drawn), *shock_sections(found, source)]
     sections.append(Section("Source and its range", notes, origin))
     return record.render("thermal shock", shock_text(found), sections)
+
+
+def _own_sections(subject: Subject) -> list[Section]:
+    """The sections that only one kind of answer has."""
+    answer, flaw, steady = subject.answer, subject.flaw, subject.steady
+    if isinstance(answer, Life):
+        return life_sections(answer, subject.growth)
+    if not isinstance(answer, Critical):
+        return [diagram_section(answer)] if isinstance(answer, Assessment) else []
+    if subject.criterion is None:
+        return [search_section(answer, flaw)]
+    load = next(iter(subject.loads.values()))
+    with without_warnings():  # The answer has already given them.
+        found = assess(
+            flaw, load - steady if steady else load, subject.criterion, subject.source,
+            steady=steady, method=subject.method,
+        )  # fmt: skip
+    return [search_section(answer, flaw), diagram_section(found, is_limit=answer.factor is None)]
+
+
+def _kinds_of_crack(subject: Subject) -> list[Flaw]:
+    """The crack, and those that a life turns it into. Only their kinds count."""
+    events = {event.name for event in getattr(subject.answer, "events", ())}
+    flaws = [subject.flaw]
+    for event, shape in (("surface", "surface"), ("leak", "through")):
+        if event in events:
+            flaws.append(changed(subject.flaw, {"shape_name": shape, "d": None}))
+    return flaws
 
 
 def _result(subject: Subject) -> Result:
@@ -255,13 +343,11 @@ def _labelled(line: str) -> tuple[str, str]:
     return (label, rest) if colon and len(label) < 30 else (*line.partition(" ")[::2],)
 
 
-def _figures(subject: Subject, result: Result, crack: str) -> list[tuple[bytes, str]]:
-    answer, depth, figures = subject.answer, 0.0, []
-    if isinstance(answer, Life):
-        history = answer.whole_history()
+def _figure(subject: Subject, result: Result, crack: str) -> tuple[bytes, str]:
+    depth, loads = 0.0, dict(list(subject.loads.items())[:_MOST_DRAWN])
+    if isinstance(subject.answer, Life):
+        history = subject.answer.whole_history()
         at_first = history["shape"] == history["shape"][0]
         depth = float(history.get("bottom", history["a"])[at_first].max())
-        figures = [(render_life(answer, "life.png"), "The growth.")]
-    figure = front_figure(result, subject.loads, subject.source, subject.toughness, depth)
-    caption = f"{crack}: the stress as it was read, and K under {next(iter(subject.loads))}."
-    return [(rendered(figure), caption), *figures]
+    figure = front_figure(result, loads, subject.source, subject.toughness, depth)
+    return rendered(figure), f"{crack}: the stress as it was read, and K under {next(iter(loads))}."

@@ -89,8 +89,9 @@ class Service:
         load = partial(_load, inputs, flaw, units)
         if r_ratio is not None:
             loads = inputs.loads(flaw)
-            reason = "--weld-residual cycles like every load here; a job file's [steady] holds it"
-            warn_where("weld_residual" in inputs.values, reason.format)
+            reason = "--{} cycles like every load here; a job file's [steady] holds it"
+            for name in ("weld_residual", "girth_weld_residual"):
+                warn_where(name in inputs.values, reason.format, name.replace("_", "-"))
             words = [
                 *(words for words, _ in loads),
                 f"cycles: from {r_ratio:g} to 1 times the loads",

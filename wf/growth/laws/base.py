@@ -75,6 +75,11 @@ class Law:
         """The fracture toughness among the law's constants, in MPa m^0.5, or else inf."""
         return np.inf
 
+    @property
+    def equation(self) -> str:
+        """The law's equation, for a record. By default it is the text of the class's docstring."""
+        return " ".join((type(self).__doc__ or "").split())
+
     def warn_of_units(self) -> None:
         """Warn of constants that are more likely to be in other units than to be meant."""
 
@@ -121,6 +126,15 @@ def checked_points(K: Any, rates: Any) -> tuple[Array, Array]:
     for i in np.flatnonzero(np.diff(K) <= 0):
         raise InputError(f"a law's table has K = {K[i + 1]:g} after {K[i]:g}; sort it by rising K")
     return K, rates
+
+
+def table_equation(name: str, K: Array, rates: Array) -> str:
+    """Describe a table of points in full."""
+    points = ", ".join(f"({at:.6g}, {rate:.6g})" for at, rate in zip(K, rates, strict=True))
+    return (
+        f"straight lines on logarithmic axes through ({name}) = {points}. There is no growth below "
+        "the first point, and a life stops at the last"
+    )
 
 
 def table_rate(at: Array, K: Array, rates: Array) -> Array:

@@ -9,7 +9,14 @@ import numpy as np
 
 from wf.cracks.durations import YEAR
 from wf.errors import InputError
-from wf.growth.laws.base import K_UNIT, Law, checked_points, function_rate, table_rate
+from wf.growth.laws.base import (
+    K_UNIT,
+    Law,
+    checked_points,
+    function_rate,
+    table_equation,
+    table_rate,
+)
 from wf.numerics import Array, Mask, refuse, warn_where
 
 _GAS_CONSTANT = 8.314462618  # J / (mol K)
@@ -93,6 +100,14 @@ class Corrosion(CorrosionLaw):
             coldest = np.minimum(self.T, self.T_ref)
             refuse(coldest < 200, "{:g} K is below 200 K; give kelvins".format, coldest)
 
+    @property
+    def equation(self) -> str:
+        factor = (
+            f" exp(-Q / Rg (1 / T - 1 / T_ref)), with Rg = {_GAS_CONSTANT:.5g} J/(mol K), Q in "
+            "J/mol, and T and T_ref in kelvins"
+        )
+        return "da/dt = C (K - threshold)^m" + factor * (self.Q is not None)
+
     def rate(self, K: Array) -> Array:
         arrhenius = 0 if self.Q is None else self.Q / _GAS_CONSTANT * (1 / self.T_ref - 1 / self.T)
         return self.C * np.exp(arrhenius) * (K - self.threshold) ** self.m
@@ -113,6 +128,10 @@ class CorrosionTable(CorrosionLaw):
     def __post_init__(self) -> None:
         vars(self)["K"], vars(self)["rates"] = checked_points(self.K, self.rates)
         super().__post_init__()
+
+    @property
+    def equation(self) -> str:
+        return table_equation("K, da/dt", self.K, self.rates)
 
     def rate(self, K: Array) -> Array:
         return table_rate(K, self.K, self.rates)

@@ -10,7 +10,14 @@ from numpy.polynomial.polynomial import polyval
 
 from wf.cracks import typed
 from wf.errors import require
-from wf.growth.laws.base import K_UNIT, Law, checked_points, function_rate, table_rate
+from wf.growth.laws.base import (
+    K_UNIT,
+    Law,
+    checked_points,
+    function_rate,
+    table_equation,
+    table_rate,
+)
 from wf.numerics import Array, Mask, refuse, warn_where
 
 _FASTEST, _SLOWEST = (10.0, 3e-6), (30.0, 3e-8)
@@ -76,6 +83,10 @@ class Paris(FatigueLaw):
     m: Any
     positive = ("C", "m")
 
+    @property
+    def equation(self) -> str:
+        return "da/dN = C dK^m"
+
     def rate(self, dK: Array, R: Array) -> Array:
         return self.C * dK**self.m
 
@@ -94,6 +105,10 @@ class Walker(FatigueLaw):
         reason = "gamma = {:g} must be from 0 to 1; steels have about 0.5 to 0.9"
         refuse(self.gamma > 1, reason.format, self.gamma)
 
+    @property
+    def equation(self) -> str:
+        return "da/dN = C (dK / (1 - R)^(1 - gamma))^m"
+
     def rate(self, dK: Array, R: Array) -> Array:
         return self.C * (dK / (1 - R) ** (1 - self.gamma)) ** self.m
 
@@ -107,6 +122,10 @@ class TwoStage(FatigueLaw):
     C2: Any
     m2: Any
     positive = ("C1", "m1", "C2", "m2")
+
+    @property
+    def equation(self) -> str:
+        return "da/dN = min(C1 dK^m1, C2 dK^m2)"
 
     def rate(self, dK: Array, R: Array) -> Array:
         return np.minimum(self.C1 * dK**self.m1, self.C2 * dK**self.m2)
@@ -151,6 +170,16 @@ class Nasgro(FatigueLaw):
         A2 = 1 - A0 - A1 - A3
         cubic = A0 + R * (A1 + R * (A2 + R * A3))
         return np.where(R >= 0, np.maximum(R, cubic), A0 + A1 * np.maximum(R, -2))
+
+    @property
+    def equation(self) -> str:
+        return (
+            "da/dN = C ((1 - f) / (1 - R) dK)^n (1 - threshold / dK)^p / (1 - Kmax / Kc)^q. "
+            "f = max(R, A0 + A1 R + A2 R^2 + A3 R^3), or A0 + A1 max(R, -2) for a negative R, with "
+            "A0 = (0.825 - 0.34 alpha + 0.05 alpha^2) cos(pi s / 2)^(1 / alpha), "
+            "A1 = (0.415 - 0.071 alpha) s, A3 = 2 A0 + A1 - 1 and A2 = 1 - A0 - A1 - A3. The "
+            "threshold does not fall as R rises, and a life ends where Kmax reaches Kc"
+        )
 
     def rate(self, dK: Array, R: Array) -> Array:
         K_max = dK / (1 - R)
@@ -232,6 +261,21 @@ class BS7910(_Published):
             vars(self)["threshold"] = 63 / _N_MM / self.k_size * (place != "marine")
         super().__post_init__()
 
+    @property
+    def equation(self) -> str:
+        low, high = (
+            ", ".join(f"{A:g} dK^{m:g}" for A, m in zip(lines[::2], lines[1::2], strict=True))
+            for lines in _BS7910[self.environment, self.curve]
+        )
+        rate = f"min({low}) for R below 0.5, and min({high}) from 0.5 on"
+        if self.curve == "simplified" or self.high_ratio:
+            rate = f"{high if self.curve == 'simplified' else f'min({high})'} for every R"
+        return (
+            f"da/dN = {rate}, in mm a cycle with dK in N/mm^1.5 (1 MPa m^0.5 is {_N_MM:.5g}). This "
+            f"is the {self.curve} curve for the environment {self.environment}, from public copies "
+            "of BS 7910; check it against your edition"
+        )
+
     def rate(self, dK: Array, R: Array) -> Array:
         dK = dK * self.k_size * _N_MM
         low, high = (
@@ -257,6 +301,14 @@ class Hydrogen(_Published):
 
     g: Any
     positive = ("g",)
+
+    @property
+    def equation(self) -> str:
+        return (
+            "da/dN = max(6.89e-12 dK^3, min(3.5e-14 (1 + 0.4286 R) g dK^6.5, 1.5e-11 (1 + 2 R) "
+            f"dK^3.66) / (1 - R)), in m a cycle with dK in {K_UNIT}, where a negative R counts as "
+            "0. It is from public copies of ASME Code Case 2938; check it against your edition"
+        )
 
     def rate(self, dK: Array, R: Array) -> Array:
         dK, R = dK * self.k_size, np.maximum(R, 0)
@@ -287,6 +339,10 @@ class FatigueTable(FatigueLaw):
     def __post_init__(self) -> None:
         vars(self)["dK"], vars(self)["rates"] = checked_points(self.dK, self.rates)
         super().__post_init__()
+
+    @property
+    def equation(self) -> str:
+        return table_equation("dK, da/dN", self.dK, self.rates)
 
     def rate(self, dK: Array, R: Array) -> Array:
         return table_rate(dK, self.dK, self.rates)

@@ -14,7 +14,7 @@ from wf.loads.base import FaceFunction, Function, Load, Sum
 from wf.loads.cylinder import AxialForce, PipeBending, Pressure, Thermal
 from wf.loads.field import Field
 from wf.loads.named import NamedLoad
-from wf.loads.polynomials import Polynomial, WeldResidual
+from wf.loads.polynomials import Polynomial, ResidualStress
 from wf.loads.profile import Profile
 from wf.numerics import Array
 
@@ -170,7 +170,7 @@ def mirrored(load: Load, flaw: Flaw) -> Load:
         return load  # These take the side from the flaw, and so does a pipe's weld.
     if isinstance(load, NamedLoad):
         raise InputError(f"the load {load.name!r} is not known for a crack at the other surface")
-    if isinstance(load, WeldResidual) and flaw.component.is_curved:
+    if isinstance(load, ResidualStress) and flaw.component.is_curved:
         return load
     if isinstance(load, Polynomial):
         series = np.polynomial.Polynomial
