@@ -38,7 +38,7 @@ from wf.records.diagram import diagram_figure
 from wf.records.inspection_diagram import inspection_figure
 from wf.records.inspection_record import inspection_page
 from wf.records.inspection_text import inspection_text
-from wf.records.record import Subject, page
+from wf.records.record import Subject, page, with_steady
 
 _OF_LIST: dict[str, Any] = {"cls": Grouped, "heading": "A list of flaws"}
 _OF_LIVES: dict[str, Any] = {"cls": Grouped, "heading": "The lives of a list"}
@@ -92,7 +92,7 @@ def assess_command(plot: str | None, overwrite: bool, as_json: bool, **options: 
     files = [(plot, rendered(diagram_figure(found), picture_format(plot)))] if plot else []
     if report:
         flaw, method = found.flaw, inputs.values.get("method")
-        loads = {"all loads": question.load(inputs, flaw)}
+        loads = with_steady(*question._split_loads(inputs, None)[1:])
         subject = Subject(found, flaw, loads, inputs.source(flaw), method)
         files.append((report, page(record, subject)))
     write_all(files, overwrite=overwrite)

@@ -103,4 +103,5 @@ def _cylinder(flaw: Flaw) -> list[tuple[str, str, str]]:
     if body.is_cylinder and not body.takes_pipe_bending:
         return [("pressure on an axial crack", _HOOP, "")]
     moment = [("pipe bending", _MOMENT, "statics")] * body.takes_pipe_bending
-    return [("pressure", _ALONG_AXIS, "statics"), *moment]
+    sphere = ". An uncracked sphere collapses by p / (2 ln(Ro / Ri))" * (not body.is_cylinder)
+    return [("pressure", _ALONG_AXIS + sphere, "statics"), *moment]

@@ -88,7 +88,8 @@ def life_sections(life: Life, arguments: Mapping[str, Any]) -> list[Section]:
     ]
     rules, stop = arguments.get("rules") or Rules(), arguments.get("stop") or Stop()
     block = _block(cycles_of(arguments), arguments.get("block"))
-    return [*laws, block, _rules(life, rules), _stops(life, stop), _growth(life)]
+    growth = _growth(life, arguments.get("young"))
+    return [*laws, block, _rules(life, rules), _stops(life, stop), growth]
 
 
 def _law(law: Law, kind: str, rule: str) -> Section:
@@ -132,7 +133,7 @@ def _spectrum(log: Spectrum, name: str) -> View:
         cubes = counts * ranges**3
         mean = np.bincount(which, cubes * (lows + highs) / 2) / np.bincount(which, cubes)
         half = np.cbrt(np.bincount(which, cubes) / np.bincount(which, counts)) / 2
-        lows, highs, counts = mean - half, mean + half, np.bincount(which, counts)
+        lows, highs, counts = mean - half, mean + half, np.bincount(which, counts).astype(float)
         notes.append("For this table alone they are in classes that keep the sum of range^3.")
     rows = [[f"{v:.5g}" for v in row] for row in zip(counts, lows, highs, strict=True)]
     return View([f"cycles of {name}", "from", "to"], rows, [" ".join(notes)])
@@ -171,7 +172,7 @@ def _stops(life: Life, stop: Stop) -> Section:
     return Section("Stops", [text], facts)
 
 
-def _growth(life: Life) -> Section:
+def _growth(life: Life, young: Any = None) -> Section:
     history, units = dict(life.whole_history()), life.flaw.units
     shapes = history.pop("shape")
     if "cycles" in history and np.array_equal(history["cycles"], history["blocks"]):
@@ -191,7 +192,8 @@ def _growth(life: Life) -> Section:
         cells = [[*map(_cell, row)] for row in zip(*columns.values(), strict=True)]
         tables.append(View(header, cells, [f"The {shape} crack. {note}"]))
     figure = render_life(life, "life.png"), "The growth."
-    return Section("Growth", figures=[figure], tables=tables)
+    facts = [] if young is None else [("E for the opening area", amount(young, units.stress))]
+    return Section("Growth", facts=facts, figures=[figure], tables=tables)
 
 
 def _cell(value: float) -> str:
