@@ -39,7 +39,7 @@ PICTURES = {
         "pipe/plots/weight-functions-axial-inside-nu-0.3.png": "tutorials/weight-functions.png",
     },
     "pipeline.md": {
-        "boundary.png": "tutorials/boundary.png",
+        "diagram.png": "tutorials/pipeline-diagram.png",
         "life.png": "tutorials/pipeline-life.png",
     },
     "elbow.md": {"elbow.png": "tutorials/elbow.png"},
