@@ -96,7 +96,10 @@ def _law(law: Law, kind: str, rule: str) -> Section:
     facts = [(name, amount(getattr(law, name))) for name in law.constants[1:]]
     facts.append(("threshold", amount(law.threshold, law.k_unit)))
     facts.append(("units", f"{law.rate_unit} with K in {law.k_unit}, unless the law states others"))
-    equations = [(type(law).__name__, law.equation, ""), ("driving force", rule, "")]
+    # A user's subclass with a rate of its own must not show the equation of its base class.
+    owner = next(vars(own) for own in type(law).__mro__ if {"rate", "equation"} & set(vars(own)))
+    equation = law.equation if "equation" in owner else "defined in Python; keep its code with this"
+    equations = [(type(law).__name__, equation, ""), ("driving force", rule, "")]
     return Section(f"Law of {kind}", facts=facts, equations=equations)
 
 

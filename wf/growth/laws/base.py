@@ -77,8 +77,8 @@ class Law:
 
     @property
     def equation(self) -> str:
-        """The law's equation, for a record. By default it is the text of the class's docstring."""
-        return " ".join((type(self).__doc__ or "").split())
+        """The law's equation, for a record."""
+        return ""
 
     def warn_of_units(self) -> None:
         """Warn of constants that are more likely to be in other units than to be meant."""
