@@ -18,6 +18,7 @@ UNCRACKED = (
     "/ 3, by the pressure's hoop stress p Ri / t (for a thick pipe, 0.866 p / ln(Ro / Ri)), or by "
     "the reference stress of the whole section under its moment"
 )
+_HALVINGS, _NEWTON_STEPS = 3, 4
 
 
 def net_section(flaw: Flaw, stress: WallStress, a_t: Array | float | None = None) -> Array:
@@ -32,16 +33,23 @@ def net_section(flaw: Flaw, stress: WallStress, a_t: Array | float | None = None
     bending = 2 * moment / ((ri + ro) ** 2 * flaw.t)  # M / (2 R^2 t)
     uncracked_bound = np.maximum(axial, bending / 2)
     scale = np.where(uncracked_bound > 0, uncracked_bound, 1)
+    axial, bending, lost = axial / scale, bending / scale, x * np.sin(theta)
 
-    def holds(fraction: Array) -> np.ndarray:
-        """Whether the section carries the loads if its yield stress is `scale / fraction`."""
-        u = axial / scale * fraction
-        beta = np.pi / 2 * (1 - theta / np.pi * x - u)
-        short = 2 * np.sin(beta) - x * np.sin(theta)
-        long = (2 - x) * np.sin(np.pi * (1 - x - u) / (2 - x))
-        return np.where(theta + beta > np.pi, long, short) > bending / scale * fraction
+    def surplus(fraction: Array) -> tuple[Array, Array]:
+        """The spare moment at the yield stress `scale / fraction`, and the angle be."""
+        beta = np.pi / 2 * (1 - theta / np.pi * x - axial * fraction)
+        is_long = theta + beta > np.pi
+        beta = np.where(is_long, np.pi * (1 - x - axial * fraction) / (2 - x), beta)
+        return (2 - x * is_long) * np.sin(beta) - lost * ~is_long - bending * fraction, beta
 
-    return np.asarray(uncracked_bound / last_inside(holds, 0 * scale, 0 * scale + 1, 36))
+    # The surplus is concave, so Newton's method converges from just above its root.
+    low = last_inside(lambda f: surplus(f)[0] > 0, 0 * scale, 0 * scale + 1, _HALVINGS)
+    fraction = low + 0.5**_HALVINGS
+    for _ in range(_NEWTON_STEPS):
+        value, beta = surplus(fraction)
+        slope = np.pi * axial * np.cos(beta) + bending
+        fraction = fraction + value / np.where(slope > 0, slope, np.inf)
+    return np.asarray(uncracked_bound / fraction)
 
 
 def uncracked(flaw: Flaw, stress: WallStress) -> Array:

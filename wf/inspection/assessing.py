@@ -15,7 +15,7 @@ from wf.growth.jobs.job import SHORT_FORM
 from wf.inputs.inputs import Inputs
 from wf.inputs.lists.batches import RowResults, Values
 from wf.inputs.lists.flaw_list import FlawList, listing_from
-from wf.inputs.options import FURTHER, Names
+from wf.inputs.options import DEPTHS, FURTHER, LENGTHS, Names
 from wf.inspection import lives
 from wf.inspection.layout import Groups, Layout, measured
 from wf.inspection.positions import Positions, position_columns, read_positions
@@ -110,6 +110,7 @@ class Inspector:
         layout = Layout(sizes, self._positions, rules) if self._positions else None
         assessed = partial(self._tally, self._assessed, KEYS, progress)
         tally = assessed(np.arange(len(listed)), None)
+        with_result = np.flatnonzero(~np.isnan(tally.values["Lr"]))
         for row, text in tally.problems.items():
             if rules.has_tolerance and np.isfinite(sizes["a"][row]) and "toleran" not in text:
                 tally.problems[row] = f"with the sizing tolerance: {text}"
@@ -127,7 +128,7 @@ class Inspector:
         life = {}
         if self._growth:
             grown = partial(self._tally, self._growth.values, (*lives.KEYS, "a", "c"), progress)
-            life = lives.lives_of(grown, layout, sizes, tally)
+            life = lives.lives_of(grown, layout, sizes, tally, with_result)
             for key in (key for key in lives.KEYS if is_unknown.any()):
                 life[key][is_unknown] = None if life[key].dtype == object else np.nan
             words += [lives.MEETING] * bool(layout)
@@ -150,8 +151,12 @@ class Inspector:
                 return job(with_sizes(inputs, groups.a[rows], groups.c[rows]))
             return job(self._rules.applied(inputs))
 
-        codes = [np.isinf(groups.c)] if groups else []
-        return self.listed._tally(on, chosen, keys, codes, progress=progress)
+        if not groups:
+            return self.listed._tally(on, chosen, keys, progress=progress)
+        alike = self.listed._first_alike(chosen, groups.first, but=(*DEPTHS, *LENGTHS))
+        tally = self.listed._tally(on, np.unique(alike), keys, [np.isinf(groups.c)], progress=progress)
+        tally.copy(alike, chosen)
+        return tally
 
     def _assessed(self, inputs: Inputs) -> Values:
         found = self._question.of_rows(inputs).assessment(inputs, self.listed._note)

@@ -102,13 +102,15 @@ def lives_of(
     layout: Layout | None,
     sizes: Mapping[str, Array],
     tally: RowResults,
+    assessed: Rows,
 ) -> dict[str, Any]:
     """Return the columns of the lives, and add their warnings and problems to the `tally`.
 
     `run` grows some rows, as they are or as the cracks that enclose their groups. The groups are
-    found again with the last sizes, until no crack reaches a further one.
+    found again with the last sizes, until no crack reaches a further one. Only the rows that were
+    `assessed` are grown alone.
     """
-    alone = run(np.flatnonzero(np.isfinite(sizes["a"])), None)
+    alone = run(assessed, None)
     measure = "years" if np.isnan(alone.values["cycles"]).all() else "cycles"
     found = {
         key: np.array(alone.values[key], object if "_is" in key or "stop" in key else float)

@@ -64,6 +64,8 @@ def inspection_figure(found: Inspection) -> Any:
     if (is_off := (Lr > right) | (Kr > top)).any():
         label = f"beyond the axes, drawn at their edge: {is_off.sum():,}"
         axes.plot(x[is_off], y[is_off], marker="D", markersize=4, color=INK, label=label, **style)
+    if inside := np.count_nonzero((verdict == VERDICTS[0]) & (Kr < found["Kr_limit"])):
+        axes.plot([], [], " ", label=f"inside the curve, yet failing (see warnings): {inside:,}")
     if missing := np.count_nonzero(verdict == VERDICTS[1]):
         axes.plot([], [], " ", label=f"not assessed, and not drawn: {missing:,}")
     labelled: list[int] = []

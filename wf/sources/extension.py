@@ -18,15 +18,19 @@ _A_C_FACTOR = 1.25
 
 
 def extension_advice(
-    body: CrackType, crack: Mapping[str, float], held: Range, name: str, solutions: Iterable[object]
+    body: CrackType, crack: Mapping[str, float], held: Range, name: str, solutions: Iterable[object], *, brief: bool = False,
 ) -> str:
     """Return the command for a study that continues the source `name`, or "" if there is none.
 
     The crack is beyond the range that the source has `held`, or at its edge. Its `solutions` may
-    have a user's own loads, which only a study file defines.
+    have a user's own loads, which only a study file defines. A `brief` advice has no command,
+    whose ranges are slow to find for each row of a list.
     """
     tables = f"give --table atlas --table {_FOLDER}" if name == _ATLAS else f"add --table {_FOLDER}"
     with suppress(InputError):
+        if brief and not body.part:
+            _check(body, crack)
+            return tables
         if not body.part:
             command = _deeper(body, crack, held) or reference_command(body, crack, _FOLDER)
             caveat = ""

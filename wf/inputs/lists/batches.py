@@ -56,6 +56,16 @@ class RowResults:
                 self.problems |= {int(rows[i]): _one_line(text) for i, text in reasons.items()}
                 pending.append(np.delete(rows, list(reasons)))
 
+    def copy(self, sources: Rows, targets: Rows) -> None:
+        """Give some rows the values, the warnings and the problems of others."""
+        for column in (own for own in self.values.values() if own.flags.writeable):
+            column[targets] = column[sources]
+        for source, target in zip(sources.tolist(), targets.tolist(), strict=True):
+            if source in self.warnings:
+                self.warnings[target] = self.warnings[source]
+            if source in self.problems:
+                self.problems[target] = self.problems[source]
+
     def _attempt(self, job: Callable[[Rows], Values], rows: Rows) -> None:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", AccuracyWarning)

@@ -206,6 +206,15 @@ class FlawList:
                 bar.update(len(rows))
         return tally
 
+    def _first_alike(self, rows: Rows, code: np.ndarray, but: Collection[str]) -> Rows:
+        """For each of some rows, the first with its `code` and its options, `but` for some."""
+        columns = [column for name, column in self._columns.items() if name not in but]
+        keys = [own[rows] for column in columns for own in (column.codes, column.numbers)]
+        _, first, which = np.unique(
+            np.column_stack([code[rows], *keys]), axis=0, return_index=True, return_inverse=True
+        )
+        return rows[first[which.ravel()]]
+
     @property
     def _read(self) -> set[int]:
         """The indices of the columns that give options."""
