@@ -72,6 +72,7 @@ nav:
       - how-to/part-cases.md
       - how-to/flaw-lists.md
       - how-to/assessment.md
+      - how-to/inspection.md
       - how-to/critical.md
       - how-to/growth.md
       - how-to/leaks.md
@@ -88,6 +89,7 @@ nav:
       - reference/units.md
       - reference/results.md
       - reference/assessment-results.md
+      - reference/inspection-lists.md
       - reference/tables.md
       - reference/stress-files.md
       - reference/job-files.md

@@ -36,9 +36,8 @@ from wf.reading.files import decode, read_bytes
 from wf.records.assessment_text import assessment_text
 from wf.records.diagram import diagram_figure
 from wf.records.inspection_diagram import inspection_figure
-from wf.records.inspection_record import inspection_page
 from wf.records.inspection_text import inspection_text
-from wf.records.record import Subject, page, with_steady
+from wf.records.record import Subject, inspection_page, page, with_steady
 
 _OF_LIST: dict[str, Any] = {"cls": Grouped, "heading": "A list of flaws"}
 _OF_LIVES: dict[str, Any] = {"cls": Grouped, "heading": "The lives of a list"}

@@ -1,6 +1,7 @@
 """`wf.assess_flaws`: a verdict, a life and a rank for each flaw of a list."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,7 @@ from wf.growth.critical.assessment import KEYS
 from wf.growth.critical.question import LIMITS, Question
 from wf.growth.jobs.command import Command
 from wf.growth.jobs.job import SHORT_FORM
+from wf.growth.reporting import without_warnings
 from wf.inputs.inputs import Inputs
 from wf.inputs.lists.batches import RowResults, Values
 from wf.inputs.lists.flaw_list import FlawList, listing_from
@@ -19,7 +21,7 @@ from wf.inputs.options import DEPTHS, FURTHER, LENGTHS, Names
 from wf.inspection import lives
 from wf.inspection.layout import Groups, Layout, measured
 from wf.inspection.positions import Positions, position_columns, read_positions
-from wf.inspection.result import Basis, Inspection
+from wf.inspection.result import Basis, Example, Inspection
 from wf.inspection.rules import INTERVAL, NEIGHBOURS, SETTINGS, InspectionRules, with_sizes
 from wf.numerics import Rows
 from wf.reading.cells import paused_gc
@@ -129,11 +131,24 @@ class Inspector:
         if self._growth:
             grown = partial(self._tally, self._growth.values, (*lives.KEYS, "a", "c"), progress)
             life = lives.lives_of(grown, layout, sizes, tally, with_result)
-            for key in (key for key in lives.KEYS if is_unknown.any()):
+            for key in lives.KEYS:
                 life[key][is_unknown] = None if life[key].dtype == object else np.nan
             words += [lives.MEETING] * bool(layout)
-            words.append(f"next inspection: after the life over {rules.life_factor:g}")
-        return Inspection(listed, tally, columns, life, rules, words, self._samples)
+            words.append(
+                f"safety factor: the next inspection is due at the life over {rules.life_factor:g}"
+            )
+            words += [f"a year: {rules.cycles_per_year:g} cycles"] if rules.cycles_per_year else []
+        return Inspection(
+            listed,
+            tally,
+            columns,
+            life,
+            rules,
+            words,
+            self._samples,
+            self.description,
+            self._example,
+        )
 
     def _tally(
         self,
@@ -154,9 +169,21 @@ class Inspector:
         if not groups:
             return self.listed._tally(on, chosen, keys, progress=progress)
         alike = self.listed._first_alike(chosen, groups.first, but=(*DEPTHS, *LENGTHS))
-        tally = self.listed._tally(on, np.unique(alike), keys, [np.isinf(groups.c)], progress=progress)
+        tally = self.listed._tally(
+            on, np.unique(alike), keys, [np.isinf(groups.c)], progress=progress
+        )
         tally.copy(alike, chosen)
         return tally
+
+    def _example(self, row: int) -> Example:
+        with without_warnings():  # The results have them.
+            inputs = self._rules.applied(self.listed._inputs_of(np.array([row])))._completed()
+            flaw, question = inputs.flaw(), self._question.of_rows(inputs)
+            growth: Mapping[str, Any] = {}
+            with suppress(InputError):  # It is that row's problem.
+                growth = self._growth.arguments(inputs) if self._growth else {}
+            load, method = question.load(inputs, flaw), inputs.values.get("method")
+            return Example(flaw, load, inputs.source(flaw), method, growth)
 
     def _assessed(self, inputs: Inputs) -> Values:
         found = self._question.of_rows(inputs).assessment(inputs, self.listed._note)
@@ -189,7 +216,9 @@ def _with_neighbours(tally: RowResults, joint: RowResults, layout: Layout) -> di
             tally.problems.setdefault(row, reason)
     for row, reason in layout.report(tally).items():
         tally.problems.setdefault(row, reason)
-    is_worse = theirs < own
+    # Where the uncracked wall collapses first, the two are equal but for rounding.
+    is_tied = np.isclose(theirs, own, rtol=1e-6) & (joint.values["Kr"][worst] > values["Kr"][rows])
+    is_worse = is_tied | (theirs < own)
     for key in KEYS:
         kind = np.result_type(values[key], joint.values[key])
         values[key] = values[key].astype(kind)

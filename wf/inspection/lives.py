@@ -36,12 +36,17 @@ class Growth:
     has_job: bool
     note: Callable[[str], None]
 
-    def values(self, inputs: Inputs) -> Values:
-        """Return the `KEYS`, and the last sizes."""
+    def arguments(self, inputs: Inputs) -> dict[str, Any]:
+        """Return the arguments of `wf.grow`."""
         own = inputs.but(**dict.fromkeys(LOAD_KEYS)) if self.has_job else inputs
         arguments, words = self.command.arguments(own)
         for line in words:
             self.note(line)
+        return arguments
+
+    def values(self, inputs: Inputs) -> Values:
+        """Return the `KEYS`, and the last sizes."""
+        arguments = self.arguments(inputs)
         values = self._values(life := grow(**arguments))
         if not self.has_job or (sizes := self._last_acceptable(inputs, life)) is None:
             return values

@@ -1,6 +1,6 @@
 """What `wf.assess_flaws` returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -13,6 +13,8 @@ from wf.inputs.lists.batches import RowResults
 from wf.inputs.lists.flaw_list import FlawList
 from wf.inputs.lists.result import ListResult
 from wf.inspection.rules import InspectionRules
+from wf.loads.base import Load
+from wf.sources.base import Source
 
 VERDICTS = ("not acceptable", "not assessed", "acceptable")
 """The values of the key `verdict`, in the order of their ranks."""
@@ -25,6 +27,20 @@ class Basis:
 
     flaw: Flaw
     criterion: Criterion
+
+
+@dataclass(frozen=True)
+class Example:
+    """One row by itself, from which a record states the loads and the laws.
+
+    `growth` has the arguments of `wf.grow`, or is empty.
+    """
+
+    flaw: Flaw
+    load: Load
+    source: Source
+    method: str | None
+    growth: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -47,7 +63,7 @@ class Inspection(ListResult):
 
     The keys of `wf assess --json`, the `verdict` and the life are those of the worse of a crack and
     its group. `rank` is 1 for the worst row. `settings` has lines that state the rules, and
-    `understood` those that say how the loads, laws and stops were read.
+    `understood` those that say how the loads and laws were read. `description` names the columns.
     """
 
     def __init__(
@@ -59,15 +75,18 @@ class Inspection(ListResult):
         rules: InspectionRules,
         settings: Sequence[str],
         bases: Sequence[Basis],
+        description: str,
+        example: Callable[[int], Example],
     ) -> None:
         values, count = tally.values, tally.count
         state = np.fromiter(
             ({False: 0, True: 2}.get(v, 1) for v in values["acceptable"]), int, count
         )
         self.rules, self.settings, self._bases = rules, list(settings), bases
-        self.understood = list(listed._noted)
+        self.description, self.understood, self._example = description, list(listed._noted), example
         self._measure = "years" if life and not np.isnan(life["years"]).all() else "cycles"
-        order: list[Any] = [np.nan_to_num(values["load_factor"])]
+        # Where the uncracked wall collapses first, the load factors are equal but for rounding.
+        order: list[Any] = [-values["Kr"], np.nan_to_num(values["load_factor"].round(6))]
         if life := dict(life):
             for key in ("years", "cycles"):
                 if key == self._measure or not np.isnan(life[key]).all():

@@ -35,7 +35,7 @@ def verdict_lines(found: Inspection) -> list[str]:
     return lines
 
 
-def ranked_table(found: Inspection, rows: np.ndarray) -> list[list[str]]:
+def ranked_table(found: Inspection, rows: np.ndarray, with_sizes: bool = False) -> list[list[str]]:
     """Return the headers, and then the cells of some rows."""
     listing, units = found._listing, {*found["stress_unit"][rows]}
     unit = next(iter(own)) if len(own := {u for u in units if isinstance(u, str)}) == 1 else ""
@@ -61,6 +61,9 @@ def ranked_table(found: Inspection, rows: np.ndarray) -> list[list[str]]:
     for name, key in (("group", "group"), ("grown in", "life_group")):
         if key in found:
             columns[name] = list(map(_whole, found[key][rows]))
+    for key in ("assessed_a", "assessed_c", "group_a", "group_c") * with_sizes:
+        if key in found:
+            columns[key.replace("_", " ")] = _numbers(found[key][rows])
     columns = {name: cells for name, cells in columns.items() if any(cells)}
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 

@@ -81,6 +81,12 @@ def life_sections(life: Life, arguments: Mapping[str, Any]) -> list[Section]:
     if not arguments:
         text = "The laws, the cycles, the rules and the stops were not given to this record."
         return [Section("Laws of growth", [text]), _growth(life)]
+    shapes = [*life.whole_history()["shape"], life.shape]
+    return [*law_sections(life.flaw, shapes, arguments), _growth(life, arguments.get("young"))]
+
+
+def law_sections(flaw: Flaw, shapes: Sequence[str], arguments: Mapping[str, Any]) -> list[Section]:
+    """State the laws, cycles, rules and stops by which a crack grows into some further `shapes`."""
     laws = [
         _law(arguments[kind], kind, rule)
         for kind, rule in (("fatigue", _FATIGUE), ("corrosion", _CORROSION))
@@ -88,8 +94,7 @@ def life_sections(life: Life, arguments: Mapping[str, Any]) -> list[Section]:
     ]
     rules, stop = arguments.get("rules") or Rules(), arguments.get("stop") or Stop()
     block = _block(cycles_of(arguments), arguments.get("block"))
-    growth = _growth(life, arguments.get("young"))
-    return [*laws, block, _rules(life, rules), _stops(life, stop), growth]
+    return [*laws, block, _rules(flaw, shapes, rules), _stops(flaw, stop)]
 
 
 def _law(law: Law, kind: str, rule: str) -> Section:
@@ -142,23 +147,23 @@ def _spectrum(log: Spectrum, name: str) -> View:
     return View([f"cycles of {name}", "from", "to"], rows, [" ".join(notes)])
 
 
-def _rules(life: Life, rules: Rules) -> Section:
+def _rules(flaw: Flaw, later: Sequence[str], rules: Rules) -> Section:
     facts = [
         (name, str(value).lower() + ", the default" * (value == getattr(Rules, name)))
         for name, value in vars(rules).items()
     ]
-    shapes = dict.fromkeys([life.flaw.shape_name, *life.whole_history()["shape"], life.shape])
+    shapes = dict.fromkeys([flaw.shape_name, *later])
     equations = [(f"{k} crack", _SHAPES[k].format_map(vars(rules)), "") for k in shapes]
-    if life.flaw.arc:
+    if flaw.arc:
         equations = [("arc of an ellipse", _ARC, "")]
     equations += [("fixed shape", _FIXED, "")] * rules.fixed_shape
     text = "These rules are this program's, and no code's."
-    text += " The first crack is infinitely long, so only its depth grows." * life.flaw.is_long
+    text += " The first crack is infinitely long, so only its depth grows." * flaw.is_long
     return Section("Rules of growth", [text], facts, equations)
 
 
-def _stops(life: Life, stop: Stop) -> Section:
-    units = life.flaw.units
+def _stops(flaw: Flaw, stop: Stop) -> Section:
+    units = flaw.units
     default = f"the default: {USUAL_DEPTH:g}, or 1 if a source or a rule asks for a through crack"
     limits = {"half-length c": (stop.c, units.length), "cycles": (stop.cycles, "")}
     limits["toughness"] = stop.toughness, units.K

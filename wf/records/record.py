@@ -26,6 +26,7 @@ from wf.growth.life.growing import grow
 from wf.growth.life.result import Life
 from wf.growth.reporting import without_warnings
 from wf.inputs.inputs import describe
+from wf.inspection.result import Inspection
 from wf.intensity.result import Result
 from wf.intensity.sif import sif
 from wf.loads.base import AnyLoad, Load, as_load
@@ -36,6 +37,8 @@ from wf.records.assessment_text import assessment_text
 from wf.records.criterion_section import criterion_section
 from wf.records.figures import front_figure
 from wf.records.growth_text import critical_text, life_text, shock_text
+from wf.records.inspection_sections import inspection_sections
+from wf.records.inspection_text import verdict_lines
 from wf.records.life_sections import life_sections, load_states
 from wf.records.limit_sections import diagram_section, search_section
 from wf.records.load_sections import load_sections
@@ -141,7 +144,7 @@ class Record:
     def save(
         self,
         path: FilePath,
-        answer: Answer | Transient,
+        answer: Answer | Transient | Inspection,
         load: AnyLoad | None = None,
         *,
         flaw: Flaw | None = None,
@@ -156,8 +159,12 @@ class Record:
 
         A critical condition needs the critical `flaw`, and its `toughness` or criterion. For a
         life, give the keywords of `wf.grow`, such as `cycles` and `fatigue`, and no `load`. A
-        thermal shock knows its loads, and takes none.
+        thermal shock or an inspection knows its loads, and takes none.
         """
+        if isinstance(answer, Inspection):
+            require("an inspection's load", load, type(None), "none, as the answer holds its loads")
+            check_name(path)
+            return write(path, inspection_page(self, answer), overwrite=overwrite)
         if isinstance(answer, Transient):
             require("a shock's load", load, type(None), "none, as the answer holds its loads")
             check_name(path)
@@ -201,11 +208,12 @@ class Record:
         verdict: str,
         sections: Sequence[Section],
         texts: Mapping[str, str] | None = None,
+        remarks: Sequence[str] = (),
     ) -> bytes:
         """Return a page of any `kind` as HTML. `texts` are files to show whole, by their names.
 
-        The fields, the `verdict` and the warnings come before the `sections`. The command, the
-        files that were read, the versions and the signatures come after them.
+        The fields, the `verdict`, the warnings and further `remarks` come before the `sections`.
+        The command, the files that were read, the versions and the signatures come after them.
         """
         from importlib.metadata import version
 
@@ -215,7 +223,8 @@ class Record:
         versions = [*((n, version(n)) for n in _LIBRARIES), ("Python", platform.python_version())]
         content = templates("wf.records").get_template("record.html").render(
             title=f"Calculation record: {kind}", fields=self._fields, verdict=verdict,
-            warnings=self.warnings, sections=sections, command=self._command, texts=texts or {},
+            warnings=[*self.warnings, *remarks], sections=sections, command=self._command,
+            texts=texts or {},
             files=list(self._files.items()), versions=versions, signers=self._signers,
             today=date.today().isoformat(),
         )  # fmt: skip
@@ -278,6 +287,15 @@ def page(record: Record, subject: Subject) -> bytes:
         Section("Source and its range", [*map(sentence, [_ERROR_ESTIMATE, *notes])], origin),
     ]
     return record.render(kind, _text(answer, flaw), sections, subject.texts)
+
+
+def inspection_page(
+    record: Record, found: Inspection, texts: Mapping[str, str] | None = None
+) -> bytes:
+    """Render the record of an inspection as HTML. `texts` are files to show whole."""
+    counted, *messages = found.summary.splitlines()
+    verdict = "\n".join([*verdict_lines(found), counted])
+    return record.render("inspection", verdict, inspection_sections(found), texts, messages)
 
 
 def shock_page(record: Record, found: Transient, source: Source | None) -> bytes:

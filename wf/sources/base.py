@@ -64,7 +64,12 @@ class Source:
         def refusal(purpose: Purpose, is_near: bool, *numbers: float) -> str:
             crack = dict(zip(ratios, numbers, strict=True))
             extension = extension_advice(
-                solution.body, crack, solution.range, self.name, [solution], brief=not purpose.resizes
+                solution.body,
+                crack,
+                solution.range,
+                self.name,
+                [solution],
+                brief=not purpose.resizes,
             )
             options = remedies(solution.body, crack, long, purpose, is_near, extension)
             if any(case and case.geometry.front for case in getattr(solution, "cases", ())):

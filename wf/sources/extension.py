@@ -18,7 +18,13 @@ _A_C_FACTOR = 1.25
 
 
 def extension_advice(
-    body: CrackType, crack: Mapping[str, float], held: Range, name: str, solutions: Iterable[object], *, brief: bool = False,
+    body: CrackType,
+    crack: Mapping[str, float],
+    held: Range,
+    name: str,
+    solutions: Iterable[object],
+    *,
+    brief: bool = False,
 ) -> str:
     """Return the command for a study that continues the source `name`, or "" if there is none.
 

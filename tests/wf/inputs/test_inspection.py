@@ -13,6 +13,8 @@ import wf
 from wf.cli import main
 from wf.inspection.neighbours import Rectangles, joined
 
+pytestmark = pytest.mark.filterwarnings("ignore::wf.AccuracyWarning")
+
 STEEL = {"yield_stress": 360, "tensile_strength": 460, "toughness": 100}
 PIPE = {"od": 610, "t": 10, "pressure": 7, **STEEL}
 LAW = {"paris": "1.65e-11,3", "r_ratio": 0.5, "cycles_per_year": 1000}
@@ -29,7 +31,10 @@ def single(a, c, pressure=7, steel=STEEL, **kind):
 
 
 def cycles(a, c):
-    cycle, stop = wf.Cycle(wf.Pressure(3.5), wf.Pressure(7)), wf.Stop(criterion=wf.Criterion(**STEEL))
+    cycle, stop = (
+        wf.Cycle(wf.Pressure(3.5), wf.Pressure(7)),
+        wf.Stop(criterion=wf.Criterion(**STEEL)),
+    )
     return wf.grow(flaw(a, c), cycle, wf.Paris(1.65e-11, 3), stop=stop).cycles
 
 
@@ -48,13 +53,19 @@ def run(line):
 
 
 def test_rows_equal_single_cracks_and_one_without_a_result_ranks_before_the_safe():
-    found = assessed("a,c,yield 2,10,300 ?,10, 7,150, 4,30,")
-    weaker = STEEL | {"yield_stress": 300}
+    found = assessed("a,c,yield 2,10,240 ?,10, 7,150, 4,30,")
+    weaker = STEEL | {"yield_stress": 240}
     expected = [single(2, 10, steel=weaker), single(7, 150), single(4, 30)]
     for row, one in zip((0, 2, 3), expected, strict=True):
-        assert {k: found[k][row] for k in one.to_dict()} == pytest.approx(one.to_dict(), nan_ok=True)
+        assert {k: found[k][row] for k in one.to_dict()} == pytest.approx(
+            one.to_dict(), nan_ok=True
+        )
     assert found["rank"].tolist() == [3, 2, 1, 4]
-    assert found.ranked()["verdict"].tolist()[:3] == ["not acceptable", "not assessed", "acceptable"]
+    assert found.ranked()["verdict"].tolist()[:3] == [
+        "not acceptable",
+        "not assessed",
+        "acceptable",
+    ]
 
 
 def test_the_tolerance_is_added_and_never_clipped():
@@ -171,7 +182,9 @@ def test_the_sweep_finds_the_groups_of_a_search_through_all_pairs():
         return along < 0.5 * max(p[5], q[5]) and across <= 0.013
 
     while pair := next((own for own in itertools.combinations(boxes, 2) if are_one(*own)), None):
-        ends = (f(*own) for f, *own in zip((set.union, min, max, min, max, max), *pair, strict=True))
+        ends = (
+            f(*own) for f, *own in zip((set.union, min, max, min, max, max), *pair, strict=True)
+        )
         boxes = [box for box in boxes if box not in pair] + [tuple(ends)]
     zeros = np.zeros(count, int)
     cracks = Rectangles(x, half, (y - 0.05) % 1, 0 * y, 1 + 0 * y, depth, zeros > 0, zeros, zeros)
@@ -213,14 +226,24 @@ def test_a_life_under_a_gentler_job_ends_where_the_assessment_fails(tmp_path):
 def test_the_command_keeps_every_row_and_writes_the_diagram_and_the_record(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("in.csv").write_text("name,a,c,uts,odometer [ft]\n<b>,2,9,,1\nB,x,9,,5\nC,7,150,500,9\n")
-    ran = run(f"assess {OPTIONS} --flaws in.csv -o out.csv --sort --plot p.png --report r.html")
+    ran = run(
+        f"assess {OPTIONS} --flaws in.csv -o out.csv --sort --plot p.png --report r.html "
+        "--paris 1e-11,3 --r-ratio 0"
+    )
     assert ran.exit_code == 1, ran.output
     assert "1 NOT acceptable, 1 not assessed, 1 acceptable" in ran.stdout
     assert "problem in row 2" in ran.stderr
     rows = csv.DictReader(Path("out.csv").read_text().splitlines())
     assert [(row["name"], row["row"]) for row in rows] == [("C", "3"), ("B", "2"), ("<b>", "1")]
     page = Path("r.html").read_text(encoding="utf-8")
-    for words in ("&lt;b&gt;", "0.5 times the greater depth", "460 to 500 MPa", "is not a number"):
+    for words in (
+        "&lt;b&gt;",
+        "0.5 times the greater depth",
+        "460 to 500 MPa",
+        "is not a number",
+        "Paris",
+        "Lame",
+    ):
         assert words in page
     assert Path("p.png").stat().st_size
     assert run(f"assess {OPTIONS} --a 2 --c 9 --sort").exit_code == 2

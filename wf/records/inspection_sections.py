@@ -1,9 +1,10 @@
-"""The calculation record of an inspection."""
+"""The sections of the calculation record of an inspection."""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,11 +14,14 @@ from wf.drawing.view import View
 from wf.failure.material import PROPERTIES
 from wf.growth.life.limits import STOPS
 from wf.growth.reporting import without_warnings
+from wf.inputs.inputs import describe
 from wf.inspection.result import VERDICTS, Basis, Inspection
+from wf.intensity.sif import sif
 from wf.records.criterion_section import criterion_section
 from wf.records.inspection_diagram import inspection_figure
-from wf.records.inspection_text import ranked_table, verdict_lines
-from wf.records.record import Record
+from wf.records.inspection_text import ranked_table
+from wf.records.life_sections import law_sections
+from wf.records.load_sections import load_sections
 from wf.records.section import Section, sentence
 
 _MOST_ROWS, _MOST_LINES, _MOST_NUMBERS = 500, 60, 20
@@ -36,28 +40,49 @@ _GROUPS = (
 _STOPS = STOPS | {"assessment": "the crack is not acceptable under the loads of the assessment"}
 
 
-def inspection_page(record: Record, found: Inspection, texts: Mapping[str, str]) -> bytes:
-    """Render the record of an inspection as HTML. `texts` are files to show whole."""
-    lines = found.understood[:_MOST_LINES]
-    if more := len(found.understood) - len(lines):
-        lines.append(f"further rows: {more:,} more such lines, from the columns of the list")
+def inspection_sections(found: Inspection) -> list[Section]:
+    """State every setting and rule of an inspection, and its ranked rows."""
+    cracks = [describe(own.flaw).replace("crack", "cracks", 1) for own in found._bases]
+    lines = found.description.replace("bare numbers", "units: bare numbers").splitlines()
+    for own in (found.understood, list(dict.fromkeys(cracks))):
+        lines += own[:_MOST_LINES]
+        if more := len(own[_MOST_LINES:]):
+            lines.append(f"further rows: {more:,} more such lines, from the columns of the list")
     rules = [*found.settings, *[_GROUPS] * ("group" in found), _RANK]
     stops = Counter(stop for stop in found.get("life_stop", ()) if stop)
-    rules += [f"{count:,} lives end by {stop!r}: {_STOPS[stop]}" for stop, count in stops.items()]
+    rules += [f"life_stop {stop!r}: {_STOPS[stop]} (rows: {n:,})" for stop, n in stops.items()]
     sources = Counter(name for name in found["source"] if isinstance(name, str))
     figure = rendered(inspection_figure(found)), "Each flaw, or its group if that is worse."
-    sections = [
+    note = "The cracks are as they were assessed: with the tolerance, and with those of the groups."
+    return [
         Section("Failure assessment diagram", figures=[figure]),
-        record.inputs(_facts(lines)),
-        Section("Rules", facts=_facts(rules)),
+        Section("Inputs, as they were understood", facts=_facts(lines), notes=[note]),
+        Section("Rules of the inspection", facts=_facts(rules)),
         *_criteria(found._bases),
-        Section("Sources of K", facts=[(f"{n:,} rows", name) for name, n in sources.items()]),
+        *_example(found),
+        Section("Sources of K", facts=[(name, f"rows: {n:,}") for name, n in sources.items()]),
         _ranking(found),
         _messages("Rows with a problem", found["problem"]),
         _messages("Rows with a warning", found["warnings"]),
     ]
-    verdict = "\n".join([*verdict_lines(found), found.summary])
-    return record.render("inspection", verdict, sections, texts)
+
+
+def _example(found: Inspection) -> list[Section]:
+    """The loads and the laws, with the constants of the worst row that has a result."""
+    rows = np.flatnonzero(~np.isnan(found.get("alone_Lr", found["Lr"])))
+    if not len(rows):
+        return []
+    row = int(found["row"][rows[found["rank"][rows].argmin()]])
+    one = found._example(row - 1)
+    K = partial(sif, one.flaw, source=one.source, method=one.method)
+    text = (
+        f"The loads and any laws below have the constants of row {row}, the worst with a result. "
+        "The list's columns change them for other rows."
+    )
+    sections = [Section(f"Row {row}, as an example", [text], _facts([describe(one.flaw)]))]
+    sections += load_sections(one.flaw, {"all loads": one.load}, K, f"The crack of row {row}", True)
+    shapes = [*(own.flaw.shape_name for own in found._bases), "surface"]
+    return sections + (law_sections(one.flaw, shapes, one.growth) if one.growth else [])
 
 
 def _facts(lines: Sequence[str]) -> list[tuple[str, str]]:
@@ -89,8 +114,8 @@ def _ranking(found: Inspection) -> Section:
         if len(rows) > _MOST_ROWS:
             cut = f"of the {len(rows):,} rows that are {verdict}, the first {_MOST_ROWS} are shown"
             notes.append(sentence(f"{cut}; {_REST}"))
-    header, *cells = ranked_table(found, np.concatenate(shown))
-    return Section("The flaws, by rank", tables=[View(header, cells, notes, keys=4)])
+    header, *cells = ranked_table(found, np.concatenate(shown), with_sizes=True)
+    return Section("The flaws, by rank", tables=[View(header, cells, notes, keys=2)])
 
 
 def _messages(title: str, messages: np.ndarray) -> Section:
@@ -104,7 +129,7 @@ def _messages(title: str, messages: np.ndarray) -> Section:
     for kind, own in list(rows.items())[:_MOST_LINES]:
         numbers = ", ".join(map(str, own[:_MOST_NUMBERS]))
         numbers += f" and {len(own) - _MOST_NUMBERS:,} more" * (len(own) > _MOST_NUMBERS)
-        others = f" (The like in rows {numbers}.)" * (len(own) > 1)
+        others = f" (Such rows: {numbers}.)" * (len(own) > 1)
         facts.append((f"row {own[0]}", f"{first[kind]}.{others}"))
     is_cut = len(rows) > _MOST_LINES or any(len(own) > _MOST_NUMBERS for own in rows.values())
     notes = [sentence(f"not every row is named here; {_REST}")] * is_cut
