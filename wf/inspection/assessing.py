@@ -89,7 +89,8 @@ class Inspector:
         self._positions: Positions | None = None
         if columns:
             decimal = inputs.values.get("decimal")
-            self._positions = read_positions(listing, columns, inputs.units.length, decimal)
+            read = [listing.columns[place] for place in listed._read]
+            self._positions = read_positions(listing, columns, read, inputs.units.length, decimal)
         law = "a growth law; give --paris and --r-ratio, or --job"
         place = 'the flaws\' positions; add --flaw-column "distance [m]=HEADER"'
         for own, is_used, needed in ((INTERVAL, self._growth, law), (NEIGHBOURS, columns, place)):

@@ -26,10 +26,10 @@ plus 2 for one that is no surface crack."""
 def measured(listed: FlawList, rules: InspectionRules) -> dict[str, Array]:
     """Return each row's sizes with the tolerances, in its own units, and NaN for unknown ones.
 
-    A row without a depth may still have a length, and one without either may have a wall.
+    A row without a depth or a side counts as unsized, but may still have a length or a wall.
     """
     found = {name: np.full(len(listed), np.nan) for name in _SIZES}
-    for unknown in ((), DEPTHS, (*DEPTHS, *LENGTHS)):
+    for unknown in ((), DEPTHS, (*DEPTHS, "side"), (*DEPTHS, *LENGTHS, "side")):
 
         def sizes(rows: Rows, unknown: tuple[str, ...] = unknown) -> Values:
             read = {*_WALL, *DEPTHS, *LENGTHS, *CENTRES}.difference(unknown)

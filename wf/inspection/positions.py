@@ -132,14 +132,19 @@ def _role(header: str, cells: Cells) -> str | None:
 
 
 def read_positions(
-    listing: Listing, columns: dict[str, PositionColumn], unit: str, decimal: str | None
+    listing: Listing,
+    columns: dict[str, PositionColumn],
+    sizes: Sequence[Cells],
+    unit: str,
+    decimal: str | None,
 ) -> Positions:
-    """Convert the columns. `unit` is that of the list's bare sizes."""
+    """Convert the columns. `sizes` are the other columns that are read, and `unit` is theirs."""
     role = "distance" if "distance" in columns else "weld_distance"
     along, count = columns[role], len(listing.columns[0])
     cells = {name: listing.columns[own.place] for name, own in columns.items()}
+    # Distances such as 100.175 may leave the decimal mark open, and the sizes settle it.
     numbers = [own for name, own in cells.items() if name != "joint"]
-    decimals = DecimalMark(numbers, listing.separator, decimal)
+    decimals = DecimalMark([*numbers, *sizes], listing.separator, decimal)
     distance, unit = _distances(role, along, cells[role], unit, decimals)
     start = "the joint's upstream weld" if role == "weld_distance" else "one origin"
     described = {along.place: f"{along.header!r} as the distance from {start}, in {unit}"}
@@ -199,6 +204,10 @@ def _distances(
     read = read_column(
         ColumnMapping(column.place, header, Measure(role, ""), unit), cells, decimals
     )
+    problems = np.array([bool(form.problem) for form in read.forms])[read.codes]
+    if 2 * problems.sum() > len(cells):
+        first = read.forms[read.codes[problems.argmax()]].problem.removeprefix("--")
+        raise InputError(f"most of the column {header!r} cannot be read: {first}")
     units = [form.units[0][1] if form.units else None for form in read.forms]
     if any(units[code] == "" for code in np.unique(read.codes[read.numbers[:, 0] != 0])):
         remedy = f'name its unit, as with --flaw-column "{role} [m]={header}"'

@@ -53,6 +53,7 @@ def inspection_figure(found: Inspection) -> Any:
     x, y, count = np.minimum(Lr, right), np.minimum(Kr, top), np.isfinite(Lr).sum()
     size = float(np.clip(60 / np.sqrt(count + 1), 1.2, 6))
     style = {"linestyle": "", "markeredgewidth": 0, "rasterized": count > 2000, "clip_on": False}
+    style["in_layout"] = False
     for name, marker, colour in ((VERDICTS[2], "o", "tab:blue"), (VERDICTS[0], "X", FRONT)):
         rows = verdict == name
         own = {

@@ -138,6 +138,7 @@ def test_circumferential_cracks_join_across_the_top_and_may_close_the_ring():
     ("other", "verdict", "words"),
     [
         ("?,10,0.022,,", "not assessed", "row 2 lies beside it, and has no size"),
+        ("4,10,0.022,?,", "not assessed", "row 2 lies beside it, and has no size"),
         ("9.7,10,0.022,,", "not assessed", "with its neighbours: a/t = 0.97"),
         ("5,10,0,ext,", "not assessed", "row 2 lies opposite"),
         ("1,10,0,ext,", "acceptable", "their interaction is not assessed"),
@@ -169,6 +170,14 @@ def test_a_neighbour_that_cannot_be_joined_is_not_ignored(other, verdict, words)
 def test_what_is_ambiguous_is_refused(columns, options, words):
     with pytest.raises(wf.InputError, match=words):
         assessed(columns, a=4, c=10, **options)
+
+
+def test_the_sizes_settle_the_decimal_mark_of_the_distances(tmp_path):
+    (path := tmp_path / "list.csv").write_text("a;c;odometer [m]\n4.5;10.5;100.175\n4;10;100.197\n")
+    assert groups(wf.assess_flaws(path, **PIPE)) == [1, 1]
+    path.write_text("a;c;odometer [m]\n4;10;100.175\n4;10;100.197\n")
+    with pytest.raises(wf.InputError, match="--decimal"):
+        wf.assess_flaws(path, **PIPE)
 
 
 def test_the_sweep_finds_the_groups_of_a_search_through_all_pairs():
