@@ -69,7 +69,7 @@ def test_other_units_give_the_same_verdict():
     si = answer(f"assess {CRACK} {STEEL} --pressure 8 --weld-residual 300 --code api579")
     us = answer(
         "assess --units us --ri 200mm --t 10mm --a 4mm --c 30mm --pressure 8MPa --code API579 "
-        "--weld-residual 300MPa --yield 360MPa --tensile-strength 460MPa --toughness '100 MPa m^0.5'"
+        "--weld-residual 300MPa --yield 360MPa --tensile-strength 460MPa --toughness '100MPa m^0.5'"
     )
     for key in ("Lr", "Kr", "load_factor"):
         assert us[key] == pytest.approx(si[key])
