@@ -100,7 +100,7 @@ def solve_fronts(
         mains = analyse_fronts(samplings, request, pool, assembly)
         assembly = assembly.within(model.mesh.degree - 1)
         values = replace(request, weight_function=False, engine="fast")
-        face = MeshedFace.of(_with_extensions_of(model, model.mesh.degree - 1))
+        face = MeshedFace.of(with_extensions_of(model, model.mesh.degree - 1))
         seconds = analyse_fronts([replace(s, face=face) for s in samplings], values, pool, assembly)
     mesh = {"mesher": "gmsh", "mesh": asdict(check.settings), "cells": len(model.mesh.elements)}
     return [
@@ -109,7 +109,7 @@ def solve_fronts(
     ]
 
 
-def _with_extensions_of(model: CrackModel, degree: int) -> CrackModel:
+def with_extensions_of(model: CrackModel, degree: int) -> CrackModel:
     """The model with its virtual crack extensions interpolated at a lower degree.
 
     A rigid rotation adds nothing to the domain integral only if the extensions are displacements

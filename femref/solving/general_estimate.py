@@ -56,6 +56,12 @@ class GeneralCheck:
             values, errors, sum(WEIGHTS[:2]) * np.abs(values.area - second.area) + floor
         )
 
+    def at_nodes(self, K: Array, second: Array) -> Array:
+        """The estimate for K (node, load) that is smoothed along the front, so has no roughness."""
+        difference, order = np.abs(K - second), self.settings.degree
+        floor = (self._floor + self.truncation) * _root_mean_square(K, order)
+        return WEIGHTS[0] * difference + WEIGHTS[1] * _root_mean_square(difference, order) + floor
+
     def t_stress(self, name: str, values: FrontValues, second: FrontValues) -> Estimate:
         """Add error estimates to a T-stress. As a derivative, it converges more slowly than K."""
         difference = np.abs(values.samples - second.samples)
@@ -91,7 +97,11 @@ def _nearby(values: FrontValues, samples: Array) -> Array:
     """The root mean square over the `WINDOW`. The tips of a long crack are no neighbours."""
     if values.geometry.is_long:
         return np.sqrt((samples**2 + np.mean(samples**2, axis=1, keepdims=True)) / 2)
-    width = 2 * WINDOW * values.order + 1
+    return _root_mean_square(samples, values.order)
+
+
+def _root_mean_square(samples: Array, order: int) -> Array:
+    width = 2 * WINDOW * order + 1
     return np.sqrt(uniform_filter1d(samples**2, width, axis=0, mode="mirror").clip(0))
 
 

@@ -212,8 +212,7 @@ def _inside_body(
     """The pieces of a crack's area that lie in the body."""
     occ, crack = gmsh.model.occ, part.cracks[number]
     extent = faces.extent(gmsh, part)
-    pieces, _ = occ.intersect([(2, crack.add_face(gmsh))], solids, removeTool=False)
-    pieces = [piece for piece in pieces if piece[0] == 2]
+    pieces = crack.pieces_in(gmsh, solids)
     occ.synchronize()
     if _is_incomplete(gmsh, crack, pieces, solids):
         raise ComputationError(
@@ -235,7 +234,7 @@ def _is_incomplete(
     gmsh: Any, crack: PlaneCrack, pieces: list[tuple[int, int]], solids: list[tuple[int, int]]
 ) -> bool:
     """Whether any of some points of the crack's area is in the body, and on none of the pieces."""
-    s = np.linspace(crack.s[0], crack.s[-1], 14)[1:-1]
+    s = crack.s[np.linspace(0, len(crack.s) - 1, 14).round().astype(int)[1:-1]]
     inwards = -crack.normal(s) * np.minimum(crack.clearance(s), crack.size)[:, None]
     points = crack.in_space(np.vstack([crack.curve(s) + f * inwards for f in (0.02, 0.2)]))
     near = 10 * ON_OUTLINE * crack.size

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from wf.cracks.shapes import ellipse_factor
 from wf.numerics import Array
 
-_SAMPLES, _NEWTON_STEPS = 4096, 4
+SAMPLES, _NEWTON_STEPS = 4096, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +99,11 @@ class PlaneCrack:
             squares > (1e-6 * self.size) ** 2, squares / (2 * rises + 1e-300), np.inf
         ).min(1)
 
+    def pieces_in(self, gmsh: Any, solids: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        """Add the pieces of its area that lie in the solids to Gmsh's OpenCASCADE model."""
+        pieces, _ = gmsh.model.occ.intersect([(2, self.add_face(gmsh))], solids, removeTool=False)
+        return [piece for piece in pieces if piece[0] == 2]
+
     def add_face(self, gmsh: Any) -> int:
         """Add the area within the outline to Gmsh's OpenCASCADE model."""
         occ, pieces = gmsh.model.occ, (self.points, *self.closing)
@@ -115,7 +120,7 @@ class PlaneCrack:
 
     @cached_property
     def _samples(self) -> tuple[Array, KDTree]:
-        samples = np.linspace(self.s[0], self.s[-1], _SAMPLES + 1)
+        samples = np.linspace(self.s[0], self.s[-1], SAMPLES + 1)
         return samples, KDTree(self.curve(samples))
 
 

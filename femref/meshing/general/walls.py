@@ -1,5 +1,6 @@
 """Each built-in crack as a part: the real solid of its wall, in the axes of the swept model."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -14,6 +15,7 @@ from wf.cracks.cladding import interface_depth, is_in_cladding
 from wf.cracks.frame import X, Y, Z
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import Swept
+from wf.errors import InputError
 from wf.numerics import Array
 
 _FLAT_POINTS = {
@@ -25,26 +27,42 @@ BENT_ARC = 0.5
 """The largest angle that an element of a clad cylinder spans, in radians."""
 
 
-def wall_part(geometry: Geometry) -> CrackedPart:
-    """The modelled quarter of a built-in crack of finite length, with t = 1."""
-    body, bending = QuarterBody.of(geometry), None
-    is_bent = geometry.component.is_curved
+def wall_part(
+    geometry: Geometry,
+    body: QuarterBody | None = None,
+    cracks: Callable[[bool], tuple[PlaneCrack, ...]] | None = None,
+    is_whole: bool = False,
+) -> CrackedPart:
+    """The modelled quarter of a built-in crack of finite length, with t = 1.
+
+    Another `body` and other `cracks` may be given. The latter is told whether the wall is bent, or
+    is flat with z as an arc. With `is_whole`, the model has both signs of z.
+    """
+    own, bending = body or QuarterBody.of(geometry), None
+    cracks, is_bent = cracks or (lambda bent: (_crack(own, bent),)), geometry.component.is_curved
     if geometry.ratio("clad") and geometry.component.is_cylinder:
-        largest = min(BENT_ARC * geometry.ratio("ri_t"), SHELL * body.shell_length)
-        is_bent, bending = False, Bending(body.bend, (_crack(body, True),), largest)
+        if is_whole and geometry.component.crack_runs_round:
+            raise InputError("a circumferential crack in a clad pipe must be symmetric about z = 0")
+        largest = min(BENT_ARC * geometry.ratio("ri_t"), SHELL * own.shell_length)
+        is_bent, bending = False, Bending(own.bend, cracks(True), largest)
+    planes = [(name, _FLAT_POINTS[name]) for name in own.planes]
+    if is_whole:
+        ends = [("z_end", (0.5, 0.5, z)) for z in (-1, 1)] * ("z_end" in own.planes)
+        planes = [plane for plane in planes if not plane[0].startswith("z")]
+        planes += ends * (not geometry.component.crack_runs_round)
 
     def point(face: tuple[float, ...], start: float, end: float) -> Point:
-        flat = np.multiply(face, [end - start, body.y_end, body.z_end]) + np.array([start, 0, 0])
-        return tuple(_placed(body, is_bent, flat))
+        flat = np.multiply(face, [end - start, own.y_end, own.z_end]) + np.array([start, 0, 0])
+        return tuple(_placed(own, is_bent, flat))
 
     return CrackedPart(
         str(geometry),
-        partial(_solid, body, is_bent),
-        (_crack(body, is_bent),),
+        partial(_solid, own, is_bent, is_whole),
+        cracks(is_bent),
         geometry.nu,
         tuple(
-            PickedFace(point(_FLAT_POINTS[name], start, end), name)
-            for name in body.planes
+            PickedFace(point(face, start, end), name)
+            for name, face in planes
             for start, end, _ in layers(geometry)
         ),
         layers=tuple(
@@ -76,15 +94,16 @@ def _placed(body: QuarterBody, is_bent: bool, flat: Array) -> Array:
     return body.bend(flat, 0 * flat)[0] if is_bent else flat
 
 
-def _solid(body: QuarterBody, is_bent: bool, gmsh: Any) -> None:
+def _solid(body: QuarterBody, is_bent: bool, is_whole: bool, gmsh: Any) -> None:
+    z_start = -body.z_end * is_whole
     for start, end, _ in layers(body.geometry):
         if is_bent:
-            _revolve(body, gmsh.model.occ, start, end)
+            _revolve(body, gmsh.model.occ, start, end, z_start)
         else:
-            gmsh.model.occ.addBox(start, 0, 0, end - start, body.y_end, body.z_end)
+            gmsh.model.occ.addBox(start, 0, z_start, end - start, body.y_end, body.z_end - z_start)
 
 
-def _revolve(body: QuarterBody, occ: Any, start: float, end: float) -> None:
+def _revolve(body: QuarterBody, occ: Any, start: float, end: float, z_start: float) -> None:
     """Turn a layer's section about the axis of the cylinder or the sphere."""
     bent, unit, sizes = body.geometry.component.bent, np.eye(3), (1, body.y_end, body.z_end)
     centre, is_sphere, turned = np.array([-1 / body.curvature, 0, 0]), len(bent) == 2, bent[-1]
@@ -93,6 +112,7 @@ def _revolve(body: QuarterBody, occ: Any, start: float, end: float) -> None:
     flat = np.outer([start, end, end, start], unit[X]) + np.outer(
         [0, 0, length, length], unit[straight]
     )
+    flat[: 4 if turned == Z else 2, Z] = z_start
     corners, middle = [occ.addPoint(*p) for p in _placed(body, True, flat)], occ.addPoint(*centre)
     edges = [
         occ.addCircleArc(corners[k - 1], middle, corners[k]) if is_sphere and k % 2 == 0
@@ -101,7 +121,7 @@ def _revolve(body: QuarterBody, occ: Any, start: float, end: float) -> None:
     ]  # fmt: skip
     section = occ.addPlaneSurface([occ.addCurveLoop(edges)])
     axis = np.cross(-np.sign(centre), unit[turned])
-    occ.revolve([(2, section)], *centre, *axis, sizes[turned] / body.radius(turned))
+    occ.revolve([(2, section)], *centre, *axis, (sizes[turned] - z_start * (turned == Z)) / body.radius(turned))
 
 
 def _crack(body: QuarterBody, is_bent: bool) -> PlaneCrack:
@@ -140,10 +160,15 @@ def _crack(body: QuarterBody, is_bent: bool) -> PlaneCrack:
 
 def _load_coordinates(body: QuarterBody, is_bent: bool, x: Array, z: Array) -> tuple[Array, Array]:
     if is_bent:
-        k = body.curvature
-        angle = np.arctan2(abs(k) * z, 1 + k * x)
-        x, z = (np.hypot(1 + k * x, k * z) - 1) / k, body.radius(Z) * np.abs(angle)
+        x, z = wall_coordinates(body, x, np.abs(z))
     return body.geometry.outline.load_coordinates(x, z - body.offset)
+
+
+def wall_coordinates(body: QuarterBody, x: Array, z: Array) -> tuple[Array, Array]:
+    """The depth and the arc z of points in the plane of a crack that runs round the wall."""
+    k = body.curvature
+    angle = np.arctan2(abs(k) * np.where(np.abs(z) < 1e-9, 0, z), 1 + k * x)
+    return (np.hypot(1 + k * x, k * z) - 1) / k, body.radius(Z) * angle
 
 
 def _factor(shape: Swept, s: Array) -> Array:

@@ -1,0 +1,57 @@
+"""The fronts from which a life starts."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from femref.growth.body import CrackedBody
+from femref.growth.front import Front
+from femref.growth.section import arc_lengths
+from femref.growth.walls import Wall
+from wf.numerics import Array
+
+_POINTS = 400
+
+
+def front_along(body: CrackedBody, line: Array) -> Front:
+    """The front along closely spaced points (x/t, z/t), whose ends are on the section's boundary.
+
+    Its crack is open to each surface that an end is on, and lies on the side that the direction of
+    the points gives it; see `Front`.
+    """
+    x, z = line.T
+    is_closed = np.allclose(line[0], line[-1])
+    opens = [k for k, at in (("far", 1), ("near", 0)) if np.isclose(x[[0, -1]], at, atol=1e-6).any()]
+    extent = (float(x.min()), float(x.max())), (float(z.min()), float(z.max()))
+    seed = Front(np.empty((0, 2)), None, *extent, () if is_closed else tuple(opens))
+    points = body.in_plane(line)
+    for _ in range(2):  # The second fit starts from points that are dense where the front bends.
+        front = seed.through(points, body.section)
+        along = front.parameter_of(points)[0]
+        along[-1] = front.spans
+        along[0] = 0
+        s = arc_lengths(points)
+        spline = CubicSpline(s, points, bc_type="periodic" if is_closed else "not-a-knot")
+        points = spline(np.interp(np.linspace(0, front.spans, 24 * front.spans + 1), along, s))
+    return seed.through(points, body.section)
+
+
+def wall_fronts(wall: Wall) -> list[Front]:
+    """The fronts of a wall's own geometry: its ellipse, or its straight fronts."""
+    geometry, halves = wall.geometry, (1, -1)[: 1 + wall.is_whole]
+    shape, offset = geometry.outline, wall.offset
+    if shape.cuts_wall:
+        x = np.linspace(0, 1, _POINTS)
+        fronts = [front_along(wall, np.column_stack([x, 0 * x + shape.c])[::way] * [1, way]) for way in halves]
+        return [wall.with_extent(front, np.array([0.5, 0.0])) for front in fronts]
+    if geometry.is_long:
+        z = np.linspace(wall.z_end, -wall.z_end * wall.is_whole, _POINTS)
+        ring = Front(np.empty((0, 2)), None, (0.0, shape.a), (z[-1], z[0]), ("near",))
+        return [ring.through(wall.in_plane(np.column_stack([0 * z + shape.a, z])), wall.section)]
+    first = -90 if geometry.d_t else 0
+    last = 180 - first if wall.is_whole or offset else 90
+    count = int((_POINTS + 20 * max(shape.a_c, 1 / shape.a_c)) * (last - first) / 180)
+    phi = np.radians(np.linspace(first, last, count))
+    line = np.column_stack([(geometry.d_t or 0) + shape.a * np.sin(phi), shape.c * np.cos(phi)])
+    line[-1] = line[0 if last - first == 360 else -1]
+    line[:, 1] += offset
+    return [front_along(wall, line[::way] * [1, way]) for way in (halves if offset else (1,))]
