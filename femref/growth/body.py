@@ -103,16 +103,21 @@ class CrackedBody(ABC):
         scale = self.coordinate_scale(fronts)
         stresses = LoadCase(lambda x, z: self.pressures(fronts, scale * x, scale * z))
         weights = self._of_named_loads(list(mesh.model.loads))
-        used = {name: case for (name, case), w in zip(mesh.model.loads.items(), weights.T) if w.any()}  # noqa: B905
+        named = zip(mesh.model.loads.items(), weights.T, strict=True)
+        used = {name: case for (name, case), factors in named if factors.any()}
         model = replace(mesh.model, loads=used | {_STRESSES: stresses})
         with one_blas_thread, ThreadPoolExecutor(self.threads) as pool:
             assembly = SimplexAssembly(model, pool)
             main = solve_load_cases(model, pool, assembly)
             lower = settings.degree - 1
-            second = solve_load_cases(with_extensions_of(model, lower), pool, assembly.within(lower))
+            second = solve_load_cases(
+                with_extensions_of(model, lower), pool, assembly.within(lower)
+            )
         combination = np.hstack([weights[:, weights.any(axis=0)], np.eye(len(self.loads))])
         combination *= np.sqrt(float(self.flaw.t) / self.t) * self.flaw.units.K_factor
-        K, check = (own.modes[..., -combination.shape[1] :] @ combination.T for own in (main, second))
+        K, check = (
+            own.modes[..., -combination.shape[1] :] @ combination.T for own in (main, second)
+        )
         error = GeneralCheck(settings).at_nodes(K[:, 0], check[:, 0])
         nodes = np.concatenate([front.nodes for front in model.fronts])
         points = model.mesh.points[nodes][:, ::2] / self.t
@@ -136,7 +141,7 @@ class CrackedBody(ABC):
         return np.stack([pressure(load) for load in self.loads], axis=-1)
 
     def coordinate_scale(self, fronts: Sequence[Front]) -> float:
-        """The length over which a model's `crack_coordinates` are x and z, which keeps them small."""
+        """The unit of x and z in a model's `crack_coordinates`, which keeps them near 1."""
         return max(abs(depth) for front in fronts for depth in front.depths)
 
     def _of_named_loads(self, names: list[str]) -> Array:

@@ -26,7 +26,7 @@ _JOINT_POINTS = 40
 
 @dataclass(frozen=True)
 class LigamentRules:
-    """The least ligament, over the half-height of a buried crack and over a surface crack's depth."""
+    """The least ligament, over a buried crack's half-height and over a surface crack's depth."""
 
     buried: float
     surface: float
@@ -50,7 +50,9 @@ class Ligaments:
 
     @classmethod
     def of(cls, fronts: list[Front], body: CrackedBody, rules: LigamentRules) -> "Ligaments":
-        points, normals = (np.vstack([getattr(f, k) for f in fronts]) for k in ("points", "normals"))
+        points, normals = (
+            np.vstack([getattr(f, k) for f in fronts]) for k in ("points", "normals")
+        )
         sizes = np.concatenate([np.full(len(front.u), front.size) for front in fronts])
         lines = Section.of((np.vstack([f.points, f.points[: f.is_closed]]), False) for f in fronts)
         owners = np.flatnonzero(np.concatenate([f.u < f.spans for f in fronts]))
@@ -61,11 +63,16 @@ class Ligaments:
         hits = points + np.nan_to_num(distance, posinf=0)[:, None] * normals
         rise = (body.in_wall(hits) - body.in_wall(points))[:, 0]
         kinds = np.where(np.abs(rise) > 0.7 * distance, np.where(rise > 0, "far", "near"), "edge")
-        kinds = np.where(is_front, "front", np.where(body.section.is_free[segment], kinds, "mirror"))
+        kinds = np.where(
+            is_front, "front", np.where(body.section.is_free[segment], kinds, "mirror")
+        )
         partner = np.where(is_front, owners[piece], -1)
         least = np.where(is_front, np.minimum(sizes[partner] / sizes, 1), 1) * GAP
         least[kinds == "mirror"] /= 2
-        thickness, is_facing = np.where(distance < np.inf, distance * cosine, np.inf), cosine > _FACING
+        thickness, is_facing = (
+            np.where(distance < np.inf, distance * cosine, np.inf),
+            cosine > _FACING,
+        )
         for front, own in zip(fronts, of_each(fronts, np.arange(len(points))), strict=True):
             is_new = np.isin(kinds[own], [*{"near", "far"}.difference(front.opens)])
             least[own[is_new]] = rules.surface if front.opens else rules.buried
@@ -210,7 +217,9 @@ def _to_boundary(line: Array, section: Section) -> Array:
     tangent, (foot, number) = _direction(line), section.nearest(line[-1])
     distance = np.linalg.norm(foot - line[-1])
     normal = (foot - line[-1]) / distance
-    aside = 0.7 * distance * (tangent - normal * (tangent @ normal)) / (1 + max(tangent @ normal, 0))
+    aside = (
+        0.7 * distance * (tangent - normal * (tangent @ normal)) / (1 + max(tangent @ normal, 0))
+    )
     room = section.hits(line[-1:], aside[None] / max(np.linalg.norm(aside), 1e-300), 0)[0][0]
     aside *= min(1, 0.5 * room / max(np.linalg.norm(aside), 1e-300))
     end = section.nearest(foot + aside, bool(section.is_free[number]))[0]

@@ -40,7 +40,7 @@ def _at_points(spans: int, is_closed: bool) -> tuple[Array, Array, Array, Array]
     """The parameter at a front's points, the B-splines and their slopes there, and the inverse."""
     u = np.arange(spans * POINTS_A_SPAN + (not is_closed)) / POINTS_A_SPAN
     values = basis(spans, is_closed, u)
-    return u, values, basis(spans, is_closed, u, 1), np.linalg.pinv(values)
+    return u, values, basis(spans, is_closed, u, 1), np.asarray(np.linalg.pinv(values), float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,17 +152,29 @@ class Front:
     def velocity(self, speeds: Array, section: Section) -> Array:
         """The rate of the coefficients when the points move along their normals at `speeds`.
 
-        The points also slide along the front, so that its ends stay on the boundary.
+        The points also slide along the front, so that its ends stay on the boundary and every span
+        stretches alike. They thus travel with a bulge or a valley, and do not crowd together in it.
         """
-        velocities = speeds[:, None] * self.normals
-        if self.ends is not None:
-            slides = []
-            for end, is_free in zip((0, -1), self.ends, strict=True):
-                normal = section.normal(section.nearest(self.points[end], is_free)[1])
-                across = self.tangents[end] @ normal
-                slides.append(-velocities[end] @ normal / np.copysign(max(abs(across), 0.1), across))
-            velocities += np.interp(self.u, [0, self.spans], slides)[:, None] * self.tangents
-        return _at_points(self.spans, self.is_closed)[3] @ velocities
+        velocities, around = speeds[:, None] * self.normals, np.arange(len(speeds) + self.is_closed)
+        points, moving = (
+            np.take(v, around, axis=0, mode="wrap") for v in (self.points, velocities)
+        )
+        s = arc_lengths(points)
+        stretches = np.sum(np.diff(moving, axis=0) * unit(np.diff(points, axis=0)), axis=1)
+        slides, at_ends = -np.append(0, np.cumsum(stretches)), [0.0, 0.0]
+        for end, is_free in zip((0, -1), self.ends or (), strict=False):
+            normal = section.normal(section.nearest(self.points[end], is_free)[1])
+            across = self.tangents[end] @ normal
+            at_ends[end] = -velocities[end] @ normal / np.copysign(max(abs(across), 0.1), across)
+        slides = (slides + np.interp(s, s[[0, -1]], at_ends - slides[[0, -1]]))[: len(speeds)]
+        slides -= slides.mean() * self.is_closed
+        inverse = _at_points(self.spans, self.is_closed)[3]
+        return inverse @ (velocities + slides[:, None] * self.tangents)
+
+    def blurred(self, values: Array) -> Array:
+        """Average values [..., point] over about a span."""
+        mode = "wrap" if self.is_closed else "mirror"
+        return gaussian_filter1d(values, 0.7 * POINTS_A_SPAN, mode=mode)
 
     def moved(self, change: Array | float, section: Section) -> "Front":
         """Change the coefficients, and put the ends exactly on the boundary.
@@ -217,6 +229,6 @@ def _length_scales(
     return np.asarray(np.exp(weights @ np.log(graded) / weights.sum(axis=1)))
 
 
-def of_each(fronts: list[Front], values: Array) -> list[Array]:
+def of_each(fronts: list[Front], values: np.ndarray) -> list[np.ndarray]:
     """Split values [..., point] at the points of all the fronts into those of each."""
     return np.split(values, np.cumsum([len(front.u) for front in fronts])[:-1], axis=-1)

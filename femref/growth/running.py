@@ -103,7 +103,9 @@ class Growth:
             parts.append(front.smoothed(u[own], values[..., own]))
         K, error, *shear = np.concatenate(parts, axis=-1)
         modes = np.reshape(shear, (-1, *K.shape))
-        return State(fronts, K, np.abs(error), modes, 0 * K, solved.mesher, notes=tuple(solved.notes))
+        return State(
+            fronts, K, np.abs(error), modes, 0 * K, solved.mesher, notes=tuple(solved.notes)
+        )
 
     def _next(self, state: State) -> State:
         own = self.conditions
@@ -140,7 +142,7 @@ class Growth:
         self, state: State, step: Step, ligaments: Ligaments, is_predictor: bool
     ) -> Excesses:
         """The limits within a step. The predictor also keeps clear of a ligament's far side, and
-        of the point where a concave front's normals meet."""
+        does not let a front shrink to less than half its length."""
         own, counts = self.conditions, [len(front.u) for front in state.fronts]
         has_ligament = ligaments.is_facing.any()
 
@@ -154,7 +156,9 @@ class Growth:
                 closed = np.max(ligaments.closed_by(now.advance) / ligaments.facing)
                 spans = np.concatenate([front.span_lengths for front in now.fronts])
                 shrunk = np.max(1 - spans / step.spans)
-                found[_LIMIT_OF_STEP] = max(closed / _LIGAMENT_A_STEP, 2 * shrunk) - min(self.scale, 1)
+                found[_LIMIT_OF_STEP] = max(closed / _LIGAMENT_A_STEP, 2 * shrunk) - min(
+                    self.scale, 1
+                )
             return found
 
         return excesses
@@ -185,9 +189,13 @@ class Growth:
         life_error = change / max(age, 0.2 * (state.age + age), 1e-300) / LIFE_TOLERANCE
         error = max(shape_error, life_error) / self.scale**2
         planned = min(state.next_step, 2 * end.tau) if limit else end.tau
-        next_step = min(planned * np.clip(0.9 / max(error, 1e-6) ** 0.5, 0.5, 2), self.scale * LONGEST_STEP)
+        next_step = min(
+            planned * np.clip(0.9 / max(error, 1e-6) ** 0.5, 0.5, 2), self.scale * LONGEST_STEP
+        )
         # The noise of K would swamp the trend over a step that a limit has cut very short.
         trend = state.trend + (secant - state.trend) * min(1, 3 * end.tau / state.next_step)
+        parts = zip(last.fronts, of_each(last.fronts, trend), strict=True)
+        trend = np.hstack([front.blurred(own) for front, own in parts])
         raised, has_stopped = self._raised(state, path, solved.error)
         after = replace(
             solved,
@@ -202,6 +210,10 @@ class Growth:
             next_step=max(next_step, _SHORTEST_STEP),
             stop="" if reached in (_LIGAMENT, "arrest") else reached,
         )
+        if after.stop:
+            return replace(
+                after, fronts=[*map(self.conditions.body.with_extent, last.fronts)]
+            ), error
         return self._respaced(after, ligaments.facing - ligaments.closed_by(last.advance)), error
 
     def _raised(self, state: State, path: list[Moment], error: Array) -> tuple[float, bool]:
@@ -221,7 +233,10 @@ class Growth:
         """Give the fronts new knots that suit their shapes, and take the values over to them."""
         body, fronts = self.conditions.body, []
         values = np.concatenate([[state.K, state.error, state.trend], state.shear])
-        parts, pairs = [], zip(*(of_each(state.fronts, v) for v in (values, ligaments)), strict=True)
+        parts, pairs = (
+            [],
+            zip(*(of_each(state.fronts, v) for v in (values, ligaments)), strict=True),
+        )
         for old, (own, ahead) in zip(map(body.with_extent, state.fronts), pairs, strict=True):
             line = old.line()
             ahead = np.interp(np.linspace(0, old.spans, len(line)), old.u, np.minimum(ahead, 1e9))

@@ -39,7 +39,7 @@ class Section:
         return cls(starts, chords, is_free)
 
     def nearest(self, point: Array, is_free: bool | None = None) -> tuple[Array, int]:
-        """The nearest point of the boundary, or of one kind of it, and the number of its segment."""
+        """The nearest point of the boundary, or of one kind of it, and its segment's number."""
         along = np.sum((point - self.starts) * self.chords, axis=1) / np.sum(self.chords**2, axis=1)
         feet = self.starts + along.clip(0, 1)[:, None] * self.chords
         distances = np.linalg.norm(feet - point, axis=1)
@@ -59,7 +59,9 @@ class Section:
         """
         offsets, slant = self.starts - points[:, None], cross(directions[:, None], self.chords)
         with np.errstate(all="ignore"):
-            distances, along = (cross(offsets, v) / slant for v in (self.chords, directions[:, None]))
+            distances, along = (
+                cross(offsets, v) / slant for v in (self.chords, directions[:, None])
+            )
         distances[~((distances > least) & (along >= -1e-9) & (along <= 1 + 1e-9))] = np.inf
         first, each = distances.argmin(axis=1), np.arange(len(points))
         cosines = np.abs(slant[each, first]) / np.linalg.norm(self.chords[first], axis=1)

@@ -1,4 +1,7 @@
-"""The fronts from which a life starts."""
+"""The body and the fronts from which a life starts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -7,9 +10,37 @@ from femref.growth.body import CrackedBody
 from femref.growth.front import Front
 from femref.growth.section import arc_lengths
 from femref.growth.walls import Wall
+from wf.cracks.flaw import Flaw
+from wf.loads.base import Load
 from wf.numerics import Array
 
 _POINTS = 400
+
+
+def cracked_body(
+    flaw: Flaw,
+    loads: Sequence[Load],
+    quality: str = "standard",
+    threads: int = 1,
+    *,
+    nu: float = 0.3,
+    length: float | None = None,
+) -> tuple[CrackedBody, list[Front]]:
+    """The body of a single flaw under some unit loads, and the flaw's fronts in it."""
+    geometry = replace(flaw.geometry(), nu=nu, length=length)
+    is_mirrored = flaw.component.is_symmetric_in_z and all(_is_even(own, flaw) for own in loads)
+    wall = Wall(flaw, loads, quality, threads, geometry, is_mirrored)
+    return wall, wall_fronts(wall)
+
+
+def _is_even(load: Load, flaw: Flaw) -> bool:
+    """Whether a stress is the same at z and at -z, wherever the crack may grow."""
+    if load.split()[1] is None:
+        return True
+    t = float(flaw.t)
+    x, z = np.meshgrid(np.linspace(0, t, 21), t * np.geomspace(1e-2, 1e2, 201))
+    here, there = (load.on_face(x, way * z, flaw) for way in (1, -1))
+    return bool(np.abs(here - there).max() <= 1e-6 * np.abs(here).max())
 
 
 def front_along(body: CrackedBody, line: Array) -> Front:
@@ -20,7 +51,9 @@ def front_along(body: CrackedBody, line: Array) -> Front:
     """
     x, z = line.T
     is_closed = np.allclose(line[0], line[-1])
-    opens = [k for k, at in (("far", 1), ("near", 0)) if np.isclose(x[[0, -1]], at, atol=1e-6).any()]
+    opens = [
+        k for k, at in (("far", 1), ("near", 0)) if np.isclose(x[[0, -1]], at, atol=1e-6).any()
+    ]
     extent = (float(x.min()), float(x.max())), (float(z.min()), float(z.max()))
     seed = Front(np.empty((0, 2)), None, *extent, () if is_closed else tuple(opens))
     points = body.in_plane(line)
@@ -41,7 +74,10 @@ def wall_fronts(wall: Wall) -> list[Front]:
     shape, offset = geometry.outline, wall.offset
     if shape.cuts_wall:
         x = np.linspace(0, 1, _POINTS)
-        fronts = [front_along(wall, np.column_stack([x, 0 * x + shape.c])[::way] * [1, way]) for way in halves]
+        fronts = [
+            front_along(wall, np.column_stack([x, 0 * x + shape.c])[::way] * [1, way])
+            for way in halves
+        ]
         return [wall.with_extent(front, np.array([0.5, 0.0])) for front in fronts]
     if geometry.is_long:
         z = np.linspace(wall.z_end, -wall.z_end * wall.is_whole, _POINTS)

@@ -133,7 +133,9 @@ class Step:
         blocks, section = size / np.max(speeds / self.sizes), self._section
         fronts = [
             front.moved(blocks * other.velocity(own, section), section)
-            for front, other, own in zip(now.fronts, at.fronts, of_each(at.fronts, speeds), strict=True)
+            for front, other, own in zip(
+                now.fronts, at.fronts, of_each(at.fronts, speeds), strict=True
+            )
         ]
         advance, tau = now.advance + blocks * speeds, now.tau + size
         return Moment(tau, fronts, advance, self.rippled(advance) + drift(tau), now.age + blocks)

@@ -79,7 +79,7 @@ class Wall(CrackedBody):
         height = min(max(np.ptp(front.depths) for front in fronts), 0.95)
         reach = max(np.abs(self.in_wall(front.points)[:, 1]).max() for front in fronts)
         reach = max(min(reach, 0.9 * self.z_end), 0.05 * height)
-        settings = {k: v for k, v in self.geometry.parameters if k in ("width", "cracks")}
+        settings = tuple(own for own in self.geometry.parameters if own[0] in ("width", "cracks"))
         around = replace(
             self.geometry, shape="surface", d_t=None, front=None, arc=None, parameters=settings,
             a_t=height, a_c=height / reach,

@@ -12,6 +12,7 @@ from femref.meshing.general import faces
 from femref.meshing.general.body import SymmetryPlane, build_body
 from femref.meshing.general.cracks import PlaneCrack
 from femref.meshing.general.ends import SQUARE, FrontEnd, front_ends, surfaces_at_corners
+from femref.meshing.general.free_crack import FreeCrack
 from femref.meshing.general.part import CrackedPart
 from femref.meshing.general.seams import Divide, closed_faces_divided
 from wf.errors import ComputationError, InputError
@@ -21,6 +22,8 @@ ON_OUTLINE = 1e-4
 """An edge within this fraction of a crack's size from its outline is a piece of its front."""
 SAME_AREA = 1e-3
 """The relative change of area or position within which a face counts as the same."""
+SAME_BESIDE_SPLINE = 0.05
+"""The same for a face that a free front cuts, since OpenCASCADE integrates along it coarsely."""
 SNAP = 0.01
 """A centre within this fraction of a crack's size from a plane of symmetry is put into it."""
 
@@ -146,10 +149,12 @@ def _same_face(
 
     Gmsh lists the `pieces` of a face that has changed, but may renumber any other in silence.
     """
+    is_free = any(isinstance(crack, FreeCrack) for crack in part.cracks)
+    same = SAME_BESIDE_SPLINE if pieces and is_free else SAME_AREA
     for found in [pieces] if pieces else [[face] for face in surface]:
         own = np.sum([_moments(gmsh, face) for face in found], axis=0)
         shift = np.linalg.norm(own[1:] / own[0] - moments[1:] / moments[0])
-        if abs(own[0] / moments[0] - 1) < SAME_AREA and shift < SAME_AREA * moments[0] ** 0.5:
+        if abs(own[0] / moments[0] - 1) < same and shift < same * moments[0] ** 0.5:
             return found
     raise ComputationError(
         f"Gmsh lost a face of {part.name} when it cut the crack; move the crack slightly"

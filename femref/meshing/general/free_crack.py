@@ -82,7 +82,9 @@ class FreeCrack(PlaneCrack):
         pieces, _ = occ.fragment(section, curves)
         occ.synchronize()
         middles = np.array([s.mean() for s, _ in self.fronts])
-        across = 1e-3 * np.linalg.norm(self.curve(middles, 1), axis=1)[:, None] * self.normal(middles)
+        across = (
+            1e-3 * np.linalg.norm(self.curve(middles, 1), axis=1)[:, None] * self.normal(middles)
+        )
 
         def holding(points: Array) -> set[tuple[int, int]]:
             inside = self.in_space(points)

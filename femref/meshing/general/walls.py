@@ -121,7 +121,12 @@ def _revolve(body: QuarterBody, occ: Any, start: float, end: float, z_start: flo
     ]  # fmt: skip
     section = occ.addPlaneSurface([occ.addCurveLoop(edges)])
     axis = np.cross(-np.sign(centre), unit[turned])
-    occ.revolve([(2, section)], *centre, *axis, (sizes[turned] - z_start * (turned == Z)) / body.radius(turned))
+    occ.revolve(
+        [(2, section)],
+        *centre,
+        *axis,
+        (sizes[turned] - z_start * (turned == Z)) / body.radius(turned),
+    )
 
 
 def _crack(body: QuarterBody, is_bent: bool) -> PlaneCrack:
