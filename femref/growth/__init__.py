@@ -5,6 +5,7 @@ Read the files in this order:
     section    the boundary of the body in the crack's plane
     front      a front as a cubic spline, and the points that follow it
     body       what a cracked body tells the rest, and K on its fronts by finite elements
+    swept      K on a symmetric, convex surface front by the faster, swept mesher
     walls      plates, pipes and spheres as such bodies
     stepping   one step of growth, for the price of one solve
     events     ligaments, and the new fronts when one gives way

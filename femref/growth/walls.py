@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from femref.growth.body import CrackedBody, free_cracks
+from femref.growth.body import CrackedBody, SolvedFronts, free_cracks
 from femref.growth.front import Front
 from femref.growth.section import Section
+from femref.growth.swept import swept_fronts
 from femref.meshing.general.part import CrackedPart
 from femref.meshing.general.walls import wall_coordinates, wall_part
 from femref.meshing.swept.body import QuarterBody
@@ -64,6 +65,10 @@ class Wall(CrackedBody):
             return points
         flat = np.insert(points, 1, 0, axis=-1)
         return self._body.bend(flat, 0 * flat)[0][..., ::2]
+
+    def solve(self, fronts: Sequence[Front]) -> SolvedFronts:
+        """Solve by the swept mesher where it serves, and otherwise by the general one."""
+        return swept_fronts(self, self.geometry, fronts) or super().solve(fronts)
 
     def part(self, fronts: Sequence[Front]) -> CrackedPart:
         scale = self.coordinate_scale(fronts)

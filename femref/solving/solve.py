@@ -215,13 +215,13 @@ def _swept_solves(
     while degrees[-1].degree < DEGREES[-1]:
         degrees.append(degrees[-1].raised())
     steps = [
-        (f"degree {own.degree}", partial(_solve_once, geometry, own, request, threads))
+        (f"degree {own.degree}", partial(solve_swept, geometry, own, request, threads))
         for own in degrees
     ]
     return Solves(str(geometry), steps, AIMS.get(quality), FRONT_LIMITS[quality], 1)
 
 
-def _solve_once(
+def solve_swept(
     geometry: Geometry, settings: MeshSettings, request: Request, threads: int
 ) -> list[Solution]:
     """Solve, and solve again in another space to estimate the error."""
