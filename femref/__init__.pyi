@@ -13,6 +13,8 @@ from .checks.verification import verify as verify
 from .export.files import read_calculix as read_calculix
 from .export.files import write_fields as write_fields
 from .export.files import write_mesh as write_mesh
+from .growth.growing import grow as grow
+from .growth.result import FreeLife as FreeLife
 from .parts.model import Model as Model
 from .parts.reading import read_model as read_model
 from .parts.solution import CrackSolution as CrackSolution

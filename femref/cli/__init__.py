@@ -4,6 +4,7 @@ import click
 
 from femref.cli.atlas import atlas_command
 from femref.cli.check import compare_command, verify_command
+from femref.cli.grow import grow_command
 from femref.cli.mesh import calculix_command, mesh_command
 from femref.cli.paper import paper_command
 from femref.cli.run import extend_command, reference_command, run_command
@@ -18,6 +19,7 @@ from wf.cli.terminal import Program
         reference_command,
         run_command,
         extend_command,
+        grow_command,
         mesh_command,
         calculix_command,
         verify_command,

@@ -32,21 +32,32 @@ class Conditions:
     block: LoadBlock
     stops: StopValues
     rules: Rules
+    is_raised: bool = False
+    """Whether the front always grows by K raised by its error."""
 
     @property
     def ligament_rules(self) -> LigamentRules:
         through_at = min(float(self.stops.leak_a_t[0]), _THINNEST)
         return LigamentRules(self.rules.ligament, (1 - through_at) / through_at)
 
+    @property
+    def K_unit(self) -> float:
+        """The flaw's unit of K in MPa m^0.5."""
+        return in_si(self.body.flaw.units.K, "K") / 1e6
+
+    def check_start(self, fronts: list[Front]) -> None:
+        """Refuse a first crack on which a stress is not known."""
+        for load in self.body.loads:
+            load.check(self.body.flaw)
+
     def sifs(self, K: Array, error: Array | float = 0.0) -> UnitSifs:
         """K [load, point] and its error as the block takes them, in MPa m^0.5."""
-        unit = in_si(self.body.flaw.units.K, "K") / 1e6
+        unit = self.K_unit
         return UnitSifs(_ONE_LIFE, K[..., None] * unit, (error + 0 * K)[..., None] * unit)
 
     def highest(self, K: Array, error: Array | float = 0.0) -> Array:
         """The largest K of any load state at each point, in the flaw's unit."""
-        unit = in_si(self.body.flaw.units.K, "K") / 1e6
-        return self.block.highest(self.sifs(K, error))[:, 0] / unit
+        return self.block.highest(self.sifs(K, error))[:, 0] / self.K_unit
 
     def speeds(self, fronts: list[Front], error: Array) -> Speeds:
         """The law for the points of some fronts, whose K has this `error`."""
@@ -55,7 +66,8 @@ class Conditions:
         metres = float(self.body.flaw.t) * in_si(self.body.flaw.units.length, "length")
 
         def law(K: Array, is_raised: bool) -> Array:
-            growth = self.block.growth(self.sifs(K * factors, error * is_raised))[:, 0]
+            raised = error * (is_raised or self.is_raised)
+            growth = self.block.growth(self.sifs(K * factors, raised))[:, 0]
             if not np.isfinite(growth).all():
                 raise InputError("the law's rate overflows; check its constants, and the units")
             return growth / metres

@@ -69,13 +69,13 @@ def report_option(command: Callable[..., Any]) -> Callable[..., Any]:
     )(command)  # fmt: skip
 
 
-def new_record() -> Record:
+def new_record(program: str = "wf") -> Record:
     """Return a calculation record of the running command line, less the record's own options."""
     meta, own = click.get_current_context().meta, {"--report", *map(_flag, _FIELDS)}
     words = meta.get(ARGUMENTS, [])
     pairs = zip(["", *words], words, strict=False)
     kept = (word for before, word in pairs if not own & {before, word.partition("=")[0]})
-    return Record(shlex.join(["wf", *kept]), **meta.get(_GIVEN_FIELDS, {}))
+    return Record(shlex.join([program, *kept]), **meta.get(_GIVEN_FIELDS, {}))
 
 
 def refuse_report(report: str | None) -> None:

@@ -66,11 +66,13 @@ def read_bytes(path: FilePath) -> bytes:
 @contextmanager
 def noted_files() -> Iterator[dict[str, str]]:
     """Collect the SHA-256 digest, by path, of each file that is read inside the `with` block."""
-    token = _DIGESTS.set({})
+    digests: dict[str, str] = {}
+    token = _DIGESTS.set(digests)
     try:
-        yield _DIGESTS.get()
+        yield digests
     finally:
         _DIGESTS.reset(token)
+        _DIGESTS.get({}).update(digests)  # An enclosing block has read them too.
 
 
 def decode(name: str, data: bytes) -> str:

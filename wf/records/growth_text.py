@@ -16,6 +16,13 @@ from wf.intensity.places import place_name
 from wf.output import percent
 from wf.records.text import result_text
 
+_EVENTS = {
+    "surface": "reaches the {} surface",
+    "merge": "merges with its neighbour",
+    "ring": "goes all round the wall",
+    "ligament": "breaks a ligament",
+}
+
 
 def critical_text(answer: Critical, size: str) -> str:
     """Describe a critical size or load. `size` names the size that can be sought, "a" or "c"."""
@@ -106,7 +113,7 @@ def _margin_lines(found: ShockMargin, flaw: Flaw) -> list[str]:
     return lines
 
 
-def life_text(life: Life) -> str:
+def life_text(life: Life, advises_area: bool = True) -> str:
     """Describe a life, its recharacterisations, its last crack and its stop."""
     values, notes = life.to_dict(), ["a lower bound"] * life.lower_bound
     if life.error > 1e-9:
@@ -117,12 +124,13 @@ def life_text(life: Life) -> str:
     ages = "at least " * life.lower_bound + _ages(values)
     lines = [f"life = {ages}" + f"  ({'; '.join(notes)})" * bool(notes)]
     for event in values["events"]:
-        what = f"reaches the {event['side']} surface" if event["side"] else _leak(life, event)
+        what = _leak(life, event) if event["name"] == "leak" else _EVENTS[event["name"]]
+        what = what.format(event["side"])
         lines.append(f"  after {_ages(event)} it {what}: {_sizes(event, life.length_unit)}")
     kind = life.shape if life.flaw.component.has_free_surface else "embedded"
     lines.append(f"{kind} crack at the end: {_sizes(values, life.length_unit)}")
     has_no_opening = life.stop in ("stage", "severed", "formula", *FAILURES)
-    if life.shape == "through" and life.area is None and not has_no_opening:
+    if advises_area and life.shape == "through" and life.area is None and not has_no_opening:
         lines.append("  for its opening area, give --young and a source that has the area")
     return "\n".join([*lines, f"stop = {life.stop}: {life.reason}", _margin(life)])
 

@@ -25,26 +25,26 @@ class Command:
         self._further = {name: value for name, value in further.items() if value is not None}
         for name in (name for name in SHORT_FORM if path and name in self._further):
             raise InputError(f"--{name.replace('_', '-')} is not for a job file; say it in the job")
-        self._job = read_job(path, **options) if path else None
-        self.inputs = self._job.inputs if self._job else Inputs(**options)
-        if self._job:
-            self._job.stops = stops_of(self._job.stops, self._further, self.inputs.units)
+        self.job = read_job(path, **options) if path else None
+        self.inputs = self.job.inputs if self.job else Inputs(**options)
+        if self.job:
+            self.job.stops = stops_of(self.job.stops, self._further, self.inputs.units)
 
     def arguments(self, inputs: Inputs) -> tuple[dict[str, Any], list[str]]:
         """The arguments of `wf.grow` for one crack or some rows, and lines that describe them."""
-        return (self._job or self._short_form(inputs)).arguments(inputs)
+        return (self.job or self._short_form(inputs)).arguments(inputs)
 
     def grow_flaws(self, listed: FlawList) -> ListResult:
         """Compute a life for each row of a list."""
-        if self._job:
-            return self._job.grow_flaws(listed, progress=True)
+        if self.job:
+            return self.job.grow_flaws(listed, progress=True)
         self.check_list(listed)
         return grow_rows(listed, self.arguments, progress=True)
 
     def check_list(self, listed: FlawList) -> None:
         """Refuse a whole list for a fault that would otherwise be blamed on each row."""
-        if self._job:
-            return self._job.check_list(listed)
+        if self.job:
+            return self.job.check_list(listed)
         needs = {"the law": ["paris"], "the cycles": ["r_ratio"]}
         needs = {what: names for what, names in needs.items() if names[0] not in self._further}
         listed.require(needs | {"the load": ALL_LOADS})

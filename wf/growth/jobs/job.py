@@ -156,7 +156,13 @@ class Job:
         """The arguments of `wf.grow`, and lines that say how the job was understood."""
         return self._arguments(inputs, self._of_job.units)
 
-    def _arguments(self, inputs: Inputs, units: Units) -> tuple[dict[str, Any], list[str]]:
+    def _without_source(self) -> tuple[dict[str, Any], list[str]]:
+        """The `arguments` for a solver, which takes a crack that no source of K holds."""
+        return self._arguments(self.inputs, self._of_job.units, has_source=False)
+
+    def _arguments(
+        self, inputs: Inputs, units: Units, has_source: bool = True
+    ) -> tuple[dict[str, Any], list[str]]:
         """Make the arguments of `wf.grow`, reading the job's bare numbers in `units`."""
         for name in inputs.values.keys() & (LOAD_KEYS if self._r_ratio is None else ()):
             raise InputError(
@@ -164,7 +170,7 @@ class Job:
                 f'put it in the job, and leave a column unread with --flaw-column "none=HEADER"'
             )
         flaw = inputs.flaw()
-        source = inputs.source(flaw)
+        source = inputs.source(flaw) if has_source else None
         declared = self._service.declared(inputs, self.stops)
         service, words = self._service.arguments(declared, flaw, self._r_ratio, units)
         words = [describe(flaw), *words, *(f"{kind}: {law}" for kind, law in self._laws.items())]

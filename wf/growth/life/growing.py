@@ -60,10 +60,7 @@ def grow(
 
         wf.grow(flaw, wf.Cycle(wf.Pressure(2), wf.Pressure(20)), wf.Paris(1.65e-11, 3))
     """
-    cycles = list(cycles) if isinstance(cycles, list | tuple) else [cycles]  # type: ignore[list-item]
-    steady = None if steady is None else as_load(steady)
-    stop, rules = Stop() if stop is None else stop, Rules() if rules is None else rules
-    _check_types(flaw, cycles, fatigue, corrosion, stop, rules)
+    cycles, steady, stop, rules = checked(flaw, cycles, fatigue, steady, corrosion, stop, rules)
     if "gap" in dict(flaw.parameters):
         raise InputError(
             "the gap to a neighbour closes as the two cracks grow, and a life at one gap would be "
@@ -77,6 +74,48 @@ def grow(
             f"a crack with a {flaw.arc} has no deepest point, and wf has no rule for its growth; "
             "use wf sif or wf critical for it"
         )
+    laws, has_through = (fatigue, corrosion), "through" in by_stage
+    history, stops = set_up(flaw, cycles, steady, laws, block, stop, rules, young, has_through)
+    loading, shape = history.block, history.block.shape
+    flat = flattened(flaw, shape)
+    stages = StageSequence(flat, loading, stops, rules, by_stage, source, method, history)
+    for rows in np.array_split(np.arange(history.count), -(-history.count // BATCH)):
+        twice = np.tile(rows, 2)  # Once with the nominal K, and once with K raised by its error.
+        is_raised = np.arange(len(twice)) >= len(rows)
+        stages.grow(CrackBatch(resized(flat, twice), twice, is_raised, np.zeros(len(twice))))
+    return history.life()
+
+
+def checked(
+    flaw: Flaw,
+    cycles: Any,
+    fatigue: FatigueLaw | None,
+    steady: AnyLoad | None,
+    corrosion: CorrosionLaw | None,
+    stop: Stop | None,
+    rules: Rules | None,
+) -> tuple[list[Cycle | Spectrum], Load | None, Stop, Rules]:
+    """Check the types of a life's arguments. Return its cycles, steady load, stop and rules."""
+    cycles = list(cycles) if isinstance(cycles, list | tuple) else [cycles]
+    steady = None if steady is None else as_load(steady)
+    stop, rules = Stop() if stop is None else stop, Rules() if rules is None else rules
+    _check_types(flaw, cycles, fatigue, corrosion, stop, rules)
+    return cycles, steady, stop, rules
+
+
+def set_up(
+    flaw: Flaw,
+    cycles: Sequence[Cycle | Spectrum],
+    steady: Load | None,
+    laws: tuple[FatigueLaw | None, CorrosionLaw | None],
+    block: str | None,
+    stop: Stop,
+    rules: Rules,
+    young: ArrayLike | None = None,
+    has_through: bool = False,
+) -> tuple[GrowthHistory, StopValues]:
+    """Check that `checked` arguments fit together. Return an empty history, and the limits."""
+    fatigue, corrosion = laws
     young = None if young is None else positive_array("young", young)
     block_seconds = None if block is None else positive("block", seconds("block", block))
     _check_needs(bool(cycles), fatigue, steady, corrosion, block_seconds, stop)
@@ -90,19 +129,13 @@ def grow(
         with np.errstate(all="ignore"):
             law.warn_of_units()
     loading = LoadBlock(flaw, shape, cycles, steady, (fatigue, corrosion), block_seconds or 1.0)
-    stops = _stop_values(stop, loading, flaw, rules, "through" in by_stage)
+    stops = _stop_values(stop, loading, flaw, rules, has_through)
     warn_of_toughness(flaw, stops.toughness)
     if stops.criterion:
         warn_of_toughness(flaw, stops.criterion.toughness)
     modulus = None if young is None else np.broadcast_to(young, shape).ravel()
     history = GrowthHistory(flaw, loading, block_seconds, modulus, stops.toughness, stop.criterion)
-    flat = flattened(flaw, shape)
-    stages = StageSequence(flat, loading, stops, rules, by_stage, source, method, history)
-    for rows in np.array_split(np.arange(history.count), -(-history.count // BATCH)):
-        twice = np.tile(rows, 2)  # Once with the nominal K, and once with K raised by its error.
-        is_raised = np.arange(len(twice)) >= len(rows)
-        stages.grow(CrackBatch(resized(flat, twice), twice, is_raised, np.zeros(len(twice))))
-    return history.life()
+    return history, stops
 
 
 def _checked_sources(sources: Any) -> dict[str, Source]:

@@ -130,7 +130,7 @@ class GrowthHistory:
         is_exact = np.isin(self.stop[0], ("time", "arrest")) | (blocks[0] == 0)
         integration = np.where(is_exact, 0, self.error[0] + _LEAST_ERROR + self.block.binning_error)
         self._warn_of_lives(blocks, error_K)
-        values = self._ages(blocks[0]) | {"a": self.a[0], "c": self.c[0], "shape": self.shape[0]}
+        values = self.ages(blocks[0]) | {"a": self.a[0], "c": self.c[0], "shape": self.shape[0]}
         values |= {"d": _unless_all_nan(self.d[0]), "area": _unless_all_nan(self.area)}
         values |= {"beyond_solves": self.beyond_solves, "jump": _unless_all_nan(self.jump)}
         values |= {"error": integration + np.nan_to_num(error_K), "error_integration": integration}
@@ -138,7 +138,7 @@ class GrowthHistory:
         values["error_a"] = np.where(self.has_error_of_K, np.abs(self.a[1] - self.a[0]), np.nan)
         values |= self.on_diagram if self.criterion else {}
         events = tuple(  # In reverse alphabetical order, "surface" comes before "leak".
-            self._event(name, event)
+            self.event(name, event)
             for name, event in sorted(self.events.items(), reverse=True)
             if np.isfinite(event["blocks"]).any()
         )
@@ -223,7 +223,7 @@ class GrowthHistory:
         reason = (
             "the crack arrests, but within the error of K it does not: it may then last {:.3g} {}"
         )
-        unit, ages = next((k, v) for k, v in self._ages(blocks[1]).items() if v is not None)
+        unit, ages = next((k, v) for k, v in self.ages(blocks[1]).items() if v is not None)
         warn_where((blocks[0] == np.inf) & (blocks[1] < np.inf), reason.format, ages, unit)
         reason = (
             "the error of K alone changes the life by {}, as it does near a threshold, an "
@@ -248,9 +248,10 @@ class GrowthHistory:
         is_short = (blocks[0] > 0) & (blocks[0] < _FEW_BLOCKS) & (self.stop[0] != "time")
         warn_where(is_short & self.block.has_variable_amplitude, reason.format, blocks[0])
 
-    def _event(self, name: str, columns: dict[str, Any]) -> Event:
+    def event(self, name: str, columns: dict[str, Any]) -> Event:
+        """Make an event from its columns over the lives."""
         columns = (
-            columns | self._ages(columns["blocks"]) | {"area": _unless_all_nan(columns["area"])}
+            columns | self.ages(columns["blocks"]) | {"area": _unless_all_nan(columns["area"])}
         )
         return Event(name, **{key: self._for_user(values) for key, values in columns.items()})
 
@@ -264,7 +265,7 @@ class GrowthHistory:
             values = np.round(values * scale) / scale
         return values.reshape(self.block.shape) if self.block.shape else values.item()
 
-    def _ages(self, blocks: Array) -> dict[str, Any]:
+    def ages(self, blocks: Array) -> dict[str, Any]:
         """Ages in cycles, blocks and years, with None for a unit that has no meaning here."""
         has_cycles = self.block.fatigue is not None
         years = blocks * self.block.seconds / YEAR
@@ -297,7 +298,7 @@ class GrowthHistory:
 
     def _size_columns(self, flaw: Flaw, blocks: Array, flipped: bool) -> dict[str, Any]:
         """The columns of age and size. `top` and `bottom` count from the first crack's surface."""
-        columns = self._ages(blocks) | {"a": flaw.a, "c": None if flaw.is_long else flaw.c}
+        columns = self.ages(blocks) | {"a": flaw.a, "c": None if flaw.is_long else flaw.c}
         span = np.broadcast_arrays(flaw.top, flaw.bottom)
         top, bottom = (flaw.t - span[1], flaw.t - span[0]) if flipped else span
         columns |= {"shape": np.full(len(blocks), flaw.outline.name, dtype=object), "d": flaw.d}

@@ -30,9 +30,11 @@ STOPS = {
     "law": "K is at the last point of the law's table, and is not followed beyond it",
     "stage": "the crack has become a kind for which no source of K is given",
     "formula": "the crack is not followed further, since it then has no reference stress",
+    "failed": "the next step of the free front could not be meshed or solved",
+    "interrupted": "the growth of the free front was interrupted",
 }
 """Each value of `Life.stop`, with its meaning."""
-CUT_SHORT = ("front", "source", "load", "law", "stage", "formula")
+CUT_SHORT = ("front", "source", "load", "law", "stage", "formula", "failed", "interrupted")
 """The stops at which the crack goes on, so that the life is a lower bound."""
 FAILURES = ("fracture", "collapse")
 """The stops on the curve of a criterion."""

@@ -1,0 +1,68 @@
+"""`femref grow`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from femref.cli.options import json_option, quality_option
+from wf.cli.answers import as_json_object, new_record, report_option
+from wf.cli.options import criterion_options, further_options
+from wf.cli.terminal import Headed, Number, overwrite_option
+from wf.errors import InputError
+from wf.output import say, write_all
+
+
+@click.command("grow", cls=Headed)
+@click.argument("job", metavar="JOB.toml")
+@quality_option()
+@click.option("--step-factor", type=Number(), help="Multiply the steps; 0.5 halves them.")
+@click.option(
+    "--surface-layer", type=Number(),
+    help="Leave out K this near a free surface, over the front's length scale.  [default: 0.05]",
+)  # fmt: skip
+@click.option("--threads", type=int, help="The cores to use.  [default: all]")
+@further_options("Where it stops", "until_a_t")
+@criterion_options
+@click.option("-o", "--output", metavar="FILE", help="The history as CSV.")
+@click.option("--plot", metavar="FILE", help="Draw the fronts and the sizes: .png, .svg or .pdf.")
+@click.option("--out", metavar="DIR", help="Keep each step here; the same command goes on from it.")
+@report_option
+@overwrite_option
+@json_option
+def grow_command(
+    job: str,
+    output: str | None,
+    plot: str | None,
+    report: str | None,
+    overwrite: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """The life of a crack whose front is free, from the job file of wf grow.
+
+    Each point of the front advances by its own K, and each step is meshed and solved afresh. If a
+    step fails, the life so far is written as a lower bound, and the exit status is 1.
+
+    \b
+    femref grow job.toml --plot fronts.png
+    femref grow job.toml --out run -o history.csv --report life.html
+    """
+    from dataclasses import fields
+
+    from femref.growth.growing import Run, Settings
+    from wf.growth.jobs.command import Command
+
+    own = {field.name: options.pop(field.name, None) for field in fields(Settings)}
+    settings = Settings(**{k: v for k, v in own.items() if v is not None}, progress=True)
+    if output and Path(output).suffix.lower().startswith(".xls"):
+        raise InputError(f"the history is written as CSV, not as {output}; end it in .csv")
+    with new_record("femref") as record, Run(Command(job, {}, options).job, settings) as run:
+        run.grow()
+        life = run.life()
+    files = [(output, life.csv().encode())] if output else []
+    write_all(files, overwrite=overwrite)
+    click.echo(as_json_object(life.to_dict(), record.warnings) if as_json else life.text())
+    if life.stop == "failed":
+        say(f"error: {life.reason}")
+        click.get_current_context().exit(1)

@@ -1,0 +1,310 @@
+"""`femref.grow`: it checks its arguments, grows the front, and compares it with the ellipse."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from femref.arguments import check_types
+from femref.growth.folder import as_text, claimed, from_text, identity
+from femref.growth.history import free_life, row_of
+from femref.growth.limits import Conditions
+from femref.growth.result import FreeLife
+from femref.growth.running import LONGEST_STEP, SURFACE_LAYER, Growth, State
+from femref.growth.start import cracked_body
+from femref.meshing.swept.settings import QUALITIES
+from femref.solving.solve import check_threads
+from wf.cracks import typed
+from wf.cracks.flaw import Flaw
+from wf.errors import AccuracyWarning, ComputationError, InputError, positive
+from wf.growth.jobs.job import Job, read_job
+from wf.growth.laws.corrosion import CorrosionLaw
+from wf.growth.laws.fatigue import FatigueLaw
+from wf.growth.life import growing as ellipse
+from wf.growth.life.history import GrowthHistory
+from wf.growth.life.limits import Rules, Stop
+from wf.growth.loading.cycles import Cycle, Spectrum
+from wf.inputs.options import SOURCES
+from wf.loads.base import AnyLoad
+from wf.numerics import warn_where
+from wf.output import say, transcript
+from wf.reading.files import FilePath, noted_files
+from wf.sources.atlas.source import open_atlas
+from wf.sources.chain import Sources, one_source
+
+_STEPS_AFTER_ARREST = 8
+"""An arrest is confirmed if the front arrests again within so many steps with K raised."""
+_LARGEST_SCALE, _THICKEST_LAYER = 2.0, 0.25
+
+
+def grow(
+    job: Job | FilePath | Mapping[str, Any] | Flaw,
+    cycles: Cycle | Spectrum | Sequence[Cycle | Spectrum] = (),
+    fatigue: FatigueLaw | None = None,
+    *,
+    steady: AnyLoad | None = None,
+    corrosion: CorrosionLaw | None = None,
+    block: str | None = None,
+    stop: Stop | None = None,
+    rules: Rules | None = None,
+    source: Sources | None = None,
+    sources: Mapping[str, Sources] | None = None,
+    method: str | None = None,
+    young: float | None = None,
+    nu: float | None = None,
+    length: float | None = None,
+    quality: str = "standard",
+    step_factor: float = 1.0,
+    surface_layer: float = SURFACE_LAYER,
+    threads: int | None = None,
+    out: FilePath | None = None,
+    progress: bool = False,
+) -> FreeLife:
+    """The life of one crack whose front is free: each point advances by its own K.
+
+    Give a job, as its file, its tables or what `wf.read_job` returns; or give a flaw and the other
+    arguments of `wf.grow`. Of those, `source`, `sources`, `method` and `young` serve only the
+    ellipse that the result is compared with. If a step cannot be meshed or solved, the life ends
+    there as a lower bound, with the stop "failed".
+
+    Args:
+        nu: Poisson's ratio; by default 0.3.
+        length: The body's length over t, as in `femref.Geometry`.
+        quality: That of each step's solve.
+        step_factor: It multiplies the steps, so 0.5 halves them.
+        surface_layer: K within this fraction of the front's local length scale from a free surface
+            is replaced by the continuation of the rest.
+        threads: The cores to use; by default all.
+        out: A folder for each state and for the results. The same call goes on from it.
+        progress: Whether to write the inputs and each step to standard error.
+    """
+    given = {"cycles": cycles, "fatigue": fatigue, "steady": steady, "corrosion": corrosion}
+    given |= {"block": block, "stop": stop, "rules": rules, "source": source, "sources": sources}
+    given |= {"method": method, "young": young, "nu": nu, "length": length}
+    settings = Settings(quality, step_factor, surface_layer, threads, out, progress)
+    with Run(job, settings, **given) as run:
+        run.grow()
+        return run.life()
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of `grow` that no job has."""
+
+    quality: str = "standard"
+    step_factor: float = 1.0
+    surface_layer: float = SURFACE_LAYER
+    threads: int | None = None
+    out: FilePath | None = None
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        check_types(progress=self.progress, out="" if self.out is None else self.out)
+        vars(self)["quality"] = typed.name("quality", self.quality, QUALITIES)
+        for name, most in (("step_factor", _LARGEST_SCALE), ("surface_layer", _THICKEST_LAYER)):
+            if (value := positive(name, getattr(self, name))) > most:
+                raise InputError(
+                    f"{name} = {value:g} must be at most {most:g}; {getattr(Settings, name):g} is "
+                    "usual"
+                )
+
+
+class Run(ExitStack):
+    """One life, from its arguments to its result. It holds its folder until it is closed."""
+
+    def __init__(self, job: Any, settings: Settings, **given: Any) -> None:
+        super().__init__()
+        self.settings, self.folder = settings, None
+        self.states: list[State] = []
+        self._raised: list[State] = []
+        if not isinstance(job, Flaw | Job):
+            job = read_job(job)
+        if isinstance(job, Job):
+            job._service.read_files()  # A job keeps its logs, so they would be noted only once.
+        with noted_files() as files:
+            self.arguments = self._read(job, given)
+            """Those of `wf.grow`."""
+            self._set_up()
+        if settings.out is not None:
+            further = {"body": self._of_body, "input_files": sorted(files.values())}
+            digests = identity(self.growth, self._fronts, **further) if self.is_free else {}
+            self.folder = self.enter_context(claimed(Path(settings.out), digests or {"crack": ""}))
+
+    def _read(self, job: Job | Flaw, given: dict[str, Any]) -> dict[str, Any]:
+        """Return the arguments of `wf.grow`, and keep the body's own and the ellipse's source."""
+        self._source: Callable[[], Any]
+        if isinstance(job, Flaw):
+            body = {name: given.pop(name, None) for name in ("nu", "length")}
+            self._of_body = {name: value for name, value in body.items() if value is not None}
+            named, self._has_source = given["source"], given["source"] is not None
+            self._source = lambda: (
+                (one_source(named) or open_atlas()).select(**self._of_body)
+                if self._of_body
+                else named
+            )
+            return {"flaw": job, **given}
+        for name in (k for k, v in given.items() if v is not None and (k != "cycles" or v != ())):
+            raise InputError(f"{name} is given beside a job; put it in the job, or give a wf.Flaw")
+        arguments, words = job._without_source()
+        values = job.inputs.values
+        self._of_body = {k: float(values[k].value) for k in ("nu", "length") if k in values}
+        self._source = partial(job.inputs.source, arguments["flaw"])
+        self._has_source = bool(values.keys() & SOURCES)
+        if self.settings.progress:
+            say("\n".join([*words, *(f"body: {k} = {v:g}" for k, v in self._of_body.items())]))
+        return arguments
+
+    def _set_up(self) -> None:
+        own, settings = self.arguments, self.settings
+        flaw, laws = own["flaw"], (own.get("fatigue"), own.get("corrosion"))
+        cycles, steady, stop, rules = ellipse.checked(
+            flaw, own["cycles"], laws[0], own.get("steady"), laws[1], own["stop"], own["rules"]
+        )
+        if rules.fixed_shape:
+            raise InputError("a free front has no fixed shape; drop fixed_shape, or use wf grow")
+        has_through = "through" in (own["sources"] or {})
+        self._history: GrowthHistory
+        self._history, stops = ellipse.set_up(
+            flaw, cycles, steady, laws, own.get("block"), stop, rules, None, has_through
+        )
+        block = self._history.block
+        if block.shape:
+            raise InputError(
+                f"the arguments make {self._history.count:,} lives, and a free front grows one at "
+                "a time; give single values"
+            )
+        varies = any(load.split()[1] is not None for load in block.loads)
+        self.is_free = not flaw.is_long or (varies and flaw.component.crack_runs_round)
+        """Whether the front can change its shape. If not, the life is that of `wf.grow`."""
+        if not self.is_free:
+            return
+        self._warn_of_unused(rules)
+        threads = check_threads(settings.threads)
+        body, self._fronts = cracked_body(
+            flaw, block.loads, settings.quality, threads, **self._of_body
+        )
+        conditions = Conditions(body, block, stops, rules)
+        conditions.check_start(self._fronts)
+        self.growth = Growth(conditions, settings.step_factor, settings.surface_layer)
+
+    def _warn_of_unused(self, rules: Rules) -> None:
+        own = self.arguments
+        unused = [
+            k for k in ("widening", "through_point") if getattr(rules, k) != getattr(Rules, k)
+        ]
+        unused += ["the source of K"] * bool(self._has_source or own["sources"])
+        unused += ["method"] * (own["method"] is not None)
+        reason = (
+            "{} has no effect on a free front, and serves only the ellipse that it is compared with"
+        )
+        for name in unused:
+            warn_where(True, reason.format, name)
+        reason = (
+            "a free front has no opening area, so young serves only the criterion and the ellipse"
+        )
+        leaks = np.isfinite(self._history.flaw.t) and own["young"] is not None
+        has_criterion = self._history.criterion is not None
+        warn_where(
+            leaks, str, reason if has_criterion else reason.replace("the criterion and ", "")
+        )
+
+    def grow(self) -> None:
+        """Grow the front to its stop. After an arrest, go on with K raised by its error."""
+        if not self.is_free:
+            return
+        growth = self.growth
+        self._follow("step", self.states, growth, lambda: growth.first(self._fronts))
+        if (last := self.states[-1]).stop == "arrest" and not last.has_raised_stopped:
+            raised = replace(growth, conditions=replace(growth.conditions, is_raised=True))
+            start = replace(
+                last, stop="", age=last.raised_age, next_step=growth.scale * LONGEST_STEP / 4
+            )
+            self._follow("raised", self._raised, raised, lambda: start, _STEPS_AFTER_ARREST)
+
+    def _follow(
+        self,
+        series: str,
+        states: list[State],
+        growth: Growth,
+        first: Callable[[], State],
+        most: float = np.inf,
+    ) -> None:
+        """Add to the `states` those that the folder has, and then new ones up to a stop."""
+        states += self.folder.read(series) if self.folder else []
+        if states and self.folder:
+            self._say(f"going on from {self.folder.path}, which holds {len(states)} state(s)")
+        while not (states and (states[-1].stop or len(states) > most)):
+            state = next(growth.states(states[-1])) if states else first()
+            # A run that goes on from the folder then has the same numbers, to the last digit.
+            states.append(from_text(as_text(state)))
+            if self.folder and state.stop != "failed":  # The next run tries that step again.
+                self.folder.add(series, len(states) - 1, state)
+            self._say_step(series, len(states) - 1, state)
+
+    def _say(self, line: str) -> None:
+        if self.settings.progress:
+            with transcript():  # It is no input, so a record must not list it.
+                say(line)
+
+    def _say_step(self, series: str, number: int, state: State) -> None:
+        row, units = row_of(self._history, self.growth.conditions, state), self.flaw.units
+        age = "years" if "years" in row else "cycles"
+        news = "".join(f"; {k}: {v}" for k in ("event", "stop") if (v := getattr(state, k)))
+        self._say(
+            f"step {number}{' with K raised by its error' * (series == 'raised')}: "
+            f"{row[age]:.5g} {age}, a = {row['a']:.4g} {units.length}, c = {row['c']:.4g} "
+            f"{units.length}, K_max = {row['K_max']:.4g} {units.K}{news}"
+        )
+
+    @property
+    def flaw(self) -> Flaw:
+        """The crack at the start."""
+        return self._history.flaw
+
+    def life(self) -> FreeLife:
+        """Make the result from the states so far, give its warnings, and store it."""
+        if not self.is_free:
+            life = self._straight_life()
+        else:
+            states, raised = self.states, self._raised[-1] if self._raised else None
+            if not states[-1].stop:
+                states = [*states, replace(states[-1], event="", stop="interrupted")]
+            life = free_life(self._history, self.growth.conditions, states, raised)
+            life = replace(life, **self._ellipse())
+        if self.folder:
+            self.folder.write("history.csv", life.csv().encode())
+        return life
+
+    def _ellipse(self) -> dict[str, Any]:
+        """The fields of the result that hold the life of `wf.grow`, or why there is none."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", AccuracyWarning)
+            try:
+                life = ellipse.grow(**self.arguments | {"source": self._source()})
+            except (InputError, ComputationError) as error:
+                return {"no_ellipse": str(error)}
+        texts = dict.fromkeys(str(own.message) for own in caught)
+        return {"ellipse": life, "ellipse_warnings": tuple(texts)}
+
+    def _straight_life(self) -> FreeLife:
+        """The life of an infinitely long or 360-degree crack, from `wf.grow`."""
+        reason = (
+            "the front of this crack stays straight, so the life is that of wf grow, and the "
+            "settings of a free front are not used"
+        )
+        warn_where(True, reason.format)
+        self.arguments["source"] = self._source()
+        life, flaw = ellipse.grow(**self.arguments), self.flaw
+        reach = float(flaw.t * (flaw.edge_t if flaw.component.crack_runs_round else 1))
+        z, t, history = np.linspace(reach, -reach, 181), float(flaw.t), life.history
+        tops = history.get("top", 0 * history["a"])
+        fronts = tuple(
+            tuple(np.column_stack([0 * z + x, z]) for x in depths if 0 < x < t)
+            for depths in zip(tops, history.get("bottom", history["a"]), strict=True)
+        )
+        return FreeLife.of(life, fronts=fronts, is_straight=True)
