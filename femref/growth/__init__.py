@@ -7,6 +7,9 @@ Read the files in this order:
     body       what a cracked body tells the rest, and K on its fronts by finite elements
     swept      K on a symmetric, convex surface front by the faster, swept mesher
     walls      plates, pipes and spheres as such bodies
+    solids     bars, holes, welds and nozzles as such bodies, whose sections come from Gmsh
+    own_part   a user's own part as one
+    start      the body and the fronts from which a life starts
     stepping   one step of growth, for the price of one solve
     events     ligaments, and the new fronts when one gives way
     running    the steps and the events of a life, up to its stop

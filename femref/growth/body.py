@@ -20,6 +20,7 @@ from femref.solving.general_estimate import GeneralCheck
 from femref.solving.part_loads import loaded_mesh
 from femref.system import one_blas_thread
 from wf.cracks.flaw import Flaw
+from wf.cracks.rows import changed
 from wf.errors import InputError
 from wf.loads.base import Load
 from wf.loads.cylinder import Pressure
@@ -82,6 +83,33 @@ class CrackedBody(ABC):
         is_half = self.is_mirrored or not self.flaw.component.is_symmetric_in_z
         c = high if is_half and low < 1e-6 * high else (high - low) / 2
         return min(c, (self.period or np.inf) / 2)
+
+    def longest(self, fronts: Sequence[Front]) -> float:
+        """The greatest c of any crack. The two fronts of a through crack count together."""
+
+        def whole(front: Front) -> Front:
+            low, high = front.lengths
+            ends = [f.lengths for f in fronts if f.lengths[0] < high and low < f.lengths[1]]
+            is_through = len(front.opens) == 2
+            return replace(front, lengths=(np.min(ends), np.max(ends))) if is_through else front
+
+        return max(self.half_length(whole(front)) for front in fronts)
+
+    def around(self, fronts: Sequence[Front]) -> Flaw:
+        """A crack that spans the box round the fronts, on which a load can be checked."""
+        first, grown = self.flaw, [self.with_extent(front) for front in fronts]
+        depths, lengths = np.array([[own.depths, own.lengths] for own in grown]).swapaxes(0, 1)
+        top, bottom = np.clip([depths.min(), depths.max()], 0, None) * first.t
+        sizes = {"a": bottom, "c": np.abs(lengths).max() * first.t, "d": None}
+        if top > 1e-6 * bottom:
+            sizes |= {"a": (bottom - top) / 2, "d": (bottom + top) / 2, "shape_name": "buried"}
+        return changed(first, {"shape_name": "surface", "is_long": False} | sizes)
+
+    def surfaces_ahead(self, points: Array, hits: Array) -> np.ndarray:
+        """Whether the rays from some points meet the "near" or the "far" surface, or an "edge"."""
+        rise = (self.in_wall(hits) - self.in_wall(points))[:, 0]
+        is_steep = np.abs(rise) > 0.7 * np.linalg.norm(hits - points, axis=1)
+        return np.where(is_steep, np.where(rise > 0, "far", "near"), "edge")
 
     def is_opposite(self, point: Array) -> bool:
         """Whether a point of the plane is half a turn round the wall from the crack's centre."""
@@ -157,6 +185,16 @@ class CrackedBody(ABC):
                     )
                 row[names.index(name)] += stress
         return weights
+
+
+def is_even(load: Load, flaw: Flaw) -> bool:
+    """Whether a stress is the same at z and at -z, wherever the crack may grow."""
+    if load.split()[1] is None:
+        return True
+    t = float(flaw.t)
+    x, z = np.meshgrid(np.linspace(0, t, 21), t * np.geomspace(1e-2, 1e2, 201))
+    here, there = (load.on_face(x, way * z, flaw) for way in (1, -1))
+    return bool(np.abs(here - there).max() <= 1e-6 * np.abs(here).max())
 
 
 def free_cracks(

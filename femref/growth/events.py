@@ -61,8 +61,7 @@ class Ligaments:
         is_front = (to_front < distance) & (np.sum(normals * normals[owners[piece]], axis=1) < 0)
         distance, cosine = np.where(is_front, [to_front, on_front], [distance, cosine])
         hits = points + np.nan_to_num(distance, posinf=0)[:, None] * normals
-        rise = (body.in_wall(hits) - body.in_wall(points))[:, 0]
-        kinds = np.where(np.abs(rise) > 0.7 * distance, np.where(rise > 0, "far", "near"), "edge")
+        kinds = body.surfaces_ahead(points, hits)
         kinds = np.where(
             is_front, "front", np.where(body.section.is_free[segment], kinds, "mirror")
         )

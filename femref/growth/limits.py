@@ -80,7 +80,7 @@ class Conditions:
         grown = [body.with_extent(front) for front in fronts]
         deepest, t = max(grown, key=lambda own: np.ptp(own.depths)), first.t
         low, high = deepest.depths
-        c = t * max(body.half_length(front) for front in grown)
+        c = t * body.longest(grown)
         sizes = {"shape_name": "surface", "a": t * (high - low), "c": c, "d": None}
         if not deepest.opens:
             sizes |= {"shape_name": "buried", "a": t * (high - low) / 2, "d": t * (high + low) / 2}
@@ -109,14 +109,8 @@ class Conditions:
         return found
 
     def is_within_data(self, fronts: list[Front]) -> bool:
-        """Whether every stress is known all over the box round the fronts."""
-        first, grown = self.body.flaw, [self.body.with_extent(front) for front in fronts]
-        depths, lengths = np.array([[own.depths, own.lengths] for own in grown]).swapaxes(0, 1)
-        top, bottom = np.clip([depths.min(), depths.max()], 0, None) * first.t
-        sizes = {"a": bottom, "c": np.abs(lengths).max() * first.t, "d": None}
-        if top > 1e-6 * bottom:
-            sizes |= {"a": (bottom - top) / 2, "d": (bottom + top) / 2, "shape_name": "buried"}
-        around = changed(first, {"shape_name": "surface", "is_long": False} | sizes)
+        """Whether every stress is known all over the cracks."""
+        around = self.body.around(fronts)
         try:
             with without_warnings():
                 for load in self.body.loads:

@@ -6,11 +6,16 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from femref.growth.body import CrackedBody
+from femref.growth.body import CrackedBody, is_even
 from femref.growth.front import Front
+from femref.growth.own_part import part_body
 from femref.growth.section import arc_lengths
+from femref.growth.solids import ComponentBody, SolidBody
 from femref.growth.walls import Wall
+from femref.parts.model import Model
+from wf.cracks.components import PART
 from wf.cracks.flaw import Flaw
+from wf.errors import InputError
 from wf.loads.base import Load
 from wf.numerics import Array
 
@@ -25,22 +30,28 @@ def cracked_body(
     *,
     nu: float = 0.3,
     length: float | None = None,
+    model: Model | None = None,
 ) -> tuple[CrackedBody, list[Front]]:
     """The body of a single flaw under some unit loads, and the flaw's fronts in it."""
+    if (model is None) == (flaw.component is PART):
+        raise InputError(
+            f"a model holds its own crack, and this one has crack = {flaw.crack}; leave one out"
+            if model
+            else "a free front in a part is meshed afresh, which a saved case does not allow; "
+            "give the part's model file with --model"
+        )
+    if model:
+        return _with_fronts(part_body(model, flaw, loads, quality, threads))
     geometry = replace(flaw.geometry(), nu=nu, length=length)
-    is_mirrored = flaw.component.is_symmetric_in_z and all(_is_even(own, flaw) for own in loads)
+    if flaw.component.solid:
+        return _with_fronts(ComponentBody(flaw, loads, quality, threads, geometry))
+    is_mirrored = flaw.component.is_symmetric_in_z and all(is_even(own, flaw) for own in loads)
     wall = Wall(flaw, loads, quality, threads, geometry, is_mirrored)
     return wall, wall_fronts(wall)
 
 
-def _is_even(load: Load, flaw: Flaw) -> bool:
-    """Whether a stress is the same at z and at -z, wherever the crack may grow."""
-    if load.split()[1] is None:
-        return True
-    t = float(flaw.t)
-    x, z = np.meshgrid(np.linspace(0, t, 21), t * np.geomspace(1e-2, 1e2, 201))
-    here, there = (load.on_face(x, way * z, flaw) for way in (1, -1))
-    return bool(np.abs(here - there).max() <= 1e-6 * np.abs(here).max())
+def _with_fronts(body: SolidBody) -> tuple[CrackedBody, list[Front]]:
+    return body, [_fitted(body, line, seed) for line, seed in body.first_lines]
 
 
 def front_along(body: CrackedBody, line: Array) -> Front:
@@ -56,7 +67,12 @@ def front_along(body: CrackedBody, line: Array) -> Front:
     ]
     extent = (float(x.min()), float(x.max())), (float(z.min()), float(z.max()))
     seed = Front(np.empty((0, 2)), None, *extent, () if is_closed else tuple(opens))
-    points = body.in_plane(line)
+    return _fitted(body, line, seed)
+
+
+def _fitted(body: CrackedBody, line: Array, seed: Front) -> Front:
+    """The front along a line, of the crack whose extent and open sides the `seed` has."""
+    points, is_closed = body.in_plane(line), np.allclose(line[0], line[-1])
     for _ in range(2):  # The second fit starts from points that are dense where the front bends.
         front = seed.through(points, body.section)
         along = front.parameter_of(points)[0]
@@ -78,7 +94,7 @@ def wall_fronts(wall: Wall) -> list[Front]:
             front_along(wall, np.column_stack([x, 0 * x + shape.c])[::way] * [1, way])
             for way in halves
         ]
-        return [wall.with_extent(front, np.array([0.5, 0.0])) for front in fronts]
+        return [replace(front, lengths=(-shape.c * wall.is_whole, shape.c)) for front in fronts]
     if geometry.is_long:
         z = np.linspace(wall.z_end, -wall.z_end * wall.is_whole, _POINTS)
         ring = Front(np.empty((0, 2)), None, (0.0, shape.a), (z[-1], z[0]), ("near",))

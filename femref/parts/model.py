@@ -162,7 +162,7 @@ class Model:
                 check_on_fronts(fronts, angles)
             inspect(fronts)
 
-        solved = solve_part(part, self._described, quality, check=check, **options)
+        solved = solve_part(part, self.described, quality, check=check, **options)
         cracks = [
             [replace(own, warnings=(*own.warnings, *closing_warnings(own))) for own in fronts]
             for fronts in solved.cracks
@@ -177,7 +177,8 @@ class Model:
         vars(other).update(vars(self) | fields)
         return other
 
-    def _described(self, crack: int, t: float) -> Part:
+    def described(self, crack: int, t: float) -> Part:
+        """What a result remembers of the part, from a crack's index and the thickness there."""
         name = f"{self.name} crack {crack + 1}" if len(self.cracks) > 1 else self.name
         return Part(name, self.digest(crack), t, tuple(self.parameters.items()))
 

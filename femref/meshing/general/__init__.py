@@ -13,5 +13,6 @@ In the order of the work:
     tagged.py, conditions.py the named faces and the boundary conditions
     fronts.py, build.py      the virtual crack extensions, and the `CrackModel`
 
-`section.py` does the same for the plane section of an infinitely long crack.
+`outline.py` gives a part's section in its crack's plane, in which `free_crack.py` cuts any fronts.
+`section.py` meshes the plane section of an infinitely long crack.
 """

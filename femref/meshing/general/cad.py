@@ -167,6 +167,8 @@ def _snapped(crack: PlaneCrack, planes: list[SymmetryPlane]) -> PlaneCrack:
     Its centre and its directions are typed to a few digits, which would leave slivers. Only along
     its length may it move by a fraction of that length, which could be all of a long crack's depth.
     """
+    if isinstance(crack, FreeCrack):  # Its fronts end exactly on the planes already.
+        return crack
     depth, length = np.ptp(crack.points, axis=0)
     extents = [depth, min(depth, length), length]
     for plane in sorted(planes, key=lambda own: abs((crack.centre - own.point) @ own.normal)):
