@@ -13,6 +13,9 @@ from wf.failure.linearisation import WallStress, pressure_bending
 from wf.failure.net_section import NET_SECTION, net_section
 from wf.numerics import Array, Mask
 
+LONGEST_HALF_ANGLE = 0.8 * np.pi
+"""The greatest c / Ri of BS 7910's formula for a circumferential surface crack."""
+
 
 @dataclass(frozen=True)
 class ReferenceStress:
@@ -163,7 +166,7 @@ _CIRCUMFERENTIAL = ReferenceStress(
     "sref = Pm [pi (1 - a/t) + 2 (a/t) sin(c/Ri)] / [(1 - a/t) (pi - (c/Ri) (a/t))] + "
     f"2 Pb / [3 (1 - al)^2], with {_ALPHA}. {_MOMENT}",
     _ONE,
-    lambda flaw: _half_angle(flaw) <= 0.8 * np.pi,
+    lambda flaw: _half_angle(flaw) <= LONGEST_HALF_ANGLE,
     "c up to 0.8 pi Ri",
 )
 _RING = ReferenceStress(

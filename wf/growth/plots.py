@@ -61,9 +61,10 @@ def _draw_path(axes: Any, life: Life) -> None:
     history = life.history
     draw_curve(axes, life.criterion.flattened(life.flaw, ()))
     is_checked = np.isfinite(history["Lr"])
-    for shape in dict.fromkeys(history["shape"][is_checked]):
-        Lr, Kr = (history[name][is_checked & (history["shape"] == shape)] for name in ("Lr", "Kr"))
-        axes.plot(Lr, Kr, marker="o", markevery=[-1], label=f"{shape} crack, to the dot")
+    for kind, rows in life.stages().items():
+        if (rows := rows & is_checked).any():
+            Lr, Kr = history["Lr"][rows], history["Kr"][rows]
+            axes.plot(Lr, Kr, marker="o", markevery=[-1], label=f"{kind} crack, to the dot")
     axes.set_xlim(left=0)
     axes.set_ylim(min(0, np.nanmin(history["Kr"])), 1.3 * axes.get_ylim()[1])  # For the legend.
     axes.set_title("The path in the worst load state")
@@ -79,9 +80,11 @@ def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
     ages = history[unit]
     colours = ScalarMappable(Normalize(0, ages[-1] or 1), "viridis")
     reach = max(1.1 * np.nanmax(history.get("c", 0)), 1.5 * t)
-    for shape in dict.fromkeys(history["shape"]):
-        stage = {name: column[history["shape"] == shape] for name, column in history.items()}
-        first, last = stage[unit][[0, -1]]
+    if any(event.name == "ring" for event in life.events):
+        reach = np.nanmax(history["c"])  # The picture holds the whole circumference.
+    for rows in life.stages().values():
+        stage = {name: column[rows] for name, column in history.items()}
+        shape, (first, last) = stage["shape"][0], stage[unit][[0, -1]]
         between = [age for age in np.linspace(0, ages[-1], _FRONTS) if first < age < last]
         for age in (first, *between, last):
             names = stage.keys() & {"a", "c", "top", "bottom"}
@@ -111,7 +114,7 @@ def _arc(flaw: Flaw, sizes: dict[str, float]) -> tuple[Any, Any]:
 def _front(shape: str, sizes: dict[str, float], t: float, reach: float) -> tuple[Any, Any]:
     """The coordinates z and x of one front, with NaN between its separate parts."""
     a, top, bottom = sizes["a"], sizes.get("top", 0), sizes.get("bottom", sizes["a"])
-    if "c" not in sizes:
+    if np.isnan(sizes.get("c", np.nan)):
         return [-reach, reach, np.nan, -reach, reach], [top, top, np.nan, bottom, bottom]
     if shape == "through":
         return sizes["c"] * np.array([-1, -1, np.nan, 1, 1]), [0, t, np.nan, 0, t]

@@ -10,6 +10,8 @@ from wf.growth.critical.question import Question
 from wf.growth.jobs.command import Command
 from wf.growth.jobs.service import LOAD_KEYS
 from wf.growth.life.growing import grow
+from wf.growth.life.limits import STOPS
+from wf.growth.life.nearly_round import end_of_formula
 from wf.growth.life.result import Life
 from wf.growth.reporting import without_warnings
 from wf.inputs.inputs import Inputs
@@ -47,17 +49,30 @@ class Growth:
     def values(self, inputs: Inputs) -> Values:
         """Return the `KEYS`, and the last sizes."""
         arguments = self.arguments(inputs)
-        values = self._values(life := grow(**arguments))
+        values = self._values(life := self._life(arguments))
         if not self.has_job or (sizes := self._last_acceptable(inputs, life)) is None:
             return values
         (a, c, is_cut), flaw = sizes, life.flaw
         stops = {"a_t": np.where(is_cut & (life.a > flaw.a), a / flaw.t, 1)}
         if not flaw.is_long:
-            stops["c"] = np.where(is_cut & (life.c > flaw.c), c, 2 * life.c)
+            stops["c"] = np.where(is_cut & (life.c > flaw.c), c, 2 * values["c"])
         with without_warnings():
             cut = self._values(grow(**arguments | {"stop": replace(arguments["stop"], **stops)}))
         cut["life_stop"] = "assessment"
         return {k: v if v is None else np.where(is_cut, cut[k], v) for k, v in values.items()}
+
+    def _life(self, arguments: dict[str, Any]) -> Life:
+        """Grow the cracks; with a job, only as far as the assessment has a reference stress."""
+        stop = arguments["stop"]
+        longest = end_of_formula(stop.criterion, arguments["flaw"])
+        if not self.has_job or np.isinf(longest).all():
+            return grow(**arguments)
+        c = np.minimum(longest * (1 - 1e-6), np.inf if stop.c is None else stop.c)
+        life = grow(**arguments | {"stop": replace(stop, c=c)})
+        is_cut = (life.stop == "length") & (life.c > longest * (1 - 2e-6))
+        reason = f"the life is cut short, and is only a lower bound, as {STOPS['formula']}"
+        warn_where(is_cut, reason.format)
+        return replace(life, stop=np.where(is_cut, "formula", life.stop))
 
     def _values(self, life: Life) -> dict[str, Any]:
         years, count = life.years, self.rules.cycles_per_year
@@ -67,7 +82,7 @@ class Growth:
         kinds = np.array(["computed", "lower bound", "unlimited"], dtype=object)
         kind = kinds[np.where(stop == "arrest", 2, life.lower_bound | (stop == "time"))]
         values = (years, life.cycles, stop, kind, life.error)
-        found = dict(zip(KEYS, values, strict=True)) | {"a": life.a, "c": life.c}
+        found = dict(zip(KEYS, values, strict=True)) | {"a": life.a, "c": _last_c(life)}
         return {key: v if v is None else np.atleast_1d(v) for key, v in found.items()}
 
     def _last_acceptable(self, inputs: Inputs, life: Life) -> tuple[Array, Array, Mask] | None:
@@ -78,6 +93,7 @@ class Growth:
         """
         flaw = life.flaw
         is_followed = (np.asarray(life.shape) == flaw.shape_name) & (flaw.d is None)
+        is_followed &= np.isinf(life.c) == flaw.is_long
         reason = (
             "the crack moves or changes its kind, so its growth is checked against the job's loads "
             "alone; put the highest load of the assessment among them"
@@ -86,7 +102,7 @@ class Growth:
 
         def sizes(fraction: Array) -> tuple[Array, Array]:
             fraction = fraction * is_followed
-            c = flaw.c if flaw.is_long else flaw.c + fraction * (life.c - flaw.c)
+            c = flaw.c if flaw.is_long else flaw.c + fraction * (_last_c(life) - flaw.c)
             return flaw.a + fraction * (life.a - flaw.a), c
 
         def passes(fraction: Array) -> Any:
@@ -100,6 +116,12 @@ class Growth:
         for step in 0.5 ** np.arange(1, _HALVINGS + 1):
             low = low + step * passes(low + step)
         return *sizes(low), is_cut
+
+
+def _last_c(life: Life) -> Array:
+    """The last half-length, which is half the circumference for a crack whose ends have met."""
+    flaw = life.flaw
+    return np.where(np.isinf(life.c) & (not flaw.is_long), np.pi * flaw.rc_t * flaw.t, life.c)
 
 
 def lives_of(

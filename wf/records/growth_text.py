@@ -124,10 +124,11 @@ def life_text(life: Life, advises_area: bool = True) -> str:
     ages = "at least " * life.lower_bound + _ages(values)
     lines = [f"life = {ages}" + f"  ({'; '.join(notes)})" * bool(notes)]
     for event in values["events"]:
-        what = _leak(life, event) if event["name"] == "leak" else _EVENTS[event["name"]]
-        what = what.format(event["side"])
+        what = _what_happens(life, event)
         lines.append(f"  after {_ages(event)} it {what}: {_sizes(event, life.length_unit)}")
     kind = life.shape if life.flaw.component.has_free_surface else "embedded"
+    is_ring = math.isinf(life.c) and not life.flaw.is_long
+    kind = "360-degree " * is_ring + kind
     lines.append(f"{kind} crack at the end: {_sizes(values, life.length_unit)}")
     has_no_opening = life.stop in ("stage", "severed", "formula", *FAILURES)
     if advises_area and life.shape == "through" and life.area is None and not has_no_opening:
@@ -144,9 +145,20 @@ def _margin(life: Life) -> str:
     factor = f"load factor = {life.load_factor:.4g} on the primary loads"
     if math.isinf(life.load_factor):
         factor = "no multiple of the primary loads takes the crack to the curve"
-    if life.stop == "severed":
+    if life.stop == "severed" and life.load_factor == 0:
         return factor
     return f"{factor}, with Lr = {life.Lr:.4g} and Kr = {life.Kr:.4g} in the worst load state"
+
+
+def _what_happens(life: Life, event: dict[str, Any]) -> str:
+    if event["name"] == "leak":
+        return _leak(life, event)
+    text = _EVENTS[event["name"]].format(event["side"])
+    if event["name"] != "ring" or event["stable"] is None:
+        return text
+    verdict = "stable" if event["stable"] else "not stable"
+    margin = f"with a load factor of {event['load_factor']:.3g}"
+    return f"{text} (the 360-degree crack is {verdict}, {margin})"
 
 
 def _leak(life: Life, event: dict[str, Any]) -> str:

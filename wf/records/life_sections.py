@@ -9,7 +9,7 @@ from wf.cracks.durations import YEAR, in_words, seconds
 from wf.cracks.flaw import Flaw
 from wf.drawing.view import View
 from wf.growth.laws.base import Law
-from wf.growth.life.limits import USUAL_DEPTH, Rules, Stop
+from wf.growth.life.limits import ENDS_MEET, USUAL_DEPTH, Rules, Stop
 from wf.growth.life.result import Life
 from wf.growth.loading.cycles import MOST_UNBINNED, Cycle, Spectrum
 from wf.growth.plots import render_life
@@ -45,6 +45,11 @@ _SHAPES = {
 _ARC = (
     "the ellipse keeps its centre. a grows as the fastest named point that is nearer to the axis "
     "of a, and c so fast that the front keeps up along its normal at every other named point"
+)
+_RING = (
+    f"when a crack spans {ENDS_MEET:.1%} of the circumference, its ends meet, and it becomes a "
+    "360-degree crack of its greatest depth. That grows by K at its fastest point, and does not "
+    "leak: unless the life has stopped, it severs the section at a/t = {through_at:g}"
 )
 _FIXED = "a/c stays as it is: ln a and ln c both grow at the larger of da / a and dc / (2 c)"
 
@@ -156,6 +161,8 @@ def _rules(flaw: Flaw, later: Sequence[str], rules: Rules) -> Section:
     equations = [(f"{k} crack", _SHAPES[k].format_map(vars(rules)), "") for k in shapes]
     if flaw.arc:
         equations = [("arc of an ellipse", _ARC, "")]
+    if flaw.component.crack_runs_round and flaw.has_depth and not flaw.is_long:
+        equations.append(("360-degree crack", _RING.format_map(vars(rules)), ""))
     equations += [("fixed shape", _FIXED, "")] * rules.fixed_shape
     text = "These rules are this program's, and no code's."
     text += " The first crack is infinitely long, so only its depth grows." * flaw.is_long
@@ -182,7 +189,7 @@ def _stops(flaw: Flaw, stop: Stop) -> Section:
 
 def _growth(life: Life, young: Any = None) -> Section:
     history, units = dict(life.whole_history()), life.flaw.units
-    shapes = history.pop("shape")
+    del history["shape"]
     if "cycles" in history and np.array_equal(history["cycles"], history["blocks"]):
         del history["blocks"]
     sizes = dict.fromkeys(("a", "c", "d", "top", "bottom"), units.length)
@@ -192,8 +199,8 @@ def _growth(life: Life, young: Any = None) -> Section:
         "largest on the whole front. These rows are a sample of an adaptive integration."
     )
     tables = []
-    for shape in dict.fromkeys(shapes):
-        rows = np.flatnonzero(shapes == shape)
+    for shape, is_in_stage in life.stages().items():
+        rows = np.flatnonzero(is_in_stage)
         rows = np.union1d(rows[:: max(1, len(rows) // _ROWS_PER_STAGE)], rows[-1:])
         columns = {k: v[rows] for k, v in history.items() if not np.isnan(v[rows]).all()}
         header = [f"{k} [{sizes[k]}]" if k in sizes else k for k in columns]

@@ -24,6 +24,7 @@ from wf.growth.critical.result import LINEAR_ELASTIC, Critical
 from wf.growth.critical.transient import Transient
 from wf.growth.life.growing import grow
 from wf.growth.life.result import Life
+from wf.growth.life.shape_models import as_ring
 from wf.growth.reporting import without_warnings
 from wf.inputs.inputs import describe
 from wf.inspection.result import Inspection
@@ -335,6 +336,8 @@ def _kinds_of_crack(subject: Subject) -> list[Flaw]:
     for event, shape in (("surface", "surface"), ("leak", "through")):
         if event in events:
             flaws.append(changed(subject.flaw, {"shape_name": shape, "d": None}))
+    if "ring" in events:
+        flaws.append(as_ring(flaws[-1]))
     return flaws
 
 

@@ -24,6 +24,8 @@ class CrackBatch:
     """The age, as the number of blocks of cycles that have passed."""
     flipped: bool = False
     """Whether the depths now count from the opposite surface to that of the user's flaw."""
+    event: str = ""
+    """The `Event` that gave the cracks their shape, or "" if it is that of the user's flaw."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -35,7 +37,7 @@ class CrackBatch:
     def with_sizes(self, which: Rows | Mask, flaw: Flaw) -> "CrackBatch":
         """A batch of some of these cracks, which have grown to be the `flaw`."""
         rows, is_raised, blocks = self.rows[which], self.is_raised[which], self.blocks[which]
-        return CrackBatch(flaw, rows, is_raised, blocks, self.flipped)
+        return CrackBatch(flaw, rows, is_raised, blocks, self.flipped, self.event)
 
     def nominal(self) -> "CrackBatch":
         """A batch of the cracks that grow with the nominal K."""

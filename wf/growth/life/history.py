@@ -16,12 +16,14 @@ from wf.growth.evaluator import NAMED_POINTS_ALONE, chunks
 from wf.growth.life.batch import CrackBatch
 from wf.growth.life.front_checks import has_whole_front, warn_of_shape
 from wf.growth.life.limits import CUT_SHORT, FAILURES, STOPS
+from wf.growth.life.nearly_round import BEYOND_FORMULA, end_of_formula
 from wf.growth.life.result import Event, Life
+from wf.growth.life.shape_models import is_severed
 from wf.growth.life.stage import GrowthStage
 from wf.growth.loading.block import LoadBlock
 from wf.growth.loading.unit_loads import combined
 from wf.growth.reporting import WHOLE_FRONT_ADVICE, reported_for, without_warnings
-from wf.numerics import Array, Rows, warn_where
+from wf.numerics import Array, Mask, Rows, warn_where
 from wf.output import percent
 
 _ROWS_PER_STAGE = 60
@@ -37,6 +39,14 @@ _LEAK = "the wall may break before it leaks, since plastic collapse was not chec
 _LEAK_UNCHECKED = (
     "the wall may break before it leaks, since the through crack could not be checked for "
     "fracture and collapse"
+)
+_RING = (
+    "the crack's ends meet, and it goes on as a 360-degree crack of its greatest depth, which "
+    "cannot leak before it breaks; a crack whose depth varies round the wall can have a higher K"
+)
+_RING_SEVERS = (
+    "; at the depth of a leak the rules give up the ligament, and a 360-degree crack then breaks "
+    "without leaking"
 )
 
 
@@ -81,28 +91,31 @@ class GrowthHistory:
         self.d[index] = np.nan if flaw.d is None else flaw.d
         self.stop[index], self.shape[index] = stop, flaw.outline.name
         self.reason[index] = np.array([STOPS.get(s, "") for s in self.stop[index]], object) + detail
+        self.reason[index] += np.where(
+            (self.stop[index] == "severed") & flaw.is_long, _RING_SEVERS, ""
+        ).astype(object)
         is_tabulated = not self.block.shape and not batch.is_raised.all()
-        if is_tabulated and not any(flaw.outline.name in table["shape"] for table in self.tables):
+        stages = [(table["shape"][0], "c" not in table) for table in self.tables]
+        if is_tabulated and (flaw.outline.name, flaw.is_long) not in stages:
             nominal = batch.nominal()  # A stage without growth has this one row.
             self.tables.append(self._size_columns(nominal.flaw, nominal.blocks, batch.flipped))
 
-    def add_event(self, name: str, batch: CrackBatch) -> None:
+    def add_event(self, batch: CrackBatch) -> None:
         """Record that the cracks of a batch have just been recharacterised."""
         blank = {key: np.full(self.count, np.nan) for key in ("blocks", "a", "c", "area")}
-        event = self.events.setdefault(name, blank | {"side": np.full(self.count, None)})
+        event = self.events.setdefault(batch.event, blank | {"side": np.full(self.count, None)})
         nominal = batch.nominal()
         if self.criterion:
             event.setdefault("stable", np.full(self.count, None))
             event.setdefault("load_factor", np.full(self.count, np.nan))
-            is_severed = (not nominal.flaw.has_depth) & (nominal.flaw.c_t >= nominal.flaw.edge_t)
-            severed = nominal.rows[is_severed]
+            severed = nominal.rows[is_severed(nominal.flaw)]
             for column in self.on_diagram.values():
                 column[nominal.rows] = np.nan
             event["stable"][severed] = False
             event["load_factor"][severed] = self.on_diagram["load_factor"][severed] = 0
         side = nominal.flaw.side or ("far" if batch.flipped else "near")
         values = {"blocks": nominal.blocks, "a": nominal.flaw.a, "c": nominal.flaw.c}
-        for key, value in (values | {"side": side if nominal.flaw.has_depth else None}).items():
+        for key, value in (values | {"side": side if batch.event == "surface" else None}).items():
             event[key][nominal.rows] = value
 
     def add_stage(self, stage: GrowthStage) -> None:
@@ -137,11 +150,11 @@ class GrowthHistory:
         values |= {"error_K": error_K, "stop": self.stop[0], "reason": self.reason[0]}
         values["error_a"] = np.where(self.has_error_of_K, np.abs(self.a[1] - self.a[0]), np.nan)
         values |= self.on_diagram if self.criterion else {}
-        events = tuple(  # In reverse alphabetical order, "surface" comes before "leak".
-            self.event(name, event)
-            for name, event in sorted(self.events.items(), reverse=True)
-            if np.isfinite(event["blocks"]).any()
-        )
+        met = {name: event for name, event in self.events.items() if _has_met(event).any()}
+        order = ["surface", "ring", "leak"]
+        if "surface" in met and not np.isfinite(met["surface"]["c"]).any():
+            order = ["ring", "surface", "leak"]  # The ends met while the crack was buried.
+        events = tuple(self.event(name, met[name]) for name in order if name in met)
         return Life(
             flaw=self.flaw,
             source=" and ".join(self.sources) + self.jump_note,
@@ -189,8 +202,8 @@ class GrowthHistory:
             last = check.assessed(stage.batch_at(cracks, end))
         for name, values in self.on_diagram.items():
             values[rows] = last[name]
-        if stage.batch.flaw.shape_name != self.flaw.shape_name:
-            event = self.events["surface" if stage.batch.flaw.has_depth else "leak"]
+        if stage.batch.event:
+            event = self.events[stage.batch.event]
             with without_warnings():
                 event["load_factor"][rows] = check.assessed(stage.batch.take(cracks))["load_factor"]
             breaks = (end == 0) & np.isin(stage.stop[cracks], (*FAILURES, "toughness"))
@@ -207,6 +220,9 @@ class GrowthHistory:
             sifs = force.evaluator.at_points(stage.flaw_at(cracks, fraction * stage.end[cracks]))
             warnings += self.block.validity_warnings(force.for_laws(cracks, sifs))
             self.has_error_of_K[rows[cracks]] &= ~np.isnan(sifs.error).any(axis=(0, 1))
+        last = stage.flaw_at(cracks, stage.end[cracks])
+        is_beyond = last.c > end_of_formula(self.criterion, last)
+        warnings.append((BEYOND_FORMULA, rows[cracks[is_beyond]]))
         arrested = cracks[stage.stop[cracks] == "arrest"]
         if len(arrested) and not has_whole_front(stage, arrested):
             warnings.append((_ARREST_UNCHECKED, rows[arrested]))
@@ -230,6 +246,8 @@ class GrowthHistory:
             "arrest or the toughness; take the shorter life"
         )
         warn_where(error_K > _LARGE_ERROR, lambda error: reason.format(percent(error)), error_K)
+        if "ring" in self.events:
+            warn_where(_has_met(self.events["ring"]), _RING.format)
         if "leak" in self.events and self.criterion:
             leak = self.events["leak"]
             warn_where(
@@ -310,6 +328,10 @@ class GrowthHistory:
         names = dict.fromkeys(name for table in self.tables for name in table)
         pairs = [(table, np.full(len(table["a"]), np.nan)) for table in self.tables]
         return {name: np.concatenate([t.get(name, blank) for t, blank in pairs]) for name in names}
+
+
+def _has_met(event: dict[str, np.ndarray]) -> Mask:
+    return np.asarray(np.isfinite(event["blocks"]))
 
 
 def _unless_all_nan(values: Array) -> Array | None:

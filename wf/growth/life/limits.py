@@ -11,6 +11,8 @@ from wf.numerics import Array, common_shape, positive_array, refuse
 
 USUAL_DEPTH = 0.8
 """The default a/t, both of the stop and of the change from a surface to a through crack."""
+ENDS_MEET = 0.999
+"""The fraction of the circumference at which a crack's ends count as met. At 1 it has no K."""
 
 STOPS = {
     "depth": "the crack has reached the depth that was set",
@@ -18,7 +20,7 @@ STOPS = {
     "toughness": "K has reached the toughness",
     "fracture": "the crack has reached the curve of the failure assessment diagram",
     "collapse": "the section has reached plastic collapse, at the end of the assessment curve",
-    "severed": "the through crack is as long as the body, so nothing is left of the section",
+    "severed": "the crack cuts through the whole section, so nothing is left of it",
     "time": "the time or the number of cycles that was set has passed",
     "arrest": "the crack has arrested: no point of its front grows",
     "front": (
@@ -93,7 +95,9 @@ class Rules:
     With `fixed_shape`, a/c stays as it is. `surface_factor` multiplies the K by which a surface
     crack's ends grow. A buried crack breaks through to a surface when its ligament is `ligament`
     times its half-height a, and a surface crack through the wall when a/t is `through_at`. Either
-    way the ligament joins the crack, and c grows by `widening` times its thickness.
+    way the ligament joins the crack, and c grows by `widening` times its thickness. A crack
+    whose ends meet round a pipe or a sphere goes on as a 360-degree crack, which does not leak: at
+    `through_at` it severs the section.
     `through_point` sets a through crack's rate: the "mean" over its front, that at the "middle" of
     the wall, or the "largest" of those at the middle and at both surfaces.
     """

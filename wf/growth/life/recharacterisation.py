@@ -1,7 +1,8 @@
 """A life as a sequence of growth stages: a buried crack, a surface crack and a through crack.
 
 When a ligament becomes too thin, the flaw is recharacterised as the next shape by the `Rules`. A
-new stage then starts, with the source of K for that shape.
+new stage then starts, with the source of K for that shape. A buried or a surface crack whose ends
+meet is recharacterised likewise, as a 360-degree crack.
 """
 
 from collections.abc import Iterator, Mapping
@@ -20,14 +21,22 @@ from wf.growth.life.driving_force import DrivingForce
 from wf.growth.life.front_checks import stop_false_arrests
 from wf.growth.life.history import GrowthHistory
 from wf.growth.life.limits import Rules, StopValues
-from wf.growth.life.shape_models import RECHARACTERISATIONS, SHAPE_MODELS, ArcModel, ShapeModel
+from wf.growth.life.nearly_round import up_to_ring
+from wf.growth.life.shape_models import (
+    RECHARACTERISATIONS,
+    SHAPE_MODELS,
+    ArcModel,
+    ShapeModel,
+    as_ring,
+    is_severed,
+)
 from wf.growth.life.stage import GrowthStage
 from wf.growth.loading.block import LoadBlock
 from wf.growth.loading.unit_loads import combined, mirrored
 from wf.growth.reporting import reported_for, without_warnings
 from wf.intensity.front import ANYWHERE, has_families
-from wf.numerics import refuse, warn_where
-from wf.sources.advice import reference_command
+from wf.numerics import ElementError, refuse, warn_where
+from wf.sources.advice import MissingCrackError, reference_command
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Source
 
@@ -54,14 +63,15 @@ class StageSequence:
     def grow(self, batch: CrackBatch) -> None:
         """Grow a batch through its present stage, and then through those that follow."""
         kind = ArcModel if batch.flaw.arc else SHAPE_MODELS[batch.flaw.shape_name]
-        model = kind(self.rules, batch.flaw.is_long)
-        is_first = batch.flaw.shape_name == self.flaw.shape_name
+        model = kind(self.rules, batch.flaw.is_long, batch.flaw.component.crack_runs_round)
+        is_first = not batch.event
         reached = self._limits_reached(model, batch)
         # A crack that starts beyond a limit needs no K. But the user's flaw is skipped only if it
         # is recharacterised at once, so that it is otherwise checked against the source's range.
         is_skipped = np.isin(reached, list(RECHARACTERISATIONS)) if is_first else reached != ""
         if self.stops.criterion:  # Such a crack may be outside the curve too, and needs K for that.
-            is_skipped &= np.isin(reached, [*RECHARACTERISATIONS, "severed"]) & (not is_first)
+            has_no_K = np.isin(reached, list(RECHARACTERISATIONS)) | is_severed(batch.flaw)
+            is_skipped &= has_no_K & (not is_first)
         self.history.add_state(skipped := batch.take(is_skipped), reached[is_skipped])
         ended = [(skipped, reached[is_skipped])]
         force = None if is_skipped.all() else self._force(model, batch.take(~is_skipped), is_first)
@@ -85,8 +95,7 @@ class StageSequence:
         excesses = [limit(batch.flaw, batch.blocks, batch.rows) for limit in limits.values()]
         excesses.append(np.full(len(batch), -1e-12))
         reached = np.array([*limits, ""], dtype=object)[np.argmax(excesses, axis=0)]
-        if not batch.flaw.has_depth:  # A crack widens as it breaks through.
-            reached[batch.flaw.c_t >= batch.flaw.edge_t] = "severed"
+        reached[is_severed(batch.flaw)] = "severed"  # A crack widens as it breaks through.
         return reached
 
     def _recharacterised(
@@ -95,9 +104,12 @@ class StageSequence:
         """Give their next shape to the cracks whose `stop` calls for one, and record the event."""
         for limit, event in RECHARACTERISATIONS.items():
             if cracks := batch.take(stop == limit):
-                flaw, flips = model.recharacterised(limit, cracks.flaw)
-                cracks = replace(cracks, flaw=flaw, flipped=cracks.flipped != flips)
-                self.history.add_event(event, cracks)
+                if limit == "ring":
+                    flaw, flips = as_ring(cracks.flaw), False
+                else:
+                    flaw, flips = model.recharacterised(limit, cracks.flaw)
+                cracks = replace(cracks, flaw=flaw, flipped=cracks.flipped != flips, event=event)
+                self.history.add_event(cracks)
                 yield cracks
 
     def _force(self, model: ShapeModel, batch: CrackBatch, is_first: bool) -> DrivingForce | None:
@@ -121,8 +133,11 @@ class StageSequence:
         method = self.method if is_first or has_families(flaw) or self.method in ANYWHERE else None
         with reported_for(batch.rows, count):
             evaluator = SifEvaluator(flaw, loads, source, method, across_wall=model.grows_by_mean)
+        if batch.event == "ring" and not (batch := self._with_K_of_ring(batch, evaluator)):
+            return None
         if not is_first:
             with without_warnings():
+                flaw = batch.flaw
                 covered, in_source = evaluator.covers(flaw), evaluator.in_source(flaw)
             self.history.add_state(batch.take(~in_source), "source", evaluator.range_text)
             self.history.add_state(batch.take(in_source & ~covered), "load")
@@ -134,7 +149,7 @@ class StageSequence:
                 evaluator.sif(
                     nominal.flaw, combined(loads, self.block.largest_factors(nominal.rows))
                 )
-        criterion = self.stops.criterion
+        criterion = self.stops.criterion and up_to_ring(self.stops.criterion, flaw)
         check = BlockCheck(criterion, evaluator, self.block) if criterion else None
         if check and is_first:
             with reported_for(batch.rows, count):
@@ -144,6 +159,27 @@ class StageSequence:
             self.history.add_state(batch.take(missing != ""), "formula", missing[missing != ""])
             batch = batch.take(missing == "")
         return DrivingForce(batch, model, evaluator, self.block, check) if batch else None
+
+    def _with_K_of_ring(self, batch: CrackBatch, evaluator: SifEvaluator) -> CrackBatch:
+        """Stop the rings that cannot take the loads of the finite crack, and return the others.
+
+        A stress may vary along the surface, or the source may lack pipe bending for a ring.
+        """
+        known = batch.take(is_in := evaluator.in_source(batch.flaw))
+        try:
+            with without_warnings():
+                for load in evaluator.loads if known else ():
+                    evaluator.sif(known.flaw, load)
+        except InputError as error:
+            reasons = dict.fromkeys(range(len(known)), str(error))
+            reasons = error.reasons(len(known)) if isinstance(error, ElementError) else reasons
+            refused = np.flatnonzero(is_in)[list(reasons)]
+            details = np.array([f"; {reason}" for reason in reasons.values()], dtype=object)
+            stop = "stage" if isinstance(error, MissingCrackError) else "load"
+            self.history.add_state(batch.take(refused), stop, details)
+            others = batch.take(np.delete(np.arange(len(batch)), refused))
+            return others and self._with_K_of_ring(others, evaluator)
+        return batch
 
     def _source(self, flaw: Flaw, is_first: bool) -> Source | None:
         """The first source that has this type of crack: the shape's, the default, or the atlas.

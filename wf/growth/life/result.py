@@ -17,10 +17,11 @@ from wf.output import as_csv
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """A recharacterisation, when a crack breaks through to a "surface", or to a "leak".
+    """A crack breaks through to a "surface" or to a "leak", or its ends meet in a "ring".
 
     `a` and `c` are the new crack's, `side` is the surface that a buried crack reaches, and `area`
-    is the leak's opening. Of several lives, those that never meet it have NaN.
+    is the leak's opening. Of several lives, those that never meet it have NaN. A ring is a
+    360-degree crack, whose `c` is inf.
 
     With a criterion, `stable` says whether the new crack is inside the curve, and `load_factor` is
     its margin. Where that was not checked, `stable` is None.
@@ -117,6 +118,13 @@ class Life:
         cells = zip(*(column.tolist() for column in self.history.values()), strict=True)
         rows = ([None if cell != cell else cell for cell in row] for row in cells)
         return as_csv([dict(zip(names, row, strict=True)) for row in rows])
+
+    def stages(self) -> dict[str, NDArray[np.bool_]]:
+        """The rows of the history in each growth stage, by the words for its kind of crack."""
+        history = self.whole_history()
+        is_ring = np.isnan(history.get("c", 0.0))
+        kinds = np.where(is_ring, "360-degree " + history["shape"], history["shape"])
+        return {kind: kinds == kind for kind in dict.fromkeys(kinds)}
 
     def whole_history(self) -> Mapping[str, NDArray[Any]]:
         """Return the history, and refuse an array of lives, which has none."""

@@ -14,15 +14,33 @@ import numpy as np
 from wf.cracks.flaw import Flaw
 from wf.cracks.frame import SIDES
 from wf.cracks.rows import Sizes, changed
-from wf.growth.life.limits import Rules, StopValues
-from wf.numerics import Array, Rows
+from wf.growth.life.limits import ENDS_MEET, Rules, StopValues
+from wf.numerics import Array, Mask, Rows
 
 Limit = Callable[[Flaw, Array, Rows], Array]
 """It takes cracks, their ages and the indices of their lives, and gives quantity / limit - 1."""
 
-RECHARACTERISATIONS = {"near": "surface", "far": "surface", "leak": "leak"}
+RECHARACTERISATIONS = {"near": "surface", "far": "surface", "leak": "leak", "ring": "ring"}
 """The limits at which a crack takes another shape, each with the name of that `Event`. "near" and
 "far" are a buried crack's ligaments to the surface from which depths count, and to the other."""
+
+
+def length_excess(flaw: Flaw, *_: object) -> Array:
+    """The `Limit` at which the ends of a crack meet round a pipe or a sphere."""
+    return np.asarray(flaw.c_t / (ENDS_MEET * np.pi * flaw.rc_t) - 1)
+
+
+def is_severed(flaw: Flaw) -> Mask:
+    """Which cracks go through the wall over the body's whole width or circumference."""
+    is_whole = flaw.c_t >= flaw.edge_t
+    if flaw.component.crack_runs_round:
+        is_whole = is_whole | (length_excess(flaw) >= 0)
+    return np.asarray(is_whole & (not flaw.has_depth))
+
+
+def as_ring(flaw: Flaw) -> Flaw:
+    """The 360-degree cracks that span the same depths as these."""
+    return changed(flaw, {"c": np.full_like(flaw.c, np.inf), "is_long": True, "traced": None})
 
 
 @dataclass(frozen=True)
@@ -31,7 +49,11 @@ class ShapeModel(ABC):
 
     rules: Rules
     is_long: bool
+    runs_round: bool = False
+    """Whether the crack runs round a pipe or a sphere, so that its ends can meet."""
 
+    where_ends_meet: ClassVar[str] = "ring"
+    """The name of the limit at which the ends meet."""
     can_slide: ClassVar[bool] = False
     """Whether each size grows by the K of one point, so that it can slide along a threshold."""
 
@@ -77,6 +99,8 @@ class ShapeModel(ABC):
             limits["time"] = lambda _, blocks, rows: blocks / stops.blocks[rows] - 1
         if np.isfinite(stops.c).any() and not self.is_long:
             limits["length"] = lambda flaw, _, rows: flaw.c / stops.c[rows] - 1
+        if self.runs_round and not self.is_long:
+            limits[self.where_ends_meet] = length_excess
         return limits
 
     def recharacterised(self, limit: str, flaw: Flaw) -> tuple[Flaw, bool]:
@@ -110,7 +134,8 @@ class SurfaceModel(ShapeModel):
     def limits(self, stops: StopValues) -> dict[str, Limit]:
         limits: dict[str, Limit] = {"depth": lambda flaw, _, rows: flaw.a_t / stops.a_t[rows] - 1}
         if np.isfinite(stops.leak_a_t).any():
-            limits["leak"] = lambda flaw, _, rows: flaw.a_t / stops.leak_a_t[rows] - 1
+            name = "severed" if self.is_long else "leak"  # A ring's ligament is the whole section.
+            limits[name] = lambda flaw, _, rows: flaw.a_t / stops.leak_a_t[rows] - 1
         return limits | super().limits(stops)
 
     def recharacterised(self, limit: str, flaw: Flaw) -> tuple[Flaw, bool]:
@@ -181,6 +206,8 @@ class BuriedModel(ShapeModel):
 
 class ThroughModel(ShapeModel):
     """A through-wall crack whose fronts stay straight, and advance by `Rules.through_point`."""
+
+    where_ends_meet = "severed"
 
     @property
     def grows_by_mean(self) -> bool:
