@@ -15,6 +15,7 @@ from wf.output import say, write_all
 
 @click.command("grow", cls=Headed)
 @click.argument("job", metavar="JOB.toml")
+@click.option("--model", metavar="MODEL.toml", help="Your own part, with its cracks and loads.")
 @quality_option()
 @click.option("--step-factor", type=Number(), help="Multiply the steps; 0.5 halves them.")
 @click.option(
@@ -32,6 +33,7 @@ from wf.output import say, write_all
 @json_option
 def grow_command(
     job: str,
+    model: str | None,
     output: str | None,
     plot: str | None,
     report: str | None,
@@ -57,7 +59,7 @@ def grow_command(
     settings = Settings(**{k: v for k, v in own.items() if v is not None}, progress=True)
     if output and Path(output).suffix.lower().startswith(".xls"):
         raise InputError(f"the history is written as CSV, not as {output}; end it in .csv")
-    with new_record("femref") as record, Run(Command(job, {}, options).job, settings) as run:
+    with new_record("femref") as record, Run(Command(job, {}, options).job, settings, model) as run:
         run.grow()
         life = run.life()
     files = [(output, life.csv().encode())] if output else []

@@ -14,10 +14,13 @@ from femref.arguments import check_types
 from femref.growth.folder import as_text, claimed, from_text, identity
 from femref.growth.history import free_life, row_of
 from femref.growth.limits import Conditions
+from femref.growth.own_part import checked_flaw, flaw_of_job, part_flaw
 from femref.growth.result import FreeLife
 from femref.growth.running import LONGEST_STEP, SURFACE_LAYER, Growth, State
 from femref.growth.start import cracked_body
 from femref.meshing.swept.settings import QUALITIES
+from femref.parts.model import Model
+from femref.parts.reading import read_model
 from femref.solving.solve import check_threads
 from wf.cracks import typed
 from wf.cracks.flaw import Flaw
@@ -30,6 +33,7 @@ from wf.growth.life.history import GrowthHistory
 from wf.growth.life.limits import Rules, Stop
 from wf.growth.loading.cycles import Cycle, Spectrum
 from wf.inputs.options import SOURCES
+from wf.intensity.arguments import with_front
 from wf.loads.base import AnyLoad
 from wf.numerics import warn_where
 from wf.output import say, transcript
@@ -43,7 +47,7 @@ _LARGEST_SCALE, _THICKEST_LAYER = 2.0, 0.25
 
 
 def grow(
-    job: Job | FilePath | Mapping[str, Any] | Flaw,
+    job: Job | FilePath | Mapping[str, Any] | Flaw | Model,
     cycles: Cycle | Spectrum | Sequence[Cycle | Spectrum] = (),
     fatigue: FatigueLaw | None = None,
     *,
@@ -56,6 +60,7 @@ def grow(
     sources: Mapping[str, Sources] | None = None,
     method: str | None = None,
     young: float | None = None,
+    model: Model | FilePath | None = None,
     nu: float | None = None,
     length: float | None = None,
     quality: str = "standard",
@@ -73,6 +78,8 @@ def grow(
     there as a lower bound, with the stop "failed".
 
     Args:
+        model: A user's part, or its file, in which the job's crack grows. A `Model` may also take
+            the place of the flaw.
         nu: Poisson's ratio; by default 0.3.
         length: The body's length over t, as in `femref.Geometry`.
         quality: That of each step's solve.
@@ -87,7 +94,7 @@ def grow(
     given |= {"block": block, "stop": stop, "rules": rules, "source": source, "sources": sources}
     given |= {"method": method, "young": young, "nu": nu, "length": length}
     settings = Settings(quality, step_factor, surface_layer, threads, out, progress)
-    with Run(job, settings, **given) as run:
+    with Run(job, settings, model, **given) as run:
         run.grow()
         return run.life()
 
@@ -117,11 +124,14 @@ class Settings:
 class Run(ExitStack):
     """One life, from its arguments to its result. It holds its folder until it is closed."""
 
-    def __init__(self, job: Any, settings: Settings, **given: Any) -> None:
+    def __init__(self, job: Any, settings: Settings, model: Any = None, **given: Any) -> None:
         super().__init__()
         self.settings, self.folder = settings, None
         self.states: list[State] = []
         self._raised: list[State] = []
+        if isinstance(job, Model) and model is None:
+            job, model = part_flaw(job), job
+        self._model = model if isinstance(model, Model | None) else read_model(model)
         if not isinstance(job, Flaw | Job):
             job = read_job(job)
         if isinstance(job, Job):
@@ -131,7 +141,8 @@ class Run(ExitStack):
             """Those of `wf.grow`."""
             self._set_up()
         if settings.out is not None:
-            further = {"body": self._of_body, "input_files": sorted(files.values())}
+            further: dict[str, Any] = {"body": self._of_body, "input_files": sorted(files.values())}
+            further |= {"model": self._model.digest()} if self._model else {}
             digests = identity(self.growth, self._fronts, **further) if self.is_free else {}
             self.folder = self.enter_context(claimed(Path(settings.out), digests or {"crack": ""}))
 
@@ -147,10 +158,14 @@ class Run(ExitStack):
                 if self._of_body
                 else named
             )
+            if self._model:
+                job = checked_flaw(
+                    self._model, with_front(job, one_source(named)) if named else job
+                )
             return {"flaw": job, **given}
         for name in (k for k, v in given.items() if v is not None and (k != "cycles" or v != ())):
             raise InputError(f"{name} is given beside a job; put it in the job, or give a wf.Flaw")
-        arguments, words = job._without_source()
+        arguments, words = job._without_source(self._model and flaw_of_job(self._model, job.inputs))
         values = job.inputs.values
         self._of_body = {k: float(values[k].value) for k in ("nu", "length") if k in values}
         self._source = partial(job.inputs.source, arguments["flaw"])
@@ -186,7 +201,7 @@ class Run(ExitStack):
         self._warn_of_unused(rules)
         threads = check_threads(settings.threads)
         body, self._fronts = cracked_body(
-            flaw, block.loads, settings.quality, threads, **self._of_body
+            flaw, block.loads, settings.quality, threads, model=self._model, **self._of_body
         )
         conditions = Conditions(body, block, stops, rules)
         conditions.check_start(self._fronts)

@@ -13,6 +13,8 @@ from wf.cracks.arc import FrontArc
 from wf.cracks.flaw import Flaw
 from wf.cracks.units import Units, in_si
 from wf.errors import InputError
+from wf.inputs.inputs import Inputs
+from wf.inputs.options import DEPTHS, LENGTHS, SOURCES
 from wf.loads.base import Load
 
 MOST_TILT = 20.0
@@ -25,17 +27,68 @@ def part_flaw(model: Model, units: Units | str | None = None) -> Flaw:
     (cut, *_), (t, surface) = outline.cracks, _wall(outline)
     a, c = (model.cracks[0][size] * model.scale for size in "ac")
     (start, end), unit = np.degrees(cut.arcs[0]), 1e-3 / in_si(units.length, "length")
+    planes = (points[:, 1] for points, is_free in outline.edges if not is_free)
+    if any(np.abs(z).max() < 1e-6 * c for z in planes):  # Add the front's mirror image.
+        on_plane = np.abs(np.cos(np.radians([start, end]))) < 1e-6
+        start, end = (2 * start - end, end) if on_plane[0] else (start, end)
+        end = 2 * end - start if on_plane[1] and not on_plane[0] else end
     part = model.described(0, t)
     flaw = Flaw(crack="part", a=a * unit, c=c * unit, t=part.t * unit, units=units)
     return flaw.with_arc(FrontArc(start, end, surface_x=surface / a), part, -surface / part.t)
+
+
+def flaw_of_job(model: Model, inputs: Inputs) -> Flaw:
+    """The first crack of a model, with any sizes that a job's [flaw] or its table gives it."""
+    if inputs.values.keys() & SOURCES:
+        return checked_flaw(model, inputs.flaw())
+    own = part_flaw(model, inputs.units)
+    known = {"crack": ("crack",), "t": ("t",), "a": DEPTHS, "c": LENGTHS}
+    missing = (name for name, keys in known.items() if not inputs.values.keys() & keys)
+    inputs = inputs.but(
+        **{k: own.crack if k == "crack" else float(getattr(own, k)) for k in missing}
+    )
+    _check_is_part(inputs.values["crack"])
+    a = inputs._depth(DEPTHS, inputs._wall(own.units), own.units)
+    return checked_flaw(model, inputs._sizes_alone(a, None, None))
+
+
+def checked_flaw(model: Model, flaw: Flaw) -> Flaw:
+    """Give a flaw the model's front, after checking that it is a crack of that part."""
+    _check_is_part(flaw.crack)
+    if flaw.shape:
+        raise InputError("a free front grows one crack at a time; give single values of a, c and t")
+    own = part_flaw(_sized(model, flaw), flaw.units)
+    assert own.part is not None
+    if flaw.part and flaw.part.digest != own.part.digest:
+        raise InputError(
+            f"the table is of the part {flaw.part}, and the model is {own.part}, with another "
+            "solid, load or place of the crack; give the table's own model, or leave the table out"
+        )
+    if abs(flaw.t / own.t - 1) > 1e-3:
+        raise InputError(
+            f"t = {flaw.t:g} is not the model's thickness, {own.t:g} {own.units.length}; give "
+            "that, or leave t out of a job"
+        )
+    return flaw if flaw.part else own
+
+
+def _check_is_part(crack: str) -> None:
+    if crack != "part":
+        raise InputError(
+            f"a model holds its own crack, so crack = {crack} does not apply; leave it out"
+        )
+
+
+def _sized(model: Model, flaw: Flaw) -> Model:
+    unit = in_si(flaw.units.length, "length") * 1e3 / model.scale
+    return model.with_sizes(float(flaw.a) * unit, float(flaw.c) * unit)
 
 
 def part_body(
     model: Model, flaw: Flaw, loads: Sequence[Load], quality: str, threads: int
 ) -> SolidBody:
     """The part under some unit loads. The `flaw` gives its first crack's sizes, and the units."""
-    unit = in_si(flaw.units.length, "length") * 1e3 / model.scale
-    solid = model.with_sizes(float(flaw.a) * unit, float(flaw.c) * unit).cracked_part()
+    solid = _sized(model, flaw).cracked_part()
     outline = part_outline(solid)
     _check_one_plane(outline)
     return SolidBody(flaw, loads, quality, threads, solid, outline, *_wall(outline))

@@ -33,15 +33,15 @@ def cracked_body(
     model: Model | None = None,
 ) -> tuple[CrackedBody, list[Front]]:
     """The body of a single flaw under some unit loads, and the flaw's fronts in it."""
-    if (model is None) == (flaw.component is PART):
-        raise InputError(
-            f"a model holds its own crack, and this one has crack = {flaw.crack}; leave one out"
-            if model
-            else "a free front in a part is meshed afresh, which a saved case does not allow; "
-            "give the part's model file with --model"
-        )
     if model:
+        if length is not None or nu not in (0.3, model.nu):
+            raise InputError("a model has its own nu and its own length; leave them out of the job")
         return _with_fronts(part_body(model, flaw, loads, quality, threads))
+    if flaw.component is PART:
+        raise InputError(
+            "a free front in a part is meshed afresh, which a saved case does not allow; give the "
+            "part's model file with --model"
+        )
     geometry = replace(flaw.geometry(), nu=nu, length=length)
     if flaw.component.solid:
         return _with_fronts(ComponentBody(flaw, loads, quality, threads, geometry))

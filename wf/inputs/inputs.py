@@ -189,16 +189,19 @@ class Inputs:
         """
         if (completed := self._completed()) is not self:
             return completed.flaw_at(a, d, c)
+        if (flaw := self._sizes_alone(a, d, c)).component is PART:
+            return with_front(flaw, self.source() if self.values.keys() & SOURCES else None)
+        return flaw
+
+    def _sizes_alone(self, a: ArrayLike | None, d: ArrayLike | None, c: ArrayLike | None) -> Flaw:
+        """The same, without the front that a source gives a crack in a user's part."""
         units = self.units
         t = self._wall(units)
         c = self._half_length(a, t, units) if c is None else c
         d = self._depth(CENTRES, t, units) if d is None else d
         kind = {name: self.values[name].to(units) for name in SETTINGS if name in self.values}
         kind |= {k: self.values[k] for k in ("crack", "side", "shape") if k in self.values}
-        flaw = Flaw(a=a, c=c, d=d, t=t, ri=self._inner_radius(t, units), units=units, **kind)
-        if flaw.component is PART:
-            return with_front(flaw, self.source() if self.values.keys() & SOURCES else None)
-        return flaw
+        return Flaw(a=a, c=c, d=d, t=t, ri=self._inner_radius(t, units), units=units, **kind)
 
     def _sized(self, size: ArrayLike | None) -> Flaw:
         """The crack at other values of its shape's `main_size`."""

@@ -9,6 +9,7 @@ from scipy.interpolate import CubicSpline, PPoly
 from scipy.spatial import KDTree
 
 from femref.meshing.general.cracks import SAMPLES, PlaneCrack
+from femref.meshing.general.faces import faces_of_edges
 from wf.errors import ComputationError
 from wf.numerics import Array
 
@@ -79,7 +80,7 @@ class FreeCrack(PlaneCrack):
             tags = [occ.addPoint(*p) for p in self.in_space(points[: len(points) - self.is_closed])]
             curves.append((1, occ.addSpline(tags + tags[:1] * self.is_closed)))
             occ.remove([(0, tag) for tag in tags[1 : len(tags) - (not self.is_closed)]])
-        pieces, _ = occ.fragment(section, curves)
+        pieces, became = occ.fragment(section, curves)
         occ.synchronize()
         middles = np.array([s.mean() for s, _ in self.fronts])
         across = (
@@ -92,6 +93,12 @@ class FreeCrack(PlaneCrack):
             return {own for own in faces if any(gmsh.model.isInside(*own, p) for p in inside)}
 
         behind, ahead = (holding(self.curve(middles) + sign * across) for sign in (-1, 1))
+        # The section of a body of several solids has several faces, which the crack may span.
+        cuts = {tag for own in became[len(section) :] for _, tag in own}
+        edges = faces_of_edges(gmsh, [tag for dim, tag in pieces if dim == 2])
+        joined = [{(2, tag) for tag in own} for edge, own in edges.items() if edge not in cuts]
+        while beside := [own for own in joined if own & behind and own - behind]:
+            behind = behind.union(*beside)
         if not behind or behind & ahead:
             raise ComputationError(
                 "the front does not divide the body's section into a crack and a ligament; both "

@@ -156,12 +156,12 @@ class Job:
         """The arguments of `wf.grow`, and lines that say how the job was understood."""
         return self._arguments(inputs, self._of_job.units)
 
-    def _without_source(self) -> tuple[dict[str, Any], list[str]]:
+    def _without_source(self, flaw: Flaw | None = None) -> tuple[dict[str, Any], list[str]]:
         """The `arguments` for a solver, which takes a crack that no source of K holds."""
-        return self._arguments(self.inputs, self._of_job.units, has_source=False)
+        return self._arguments(self.inputs, self._of_job.units, False, flaw)
 
     def _arguments(
-        self, inputs: Inputs, units: Units, has_source: bool = True
+        self, inputs: Inputs, units: Units, has_source: bool = True, flaw: Flaw | None = None
     ) -> tuple[dict[str, Any], list[str]]:
         """Make the arguments of `wf.grow`, reading the job's bare numbers in `units`."""
         for name in inputs.values.keys() & (LOAD_KEYS if self._r_ratio is None else ()):
@@ -169,7 +169,7 @@ class Job:
                 f"{name} is given beside a job, which cannot tell whether it is steady or cycles; "
                 f'put it in the job, and leave a column unread with --flaw-column "none=HEADER"'
             )
-        flaw = inputs.flaw()
+        flaw = flaw or inputs.flaw()
         source = inputs.source(flaw) if has_source else None
         declared = self._service.declared(inputs, self.stops)
         service, words = self._service.arguments(declared, flaw, self._r_ratio, units)
