@@ -156,9 +156,13 @@ class CrackedBody(ABC):
 
         A fluid's pressure acts on the faces from the time that any crack is open to the inside.
         """
+        return self._on_faces(fronts, x, np.abs(z) if self.is_mirrored else z)
+
+    def _on_faces(self, fronts: Sequence[Front], x: Array, z: Array) -> Array:
+        """The same, where z is already that of the stresses."""
         inside = "far" if self.flaw.side == "outside" else "near"
         is_wetted, t = any(inside in front.opens for front in fronts), float(self.flaw.t)
-        x, z = t * x, t * (np.abs(z) if self.is_mirrored else z)
+        x, z = t * x, t * z
 
         def pressure(load: Load) -> Array:
             if isinstance(load, Pressure):

@@ -45,7 +45,9 @@ def cracked_body(
     geometry = replace(flaw.geometry(), nu=nu, length=length)
     if flaw.component.solid:
         return _with_fronts(ComponentBody(flaw, loads, quality, threads, geometry))
-    is_mirrored = flaw.component.is_symmetric_in_z and all(is_even(own, flaw) for own in loads)
+    is_mirrored = flaw.component.is_symmetric_in_z and (
+        "gap" in dict(flaw.parameters) or all(is_even(own, flaw) for own in loads)
+    )
     wall = Wall(flaw, loads, quality, threads, geometry, is_mirrored)
     return wall, wall_fronts(wall)
 
@@ -96,9 +98,7 @@ def wall_fronts(wall: Wall) -> list[Front]:
         ]
         return [replace(front, lengths=(-shape.c * wall.is_whole, shape.c)) for front in fronts]
     if geometry.is_long:
-        z = np.linspace(wall.z_end, -wall.z_end * wall.is_whole, _POINTS)
-        ring = Front(np.empty((0, 2)), None, (0.0, shape.a), (z[-1], z[0]), ("near",))
-        return [ring.through(wall.in_plane(np.column_stack([0 * z + shape.a, z])), wall.section)]
+        return _rings(wall)
     first = -90 if geometry.d_t else 0
     last = 180 - first if wall.is_whole or offset else 90
     count = int((_POINTS + 20 * max(shape.a_c, 1 / shape.a_c)) * (last - first) / 180)
@@ -107,3 +107,20 @@ def wall_fronts(wall: Wall) -> list[Front]:
     line[-1] = line[0 if last - first == 360 else -1]
     line[:, 1] += offset
     return [front_along(wall, line[::way] * [1, way]) for way in (halves if offset else (1,))]
+
+
+def _rings(wall: Wall) -> list[Front]:
+    """The front of a 360-degree crack, or the two of a buried one."""
+    a, d = wall.geometry.a_t, wall.geometry.d_t
+    if d and wall.is_whole:
+        raise InputError(
+            "a buried 360-degree crack needs a stress that is symmetric about z = 0; turn the "
+            "bending into the plane, since such a crack is the same all round"
+        )
+    z = np.linspace(wall.z_end, -wall.z_end * wall.is_whole, _POINTS)
+    depths, opens = ((d - a, d + a), ()) if d else ((0.0, a), ("near",))
+    ring = Front(np.empty((0, 2)), None, depths, (z[-1], z[0]), opens)
+    lines = [(depths[1], z), (depths[0], z[::-1])][: 2 if d else 1]
+    return [
+        ring.through(wall.in_plane(np.column_stack([0 * z + x, z])), wall.section) for x, z in lines
+    ]

@@ -15,6 +15,7 @@ from femref.meshing.general.walls import wall_coordinates, wall_part
 from femref.meshing.swept.body import QuarterBody
 from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Geometry
+from wf.cracks.rows import changed
 from wf.loads.base import Load
 from wf.numerics import Array
 
@@ -25,7 +26,10 @@ _SEGMENTS = 2000
 
 
 class Wall(CrackedBody):
-    """A plain wall. With a neighbour, z counts from the middle of the gap."""
+    """A plain wall. With a neighbour, a front's z counts from the middle of the gap.
+
+    A stress keeps the z of wf, from the crack's centre, and the neighbour bears its mirror image.
+    """
 
     def __init__(
         self,
@@ -70,6 +74,17 @@ class Wall(CrackedBody):
         """Solve by the swept mesher where it serves, and otherwise by the general one."""
         return swept_fronts(self, self.geometry, fronts) or super().solve(fronts)
 
+    def pressures(self, fronts: Sequence[Front], x: Array, z: Array) -> Array:
+        if not self.offset:
+            return super().pressures(fronts, x, z)
+        return self._on_faces(fronts, x, np.abs(z) - self.offset)
+
+    def around(self, fronts: Sequence[Front]) -> Flaw:
+        if not self.offset:
+            return super().around(fronts)
+        z = np.abs([self.with_extent(front).lengths for front in fronts]) - self.offset
+        return changed(super().around(fronts), {"c": np.abs(z).max() * self.flaw.t})
+
     def part(self, fronts: Sequence[Front]) -> CrackedPart:
         scale = self.coordinate_scale(fronts)
         coordinates = partial(_load_coordinates, self._body if self._runs_round else None, scale)
@@ -90,7 +105,10 @@ class Wall(CrackedBody):
             a_t=height, a_c=height / reach,
         )  # fmt: skip
         sized = QuarterBody.of(around)
-        return replace(self._body, y_end=sized.y_end, z_end=sized.z_end)
+        own = self.geometry
+        if own.is_long:  # Its own model is a plane one, which has no planes of symmetry across z.
+            own = replace(own, a_c=max(1.0, 2 * own.a_t / self.z_end))
+        return QuarterBody(own, sized.y_end, sized.z_end)
 
 
 def _load_coordinates(
