@@ -14,6 +14,7 @@ from femref.meshing.general.part import CrackedPart
 from femref.meshing.general.walls import wall_coordinates, wall_part
 from femref.meshing.swept.body import QuarterBody
 from wf.cracks.flaw import Flaw
+from wf.cracks.frame import Y, Z
 from wf.cracks.geometry import Geometry
 from wf.cracks.rows import changed
 from wf.loads.base import Load
@@ -98,17 +99,19 @@ class Wall(CrackedBody):
         """The body with the extents that the ellipse round these fronts would have."""
         height = min(max(np.ptp(front.depths) for front in fronts), 0.95)
         reach = max(np.abs(self.in_wall(front.points)[:, 1]).max() for front in fronts)
-        reach = max(min(reach, 0.9 * self.z_end), 0.05 * height)
+        room = np.pi * self.geometry.ratio("ri_t") if self._runs_round else self.z_end
+        reach = max(min(reach, 0.9 * room), 0.05 * height)
         settings = tuple(own for own in self.geometry.parameters if own[0] in ("width", "cracks"))
         around = replace(
             self.geometry, shape="surface", d_t=None, front=None, arc=None, parameters=settings,
             a_t=height, a_c=height / reach,
         )  # fmt: skip
-        sized = QuarterBody.of(around)
-        own = self.geometry
+        # A bent axis keeps its half turn, which is an arc at the depth of the first crack's centre.
+        own, sized = self.geometry, QuarterBody.of(around)
+        y, z = (self._body if axis in own.component.bent else sized for axis in (Y, Z))
         if own.is_long:  # Its own model is a plane one, which has no planes of symmetry across z.
             own = replace(own, a_c=max(1.0, 2 * own.a_t / self.z_end))
-        return QuarterBody(own, sized.y_end, sized.z_end)
+        return QuarterBody(own, y.y_end, z.z_end)
 
 
 def _load_coordinates(

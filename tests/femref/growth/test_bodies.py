@@ -132,3 +132,17 @@ def test_both_fronts_of_a_through_crack_make_its_length():
     assert body.longest([right, left]) == pytest.approx(2)
     grown = body.with_extent(right, np.array([0, 2.2])), body.with_extent(left, np.array([0, -2.4]))
     assert body.longest(grown) == pytest.approx(2.3)
+
+
+@pytest.mark.parametrize("crack", ["axial", "circumferential", "sphere"])
+def test_the_wall_round_a_buried_crack_is_half_a_turn(crack):
+    flaw = wf.Flaw(a=1, c=2, d=6, t=10, ri=10, crack=crack, shape="buried")
+    body, fronts = cracked_body(flaw, [wf.Membrane(100)])
+
+    def volume(gmsh):
+        body.part(fronts).solid(gmsh)
+        _, _, _, _, y, z = gmsh.model.occ.getBoundingBox(3, 1)
+        return gmsh.model.occ.getMass(3, 1) / {"axial": z, "circumferential": y, "sphere": 1}[crack]
+
+    expected = np.pi * (7 / 3 if crack == "sphere" else 3 / 2)
+    assert with_gmsh(volume) == pytest.approx(expected, rel=1e-3)
