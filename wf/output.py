@@ -2,6 +2,8 @@
 
 import csv
 import io
+import json
+import math
 import os
 import uuid
 import warnings
@@ -71,6 +73,19 @@ def as_csv(rows: Sequence[Mapping[str, object]]) -> str:
     writer.writeheader()
     writer.writerows({name: _cell(value, 7) for name, value in row.items()} for row in rows)
     return text.getvalue()
+
+
+def as_json_object(values: Mapping[str, Any], warnings: list[str]) -> str:
+    """Return an answer and its warnings as JSON, with null for what is unknown or infinite."""
+    return json.dumps(_finite({**values, "warnings": warnings}))
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _finite(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def as_text(rows: Sequence[Mapping[str, object]], columns: Sequence[str]) -> str:

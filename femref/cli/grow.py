@@ -6,11 +6,13 @@ from typing import Any
 import click
 
 from femref.cli.options import json_option, quality_option
-from wf.cli.answers import as_json_object, new_record, report_option
+from wf.cli.answers import new_record, report_option
 from wf.cli.options import criterion_options, further_options
-from wf.cli.terminal import Headed, Number, overwrite_option
-from wf.errors import InputError
-from wf.output import say, write_all
+from wf.cli.terminal import INTERRUPTED, Headed, Number, overwrite_option
+from wf.drawing.style import picture_format
+from wf.errors import ComputationError, InputError
+from wf.output import as_json_object, check_folder, check_output, say, write_all
+from wf.reading.files import decode, read_bytes
 
 
 @click.command("grow", cls=Headed)
@@ -52,19 +54,42 @@ def grow_command(
     """
     from dataclasses import fields
 
+    from femref.growth.folder import RUN
     from femref.growth.growing import Run, Settings
+    from femref.growth.picture import render_fronts
+    from femref.growth.record import life_page
     from wf.growth.jobs.command import Command
 
     own = {field.name: options.pop(field.name, None) for field in fields(Settings)}
     settings = Settings(**{k: v for k, v in own.items() if v is not None}, progress=True)
     if output and Path(output).suffix.lower().startswith(".xls"):
         raise InputError(f"the history is written as CSV, not as {output}; end it in .csv")
+    is_interrupted = False
+    if plot:
+        picture_format(plot)
+    for path in (Path(name) for name in (output, plot, report) if name):
+        if settings.out and (Path(settings.out) / RUN).exists():
+            check_folder(path)  # The run in that folder may have written this very file.
+        else:
+            check_output(path, overwrite=overwrite)
     with new_record("femref") as record, Run(Command(job, {}, options).job, settings, model) as run:
-        run.grow()
+        try:
+            run.grow()
+        except KeyboardInterrupt:
+            if not run.states:
+                raise
+            is_interrupted = True
         life = run.life()
-    files = [(output, life.csv().encode())] if output else []
-    write_all(files, overwrite=overwrite)
+    if is_interrupted and settings.out:  # These files are for the finished life.
+        output = plot = report = None
+        say(f"stopped; {settings.out} holds the life so far, and the same command goes on from it")
     click.echo(as_json_object(life.to_dict(), record.warnings) if as_json else life.text())
+    files = [(output, life.csv().encode())] if output else []
+    files += [(plot, render_fronts(life, plot))] if plot else []
+    if report:
+        files.append((report, life_page(record, run, life, {job: decode(job, read_bytes(job))})))
+    write_all(files, overwrite=overwrite)
     if life.stop == "failed":
-        say(f"error: {life.reason}")
-        click.get_current_context().exit(1)
+        raise ComputationError(life.reason)
+    if is_interrupted:
+        click.get_current_context().exit(INTERRUPTED)

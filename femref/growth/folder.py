@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +16,19 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from femref.growth.front import Front
-from femref.growth.running import Growth, State
+from femref.growth.running import State
 from wf.errors import InputError
+from wf.growth.life.history import GrowthHistory
+from wf.growth.life.limits import Rules, StopValues
 from wf.growth.loading.block import UnitSifs
+from wf.growth.reporting import without_warnings
 from wf.output import check_folder, say, write_atomically
 
 FORMAT = 1
 RUN, STATES = "run.json", "states"
+_PLACES = np.sinh(np.linspace(-6, 6, 61)) / 4
+"""The z/t at which a stress is compared with that of the folder's run."""
+_SAME_FRONT = 1e-3
 _ANOTHER = "give the job and the options of that run, or another folder"
 
 
@@ -54,32 +60,31 @@ def from_text(text: str | bytes) -> State:
     return State(**values)
 
 
-def identity(growth: Growth, fronts: list[Front], **further: Any) -> dict[str, str]:
-    """A digest of each thing that decides a life, by its name in a message.
+def identity(
+    history: GrowthHistory, stops: StopValues, rules: Rules, **further: Any
+) -> dict[str, str]:
+    """A digest of each part of a job, by its name in a message.
 
     A load or a law may be a function, so each is known by its values at many points.
     """
-    own = growth.conditions
-    body, block, stops = own.body, own.block, own.stops
-    x, z = np.meshgrid(np.linspace(0, 1, 501), np.sinh(np.linspace(-6, 6, 61)) / 4)
-    with np.errstate(all="ignore"):
-        stresses = body.pressures(fronts, x, z)
+    flaw, block = history.flaw, history.block
+    x, z = float(flaw.t) * np.array(np.meshgrid(np.linspace(0, 1, 501), _PLACES))
+    with without_warnings():
+        stresses = [np.asarray(load.on_face(x, z, flaw), float) for load in block.loads]
         pattern = np.cos(np.outer(np.arange(1, len(block.loads) + 1), np.arange(600)))
-        K = (pattern * np.geomspace(1e-6, 1e4, 600))[..., None]
+        K = (pattern * np.geomspace(1e-3, 1e3, 600))[..., None]
         rates = block.growth(UnitSifs(np.zeros(1, dtype=np.intp), K, 0 * K))
-    limits = [v for v in vars(stops).values() if isinstance(v, np.ndarray)]
+    limits: list[Any] = [v for v in vars(stops).values() if isinstance(v, np.ndarray)]
     if criterion := stops.criterion:
-        limits += [v for v in vars(criterion).values() if isinstance(v, np.ndarray | str)]
-        limits += [criterion.assessment_curve.name]
+        limits += [v for v in vars(criterion).values() if isinstance(v, np.ndarray | str | bool)]
+        curve = criterion.Kr_limit(np.linspace(0, 2, 201)[:, None])
+        limits += [curve, getattr(criterion.formula(flaw), "name", ""), block.is_secondary]
     parts: dict[str, list[Any]] = {
-        "crack": [repr(body.flaw), repr(body.flaw.units), *(f.coefficients for f in fronts)],
-        "loads": [stresses, block.states, repr([load.named(body.flaw) for load in body.loads])],
+        "crack": [flaw, flaw.units],
+        "loads": [*stresses, block.states, [load.named(flaw) for load in block.loads]],
         "cycles or laws": [rates, block.cycles, block.seconds],
-        "stops": [*limits, block.is_secondary if criterion else None],
-        "rules": [own.rules],
-        "quality": [body.quality],
-        "steps": [float(growth.scale)],
-        "surface layer": [float(growth.surface_layer)],
+        "stops": limits,
+        "rules": [rules],
     }
     parts |= {name.replace("_", " "): [value] for name, value in further.items()}
     return {name: _digest(values) for name, values in parts.items()}
@@ -102,10 +107,10 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
 
-    def read(self, series: str) -> list[State]:
+    def read(self, series: str, most: int | None = None) -> list[State]:
         """The states of a series, up to the first that is missing or damaged."""
         states = []
-        for path in (self._path(series, number) for number in count()):
+        for path in (self._path(series, number) for number in islice(count(), most)):
             try:
                 states.append(from_text(path.read_bytes()))
             except FileNotFoundError:
@@ -114,6 +119,15 @@ class Folder:
                 say(f"{path} is damaged; the run goes on from the state before it")
                 break
         return states
+
+    def check_start(self, fronts: list[Front]) -> None:
+        """Refuse a folder whose life starts from other fronts."""
+        for first in self.read("step", 1):
+            pairs = zip(first.fronts, fronts, strict=True)
+            if len(first.fronts) != len(fronts) or any(
+                old.parameter_of(new.points)[1].max() > _SAME_FRONT * old.size for old, new in pairs
+            ):
+                raise InputError(f"{self.path} holds a life of another first front; {_ANOTHER}")
 
     def add(self, series: str, number: int, state: State) -> None:
         """Store a state."""
@@ -165,10 +179,10 @@ def _check_same(path: Path, digests: Mapping[str, str]) -> None:
         raise InputError(f"{path / RUN} is no record of femref grow; give another folder") from None
     if version != FORMAT:
         raise InputError(
-            f"{path} has the format {version!r}, and this femref reads {FORMAT}; upgrade femref, or "
-            "give another folder"
+            f"{path} has the format {version!r}, and this femref reads {FORMAT}; upgrade femref, "
+            "or give another folder"
         )
-    if differing := [name for name, digest in digests.items() if known.get(name) != digest]:
+    if differing := [name for name in {**digests, **known} if known.get(name) != digests.get(name)]:
         raise InputError(
             f"{path} holds a life that differs in its {', '.join(differing)}; {_ANOTHER}"
         )

@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from femref.arguments import check_types
-from femref.growth.folder import as_text, claimed, from_text, identity
+from femref.growth.folder import Folder, as_text, claimed, from_text, identity
+from femref.growth.front import Front
 from femref.growth.history import free_life, row_of
 from femref.growth.limits import Conditions
 from femref.growth.own_part import checked_flaw, flaw_of_job, part_flaw
+from femref.growth.picture import render_fronts
 from femref.growth.result import FreeLife
 from femref.growth.running import LONGEST_STEP, SURFACE_LAYER, Growth, State
 from femref.growth.start import cracked_body
@@ -36,7 +38,7 @@ from wf.inputs.options import SOURCES
 from wf.intensity.arguments import with_front
 from wf.loads.base import AnyLoad
 from wf.numerics import warn_where
-from wf.output import say, transcript
+from wf.output import as_json_object, noted_warnings, say, transcript
 from wf.reading.files import FilePath, noted_files
 from wf.sources.atlas.source import open_atlas
 from wf.sources.chain import Sources, one_source
@@ -90,7 +92,8 @@ def grow(
         out: A folder for each state and for the results. The same call goes on from it.
         progress: Whether to write the inputs and each step to standard error.
     """
-    given = {"cycles": cycles, "fatigue": fatigue, "steady": steady, "corrosion": corrosion}
+    given: dict[str, Any] = {"cycles": cycles, "fatigue": fatigue, "steady": steady}
+    given |= {"corrosion": corrosion}
     given |= {"block": block, "stop": stop, "rules": rules, "source": source, "sources": sources}
     given |= {"method": method, "young": young, "nu": nu, "length": length}
     settings = Settings(quality, step_factor, surface_layer, threads, out, progress)
@@ -126,8 +129,10 @@ class Run(ExitStack):
 
     def __init__(self, job: Any, settings: Settings, model: Any = None, **given: Any) -> None:
         super().__init__()
-        self.settings, self.folder = settings, None
+        self.settings = settings
+        self.folder: Folder | None = None
         self.states: list[State] = []
+        self._fronts: list[Front] = []
         self._raised: list[State] = []
         if isinstance(job, Model) and model is None:
             job, model = part_flaw(job), job
@@ -136,15 +141,21 @@ class Run(ExitStack):
             job = read_job(job)
         if isinstance(job, Job):
             job._service.read_files()  # A job keeps its logs, so they would be noted only once.
-        with noted_files() as files:
+        with noted_files() as files, noted_warnings() as self._warnings:
             self.arguments = self._read(job, given)
             """Those of `wf.grow`."""
             self._set_up()
         if settings.out is not None:
             further: dict[str, Any] = {"body": self._of_body, "input_files": sorted(files.values())}
             further |= {"model": self._model.digest()} if self._model else {}
-            digests = identity(self.growth, self._fronts, **further) if self.is_free else {}
-            self.folder = self.enter_context(claimed(Path(settings.out), digests or {"crack": ""}))
+            further |= {k: float(getattr(settings, k)) for k in ("step_factor", "surface_layer")}
+            digests = identity(
+                self._history, self._stops, self._rules, quality=settings.quality, **further
+            )
+            with ExitStack() as stack:
+                self.folder = stack.enter_context(claimed(Path(settings.out), digests))
+                self.folder.check_start(self._fronts)
+                self.push(stack.pop_all())
 
     def _read(self, job: Job | Flaw, given: dict[str, Any]) -> dict[str, Any]:
         """Return the arguments of `wf.grow`, and keep the body's own and the ellipse's source."""
@@ -187,7 +198,7 @@ class Run(ExitStack):
         self._history, stops = ellipse.set_up(
             flaw, cycles, steady, laws, own.get("block"), stop, rules, None, has_through
         )
-        block = self._history.block
+        block, self._stops, self._rules = self._history.block, stops, rules
         if block.shape:
             raise InputError(
                 f"the arguments make {self._history.count:,} lives, and a free front grows one at "
@@ -219,14 +230,9 @@ class Run(ExitStack):
         )
         for name in unused:
             warn_where(True, reason.format, name)
-        reason = (
-            "a free front has no opening area, so young serves only the criterion and the ellipse"
-        )
-        leaks = np.isfinite(self._history.flaw.t) and own["young"] is not None
-        has_criterion = self._history.criterion is not None
-        warn_where(
-            leaks, str, reason if has_criterion else reason.replace("the criterion and ", "")
-        )
+        reason = "a free front has no opening area, so young serves only the {}"
+        served = "criterion and the ellipse" if self._history.criterion else "ellipse"
+        warn_where(own["young"] is not None, reason.format, served)
 
     def grow(self) -> None:
         """Grow the front to its stop. After an arrest, go on with K raised by its error."""
@@ -269,7 +275,10 @@ class Run(ExitStack):
     def _say_step(self, series: str, number: int, state: State) -> None:
         row, units = row_of(self._history, self.growth.conditions, state), self.flaw.units
         age = "years" if "years" in row else "cycles"
-        news = "".join(f"; {k}: {v}" for k in ("event", "stop") if (v := getattr(state, k)))
+        stop = state.stop
+        if stop == "fracture":
+            stop = self.growth.conditions.assessment(state.fronts, state.K).stop()[0]
+        news = f"; event: {state.event}" * bool(state.event) + f"; stop: {stop}" * bool(stop)
         self._say(
             f"step {number}{' with K raised by its error' * (series == 'raised')}: "
             f"{row[age]:.5g} {age}, a = {row['a']:.4g} {units.length}, c = {row['c']:.4g} "
@@ -283,17 +292,21 @@ class Run(ExitStack):
 
     def life(self) -> FreeLife:
         """Make the result from the states so far, give its warnings, and store it."""
-        if not self.is_free:
-            life = self._straight_life()
-        else:
-            states, raised = self.states, self._raised[-1] if self._raised else None
-            if not states[-1].stop:
-                states = [*states, replace(states[-1], event="", stop="interrupted")]
-            life = free_life(self._history, self.growth.conditions, states, raised)
-            life = replace(life, **self._ellipse())
+        with noted_warnings() as texts:
+            life = self._free_life() if self.is_free else self._straight_life()
         if self.folder:
+            given = list(dict.fromkeys([*self._warnings, *texts]))
+            self.folder.write("life.json", as_json_object(life.to_dict(), given).encode())
             self.folder.write("history.csv", life.csv().encode())
+            self.folder.write("fronts.png", render_fronts(life, "fronts.png"))
         return life
+
+    def _free_life(self) -> FreeLife:
+        states, raised = self.states, self._raised[-1] if self._raised else None
+        if not states[-1].stop:
+            states = [*states, replace(states[-1], event="", stop="interrupted")]
+        life = free_life(self._history, self.growth.conditions, states, raised)
+        return replace(life, **self._ellipse())
 
     def _ellipse(self) -> dict[str, Any]:
         """The fields of the result that hold the life of `wf.grow`, or why there is none."""

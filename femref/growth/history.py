@@ -1,4 +1,4 @@
-"""The `Life` of a free front, with its errors, events and warnings, from the states of its steps."""
+"""The `Life` of a free front, with its errors, events and warnings, from its states."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -13,10 +13,12 @@ from femref.growth.result import FreeLife
 from femref.growth.running import State
 from wf.growth.life.history import GrowthHistory
 from wf.growth.life.limits import STOPS
+from wf.growth.reporting import without_warnings
 from wf.numerics import Array, warn_where
 
 LARGE_SHEAR = 0.1
-"""Modes II and III are large above this fraction of mode I. Mode II then turns a crack by 11°."""
+"""Modes II and III are large above this fraction of mode I. Mode II then turns a crack by 11
+degrees."""
 _ON_PLANE = 1e-6
 _TURNS = (
     "modes II and III reach {:.2g} times mode I, so the crack would turn out of its plane; it is "
@@ -44,6 +46,12 @@ def free_life(
     end, stop, detail = conditions.enclosing(last.fronts), last.stop, ""
     if stop == "failed":
         detail = f": {last.notes[0]}"
+    if history.criterion and stop != "severed":
+        assessment = conditions.assessment(last.fronts, last.K)
+        history.on_diagram = assessment.assessed()
+        stop, detail = assessment.stop() if stop == "fracture" else (stop, detail)
+    elif history.criterion:
+        history.on_diagram = history.on_diagram | {"load_factor": np.zeros(1)}
     history.blocks[:, 0] = last.age, _raised_age(last, raised)
     history.a[:, 0] = end.a[0], end.a[0] + _error_of_a(conditions, steps, stop, raised)
     history.c[:], history.d[:] = end.c, np.nan if end.d is None else end.d
@@ -53,7 +61,7 @@ def free_life(
     meshers = " and ".join(dict.fromkeys(state.mesher for state in states))
     history.sources = {f"finite elements ({meshers} mesh, {body.quality} quality)": None}
     history.has_K_of_leak[:] = True
-    events = [(s.event, _event_columns(conditions, s, last)) for s in states if s.event]
+    events = [(s.event, _event_columns(conditions, s)) for s in states if s.event]
     history.events = {name: columns for name, columns in events[::-1] if name == "leak"}
     return FreeLife.of(
         history.life(),
@@ -81,7 +89,8 @@ def row_of(history: GrowthHistory, conditions: Conditions, state: State) -> dict
         points = {"deepest": x.argmin() if is_far else x.argmax()} | points
     for quantity, values in quantities.items():
         row |= {f"{quantity}_{name}": values[where].max() for name, where in points.items()}
-    return row | {"K_max": quantities["K"].max()}
+    row["K_max"] = quantities["K"].max()
+    return row | (conditions.assessment(state.fronts, state.K).point() if history.criterion else {})
 
 
 def _depths(body: CrackedBody, fronts: list[Front]) -> Array:
@@ -141,7 +150,7 @@ def _error_of_a(
     return float(speed * body.flaw.t * (abs(last.age - last.raised_age) + last.step_error))
 
 
-def _event_columns(conditions: Conditions, state: State, last: State) -> dict[str, Any]:
+def _event_columns(conditions: Conditions, state: State) -> dict[str, Any]:
     flaw = conditions.enclosing(state.fronts)
     side = None
     if state.event == "surface":
@@ -149,6 +158,13 @@ def _event_columns(conditions: Conditions, state: State, last: State) -> dict[st
         other = {"inside": "outside", "outside": "inside"}.get(own or "")
         side = (own if state.side == "near" else other) or state.side
     columns = {"blocks": np.array([state.age]), "a": flaw.a, "c": flaw.c}
+    if conditions.stops.criterion:
+        assessment = conditions.assessment(state.fronts, state.K)
+        with without_warnings():
+            columns["load_factor"] = assessment.assessed()["load_factor"]
+        is_stable = bool(assessment.excess() < 0 and state.stop != "toughness")
+        is_checked = not assessment.missing_formula()
+        columns["stable"] = np.array([is_stable if is_checked else None], dtype=object)
     return columns | {"area": np.array([np.nan]), "side": np.array([side], dtype=object)}
 
 

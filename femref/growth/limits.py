@@ -1,9 +1,10 @@
 """The law that moves a free front, and the limits at which its life stops."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from femref.growth.assessment import FrontAssessment
 from femref.growth.body import CrackedBody
 from femref.growth.events import LigamentRules
 from femref.growth.front import Front
@@ -15,6 +16,7 @@ from wf.errors import InputError
 from wf.growth.life.limits import Rules, StopValues
 from wf.growth.loading.block import LoadBlock, UnitSifs
 from wf.growth.reporting import without_warnings
+from wf.intensity.arguments import checked_load
 from wf.numerics import Array
 
 _THINNEST = 0.97
@@ -46,9 +48,11 @@ class Conditions:
         return in_si(self.body.flaw.units.K, "K") / 1e6
 
     def check_start(self, fronts: list[Front]) -> None:
-        """Refuse a first crack on which a stress is not known."""
+        """Refuse a first crack that lacks a stress, or the reference stress of a criterion."""
         for load in self.body.loads:
-            load.check(self.body.flaw)
+            checked_load(self.body.flaw, load)
+        if self.stops.criterion:
+            self.assessment(fronts, np.zeros((len(self.body.loads), 1))).refuse_without_formula()
 
     def sifs(self, K: Array, error: Array | float = 0.0) -> UnitSifs:
         """K [load, point] and its error as the block takes them, in MPa m^0.5."""
@@ -106,7 +110,22 @@ class Conditions:
         if np.isfinite(toughness := self.stops.toughness[0]):
             excess = float(self.highest(K, error).max() / toughness - 1)
             found["toughness"] = max(excess, found.get("toughness", -1))
+        if self.stops.criterion:
+            found["fracture"] = self.assessment(fronts, K, error).excess()
         return found
+
+    def assessment(
+        self, fronts: list[Front], K: Array, error: Array | float = 0.0
+    ) -> FrontAssessment:
+        """The fronts under the stop's criterion, within one crack that encloses them all."""
+        assert self.stops.criterion is not None
+        grown = [self.body.with_extent(front) for front in fronts]
+        x, z = np.array([[own.depths, own.lengths] for own in grown]).swapaxes(0, 1)
+        opens = tuple(sorted({side for own in grown for side in own.opens}))
+        lengths = 0.0 if self.body.is_mirrored else z.min(), z.max()
+        around = replace(grown[0], depths=(x.min(), x.max()), lengths=lengths, opens=opens)
+        flaw, is_far = self.enclosing([around]), opens == ("far",)
+        return FrontAssessment(self.stops.criterion, self.block, flaw, is_far, K, error)
 
     def is_within_data(self, fronts: list[Front]) -> bool:
         """Whether every stress is known all over the cracks."""

@@ -7,6 +7,8 @@ import numpy as np
 
 from wf.growth.life.result import Life
 from wf.numerics import Array
+from wf.output import write
+from wf.reading.files import FilePath
 from wf.records.growth_text import life_text
 
 _OF_STEP = ("cycles", "blocks", "years", "a", "c")
@@ -47,6 +49,12 @@ class FreeLife(Life):
             "ellipse": ellipse,
             "no_ellipse": self.no_ellipse or None,
         }
+
+    def plot(self, path: FilePath, *, overwrite: bool = False) -> None:
+        """Draw the fronts in the wall, and the sizes and K against the age: .png, .svg or .pdf."""
+        from femref.growth.picture import render_fronts
+
+        write(path, render_fronts(self, path), overwrite=overwrite)
 
     def text(self) -> str:
         """The life in words, with that of the ellipse after it."""

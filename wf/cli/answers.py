@@ -1,9 +1,7 @@
 """What the commands that give one answer share: its JSON, and its record."""
 
-import json
-import math
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +11,6 @@ from wf.cli.terminal import ARGUMENTS, Grouped
 from wf.errors import InputError
 from wf.output import check_folder
 from wf.records.record import Record, check_name
-
-
-def as_json_object(values: Mapping[str, Any], warnings: list[str]) -> str:
-    """Return an answer and its warnings as JSON, with null for what is unknown or infinite."""
-    return json.dumps(_finite({**values, "warnings": warnings}))
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {name: _finite(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
 
 _FIELDS = {
     "equipment": "The equipment and the flaw's place in it, for the record.",

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from wf.cli.answers import as_json_object, new_record, report_option
+from wf.cli.answers import new_record, report_option
 from wf.cli.lists import (
     LIST_OPTIONS,
     deliver,
@@ -31,7 +31,7 @@ from wf.inputs.inputs import Inputs, describe
 from wf.inputs.lists.writing import check_list_output
 from wf.inspection.assessing import GROWTH, Inspector
 from wf.inspection.rules import INTERVAL, NEIGHBOURS, TOLERANCES, InspectionRules
-from wf.output import check_folder, say, write_all
+from wf.output import as_json_object, check_folder, say, write_all
 from wf.reading.files import decode, read_bytes
 from wf.records.assessment_text import assessment_text
 from wf.records.diagram import diagram_figure

@@ -7,7 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
-from wf.cli.answers import as_json_object, new_record, refuse_report, report_option
+from wf.cli.answers import new_record, refuse_report, report_option
 from wf.cli.lists import list_options, of_list, refuse_without_list, run_list
 from wf.cli.options import criterion_options, input_options, steady_option
 from wf.cli.terminal import Headed, overwrite_option
@@ -29,7 +29,7 @@ from wf.inputs.lists.flaw_list import FlawList
 from wf.inputs.lists.result import ListResult
 from wf.inputs.options import ALL_LOADS, DEPTHS, LENGTHS
 from wf.numerics import warn_where
-from wf.output import check_folder, say, write, write_all
+from wf.output import as_json_object, check_folder, say, write, write_all
 from wf.records.growth_text import critical_text
 from wf.records.record import Subject, page, split_limit, with_steady
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from wf.cli.answers import as_json_object, new_record, refuse_report, report_option
+from wf.cli.answers import new_record, refuse_report, report_option
 from wf.cli.lists import list_options, of_list, refuse_without_list, run_list
 from wf.cli.options import criterion_options, further_options, input_options
 from wf.cli.terminal import Headed, overwrite_option
@@ -15,7 +15,7 @@ from wf.growth.jobs.command import Command
 from wf.growth.jobs.job import NOT_FOR_LIVES, SHORT_FORM, STOPS
 from wf.growth.life.growing import grow
 from wf.growth.plots import render_life
-from wf.output import say, write_all
+from wf.output import as_json_object, say, write_all
 from wf.reading.files import decode, read_bytes
 from wf.records.growth_text import life_text
 from wf.records.record import Subject, page

@@ -5,7 +5,7 @@ from typing import Any
 import click
 import numpy as np
 
-from wf.cli.answers import as_json_object, new_record, report_option
+from wf.cli.answers import new_record, report_option
 from wf.cli.options import Command, echoed_load, input_options, say_origin
 from wf.cli.terminal import Grouped, Headed, overwrite_option
 from wf.growth.critical.margin import LIMITATIONS
@@ -13,7 +13,7 @@ from wf.growth.critical.transient import shock_response
 from wf.growth.jobs.shocks import KEYS, TOUGHNESS_KEYS, read_shock, read_shock_toughness
 from wf.inputs.inputs import Inputs, describe
 from wf.inputs.options import ALL_LOADS
-from wf.output import say, write_all
+from wf.output import as_json_object, say, write_all
 from wf.records.growth_text import shock_text
 from wf.records.record import shock_page
 

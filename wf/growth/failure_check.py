@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.rows import resized
 from wf.failure.criterion import AssessmentPoint, Criterion
 from wf.failure.linearisation import WallStress, check_whole_wall, linearised
-from wf.growth.evaluator import PointSifs, SifEvaluator
+from wf.growth.evaluator import PointSifs
+from wf.loads.base import Load
 from wf.numerics import Array, Mask, Rows, refuse
 from wf.search import Samples, first_root
 
@@ -97,6 +99,15 @@ class LoadedCracks:
         return self.angles[at.point, np.arange(len(at.point))]
 
 
+class FrontEvaluator(Protocol):
+    """What a check needs of a `SifEvaluator`: its unit loads, and their K along some fronts."""
+
+    @property
+    def loads(self) -> Sequence[Load]: ...
+
+    def whole_front(self, flaw: Flaw, factors: Array, /) -> tuple[Array, PointSifs]: ...
+
+
 class FailureCheck:
     """Applies a `flattened` criterion to cracks whose K an evaluator gives.
 
@@ -104,7 +115,7 @@ class FailureCheck:
     """
 
     def __init__(
-        self, criterion: Criterion, evaluator: SifEvaluator, is_secondary: Sequence[bool | None]
+        self, criterion: Criterion, evaluator: FrontEvaluator, is_secondary: Sequence[bool | None]
     ) -> None:
         refuse(None in is_secondary, UNDECLARED.format)
         self.criterion, self.evaluator = criterion, evaluator

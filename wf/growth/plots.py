@@ -9,6 +9,7 @@ from wf.drawing.style import new_figure, picture_format, rendered
 from wf.errors import require
 from wf.failure.drawing import draw_curve
 from wf.growth.life.result import Life
+from wf.numerics import Array
 from wf.output import write
 from wf.reading.files import FilePath
 
@@ -51,11 +52,11 @@ def render_life(life: Life, path: FilePath) -> bytes:
             axes[name].legend(fontsize="small")
     _draw_fronts(axes["wall"], life, unit)
     if has_path:
-        _draw_path(axes["diagram"], life)
+        draw_path(axes["diagram"], life)
     return rendered(figure, picture_format(path))
 
 
-def _draw_path(axes: Any, life: Life) -> None:
+def draw_path(axes: Any, life: Life) -> None:
     """Draw each stage's path on the diagram, with a dot at its end."""
     assert life.criterion is not None
     history = life.history
@@ -103,6 +104,23 @@ def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
         + ",\nnot to scale" * (not is_to_scale),
     )
     axes.figure.colorbar(colours, ax=axes, label=unit)
+
+
+def last_front(life: Life) -> Array:
+    """The points [x, z] of a life's last front, with z measured as on its first crack.
+
+    A surface crack has its whole ellipse, and NaN lies between separate parts.
+    """
+    flaw, t, names = life.flaw, float(life.flaw.t), ("a", "c", "top", "bottom")
+    sizes = {name: float(life.history[name][-1]) for name in names if name in life.history}
+    sizes = {name: size for name, size in sizes.items() if np.isfinite(size)}
+    if flaw.arc:
+        return np.column_stack(_arc(flaw, sizes)[::-1])
+    reach = t * (float(flaw.edge_t) if flaw.component.crack_runs_round else 1)
+    z, x = _front(life.shape, sizes, t, reach)
+    depths = {"through": t / 2, "buried": life.d, "surface": t * (sizes.get("top", 0) > 0)}
+    stretch = flaw.stretch(np.asarray(depths[life.shape])) if "c" in sizes else 1
+    return np.column_stack([x, np.divide(z, stretch)])
 
 
 def _arc(flaw: Flaw, sizes: dict[str, float]) -> tuple[Any, Any]:

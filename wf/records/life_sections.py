@@ -1,6 +1,7 @@
 """The sections of a life's record: its laws, its cycles, its rules, its stops and its growth."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -188,6 +189,16 @@ def _stops(flaw: Flaw, stop: Stop) -> Section:
 
 
 def _growth(life: Life, young: Any = None) -> Section:
+    figure, stress = (render_life(life, "life.png"), "The growth."), life.flaw.units.stress
+    section = growth_section(life, figure, "These rows are a sample of an adaptive integration.")
+    facts = [] if young is None else [("E for the opening area", amount(young, stress))]
+    return replace(section, facts=facts)
+
+
+def growth_section(
+    life: Life, figure: tuple[bytes, str], of_rows: str, every_row: bool = False
+) -> Section:
+    """Show a life's picture and its history. The sentence `of_rows` says what the rows are."""
     history, units = dict(life.whole_history()), life.flaw.units
     del history["shape"]
     if "cycles" in history and np.array_equal(history["cycles"], history["blocks"]):
@@ -196,19 +207,18 @@ def _growth(life: Life, young: Any = None) -> Section:
     sizes["area"] = f"{units.length}^2"
     note = (
         f"K is the largest of the block and dK its largest range, in {units.K}. K_max is the "
-        "largest on the whole front. These rows are a sample of an adaptive integration."
+        f"largest on the whole front. {of_rows}"
     )
     tables = []
     for shape, is_in_stage in life.stages().items():
         rows = np.flatnonzero(is_in_stage)
-        rows = np.union1d(rows[:: max(1, len(rows) // _ROWS_PER_STAGE)], rows[-1:])
+        stride = 1 if every_row else max(1, len(rows) // _ROWS_PER_STAGE)
+        rows = np.union1d(rows[::stride], rows[-1:])
         columns = {k: v[rows] for k, v in history.items() if not np.isnan(v[rows]).all()}
         header = [f"{k} [{sizes[k]}]" if k in sizes else k for k in columns]
         cells = [[*map(_cell, row)] for row in zip(*columns.values(), strict=True)]
         tables.append(View(header, cells, [f"The {shape} crack. {note}"]))
-    figure = render_life(life, "life.png"), "The growth."
-    facts = [] if young is None else [("E for the opening area", amount(young, units.stress))]
-    return Section("Growth", facts=facts, figures=[figure], tables=tables)
+    return Section("Growth", figures=[figure], tables=tables)
 
 
 def _cell(value: float) -> str:

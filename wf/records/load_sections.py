@@ -59,6 +59,15 @@ def load_sections(
 
     `crack` names that crack, and `shows_kinds` says which terms are primary and which secondary.
     """
+    section, numbered = loads_section(flaw, loads, shows_kinds)
+    with without_warnings():  # The answer has already given them.
+        return [section, _steps_to_K(flaw, numbered, sif, crack)]
+
+
+def loads_section(
+    flaw: Flaw, loads: Mapping[str, Load], shows_kinds: bool
+) -> tuple[Section, dict[str, Load]]:
+    """Return the first of the `load_sections`, and the terms by their names in it."""
     terms: dict[tuple[str, str, str, int], tuple[int, Load]] = {}
     sums = []
     for state, load in loads.items():
@@ -77,9 +86,7 @@ def load_sections(
         radius = "Ro - x" if flaw.side == "outside" else "Ri + x"
         where += f". The radius is r = {radius}, and Ro = Ri + t"
     numbered = {f"load {number}": term for number, term in terms.values()}
-    with without_warnings():  # The answer has already given them.
-        steps = _steps_to_K(flaw, numbered, sif, crack)
-    return [Section("Loads", [f"{where}."], sums, equations), steps]
+    return Section("Loads", [f"{where}."], sums, equations), numbered
 
 
 def _formula(load: Load, flaw: Flaw) -> tuple[str, str, str]:

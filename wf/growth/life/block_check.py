@@ -11,8 +11,8 @@ import numpy as np
 from wf.cracks.flaw import Flaw
 from wf.failure.criterion import AssessmentPoint, Criterion, warn_if_wall_governs
 from wf.failure.linearisation import WallStress
-from wf.growth.evaluator import PointSifs, SifEvaluator
-from wf.growth.failure_check import LEAST_FACTOR, FailureCheck, LoadedCracks
+from wf.growth.evaluator import PointSifs
+from wf.growth.failure_check import LEAST_FACTOR, FailureCheck, FrontEvaluator, LoadedCracks
 from wf.growth.life.batch import CrackBatch
 from wf.growth.loading.block import LoadBlock, select_lives
 from wf.growth.reporting import without_warnings
@@ -44,7 +44,7 @@ class BlockCheck:
     search the whole front take one chunk of cracks at most.
     """
 
-    def __init__(self, criterion: Criterion, evaluator: SifEvaluator, block: LoadBlock) -> None:
+    def __init__(self, criterion: Criterion, evaluator: FrontEvaluator, block: LoadBlock) -> None:
         self.criterion, self._block = criterion, block
         self._check = FailureCheck(criterion, evaluator, block.is_secondary)
 
