@@ -17,6 +17,7 @@ from wf.failure.criterion import Criterion
 from wf.growth.evaluator import PointSifs
 from wf.growth.life.batch import CrackBatch
 from wf.growth.life.block_check import BlockCheck
+from wf.growth.life.nearly_round import BEYOND_FORMULA, end_of_formula, up_to_ring
 from wf.growth.loading.block import LoadBlock
 from wf.growth.loading.unit_loads import mirrored
 from wf.growth.reporting import reported_for, without_warnings
@@ -58,8 +59,6 @@ class FrontAssessment:
         """
         alone = tuple(own for own in around.parameters if own[0] != "gap")
         fields: dict[str, Any] = {"parameters": alone, "traced": None}
-        if around.component.crack_runs_round and around.c_t[0] >= (1 - 1e-4) * around.edge_t[0]:
-            fields |= {"c": np.inf * around.c, "is_long": True}
         flips = is_far or (not around.has_depth and around.side == "outside")
         loads = [
             mirrored(load, around) if flips and is_secondary is False else load
@@ -68,6 +67,8 @@ class FrontAssessment:
         if flips and around.side:
             fields["side"] = SIDES[around.side == SIDES[0]]
         self.flaw = changed(around, fields)
+        self._is_beyond = self.flaw.c > end_of_formula(criterion, self.flaw)
+        criterion = up_to_ring(criterion, self.flaw)
         sifs = PointSifs(K[..., None], (error + 0 * K)[..., None])
         self._check = BlockCheck(criterion, _KnownFront(loads, sifs), block)
         self._batch = CrackBatch(self.flaw, _ONE_LIFE, np.ones(1, dtype=bool), np.zeros(1))
@@ -76,6 +77,11 @@ class FrontAssessment:
         """Refuse a crack that has no reference stress."""
         with reported_for(_ONE_LIFE, 1):
             self._check.refuse_without_formula(self._batch)
+
+    @property
+    def notes(self) -> list[str]:
+        """The warning of a crack that is longer than the code's formula allows, if it is."""
+        return [BEYOND_FORMULA] * bool(self._is_beyond.any())
 
     def missing_formula(self) -> str:
         """Why the crack has no reference stress, as the end of a sentence, or else ""."""

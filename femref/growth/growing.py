@@ -34,6 +34,7 @@ from wf.growth.life import growing as ellipse
 from wf.growth.life.history import GrowthHistory
 from wf.growth.life.limits import Rules, Stop
 from wf.growth.loading.cycles import Cycle, Spectrum
+from wf.growth.plots import half_turn
 from wf.inputs.options import SOURCES
 from wf.intensity.arguments import with_front
 from wf.loads.base import AnyLoad
@@ -328,7 +329,7 @@ class Run(ExitStack):
         warn_where(True, reason.format)
         self.arguments["source"] = self._source()
         life, flaw = ellipse.grow(**self.arguments), self.flaw
-        reach = float(flaw.t * (flaw.edge_t if flaw.component.crack_runs_round else 1))
+        reach = half_turn(flaw) if flaw.component.crack_runs_round else float(flaw.t)
         z, t, history = np.linspace(reach, -reach, 181), float(flaw.t), life.history
         tops = history.get("top", 0 * history["a"])
         fronts = tuple(

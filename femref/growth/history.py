@@ -11,6 +11,7 @@ from femref.growth.front import Front
 from femref.growth.limits import Conditions
 from femref.growth.result import FreeLife
 from femref.growth.running import State
+from femref.growth.walls import Wall
 from wf.growth.life.history import GrowthHistory
 from wf.growth.life.limits import STOPS
 from wf.growth.reporting import without_warnings
@@ -67,7 +68,16 @@ def free_life(
         history.life(),
         events=tuple(history.event(*own) for own in events),
         fronts=tuple(whole_fronts(body, state.fronts) for state in steps),
+        boundary=None if isinstance(body, Wall) else _boundary(body),
     )
+
+
+def _boundary(body: CrackedBody) -> Array:
+    """The segments [segment, end, (x, z)] of the body's free surfaces in the crack's plane."""
+    own = body.section
+    ends = np.stack([own.starts, own.starts + own.chords], axis=1)[own.is_free]
+    ends = body.in_wall(ends) * float(body.flaw.t)
+    return np.concatenate([ends, ends * [1, -1]]) if body.is_mirrored else ends
 
 
 def row_of(history: GrowthHistory, conditions: Conditions, state: State) -> dict[str, Any]:
@@ -182,6 +192,8 @@ def _warn_of_loading(conditions: Conditions, steps: Sequence[State]) -> None:
             if (governing := np.hypot(opening, shear)).any():
                 k = governing.argmax()
                 ratios.append(shear[k] / max(opening[k], 1e-3 * shear[k]))
+        if conditions.stops.criterion:
+            reasons |= dict.fromkeys(conditions.assessment(state.fronts, state.K).notes)
     for reason in reasons:
         warn_where(True, str, reason)
     warn_where(max(ratios) > LARGE_SHEAR, _TURNS.format, max(ratios))

@@ -125,6 +125,8 @@ class Conditions:
         lengths = 0.0 if self.body.is_mirrored else z.min(), z.max()
         around = replace(grown[0], depths=(x.min(), x.max()), lengths=lengths, opens=opens)
         flaw, is_far = self.enclosing([around]), opens == ("far",)
+        if self.body.half_length(around) >= (1 - 1e-4) * (self.body.period or np.inf) / 2:
+            flaw = changed(flaw, {"c": np.inf * flaw.c, "is_long": True})
         return FrontAssessment(self.stops.criterion, self.block, flaw, is_far, K, error)
 
     def is_within_data(self, fronts: list[Front]) -> bool:

@@ -8,7 +8,7 @@ from femref.growth.result import FreeLife
 from wf.cracks.flaw import Flaw
 from wf.cracks.frame import radius_at
 from wf.drawing.style import FRONT, INK, SOLID, new_figure, picture_format, rendered
-from wf.growth.plots import draw_path, last_front
+from wf.growth.plots import draw_path, half_turn, last_front
 from wf.numerics import Array
 from wf.reading.files import FilePath
 
@@ -27,6 +27,8 @@ def render_fronts(life: FreeLife, path: FilePath) -> bytes:
     charts = ["sizes", "K"] + ["diagram"] * ("Lr" in history and not np.isnan(history["Lr"]).all())
     is_long = reach > _UNROLLED_BEYOND * t / 2
     corners = _placed(flaw, _outline(flaw, reach))
+    if life.boundary is not None:
+        is_long, corners = False, _view(lines)
     height = np.clip(9 * np.ptp(corners[:, 1]) / np.ptp(corners[:, 0]), 0.8, 5.5) + 1
     rows = {"wall": height} | ({"unrolled": 2.4} if is_long else {})
     figure = new_figure((10, sum(rows.values()) + 3.6))
@@ -34,7 +36,7 @@ def render_fronts(life: FreeLife, path: FilePath) -> bytes:
         [*([name] * len(charts) for name in rows), charts], height_ratios=[*rows.values(), 3]
     )
     for name in rows:
-        colours = _draw_wall(axes[name], life, unit, ellipse, reach, is_true=name == "wall")
+        colours = _draw_wall(axes[name], life, unit, ellipse, reach, corners, name == "wall")
     figure.colorbar(colours, ax=[axes[name] for name in rows], label=unit, aspect=6 * height)
     _draw_charts(axes, life, unit)
     if "diagram" in charts:
@@ -58,18 +60,32 @@ def _placed(flaw: Flaw, points: Array) -> Array:
 def _outline(flaw: Flaw, reach: float) -> Array:
     """The points [x, z] round the part of the wall that is drawn."""
     t = float(flaw.t)
-    edge = float(flaw.edge_t) * t
+    edge = half_turn(flaw) if _is_bent(flaw) else float(flaw.edge_t) * t
     end = min(max(1.15 * reach, reach + t / 2, t), edge)
     end = edge if _is_bent(flaw) and end > edge / 2 else end
     z = np.linspace(-end * flaw.component.is_symmetric_in_z, end, 361)
     return np.column_stack([np.repeat([0, t], len(z)), np.append(z, z[::-1])])
 
 
+def _view(lines: list[Array]) -> Array:
+    """Two corners [z, x] of a box that holds some fronts, and the body round them."""
+    points = np.vstack(lines)[:, ::-1]
+    margin = 0.5 * np.ptp(points, axis=0).max()
+    return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+
+
 def _draw_wall(
-    axes: Any, life: FreeLife, unit: str, ellipse: list[Array], reach: float, is_true: bool
+    axes: Any,
+    life: FreeLife,
+    unit: str,
+    ellipse: list[Array],
+    reach: float,
+    corners: Array,
+    is_true: bool,
 ) -> Any:
     """Draw the fronts, true to shape or against z and x. Return the colours of the ages."""
     from matplotlib.cm import ScalarMappable
+    from matplotlib.collections import LineCollection
     from matplotlib.colors import Normalize
 
     flaw, ages, length = life.flaw, life.history[unit], life.length_unit
@@ -80,17 +96,20 @@ def _draw_wall(
         return (_placed(flaw, points) if is_true else points[:, ::-1]).T
 
     outline = _outline(flaw, reach)
-    wall = axes.fill(*placed(outline), color=SOLID, linewidth=0)[0]
-    for surface in np.split(outline, 2):
-        axes.plot(*placed(surface), color=INK, linewidth=1)
+    wall = None
+    if life.boundary is None:
+        wall = axes.fill(*placed(outline), color=SOLID, linewidth=0)[0]
+        for surface in np.split(outline, 2):
+            axes.plot(*placed(surface), color=INK, linewidth=1)
+    else:
+        axes.add_collection(LineCollection(life.boundary[..., ::-1], color=INK, linewidth=1))
     for age, step in zip(ages, life.fronts, strict=True):
         for line in step:
             axes.plot(*placed(line), color=colours.to_rgba(age), linewidth=1)
     for line in ellipse:
-        label = "the last front of the ellipse"
-        axes.plot(*placed(_dense(line)), label=label, **_ELLIPSE)[0].set_clip_path(wall)
-    axes.set_ylim(np.sort(placed(outline)[1])[[0, -1] if is_bent else [-1, 0]])
-    axes.set_xlim(np.sort(placed(outline)[0])[[0, -1]])
+        axes.plot(*placed(_dense(line)), **_ELLIPSE)[0].set_clip_path(wall)
+    shown = np.sort(corners.T if is_true else placed(outline))
+    axes.set(xlim=shown[0, [0, -1]], ylim=shown[1, [0, -1] if is_bent else [-1, 0]])
     across, down = ("across the section", "from the centre") if is_bent else ("z", "depth x")
     axes.set(xlabel=f"{across} [{length}]", ylabel=f"{down} [{length}]")
     if is_true:

@@ -24,6 +24,8 @@ class FreeLife(Life):
     """
 
     fronts: tuple[tuple[Array, ...], ...] = field(default=(), repr=False)
+    boundary: Array | None = field(default=None, repr=False)
+    """The surfaces of a body that is no plain wall, as [segment, end, (x, z)]."""
     ellipse: Life | None = field(default=None, repr=False)
     no_ellipse: str = ""
     ellipse_warnings: tuple[str, ...] = ()

@@ -106,6 +106,11 @@ def _draw_fronts(axes: Any, life: Life, unit: str) -> None:
     axes.figure.colorbar(colours, ax=axes, label=unit)
 
 
+def half_turn(flaw: Flaw) -> float:
+    """The z halfway round the wall from a crack that runs round it."""
+    return float(np.pi * flaw.rc_t * flaw.t)
+
+
 def last_front(life: Life) -> Array:
     """The points [x, z] of a life's last front, with z measured as on its first crack.
 
@@ -116,7 +121,7 @@ def last_front(life: Life) -> Array:
     sizes = {name: size for name, size in sizes.items() if np.isfinite(size)}
     if flaw.arc:
         return np.column_stack(_arc(flaw, sizes)[::-1])
-    reach = t * (float(flaw.edge_t) if flaw.component.crack_runs_round else 1)
+    reach = half_turn(flaw) if flaw.component.crack_runs_round else t
     z, x = _front(life.shape, sizes, t, reach)
     depths = {"through": t / 2, "buried": life.d, "surface": t * (sizes.get("top", 0) > 0)}
     stretch = flaw.stretch(np.asarray(depths[life.shape])) if "c" in sizes else 1

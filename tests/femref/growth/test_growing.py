@@ -1,0 +1,229 @@
+"""`femref.grow` and its command. K is a closed form wherever the elements are not the subject."""
+
+import json
+import shutil
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from filelock import FileLock
+
+import femref
+import wf
+from femref.growth import growing
+from femref.growth.body import SolvedFronts
+from femref.growth.folder import from_text
+
+SAMPLE = Path(__file__).parent / "folder-1"
+JOB = """
+[flaw]
+crack = "plate"
+t = 10
+a = 2
+c = 2
+[[cycles]]
+max = {membrane = 100}
+r_ratio = 0
+[fatigue]
+C = 1e-11
+m = 3
+[stop]
+a_t = 0.26
+"""
+FLAW = wf.Flaw(a=2, c=2, t=10, crack="plate")
+CYCLE, LAW = wf.Cycle(wf.Membrane(0), wf.Membrane(100)), wf.Paris(1e-11, 3)
+ERROR = 0.01
+
+
+def K_of(a, stress=100):
+    """That of a penny-shaped crack, whose radius is in mm."""
+    return 2 * stress * np.sqrt(a / 1000 / np.pi)
+
+
+def cycles_to(a):
+    return 2 * (2**-0.5 - a**-0.5) / 1000 / (1e-11 * K_of(1) ** 3)
+
+
+class Solver:
+    """Gives every point the K of a penny as deep as the crack, under the stress at that depth."""
+
+    def __init__(self):
+        self.count, self.fails_from, self.error, self.shear, self.notes = 0, np.inf, None, 0, ()
+
+    def __call__(self, body, fronts):
+        self.count += 1
+        if self.count >= self.fails_from:
+            raise self.error
+        points = np.vstack([front.line() for front in fronts])
+        size = np.array([max(front.size for front in fronts)])
+        stresses = body.pressures(fronts, size, 0 * size)[0]
+        K = np.outer(K_of(size * body.flaw.t, stresses), np.ones(len(points)))
+        modes = [K, self.shear * K, 0 * K] if self.shear else [K]
+        return SolvedFronts(points, np.array(modes), ERROR * np.abs(K), "closed", self.notes)
+
+
+@pytest.fixture
+def solver(monkeypatch, tmp_path):
+    own, make = Solver(), growing.cracked_body
+
+    def cracked_body(*arguments, **keywords):
+        body, fronts = make(*arguments, **keywords)
+        body.solve = lambda fronts: own(body, fronts)
+        return body, fronts
+
+    monkeypatch.setattr(growing, "cracked_body", cracked_body)
+    monkeypatch.setattr(growing, "render_fronts", lambda *_: b"")  # Drawing takes a second.
+    monkeypatch.chdir(tmp_path)
+    Path("job.toml").write_text(JOB)
+    return own
+
+
+def test_the_json_has_the_keys_of_wf_grow_and_the_whole_fronts(solver, femref_command):
+    solver.notes = ["a note of every solve"]
+    run = femref_command("grow job.toml --json -o history.csv")
+    found = json.loads(run.stdout)
+    assert found.keys() > wf.read_job("job.toml").grow().to_dict().keys()
+    assert found["cycles"] == pytest.approx(cycles_to(2.6), rel=1e-3)
+    # Over a step the error stays as it was at the start, while K rises by up to 6%.
+    assert found["error_K"] == pytest.approx(1 - (1 + ERROR) ** -3, rel=0.03)
+    assert found["error"] == pytest.approx(found["error_K"] + found["error_integration"])
+    assert found["warnings"] == solver.notes
+    assert found["ellipse"]["cycles"] == wf.read_job("job.toml").grow().cycles
+    x, z = np.transpose(found["fronts"][-1])
+    assert np.hypot(x, z) == pytest.approx(2.6, rel=1e-3)
+    assert [z[0], z[-1]] == pytest.approx([found["c"], -found["c"]])
+    rows = Path("history.csv").read_text().splitlines()[1:]
+    assert len(rows) == len(found["fronts"]) == len(found["steps"]) == run.stderr.count("step ")
+
+
+def test_the_error_of_a_at_a_time_is_what_a_higher_K_adds(solver):
+    life = femref.grow(FLAW, CYCLE, LAW, stop=wf.Stop(cycles=cycles_to(2.4)))
+    raised = (2**-0.5 - (2**-0.5 - 2.4**-0.5) * (1 + ERROR) ** 3) ** -2
+    assert (life.stop, life.error) == ("time", 0)
+    assert life.error_a == pytest.approx(raised - 2.4, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("error", "status", "stop"),
+    [(femref.ComputationError("no mesh"), 1, "failed"), (KeyboardInterrupt(), 130, "interrupted")],
+)
+def test_a_run_that_is_cut_short_keeps_its_steps_and_goes_on(
+    solver, femref_command, error, status, stop
+):
+    whole = femref_command("grow job.toml --json")
+    solves, solver.count, solver.fails_from, solver.error = solver.count, 0, 3, error
+    run = femref_command("grow job.toml --json --out run")
+    found = json.loads(run.stdout)
+    assert (run.exit_code, found["stop"], found["lower_bound"]) == (status, stop, True)
+    assert found["fronts"] == json.loads(whole.stdout)["fronts"][:2]
+    assert ("no mesh" in found["reason"]) == (stop == "failed")
+    assert json.loads(Path("run/life.json").read_text()) == found
+    solver.count, solver.fails_from = 0, np.inf
+    assert femref_command("grow job.toml --json --out run").stdout == whole.stdout
+    assert solver.count == solves - 2
+
+
+def test_a_folder_serves_one_life_and_one_run(solver, femref_command):
+    Path("stress.csv").write_text("depth [mm],stress [MPa]\n0,100\n10,100\n")
+    Path("job.toml").write_text(JOB.replace("membrane = 100", 'profile = "stress.csv"'))
+    command = "grow job.toml --until-a-t 0.205 --out run"
+    assert femref_command(command).exit_code == 0
+
+    def refusal(line):
+        run = femref_command(line)
+        assert run.exit_code == 2
+        return run.stderr
+
+    assert "its quality, step factor;" in refusal(f"{command} --quality fine --step-factor 0.5")
+    assert "its stops;" in refusal(command.replace("0.205", "0.3"))
+    assert "holds other files" in refusal("grow job.toml --out .")
+    with FileLock("run/.lock"):
+        assert "another run" in refusal(command)
+    Path("stress.csv").write_text("depth [mm],stress [MPa]\n0,100\n10,101\n")
+    assert "its loads, input files;" in refusal(command)
+
+
+def test_a_folder_of_the_first_format_goes_on(solver):
+    shutil.copytree(SAMPLE, "run")
+    assert from_text(Path("run/states/step-0001.json").read_text()).age > 0
+    life = femref.grow("job.toml", out="run")
+    assert life.cycles == pytest.approx(cycles_to(2.6), rel=1e-3)
+    assert solver.count == len(life.fronts) - 2
+
+
+@pytest.mark.parametrize(("yields", "K", "stop"), [(400, 5.6, "fracture"), (83.2, 200, "collapse")])
+def test_a_criterion_ends_the_life_on_its_curve(solver, yields, K, stop):
+    criterion = wf.Criterion(yield_stress=yields, tensile_strength=1.5 * yields, toughness=K)
+    life = femref.grow(FLAW, CYCLE, LAW, stop=wf.Stop(criterion=criterion))
+    same = wf.assess(wf.Flaw(a=life.a, c=life.c, t=10, crack="plate"), wf.Membrane(100), criterion)
+    assert life.stop == stop
+    assert life.cycles > 0
+    assert life.load_factor == pytest.approx(1, abs=1e-4)
+    assert life.Lr == pytest.approx(same.Lr)
+    assert life.Kr == pytest.approx(K_of(life.a) / K, rel=1e-3)
+
+
+@pytest.mark.parametrize(("dip", "arrests_again"), [(0.9, True), (0.997, False)])
+def test_an_arrest_is_tried_again_with_K_raised(solver, dip, arrests_again):
+    depths, K = np.array([1, 2, 2.3, 2.7, 3, 10]), np.array([1.05, 1.05, dip, dip, 1.2, 1.2])
+
+    def steady(x):
+        return np.interp(x, depths, K) * 5 / K_of(np.maximum(x, 1), 1)
+
+    law, stop = wf.Corrosion(1e-12, 2, threshold=5), wf.Stop(a_t=0.3)
+    warns = pytest.warns(wf.AccuracyWarning, match="within the error of K it does not")
+    with nullcontext() if arrests_again else warns:
+        life = femref.grow(FLAW, steady=steady, corrosion=law, stop=stop)
+    assert (life.stop, life.years) == ("arrest", np.inf)
+    assert life.error_a > 0
+
+
+def test_large_shear_and_unused_keys_are_warned_of(solver):
+    solver.shear = 0.3
+    with pytest.warns(wf.AccuracyWarning) as caught:
+        femref.grow(FLAW, CYCLE, LAW, stop=wf.Stop(a_t=0.21), rules=wf.Rules(widening=2), young=2e5)
+    texts = "\n".join(str(own.message) for own in caught)
+    for words in ("0.3 times mode I", "widening has no effect", "no opening area"):
+        assert words in texts
+
+
+def test_neighbours_merge_in_a_body_that_the_atlas_lacks(solver, femref_command):
+    Path("job.toml").write_text(JOB.replace("t = 10", "t = 10\ngap = 0.5\nnu = 0.1"))
+    options = "--yield 400 --tensile-strength 500 --toughness 100 --until-a-t 0.216"
+    run = femref_command(f"grow job.toml --json --plot p.png --report r.html {options}")
+    found = json.loads(run.stdout)
+    (merge,) = found["events"]
+    assert (merge["name"], merge["stable"], found["ellipse"]) == ("merge", True, None)
+    assert merge["c"] == pytest.approx(2.25 + merge["a"], rel=0.01)
+    assert [len(found["steps"][k]["points"]) for k in (0, -1)] == [2, 1]
+    page = Path("r.html").read_text()
+    for words in ("merges with its neighbour", "Rules of the free front", "femref grow job.toml"):
+        assert words in page
+    assert Path("p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_straight_front_is_handed_to_wf_grow(solver):
+    ring = wf.Flaw(a=2, c=np.inf, t=10, ri=100, crack="circumferential")
+    with pytest.warns(wf.AccuracyWarning, match="stays straight"):
+        life = femref.grow(ring, CYCLE, LAW, stop=wf.Stop(a_t=0.3))
+    assert life.cycles == wf.grow(ring, CYCLE, LAW, stop=wf.Stop(a_t=0.3)).cycles
+    assert life.fronts[-1][0][0] == pytest.approx([3, 100 * np.pi])
+    assert solver.count == 0
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"rules": wf.Rules(fixed_shape=True)}, "no fixed shape"),
+        ({"fatigue": replace(LAW, C=np.array([1e-11, 2e-11]))}, "one at a time"),
+        ({"step_factor": 0}, "above 0"),
+        ({"surface_layer": 1}, "at most"),
+        ({"job": "job.toml"}, "beside a job"),
+    ],
+)
+def test_bad_input_is_refused_before_any_solve(solver, changes, words):
+    with pytest.raises(femref.InputError, match=words):
+        femref.grow(**{"job": FLAW, "cycles": CYCLE, "fatigue": LAW} | changes)
+    assert solver.count == 0
