@@ -75,6 +75,7 @@ nav:
       - how-to/inspection.md
       - how-to/critical.md
       - how-to/growth.md
+      - how-to/free-front.md
       - how-to/leaks.md
       - how-to/thermal-shock.md
       - how-to/shock-margin.md

@@ -165,19 +165,14 @@ def test_a_criterion_ends_the_life_on_its_curve(solver, yields, K, stop):
     assert life.Kr == pytest.approx(K_of(life.a) / K, rel=1e-3)
 
 
-@pytest.mark.parametrize(("dip", "arrests_again"), [(0.9, True), (0.997, False)])
-def test_an_arrest_is_tried_again_with_K_raised(solver, dip, arrests_again):
-    depths, K = np.array([1, 2, 2.3, 2.7, 3, 10]), np.array([1.05, 1.05, dip, dip, 1.2, 1.2])
-
-    def steady(x):
-        return np.interp(x, depths, K) * 5 / K_of(np.maximum(x, 1), 1)
-
-    law, stop = wf.Corrosion(1e-12, 2, threshold=5), wf.Stop(a_t=0.3)
+@pytest.mark.parametrize(("threshold", "arrests_again"), [(1.015, True), (1.005, False)])
+def test_an_arrest_is_tried_again_with_K_raised(solver, threshold, arrests_again):
+    law = wf.Paris(1e-11, 3, threshold=threshold * K_of(2))
     warns = pytest.warns(wf.AccuracyWarning, match="within the error of K it does not")
     with nullcontext() if arrests_again else warns:
-        life = femref.grow(FLAW, steady=steady, corrosion=law, stop=stop)
-    assert (life.stop, life.years) == ("arrest", np.inf)
-    assert life.error_a > 0
+        life = femref.grow(FLAW, CYCLE, law, stop=wf.Stop(a_t=0.21))
+    assert (life.stop, life.cycles) == ("arrest", np.inf)
+    assert life.error_a == pytest.approx(0 if arrests_again else 0.1)
 
 
 def test_large_shear_and_unused_keys_are_warned_of(solver):
