@@ -69,6 +69,7 @@ nav:
       - how-to/profile-files.md
       - how-to/stress-fields.md
       - how-to/flaw-shapes.md
+      - how-to/measured-fronts.md
       - how-to/part-cases.md
       - how-to/flaw-lists.md
       - how-to/assessment.md

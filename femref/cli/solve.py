@@ -56,7 +56,8 @@ def solve_command(
         check_angles(geometry, angles)
     if save is not None:
         check_target(save, geometry)
-    solution = femref.solve(geometry, weight_function=save is not None, **case)
+    is_for_wf = save is not None and not geometry.is_irregular
+    solution = femref.solve(geometry, weight_function=is_for_wf, **case)
     click.echo(json.dumps(solution.to_dict(angles)) if as_json else solution.to_text(angles))
     if save is not None:
         solution.save(save)

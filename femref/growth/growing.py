@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from femref.arguments import check_types
 from femref.growth.folder import Folder, as_text, claimed, from_text, identity
 from femref.growth.front import Front
 from femref.growth.history import free_life, row_of
 from femref.growth.limits import Conditions
+from femref.growth.measured import with_measured
 from femref.growth.own_part import checked_flaw, flaw_of_job, part_flaw
 from femref.growth.picture import render_fronts
 from femref.growth.result import FreeLife
@@ -27,6 +29,7 @@ from femref.solving.solve import check_threads
 from wf.cracks import typed
 from wf.cracks.flaw import Flaw
 from wf.errors import AccuracyWarning, ComputationError, InputError, positive
+from wf.growth.jobs.fronts import MeasuredStart
 from wf.growth.jobs.job import Job, read_job
 from wf.growth.laws.corrosion import CorrosionLaw
 from wf.growth.laws.fatigue import FatigueLaw
@@ -66,6 +69,7 @@ def grow(
     model: Model | FilePath | None = None,
     nu: float | None = None,
     length: float | None = None,
+    front: ArrayLike | FilePath | None = None,
     quality: str = "standard",
     step_factor: float = 1.0,
     surface_layer: float = SURFACE_LAYER,
@@ -85,6 +89,8 @@ def grow(
             the place of the flaw.
         nu: Poisson's ratio; by default 0.3.
         length: The body's length over t, as in `femref.Geometry`.
+        front: Measured points [x, z] to start from, in the flaw's unit; a list of several fronts';
+            or their file. The flaw then gives only the body, and its sizes are not used.
         quality: That of each step's solve.
         step_factor: It multiplies the steps, so 0.5 halves them.
         surface_layer: K within this fraction of the front's local length scale from a free surface
@@ -96,7 +102,7 @@ def grow(
     given: dict[str, Any] = {"cycles": cycles, "fatigue": fatigue, "steady": steady}
     given |= {"corrosion": corrosion}
     given |= {"block": block, "stop": stop, "rules": rules, "source": source, "sources": sources}
-    given |= {"method": method, "young": young, "nu": nu, "length": length}
+    given |= {"method": method, "young": young, "nu": nu, "length": length, "front": front}
     settings = Settings(quality, step_factor, surface_layer, threads, out, progress)
     with Run(job, settings, model, **given) as run:
         run.grow()
@@ -145,6 +151,7 @@ class Run(ExitStack):
         with noted_files() as files, noted_warnings() as self._warnings:
             self.arguments = self._read(job, given)
             """Those of `wf.grow`."""
+            self._measured: MeasuredStart | None = self.arguments.pop("front", None)
             self._set_up()
         if settings.out is not None:
             further: dict[str, Any] = {"body": self._of_body, "input_files": sorted(files.values())}
@@ -174,6 +181,11 @@ class Run(ExitStack):
                 job = checked_flaw(
                     self._model, with_front(job, one_source(named)) if named else job
                 )
+            if given.get("front") is not None:
+                given["front"] = start = MeasuredStart.of(given["front"], job, job.units)
+                job = start.in_place_of(job)
+                if self.settings.progress:
+                    say(start.words)
             return {"flaw": job, **given}
         for name in (k for k, v in given.items() if v is not None and (k != "cycles" or v != ())):
             raise InputError(f"{name} is given beside a job; put it in the job, or give a wf.Flaw")
@@ -215,8 +227,14 @@ class Run(ExitStack):
         body, self._fronts = cracked_body(
             flaw, block.loads, settings.quality, threads, model=self._model, **self._of_body
         )
+        if self._measured:
+            body, self._fronts = with_measured(body, self._measured.fronts)
         conditions = Conditions(body, block, stops, rules)
         conditions.check_start(self._fronts)
+        if self._measured and not conditions.is_within_data(self._fronts):
+            raise InputError(
+                "the front reaches beyond the data of a stress; give data that cover it"
+            )
         self.growth = Growth(conditions, settings.step_factor, settings.surface_layer)
 
     def _warn_of_unused(self, rules: Rules) -> None:
@@ -307,7 +325,8 @@ class Run(ExitStack):
         if not states[-1].stop:
             states = [*states, replace(states[-1], event="", stop="interrupted")]
         life = free_life(self._history, self.growth.conditions, states, raised)
-        return replace(life, **self._ellipse())
+        distance = self._measured.distance if self._measured else None
+        return replace(life, front_distance=distance, **self._ellipse())
 
     def _ellipse(self) -> dict[str, Any]:
         """The fields of the result that hold the life of `wf.grow`, or why there is none."""

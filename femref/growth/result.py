@@ -31,6 +31,8 @@ class FreeLife(Life):
     ellipse_warnings: tuple[str, ...] = ()
     is_straight: bool = False
     """Whether the front stays straight, so that this is the life of `wf.grow`."""
+    front_distance: float | None = None
+    """If it started from measured points, the distance from the farthest to the first fronts."""
 
     @classmethod
     def of(cls, life: Life, **further: Any) -> Self:
@@ -50,6 +52,7 @@ class FreeLife(Life):
             "steps": steps,
             "ellipse": ellipse,
             "no_ellipse": self.no_ellipse or None,
+            **({} if self.front_distance is None else {"front_distance": self.front_distance}),
         }
 
     def plot(self, path: FilePath, *, overwrite: bool = False) -> None:

@@ -6,7 +6,6 @@ departure does to K. A ripple that the curve lacks therefore decays as it would 
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,7 +17,7 @@ from femref.solving.analysis import Request
 from femref.solving.solve import choose_mesher, settings_for, solve_swept
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
-from wf.cracks.traced import Traced
+from wf.cracks.traced import Traced, check_points
 from wf.errors import ComputationError, InputError
 from wf.numerics import Array
 
@@ -47,12 +46,11 @@ def _solved(wall: CrackedBody, first: Geometry, front: Front) -> SolvedFronts | 
     points = wall.in_wall(front.points)
     if wall.is_opposite(front.points[-1]):
         return None
-    geometry = replace(
-        first, shape="surface", a_t=None, a_c=None, d_t=None, front=points,
-        parameters=[own for own in first.parameters if own[0] != "gap"],
-    )  # fmt: skip
+    body = {k: v for k, v in first.to_dict().items() if k not in (*first.sizes, "shape", "gap")}
+    geometry = Geometry(**body | {"front": check_points(points)})
     curve = geometry.outline
-    if not isinstance(curve, Traced) or check_range(geometry):
+    assert isinstance(curve, Traced)
+    if check_range(geometry):
         return None
     choose_mesher(geometry, "swept")
     phi = np.arctan2(*(points / [curve.a, curve.c]).T).clip(0, np.pi / 2)

@@ -8,6 +8,8 @@ from femref.meshing.swept.settings import THIN
 from femref.solving.analysis import BENDING, Analysis
 from wf.cracks.frame import Z
 from wf.cracks.geometry import Geometry
+from wf.cracks.irregular import Irregular
+from wf.cracks.measured import FAR_OFF
 from wf.cracks.traced import Traced
 from wf.numerics import Array
 from wf.solution.front import NEARLY_CLOSED_NOTE, ContactNote, free_ends, least_opening
@@ -19,9 +21,6 @@ ALONG_FRONT = 0.03
 """The largest difference in G0 between the ends of the front that passes, over the largest G0."""
 LARGE_ERROR = {"draft": 0.03, "standard": 0.0075, "balanced": 0.005, "fine": 0.003}
 """A relative error estimate of G0 at A beyond this is warned of."""
-FAR_OFF = 0.03
-"""A measured front is warned of if it lies this far from its points, over the smaller of a and
-c."""
 LARGE_ERROR_AT_SURFACE = 0.02
 """A measured front's relative error estimate of G0 at B beyond this is warned of."""
 UNDERCUT = 0.35
@@ -44,7 +43,7 @@ def accuracy_warnings(solution: Solution, quality: str, front_limit: float) -> l
     # Tetrahedra scatter the opening more than a spider web does.
     agreement = max(AGREEMENT[quality], 0.02 * ("mesher" in solution.provenance))
     notes = _disagreement(solution, point, agreement) + _large_error(solution, point, quality)
-    if isinstance(shape, Traced):
+    if isinstance(shape, Traced | Irregular):
         notes += _measured(solution, shape)
     if shape.is_long:
         return notes
@@ -195,8 +194,9 @@ def _contact(solution: Solution, angles: Array) -> list[str]:
     return notes
 
 
-def _measured(solution: Solution, shape: Traced) -> list[str]:
-    notes, relative = [], solution.named_error("surface")[0] / abs(solution.named("surface")[0])
+def _measured(solution: Solution, shape: Traced | Irregular) -> list[str]:
+    ends, notes = free_ends(solution.geometry), []
+    relative = np.max(solution.error(ends)[:, 0] / np.abs(solution.G(ends)[:, 0]))
     if shape.distance > FAR_OFF * min(shape.a, shape.c):
         notes.append(
             f"the smooth front that is solved lies up to {shape.distance:.2g} t from the points, "
@@ -214,7 +214,20 @@ def _measured(solution: Solution, shape: Traced) -> list[str]:
             "suit a front with a tight corner, or one that undercuts the surface; read K inside, "
             "with --angles"
         )
-    return notes
+    return notes + (_unlike_front(solution, ends) if isinstance(shape, Irregular) else [])
+
+
+def _unlike_front(solution: Solution, ends: list[float]) -> list[str]:
+    """Warn where the fit that defines G at a surface is led astray by the bends of the front."""
+    for end in ends:
+        fitted, *beside = solution.G(np.abs(end - np.array([0, 0.25, 1, 2, 5])))[:, 0]
+        if not (1 - ALONG_FRONT) * min(beside) <= fitted <= (1 + ALONG_FRONT) * max(beside):
+            return [
+                f"the fit that defines G0 at {end:g} degrees gives {fitted:.3g}, but G0 is from "
+                f"{min(beside):.3g} to {max(beside):.3g} within 5 degrees of there; read K inside, "
+                "with --angles"
+            ]
+    return []
 
 
 def _label(solution: Solution, point: str) -> str:

@@ -28,6 +28,7 @@ from femref.solving.refinement import Solves, refine_until_met
 from femref.solving.results import as_solution
 from femref.system import available_cores, one_blas_thread
 from wf.cracks.geometry import Geometry
+from wf.cracks.irregular import NO_WEIGHT_FUNCTION
 from wf.cracks.limits import check_range
 from wf.cracks.traced import Traced
 from wf.errors import AccuracyWarning, InputError, finite
@@ -83,7 +84,7 @@ def solve(  # type: ignore[misc]
         t_stress: Also compute V11 and V33.
         weight_function: Also compute the true weight function, which `wf` applies.
         loads: Further crack-face pressures by name, as functions of arrays of x/a and z/c.
-            Their G, on the half of the front with z >= 0, is in `Solution.loads`.
+            Their G, on the half with z >= 0 of a symmetric front, is in `Solution.loads`.
         threads: The cores to use; by default all.
         engine: `fast` is the tuned kernel. `scikit-fem` assembles the plain forms and solves
             with scikit-fem itself, which gives the same values far more slowly.
@@ -104,6 +105,8 @@ def solve(  # type: ignore[misc]
     threads = check_threads(threads)
     if not isinstance(engine, str) or engine not in ENGINES:
         raise InputError(f"engine = {engine!r} is unknown; choose from {', '.join(ENGINES)}")
+    if weight_function and geometry.is_irregular:
+        raise InputError(NO_WEIGHT_FUNCTION)
     request = Request(
         with_default_pressures(geometry, loads or {}), t_stress, weight_function, engine
     )
@@ -127,6 +130,7 @@ def choose_mesher(geometry: Geometry, mesher: str | None) -> str:
     check_mesher(mesher)
     needs = [own.name for own in geometry.given if not own.is_swept]
     needs += [f"crack = {geometry.crack}"] * (geometry.component.solid is not None)
+    needs += ["a concave or unsymmetric front"] * geometry.is_irregular
     if needs and mesher == "swept":
         raise InputError(f"mesher = swept does not serve {needs[0]}; leave it out, or choose gmsh")
     return mesher or ("gmsh" if needs else "swept")

@@ -14,6 +14,7 @@ from wf.cracks.components import PARAMETERS, VARIABLES, WITH_PART, settable
 from wf.cracks.crack import Crack, Settings, settings_of
 from wf.cracks.frame import SIDES, radius_at
 from wf.cracks.geometry import Geometry
+from wf.cracks.irregular import NO_WEIGHT_FUNCTION
 from wf.cracks.parameters import Fault
 from wf.cracks.part import Part
 from wf.cracks.shapes import SHAPES, Shape, shape_factor
@@ -102,6 +103,8 @@ class Flaw(Crack):
     @classmethod
     def of(cls, geometry: Geometry) -> "Flaw":
         """Return the crack of a `Geometry` in a wall of thickness 1."""
+        if geometry.is_irregular:
+            raise InputError(NO_WEIGHT_FUNCTION)
         flaw = cls(
             a=geometry.a_t, c=geometry.c_t, d=geometry.d_t, t=1, ri=geometry.ri_t, units=None,
             crack=geometry.crack, side=geometry.side, shape=geometry.shape,

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from wf.cracks.arc import FrontArc
 from wf.cracks.components import COMPONENTS, PARAMETERS, PART, SYMBOLS, component_named
 from wf.cracks.crack import Crack, Settings, settings_of
+from wf.cracks.irregular import Irregular, curve_through, surface_points
 from wf.cracks.part import Part
 from wf.cracks.shapes import Shape, shape_named
-from wf.cracks.traced import Points, Traced, check_points, trace
+from wf.cracks.traced import Points, Traced
 from wf.errors import InputError, finite, positive
 
 Point = Literal["deepest", "surface"]
@@ -42,7 +43,8 @@ class Geometry(Crack):
         d_t: The depth of a buried crack's centre, over t.
         c_t: A through crack's half-length at the mean radius, over t, which is its only size. Its
             attributes `a_t` and `a_c` then read 1 and t/c.
-        front: Points (x/t, z/t) on half of a surface crack's front, in place of `a_c` and `a_t`.
+        front: Points (x/t, z/t) on a surface crack's front, in place of `a_c` and `a_t`. They run
+            from surface to surface, or to z = 0 on half of a symmetric front.
         arc: The arc of the ellipse that is the front, where the body cuts the rest away. A
             component that defines its own arc ignores this one.
         part: With `crack` = "part", the user's own part. It needs an `arc`, and a may exceed t.
@@ -99,7 +101,7 @@ class Geometry(Crack):
             nu=finite("nu", nu) + 0.0,
             length=None if length is None else positive("length", length),
             shape=Geometry.shape if shape is None else shape_named(shape).name,
-            front=None if front is None else check_points(front),
+            front=None if front is None else surface_points(front),
             parameters=_scalar_settings({**dict(parameters), **further}),
         )
         self._set_sizes({"a_c": a_c, "a_t": a_t, "d_t": d_t, "c_t": c_t})
@@ -117,7 +119,7 @@ class Geometry(Crack):
     def outline(self) -> Shape:
         """The crack's shape, with its sizes over the wall thickness."""
         if self.front is not None:
-            return trace(self.front)
+            return curve_through(self.front)
         centre = () if self.d_t is None else (self.d_t,)
         return self.shape_of(self.a_t, self.a_c, *centre)
 
@@ -152,6 +154,24 @@ class Geometry(Crack):
         return self.front is not None
 
     @property
+    def is_irregular(self) -> bool:
+        """Whether it is a measured front other than half of a convex one."""
+        return self.front is not None and isinstance(self.outline, Irregular)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is a measured front from surface to surface, which has no mirror image."""
+        return self.is_irregular and all(self.free_ends)
+
+    @property
+    def is_mirrored(self) -> bool:
+        return super().is_mirrored and not self.is_whole
+
+    @property
+    def shape_type(self) -> type[Shape] | Shape:
+        return self.outline if self.is_irregular else super().shape_type
+
+    @property
     def c_t(self) -> float:
         """The crack's half-length over the wall thickness."""
         return self.outline.c
@@ -160,7 +180,7 @@ class Geometry(Crack):
     def reach_t(self) -> float:
         """The largest z on the front over t. On a measured front it can exceed c/t."""
         outline = self.outline
-        return outline.reach if isinstance(outline, Traced) else outline.c
+        return outline.reach if isinstance(outline, Traced | Irregular) else outline.c
 
     @property
     def Q(self) -> float:

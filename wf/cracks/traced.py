@@ -14,6 +14,7 @@ from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 
 from wf.cracks.shapes import Ellipse
+from wf.cracks.smoothing import EXACT, distances_from
 from wf.errors import InputError
 from wf.numerics import Array, finite_array
 
@@ -22,8 +23,6 @@ Points = tuple[tuple[float, float], ...]
 
 ROUGHNESS = 0.01
 """How far a point may lie off an axis or inside the convex hull, over the smaller of a and c."""
-EXACT = 1e-4
-"""A curve this near to the points, over the smaller of a and c, needs no more terms."""
 MOST_TERMS = 10
 """More terms would follow the points' scatter, to which K is sensitive through the curvature."""
 _CONVEX_AT = np.linspace(0, np.pi / 2, 181)
@@ -183,11 +182,4 @@ def _convex_fit(matrix: Array, misses: Array, size: float) -> Array:
 
 
 def _distance(curve: Traced, points: Array) -> float:
-    line = curve.point(np.linspace(0, np.pi / 2, 2001))
-    starts, steps = line[:-1], np.diff(line, axis=0)
-
-    def to_line(point: Array) -> float:
-        along = np.clip(np.sum((point - starts) * steps, axis=1) / np.sum(steps**2, axis=1), 0, 1)
-        return float(np.linalg.norm(starts + along[:, None] * steps - point, axis=1).min())
-
-    return max(map(to_line, points))
+    return float(distances_from(curve.point(np.linspace(0, np.pi / 2, 2001)), points).max())

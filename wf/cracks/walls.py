@@ -126,7 +126,7 @@ def _end_ligament(length: Callable[[CrackRatios], float]) -> Limit:
 def _ends_apart(crack: CrackRatios) -> Iterator[Fault]:
     if crack.is_long:
         return
-    c_t, half = crack.c_t, math.pi * crack.rc_t
+    c_t, half = crack.reach_t, math.pi * crack.rc_t
     if (meet := c_t >= half) is False or not np.any(meet):
         return
     reason = "the crack's ends would meet: c/t = {:g} must be below half the circumference, {:g}; "

@@ -21,6 +21,8 @@ _MIRROR = np.array([1, -1])
 
 def sketch(cracked: Flaw | Geometry) -> Any:
     """Return the figure. A flaw's dimensions show their values, and a geometry's their symbols."""
+    if isinstance(cracked, Geometry) and cracked.is_irregular:
+        return _measured_front(cracked)
     flaw = cracked if isinstance(cracked, Flaw) else Flaw.of(cracked)
     figure, cross_section = new_figure((9, 3.1), layout=None), flaw.component.sketch
     figure.subplots_adjust(0.02 if cross_section else 0.1, 0.02, 0.91, 0.9, wspace=0.24)
@@ -34,6 +36,22 @@ def sketch(cracked: Flaw | Geometry) -> Any:
     for axes in figure.axes:
         axes.set_aspect("equal")
         axes.set_axis_off()
+    return figure
+
+
+def _measured_front(geometry: Geometry) -> Any:
+    """The plane of a concave or unsymmetric front, with the points that it was fitted to."""
+    shape, figure = geometry.outline, new_figure((9, 3.1))
+    axes, (line,) = figure.subplots(), shape.drawn_fronts(shape.c)
+    line = line if geometry.is_whole else np.vstack([line, line[::-1] * _MIRROR])
+    axes.axhspan(0, 1, fc=SOLID, ec=INK)
+    axes.fill(*line.T[::-1], fc=CRACK, ec=FRONT)
+    axes.plot(*np.array(geometry.front).T[::-1], ".", color=INK, ms=4)
+    for key, angle in shape.points.items():
+        at = shape.drawn_point(angle, shape.c)[::-1]
+        axes.annotate(shape.labels[key], at, (4, 4), textcoords="offset points", color=INK)
+    title = "The crack's plane" + ", unrolled" * geometry.component.crack_runs_round
+    axes.set(xlabel="z/t", ylabel="x/t", title=title, aspect="equal", ylim=(-0.05, 1.05))
     return figure
 
 

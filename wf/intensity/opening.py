@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from wf.cracks.irregular import NO_WEIGHT_FUNCTION
 from wf.errors import InputError
 from wf.fits.storage import read_fit
 from wf.reading.files import FilePath, decode, read_bytes
@@ -36,6 +37,8 @@ def open_source(path: FilePath, *, decimal: str | None = None) -> Source:
 def _one_case(path: Path, text: str) -> Table:
     """Read a saved case as a table of one row, which serves ratios within 0.1% of the case's."""
     solution = parse(text, str(path))
+    if solution.geometry.is_irregular:
+        raise InputError(f"{path}: {NO_WEIGHT_FUNCTION}")
     values = values_of(solution)
     case = SavedCase(path, solution.geometry, next(iter(values.values())), solution)
     return Table.from_rows(str(path), [Row(solution.geometry, values, case)])

@@ -16,9 +16,10 @@ from wf.solution.front import ContactNote, FrontValues
 from wf.solution.record import Estimate, SolutionValues
 
 KIND = "femref case"
-FORMAT = 4
-"""Format 2 adds the shapes and the front of points, format 3 a component's further parameters, and
-format 4 the arc, the part, and modes II and III. A case is written in the lowest that holds it."""
+FORMAT = 5
+"""Format 2 adds the shapes and the front of points, format 3 a component's further parameters,
+format 4 the arc, the part, and modes II and III, and format 5 a concave or unsymmetric front.
+A case is written in the lowest that holds it."""
 
 _HEAD = 200
 _FIRST_KEYS = {"crack", "side", "ri_t", "a_c", "a_t", "nu", "length"}
@@ -50,7 +51,8 @@ def dumps(solution: SolutionValues) -> str:
         content["shear"] = {k: [*map(_estimate, modes)] for k, modes in solution.shear.items()}
     keys = set(solution.geometry.to_dict())
     version = next((number for number, known in _GEOMETRY_KEYS.items() if keys <= known), 3)
-    version = FORMAT if solution.shear or solution.geometry.arc else version
+    version = 4 if solution.shear or solution.geometry.arc else version
+    version = 5 if solution.geometry.is_irregular else version
     record = {"kind": KIND, "format": version, "sha256": _checksum(content), "case": content}
     return json.dumps(record, separators=(",", ":"), allow_nan=False) + "\n"
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wf.cracks.geometry import Geometry
+from wf.cracks.irregular import Irregular
 from wf.cracks.shapes import AREA
 from wf.cracks.traced import Traced
 from wf.numerics import Array
@@ -37,7 +38,7 @@ def as_dict(solution: SolutionValues, angles: Array) -> dict[str, Any]:
         "loads": loads,
         "dofs": solution.dofs,
         "surface_definition": shape.end_rule.note if any(geometry.free_ends) else None,
-        **({"front_distance": shape.distance} if isinstance(shape, Traced) else {}),
+        **({"front_distance": shape.distance} if isinstance(shape, Traced | Irregular) else {}),
         "warnings": list(solution.warnings),
         "provenance": dict(solution.provenance),
     }
@@ -90,7 +91,12 @@ def notes(geometry: Geometry, angles: Array) -> list[str]:
         )
     if AREA in shape.keys:
         found.append(AREA_NOTE)
-    if isinstance(shape, Traced):
+    if isinstance(shape, Irregular):
+        found.append(
+            "The angle is in proportion to the length along the front, drawn with x/a and z/c. a "
+            "is the greatest depth, at A, and c is half the length on the surface."
+        )
+    if isinstance(shape, Traced | Irregular):
         found.append(
             f"The smooth front lies within {shape.distance:.2g} t of the points, which is "
             f"{shape.distance / shape.a:.2%} of its depth."

@@ -39,6 +39,7 @@ def wall_part(
     is flat with z as an arc. With `is_whole`, the model has both signs of z.
     """
     own, bending = body or QuarterBody.of(geometry), None
+    is_whole = is_whole or geometry.is_whole
     cracks, is_bent = cracks or (lambda bent: (_crack(own, bent),)), geometry.component.is_curved
     if geometry.ratio("clad") and geometry.component.is_cylinder:
         if is_whole and geometry.component.crack_runs_round:
@@ -135,6 +136,7 @@ def _crack(body: QuarterBody, is_bent: bool) -> PlaneCrack:
     assert isinstance(shape, Swept)
     low, high = shape.span()
     count = 5 if shape.cuts_wall else int((90 + 8 / min(shape.a_c, 1)) * max(1, (high - low) / 90))
+    count *= 1 + body.geometry.is_irregular
     s = np.linspace(low, high, count) / shape.unit
     front = shape.point(s)
     margin = 0.05 * min(shape.a, shape.c, body.geometry.r0_t)
@@ -142,7 +144,7 @@ def _crack(body: QuarterBody, is_bent: bool) -> PlaneCrack:
     (x, z), (last_x, last_z) = front[0], front[-1]
     top, bottom = x if z == 0 else -margin, last_x + margin * shape.cuts_wall
     path = [front[-1], (bottom, last_z), (bottom, -margin), (top, -margin), (top, z), front[0]]
-    if body.offset:
+    if body.offset or body.geometry.is_whole:
         path = [front[-1], (top, last_z), (top, z), front[0]]
     if high - low == 360:
         path, front[-1] = [], front[0]
@@ -165,7 +167,7 @@ def _crack(body: QuarterBody, is_bent: bool) -> PlaneCrack:
 
 def _load_coordinates(body: QuarterBody, is_bent: bool, x: Array, z: Array) -> tuple[Array, Array]:
     if is_bent:
-        x, z = wall_coordinates(body, x, np.abs(z))
+        x, z = wall_coordinates(body, x, z if body.geometry.is_whole else np.abs(z))
     return body.geometry.outline.load_coordinates(x, z - body.offset)
 
 

@@ -67,6 +67,7 @@ class QuarterBody:
         if body.length_axis is None:
             return cls(geometry, half_turn / 2 - POLE * geometry.rc_t, half_turn)
         infinite = reach * _infinite(geometry) + 2 * _offset(geometry)
+        infinite += 2 * (geometry.reach_t - geometry.c_t) if geometry.is_irregular else 0
         half_turn /= geometry.ratio("cracks") or 1
         y_end, z_end = (
             half_turn if axis in body.bent else min(infinite, _modelled_extent(geometry, axis))

@@ -84,6 +84,11 @@ class Study(Options):
         self._check_angles()
         self._check_fit()
         self._check_reference()
+        if any(geometry.is_irregular for geometry in self.geometries):
+            raise InputError(
+                "a study's table cannot hold a concave or unsymmetric front; give half of a convex "
+                "one, or use femref solve --front"
+            )
         if len({geometry.front is None for geometry in self.geometries}) > 1:
             raise InputError(
                 "a front of points cannot share a table with other cracks, between whose rows wf "

@@ -34,7 +34,7 @@ def test_a_front_from_a_file(femref_command, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (POINTS.replace("0.79", "0.5"), "not convex: point 2"),
+        (POINTS.replace("0,0.8", "0.05,0.8"), "does not reach a surface: it ends at point 1"),
         (POINTS.replace("0.4,0", "1.2,0"), "point 6 (x/t 1.2, z/t 0) leaves the wall"),
         (POINTS.replace("0.25,0.70", "0.25,"), "line 4: z/t is empty"),
         (POINTS.replace("x/t,z/t", "x,z"), "no column x/t, z/t"),

@@ -11,6 +11,7 @@ from wf.cracks.quantities import Quantity, read_in
 from wf.cracks.units import Units
 from wf.errors import InputError, require
 from wf.failure.options import CHOICES, MATERIAL, criterion_of
+from wf.growth.jobs.fronts import ONLY_FREE, ONLY_WALLS, MeasuredStart
 from wf.growth.jobs.laws import read_law
 from wf.growth.jobs.sections import located, option_schema, section
 from wf.growth.jobs.service import LOAD_KEYS, Service
@@ -57,7 +58,7 @@ _TABLES = ("flaw", "steady", "cycles", "history", "fatigue", "corrosion", "servi
 _JOB_KEYS = dict.fromkeys((*_TABLES, "rules", "sources", "format", "title"), unchecked)
 _FLAW_KEYS = {
     **option_schema(name for name in OPTIONS if name not in (*LOAD_KEYS, *NOT_FOR_LIVES)),
-    **dict.fromkeys((SET.name, *SETTINGS), unchecked),
+    **dict.fromkeys((SET.name, *SETTINGS, "front"), unchecked),
 }
 _NOT_THE_FLAWS = dict.fromkeys(LOAD_KEYS, "a load belongs in [steady], or in a cycle's min or max")
 _NOT_THE_FLAWS["extrapolate"] = "a life never extrapolates; give a wider table"
@@ -100,6 +101,10 @@ class Job:
         )
         with section("[flaw]"):
             own = checked(tables.get("flaw", {}), _FLAW_KEYS, hints=_NOT_THE_FLAWS)
+            self._front = own.pop("front", None)
+            """The file or the points of a measured front, which only `femref.grow` takes."""
+            if isinstance(self._front, str | os.PathLike):
+                self._front = located({"file": self._front}, folder)["file"]
             self.inputs = Inputs(**located(own, folder))
         stated, beside = self.inputs, Inputs(**options).values
         has_units = bool(stated.values.keys() & UNITS)
@@ -143,6 +148,7 @@ class Job:
 
     def check_list(self, listed: FlawList) -> None:
         """Refuse a list that does not suit this job, and a log that cannot be read."""
+        refuse(self._front is not None, ONLY_FREE.format)
         for name in filter(listed._has, SHORT_FORM):
             raise InputError(
                 f"the list has a column for {name}, and a job file has its own cycles, laws and "
@@ -157,13 +163,24 @@ class Job:
         return self._arguments(inputs, self._of_job.units)
 
     def _without_source(self, flaw: Flaw | None = None) -> tuple[dict[str, Any], list[str]]:
-        """The `arguments` for a solver, which takes a crack that no source of K holds."""
-        return self._arguments(self.inputs, self._of_job.units, False, flaw)
+        """The `arguments` for a solver, which takes a crack that no source of K holds.
+
+        They have a `front`, a `MeasuredStart`, if the job has one.
+        """
+        if self._front is None:
+            return self._arguments(self.inputs, self._of_job.units, False, flaw)
+        with section("[flaw]"):
+            refuse(flaw is not None, ONLY_WALLS.format)
+            start = MeasuredStart.of_inputs(self._front, self.inputs, self._of_job.units)
+        inputs = self.inputs.but(**start.sizes)
+        arguments, words = self._arguments(inputs, self._of_job.units, has_source=False)
+        return arguments | {"front": start}, [start.words, *words]
 
     def _arguments(
         self, inputs: Inputs, units: Units, has_source: bool = True, flaw: Flaw | None = None
     ) -> tuple[dict[str, Any], list[str]]:
         """Make the arguments of `wf.grow`, reading the job's bare numbers in `units`."""
+        refuse(has_source and self._front is not None, ONLY_FREE.format)
         for name in inputs.values.keys() & (LOAD_KEYS if self._r_ratio is None else ()):
             raise InputError(
                 f"{name} is given beside a job, which cannot tell whether it is steady or cycles; "
