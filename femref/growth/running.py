@@ -25,6 +25,8 @@ SURFACE_LAYER = 0.05
 _REJECTED, _SHORTEST_STEP, _TRIES = 5.0, 1e-3, 3
 """A step is taken again if its error is the first times the tolerance, unless it is as short as the
 second. A front that cannot be meshed is tried at so many places."""
+_MOST_STALLED = 20
+"""So many events and shortest steps in a row end a run."""
 _REACHED = 0.98
 """A ligament gives way at once if it is within this fraction of its least thickness."""
 _LIGAMENT_A_STEP = 0.35
@@ -78,9 +80,16 @@ class Growth:
 
         If a step cannot be meshed or solved, the last state comes again with the stop "failed".
         """
+        stalled = 0
         while not state.stop:
             try:
+                if stalled == _MOST_STALLED:
+                    raise ComputationError(
+                        f"the front has made no headway in {stalled} steps, as its shape is too "
+                        "irregular to follow; try another quality, or a smoother stress"
+                    )
                 state = self._next(state)
+                stalled = (stalled + 1) * (state.last_step <= 2 * _SHORTEST_STEP)
             except (ComputationError, InputError) as error:
                 state = replace(state, event="", stop="failed", notes=(str(error),))
             yield state

@@ -27,6 +27,8 @@ from wf.numerics import Array
 
 _SUBSTEP, _FEWEST_SUBSTEPS, _MOST_SUBSTEPS = 0.3, 12, 20_000
 """A substep advances a point by at most the first times its span, over the law's local exponent."""
+_AT_ARREST = 5e-4
+"""The longest substep in which a front may come to rest."""
 _SLOPE_STEP = 0.04
 """The relative change of K over which that exponent is taken, so that a threshold has one too."""
 
@@ -79,7 +81,7 @@ class Step:
         Return the end of each substep, and the limit that ended it sooner: "arrest", a key of the
         `excesses`, or else "".
         """
-        path, before = [self.start], excesses(self.start)
+        path, before, longest = [self.start], excesses(self.start), length / _FEWEST_SUBSTEPS
         for _ in range(_MOST_SUBSTEPS):
             now = path[-1]
             if now.tau >= length * (1 - 1e-9):
@@ -89,8 +91,12 @@ class Step:
                 return path, "arrest"
             slopes = (self._speeds(now.K * (1 + _SLOPE_STEP), False) - speeds) / _SLOPE_STEP
             stable = _SUBSTEP * rate / np.max(np.maximum(slopes, 2 * speeds) / self.spans)
-            size = min(max(stable, length / 2000), length / _FEWEST_SUBSTEPS, length - now.tau)
-            after = excesses(then := self._substep(now, speeds, size, drift))
+            size = min(max(stable, length / 2000), longest, length - now.tau)
+            then = self._substep(now, speeds, size, drift)
+            if size > _AT_ARREST and not self._speeds(then.K, False).any():
+                longest = size / 4
+                continue
+            after = excesses(then)
             if passed := [name for name, excess in after.items() if excess >= 0 > before[name]]:
                 fractions = {k: before[k] / (before[k] - after[k]) for k in passed}
                 name = min(fractions, key=fractions.__getitem__)
