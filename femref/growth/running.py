@@ -18,8 +18,8 @@ SHAPE_TOLERANCE, LIFE_TOLERANCE = 0.006, 0.04
 """The steps are chosen so that the corrector moves the predicted front by the first times the
 crack's depth, or changes the step's duration by the second."""
 ERROR_OF_CORRECTION = 0.15
-"""The error of a step's duration, over the change that the corrector made. It would be 1/6 if the
-corrector lacked its quadratic term."""
+"""The error of a step, over the relative changes that the corrector made in its duration and in
+its advance. It would be 1/6 if the corrector lacked its quadratic term."""
 SURFACE_LAYER = 0.05
 """K within this fraction of the local length scale from a free surface is not used."""
 _REJECTED, _SHORTEST_STEP, _TRIES = 5.0, 1e-3, 3
@@ -194,6 +194,7 @@ class Growth:
         age = np.interp(shared, taus, [moment.age for moment in path])
         moved = np.abs(advance - end.advance * shared / end.tau)
         change = abs(age - end.age * shared / end.tau)
+        misplaced = moved.max() / max(np.max(advance), 1e-300)
         shape_error = np.max(moved / np.minimum(SHAPE_TOLERANCE * step.sizes, 0.15 * step.spans))
         life_error = change / max(age, 0.2 * (state.age + age), 1e-300) / LIFE_TOLERANCE
         error = max(shape_error, life_error) / self.scale**2
@@ -204,7 +205,10 @@ class Growth:
         # The noise of K would swamp the trend over a step that a limit has cut very short.
         trend = state.trend + (secant - state.trend) * min(1, 3 * end.tau / state.next_step)
         parts = zip(last.fronts, of_each(last.fronts, trend), strict=True)
-        trend = np.hstack([front.blurred(own) for front, own in parts])
+        sizes = [np.full(len(f.u), self.conditions.body.with_extent(f).size) for f in last.fronts]
+        # The next step's tau is over the new depth of the crack that grows fastest.
+        deepened = (np.concatenate(sizes) / step.sizes)[np.argmax(last.advance / step.sizes)]
+        trend = deepened * np.hstack([front.blurred(own) for front, own in parts])
         raised, has_stopped = self._raised(state, path, solved.error)
         after = replace(
             solved,
@@ -214,8 +218,8 @@ class Growth:
             age=state.age + last.age,
             raised_age=state.raised_age + raised,
             has_raised_stopped=has_stopped,
-            step_error=state.step_error + ERROR_OF_CORRECTION * change,
-            last_step=max(end.tau, state.next_step / 3),
+            step_error=state.step_error + ERROR_OF_CORRECTION * (change + age * misplaced),
+            last_step=max(end.tau, state.next_step / 3) / deepened,
             next_step=max(next_step, _SHORTEST_STEP),
             stop="" if reached in (_LIGAMENT, "arrest") else reached,
         )

@@ -97,7 +97,7 @@ def test_each_reference_stress(flaw, load, formulas, expected):
 def test_a_through_crack_in_a_narrow_plate():
     given = wf.Flaw(crack="plate", shape="through", c=30, t=T, width=200)
     formula = steel().formula(given)
-    stress = wf.failure.linearisation.WallStress.of(np.array([PM, PB, 0, 0, 0.0]))
+    stress = wf.failure.linearisation.WallStress.of(np.array([PM, PB, 0, 0, 0, 0.0]))
     assert formula.function(given, stress) == pytest.approx(beam(PM, PB, 0) / 0.7)
 
 

@@ -240,6 +240,17 @@ class Criterion(Material):
             "is certain, and cannot relax"
         )
         warn_where(at.K_secondary < -0.01 * np.abs(at.K_primary), reason.format)
+        reason = (
+            "the pipe's moment enters the reference stress by the collapse of the whole section, "
+            "which is statics and not BS 7910's formula, and a deep crack's ligament yields "
+            "sooner; for that more cautious check, give the bending stress as --membrane"
+        )
+        warn_where(formula.uses_net_section & (stress.pipe_bending > 0), reason.format)
+        reason = (
+            "the loads close the whole front, so only collapse is assessed; check their signs, "
+            "since a moment that closes this crack opens one on the other side of the pipe"
+        )
+        warn_where(at.K_primary + at.K_secondary < 0, reason.format)
         reason = "the reference stress counts the cladding as base metal"
         warn_where("clad" in dict(flaw.parameters) and not self.is_for_one_crack, reason.format)
         sizes = ["a"] * flaw.has_depth + ["c"] * (not flaw.is_long)
@@ -259,8 +270,9 @@ class Criterion(Material):
 def warn_if_wall_governs(at_failure: AssessmentPoint) -> None:
     """Warn where the uncracked body collapses under a lower load than the formula gives."""
     reason = (
-        "the uncracked body collapses, as by its hoop stress, under a lower load than the "
-        "reference stress gives for this crack; that lower load is taken, and Lr does not show it"
+        "the uncracked body collapses, as by its hoop and axial stresses, under a lower load than "
+        "the reference stress gives for this crack; that lower load is taken, and Lr does not "
+        "show it"
     )
     is_wall = (at_failure.mode == "collapse") & (at_failure.uncracked_Lr > at_failure.Lr * 1.000001)
     warn_where(is_wall, reason.format)

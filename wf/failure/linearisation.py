@@ -6,11 +6,12 @@ import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.loads.base import Load
-from wf.loads.cylinder import PipeBending, Pressure
+from wf.loads.cylinder import AxialForce, PipeBending, Pressure
 from wf.loads.field import Field
 from wf.loads.profile import GAP, Profile
 from wf.numerics import Array, gauss, refuse
 
+COMPONENTS = 6
 _PANELS, _POINTS = 64, 4
 """A stress is integrated over the wall by Gauss's rule; in 2 panels if it is nearly polynomial."""
 _SECTIONS = np.linspace(-1, 1, 9)
@@ -22,21 +23,23 @@ class WallStress:
     """The primary stresses normal to the crack in the uncracked wall, as arrays over the cracks.
 
     `membrane` and `bending` are Pm and Pb. Pb is the value at the cracked surface, and includes the
-    pressure's part. `pipe_bending` is the largest outer-fibre stress of the pipe's bending moment.
+    pressure's part. `pipe_bending` is the largest outer-fibre stress of the pipe's bending moment,
+    and `axial` the mean stress along a pipe, whichever way the crack runs.
     """
 
     membrane: Array
     bending: Array
     pressure: Array
     pipe_bending: Array
+    axial: Array
     factor: Array
     """The multiple of the primary loads as they were given."""
 
     @classmethod
     def of(cls, components: Array, factor: Array | float = 1.0) -> "WallStress":
         """Make it from a sum of what `linearised` returns."""
-        membrane, bending, pressure, *moments = components
-        return cls(membrane, bending, pressure, np.hypot(*moments), np.asarray(factor))
+        membrane, bending, pressure, *moments, axial = components
+        return cls(membrane, bending, pressure, np.hypot(*moments), axial, np.asarray(factor))
 
 
 def pressure_bending(flaw: Flaw, pressure: Array) -> Array:
@@ -46,19 +49,23 @@ def pressure_bending(flaw: Flaw, pressure: Array) -> Array:
 
 
 def linearised(load: Load, flaw: Flaw) -> Array:
-    """Return Pm, Pb, the pressure and both pipe bending stresses [5, crack] of a single load.
+    """Return Pm, Pb, the pressure, both pipe bending stresses and the axial stress [6, crack].
 
     They are linear in the load. A stress that varies along the crack counts at its worst section.
     """
-    found = np.zeros((5, *flaw.shape))
+    found = np.zeros((COMPONENTS, *flaw.shape))
     if isinstance(load, Pressure):
         assert flaw.ri is not None
         found[1:3] = pressure_bending(flaw, found[0] + load.p), found[0] + load.p
         along_axis = flaw.ri / (2 * flaw.ri + flaw.t) * (load.ends == "closed")
         is_hoop = flaw.component.is_cylinder and not flaw.component.takes_pipe_bending
         found[0] = load.p * flaw.ri / flaw.t * (1 if is_hoop else along_axis)
+        found[5] = load.p * flaw.ri / flaw.t * along_axis
+    elif isinstance(load, AxialForce) and flaw.ri is not None:
+        found[5] = load.force / (np.pi * flaw.t * (2 * flaw.ri + flaw.t))
+        found[0] = found[5] * flaw.component.takes_pipe_bending
     elif isinstance(load, PipeBending):
-        found[3:] = load.round_the_pipe(flaw)
+        found[3:5] = load.round_the_pipe(flaw)
     elif load.split()[1] is None:
         is_one_wall = not (np.ptp(flaw.t) or (flaw.ri is not None and np.ptp(flaw.ri)))
         found[:2] = _of_section(load, flaw.single(0) if is_one_wall else flaw, 0.0)
@@ -66,6 +73,7 @@ def linearised(load: Load, flaw: Flaw) -> Array:
         sections = np.array([_of_section(load, flaw, z * flaw.c) for z in _SECTIONS])
         worst = np.argmax(3 * np.abs(sections[:, 0]) + 2 * np.abs(sections[:, 1]), axis=0)
         found[:2] = np.take_along_axis(sections, worst[None, None], axis=0)[0]
+    found[5] = found[0] if flaw.component.takes_pipe_bending else found[5]
     return found
 
 

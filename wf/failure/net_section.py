@@ -1,5 +1,7 @@
 """Plastic collapse of a pipe's whole section, and of an uncracked wall, by statics."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wf.cracks.flaw import Flaw
@@ -16,7 +18,8 @@ NET_SECTION = (
 UNCRACKED = (
     "the uncracked wall collapses when the flow stress is reached by (|Pb| + sqrt(Pb^2 + 9 Pm^2)) "
     "/ 3, by the pressure's hoop stress p Ri / t (for a thick pipe, 0.866 p / ln(Ro / Ri)), or by "
-    "the reference stress of the whole section under its moment"
+    "von Mises's sqrt(3 h^2 / 4 + s^2), where h is the hoop stress, and s is the reference stress "
+    "of the whole section under its moment and its axial stress less h / 2"
 )
 _HALVINGS, _NEWTON_STEPS = 3, 4
 
@@ -60,12 +63,15 @@ def uncracked(flaw: Flaw, stress: WallStress) -> Array:
     """
     Pb = np.abs(stress.bending - pressure_bending(flaw, stress.pressure))
     found = (Pb + np.hypot(Pb, 3 * stress.membrane)) / 3
-    if flaw.ri is not None and stress.pressure.any():
-        thin, thick = flaw.ri / flaw.t, 1 / np.log1p(flaw.t / flaw.ri)
-        ratio = (
-            np.maximum(thin, np.sqrt(3) / 2 * thick) if flaw.component.is_cylinder else thick / 2
-        )
-        found = np.maximum(found, ratio * np.abs(stress.pressure))
+    if flaw.ri is None:
+        return np.asarray(found)
+    thin, thick = (stress.pressure * r for r in (flaw.ri / flaw.t, 1 / np.log1p(flaw.t / flaw.ri)))
+    if not flaw.component.is_cylinder:
+        return np.maximum(found, np.abs(thick) / 2)
+    # Under a hoop stress h, von Mises's axial stress can reach h/2 +/- sqrt(s^2 - 3 h^2 / 4).
+    axial = np.abs(stress.axial - thin / 2)
     if stress.pipe_bending.any():
-        found = np.maximum(found, net_section(flaw, stress, 0.0))
+        axial = net_section(flaw, replace(stress, membrane=axial), 0.0)
+    hoop = np.maximum(np.abs(thin), np.sqrt(3) / 2 * np.abs(thick))
+    found = np.maximum(np.maximum(found, hoop), np.hypot(np.sqrt(3) / 2 * thin, axial))
     return np.asarray(found)

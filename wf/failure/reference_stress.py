@@ -34,6 +34,8 @@ class ReferenceStress:
     range: str = ""
     takes_bending: bool = True
     """Whether it allows for bending through the wall."""
+    uses_net_section: bool = False
+    """Whether a moment enters by the net section's statics, and not by its `source`."""
 
 
 def _alpha(flaw: Flaw) -> Array:
@@ -168,12 +170,14 @@ _CIRCUMFERENTIAL = ReferenceStress(
     _ONE,
     lambda flaw: _half_angle(flaw) <= LONGEST_HALF_ANGLE,
     "c up to 0.8 pi Ri",
+    uses_net_section=True,
 )
 _RING = ReferenceStress(
     "BS 7910, 360-degree crack",
     _circumferential,
     f"sref = Pm / (1 - a/t) + 2 Pb / [3 (1 - a/t)^2]. {_MOMENT}",
     _ONE,
+    uses_net_section=True,
 )
 _CIRCUMFERENTIAL_THROUGH = ReferenceStress(
     "BS 7910, circumferential through crack",
@@ -183,6 +187,7 @@ _CIRCUMFERENTIAL_THROUGH = ReferenceStress(
     lambda flaw: _half_angle(flaw) <= np.pi / 4,
     "c up to pi Ri / 4",
     takes_bending=False,
+    uses_net_section=True,
 )
 _API_AXIAL = ReferenceStress(
     "API 579, axial surface crack",

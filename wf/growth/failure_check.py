@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Protocol
 
 import numpy as np
@@ -9,10 +10,11 @@ import numpy as np
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import resized
 from wf.failure.criterion import AssessmentPoint, Criterion
-from wf.failure.linearisation import WallStress, check_whole_wall, linearised
+from wf.failure.linearisation import COMPONENTS, WallStress, check_whole_wall, linearised
 from wf.growth.evaluator import PointSifs
 from wf.loads.base import Load
-from wf.numerics import Array, Mask, Rows, refuse
+from wf.loads.cylinder import Pressure
+from wf.numerics import Array, Mask, Rows, refuse, warn_where
 from wf.search import Samples, first_root
 
 UNDECLARED = (
@@ -39,7 +41,7 @@ class LoadedCracks:
     angles: Array
     """The place [point, crack] of each point."""
     stresses: Array
-    """What `linearised` gives for each load, as [load, 5, crack]; 0 for a secondary one."""
+    """What `linearised` gives for each load, as [load, 6, crack]; 0 for a secondary one."""
 
     def take(self, rows: Rows) -> "LoadedCracks":
         """Return some of the cracks."""
@@ -120,6 +122,9 @@ class FailureCheck:
         refuse(None in is_secondary, UNDECLARED.format)
         self.criterion, self.evaluator = criterion, evaluator
         self.is_secondary = np.array(is_secondary, dtype=bool)
+        reason = "a pressure is declared secondary, so the burst that it can cause is not checked"
+        secondary = compress(evaluator.loads, is_secondary)
+        warn_where(any(isinstance(load, Pressure) for load in secondary), reason.format)
 
     def check(self, rows: Rows, flaw: Flaw, factors: Array) -> None:
         """Refuse the cracks and the loads for which there is no reference stress."""
@@ -153,7 +158,7 @@ class FailureCheck:
 
     def stresses(self, flaw: Flaw) -> Array:
         """Return `LoadedCracks.stresses`."""
-        found = np.zeros((len(self.is_secondary), 5, *flaw.shape))
+        found = np.zeros((len(self.is_secondary), COMPONENTS, *flaw.shape))
         for i in np.flatnonzero(~self.is_secondary).tolist():
             found[i] = linearised(self.evaluator.loads[i], flaw)
         if self.criterion.is_for_one_crack:  # The profile may not cover the wall.

@@ -61,7 +61,9 @@ def closed(x, z):
 def irwin(points):
     x, z = (points - [0.5, 0]).T
     a, c = np.linalg.lstsq(np.column_stack([x * x, z * z]), np.ones(len(x)))[0] ** -0.5
-    return np.sqrt(np.pi * a) / ellipe(1 - (a / c) ** 2) * ((x / a) ** 2 + (a * z / c**2) ** 2) ** 0.25
+    return (
+        np.sqrt(np.pi * a) / ellipe(1 - (a / c) ** 2) * ((x / a) ** 2 + (a * z / c**2) ** 2) ** 0.25
+    )
 
 
 def harmonics(points):
@@ -91,8 +93,8 @@ def test_an_ellipse_stays_confocal_and_the_estimate_covers_the_life():
     for states, _ in runs:
         last, (x, z) = states[-1], (states[-1].fronts[0].points - [0.5, 0]).T
         assert last.stop == "length"
-        assert np.hypot(x / last_a, z / 0.06) == pytest.approx(1, abs=3e-3)
-        assert abs(last.age - exact) < last.step_error < 3e-3 * exact
+        assert np.hypot(x / last_a, z / 0.06) == pytest.approx(1, abs=1.5e-3)
+        assert abs(last.age - exact) < last.step_error < 6e-3 * exact
         assert last.raised_age / last.age == pytest.approx(1.001**-2, abs=2e-5)
     assert runs[0][1].solves < 15 < runs[1][1].solves
 

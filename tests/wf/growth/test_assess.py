@@ -82,6 +82,27 @@ def test_a_pipe_that_bursts_is_not_acceptable_whatever_its_girth_crack():
     assert "uncracked body collapses" in found["warnings"][0]
 
 
+@pytest.mark.parametrize("crack", ["axial", "circumferential"])
+def test_axial_compression_and_hoop_stress_collapse_a_pipe_together(crack):
+    line = f"assess --crack {crack} {PIPE} --a 1 --c 5 {STEEL} --pressure 15 --axial-force=-5000kN"
+    found, hoop, axial = answer(line), 300, 15 * 4e4 / 4100 - 5e6 / (np.pi * 4100)
+    assert found["load_factor"] == pytest.approx(410 / np.sqrt(hoop**2 - hoop * axial + axial**2))
+    assert not found["acceptable"]
+
+
+@pytest.mark.parametrize(
+    ("loads", "words"),
+    [
+        ("--pressure 5 --moment 100kNm", "not BS 7910's formula"),
+        ("--pressure 5 --moment=-300kNm", "close the whole front"),
+        ("--pressure 25 --secondary pressure", "burst"),
+    ],
+)
+def test_doubtful_loads_are_warned_of(loads, words):
+    found = answer(f"assess --crack circumferential {CRACK} {STEEL} {loads}")
+    assert any(words in warning for warning in found["warnings"])
+
+
 def test_secondary_stress_alone():
     line = f"assess {CRACK} --yield 360 --tensile-strength 460 --membrane 300 --secondary membrane"
     assert "unlimited" in run(f"{line} --toughness 100").stdout

@@ -168,6 +168,9 @@ def _assessed(
         "so it is not acceptable"
     )
     warn_where((at.utilisation < 1) & (factor < 1 - 1e-5), reason.format)
+    pressure = _failure_pressure(cracks, rising, total, is_pressure, factor)
+    reason = "the other loads take the crack outside the curve if the pressure is lost"
+    warn_where((pressure == 0) & (factor >= 1), reason.format)
     return {
         **{name: getattr(at, name) for name in ("Lr", "Kr", "reference_stress", "correction")},
         **{name: getattr(at, name) for name in ("K_primary", "K_secondary")},
@@ -175,7 +178,7 @@ def _assessed(
         "acceptable": (factor >= 1) & (at.utilisation <= 1),
         "load_factor": factor,
         "mode": np.where(is_reached, failure.mode, None),  # type: ignore[call-overload]
-        "failure_pressure": _failure_pressure(cracks, rising, total, is_pressure, factor),
+        "failure_pressure": pressure,
         "error": error,
         "angle": cracks.angle(at),
         "Kr_limit": criterion.Kr_limit(at.Lr) * (at.Lr <= criterion.Lr_max),
