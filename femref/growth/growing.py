@@ -131,6 +131,15 @@ class Settings:
                 )
 
 
+def _after(growth: Growth, state: State) -> State:
+    """The next state. Whatever goes wrong in a step, the steps before it must not be lost."""
+    try:
+        return next(growth.states(state))
+    except (MemoryError, ArithmeticError, LookupError, ValueError) as error:
+        reason = f"{type(error).__name__}: {error}".rstrip(": ")
+        return replace(state, event="", stop="failed", notes=(reason,))
+
+
 class Run(ExitStack):
     """One life, from its arguments to its result. It holds its folder until it is closed."""
 
@@ -279,7 +288,7 @@ class Run(ExitStack):
         if states and self.folder:
             self._say(f"going on from {self.folder.path}, which holds {len(states)} state(s)")
         while not (states and (states[-1].stop or len(states) > most)):
-            state = next(growth.states(states[-1])) if states else first()
+            state = _after(growth, states[-1]) if states else first()
             # A run that goes on from the folder then has the same numbers, to the last digit.
             states.append(from_text(as_text(state)))
             if self.folder and state.stop != "failed":  # The next run tries that step again.

@@ -1,7 +1,6 @@
 """The `Life` of a free front, with its errors, events and warnings, from its states."""
 
 from collections.abc import Sequence
-from copy import copy
 from typing import Any
 
 import numpy as np
@@ -28,13 +27,13 @@ _TURNS = (
 
 
 def free_life(
-    blank: GrowthHistory, conditions: Conditions, states: Sequence[State], raised: State | None
+    history: GrowthHistory, conditions: Conditions, states: Sequence[State], raised: State | None
 ) -> FreeLife:
-    """Fill in a history from the `states`, of which the last has a stop, and give its warnings.
+    """Fill in an empty history from the `states`, of which the last has a stop, and give its warnings.
 
     After an arrest, `raised` is the last state of the growth with K raised by its error.
     """
-    history, last, body = copy(blank), states[-1], conditions.body
+    last, body = states[-1], conditions.body
     # A stop without a further step repeats the state before it.
     steps = [s for k, s in enumerate(states) if not k or s.event or s.age != states[k - 1].age]
     for note in dict.fromkeys(n for s in states if s.stop != "failed" for n in s.notes):

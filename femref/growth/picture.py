@@ -38,6 +38,7 @@ def render_fronts(life: FreeLife, path: FilePath) -> bytes:
     for name in rows:
         colours = _draw_wall(axes[name], life, unit, ellipse, reach, corners, name == "wall")
     figure.colorbar(colours, ax=[axes[name] for name in rows], label=unit, aspect=6 * height)
+    axes["wall"].set_anchor("C")
     _draw_charts(axes, life, unit)
     if "diagram" in charts:
         draw_path(axes["diagram"], life)
@@ -142,11 +143,13 @@ def _draw_charts(axes: dict[str, Any], life: FreeLife, unit: str) -> None:
         for event in life.events:
             axes[chart].axvline(getattr(event, unit), color="0.5", linewidth=0.8, linestyle=":")
         axes[chart].set_xlabel(unit)
-        axes[chart].locator_params(axis="x", nbins=5)
+        axes[chart].locator_params(axis="x", nbins=4)
         axes[chart].legend(fontsize="small")
         axes[chart].set_ylim(bottom=min(0, axes[chart].get_ylim()[0]))
     if life.history.get("c", [0])[-1] > 10 * life.a:
         axes["sizes"].set(ylim=(life.history["a"].min() / 2, None), yscale="log")
+        axes["sizes"].yaxis.set(major_formatter="{x:g}", minor_formatter="")
+        axes["sizes"].yaxis.get_major_locator().set_params(subs=(1, 2, 5))
     units = life.flaw.units
     axes["sizes"].set(ylabel=f"size [{units.length}]", title=f"Growth until the stop: {life.stop}")
     axes["K"].set(ylabel=f"K [{units.K}]", title="The largest K in a block")

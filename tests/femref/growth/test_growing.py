@@ -125,6 +125,12 @@ def test_a_run_that_is_cut_short_keeps_its_steps_and_goes_on(
     assert solver.count == solves - 2
 
 
+def test_a_step_that_runs_out_of_memory_loses_nothing(solver):
+    solver.fails_from, solver.error = 3, MemoryError()
+    with pytest.warns(wf.AccuracyWarning, match="lower bound.*MemoryError"):
+        assert len(femref.grow("job.toml").fronts) == 2
+
+
 def test_a_folder_serves_one_life_and_one_run(solver, femref_command):
     Path("stress.csv").write_text("depth [mm],stress [MPa]\n0,100\n10,100\n")
     Path("job.toml").write_text(JOB.replace("membrane = 100", 'profile = "stress.csv"'))
