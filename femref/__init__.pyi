@@ -14,6 +14,7 @@ from .export.files import read_calculix as read_calculix
 from .export.files import write_fields as write_fields
 from .export.files import write_mesh as write_mesh
 from .growth.growing import grow as grow
+from .growth.picture import plot_fronts as plot_fronts
 from .growth.result import FreeLife as FreeLife
 from .parts.model import Model as Model
 from .parts.reading import read_model as read_model

@@ -12,7 +12,6 @@ from wf.cli.terminal import INTERRUPTED, Headed, Number, overwrite_option
 from wf.drawing.style import picture_format
 from wf.errors import ComputationError, InputError
 from wf.output import as_json_object, check_folder, check_output, say, write_all
-from wf.reading.files import decode, read_bytes
 
 
 @click.command("grow", cls=Headed)
@@ -57,7 +56,6 @@ def grow_command(
     from femref.growth.folder import RUN
     from femref.growth.growing import Run, Settings
     from femref.growth.picture import render_fronts
-    from femref.growth.record import life_page
     from wf.growth.jobs.command import Command
 
     own = {field.name: options.pop(field.name, None) for field in fields(Settings)}
@@ -87,7 +85,7 @@ def grow_command(
     files = [(output, life.csv().encode())] if output else []
     files += [(plot, render_fronts(life, plot))] if plot else []
     if report:
-        files.append((report, life_page(record, run, life, {job: decode(job, read_bytes(job))})))
+        files.append((report, run.page(record, life, job)))
     write_all(files, overwrite=overwrite)
     if life.stop == "failed":
         raise ComputationError(life.reason)

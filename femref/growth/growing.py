@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -19,6 +19,7 @@ from femref.growth.limits import Conditions
 from femref.growth.measured import with_measured
 from femref.growth.own_part import checked_flaw, flaw_of_job, part_flaw
 from femref.growth.picture import render_fronts
+from femref.growth.record import life_page
 from femref.growth.result import FreeLife
 from femref.growth.running import LONGEST_STEP, SURFACE_LAYER, Growth, State
 from femref.growth.start import cracked_body
@@ -42,8 +43,9 @@ from wf.inputs.options import SOURCES
 from wf.intensity.arguments import with_front
 from wf.loads.base import AnyLoad
 from wf.numerics import warn_where
-from wf.output import as_json_object, noted_warnings, say, transcript
-from wf.reading.files import FilePath, noted_files
+from wf.output import as_json_object, check_output, noted_warnings, say, transcript, write
+from wf.reading.files import FilePath, decode, noted_files, read_bytes
+from wf.records.record import Record, check_name
 from wf.sources.atlas.source import open_atlas
 from wf.sources.chain import Sources, one_source
 
@@ -75,6 +77,8 @@ def grow(
     surface_layer: float = SURFACE_LAYER,
     threads: int | None = None,
     out: FilePath | None = None,
+    report: FilePath | None = None,
+    overwrite: bool = False,
     progress: bool = False,
 ) -> FreeLife:
     """The life of one crack whose front is free: each point advances by its own K.
@@ -97,6 +101,7 @@ def grow(
             is replaced by the continuation of the rest.
         threads: The cores to use; by default all.
         out: A folder for each state and for the results. The same call goes on from it.
+        report: The path of a calculation record, which replaces a file only with `overwrite`.
         progress: Whether to write the inputs and each step to standard error.
     """
     given: dict[str, Any] = {"cycles": cycles, "fatigue": fatigue, "steady": steady}
@@ -104,9 +109,17 @@ def grow(
     given |= {"block": block, "stop": stop, "rules": rules, "source": source, "sources": sources}
     given |= {"method": method, "young": young, "nu": nu, "length": length, "front": front}
     settings = Settings(quality, step_factor, surface_layer, threads, out, progress)
-    with Run(job, settings, model, **given) as run:
+    if report is not None:
+        check_types(path=report)
+        check_name(report)
+        check_output(Path(report), overwrite=overwrite)
+    record = Record()
+    with record if report else nullcontext(), Run(job, settings, model, **given) as run:
         run.grow()
-        return run.life()
+        life = run.life()
+    if report is not None:
+        write(report, run.page(record, life), overwrite=overwrite)
+    return life
 
 
 @dataclass(frozen=True)
@@ -149,12 +162,15 @@ class Run(ExitStack):
         self.folder: Folder | None = None
         self.states: list[State] = []
         self._fronts: list[Front] = []
+        self._texts: dict[str, str] = {}
         self._raised: list[State] = []
         if isinstance(job, Model) and model is None:
             job, model = part_flaw(job), job
         self._model = model if isinstance(model, Model | None) else read_model(model)
         if not isinstance(job, Flaw | Job):
-            job = read_job(job)
+            path, job = job, read_job(job)
+            if not isinstance(path, Mapping):
+                self._texts = {str(path): decode(str(path), read_bytes(path))}
         if isinstance(job, Job):
             job._service.read_files()  # A job keeps its logs, so they would be noted only once.
         with noted_files() as files, noted_warnings() as self._warnings:
@@ -198,7 +214,9 @@ class Run(ExitStack):
             return {"flaw": job, **given}
         for name in (k for k, v in given.items() if v is not None and (k != "cycles" or v != ())):
             raise InputError(f"{name} is given beside a job; put it in the job, or give a wf.Flaw")
-        arguments, words = job._without_source(self._model and flaw_of_job(self._model, job.inputs))
+        arguments, words = job._without_source(
+            flaw_of_job(self._model, job.inputs) if self._model else None
+        )
         values = job.inputs.values
         self._of_body = {k: float(values[k].value) for k in ("nu", "length") if k in values}
         self._source = partial(job.inputs.source, arguments["flaw"])
@@ -328,6 +346,12 @@ class Run(ExitStack):
             self.folder.write("history.csv", life.csv().encode())
             self.folder.write("fronts.png", render_fronts(life, "fronts.png"))
         return life
+
+    def page(self, record: Record, life: FreeLife, job: str | None = None) -> bytes:
+        """The calculation record of this run's life. `job` is the path of a job that was read."""
+        texts = {job: decode(job, read_bytes(job))} if job else self._texts
+        growth = self.growth if self.is_free else None
+        return life_page(record, life, self.arguments, growth, self.states, texts)
 
     def _free_life(self) -> FreeLife:
         states, raised = self.states, self._raised[-1] if self._raised else None

@@ -29,7 +29,7 @@ _TURNS = (
 def free_life(
     history: GrowthHistory, conditions: Conditions, states: Sequence[State], raised: State | None
 ) -> FreeLife:
-    """Fill in an empty history from the `states`, of which the last has a stop, and give its warnings.
+    """Fill in an empty history from `states` that end at a stop, and give its warnings.
 
     After an arrest, `raised` is the last state of the growth with K raised by its error.
     """

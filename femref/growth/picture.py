@@ -8,13 +8,21 @@ from femref.growth.result import FreeLife
 from wf.cracks.flaw import Flaw
 from wf.cracks.frame import radius_at
 from wf.drawing.style import FRONT, INK, SOLID, new_figure, picture_format, rendered
+from wf.errors import require
 from wf.growth.plots import draw_path, half_turn, last_front
 from wf.numerics import Array
+from wf.output import write
 from wf.reading.files import FilePath
 
 _ELLIPSE = {"color": FRONT, "linestyle": "--", "linewidth": 1.1}
 _UNROLLED_BEYOND = 6
 """A crack that is longer than so many walls is also drawn with its depth stretched."""
+
+
+def plot_fronts(life: FreeLife, path: FilePath, *, overwrite: bool = False) -> None:
+    """Draw the fronts in the wall, and the sizes and K against the age: .png, .svg or .pdf."""
+    require("life", life, FreeLife, "what femref.grow returns")
+    write(path, render_fronts(life, path), overwrite=overwrite)
 
 
 def render_fronts(life: FreeLife, path: FilePath) -> bytes:
@@ -103,7 +111,7 @@ def _draw_wall(
         for surface in np.split(outline, 2):
             axes.plot(*placed(surface), color=INK, linewidth=1)
     else:
-        axes.add_collection(LineCollection(life.boundary[..., ::-1], color=INK, linewidth=1))
+        axes.add_collection(LineCollection([*life.boundary[..., ::-1]], color=INK, linewidth=1))
     for age, step in zip(ages, life.fronts, strict=True):
         for line in step:
             axes.plot(*placed(line), color=colours.to_rgba(age), linewidth=1)

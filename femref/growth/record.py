@@ -1,13 +1,14 @@
 """The calculation record of a free front's life."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from femref.growth.events import GAP
-from femref.growth.growing import Run
 from femref.growth.picture import render_fronts
 from femref.growth.result import FreeLife
-from femref.growth.running import LIFE_TOLERANCE, LONGEST_STEP, SHAPE_TOLERANCE
+from femref.growth.running import LIFE_TOLERANCE, LONGEST_STEP, SHAPE_TOLERANCE, Growth, State
 from wf.growth.critical.result import LINEAR_ELASTIC
+from wf.inputs.inputs import describe
 from wf.records.criterion_section import criterion_section
 from wf.records.life_sections import growth_section, law_sections
 from wf.records.load_sections import loads_section
@@ -40,22 +41,32 @@ _CRITERION = (
 _TABLE = "There is a row for each step and each event."
 
 
-def life_page(record: Record, run: Run, life: FreeLife, texts: Mapping[str, str]) -> bytes:
-    """Render the record as HTML. `texts` are files to show whole."""
-    subject = Subject.of_life(life, run.arguments, texts)
-    if life.is_straight:
+def life_page(
+    record: Record,
+    life: FreeLife,
+    arguments: Mapping[str, Any],
+    growth: Growth | None,
+    states: Sequence[State],
+    texts: Mapping[str, str],
+) -> bytes:
+    """Render the record as HTML, from the `arguments` of `wf.grow` and the steps of any `growth`.
+
+    `texts` are files to show whole.
+    """
+    subject = Subject.of_life(life.plain(), arguments, texts)
+    if growth is None:
         return page(record, subject)
-    conditions, criterion = run.growth.conditions, life.criterion
-    *laws, _, stops = law_sections(life.flaw, [], run.arguments)
+    conditions, criterion = growth.conditions, life.criterion
+    *laws, _, stops = law_sections(life.flaw, [], arguments)
     sections = [
-        record.inputs(),
+        record.inputs([] if record.inputs().facts else [("crack", _crack(life))]),
         loads_section(life.flaw, subject.loads, criterion is not None)[0],
         *laws,
-        _rules(run, life),
+        _rules(growth, life),
         stops,
     ]
     if criterion:
-        flaws = [conditions.assessment(state.fronts, state.K).flaw for state in run.states]
+        flaws = [conditions.assessment(state.fronts, state.K).flaw for state in states]
         kinds = {(flaw.shape_name, flaw.is_long): flaw for flaw in flaws}.values()
         assessed = [flaw.single(0) for flaw in kinds if criterion.formula(flaw)]
         sections.append(criterion_section(criterion, assessed))
@@ -66,8 +77,12 @@ def life_page(record: Record, run: Run, life: FreeLife, texts: Mapping[str, str]
     return record.render("life with a free front", life.text(), sections, texts)
 
 
-def _rules(run: Run, life: FreeLife) -> Section:
-    growth, own = run.growth, run.growth.conditions
+def _crack(life: FreeLife) -> str:
+    return describe(life.flaw).removeprefix("crack: ")
+
+
+def _rules(growth: Growth, life: FreeLife) -> Section:
+    own = growth.conditions
     values = {
         "longest": LONGEST_STEP * growth.scale,
         "shape": SHAPE_TOLERANCE * growth.scale**2,

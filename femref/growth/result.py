@@ -7,8 +7,6 @@ import numpy as np
 
 from wf.growth.life.result import Life
 from wf.numerics import Array
-from wf.output import write
-from wf.reading.files import FilePath
 from wf.records.growth_text import life_text
 
 _OF_STEP = ("cycles", "blocks", "years", "a", "c")
@@ -55,11 +53,9 @@ class FreeLife(Life):
             **({} if self.front_distance is None else {"front_distance": self.front_distance}),
         }
 
-    def plot(self, path: FilePath, *, overwrite: bool = False) -> None:
-        """Draw the fronts in the wall, and the sizes and K against the age: .png, .svg or .pdf."""
-        from femref.growth.picture import render_fronts
-
-        write(path, render_fronts(self, path), overwrite=overwrite)
+    def plain(self) -> Life:
+        """The same life without its fronts."""
+        return Life(**{own.name: getattr(self, own.name) for own in fields(Life)})
 
     def text(self) -> str:
         """The life in words, with that of the ellipse after it."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.drawing.style import new_figure, picture_format, rendered
-from wf.errors import require
+from wf.errors import InputError, require
 from wf.failure.drawing import draw_curve
 from wf.growth.life.result import Life
 from wf.numerics import Array
@@ -22,6 +22,8 @@ def plot_life(life: Life, path: FilePath, *, overwrite: bool = False) -> None:
     With a criterion, it also draws the crack's path on the failure assessment diagram.
     """
     require("life", life, Life, "what wf.grow returns")
+    if type(life) is not Life:
+        raise InputError("this life's fronts are no ellipses; draw it with femref.plot_fronts")
     write(path, render_life(life, path), overwrite=overwrite)
 
 
@@ -123,6 +125,8 @@ def last_front(life: Life) -> Array:
         return np.column_stack(_arc(flaw, sizes)[::-1])
     reach = half_turn(flaw) if flaw.component.crack_runs_round else t
     z, x = _front(life.shape, sizes, t, reach)
+    if "c" not in sizes:  # A long crack's mouth is no front.
+        x = np.where(np.isin(x, [0, t]), np.nan, x)
     depths = {"through": t / 2, "buried": life.d, "surface": t * (sizes.get("top", 0) > 0)}
     stretch = flaw.stretch(np.asarray(depths[life.shape])) if "c" in sizes else 1
     return np.column_stack([x, np.divide(z, stretch)])

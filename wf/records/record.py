@@ -174,6 +174,10 @@ class Record:
             raise InputError("the record needs the load that gave this answer; give it")
         kinds = "what wf.sif, wf.assess, wf.critical_size or wf.grow returns"
         require("answer", answer, tuple(_KINDS), kinds)
+        if isinstance(answer, Life) and type(answer) is not Life:
+            raise InputError(
+                "a free front has other rules; write its record with femref.grow's report"
+            )
         cracked: Any = flaw or getattr(answer, "flaw", None)
         require("flaw", cracked, Flaw, "the critical crack, as wf.Flaw(a=..., c=..., t=...)")
         check_name(path)

@@ -181,6 +181,14 @@ def test_an_arrest_is_tried_again_with_K_raised(solver, threshold, arrests_again
     assert life.error_a == pytest.approx(0 if arrests_again else 0.1)
 
 
+def test_a_free_front_is_never_shown_as_an_ellipse(solver):
+    life = femref.grow(FLAW, CYCLE, LAW, stop=wf.Stop(a_t=0.201))
+    with pytest.raises(wf.InputError, match="plot_fronts"):
+        wf.plot_life(life, "p.png")
+    with wf.Record() as record, pytest.raises(wf.InputError, match="other rules"):
+        record.save("r.html", life, cycles=CYCLE, fatigue=LAW)
+
+
 def test_large_shear_and_unused_keys_are_warned_of(solver):
     solver.shear = 0.3
     with pytest.warns(wf.AccuracyWarning) as caught:
@@ -208,7 +216,8 @@ def test_neighbours_merge_in_a_body_that_the_atlas_lacks(solver, femref_command)
 def test_a_straight_front_is_handed_to_wf_grow(solver):
     ring = wf.Flaw(a=2, c=np.inf, t=10, ri=100, crack="circumferential")
     with pytest.warns(wf.AccuracyWarning, match="stays straight"):
-        life = femref.grow(ring, CYCLE, LAW, stop=wf.Stop(a_t=0.3))
+        life = femref.grow(ring, CYCLE, LAW, stop=wf.Stop(a_t=0.3), report="r.html")
+    assert "only its depth grows" in Path("r.html").read_text()
     assert life.cycles == wf.grow(ring, CYCLE, LAW, stop=wf.Stop(a_t=0.3)).cycles
     assert life.fronts[-1][0][0] == pytest.approx([3, 100 * np.pi])
     assert solver.count == 0
