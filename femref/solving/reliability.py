@@ -8,7 +8,7 @@ from femref.meshing.swept.settings import THIN
 from femref.solving.analysis import BENDING, Analysis
 from wf.cracks.frame import Z
 from wf.cracks.geometry import Geometry
-from wf.cracks.irregular import Irregular
+from wf.cracks.irregular import Irregular, loses_dents
 from wf.cracks.measured import FAR_OFF
 from wf.cracks.traced import Traced
 from wf.numerics import Array
@@ -201,6 +201,11 @@ def _measured(solution: Solution, shape: Traced | Irregular) -> list[str]:
         notes.append(
             f"the smooth front that is solved lies up to {shape.distance:.2g} t from the points, "
             "so the values are those of another shape; give more points, or round a sharp corner"
+        )
+    elif isinstance(shape, Traced) and loses_dents(solution.geometry.front or ()):
+        notes.append(
+            f"the convex front that is solved leaves out dents of up to {shape.distance:.2g} t, in "
+            "which K is higher; to keep them, give the whole front from surface to surface"
         )
     if shape.slant < -UNDERCUT:
         notes.append(

@@ -18,6 +18,9 @@ NO_WEIGHT_FUNCTION = (
     "a concave or unsymmetric front has no weight function, so wf cannot use it; solve it under "
     "your stress with femref.solve(loads=...), or give the convex half front that encloses it"
 )
+_FEWEST_FOR_DENTS, _LEAST_DENT = 12, 0.003
+"""Fewer points do not tell a dent from scatter. A dent under this fraction of the smaller of a and
+c is not looked for."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +92,17 @@ def surface_points(given: ArrayLike) -> Points:
             raise
     curve_through(kept := tuple(map(tuple, points.tolist())))
     return kept
+
+
+def loses_dents(points: Points) -> bool:
+    """Tell whether the convex curve through a half front leaves out more than their scatter."""
+    convex = trace(points)
+    if len(points) < _FEWEST_FOR_DENTS or convex.distance < _LEAST_DENT * min(convex.a, convex.c):
+        return False
+    try:
+        return measured_fronts([points], Bounds()).distance < convex.distance / 4
+    except InputError:
+        return False
 
 
 @lru_cache(maxsize=64)

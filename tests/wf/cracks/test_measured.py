@@ -5,6 +5,7 @@ import pytest
 
 import wf
 from wf.cracks.geometry import Geometry
+from wf.cracks.irregular import loses_dents
 from wf.cracks.measured import MIDDLE, NEAR, Bounds, measured_fronts
 from wf.cracks.smoothing import distances_from
 from wf.reading.fronts import read_fronts
@@ -92,6 +93,13 @@ def test_the_angle_of_a_whole_front_is_that_of_an_ellipse():
     assert shape.points == {"deepest": 90, "surface": 0, "surface_minus": 180}
     expected = arc(0.3, 0.6, 0, 180, 8, centre=(0, 0.4))
     assert shape.point(np.linspace(0, np.pi, 8)) == pytest.approx(expected, abs=1e-5)
+
+
+def test_dents_that_a_convex_curve_loses_are_told_from_scatter():
+    rippled, scattered = arc(0.3, 0.3, 0, 90, 60, 0.01, 16), arc(0.3, 0.3, 0, 90, 60)
+    scattered[1:-1] += np.random.default_rng(0).normal(scale=0.0005, size=(58, 2))
+    assert loses_dents(Geometry(crack="plate", front=rippled).front)
+    assert not loses_dents(Geometry(crack="plate", front=scattered).front)
 
 
 def test_a_geometry_takes_only_a_surface_crack():

@@ -74,7 +74,7 @@ class MeasuredStart:
         )
         words = (
             f"front: {fronts.count} points ({origin}){', mirrored about z = 0' * fronts.is_half}; "
-            f"the {len(fronts.lines)} smooth front(s) lie within {distance} of them"
+            f"the farthest is {distance} from the smooth curve"
         )
         sizes = {"shape": shape} | {name: t * ratio for name, ratio in ratios.items()}
         return cls(fronts, sizes, words, t * fronts.distance)
