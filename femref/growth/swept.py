@@ -47,7 +47,8 @@ def _solved(wall: CrackedBody, first: Geometry, front: Front) -> SolvedFronts | 
     if wall.is_opposite(front.points[-1]):
         return None
     body = {k: v for k, v in first.to_dict().items() if k not in (*first.sizes, "shape", "gap")}
-    geometry = Geometry(**body | {"front": check_points(points)})
+    body["front"] = check_points(points)
+    geometry = Geometry(**body)
     curve = geometry.outline
     assert isinstance(curve, Traced)
     if check_range(geometry):

@@ -33,7 +33,8 @@ def test_a_ripple_changes_K_as_Gao_and_Rice_found(tmp_path):
     ripple, order, phi = 0.02, 12, np.linspace(0, np.pi / 2, 100)
     radius = 0.1 * (1 + ripple * np.cos(order * phi))
     geometry = Geometry(crack="plate", front=(radius * [np.sin(phi), np.cos(phi)]).T)
-    solution, angles = femref.solve(geometry, "draft"), np.linspace(30, 90, 61)
+    with pytest.warns(femref.AccuracyWarning, match="the fit that defines G0 at 0 degrees"):
+        solution, angles = femref.solve(geometry, "draft"), np.linspace(30, 90, 61)
     phi = np.arctan2(*geometry.outline.point(np.radians(angles)).T)
     terms = np.column_stack([np.cos(order * phi), np.vander(phi, 3)])
     found = np.linalg.lstsq(terms, np.log(solution.G(angles)[:, 0]))[0][0]
