@@ -11,7 +11,7 @@ from femref.growth.front import Front
 from femref.growth.section import Section
 from femref.growth.swept import swept_fronts
 from femref.meshing.general.part import CrackedPart
-from femref.meshing.general.walls import wall_coordinates, wall_part
+from femref.meshing.general.walls import layer_borders, wall_coordinates, wall_part
 from femref.meshing.swept.body import QuarterBody
 from wf.cracks.flaw import Flaw
 from wf.cracks.frame import Y, Z
@@ -24,6 +24,10 @@ _FAR = 1e4
 """The z/t of the section's end in a wall that has none."""
 _SEGMENTS = 2000
 """The segments on half a turn of a curved surface, which follow it to 3e-7 of its radius."""
+_SMOOTHED = (
+    "K jumps where the front crosses into the cladding, and a free front smooths that jump, so its "
+    "shape near the interface is approximate and the error estimate leaves that out"
+)
 
 
 class Wall(CrackedBody):
@@ -73,7 +77,12 @@ class Wall(CrackedBody):
 
     def solve(self, fronts: Sequence[Front]) -> SolvedFronts:
         """Solve by the swept mesher where it serves, and otherwise by the general one."""
-        return swept_fronts(self, self.geometry, fronts) or super().solve(fronts)
+        solved = swept_fronts(self, self.geometry, fronts) or super().solve(fronts)
+        depths = [self.in_wall(front.points)[:, 0] for front in fronts]
+        jumps = self.geometry.ratio("clad_modulus") != 1 and any(
+            x.min() < border < x.max() for x in depths for border in layer_borders(self.geometry)
+        )
+        return replace(solved, notes=[*solved.notes, *[_SMOOTHED] * jumps])
 
     def pressures(self, fronts: Sequence[Front], x: Array, z: Array) -> Array:
         if not self.offset:

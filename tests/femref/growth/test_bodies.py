@@ -13,6 +13,7 @@ from femref.meshing.gmsh_session import with_gmsh
 pytestmark = pytest.mark.filterwarnings("ignore::wf.AccuracyWarning")
 
 UNEVEN = wf.Field([0, 10], [-50, 50], [[50, 150], [50, 150]])
+PULL = wf.NamedLoad("pull")
 DRAFT = 0.015
 """Two meshes at draft quality each have up to 1% of error."""
 JOB = {
@@ -37,7 +38,7 @@ def block(*cracks, is_half=False):
     )
 
 
-def in_part(model, loads=(wf.NamedLoad("pull"),), units=None):
+def in_part(model, loads=(PULL,), units=None):
     return cracked_body(part_flaw(model, units), loads, "draft", model=model)
 
 
@@ -66,7 +67,7 @@ def test_a_crack_at_a_rounded_nozzle_counts_from_the_sharp_corner():
 
 def test_a_part_in_inches_gives_K_in_the_flaws_units():
     model = block(is_half=True)
-    body, fronts = in_part(model, [wf.NamedLoad("pull"), wf.Membrane(100 / 6.894757)], "us")
+    body, fronts = in_part(model, [PULL, wf.Membrane(100 / 6.894757)], "us")
     assert (body.flaw.t, body.flaw.arc.start, body.flaw.arc.end) == pytest.approx((1, 0, 180))
     assert body.half_length(fronts[0]) == pytest.approx(0.4)
     K = model.solve("draft").K("pull", [90])[0, 0] / 1.098843
