@@ -72,6 +72,7 @@ def critical_command(flaws: str | None, plot: str | None, as_json: bool, **optio
     if flaws:
         refuse_report(report)
         settings = {"further": LIMITS, **listing, **options}
+        settings["has_criterion"] = question.tensile_strength is not None
         run_list(
             lambda rows: _listed(question, rows, plot, overwrite),
             flaws,

@@ -61,6 +61,7 @@ def grow_command(
         if flaws:
             refuse_report(report)
             settings = {"further": [*SHORT_FORM, *STOPS], **listing, **work.inputs.values}
+            settings["has_criterion"] = work.has_criterion
             run_list(work.grow_flaws, flaws, output, overwrite, needs_load=not job, **settings)
             return
         refuse_without_list(**listing)

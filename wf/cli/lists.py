@@ -69,12 +69,13 @@ def run_list(
     overwrite: bool,
     further: Collection[str] = (),
     needs_load: bool = True,
+    has_criterion: bool = False,
     **options: Any,
 ) -> None:
     """Write the results, or else print them as CSV. Exit with 1 if some row has none."""
     chosen, sheet = (options.pop(name) for name in LIST_OPTIONS)
-    listed = open_list(flaws, chosen, sheet, Inputs(**options), further, needs_load)
-    listed = listed._taking(further, needs_load)
+    listed = open_list(flaws, chosen, sheet, Inputs(**options), further, needs_load, has_criterion)
+    listed = listed._taking(further, needs_load, has_criterion)
     say(listed.description)
     if output:
         check_list_output(Path(output), len(listed), overwrite=overwrite)

@@ -71,9 +71,11 @@ class LoadedCracks:
         """The least multiple of the `rising` loads that takes each crack to the curve, or inf."""
         alone = self.point(rising)
         bound = np.maximum(alone.collapse, alone.Kr)
+        # The search needs neither the errors nor the places, which are costly to copy.
+        light = replace(self, error=self.error[:, :0], angles=self.angles[:0])
 
         def excess(i: Rows, factor: Array) -> Array:
-            return self.take(i).point(steady[:, i] + factor * rising[:, i], factor).utilisation - 1
+            return light.take(i).point(steady[:, i] + factor * rising[:, i], factor).utilisation - 1
 
         each = np.arange(len(bound))
         trials = np.outer(_TRIALS, np.where(bound > 0, 1 / bound, 1))

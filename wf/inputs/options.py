@@ -367,6 +367,13 @@ FURTHER: dict[str, Option] = {
         Measure("toughness", "For K anywhere on the front.", "K", "K"),
         Measure("yield_stress", "The yield strength.", "S", "stress"),
         Measure("tensile_strength", "With the two above, it checks collapse too.", "S", "stress"),
+        Measure(
+            "depth_tolerance",
+            "Added to the depth: a size, or 10% of the wall.",
+            "SIZE",
+            percent=True,
+        ),
+        Measure("length_tolerance", "Added to the WHOLE length.", "SIZE"),
         Option("steady", "A load that the factor leaves alone, such as profile.", "LOAD"),
         Measure(
             "r_ratio",
@@ -394,6 +401,7 @@ FURTHER: dict[str, Option] = {
     )
 }
 """The options that `wf assess`, `critical` and `grow` add. A list may have columns for them."""
+TOLERANCES = ("depth_tolerance", "length_tolerance")
 UNITS = [option.name for option in _UNITS]
 
 READING = (

@@ -1,12 +1,15 @@
 """`wf.assess_flaws`: a verdict, a life and a rank for each flaw of a list."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
+from wf.cracks.quantities import Quantity
 from wf.errors import InputError
 from wf.failure.options import CHOICES, MATERIAL
 from wf.growth.critical.assessment import KEYS
@@ -22,7 +25,14 @@ from wf.inspection import lives
 from wf.inspection.layout import Groups, Layout, measured
 from wf.inspection.positions import Positions, position_columns, read_positions
 from wf.inspection.result import Basis, Example, Inspection
-from wf.inspection.rules import INTERVAL, NEIGHBOURS, SETTINGS, InspectionRules, with_sizes
+from wf.inspection.rules import (
+    INTERVAL,
+    NEIGHBOURS,
+    SETTINGS,
+    TOLERANCES,
+    InspectionRules,
+    with_sizes,
+)
 from wf.numerics import Rows
 from wf.reading.cells import paused_gc
 from wf.reading.files import FilePath
@@ -77,7 +87,8 @@ class Inspector:
         self._rules = rules = InspectionRules.read(settings, inputs.units)
         listing = listing_from(flaws, sheet)
         columns, chosen = position_columns(listing, [chosen] if isinstance(chosen, str) else chosen)
-        self.listed = listed = FlawList(listing, inputs, chosen, (*LIMITS, *GROWTH))
+        names = (*LIMITS, *GROWTH, *TOLERANCES)
+        self.listed = listed = FlawList(listing, inputs, chosen, names, has_criterion=True)
         listed._require_cracks()
         listed._check_files()
         needs = {f"the {k.replace('_', ' ')}": [k] for k in MATERIAL if further[k] is None}
@@ -108,18 +119,26 @@ class Inspector:
     @paused_gc()
     def run(self, progress: bool = False) -> Inspection:
         """Assess the rows, and grow them if there is a law."""
+        # The matrices are small, so that further threads only wait for each other.
+        with threadpool_limits(1, "blas"):
+            return self._inspection(progress)
+
+    def _inspection(self, progress: bool) -> Inspection:
         listed, rules = self.listed, self._rules
         sizes = measured(listed, rules)
         layout = Layout(sizes, self._positions, rules) if self._positions else None
         assessed = partial(self._tally, self._assessed, KEYS, progress)
         tally = assessed(np.arange(len(listed)), None)
         with_result = np.flatnonzero(~np.isnan(tally.values["Lr"]))
+        own = [name.replace("_", " ") for name in TOLERANCES if listed._has(name)]
         for row, text in tally.problems.items():
-            if rules.has_tolerance and np.isfinite(sizes["a"][row]) and "toleran" not in text:
+            is_enlarged = (own or rules.has_tolerance) and np.isfinite(sizes["a"][row])
+            if is_enlarged and not re.search("toleran|^the column", text):
                 tally.problems[row] = f"with the sizing tolerance: {text}"
         columns = {f"assessed_{key}": sizes[key] for key in "ac"}
         columns["assessed_c"] = np.where(np.isnan(sizes["a"]), np.nan, sizes["c"])
-        words = [rules.tolerance_words]
+        words = [rules.tolerance_words] * (rules.has_tolerance or not own)
+        words += [f"{name}: a row's own is added, in place of the option's" for name in own]
         if layout:
             joint = assessed(layout.today.rows, layout.today)
             columns |= _with_neighbours(tally, joint, layout)
@@ -149,6 +168,7 @@ class Inspector:
             self._samples,
             self.description,
             self._example,
+            self._given,
         )
 
     def _tally(
@@ -163,13 +183,15 @@ class Inspector:
 
         def on(rows: Rows) -> Values:
             inputs = self.listed._inputs_of(rows)
-            if groups:
-                return job(with_sizes(inputs, groups.a[rows], groups.c[rows]))
-            return job(self._rules.applied(inputs))
+            if not groups:
+                return job(self._rules.of_rows(inputs).applied(inputs))
+            if groups.until_a_t is not None:
+                inputs._further["until_a_t"] = Quantity(groups.until_a_t[rows], "ratio")
+            return job(with_sizes(inputs, groups.a[rows], groups.c[rows]))
 
         if not groups:
             return self.listed._tally(on, chosen, keys, progress=progress)
-        alike = self.listed._first_alike(chosen, groups.first, but=(*DEPTHS, *LENGTHS))
+        alike = self.listed._first_alike(chosen, groups.first, but=(*DEPTHS, *LENGTHS, *TOLERANCES))
         tally = self.listed._tally(
             on, np.unique(alike), keys, [np.isinf(groups.c)], progress=progress
         )
@@ -178,13 +200,41 @@ class Inspector:
 
     def _example(self, row: int) -> Example:
         with without_warnings():  # The results have them.
-            inputs = self._rules.applied(self.listed._inputs_of(np.array([row])))._completed()
+            inputs = self.listed._inputs_of(np.array([row]))
+            inputs = self._rules.of_rows(inputs).applied(inputs)._completed()
             flaw, question = inputs.flaw(), self._question.of_rows(inputs)
             growth: Mapping[str, Any] = {}
             with suppress(InputError):  # It is that row's problem.
                 growth = self._growth.arguments(inputs) if self._growth else {}
             load, method = question.load(inputs, flaw), inputs.values.get("method")
             return Example(flaw, load, inputs.source(flaw), method, growth)
+
+    def _given(self, rows: Rows) -> tuple[dict[str, list[str]], Values]:
+        """The cells that were read in some rows, and the cracks and materials that they gave."""
+
+        def understood(rows: Rows) -> Values:
+            inputs = self.listed._inputs_of(rows)._completed()
+            flaw, criterion = inputs.flaw(), self._question.of_rows(inputs).criterion(inputs, True)
+            length, od = flaw.units.length, None if flaw.ri is None else 2 * (flaw.ri + flaw.t)
+            sizes = {"od": od, "t": flaw.t, "a": flaw.a, "c": flaw.c, "d": flaw.d}
+            return {
+                "crack": " ".join(flaw.kind_words),
+                **{f"{name} [{length}]": size for name, size in sizes.items()},
+                **{
+                    f"{key.replace('_', ' ')} [{getattr(flaw.units, kind)}]": getattr(
+                        criterion, key
+                    )
+                    for key, kind in MATERIAL.items()
+                },
+            }
+
+        listing, positions = self.listed._listing, self._positions
+        cells = {
+            listing.headers[place] or str(place + 1): [listing.columns[place][i] for i in rows]
+            for place in sorted({*self.listed._read, *(positions.described if positions else ())})
+        }
+        values = self.listed._tally(understood, rows, ()).values
+        return cells, {name: column[rows] for name, column in values.items()}
 
     def _assessed(self, inputs: Inputs) -> Values:
         found = self._question.of_rows(inputs).assessment(inputs, self.listed._note)

@@ -12,7 +12,7 @@ from wf.inputs.lists.flaw_list import FlawList
 from wf.inputs.options import CENTRES, DEPTHS, LENGTHS, RADII, SETTINGS, UNITS
 from wf.inspection.neighbours import Rectangles, enclosing, joined, touching
 from wf.inspection.positions import Positions
-from wf.inspection.rules import ANCHORS, InspectionRules, in_words
+from wf.inspection.rules import ANCHORS, TOLERANCES, InspectionRules, in_words
 from wf.numerics import Array, Mask, Rows
 
 _WALL = ("crack", "side", "shape", "t", "table", "part", *RADII, *UNITS, *SETTINGS)
@@ -21,6 +21,12 @@ _BODIES = ("axial", "circumferential", "plate")
 _OTHER_BODY, _UNSIZED = -1, 12
 """Further values of `kind`, which is 4 times the index in `_BODIES`, plus 1 for an outside crack,
 plus 2 for one that is no surface crack."""
+UNLIKE = (
+    "the crack of row {} lies beside it or opposite, and no rule here joins cracks of their kinds; "
+    "their interaction is not assessed"
+)
+_LEAST_REACH = 10
+"""A flaw without a length may reach at least this many wall thicknesses from its position."""
 
 
 def measured(listed: FlawList, rules: InspectionRules) -> dict[str, Array]:
@@ -29,15 +35,19 @@ def measured(listed: FlawList, rules: InspectionRules) -> dict[str, Array]:
     A row without a depth or a side counts as unsized, but may still have a length or a wall.
     """
     found = {name: np.full(len(listed), np.nan) for name in _SIZES}
-    for unknown in ((), DEPTHS, (*DEPTHS, "side"), (*DEPTHS, *LENGTHS, "side")):
+    depths, lengths = (*DEPTHS, "depth_tolerance"), (*LENGTHS, "length_tolerance")
+    for unknown in ((), depths, (*depths, "side"), (*depths, *lengths, "side")):
 
         def sizes(rows: Rows, unknown: tuple[str, ...] = unknown) -> Values:
-            read = {*_WALL, *DEPTHS, *LENGTHS, *CENTRES}.difference(unknown)
+            read = {*_WALL, *DEPTHS, *LENGTHS, *CENTRES, *TOLERANCES}.difference(unknown)
             inputs = listed._inputs_of(rows, read)
             if unknown:
                 inputs = inputs.but(a_t=1e-3, **dict.fromkeys({"c_t"} & {*unknown}, 1e-3))
             flaw = inputs.flaw()
-            (a, c), is_outside = rules.sizes(flaw), flaw.side == "outside"
+            (a, c), is_outside = rules.of_rows(inputs).sizes(flaw), flaw.side == "outside"
+            given_c = flaw.c
+            if unknown and ("c" in unknown or "a_c" in inputs.values):
+                c = given_c = c * np.nan
             kind = _OTHER_BODY
             if flaw.crack in _BODIES:
                 kind = (
@@ -45,7 +55,7 @@ def measured(listed: FlawList, rules: InspectionRules) -> dict[str, Array]:
                 )
             radius = 1 if flaw.ri is None else flaw.ri + flaw.t * is_outside
             values = (
-                a * (np.nan if unknown else 1), c, flaw.c, flaw.t, 2 * np.pi * radius,
+                a * (np.nan if unknown else 1), c, given_c, flaw.t, 2 * np.pi * radius,
                 in_si(flaw.units.length, "length"), float(kind),
             )  # fmt: skip
             return dict(zip(_SIZES, values, strict=True))
@@ -58,11 +68,15 @@ def measured(listed: FlawList, rules: InspectionRules) -> dict[str, Array]:
 
 @dataclass(frozen=True)
 class Groups:
-    """Each row's group, by the index of its first row or -1, and the enclosing crack's a and c."""
+    """Each row's group, by the index of its first row or -1, and the enclosing crack's a and c.
+
+    `until_a_t` is a depth at which the growth of each is to stop.
+    """
 
     first: Rows
     a: Array
     c: Array
+    until_a_t: Array | None = None
 
     @property
     def rows(self) -> Rows:
@@ -84,6 +98,27 @@ class Groups:
         """For each of the rows of some whole groups, the row of its group with the least value."""
         order = rows[np.lexsort([values[rows], self.first[rows]])]
         return order[np.searchsorted(self.first[order], self.first[rows])]
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Cracks or groups `i` and `j` that are close, and that no rule joins, in both orders.
+
+    A group stands as its first row, which is the `leader` of each of its rows. Some pairs are
+    surface cracks that are `opposite`, on the two surfaces.
+    """
+
+    i: Rows
+    j: Rows
+    leader: Rows
+    opposite: Mask
+
+    def rows(self, where: Mask) -> dict[int, int]:
+        """Return the rows of some pairs, each with the number of a row that lies beside it."""
+        beside = np.full(len(self.leader), -1)
+        beside[self.i[where]] = self.j[where]
+        rows = np.flatnonzero(beside[self.leader] >= 0)
+        return dict(zip(rows.tolist(), (beside[self.leader[rows]] + 1).tolist(), strict=True))
 
 
 class Layout:
@@ -174,51 +209,67 @@ class Layout:
                 tally.warnings[row].append(words)
         return self._unlike(tally)
 
-    def _unlike(self, tally: RowResults) -> dict[int, str]:
-        """Report the cracks that lie beside one that they cannot be joined with."""
-        sizes, today, kind = self._sizes, self.today, self._kind
+    def unlike(self, a: Array, c: Array) -> Pairs:
+        """Find the cracks that lie beside one that they cannot be joined with, at these sizes."""
+        sizes, kind, count = self._sizes, self._kind, len(a)
         rows, factor = np.flatnonzero(self._joins), self._rules.gap_factor
-        cracks = self._rectangles(np.where(self._is_sized, sizes["a"], sizes["t"]), sizes["c"])
+        # A row without a depth may be of any depth, and one without a length as long as any other.
+        cracks = self._rectangles(np.where(self._is_sized, a, sizes["t"]), c)
+        lengths = np.append(2 * sizes["c"], _LEAST_REACH * sizes["t"]) * np.tile(sizes["metres"], 2)
+        reach = np.isnan(sizes["c"]) * lengths[np.isfinite(lengths)].max(initial=0)
+        cracks.half_x[:] += reach * ~self._is_round
+        cracks.half_turn[:] += reach * self._is_round / cracks.girth
         labels, whole = joined(cracks.take(rows), factor, self._offset)
-        leaders = rows[np.unique(labels, return_index=True)[1]]
+        leaders, leader = rows[np.unique(labels, return_index=True)[1]], np.arange(count)
+        leader[rows] = leaders[labels]
         for name in ("x", "half_x", "turn", "half_turn", "depth"):
             getattr(cracks, name)[leaders] = getattr(whole, name)
-        is_shown: Mask = self._is_placed & ~self._joins
-        is_shown[leaders] = True
-        shown = np.flatnonzero(is_shown)
-        # A row that cannot join is of a kind of its own, and one without a depth may be any depth.
-        kinds = np.where(self._joins, kind, _UNSIZED + 1 + kind + _UNSIZED * ~self._is_sized)
+        shown = np.flatnonzero(self._is_placed & (leader == np.arange(count)))
+        # Each row that cannot join is of a kind of its own.
+        kinds = np.where(self._joins, kind, _UNSIZED + np.arange(count))
         cracks = replace(cracks, kind=kinds, depth=np.nan_to_num(cracks.depth))
         first, second = (shown[own] for own in touching(cracks.take(shown), factor, self._offset))
         i, j = np.append(first, second), np.append(second, first)
-        depths, wall = (
-            np.array([cracks.depth[i], cracks.depth[j]]),
-            (sizes["t"] * sizes["metres"])[i],
-        )
-        is_opposite = (kind[i] ^ kind[j] == 1) & (kind[i] % 4 < 2) & self._is_sized[j]
-        is_through = is_opposite & (wall - depths.sum(axis=0) < factor * depths.max(axis=0))
+        is_surface = self._is_sized & (kind % 4 < 2)
+        return Pairs(i, j, leader, is_surface[i] & is_surface[j] & (kind[i] % 2 != kind[j] % 2))
+
+    def room(self, pairs: Pairs, a: Array) -> Array:
+        """The factor on both depths at which a pair's ligament is the gap; inf unless opposite."""
+        depth, wall = np.zeros(len(a)), self._sizes["t"] * self._sizes["metres"]
+        np.fmax.at(depth, pairs.leader, a * self._sizes["metres"])
+        np.fmin.at(wall, pairs.leader, wall.copy())
+        i, j, room = pairs.i[pairs.opposite], pairs.j[pairs.opposite], np.full(len(pairs.i), np.inf)
+        taken = depth[i] + depth[j] + self._rules.gap_factor * np.maximum(depth[i], depth[j])
+        room[pairs.opposite] = np.minimum(wall[i], wall[j]) / taken
+        return room
+
+    def may_merge(self, pairs: Pairs) -> Mask:
+        """Which pairs may grow into one crack: one has no size, or is buried, through or long."""
+        i, j, is_round = pairs.i, pairs.j, self._is_round
+        is_other = ~(self._joins[i] & self._joins[j]) & (is_round[i] == is_round[j])
+        return ~self._is_sized[j] | (is_other & ~pairs.opposite)
+
+    def _unlike(self, tally: RowResults) -> dict[int, str]:
+        """Report the cracks that lie beside one that they cannot be joined with."""
+        a, c = self._sizes["a"], self._sizes["c"]
+        pairs = self.unlike(a, c)
+        is_through, is_sized = self.room(pairs, a) < 1, self._is_sized[pairs.j]
         reasons = {
             "the crack of row {} lies opposite, on the other surface, and the ligament "
             "between them is under the gap that joins cracks; assess one through crack": is_through,
+            "the flaw of row {} has no length, and may reach it; size it, or remove that row": (
+                np.isnan(c[pairs.j])
+            ),
             "the flaw of row {} lies beside it, and has no size; size it, or remove that row": (
-                ~self._is_sized[j]
+                ~is_sized
             ),
         }
-        warning = (
-            "the crack of row {} lies beside it or opposite, and no rule here joins cracks of "
-            "their kinds; their interaction is not assessed"
-        )
-        leader = np.where(today.first >= 0, today.first, np.arange(len(kind)))
         problems: dict[int, str] = {}
-        for words, where in {**reasons, warning: ~is_through & self._is_sized[j]}.items():
-            beside = np.full(len(kind), -1)
-            beside[i[where]] = j[where]
-            for row in np.flatnonzero((beside[leader] >= 0) & self._is_sized).tolist():
-                text = words.format(beside[leader[row]] + 1)
-                if words == warning:
-                    tally.warnings[row].append(text)
-                else:
-                    problems.setdefault(row, text)
+        for words, where in reasons.items():
+            for row, other in pairs.rows(where & self._is_sized[pairs.i]).items():
+                problems.setdefault(row, words.format(other))
+        for row, other in pairs.rows(~is_through & is_sized & self._is_sized[pairs.i]).items():
+            tally.warnings[row].append(UNLIKE.format(other))
         return problems
 
     @property

@@ -12,19 +12,28 @@ from wf.growth.jobs.service import LOAD_KEYS
 from wf.growth.life.growing import grow
 from wf.growth.life.limits import STOPS
 from wf.growth.life.nearly_round import end_of_formula
-from wf.growth.life.result import Life
+from wf.growth.life.result import Event, Life
 from wf.growth.reporting import without_warnings
 from wf.inputs.inputs import Inputs
 from wf.inputs.lists.batches import RowResults, Values
-from wf.inspection.layout import Groups, Layout
+from wf.inspection.layout import UNLIKE, Groups, Layout
 from wf.inspection.rules import InspectionRules, with_sizes
 from wf.numerics import Array, Mask, Rows, warn_where
 
-KEYS = ("years", "cycles", "life_stop", "life_is", "life_error")
+KEYS = ("years", "cycles", "life_stop", "life_is", "life_error", "leak_stable", "leak_load_factor")
+_NO_NUMBERS = ("life_stop", "life_is", "leak_stable")
 MEETING = (
     "lives: cracks that would count as one by the end of their lives are grown as one from today, "
     "which shortens the life"
 )
+LIFE_STOPS = STOPS | {
+    "assessment": "the crack is not acceptable under the loads of the assessment",
+    "leak": "the crack goes through the wall and leaks, and its further growth is not counted",
+    "ligament": (
+        "the ligament to a crack on the other surface may be under the gap that joins cracks"
+    ),
+}
+"""Each value of `life_stop`, with its meaning."""
 _HALVINGS = 12
 
 
@@ -49,7 +58,11 @@ class Growth:
     def values(self, inputs: Inputs) -> Values:
         """Return the `KEYS`, and the last sizes."""
         arguments = self.arguments(inputs)
-        values = self._values(life := self._life(arguments))
+        life = _until_leak(self._life(arguments), arguments["rules"].through_at)
+        warn_where(not life.flaw.has_depth, "the crack is through the wall, and leaks today".format)
+        reason = "the leak's stability is that under the job's loads, and not the assessment's"
+        warn_where(self.has_job & (life.stop == "leak"), reason.format)
+        values = self._values(life)
         if not self.has_job or (sizes := self._last_acceptable(inputs, life)) is None:
             return values
         (a, c, is_cut), flaw = sizes, life.flaw
@@ -58,7 +71,7 @@ class Growth:
             stops["c"] = np.where(is_cut & (life.c > flaw.c), c, 2 * values["c"])
         with without_warnings():
             cut = self._values(grow(**arguments | {"stop": replace(arguments["stop"], **stops)}))
-        cut["life_stop"] = "assessment"
+        cut |= {"life_stop": "assessment", "leak_stable": None, "leak_load_factor": np.nan}
         return {k: v if v is None else np.where(is_cut, cut[k], v) for k, v in values.items()}
 
     def _life(self, arguments: dict[str, Any]) -> Life:
@@ -81,7 +94,9 @@ class Growth:
         stop = np.asarray(life.stop, dtype=object)
         kinds = np.array(["computed", "lower bound", "unlimited"], dtype=object)
         kind = kinds[np.where(stop == "arrest", 2, life.lower_bound | (stop == "time"))]
-        values = (years, life.cycles, stop, kind, life.error)
+        leak = _leak(life)
+        at_leak = (leak.stable, leak.load_factor) if leak else (None, np.nan)
+        values = (years, life.cycles, stop, kind, life.error, *at_leak)
         found = dict(zip(KEYS, values, strict=True)) | {"a": life.a, "c": _last_c(life)}
         return {key: v if v is None else np.atleast_1d(v) for key, v in found.items()}
 
@@ -118,6 +133,27 @@ class Growth:
         return *sizes(low), is_cut
 
 
+def _leak(life: Life) -> Event | None:
+    return next((event for event in life.events if event.name == "leak"), None)
+
+
+def _until_leak(life: Life, through_at: float) -> Life:
+    """End each life where the crack goes through the wall, with the length that it then has."""
+    if (leak := _leak(life)) is None:
+        return life
+    is_through = np.isfinite(leak.c)
+    leaks = is_through & np.not_equal(leak.stable, False)  # The others end there already.
+    ages = {k: getattr(leak, k) for k in ("cycles", "blocks", "years")}
+    ends = ages | {"a": through_at * life.flaw.t, "c": leak.c, "shape": "surface"}
+    changed: dict[str, Any] = {
+        key: np.where(is_through, value, getattr(life, key))
+        for key, value in ends.items()
+        if value is not None
+    }
+    stop, error = np.where(leaks, "leak", life.stop), np.where(leaks, np.nan, life.error)
+    return replace(life, **changed, stop=stop, error=error)
+
+
 def _last_c(life: Life) -> Array:
     """The last half-length, which is half the circumference for a crack whose ends have met."""
     flaw = life.flaw
@@ -138,10 +174,9 @@ def lives_of(
     `assessed` are grown alone.
     """
     alone = run(assessed, None)
-    measure = "years" if np.isnan(alone.values["cycles"]).all() else "cycles"
+    measure = _measure(alone.values)
     found = {
-        key: np.array(alone.values[key], object if "_is" in key or "stop" in key else float)
-        for key in KEYS
+        key: np.array(alone.values[key], object if key in _NO_NUMBERS else float) for key in KEYS
     }
     absorb(tally, alone, "", "no life: ")
     is_unknown = np.isnan(found[measure])
@@ -170,11 +205,73 @@ def lives_of(
         elif groups is not layout.today:
             break
         groups = layout.groups((a, c))
+    if layout and groups:
+        for row, reason in _with_unlike(run, layout, groups, sizes, (a, c), found, tally).items():
+            if not is_unknown[row]:
+                tally.problems.setdefault(row, f"no life: {reason}")
+                is_unknown[row] = True
     for values in found.values():
         values[is_unknown] = None if values.dtype == object else np.nan
+    stable = found["leak_stable"]
+    stable[stable != stable] = None  # A batch without a leak leaves NaN.
     if groups:
         columns |= {"life_group": groups.numbers} | {f"group_{k}": v for k, v in shared.items()}
     return found | (columns if layout else {})
+
+
+def _measure(lives: Mapping[str, Any]) -> str:
+    return "years" if np.isnan(lives["cycles"]).all() else "cycles"
+
+
+def _with_unlike(
+    run: Callable[[Rows, Groups | None], RowResults],
+    layout: Layout,
+    groups: Groups,
+    sizes: Mapping[str, Array],
+    last: tuple[Array, Array],
+    found: dict[str, Any],
+    tally: RowResults,
+) -> dict[int, str]:
+    """Shorten the lives in `found` of cracks that come to face each other across the wall.
+
+    Both depths are multiplied by the factor at which the ligament is the gap. The rule cannot be
+    met before one of the two reaches that depth, so that age is a lower bound for both. Return why
+    some rows can have no life, for these or for other neighbours that no rule joins.
+    """
+    pairs, measure = layout.unlike(*last), _measure(found)
+    faces, merges = layout.room(pairs, last[0]) < 1, layout.may_merge(pairs)
+    for row, other in pairs.rows(~faces & ~merges).items():
+        if not any(text.endswith(UNLIKE[-40:]) for text in tally.warnings[row]):
+            tally.warnings[row].append(f"by the end of its life, {UNLIKE.format(other)}")
+    room, age = np.full((2, tally.count), np.inf)
+    np.minimum.at(room, pairs.i[faces], layout.room(pairs, sizes["a"])[faces])
+    room = room[pairs.leader]
+    a, c = (np.where(groups.first >= 0, getattr(groups, key), sizes[key]) for key in "ac")
+    rows = np.flatnonzero(np.isfinite(room) & (room > 1))
+    grown = run(rows, Groups(pairs.leader, a, c, np.minimum(room * a / sizes["t"], 1))).values
+    ages = {}
+    for key in KEYS[:2]:
+        with np.errstate(invalid="ignore"):  # A pair's age is NaN if that of either crack is.
+            np.minimum.at(own := age.copy(), pairs.leader, np.where(room < np.inf, grown[key], age))
+            np.minimum.at(both := own.copy(), pairs.i[faces], own[pairs.j[faces]])
+        ages[key] = both[pairs.leader]
+    unknown = {}
+    for row, other in pairs.rows(faces).items():
+        facing = f"the crack of row {other} lies opposite, on the other surface"
+        if np.isnan(ages[measure][row]):
+            unknown[row] = f"{facing}, and they may join as they grow; assess one through crack"
+        elif ages[measure][row] < found[measure][row]:
+            for key in KEYS:
+                found[key][row] = ages[key][row] if key in ages else np.nan
+            found["life_stop"][row], found["life_is"][row] = "ligament", "lower bound"
+            tally.warnings[row].append(
+                f"{facing}, so the life ends where the ligament between them may be under the gap"
+            )
+    reason = (
+        "it may grow into the flaw of row {}, and no rule here joins them; give one crack that "
+        "encloses both"
+    )
+    return {row: reason.format(other) for row, other in pairs.rows(merges).items()} | unknown
 
 
 def absorb(tally: RowResults, other: RowResults, warning: str, problem: str) -> None:

@@ -9,11 +9,12 @@ import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.failure.criterion import Criterion
-from wf.inputs.lists.batches import RowResults
+from wf.inputs.lists.batches import RowResults, Values
 from wf.inputs.lists.flaw_list import FlawList
 from wf.inputs.lists.result import ListResult
 from wf.inspection.rules import InspectionRules
 from wf.loads.base import Load
+from wf.numerics import Rows
 from wf.sources.base import Source
 
 VERDICTS = ("not acceptable", "not assessed", "acceptable")
@@ -77,6 +78,7 @@ class Inspection(ListResult):
         bases: Sequence[Basis],
         description: str,
         example: Callable[[int], Example],
+        given: Callable[[Rows], tuple[dict[str, list[str]], Values]],
     ) -> None:
         values, count = tally.values, tally.count
         state = np.fromiter(
@@ -84,6 +86,7 @@ class Inspection(ListResult):
         )
         self.rules, self.settings, self._bases = rules, list(settings), bases
         self.description, self.understood, self._example = description, list(listed._noted), example
+        self._given = given
         self._measure = "years" if life and not np.isnan(life["years"]).all() else "cycles"
         # Where the uncracked wall collapses first, the load factors are equal but for rounding.
         order: list[Any] = [-values["Kr"], np.nan_to_num(values["load_factor"].round(6))]
@@ -92,7 +95,8 @@ class Inspection(ListResult):
                 if key == self._measure or not np.isnan(life[key]).all():
                     life[key][state == 0] = 0
             life["life_is"][state == 0], life["life_stop"][state == 0] = "computed", "assessment"
-            life["life_error"][state == 0] = np.nan
+            life["life_error"][state == 0] = life["leak_load_factor"][state == 0] = np.nan
+            life["leak_stable"][state == 0] = None
             spans = {f"inspection_{k}": life[k] / rules.life_factor for k in ("years", "cycles")}
             life = {key: life[key] for key in ("years", "cycles")} | spans | life
             order.append(np.nan_to_num(life[self._measure], nan=-1))

@@ -1,7 +1,7 @@
 """The settings of an inspection that are not those of one crack's assessment or life."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.quantities import PERCENT, Quantity, default_unit
 from wf.cracks.units import Units
 from wf.errors import InputError
+from wf.inputs import options
 from wf.inputs.inputs import Inputs
 from wf.inputs.options import Choice, Measure, Option
 from wf.numerics import Array, refuse
@@ -17,18 +18,7 @@ from wf.numerics import Array, refuse
 ANCHORS = {"start": 1, "centre": 0, "end": -1}
 """Where on a flaw its position may be taken, and how many half-lengths further its centre is."""
 
-TOLERANCES: dict[str, Option] = {
-    option.name: option
-    for option in (
-        Measure(
-            "depth_tolerance",
-            "Added to the depth: a size, or 10% of the wall.",
-            "SIZE",
-            percent=True,
-        ),
-        Measure("length_tolerance", "Added to the WHOLE length.", "SIZE"),
-    )
-}
+TOLERANCES = {name: options.FURTHER[name] for name in options.TOLERANCES}
 NEIGHBOURS: dict[str, Option] = {
     option.name: option
     for option in (
@@ -99,7 +89,16 @@ class InspectionRules:
     @property
     def has_tolerance(self) -> bool:
         """Whether the cracks are taken as larger than they are given."""
-        return any(size and size.value for size in (self.depth_tolerance, self.length_tolerance))
+        sizes = (self.depth_tolerance, self.length_tolerance)
+        return any(size and np.any(size.value) for size in sizes)
+
+    def of_rows(self, inputs: Inputs) -> "InspectionRules":
+        """Return these rules with the tolerances that some rows of a list have."""
+        own = {name: size for name, size in inputs._further.items() if name in TOLERANCES}
+        for name, size in own.items():
+            reason = f"{TOLERANCES[name].flag} = {{:g}} must be a finite number, 0 or more"
+            refuse(~np.isfinite(size.value) | (size.value < 0), reason.format, size.value)
+        return replace(self, **own)
 
     @property
     def tolerance_words(self) -> str:

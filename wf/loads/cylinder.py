@@ -290,7 +290,8 @@ class PipeBending(_CylinderLoad, FaceLoad):
     def on_face(self, x: Array, z: Array, flaw: Flaw) -> Array:
         ri, ro, r = _radii("pipe bending", x, flaw)
         theta = z / radius_at(flaw.centre, ri, flaw.t, flaw.side)
-        round_the_pipe = self.in_plane * np.cos(theta) + self.out_of_plane * np.sin(theta)
+        sine = np.sin(theta) if np.any(self.out_of_plane) else 0.0
+        round_the_pipe = self.in_plane * np.cos(theta) + self.out_of_plane * sine
         stress = np.asarray(r * self._gradient(ri, ro) * round_the_pipe)
         if flaw.is_long or not has_two_moduli(flaw):
             return stress

@@ -12,14 +12,14 @@ from wf.cracks.units import Units
 from wf.drawing.style import rendered
 from wf.drawing.view import View
 from wf.failure.material import PROPERTIES
-from wf.growth.life.limits import STOPS
 from wf.growth.reporting import without_warnings
 from wf.inputs.inputs import describe
+from wf.inspection.lives import LIFE_STOPS
 from wf.inspection.result import VERDICTS, Basis, Inspection
 from wf.intensity.sif import sif
 from wf.records.criterion_section import criterion_section
 from wf.records.inspection_diagram import inspection_figure
-from wf.records.inspection_text import ranked_table
+from wf.records.inspection_text import given_tables, ranked_table
 from wf.records.life_sections import law_sections
 from wf.records.load_sections import load_sections
 from wf.records.section import Section, sentence
@@ -37,7 +37,6 @@ _GROUPS = (
     "one public transcription, which ascribes it to ASME XI; the offset of the planes is this "
     "program's own setting"
 )
-_STOPS = STOPS | {"assessment": "the crack is not acceptable under the loads of the assessment"}
 
 
 def inspection_sections(found: Inspection) -> list[Section]:
@@ -50,10 +49,11 @@ def inspection_sections(found: Inspection) -> list[Section]:
             lines.append(f"further rows: {more:,} more such lines, from the columns of the list")
     rules = [*found.settings, *[_GROUPS] * ("group" in found), _RANK]
     stops = Counter(stop for stop in found.get("life_stop", ()) if stop)
-    rules += [f"life_stop {stop!r}: {_STOPS[stop]} (rows: {n:,})" for stop, n in stops.items()]
+    rules += [f"life_stop {stop!r}: {LIFE_STOPS[stop]} (rows: {n:,})" for stop, n in stops.items()]
     sources = Counter(name for name in found["source"] if isinstance(name, str))
     figure = rendered(inspection_figure(found)), "Each flaw, or its group if that is worse."
     note = "The cracks are as they were assessed: with the tolerance, and with those of the groups."
+    in_order = np.argsort(found["row"])
     return [
         Section("Failure assessment diagram", figures=[figure]),
         Section("Inputs, as they were understood", facts=_facts(lines), notes=[note]),
@@ -61,9 +61,9 @@ def inspection_sections(found: Inspection) -> list[Section]:
         *_criteria(found._bases),
         *_example(found),
         Section("Sources of K", facts=[(name, f"rows: {n:,}") for name, n in sources.items()]),
-        _ranking(found),
-        _messages("Rows with a problem", found["problem"]),
-        _messages("Rows with a warning", found["warnings"]),
+        *_rows(found),
+        _messages("Rows with a problem", found["problem"][in_order]),
+        _messages("Rows with a warning", found["warnings"][in_order]),
     ]
 
 
@@ -107,7 +107,8 @@ def _criteria(bases: Sequence[Basis]) -> list[Section]:
     return sections
 
 
-def _ranking(found: Inspection) -> Section:
+def _rows(found: Inspection) -> list[Section]:
+    """The results by rank, and the inputs of the same rows, from which each can be repeated."""
     order, shown, notes = np.argsort(found["rank"]), [], []
     for verdict in VERDICTS:
         shown.append((rows := order[found["verdict"][order] == verdict])[:_MOST_ROWS])
@@ -115,7 +116,16 @@ def _ranking(found: Inspection) -> Section:
             cut = f"of the {len(rows):,} rows that are {verdict}, the first {_MOST_ROWS} are shown"
             notes.append(sentence(f"{cut}; {_REST}"))
     header, *cells = ranked_table(found, np.concatenate(shown), with_sizes=True)
-    return Section("The flaws, by rank", tables=[View(header, cells, notes, keys=2)])
+    read, understood = (View(h, own) for h, *own in given_tables(found, np.concatenate(shown)))
+    text = (
+        "The options stand in for what a row lacks. The depth a and the half-length c are as "
+        "measured, before the tolerance is added. A row that could not be read is left out."
+    )
+    return [
+        Section("The flaws, by rank", tables=[View(header, cells, notes, keys=2)]),
+        Section("The cells that were read in those rows", tables=[read]),
+        Section("The crack and the material of those rows", [text], tables=[understood]),
+    ]
 
 
 def _messages(title: str, messages: np.ndarray) -> Section:

@@ -21,11 +21,18 @@ def verdict_lines(found: Inspection) -> list[str]:
             count = len(np.unique(rows))
             text = f"{len(rows):,} flaws form {count:,} group{'s' * (count > 1)}"
             lines.append(f"neighbours {when}: {text if count else 'none'}")
+    if len(rows := np.flatnonzero(_leaks(found) != "")):
+        first = rows[found[found._measure][rows].argmin()]
+        age = f"{_number(found[found._measure][first])} {found._measure}"
+        text = f"through the wall: row {found['row'][first]:,} after {age} ({_leaks(found)[first]})"
+        lines.append(text + f", the first of {len(rows):,} rows" * (len(rows) > 1))
     if due := found.next_inspection:
         span, unit = (due.cycles, "cycles") if math.isnan(due.years) else (due.years, "years")
         text = f"within {_number(span)} {unit}, the life of row {due.row:,} over "
         text += f"{found.rules.life_factor:g}"
         text += "; that life is a lower bound" * (due.life_is == "lower bound")
+        if (found["life_stop"][found["row"] == due.row] == "ligament").any():
+            text += ", set by the ligament to a crack on the other surface"
         if span == 0:
             text = f"no interval, since row {due.row:,} has no life left"
         elif math.isinf(span):
@@ -33,6 +40,17 @@ def verdict_lines(found: Inspection) -> list[str]:
         others = f"; this does NOT hold for the rows without a life ({due.unknown:,})"
         lines.append(f"next inspection: {text}{others * bool(due.unknown and span)}")
     return lines
+
+
+def _leaks(found: Inspection) -> np.ndarray:
+    """Say for each row what happens where its crack goes through the wall, if its life ends so."""
+    texts = np.full(len(found["row"]), "", dtype=object)
+    if "life_stop" in found:
+        texts[found["life_stop"] == "leak"] = "leak or break, not checked"
+        for stable, text in ((True, "stable leak"), (False, "break")):
+            for row in np.flatnonzero(found["leak_stable"] == stable):
+                texts[row] = f"{text}, load factor {found['leak_load_factor'][row]:.3g}"
+    return texts
 
 
 def ranked_table(found: Inspection, rows: np.ndarray, with_sizes: bool = False) -> list[list[str]]:
@@ -58,6 +76,8 @@ def ranked_table(found: Inspection, rows: np.ndarray, with_sizes: bool = False) 
         for name, key in (("life", found._measure), ("inspect", f"inspection_{found._measure}")):
             texts = _numbers(found[key][rows])
             columns[f"{name} [{found._measure}]"] = list(map(str.__add__, signs.tolist(), texts))
+        columns["through the wall"] = list(_leaks(found)[rows])
+        columns["life stop"] = [(stop or "") * with_sizes for stop in found["life_stop"][rows]]
     for name, key in (("group", "group"), ("grown in", "life_group")):
         if key in found:
             columns[name] = list(map(_whole, found[key][rows]))
@@ -66,6 +86,23 @@ def ranked_table(found: Inspection, rows: np.ndarray, with_sizes: bool = False) 
             columns[key.replace("_", " ")] = _numbers(found[key][rows])
     columns = {name: cells for name, cells in columns.items() if any(cells)}
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def given_tables(found: Inspection, rows: np.ndarray) -> list[list[list[str]]]:
+    """Return two tables of some rows: their cells, and the cracks and materials that those gave."""
+    numbers = np.sort(found["row"][rows])
+    cells, values = found._given(numbers - 1)
+    understood = {
+        name: [
+            v if isinstance(v, str) else f"{v:.6g}" if v and v == v else "" for v in own.tolist()
+        ]
+        for name, own in values.items()
+    }
+    tables = []
+    for columns in (cells, {name: own for name, own in understood.items() if any(own)}):
+        lines = zip(_numbers(numbers), *columns.values(), strict=True)
+        tables.append([["row", *columns], *map(list, lines)])
+    return tables
 
 
 def inspection_text(found: Inspection, most: int = 5) -> str:

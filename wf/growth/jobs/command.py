@@ -30,6 +30,11 @@ class Command:
         if self.job:
             self.job.stops = stops_of(self.job.stops, self._further, self.inputs.units)
 
+    @property
+    def has_criterion(self) -> bool:
+        """Whether the options or the job end the life on the assessment curve."""
+        return "tensile_strength" in (self.job.stops if self.job else self._further)
+
     def arguments(self, inputs: Inputs) -> tuple[dict[str, Any], list[str]]:
         """The arguments of `wf.grow` for one crack or some rows, and lines that describe them."""
         return (self.job or self._short_form(inputs)).arguments(inputs)

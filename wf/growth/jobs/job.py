@@ -142,7 +142,8 @@ class Job:
     ) -> ListResult:
         """A life for each row of a list, whose columns take the place of the keys in [flaw]."""
         listed = flaws if isinstance(flaws, FlawList) else read_flaws(flaws, **self.inputs.values)
-        listed = listed._taking((*SHORT_FORM, *STOPS), self._r_ratio is not None)
+        has_criterion = "tensile_strength" in self.stops
+        listed = listed._taking((*SHORT_FORM, *STOPS), self._r_ratio is not None, has_criterion)
         self.check_list(listed)
         return grow_rows(listed, self.arguments, progress)
 

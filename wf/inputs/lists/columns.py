@@ -154,6 +154,11 @@ def _read_cell(reading: ColumnMapping, cell: str, decimals: DecimalMark) -> tupl
             cell = side_of(cell, reading.header) if option.name == "side" else cell
             option.read(cell)
             return (CellFormat(str(cell)),)
+        if re.match(r"[<>\u2264\u2265]=? ?\.?\d", cell):
+            raise InputError(
+                f"{option.flag} = {cell!r:.60} is a limit, and not a value; measure it, or write "
+                "the worst value that it may have"
+            )
         parts = _quantities(option, cell, decimals)
     except InputError as error:
         return (CellFormat(problem=str(error)),)

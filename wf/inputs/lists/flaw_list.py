@@ -13,6 +13,7 @@ from wf.cracks.quantities import PERCENT
 from wf.cracks.shapes import SHAPES, shape_named
 from wf.errors import InputError
 from wf.inputs.inputs import Echo, Inputs
+from wf.inputs.lists import for_verdicts
 from wf.inputs.lists.batches import RowResults, Values, groups
 from wf.inputs.lists.columns import DecimalMark, Rows, read_column
 from wf.inputs.lists.headers import read_headers
@@ -68,10 +69,11 @@ def open_list(
     inputs: Inputs,
     further: Collection[str],
     needs_load: bool = True,
+    has_criterion: bool = False,
 ) -> "FlawList":
     """Read a list of flaws for a calculation that takes some `further` options beyond `wf sif`."""
     chosen = [chosen] if isinstance(chosen, str) else chosen
-    return FlawList(listing_from(flaws, sheet), inputs, chosen, further, needs_load)
+    return FlawList(listing_from(flaws, sheet), inputs, chosen, further, needs_load, has_criterion)
 
 
 def listing_from(flaws: Any, sheet: object) -> Listing:
@@ -93,13 +95,20 @@ class FlawList:
         chosen: Sequence[str],
         further: Collection[str] = (),
         needs_load: bool = True,
+        has_criterion: bool = False,
     ) -> None:
         self._listing, self._inputs = sheet, inputs
         self._noted: dict[str, None] = {}
         self._chosen, self._further, self._needs_load = chosen, further, needs_load
         self._readings, self._unread = read_headers(
-            sheet, inputs.values, chosen, further, needs_load
+            sheet, inputs.values, chosen, further, needs_load, has_criterion
         )
+        places = {reading.option.name: reading.place for reading in self._readings}
+        self._has_criterion = has_criterion or "tensile_strength" in places
+        self._mentions: list[for_verdicts.Mention] = []
+        if self._has_criterion:
+            for_verdicts.check_unread(sheet, self._unread, places, further)
+            self._mentions += for_verdicts.mentions(sheet, self._unread)
         cells = [sheet.columns[reading.place] for reading in self._readings]
         decimals = DecimalMark(cells, sheet.separator, inputs.values.get("decimal"))
         self._columns = {
@@ -209,7 +218,10 @@ class FlawList:
     def _first_alike(self, rows: Rows, code: np.ndarray, but: Collection[str]) -> Rows:
         """For each of some rows, the first with its `code` and its options, `but` for some."""
         columns = [column for name, column in self._columns.items() if name not in but]
-        keys = [own[rows] for column in columns for own in (column.codes, column.numbers)]
+        keys: list[np.ndarray] = [
+            own[rows] for column in columns for own in (column.codes, column.numbers)
+        ]
+        keys += [mention.where[rows] for mention in self._mentions]
         _, first, which = np.unique(
             np.column_stack([code[rows], *keys]), axis=0, return_index=True, return_inverse=True
         )
@@ -233,6 +245,7 @@ class FlawList:
         widths = np.zeros(len(self), dtype=int)
         widths[list(self._listing.widths)] = list(self._listing.widths.values())
         codes: list[np.ndarray] = [widths, *(column.codes for column in self._columns.values())]
+        codes += [mention.where for mention in self._mentions]
         has_file = np.full(len(self), any(name in self._inputs.values for name in FILES))
         for column in (self._columns[name] for name in FILES if name in self._columns):
             has_file |= np.array([form.value is not None for form in column.forms])[column.codes]
@@ -265,7 +278,14 @@ class FlawList:
         for name, default in {"crack": "axial", "side": side, "shape": outline.name}.items():
             is_unsaid = name in cells and name not in values and bool(default)
             warn_where(is_unsaid, f"{name} is empty, and is taken as {default}".format)
-        return inputs.but(**dict.fromkeys(unused))
+        inputs = inputs.but(**dict.fromkeys(unused))
+        if self._has_criterion and only is EVERY_OPTION:
+            for mention in (own for own in self._mentions if own.where[rows[0]]):
+                mention.check(inputs)
+            for_verdicts.warn_of_empty(cells, inputs)
+            inputs, lines = for_verdicts.with_worst_bending(inputs, own)
+            self._noted |= dict.fromkeys(lines)
+        return inputs
 
     def _check_width(self, row: int) -> None:
         listing = self._listing
@@ -303,7 +323,9 @@ class FlawList:
         known = self._columns.keys() | self._inputs.values.keys()
         check_notes(self._listing, self._unread, bare, stated, known, self._inputs.units)
 
-    def _taking(self, further: Collection[str], needs_load: bool = True) -> "FlawList":
+    def _taking(
+        self, further: Collection[str], needs_load: bool = True, has_criterion: bool = False
+    ) -> "FlawList":
         """Return the list as it is read for a calculation that takes these further options."""
         names = {name for name in self._columns if name in FURTHER}
         for name in names - set(further):
@@ -312,9 +334,12 @@ class FlawList:
             )
         named = (found[0].name for h in self._listing.headers if (found := named_option(h)))
         is_same = needs_load == self._needs_load or not self._has("pressure")
+        is_same &= self._has_criterion or not has_criterion
         if is_same and set(further).intersection(named) <= names | set(self._further):
             return self
-        return FlawList(self._listing, self._inputs, self._chosen, further, needs_load)
+        return FlawList(
+            self._listing, self._inputs, self._chosen, further, needs_load, has_criterion
+        )
 
     def _check_depth(self) -> None:
         """Refuse to search for critical depths if an unread column may hold the cracks' depths."""

@@ -32,6 +32,10 @@ from wf.reading.table import Column, named
 from wf.reading.units import header_unit
 
 _PRESSURES = r"(?i)^((operating|internal)[\s_]*pressure|ma?op)"
+_STRENGTHS = {
+    "yield_stress": r"(?i)^(smys|specified minimum yield (strength|stress))",
+    "tensile_strength": r"(?i)^(smu?ts|specified minimum (ultimate )?tensile strength)",
+}
 _NO_UNIT = ("", "-", "1")
 _AMBIGUOUS_NAMES = ("reference", "source", "method", "table", "field", "shape", "steady")
 """The names of these options are just as likely to head a column of the user's own notes."""
@@ -57,11 +61,13 @@ def read_headers(
     chosen: Cells,
     further: Collection[str],
     needs_load: bool,
+    has_criterion: bool,
 ) -> tuple[list[ColumnMapping], list[int]]:
     """Return the columns that give options, and the indices of the columns that are not read.
 
     `chosen` has the user's own assignments, as `OPTION=HEADER`. Of the options that `wf sif` lacks,
     only the `further` ones are read. `needs_load` is false if a job file already gives the load.
+    Columns such as SMYS are read only if a criterion is given, by options or by a column.
     """
     headers, columns = listing.headers, listing.columns
     assigned = dict(_user_mapping(text, headers) for text in chosen)
@@ -71,7 +77,11 @@ def read_headers(
     found = (_reading(place, headers[place], columns[place], taken) for place in free)
     readings += filter(None, found)
     if needs_load and not set(ALL_LOADS) & {*given, *(r.option.name for r in readings)}:
-        readings += _pressures(headers, free)
+        readings += _under_other_names(headers, free, "pressure", _PRESSURES)
+    named_so_far = {r.option.name for r in readings}
+    if has_criterion or "tensile_strength" in named_so_far:
+        for name in (name for name in _STRENGTHS if name not in named_so_far):
+            readings += _under_other_names(headers, free, name, _STRENGTHS[name])
     readings = [
         r for r in readings if r.place in assigned or not _is_label(r, readings, columns, given)
     ]
@@ -102,12 +112,14 @@ def _reading(place: int, header: str, cells: Cells, taken: Collection[str]) -> C
     return _with_unit(place, header, option, [] if option.name == "length" else units)
 
 
-def _pressures(headers: Cells, free: Sequence[int]) -> Iterator[ColumnMapping]:
-    """Yield the columns with names such as MAOP, which are the pressure if nothing else is."""
+def _under_other_names(
+    headers: Cells, free: Sequence[int], name: str, pattern: str
+) -> Iterator[ColumnMapping]:
+    """Yield the columns with names such as MAOP, which give an option if nothing else does."""
     for place in free:
-        header = re.sub(_PRESSURES, "pressure", headers[place])
+        header = re.sub(pattern, name, headers[place])
         option, units = named_option(header) or (None, [])
-        if option is OPTIONS["pressure"]:
+        if option and option.name == name:
             yield _with_unit(place, headers[place], option, units)
 
 
@@ -129,6 +141,8 @@ def _with_unit(place: int, header: str, option: Option, texts: Sequence[str]) ->
 def chosen_column(text: str, headers: Cells) -> tuple[str, int, str]:
     """Split one --flaw-column into the name before its =, and the column's index and header."""
     name, _, header = (part.strip() for part in text.partition("="))
+    if headers.count(header) == 1 and not header.isdecimal():  # Parsing the labels is slow.
+        return name, headers.index(header), header
     columns = named([Column(i, parse_label(own), "") for i, own in enumerate(headers)], header)
     if len(columns) != 1:
         raise InputError(

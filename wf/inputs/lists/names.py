@@ -32,6 +32,8 @@ _WORDS = {
     "toughness": ("fracture toughness", "kmat", "kic", "k1c"),
     "yield_stress": ("yield", "yield strength"),
     "tensile_strength": ("ultimate tensile strength", "uts"),
+    "depth_tolerance": ("depth tol",),
+    "length_tolerance": ("length tol",),
     "until_a_t": ("until a/t",),
     "r_ratio": ("stress ratio", "load ratio"),
 }  # fmt: skip

@@ -24,7 +24,7 @@ _OTHER_KINDS = {
     "shape": r"\b(?:buried|embedded|mid.?wall|through[ -]wall) (?:crack|flaw)s?\b",
 }
 """For each option, a pattern for the words that suggest a value other than its default."""
-_IN_CELLS = _OTHER_KINDS | {
+IN_CELLS = _OTHER_KINDS | {
     "side": _OTHER_KINDS["side"] + r"|\b(?:au(?:ss|\u00df)en|extern[aeo]|ext[e\u00e9]rie?[ou]r)|"
     r"\u043d\u0430\u0440\u0443\u0436|\u0432\u043d\u0435\u0448\u043d|^\u5916",
     "crack": r"\bcirc(?:umferential|[ou]nf|\b)|\bgirth weld (?:crack|flaw)|umfang|\u73af\u5411|"
@@ -56,7 +56,7 @@ def check_column(
                 warn(f"{remedy}. Every row is taken as {own}")
         elif (
             is_choice
-            or re.search(_IN_CELLS[name], "\n".join(distinct).replace("_", " "), re.I | re.M)
+            or re.search(IN_CELLS[name], "\n".join(distinct).replace("_", " "), re.I | re.M)
             or (name == "side" and _speaks_of_side(header, distinct))
         ):
             raise InputError(f"{remedy}, or give --{name} for all the rows")
