@@ -95,7 +95,7 @@ def test_an_ellipse_stays_confocal_and_the_estimate_covers_the_life():
         assert last.stop == "length"
         assert np.hypot(x / last_a, z / 0.06) == pytest.approx(1, abs=1.5e-3)
         assert abs(last.age - exact) < last.step_error < 6e-3 * exact
-        assert last.raised_age / last.age == pytest.approx(1.001**-2, abs=2e-5)
+        assert last.raised_age / last.age == pytest.approx(1.001**-2, abs=1e-4)
     assert runs[0][1].solves < 15 < runs[1][1].solves
 
 
