@@ -29,8 +29,11 @@ _SUBSTEP, _FEWEST_SUBSTEPS, _MOST_SUBSTEPS = 0.3, 12, 20_000
 """A substep advances a point by at most the first times its span, over the law's local exponent."""
 _AT_ARREST = 5e-4
 """The longest substep in which a front may come to rest."""
-_SLOPE_STEP = 0.04
-"""The relative change of K over which that exponent is taken, so that a threshold has one too."""
+_NEAR_THRESHOLD = 5e-4
+"""A front is at rest within this fraction of its threshold, which some laws never let it reach."""
+_SLOPE_STEPS = (0.04, 0.003)
+"""The relative changes of K over which the law's slope is taken. The lesser slope counts, so that
+it stays finite where the rate jumps at a threshold, and follows one that falls smoothly to it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +90,14 @@ class Step:
             if now.tau >= length * (1 - 1e-9):
                 return path, ""
             speeds = self._speeds(now.K, False)
-            if not (rate := np.max(speeds / self.sizes)) > 0:
+            if self._is_at_rest(now.K):
                 return path, "arrest"
-            slopes = (self._speeds(now.K * (1 + _SLOPE_STEP), False) - speeds) / _SLOPE_STEP
+            raised = [(self._speeds(now.K * (1 + d), False) - speeds) / d for d in _SLOPE_STEPS]
+            rate, slopes = np.max(speeds / self.sizes), np.min(raised, axis=0)
             stable = _SUBSTEP * rate / np.max(np.maximum(slopes, 2 * speeds) / self.spans)
             size = min(max(stable, length / 2000), longest, length - now.tau)
             then = self._substep(now, speeds, size, drift)
-            if size > _AT_ARREST and not self._speeds(then.K, False).any():
+            if size > _AT_ARREST and self._is_at_rest(then.K):
                 longest = size / 4
                 continue
             after = excesses(then)
@@ -104,6 +108,9 @@ class Step:
             path.append(then)
             before = after
         raise ComputationError("the growth law varies too fast along the front to be integrated")
+
+    def _is_at_rest(self, K: Array) -> bool:
+        return not (self._speeds(K * (1 - _NEAR_THRESHOLD), False) > 0).any()
 
     def _at_limit(
         self,

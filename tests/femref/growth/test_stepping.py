@@ -119,11 +119,20 @@ def test_long_steps_stay_stable_under_a_steep_law():
     assert body.solves < 30
 
 
-def test_a_front_arrests_where_K_falls_to_the_threshold():
+THRESHOLD = 2 * STRESS * 0.02 / np.sqrt(np.pi * 0.03)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        wf.Paris(C, 3, threshold=THRESHOLD),
+        wf.FatigueFunction(lambda dK, R: C * np.maximum(dK - THRESHOLD, 0) ** 2),
+    ],
+)
+def test_a_front_arrests_where_K_falls_to_the_threshold(law):
     def falling(points):
         return gao_and_rice(points) * (0.02 / harmonics(points)[0][0])
 
-    law = wf.Paris(C, 3, threshold=2 * STRESS * 0.02 / np.sqrt(np.pi * 0.03))
     states, _ = grown(falling, [closed(0.02 * np.sin(PHI), 0.02 * np.cos(PHI))], law, c=0.1)
     assert states[-1].stop == "arrest"
     assert harmonics(states[-1].fronts[0].points)[0][0] == pytest.approx(0.03, rel=5e-3)
