@@ -32,14 +32,15 @@ PIPE: dict[str, Any] = {
 }
 
 
-def weld(moment: float, stop: wf.Stop | None = None) -> dict[str, Any]:
-    """The tutorial's weld under a moment in kN m."""
-    return {
-        "job": wf.Flaw(a=2.5, c=12.5, t=25, ri=150, crack="circumferential"),
-        "steady": RESIDUAL + wf.Pressure(15.5) + wf.Moment(moment * 1e6),
-        "corrosion": wf.Corrosion(1.5e-12, 1.6),
-        "stop": stop,
-    }
+def weld(load: wf.Load) -> dict[str, Any]:
+    """The crack and the law of the tutorial's weld, under a steady load."""
+    flaw = wf.Flaw(a=2.5, c=12.5, t=25, ri=150, crack="circumferential")
+    return {"job": flaw, "steady": load, "corrosion": wf.Corrosion(1.5e-12, 1.6)}
+
+
+WELD = weld(RESIDUAL + wf.Pressure(15.5) + wf.Moment(180e6))
+RESIDUAL_DOMINATED = weld(1.4 * RESIDUAL + wf.Pressure(10)) | {"quality": "draft"}
+"""K falls to about 5 at the deepest point, while it is near 40 at the ends."""
 
 
 def plate(a_c: float) -> dict[str, Any]:
@@ -106,11 +107,11 @@ LIVES: dict[str, dict[str, Any]] = {
     "plate-1": plate(1),
     "plate-0.5": plate(0.5),
     "plate-0.2": plate(0.2),
-    "weld": weld(180),
-    "weld-halved": weld(180) | {"step_factor": 0.5},
-    "weld-thick-layer": weld(180) | {"surface_layer": 0.15},
-    "weld-no-moment": weld(0) | {"quality": "draft"},
-    "weld-no-moment-halved": weld(0) | {"quality": "draft", "step_factor": 0.5},
+    "weld": WELD,
+    "weld-halved": WELD | {"step_factor": 0.5},
+    "weld-thick-layer": WELD | {"surface_layer": 0.15},
+    "residual": RESIDUAL_DOMINATED,
+    "residual-halved": RESIDUAL_DOMINATED | {"step_factor": 0.5},
 }
 
 
