@@ -125,6 +125,7 @@ nav:
       - theory/atlas-corrections.md
       - theory/assessment.md
       - theory/growth-model.md
+      - theory/free-front.md
       - theory/searches.md
       - theory/verification.md
       - theory/audit-papers.md

@@ -13,6 +13,7 @@ from wf.growth.life.growing import grow
 from wf.growth.life.limits import STOPS
 from wf.growth.life.nearly_round import end_of_formula
 from wf.growth.life.result import Event, Life
+from wf.growth.loading.cycles import Cycle
 from wf.growth.reporting import without_warnings
 from wf.inputs.inputs import Inputs
 from wf.inputs.lists.batches import RowResults, Values
@@ -58,6 +59,11 @@ class Growth:
     def values(self, inputs: Inputs) -> Values:
         """Return the `KEYS`, and the last sizes."""
         arguments = self.arguments(inputs)
+        reason = (
+            "a moment in the job keeps its sign at every clock position, and does not open this "
+            "crack, so the life may be too long; give the job the moment that opens it"
+        )
+        warn_where(self.has_job & _is_bent_shut(arguments), reason.format)
         life = _until_leak(self._life(arguments), arguments["rules"].through_at)
         warn_where(not life.flaw.has_depth, "the crack is through the wall, and leaks today".format)
         reason = "the leak's stability is that under the job's loads, and not the assessment's"
@@ -131,6 +137,19 @@ class Growth:
         for step in 0.5 ** np.arange(1, _HALVINGS + 1):
             low = low + step * passes(low + step)
         return *sizes(low), is_cut
+
+
+def _is_bent_shut(arguments: dict[str, Any]) -> Any:
+    """Whether a pipe is bent in some state of the growth, and never fully in the opening sense."""
+    loads = [arguments.get("steady")]
+    for cycle in arguments["cycles"]:
+        if isinstance(cycle, Cycle):
+            loads += [cycle.min, cycle.max]
+        else:
+            loads += [float(level) * cycle.load for level in (cycle.lows.min(), cycle.highs.max())]
+    bending = [load.round_the_pipe(arguments["flaw"]) for load in loads if load is not None]
+    in_plane, out_of_plane = np.swapaxes(np.broadcast_arrays(*bending), 0, 1)
+    return np.hypot(in_plane, out_of_plane).max(axis=0) > 1.001 * in_plane.max(axis=0).clip(0)
 
 
 def _leak(life: Life) -> Event | None:

@@ -122,6 +122,15 @@ def test_a_moment_for_the_whole_list_opens_every_crack_unless_a_row_has_its_own(
     assert ["is turned" in text for text in found["warnings"]] == [True, False]
 
 
+@pytest.mark.parametrize(("moment", "is_warned"), [("300 kNm", False), ("-300 kNm", True)])
+def test_a_jobs_moment_that_closes_the_cracks_is_warned_of(moment, is_warned, tmp_path):
+    (job := tmp_path / "job.toml").write_text(
+        f'[[cycles]]\nmax = {{pressure = 7, moment = "{moment}"}}\n[fatigue]\nC = 1e-11\nm = 3\n'
+    )
+    found = assessed("a,c;3,20", crack="circumferential", job=job)
+    assert ("keeps its sign" in found["warnings"][0]) == is_warned
+
+
 def test_the_interval_is_taken_from_a_leak():
     found = assessed("a,c;6.65,8", **LAW, pressure=4, side="outside", until_a_t=1)
     whole = life(flaw(6.65, 8, side="outside"), 4, 1)
