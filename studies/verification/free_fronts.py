@@ -107,6 +107,7 @@ LIVES: dict[str, dict[str, Any]] = {
     "plate-1": plate(1),
     "plate-0.5": plate(0.5),
     "plate-0.2": plate(0.2),
+    "twins": plate(1) | {"job": wf.Flaw(a=2, c=3, t=10, crack="plate", gap=2)},
     "weld": WELD,
     "weld-halved": WELD | {"step_factor": 0.5},
     "weld-thick-layer": WELD | {"surface_layer": 0.15},

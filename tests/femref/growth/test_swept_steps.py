@@ -7,7 +7,7 @@ import pytest
 
 import wf
 from femref.growth import swept
-from femref.growth.body import CrackedBody
+from femref.growth.body import CrackedBody, SolvedFronts
 from femref.growth.front import basis
 from femref.growth.start import front_along
 from femref.growth.walls import Wall
@@ -66,6 +66,6 @@ def test_a_failed_swept_solve_falls_back_on_the_general_mesher(monkeypatch):
         raise ComputationError("an element is inverted")
 
     monkeypatch.setattr(swept, "solve_swept", fail)
-    monkeypatch.setattr(CrackedBody, "solve", lambda *_: "general")
+    monkeypatch.setattr(CrackedBody, "solve", lambda *_: SolvedFronts(None, None, None, "general"))
     wall, front = rippled(0, 2)
-    assert wall.solve([front]) == "general"
+    assert wall.solve([front]).mesher == "general"
