@@ -11,6 +11,7 @@ Read the files in this order:
     own_part   a user's own part as one
     start      the body and the fronts from which a life starts
     measured   the fronts of a life that starts from measured points
+    cracks     the separate cracks that some fronts bound
     stepping   one step of growth, for the price of one solve
     events     ligaments, and the new fronts when one gives way
     running    the steps and the events of a life, up to its stop

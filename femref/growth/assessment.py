@@ -1,7 +1,7 @@
 """A free front on the failure assessment diagram.
 
-K is that of the real fronts. The reference stress is that of the one crack which encloses them all,
-and a crack that goes all round the wall counts as a 360-degree crack.
+K is that of the real fronts. The reference stress is that of the ellipse or the through crack with
+the same sizes, and a crack that goes all round the wall counts as a 360-degree crack.
 """
 
 from collections.abc import Sequence
@@ -22,12 +22,13 @@ from wf.growth.loading.block import LoadBlock
 from wf.growth.loading.unit_loads import mirrored
 from wf.growth.reporting import reported_for, without_warnings
 from wf.loads.base import Load
-from wf.numerics import Array
+from wf.numerics import Array, refuse
 
 _ONE_LIFE = np.zeros(1, dtype=np.intp)
 _MARGIN = 1e-6
 """A life stops this much before the end of a formula's range, so that its last crack is in it."""
 _ON_CURVE = 1e-3
+_AT_EDGE = "no reference stress here covers a through crack that reaches the edge of a plate"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +53,11 @@ class FrontAssessment:
         is_far: bool,
         K: Array,
         error: Array | float = 0.0,
+        notes: Sequence[str] = (),
     ) -> None:
         """`around` encloses the fronts, and `is_far` if it is open only to the far surface.
 
-        K is raised by the `error`.
+        K is raised by the `error`. `notes` are warnings of how `around` was chosen.
         """
         alone = tuple(own for own in around.parameters if own[0] != "gap")
         fields: dict[str, Any] = {"parameters": alone, "traced": None}
@@ -67,7 +69,10 @@ class FrontAssessment:
         if flips and around.side:
             fields["side"] = SIDES[around.side == SIDES[0]]
         self.flaw = changed(around, fields)
-        self._is_beyond = self.flaw.c > end_of_formula(criterion, self.flaw)
+        is_beyond = self.flaw.c > end_of_formula(criterion, self.flaw)
+        self.notes = [*notes, *[BEYOND_FORMULA] * bool(is_beyond.any())]
+        reaches_edge = self.flaw.c_t >= (1 - _MARGIN) * self.flaw.edge_t
+        self._is_at_edge = around.crack == "plate" and not around.has_depth and reaches_edge.any()
         criterion = up_to_ring(criterion, self.flaw)
         sifs = PointSifs(K[..., None], (error + 0 * K)[..., None])
         self._check = BlockCheck(criterion, _KnownFront(loads, sifs), block)
@@ -75,16 +80,14 @@ class FrontAssessment:
 
     def refuse_without_formula(self) -> None:
         """Refuse a crack that has no reference stress."""
+        refuse(self._is_at_edge, f"{_AT_EDGE}; give a toughness without the strengths".format)
         with reported_for(_ONE_LIFE, 1):
             self._check.refuse_without_formula(self._batch)
 
-    @property
-    def notes(self) -> list[str]:
-        """The warning of a crack that is longer than the code's formula allows, if it is."""
-        return [BEYOND_FORMULA] * bool(self._is_beyond.any())
-
     def missing_formula(self) -> str:
         """Why the crack has no reference stress, as the end of a sentence, or else ""."""
+        if self._is_at_edge:
+            return f"; {_AT_EDGE}"
         if self.flaw.is_long and not self.flaw.has_depth:
             return "; the crack is through the wall in one place, and goes all round it"
         with without_warnings():
@@ -123,3 +126,47 @@ class FrontAssessment:
             return {name: np.full(1, np.nan) for name in ("Lr", "Kr", "load_factor")}
         with reported_for(_ONE_LIFE, 1):
             return self._check.assessed(self._batch)
+
+
+@dataclass(frozen=True, eq=False)
+class JointAssessment:
+    """The assessments of some cracks, of which the worst counts."""
+
+    parts: Sequence[FrontAssessment]
+
+    def refuse_without_formula(self) -> None:
+        """Refuse the cracks if any has no reference stress."""
+        for own in self.parts:
+            own.refuse_without_formula()
+
+    @property
+    def notes(self) -> list[str]:
+        """The warnings of cracks that the code's formulas do not cover."""
+        return [note for own in self.parts for note in own.notes]
+
+    def missing_formula(self) -> str:
+        """Why some crack has no reference stress, as the end of a sentence, or else ""."""
+        return next(filter(None, (own.missing_formula() for own in self.parts)), "")
+
+    def excess(self) -> float:
+        """The largest `FrontAssessment.excess`."""
+        return max(own.excess() for own in self.parts)
+
+    def stop(self) -> tuple[str, str]:
+        """The stop and the end of its reason. A failure goes before the lack of a formula."""
+        stops = [own.stop() for own in self._worst_first() if own.excess() > -_ON_CURVE]
+        return min(stops or [self._worst_first()[0].stop()], key=lambda own: own[0] == "formula")
+
+    def point(self) -> dict[str, float]:
+        """Lr and Kr of the crack that is nearest to failure."""
+        return self._worst_first()[0].point()
+
+    def assessed(self) -> dict[str, Array]:
+        """The same and the least load factor of any crack. It gives the criterion's warnings."""
+        each = [own.assessed() for own in self._worst_first()]
+        return each[0] | {"load_factor": np.min([own["load_factor"] for own in each], axis=0)}
+
+    def _worst_first(self) -> Sequence[FrontAssessment]:
+        if len(self.parts) == 1:
+            return self.parts
+        return sorted(self.parts, key=lambda own: (-own.excess(), -own.point()["Lr"]))

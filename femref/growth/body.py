@@ -84,17 +84,6 @@ class CrackedBody(ABC):
         c = high if is_half and low < 1e-6 * high else (high - low) / 2
         return min(c, (self.period or np.inf) / 2)
 
-    def longest(self, fronts: Sequence[Front]) -> float:
-        """The greatest c of any crack. The two fronts of a through crack count together."""
-
-        def whole(front: Front) -> Front:
-            low, high = front.lengths
-            ends = [f.lengths for f in fronts if f.lengths[0] < high and low < f.lengths[1]]
-            is_through = len(front.opens) == 2
-            return replace(front, lengths=(np.min(ends), np.max(ends))) if is_through else front
-
-        return max(self.half_length(whole(front)) for front in fronts)
-
     def around(self, fronts: Sequence[Front]) -> Flaw:
         """A crack that spans the box round the fronts, on which a load can be checked."""
         first, grown = self.flaw, [self.with_extent(front) for front in fronts]

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from femref.arguments import check_types
+from femref.growth.cracks import has_twin
 from femref.growth.folder import Folder, as_text, claimed, from_text, identity
 from femref.growth.front import Front
-from femref.growth.history import free_life, row_of
+from femref.growth.history import free_life, row_of, warn_of_ellipse
 from femref.growth.limits import Conditions
 from femref.growth.measured import with_measured
 from femref.growth.own_part import checked_flaw, flaw_of_job, part_flaw
@@ -319,7 +320,9 @@ class Run(ExitStack):
                 say(line)
 
     def _say_step(self, series: str, number: int, state: State) -> None:
-        row, units = row_of(self._history, self.growth.conditions, state), self.flaw.units
+        conditions, units = self.growth.conditions, self.flaw.units
+        crack = conditions.governing(state.fronts, state.K, state.stop)
+        row = row_of(self._history, conditions, state, crack)
         age = "years" if "years" in row else "cycles"
         stop = state.stop
         if stop == "fracture":
@@ -359,10 +362,16 @@ class Run(ExitStack):
             states = [*states, replace(states[-1], event="", stop="interrupted")]
         life = free_life(self._history, self.growth.conditions, states, raised)
         distance = self._measured.distance if self._measured else None
-        return replace(life, front_distance=distance, **self._ellipse())
+        life = replace(life, front_distance=distance, **self._ellipse())
+        warn_of_ellipse(life)
+        return life
 
     def _ellipse(self) -> dict[str, Any]:
         """The fields of the result that hold the life of `wf.grow`, or why there is none."""
+        own = self.growth.conditions
+        first, *others = own.cracks(self._fronts)
+        if self._measured and (others or has_twin(own.body, first)):
+            return {"no_ellipse": "the fronts are those of several cracks, and wf grow follows one"}
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", AccuracyWarning)
             try:

@@ -1,11 +1,19 @@
 """The law that moves a free front, and the limits at which its life stops."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from femref.growth.assessment import FrontAssessment
+from femref.growth.assessment import FrontAssessment, JointAssessment
 from femref.growth.body import CrackedBody
+from femref.growth.cracks import (
+    THINNEST,
+    SeparateCrack,
+    for_collapse,
+    has_twin,
+    is_ring,
+    separate_cracks,
+)
 from femref.growth.events import LigamentRules
 from femref.growth.front import Front
 from femref.growth.stepping import Speeds
@@ -19,10 +27,15 @@ from wf.growth.reporting import without_warnings
 from wf.intensity.arguments import checked_load
 from wf.numerics import Array
 
-_THINNEST = 0.97
-"""The a/t at which a crack breaks through if the job stops it at a depth, and has no leak."""
 _SURFACE_REACH = 0.25
 """`Rules.surface_factor` fades over this fraction of the local length scale."""
+_CENTRED = 0.005
+"""A crack that is farther from a plate's middle than this fraction of its width is warned of."""
+_OFF_CENTRE = (
+    "the reference stress is for a crack in the middle of a plate, and this crack is not; the "
+    "width is taken as twice the distance from its centre to the nearer edge, which is this "
+    "program's rule and leaves out bending in the plate's plane"
+)
 _ONE_LIFE = np.zeros(1, dtype=np.intp)
 
 
@@ -39,7 +52,7 @@ class Conditions:
 
     @property
     def ligament_rules(self) -> LigamentRules:
-        through_at = min(float(self.stops.leak_a_t[0]), _THINNEST)
+        through_at = min(float(self.stops.leak_a_t[0]), THINNEST)
         return LigamentRules(self.rules.ligament, (1 - through_at) / through_at)
 
     @property
@@ -52,7 +65,8 @@ class Conditions:
         for load in self.body.loads:
             checked_load(self.body.flaw, load)
         if self.stops.criterion:
-            self.assessment(fronts, np.zeros((len(self.body.loads), 1))).refuse_without_formula()
+            K = np.zeros((len(self.body.loads), sum(len(front.u) for front in fronts)))
+            self.assessment(fronts, K).refuse_without_formula()
 
     def sifs(self, K: Array, error: Array | float = 0.0) -> UnitSifs:
         """K [load, point] and its error as the block takes them, in MPa m^0.5."""
@@ -78,28 +92,48 @@ class Conditions:
 
         return law
 
-    def enclosing(self, fronts: list[Front]) -> Flaw:
-        """The ellipse or the through crack with the sizes of the largest crack, as a row of one."""
-        body, first = self.body, flattened(self.body.flaw, (1,))
-        grown = [body.with_extent(front) for front in fronts]
-        deepest, t = max(grown, key=lambda own: np.ptp(own.depths)), first.t
-        low, high = deepest.depths
-        c = t * body.longest(grown)
+    def cracks(self, fronts: list[Front]) -> list[SeparateCrack]:
+        """The separate cracks that some fronts bound, the deepest first."""
+        return separate_cracks(self.body, fronts)
+
+    def flaw_of(self, crack: SeparateCrack) -> Flaw:
+        """The ellipse or the through crack with the sizes of a crack, as a row of one."""
+        first, extent = flattened(self.body.flaw, (1,)), crack.extent
+        t = first.t
+        low, high = extent.depths
+        c = t * self.body.half_length(extent)
         sizes = {"shape_name": "surface", "a": t * (high - low), "c": c, "d": None}
-        if not deepest.opens:
+        if not extent.opens:
             sizes |= {"shape_name": "buried", "a": t * (high - low) / 2, "d": t * (high + low) / 2}
-        elif len(deepest.opens) == 2:
+        elif len(extent.opens) == 2:
             sizes |= {"shape_name": "through", "a": t, "c": c * first.stretch(t / 2)}
-        elif deepest.opens == ("far",):
+        elif extent.opens == ("far",):
             sizes["c"] = c * first.stretch(t)
         return changed(first, sizes | {"is_long": False})
 
     def size_excesses(self, fronts: list[Front], age: float) -> dict[str, float]:
         """For each limit on a size or on the age, its quantity over the limit, less 1."""
-        flaw, stops = self.enclosing(fronts), self.stops
-        found = {"time": age / stops.blocks, "length": flaw.c / stops.c}
+        each = [self._size_excesses(crack) for crack in self.cracks(fronts)]
+        found = {name: max(own[name] for own in each) for name in each[0]}
+        return {"time": float(age / self.stops.blocks[0]) - 1} | found
+
+    def _size_excesses(self, crack: SeparateCrack) -> dict[str, float]:
+        flaw, stops = self.flaw_of(crack), self.stops
+        found = {"length": flaw.c / stops.c}
         found["depth"] = flaw.a_t / stops.a_t * (flaw.shape_name == "surface")
         return {name: float(ratio[0]) - 1 for name, ratio in found.items()}
+
+    def governing(self, fronts: list[Front], K: Array, stop: str) -> SeparateCrack:
+        """The crack that has reached a stop, or else the deepest."""
+        cracks = self.cracks(fronts)
+        if stop in ("depth", "length"):
+            return max(cracks, key=lambda own: self._size_excesses(own)[stop])
+        if stop == "fracture":  # It is the one that is nearest to failure by itself.
+            each = {own: self._assessed(own, K) for own in cracks}
+            return max(cracks, key=lambda k: -1 if each[k].missing_formula() else each[k].excess())
+        if stop in ("toughness", "law"):
+            return max(cracks, key=lambda own: self.highest(K)[own.points].max())
+        return cracks[0]
 
     def K_excesses(
         self, fronts: list[Front], K: Array, error: Array | float = 0.0
@@ -116,18 +150,32 @@ class Conditions:
 
     def assessment(
         self, fronts: list[Front], K: Array, error: Array | float = 0.0
+    ) -> JointAssessment:
+        """Each crack under the stop's criterion, and the cracks that stand for several."""
+        cracks = self.cracks(fronts)
+        each = [self._assessed(own, K, error) for own in cracks]
+        if any(own.extent.opens for own in cracks):  # A buried crack counts as a part of those.
+            each = [own for own in each if own.flaw.d is None or not own.missing_formula()]
+        joint = [self._assessed(own, K, error) for own in for_collapse(self.body, cracks)]
+        return JointAssessment(each + joint)
+
+    def _assessed(
+        self, crack: SeparateCrack, K: Array, error: Array | float = 0.0
     ) -> FrontAssessment:
-        """The fronts under the stop's criterion, within one crack that encloses them all."""
         assert self.stops.criterion is not None
-        grown = [self.body.with_extent(front) for front in fronts]
-        x, z = np.array([[own.depths, own.lengths] for own in grown]).swapaxes(0, 1)
-        opens = tuple(sorted({side for own in grown for side in own.opens}))
-        lengths = 0.0 if self.body.is_mirrored else z.min(), z.max()
-        around = replace(grown[0], depths=(x.min(), x.max()), lengths=lengths, opens=opens)
-        flaw, is_far = self.enclosing([around]), opens == ("far",)
-        if self.body.half_length(around) >= (1 - 1e-4) * (self.body.period or np.inf) / 2:
+        body, extent, flaw = self.body, crack.extent, self.flaw_of(crack)
+        if is_ring(body, extent):
             flaw = changed(flaw, {"c": np.inf * flaw.c, "is_long": True})
-        return FrontAssessment(self.stops.criterion, self.block, flaw, is_far, K, error)
+        notes, parameters = [crack.note] * bool(crack.note), dict(flaw.parameters)
+        if "width" in parameters and flaw.crack == "plate":
+            is_centred = body.is_mirrored and not has_twin(body, crack)
+            offset = 0.0 if is_centred else abs(float(np.mean(extent.lengths)))
+            notes += [_OFF_CENTRE] * (offset > _CENTRED * parameters["width"])
+            parameters["width"] -= 2 * offset
+            flaw = changed(flaw, {"parameters": tuple(parameters.items())})
+        K, error = K[:, crack.points], (error + 0 * K)[:, crack.points]
+        is_far = extent.opens == ("far",)
+        return FrontAssessment(self.stops.criterion, self.block, flaw, is_far, K, error, notes)
 
     def is_within_data(self, fronts: list[Front]) -> bool:
         """Whether every stress is known all over the cracks."""

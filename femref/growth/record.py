@@ -35,8 +35,9 @@ _RULES = {
     "error. It leaves out any error in the inputs and in these rules",
 }
 _CRITERION = (
-    "K is that of the real front. The reference stress is that of the one crack which encloses all "
-    "the fronts, or of the 360-degree crack once they go all round the wall"
+    "K is that of the real front. Each crack has the reference stress of its own sizes, or of the "
+    "360-degree crack once it goes all round the wall. Several are also assessed as the crack that "
+    "encloses them, and cracks that face each other as one with the sum of their depths"
 )
 _TABLE = "There is a row for each step and each event."
 
@@ -66,7 +67,7 @@ def life_page(
         stops,
     ]
     if criterion:
-        flaws = [conditions.assessment(state.fronts, state.K).flaw for state in states]
+        flaws = [own.flaw for s in states for own in conditions.assessment(s.fronts, s.K).parts]
         kinds = {(flaw.shape_name, flaw.is_long): flaw for flaw in flaws}.values()
         assessed = [flaw.single(0) for flaw in kinds if criterion.formula(flaw)]
         sections.append(criterion_section(criterion, assessed))

@@ -31,6 +31,10 @@ class FreeLife(Life):
     """Whether the front stays straight, so that this is the life of `wf.grow`."""
     front_distance: float | None = None
     """If it started from measured points, the distance from the farthest to the first fronts."""
+    other_cracks: tuple[dict[str, Any], ...] = ()
+    """The last sizes and places of the cracks beside the one that `a`, `c` and `shape` describe."""
+    is_ring: bool = False
+    """Whether that crack goes all round the wall at the end."""
 
     @classmethod
     def of(cls, life: Life, **further: Any) -> Self:
@@ -48,6 +52,7 @@ class FreeLife(Life):
         return super().to_dict() | {
             "fronts": [np.vstack(own).tolist() for own in self.fronts],
             "steps": steps,
+            "other_cracks": list(self.other_cracks),
             "ellipse": ellipse,
             "no_ellipse": self.no_ellipse or None,
             **({} if self.front_distance is None else {"front_distance": self.front_distance}),
@@ -59,7 +64,13 @@ class FreeLife(Life):
 
     def text(self) -> str:
         """The life in words, with that of the ellipse after it."""
-        lines = [life_text(self, advises_area=self.is_straight)]
+        lines = [life_text(self, self.is_straight, self.is_ring)]
+        lines += [
+            "another crack at the end: {shape}, a = {a:.4g} {L}, c = {c:.4g} {L}, from x = "
+            "{top:.4g} to {bottom:.4g} {L}, centred on z = {z:.4g} {L}, K_max = {K_max:.4g} "
+            "{K}".format(**own, L=self.length_unit, K=self.flaw.units.K)
+            for own in self.other_cracks
+        ]
         if self.ellipse:
             lines += ["", "for comparison, the ellipse of wf grow:"]
             lines += [f"  {line}" for line in life_text(self.ellipse, False).splitlines()]

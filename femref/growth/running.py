@@ -99,6 +99,9 @@ class Growth:
         excesses = self.conditions.size_excesses(state.fronts, state.age)
         excesses |= self.conditions.K_excesses(state.fronts, state.K)
         name = max(excesses, key=excesses.__getitem__)
+        raised = self.conditions.K_excesses(state.fronts, state.K, state.error)
+        if max(raised.values(), default=-1) >= 0:
+            state = replace(state, has_raised_stopped=True)
         return replace(state, stop=name) if excesses[name] > -1e-6 and not state.stop else state
 
     def _solved(self, fronts: list[Front]) -> State:
@@ -276,6 +279,7 @@ class Growth:
             return replace(state, event="", stop="severed")
         if not self.conditions.is_within_data(fronts):
             return replace(state, event="", stop="load")
-        ages = ("age", "raised_age", "has_raised_stopped", "step_error")
-        kept = {name: getattr(state, name) for name in ages}
-        return replace(self.first(fronts), **kept, event=event, side=side)
+        after = self.first(fronts)
+        kept = {name: getattr(state, name) for name in ("age", "raised_age", "step_error")}
+        kept["has_raised_stopped"] = state.has_raised_stopped or after.has_raised_stopped
+        return replace(after, **kept, event=event, side=side)

@@ -113,8 +113,11 @@ def _margin_lines(found: ShockMargin, flaw: Flaw) -> list[str]:
     return lines
 
 
-def life_text(life: Life, advises_area: bool = True) -> str:
-    """Describe a life, its recharacterisations, its last crack and its stop."""
+def life_text(life: Life, advises_area: bool = True, is_ring: bool = False) -> str:
+    """Describe a life, its recharacterisations, its last crack and its stop.
+
+    `is_ring` says that the crack goes all round the wall, although its c is finite.
+    """
     values, notes = life.to_dict(), ["a lower bound"] * life.lower_bound
     if life.error > 1e-9:
         causes = "the error of K and the integration"
@@ -127,7 +130,7 @@ def life_text(life: Life, advises_area: bool = True) -> str:
         what = _what_happens(life, event)
         lines.append(f"  after {_ages(event)} it {what}: {_sizes(event, life.length_unit)}")
     kind = life.shape if life.flaw.component.has_free_surface else "embedded"
-    is_ring = math.isinf(life.c) and not life.flaw.is_long
+    is_ring = (is_ring or math.isinf(life.c)) and not life.flaw.is_long
     kind = "360-degree " * is_ring + kind
     lines.append(f"{kind} crack at the end: {_sizes(values, life.length_unit)}")
     has_no_opening = life.stop in ("stage", "severed", "formula", *FAILURES)
@@ -142,12 +145,26 @@ def _margin(life: Life) -> str:
         return "collapse was not checked"
     if math.isnan(life.load_factor):
         return "the last crack was not checked for fracture or collapse"
-    factor = f"load factor = {life.load_factor:.4g} on the primary loads"
+    is_on_curve = life.stop in FAILURES and _has_grown(life)
+    factor = f"load factor = {_factor(life.load_factor, 4, is_on_curve)} on the primary loads"
     if math.isinf(life.load_factor):
         factor = "no multiple of the primary loads takes the crack to the curve"
     if life.stop == "severed" and life.load_factor == 0:
         return factor
     return f"{factor}, with Lr = {life.Lr:.4g} and Kr = {life.Kr:.4g} in the worst load state"
+
+
+def _factor(value: float, digits: int, is_on_curve: bool = False) -> str:
+    """A load factor with enough digits to differ from 1, unless the life ends where it is 1."""
+    while f"{value:.{digits}g}" == "1" and value != 1 and not is_on_curve:
+        digits += 1
+    return f"{value:.{digits}g}"
+
+
+def _has_grown(life: Life) -> bool:
+    """Whether the last crack grew to its stop, and did not meet it at the start or at an event."""
+    starts = [0, *(event.blocks or event.years for event in life.events)]
+    return (life.blocks or life.years or 0) not in starts
 
 
 def _what_happens(life: Life, event: dict[str, Any]) -> str:
@@ -157,14 +174,14 @@ def _what_happens(life: Life, event: dict[str, Any]) -> str:
     if event["name"] != "ring" or event["stable"] is None:
         return text
     verdict = "stable" if event["stable"] else "not stable"
-    margin = f"with a load factor of {event['load_factor']:.3g}"
+    margin = f"with a load factor of {_factor(event['load_factor'], 3)}"
     return f"{text} (the 360-degree crack is {verdict}, {margin})"
 
 
 def _leak(life: Life, event: dict[str, Any]) -> str:
     breaks = "goes through the wall and breaks at once"
     if event["stable"] is not None:
-        margin = f"with a load factor of {event['load_factor']:.3g}"
+        margin = f"with a load factor of {_factor(event['load_factor'], 3)}"
         if event["stable"]:
             return f"leaks (the through crack is stable, {margin})"
         return f"{breaks} (the through crack is not stable, {margin})"

@@ -5,6 +5,7 @@ import pytest
 
 import femref
 import wf
+from femref.growth.cracks import separate_cracks
 from femref.growth.own_part import part_flaw
 from femref.growth.start import cracked_body
 from femref.meshing.general.cad import cut_cracks
@@ -130,9 +131,10 @@ def test_a_stress_beside_a_neighbour_counts_from_the_cracks_centre():
 def test_both_fronts_of_a_through_crack_make_its_length():
     flaw = wf.Flaw(c=20, t=10, crack="plate", shape="through")
     body, (right, left) = cracked_body(flaw, [UNEVEN])
-    assert body.longest([right, left]) == pytest.approx(2)
+    (crack,) = separate_cracks(body, [right, left])
+    assert body.half_length(crack.extent) == pytest.approx(2)
     grown = body.with_extent(right, np.array([0, 2.2])), body.with_extent(left, np.array([0, -2.4]))
-    assert body.longest(grown) == pytest.approx(2.3)
+    assert body.half_length(separate_cracks(body, grown)[0].extent) == pytest.approx(2.3)
 
 
 @pytest.mark.parametrize("crack", ["axial", "circumferential", "sphere"])

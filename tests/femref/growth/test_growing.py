@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import warnings
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +16,8 @@ import wf
 from femref.growth import growing
 from femref.growth.body import SolvedFronts
 from femref.growth.folder import from_text
+from femref.growth.running import Growth
+from femref.growth.walls import Wall
 
 SAMPLE = Path(__file__).parent / "folder-1"
 JOB = """
@@ -237,3 +240,104 @@ def test_bad_input_is_refused_before_any_solve(solver, changes, words):
     with pytest.raises(femref.InputError, match=words):
         femref.grow(**{"job": FLAW, "cycles": CYCLE, "fatigue": LAW} | changes)
     assert solver.count == 0
+
+
+def half_ellipse(a, c, z=0, is_far=False):
+    phi = np.linspace(0, np.pi, 17)
+    return np.column_stack([np.abs(10 * is_far - a * np.sin(phi)), z + c * np.cos(phi)])
+
+
+def grown(fronts, flaw=FLAW, **stop):
+    """The life of some fronts, and its warnings as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        life = femref.grow(flaw, CYCLE, LAW, front=fronts, stop=wf.Stop(**stop))
+    return life, "\n".join(str(own.message) for own in caught)
+
+
+@pytest.fixture
+def any_wall(solver, monkeypatch):
+    """Measured fronts make a wall of their own, which gets the closed form too."""
+    monkeypatch.setattr(Wall, "solve", lambda body, fronts: solver(body, fronts))
+
+
+def criterion_of(toughness=100):
+    return wf.Criterion(yield_stress=360, tensile_strength=460, toughness=toughness)
+
+
+def Lr_of(**sizes):
+    flaw = wf.Flaw(t=10, crack="plate", **sizes)
+    return wf.assess(flaw, wf.Membrane(100), criterion_of()).Lr
+
+
+def test_a_surface_crack_stops_at_its_depth_beside_a_taller_buried_one(any_wall):
+    phi = np.linspace(0, 2 * np.pi, 33)
+    buried = np.column_stack([5 + 1.7 * np.sin(phi), 15 + 4 * np.cos(phi)])
+    life, _ = grown([half_ellipse(3, 3), buried], a_t=0.305)
+    assert life.cycles == pytest.approx(cycles_to(3.05) - cycles_to(3), rel=0.01)
+    assert (life.shape, life.a, life.c) == ("surface", *[pytest.approx(3.05, rel=1e-3)] * 2)
+    assert [(own["shape"], round(own["z"])) for own in life.other_cracks] == [("buried", 15)]
+    assert "another crack at the end: buried" in life.text()
+    assert "several cracks" in life.no_ellipse
+
+
+def test_the_history_follows_the_crack_that_reaches_the_stop(any_wall):
+    life, _ = grown([half_ellipse(3, 3), half_ellipse(2, 8, 20)], c=8.03)
+    assert life.history["a"][[0, -1]] == pytest.approx([2, 2.03], rel=1e-3)
+    assert life.c == pytest.approx(8.03)
+
+
+@pytest.mark.parametrize(("z", "a", "words"), [(0, 7, "face each other across"), (30, 4, "do not")])
+def test_cracks_that_face_each_other_share_a_ligament(any_wall, z, a, words):
+    fronts = [half_ellipse(4, 8), half_ellipse(3, 6, z, is_far=True)]
+    life, said = grown(fronts, cycles=1, criterion=criterion_of())
+    assert life.Lr == pytest.approx(Lr_of(a=a, c=8), rel=1e-3)
+    assert life.history["K_deepest"][0] == pytest.approx(K_of(4), rel=1e-3)
+    assert words in said
+
+
+def test_a_crack_near_an_edge_has_the_reference_stress_of_a_narrower_plate(any_wall):
+    plate = wf.Flaw(a=2, c=2, t=10, crack="plate", width=60)
+    life, said = grown([half_ellipse(6, 10, 17)], plate, cycles=1, criterion=criterion_of())
+    assert life.Lr == pytest.approx(100 / 360 / (1 - 0.6 * 20 / 26), rel=1e-3)
+    assert "nearer edge" in said
+
+
+def test_a_leak_whose_margin_is_within_the_error_of_K_is_warned_of(solver):
+    flaw, criterion = wf.Flaw(a=7.99, c=12, t=10, crack="plate"), criterion_of(11.53)
+    life, said = grown(None, flaw, a_t=1, cycles=3000, criterion=criterion)
+    (leak,) = life.events
+    assert 1 < leak.load_factor < 1.005
+    assert "breaks as soon as it leaks" in said
+    assert "load factor of 1.00" in life.text()
+    assert "Lr falls from" in said
+
+
+def test_a_toughness_within_the_error_of_K_and_a_failing_ellipse_are_warned_of(solver):
+    life, said = grown(None, cycles=10, toughness=1.005 * K_of(2))
+    assert (life.stop, life.ellipse.cycles) == ("time", 0)
+    assert "the crack fails after 0 cycles, before it reaches this stop" in said
+    assert "and the free front does not fail" in said
+    assert "and the free front lasts" in grown(None, toughness=K_of(2.2))[1]
+
+
+def test_a_crack_whose_ends_have_met_is_a_360_degree_crack(solver):
+    flaw = wf.Flaw(a=1.5, c=31.39, t=5, ri=10, crack="circumferential")
+    assert "360-degree surface crack at the end" in grown(None, flaw, cycles=1)[0].text()
+
+
+def test_ligaments_that_give_way_at_one_age_are_one_event(solver, monkeypatch):
+    def states(_, state):
+        stop = "time" * (state.event == "ligament")
+        yield replace(state, event="ligament", stop=stop)
+
+    monkeypatch.setattr(Growth, "states", states)
+    assert [event.name for event in grown(None, cycles=1)[0].events] == ["ligament"]
+
+
+def test_wf_grow_too_warns_of_a_toughness_within_the_error_of_K():
+    toughness = (1 + 1e-5) * wf.grow(FLAW, CYCLE, LAW).history["K_max"][0]
+    with pytest.warns(wf.AccuracyWarning) as caught:
+        life = wf.grow(FLAW, CYCLE, LAW, stop=wf.Stop(cycles=1, toughness=toughness))
+    assert life.stop == "time"
+    assert any("fails after 0 cycles" in str(own.message) for own in caught)

@@ -15,7 +15,7 @@ from wf.failure.criterion import Criterion
 from wf.growth.evaluator import NAMED_POINTS_ALONE, chunks
 from wf.growth.life.batch import CrackBatch
 from wf.growth.life.front_checks import has_whole_front, warn_of_shape
-from wf.growth.life.limits import CUT_SHORT, FAILURES, STOPS
+from wf.growth.life.limits import BREAKS, CUT_SHORT, STOPS
 from wf.growth.life.nearly_round import BEYOND_FORMULA, end_of_formula
 from wf.growth.life.result import Event, Life
 from wf.growth.life.shape_models import is_severed
@@ -39,6 +39,14 @@ _LEAK = "the wall may break before it leaks, since plastic collapse was not chec
 _LEAK_UNCHECKED = (
     "the wall may break before it leaks, since the through crack could not be checked for "
     "fracture and collapse"
+)
+_FAILS_AT_EVENT = (
+    "with K raised by its error, the crack breaks as soon as it leaks or changes its kind, after "
+    "{:.3g} {}; its margin there is within the error of K, so do not rely on it"
+)
+_FAILS_SOONER = (
+    "with K raised by its error, the crack fails after {:.3g} {}, before it reaches this stop; its "
+    "margin is within the error of K, so do not rely on it"
 )
 _RING = (
     "the crack's ends meet, and it goes on as a 360-degree crack of its greatest depth, which "
@@ -75,6 +83,8 @@ class GrowthHistory:
         """The assessment of each life's latest crack, or NaN if it has none."""
         self.blocks, self.a, self.c, self.d, self.error = np.zeros((5, 2, self.count))
         self.stop, self.reason, self.shape = np.full((3, 2, self.count), "", dtype=object)
+        self.event_blocks = np.full((2, self.count), np.nan)
+        """The age at the latest event."""
         self.area = np.full(self.count, np.nan)
         self.has_error_of_K = np.ones(self.count, dtype=bool)
         self.beyond_solves = np.zeros(self.count, dtype=bool)
@@ -105,6 +115,7 @@ class GrowthHistory:
         blank = {key: np.full(self.count, np.nan) for key in ("blocks", "a", "c", "area")}
         event = self.events.setdefault(batch.event, blank | {"side": np.full(self.count, None)})
         nominal = batch.nominal()
+        self.event_blocks[batch.is_raised.astype(int), batch.rows] = batch.blocks
         if self.criterion:
             event.setdefault("stable", np.full(self.count, None))
             event.setdefault("load_factor", np.full(self.count, np.nan))
@@ -206,7 +217,7 @@ class GrowthHistory:
             event = self.events[stage.batch.event]
             with without_warnings():
                 event["load_factor"][rows] = check.assessed(stage.batch.take(cracks))["load_factor"]
-            breaks = (end == 0) & np.isin(stage.stop[cracks], (*FAILURES, "toughness"))
+            breaks = (end == 0) & np.isin(stage.stop[cracks], BREAKS)
             event["stable"][rows] = (~breaks).tolist()
 
     def _stage_warnings(self, stage: GrowthStage, cracks: Rows) -> list[tuple[str, Rows]]:
@@ -246,6 +257,12 @@ class GrowthHistory:
             "arrest or the toughness; take the shorter life"
         )
         warn_where(error_K > _LARGE_ERROR, lambda error: reason.format(percent(error)), error_K)
+        fails = np.isin(self.stop, BREAKS)
+        at_event = fails & (blocks == self.event_blocks)
+        is_marginal = at_event[1] & ~at_event[0]
+        warn_where(is_marginal, _FAILS_AT_EVENT.format, ages, unit)
+        survives = ~fails[0] & (self.stop[0] != "arrest")
+        warn_where(fails[1] & survives & ~is_marginal, _FAILS_SOONER.format, ages, unit)
         if "ring" in self.events:
             warn_where(_has_met(self.events["ring"]), _RING.format)
         if "leak" in self.events and self.criterion:

@@ -40,6 +40,8 @@ CUT_SHORT = ("front", "source", "load", "law", "stage", "formula", "failed", "in
 """The stops at which the crack goes on, so that the life is a lower bound."""
 FAILURES = ("fracture", "collapse")
 """The stops on the curve of a criterion."""
+BREAKS = ("toughness", *FAILURES)
+"""The stops at which a crack fails under its load."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
