@@ -146,7 +146,9 @@ def _margin(life: Life) -> str:
     if math.isnan(life.load_factor):
         return "the last crack was not checked for fracture or collapse"
     is_on_curve = life.stop in FAILURES and _has_grown(life)
-    factor = f"load factor = {_factor(life.load_factor, 4, is_on_curve)} on the primary loads"
+    factor = (
+        f"load factor = {_factor(float(life.load_factor), 4, is_on_curve)} on the primary loads"
+    )
     if math.isinf(life.load_factor):
         factor = "no multiple of the primary loads takes the crack to the curve"
     if life.stop == "severed" and life.load_factor == 0:
