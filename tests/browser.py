@@ -50,6 +50,7 @@ def check_layout(page, path, within="body"):
     for width, media in VIEWS:
         page.set_viewport_size({"width": width, "height": 900})
         page.emulate_media(media=media)
-        assert page.evaluate(_CUT_OFF, f"{within} *") == [], (path.name, width, media)
+        cut_off = page.evaluate(_CUT_OFF, f"{within} *")
+        assert cut_off == [], (path.name, width, media, cut_off[:5])
     page.emulate_media(media="screen")
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
