@@ -183,8 +183,14 @@ def first_root(function: Function, samples: Samples, tolerance: float) -> Array:
     firsts = samples.first_reaching(0)
     roots = np.append(places, np.nan)[firsts]
     if len(i := firsts[np.isin(firsts - 1, samples.starts)]):
+
+        def evaluate(x: Array, rows: Array) -> Array:
+            """`find_root` starts with the intervals' ends, whose values are known."""
+            known = [values[end] for end in (i - 1, i) if np.array_equal(x, places[end])]
+            return known[0] if known else function(rows.astype(np.intp), x)
+
         found = find_root(
-            lambda x, rows: function(rows.astype(np.intp), x),
+            evaluate,
             (places[i - 1], places[i]),
             args=(which[i],),
             tolerances={"fatol": tolerance, "xrtol": tolerance},

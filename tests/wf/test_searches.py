@@ -5,7 +5,7 @@ import pytest
 
 import wf
 from studies.verification import searches
-from wf.search import Samples, with_peaks
+from wf.search import Samples, first_root, with_peaks
 
 pytestmark = pytest.mark.filterwarnings("ignore::wf.AccuracyWarning")
 
@@ -87,3 +87,27 @@ def test_noise_above_the_tolerance_does_not_prolong_a_search():
 
     samples = Samples.of(flat, np.zeros(9, int), np.arange(9.0))
     assert len(with_peaks(flat, samples, 1e-5).places) < 1000
+
+
+def test_a_search_for_a_root_evaluates_no_place_twice():
+    places = []
+
+    def excess(which, x):
+        places.extend(zip(which, x, strict=True))
+        return x**2 - 2 - which
+
+    samples = Samples.of(excess, np.array([0, 0, 0, 1, 1]), np.array([0.0, 1, 2, 1, 2]))
+    assert first_root(excess, samples, 1e-12) == pytest.approx(np.sqrt([2, 3]))
+    assert len(set(places)) == len(places)
+
+
+def test_the_error_along_the_front_is_the_same_for_one_crack_and_for_many():
+    one, many = (
+        wf.sif(
+            wf.Flaw(ri=100, t=10, a=np.full(count, 4.0), c=5),
+            wf.Profile([0, 2, 10], [0, 100, -300]),
+        )
+        for count in (1, 200)
+    )
+    assert 0 < one.angle_max[0] < 90
+    assert many.error_max == pytest.approx(one.error_max[0], rel=1e-3)

@@ -171,7 +171,8 @@ def quadrature(
         u = low + (high - low) * _NODES
         values = stress(np.multiply.outer(1 - u**2 if point == "deepest" else u**2, a))
         weights = 2 * (high - low) * _WEIGHTS * u ** np.arange(terms)[:, None]
-        return np.tensordot(weights, values, axes=1), np.abs(values).max(axis=0)
+        sums = (weights @ values.reshape(len(u), -1)).reshape(terms, *values.shape[1:])
+        return sums, np.abs(values).max(axis=0)
 
     edges = np.linspace(0, 1, panels + 1).tolist()
     first = [(low, high, *rule(low, high)) for low, high in itertools.pairwise(edges)]

@@ -21,8 +21,9 @@ same modes, with their error series. The T-stress is multiplied by S alone, and 
 opening area by S^2.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, Self
@@ -42,6 +43,8 @@ from wf.sources.values import PointValues, Reference, TStressValues
 
 _WARPED = ("size", "amounts")
 """These series take their coordinates through `series.warped`."""
+_FEW_CRACKS = 100
+"""For so few cracks, the errors are summed at all the stations at once, and not for each angle."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,6 +183,8 @@ class _Lookup:
     shape: tuple[int, ...]
     a_c: Array
     cube: Array
+    _logs: dict[str, Array] = field(default_factory=dict)
+    """For a few cracks, each part's E at all the stations, as [crack, station, ...]."""
 
     def points(self) -> dict[str, PointValues]:
         """Return the values at the named points, which are stored places."""
@@ -226,8 +231,13 @@ class _Lookup:
         """
         weights = self.family.places.weights(angle)
         modes, errors = (self.family.part(name)[:, skipped:] for name in (part, f"{part}-error"))
-        errors = np.tensordot(errors, weights**2 / (weights @ weights), (1, 0))
-        return np.tensordot(modes, weights, (1, 0)), self._errors(part, errors)
+        squares = weights**2 / (weights @ weights)
+        if self.cube.shape[1] > _FEW_CRACKS:
+            return _weighted(modes, weights), self._errors(part, _weighted(errors, squares))
+        if part not in self._logs:
+            logs = self.family.evaluated(f"{part}-error", self.cube, errors)
+            self._logs[part] = logs.reshape(-1, *errors.shape[1:])
+        return _weighted(modes, weights), np.exp(_weighted(self._logs[part], squares))
 
     def _moments(self, modes: Array, scale: Array, count: int) -> Array:
         return self._shaped(self._amplitudes @ modes[:, :count] * scale)
@@ -255,3 +265,9 @@ class _Lookup:
 
     def _shaped(self, values: Array) -> Array:
         return values.reshape(*self.shape, values.shape[-1])
+
+
+def _weighted(values: Array, weights: Array) -> Array:
+    """Sum `values` [row, station, ...] over the stations. `np.tensordot` would copy them first."""
+    sums = weights @ values.reshape(*values.shape[:2], math.prod(values.shape[2:]))
+    return sums.reshape(len(values), *values.shape[2:])

@@ -20,6 +20,7 @@ from wf.cracks.crack import CrackType
 from wf.cracks.shapes import AREA, Shape, ellipse_scale
 from wf.errors import InputError
 from wf.numerics import Array
+from wf.sources.atlas.series import polynomials
 from wf.sources.values import columns_of
 from wf.weights.moments import FIELD_TERMS
 
@@ -87,9 +88,8 @@ class Places:
             )
         first, last, at = self._coordinate(np.array([low, high, degrees]))
         weights = np.zeros((len(self._arcs), _STATIONS))
-        weights[arc] = (
-            chebvander(2 * (at - first) / (last - first) - 1, _STATIONS - 1) @ _to_coefficients()
-        )
+        x = np.array([2 * (at - first) / (last - first) - 1])
+        weights[arc] = polynomials(x, _STATIONS)[:, 0] @ _to_coefficients()
         return weights.ravel()
 
     def scale(self, size: Array, a_c: Array, angle: float, key: str = "") -> Array:
