@@ -16,7 +16,7 @@ from wf.errors import positive, require
 from wf.failure.curves import CURVES, AssessmentCurve
 from wf.failure.linearisation import WallStress
 from wf.failure.material import PROPERTIES, STEEL_MODULUS, Material, warn_of_strength
-from wf.failure.net_section import uncracked
+from wf.failure.net_section import ligament, uncracked
 from wf.failure.plasticity import CORRECTIONS, PlasticityCorrection
 from wf.failure.reference_stress import FORMULAS, ReferenceStress, formula_for
 from wf.numerics import Array, Mask, Rows, refuse, warn_where
@@ -38,7 +38,8 @@ class AssessmentPoint:
 
     reference_stress: Array
     Lr: Array
-    uncracked_Lr: Array
+    least_Lr: Array
+    """The lower bound on Lr from the statics of the uncracked body and of the ligament."""
     Kr: Array
     point: Rows
     """The index of the point of the front."""
@@ -51,7 +52,7 @@ class AssessmentPoint:
     fracture: Array
     """Kr over the curve's value."""
     collapse: Array
-    """Lr, or the uncracked body's if that is larger, over the Lr at which the curve ends."""
+    """Lr, or its lower bound if that is larger, over the Lr at which the curve ends."""
 
     @property
     def utilisation(self) -> Array:
@@ -158,8 +159,8 @@ class Criterion(Material):
         remedy = f"choose --reference-stress {' or '.join(others)}, or " * bool(others)
         return (
             f"{self.reference_stress or self.code} has no reference stress here for a crack of the "
-            f"type [{kind}]; {remedy}give your own: its value to wf assess with "
-            "--reference-stress S, or a wf.ReferenceStress in Python"
+            f"type [{kind}]; {remedy}give your own, as a wf.ReferenceStress in Python; to "
+            "assess one crack as it is, its value with --reference-stress S will do"
         )
 
     def covers(self, flaw: Flaw) -> Mask:
@@ -190,7 +191,7 @@ class Criterion(Material):
     def point(self, flaw: Flaw, stress: WallStress, Kp: Array, Ks: Array) -> AssessmentPoint:
         """Place cracks on the diagram, from their primary and their secondary K [point, crack]."""
         sref = self._reference_stress(flaw, stress)
-        Lr, wall = sref / self.yield_stress, uncracked(flaw, stress) / self.yield_stress
+        Lr, wall = sref / self.yield_stress, self._least(flaw, stress) / self.yield_stress
         each = np.arange(len(Lr))
         point = Kp.argmax(axis=0)
         if Ks.any():
@@ -211,6 +212,13 @@ class Criterion(Material):
         )
         refuse(~((sref >= 0) & (sref < np.inf)), reason.format, sref)
         return sref
+
+    def _least(self, flaw: Flaw, stress: WallStress) -> Array:
+        """The reference stress that statics demands, whatever the formula gives."""
+        formula, least = self.formula(flaw), uncracked(flaw, stress)
+        if formula and formula.least:
+            least = np.maximum(least, formula.least(flaw, stress))
+        return np.maximum(least, ligament(flaw, stress))
 
     def _Kr(self, flaw: Flaw, Lr: Array, Kp: Array, Ks: Array) -> tuple[Array, Array, Array]:
         """Kr, the plasticity correction and its argument.
@@ -268,11 +276,10 @@ class Criterion(Material):
 
 
 def warn_if_wall_governs(at_failure: AssessmentPoint) -> None:
-    """Warn where the uncracked body collapses under a lower load than the formula gives."""
+    """Warn where statics gives a lower collapse load than the formula does."""
     reason = (
-        "the uncracked body collapses, as by its hoop and axial stresses, under a lower load than "
-        "the reference stress gives for this crack; that lower load is taken, and Lr does not "
-        "show it"
+        "by statics, the uncracked body or the ligament collapses under a lower load than the "
+        "reference stress gives for this crack; that lower load is taken, and Lr does not show it"
     )
-    is_wall = (at_failure.mode == "collapse") & (at_failure.uncracked_Lr > at_failure.Lr * 1.000001)
+    is_wall = (at_failure.mode == "collapse") & (at_failure.least_Lr > at_failure.Lr * 1.000001)
     warn_where(is_wall, reason.format)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.loads.base import Load
-from wf.loads.cylinder import AxialForce, PipeBending, Pressure
+from wf.loads.cylinder import AxialForce, Moment, MomentBesideCrack, PipeBending, Pressure
 from wf.loads.field import Field
 from wf.loads.profile import GAP, Profile
 from wf.numerics import Array, gauss, refuse
@@ -66,6 +66,8 @@ def linearised(load: Load, flaw: Flaw) -> Array:
         found[0] = found[5] * flaw.component.takes_pipe_bending
     elif isinstance(load, PipeBending):
         found[3:5] = load.round_the_pipe(flaw)
+    elif isinstance(load, MomentBesideCrack):
+        found[3:5] = Moment(load.in_plane, load.out_of_plane).round_the_pipe(flaw)
     elif load.split()[1] is None:
         is_one_wall = not (np.ptp(flaw.t) or (flaw.ri is not None and np.ptp(flaw.ri)))
         found[:2] = _of_section(load, flaw.single(0) if is_one_wall else flaw, 0.0)

@@ -21,6 +21,13 @@ UNCRACKED = (
     "von Mises's sqrt(3 h^2 / 4 + s^2), where h is the hoop stress, and s is the reference stress "
     "of the whole section under its moment and its axial stress less h / 2"
 )
+LIGAMENT = (
+    "under pressure, the ligament collapses when the flow stress is reached by 0.866 times its own "
+    "stress. That is p / ln(R2 / R1) of the ring that a long axial crack leaves, and the axial "
+    "force over the section that a circumferential crack leaves, with the pressure on its faces"
+)
+PLANE_STRAIN = np.sqrt(3) / 2
+"""Von Mises's stress over the largest principal one, in plane strain."""
 _HALVINGS, _NEWTON_STEPS = 3, 4
 
 
@@ -72,6 +79,23 @@ def uncracked(flaw: Flaw, stress: WallStress) -> Array:
     axial = np.abs(stress.axial - thin / 2)
     if stress.pipe_bending.any():
         axial = net_section(flaw, replace(stress, membrane=axial), 0.0)
-    hoop = np.maximum(np.abs(thin), np.sqrt(3) / 2 * np.abs(thick))
-    found = np.maximum(np.maximum(found, hoop), np.hypot(np.sqrt(3) / 2 * thin, axial))
+    hoop = np.maximum(np.abs(thin), PLANE_STRAIN * np.abs(thick))
+    found = np.maximum(np.maximum(found, hoop), np.hypot(PLANE_STRAIN * thin, axial))
     return np.asarray(found)
+
+
+def ligament(flaw: Flaw, stress: WallStress) -> Array | float:
+    """Return a lower bound on the reference stress of a surface crack in a pipe; see `LIGAMENT`.
+
+    The codes' formulas are those of a thin wall, and leave out the pressure on the crack's faces.
+    """
+    if flaw.ri is None or not (flaw.component.is_cylinder and flaw.shape_name == "surface"):
+        return 0.0
+    is_inside, ro = flaw.side == "inside", flaw.ri + flaw.t
+    r1, r2 = (flaw.ri + flaw.a, ro) if is_inside else (flaw.ri, ro - flaw.a)
+    if not flaw.component.takes_pipe_bending:
+        return PLANE_STRAIN * np.abs(stress.pressure) / np.log(r2 / r1) * flaw.is_long
+    around = 1 if flaw.is_long else flaw.c_t / flaw.rc_t / 4  # An ellipse fills pi/4 of its arc.
+    cracked = around * (1 - (r2**2 - r1**2) / (ro**2 - flaw.ri**2))
+    force = stress.membrane + stress.pressure * cracked * is_inside
+    return np.asarray(PLANE_STRAIN * force * (stress.pressure > 0) / (1 - cracked))

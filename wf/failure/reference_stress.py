@@ -4,13 +4,13 @@ Pm and Pb count by their magnitudes, since a wall collapses in compression too.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wf.cracks.flaw import Flaw
 from wf.failure.linearisation import WallStress, pressure_bending
-from wf.failure.net_section import NET_SECTION, net_section
+from wf.failure.net_section import NET_SECTION, PLANE_STRAIN, net_section
 from wf.numerics import Array, Mask
 
 LONGEST_HALF_ANGLE = 0.8 * np.pi
@@ -36,6 +36,8 @@ class ReferenceStress:
     """Whether it allows for bending through the wall."""
     uses_net_section: bool = False
     """Whether a moment enters by the net section's statics, and not by its `source`."""
+    least: Callable[[Flaw, WallStress], Array] | None = None
+    """A lower bound that collapse is also checked with, where the formula can give nonsense."""
 
 
 def _alpha(flaw: Flaw) -> Array:
@@ -109,6 +111,15 @@ def _circumferential_through(flaw: Flaw, stress: WallStress) -> Array:
     x = _half_angle(flaw)
     factor = np.pi / (np.pi - x - 2 * np.arcsin(np.sin(x) / 2))
     return _under_moment(factor * np.abs(stress.membrane), flaw, stress)
+
+
+def _api_axial_least(flaw: Flaw, stress: WallStress) -> Array:
+    """A negative g or Pb lowers the formula, without limit for a deep crack in a thick wall."""
+    of_pressure = pressure_bending(flaw, stress.pressure)
+    membrane = _api_axial(flaw, replace(stress, bending=0 * of_pressure, pressure=0 * of_pressure))
+    return np.maximum(
+        PLANE_STRAIN * membrane, _api_axial(flaw, replace(stress, bending=of_pressure))
+    )
 
 
 def _api_axial(flaw: Flaw, stress: WallStress) -> Array:
@@ -195,8 +206,10 @@ _API_AXIAL = ReferenceStress(
     "sref = [g Pb + sqrt((g Pb)^2 + 9 (Ms Pm (1 - al)^2)^2)] / [3 (1 - al)^2], with "
     f"g = 1 - 20 (a / 2c)^0.75 al^3, {_ALPHA}, Ms = 1 / (1 - a/t + (a/t) / Mt), "
     "Mt^2 = (1.02 + 0.4411 l^2 + 0.006124 l^4) / (1 + 0.02642 l^2 + 1.533e-6 l^4) and "
-    "l = 1.818 c / sqrt(Ri a)",
+    "l = 1.818 c / sqrt(Ri a). For collapse, this program takes it as at least its value with the "
+    "pressure's Pb alone, and at least 0.866 Ms Pm",
     "two transcriptions of API 579-1",
+    least=_api_axial_least,
 )
 _NET_SECTION = ReferenceStress(
     "net-section collapse", net_section, NET_SECTION, "statics", takes_bending=False

@@ -14,6 +14,10 @@ from wf.failure.linearisation import COMPONENTS, WallStress, check_whole_wall, l
 from wf.growth.evaluator import PointSifs
 from wf.loads.base import Load
 from wf.loads.cylinder import Pressure
+from wf.loads.field import Field
+from wf.loads.notch import Notch
+from wf.loads.polynomials import Polynomial
+from wf.loads.profile import Profile
 from wf.numerics import Array, Mask, Rows, refuse, warn_where
 from wf.search import Samples, first_root
 
@@ -162,9 +166,11 @@ class FailureCheck:
         """Return `LoadedCracks.stresses`."""
         found = np.zeros((len(self.is_secondary), COMPONENTS, *flaw.shape))
         for i in np.flatnonzero(~self.is_secondary).tolist():
-            found[i] = linearised(self.evaluator.loads[i], flaw)
-        if self.criterion.is_for_one_crack:  # The profile may not cover the wall.
-            found[:, :2] = 0
+            load = self.evaluator.loads[i]
+            # With a given reference stress, a profile or a fit need not hold over the whole wall.
+            is_local = isinstance(load, Profile | Field | Notch) or type(load) is Polynomial
+            if not (is_local and self.criterion.is_for_one_crack):
+                found[i] = linearised(load, flaw)
         return found
 
     def sensitivity(self, rows: Rows) -> Array:

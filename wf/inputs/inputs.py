@@ -46,7 +46,7 @@ from wf.intensity.opening import open_source
 from wf.intensity.result import Result
 from wf.intensity.sif import sif
 from wf.loads.base import Load, Primary, Secondary, Sum
-from wf.loads.cylinder import is_wetted
+from wf.loads.cylinder import MomentBesideCrack, is_wetted
 from wf.loads.named import NamedLoad, on_body
 from wf.loads.polynomials import GirthWeldResidual, Membrane
 from wf.numerics import as_array, finite_array, for_all, positive_array, refuse, warn_where
@@ -402,8 +402,8 @@ class Inputs:
             remedy = "; use --crack circumferential, or add a load such as --pressure"
             refuse(stands_alone, (reason + remedy).format)
             if option.name == "moment":
-                warn_where(True, f"{reason}, and is left out".format)
-                return Membrane(0)
+                warn_where(True, f"{reason}, and is left out of K".format)
+                return MomentBesideCrack(*(number.to(flaw.units) for number in numbers))
         elif flaw.component.is_cylinder:
             peak, unit = load.peak(flaw), default_unit(numbers[0].kind, flaw.units)
             is_faint = (peak > 0) & (peak * in_si(flaw.units.stress, "stress") < _LEAST_STRESS)

@@ -317,6 +317,17 @@ class Moment(PipeBending):
 
 
 @dataclass(frozen=True)
+class MomentBesideCrack(_CylinderLoad):
+    """A pipe's moment at an axial crack. It adds nothing to K, but can collapse the pipe."""
+
+    in_plane: Any
+    out_of_plane: Any = 0.0
+
+    def stress(self, x: Array, flaw: Flaw) -> Array:
+        return np.zeros(np.broadcast_shapes(x.shape, self.shape))
+
+
+@dataclass(frozen=True)
 class _CladdingExcess(_CylinderLoad):
     """What the cladding's modulus adds to the base metal's `bending`, at the crack's centre."""
 

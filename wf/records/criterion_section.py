@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from wf.cracks.flaw import Flaw
 from wf.failure.criterion import NOT_QUALIFIED, Criterion
-from wf.failure.net_section import NET_SECTION, UNCRACKED
+from wf.failure.net_section import LIGAMENT, NET_SECTION, UNCRACKED
 from wf.growth.reporting import without_warnings
 from wf.records.section import Section, amount, sentence
 
 _ACCEPTANCE = (
     "Lr = sref / sy. A crack is inside the curve while Kr is under f(Lr) at every point of its "
     "front, and Lr is under Lr_max. It fails by fracture where Kr reaches f(Lr), and by collapse "
-    "where Lr, or that of the uncracked body, reaches Lr_max. Kp and Ks are the K of the primary "
+    "where Lr, or its lower bound by statics, reaches Lr_max. Kp and Ks are the K of the primary "
     "and of the secondary loads at one point. Only the primary loads enter sref"
 )
 _LINEARISATION = (
@@ -66,6 +66,8 @@ def criterion_section(criterion: Criterion, flaws: Flaw | Sequence[Flaw]) -> Sec
         *(row for flaw in flaws for row in _cylinder(flaw)),
         ("uncracked body", UNCRACKED, "statics; this check is not from a code"),
     ]
+    if any(flaw.component.is_cylinder for flaw in flaws):
+        equations.append(("ligament", LIGAMENT, "statics; this check is not from a code"))
     has_section = any(NET_SECTION in equation for _, equation, _ in equations)
     if not has_section and any(flaw.component.takes_pipe_bending for flaw in flaws):
         equations.append(("whole section", f"{NET_SECTION}. Uncracked, a is 0", "statics"))

@@ -19,7 +19,7 @@ def diagram_figure(found: Assessment) -> Any:
     if np.isfinite(found.load_factor):
         label = f"{found.mode} at {found.load_factor:.3g} times the primary loads"
         if found.mode == "collapse" and found.failure_Lr < 0.999 * found.Lr_max:
-            label = f"the uncracked body's {label}"
+            label = f"by statics, {label}"
         axes.plot(found.failure_Lr, found.failure_Kr, "s", color=INK, fillstyle="none", label=label)
     style = ("o", "tab:blue") if found.acceptable else ("X", FRONT)
     label = f"the crack: Lr = {found.Lr:.3g}, Kr = {found.Kr:.3g}"

@@ -14,7 +14,15 @@ from wf.growth.loading.unit_loads import _terms
 from wf.growth.reporting import without_warnings
 from wf.intensity.result import Result
 from wf.loads.base import Load, sample
-from wf.loads.cylinder import AxialForce, Moment, PipeBending, Pressure, Thermal, is_wetted
+from wf.loads.cylinder import (
+    AxialForce,
+    Moment,
+    MomentBesideCrack,
+    PipeBending,
+    Pressure,
+    Thermal,
+    is_wetted,
+)
 from wf.loads.field import Field
 from wf.loads.named import NamedLoad
 from wf.loads.notch import Notch
@@ -125,6 +133,9 @@ def _formula(load: Load, flaw: Flaw) -> tuple[str, str, str]:
                 f"pipe from the crack's centre; B1 = {one}, B2 = {two}"
             )
             return "bending of the pipe", equation, ""
+        case MomentBesideCrack():
+            moments = " and ".join(shown(m, "moment") for m in (load.in_plane, load.out_of_plane))
+            return "bending of the pipe", f"s = 0 on this crack; the moments are {moments}", ""
         case Notch():
             equation = (
                 "s = S (1 + (R / d)^2 / 2 + 3 (R / d)^4 / 2) beyond the root at x = x0, with "

@@ -79,7 +79,7 @@ def test_a_pipe_that_bursts_is_not_acceptable_whatever_its_girth_crack():
     found = answer(f"assess --crack circumferential {PIPE} --a 1 --c 5 {STEEL} --pressure 21")
     assert found["Lr"] < 0.7
     assert (found["acceptable"], found["failure_pressure"]) == (False, pytest.approx(20.5))
-    assert "uncracked body collapses" in found["warnings"][0]
+    assert "uncracked body" in found["warnings"][0]
 
 
 @pytest.mark.parametrize("crack", ["axial", "circumferential"])
@@ -101,6 +101,42 @@ def test_axial_compression_and_hoop_stress_collapse_a_pipe_together(crack):
 def test_doubtful_loads_are_warned_of(loads, words):
     found = answer(f"assess --crack circumferential {CRACK} {STEEL} {loads}")
     assert any(words in warning for warning in found["warnings"])
+
+
+RING = "--ri 20 --t 10 --a 8 --c inf --yield 360 --tensile-strength 460 --toughness 500"
+
+
+@pytest.mark.parametrize(
+    ("line", "limit"),
+    [
+        ("--side outside --code api579 --pressure 60", np.log(22 / 20)),
+        ("--crack circumferential --pressure 95", (30**2 - 28**2) / 28**2),
+    ],
+)
+def test_a_thick_pipe_carries_no_more_than_its_ligament_can(line, limit):
+    found = answer(f"assess {RING} {line}")
+    assert found["failure_pressure"] == pytest.approx(2 / np.sqrt(3) * 410 * limit)
+    assert not found["acceptable"]
+
+
+def test_primary_bending_never_raises_a_collapse_pressure():
+    line = "assess --ri 100 --t 10 --a 9 --c 40 --pressure 24 --code api579 --yield 360"
+    line += " --tensile-strength 460 --toughness 500"
+    plain, bent = (answer(f"{line} --bending {Pb}")["failure_pressure"] for Pb in (0, 100))
+    assert bent == pytest.approx(plain)
+
+
+def test_a_moment_collapses_a_pipe_with_an_axial_crack_too():
+    line = f"assess {PIPE} --a 0.1 --c 0.5 {STEEL} --pressure 10 --moment 800kNm"
+    axial, girth = (answer(f"{line} --crack {crack}") for crack in ("axial", "circumferential"))
+    assert axial["load_factor"] == pytest.approx(girth["load_factor"])
+    assert not axial["acceptable"]
+    assert run(f"{line} --report record.html").exit_code == 0
+
+
+def test_a_given_reference_stress_cannot_hide_the_plate_s_own_collapse():
+    line = "--crack plate --t 10 --a 1 --c 2 --membrane 600 --reference-stress 140"
+    assert answer(f"assess {line} {STEEL}")["load_factor"] == pytest.approx(410 / 600)
 
 
 def test_secondary_stress_alone():

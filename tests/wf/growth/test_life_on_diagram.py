@@ -122,7 +122,7 @@ def test_an_arrested_crack_has_its_margin():
 
 def test_the_uncracked_pipe_collapses_by_its_hoop_stress():
     flaw = wf.Flaw(a=2, c=8, t=10, ri=100, crack="circumferential")
-    with pytest.warns(wf.AccuracyWarning, match="uncracked body collapses"):
+    with pytest.warns(wf.AccuracyWarning, match="uncracked body"):
         life = grown(flaw, wf.Cycle(max=wf.Pressure(45)))
     assert (life.stop, life.cycles) == ("collapse", 0)
     assert life.load_factor == pytest.approx(41 / 45)

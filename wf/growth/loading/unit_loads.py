@@ -11,7 +11,7 @@ from wf.cracks.flaw import Flaw
 from wf.cracks.geometry import Point
 from wf.errors import InputError
 from wf.loads.base import FaceFunction, Function, Load, Sum
-from wf.loads.cylinder import AxialForce, PipeBending, Pressure, Thermal
+from wf.loads.cylinder import AxialForce, MomentBesideCrack, PipeBending, Pressure, Thermal
 from wf.loads.field import Field
 from wf.loads.named import NamedLoad
 from wf.loads.polynomials import Polynomial, ResidualStress
@@ -90,7 +90,7 @@ def _built_in_parts(load: Load) -> list[tuple[Load, Any]]:
         E, alpha, nu = (float(np.max(value)) for value in (load.E, load.alpha, load.nu))
         factor = load.delta_T * (load.E / E) * (load.alpha / alpha) * (1 - nu) / (1 - load.nu)
         return [(Thermal(1.0, E, alpha, nu), factor)]
-    if isinstance(load, PipeBending):
+    if isinstance(load, PipeBending | MomentBesideCrack):
         return [(type(load)(1.0), load.in_plane), (type(load)(0.0, 1.0), load.out_of_plane)]
     return []
 
@@ -166,7 +166,7 @@ def combined(loads: Sequence[Load], factors: Array) -> Load:
 
 def mirrored(load: Load, flaw: Flaw) -> Load:
     """A unit load on these cracks, with its depths counted from the wall's other surface."""
-    if isinstance(load, (Pressure, Thermal, AxialForce, PipeBending)):
+    if isinstance(load, (Pressure, Thermal, AxialForce, PipeBending, MomentBesideCrack)):
         return load  # These take the side from the flaw, and so does a pipe's weld.
     if isinstance(load, NamedLoad):
         raise InputError(f"the load {load.name!r} is not known for a crack at the other surface")
