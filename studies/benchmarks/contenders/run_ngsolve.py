@@ -19,7 +19,7 @@ SQUARE = [(0, 0), (-1, 0), (-1, -1), (0, -1)]
 
 def curved_mesh(data: dict[str, np.ndarray], degree: int) -> ng.Mesh:
     """The blocks in their logical coordinates, deformed into the real body."""
-    grid = data["cells"].reshape(-1, *[degree + 1] * 3)
+    grid = data["elements"].reshape(-1, *[degree + 1] * 3)
     corners = np.stack([grid[:, i, j, k] for k in (0, -1) for i, j in SQUARE], axis=1)
     vertices, blocks = np.unique(corners), meshing.Mesh(dim=3)
 
@@ -34,7 +34,7 @@ def curved_mesh(data: dict[str, np.ndarray], degree: int) -> ng.Mesh:
     for name, on in {"crack": data["crack"][sides].all(axis=(1, 2)) & ~y, "y": y, "z": z}.items():
         add(2, name, np.stack([sides[on, i, j] for i, j in SQUARE], axis=1))
     mesh = ng.Mesh(blocks)
-    mesh.SetDeformation(deformation(mesh, data["points"][data["cells"]], degree))
+    mesh.SetDeformation(deformation(mesh, data["points"][data["elements"]], degree))
     return mesh
 
 
@@ -72,7 +72,7 @@ def solve(mesh: ng.Mesh, degree: int, a: float, nu: float) -> list[ng.GridFuncti
 
 def main() -> None:
     data, cores = dict(np.load("input.npz")), int(os.environ["OMP_NUM_THREADS"])
-    degree = round(data["cells"].shape[1] ** (1 / 3)) - 1
+    degree = round(data["elements"].shape[1] ** (1 / 3)) - 1
     mesh, clock = curved_mesh(data, degree), time.process_time if cores == 1 else time.perf_counter
     ng.SetNumThreads(cores)
     with ng.TaskManager():
@@ -83,7 +83,7 @@ def main() -> None:
     nodes = list(product(np.linspace(0, 1, degree + 1).tolist(), repeat=3))
     points = mesh.MapToAllElements(ng.IntegrationRule(nodes, [1.0] * len(nodes)), ng.VOL)
     values = np.stack([solution(points) for solution in solutions], axis=-1)
-    np.save("output.npy", values.reshape(*data["cells"].shape, 3, -1))
+    np.save("output.npy", values.reshape(*data["elements"].shape, 3, -1))
 
 
 main()

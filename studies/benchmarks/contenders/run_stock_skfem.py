@@ -8,7 +8,7 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity
 data = np.load("input.npz")
 element = skfem.ElementHex2()
 order = np.ravel_multi_index(np.rint(2 * element.doflocs.T).astype(int), (3, 3, 3))
-cells = data["cells"][:, order].T
+cells = data["elements"][:, order].T
 basis = skfem.Basis(
     skfem.MeshHex2(data["points"].T, cells), skfem.ElementVector(element), intorder=5
 )
@@ -18,4 +18,4 @@ dofs = np.empty(data["held"].shape, dtype=int)
 dofs[cells] = basis.element_dofs.reshape(27, 3, -1).swapaxes(1, 2)
 free, u = dofs[~data["held"]], np.zeros((basis.N, 5))
 u[free] = spsolve(stiffness[free][:, free], data["forces"][~data["held"]])
-np.save("output.npy", u[dofs[data["cells"]]])
+np.save("output.npy", u[dofs[data["elements"]]])
