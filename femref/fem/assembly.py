@@ -4,7 +4,9 @@ from copy import copy
 from functools import cache, partial
 
 import numpy as np
+from numba import uintp
 
+from femref.compiling import compiled
 from femref.fem.constraints import constrained_dofs
 from femref.fem.elasticity import Solid
 from femref.fem.element import table
@@ -26,11 +28,18 @@ class Assembly:
         self._table = _table(self.mesh.dim, self.mesh.degree)
         self._constrained = cache(partial(constrained_dofs, model))
         self.cut = dissect(self.space.elements, len(self.space.labels), self.mesh.dim)
+        self._smaller: Assembly | None = None
+        self._inherited: dict[int, tuple[Indices, Array]] = {}
+        """Elements' modes and packed matrices, which the assembly in a larger space has left."""
 
     def within(self, trunk: TrunkSpace | None) -> "Assembly":
-        """The assembly in a smaller space, which keeps the elements and their order."""
+        """The assembly in a smaller space, which keeps the elements and their order.
+
+        Its element matrices are parts of those that this one integrates from now on.
+        """
         other = copy(self)
-        other.space = self.space.within(trunk)
+        other.space, other._smaller, other._inherited = self.space.within(trunk), None, {}
+        self._smaller = other
         return other
 
     def constrained(self, odd: bool) -> list[Mask]:
@@ -41,10 +50,20 @@ class Assembly:
     def matrix(self, element: int, numbers: Indices) -> tuple[Indices, Array]:
         """An element's modes, sorted by their `numbers` in the order of elimination, and its
         stiffness matrix in those modes."""
-        modes = self.space.elements[element]
+        space, axes = self.space, (0,) * self.mesh.dim
+        if element in self._inherited:
+            modes, packed = self._inherited.pop(element)
+            order = numbers[modes].argsort()
+            return modes[order], _unpack(packed, order.argsort(), axes)
+        modes = space.elements[element]
         modes = modes[numbers[modes].argsort()]
-        places = numbers[modes].searchsorted(numbers[self.space.modes[element]])
-        return modes, self.solid.stiffness(element, self._table, places, self.space.signs[element])
+        places = numbers[modes].searchsorted(numbers[space.modes[element]])
+        matrix = self.solid.stiffness(element, self._table, places, space.signs[element])
+        if self._smaller:
+            theirs = self._smaller.space.mode_of[space.labels[modes]]
+            (kept,) = (theirs >= 0).nonzero()
+            self._smaller._inherited[element] = theirs[kept], _pack(matrix, kept, axes)
+        return modes, matrix
 
     def internal_forces(self, amplitudes: Array) -> Array:
         """The internal forces of one load's amplitudes (m, i, 1).
@@ -54,12 +73,51 @@ class Assembly:
         solid, space, dim = self.solid, self.space, self.mesh.dim
         shapes, signs = mode_shapes(dim, self.mesh.degree), space.signs[..., None]
         dofs = (dim * space.modes.clip(0)[..., None] + np.arange(dim)).ravel()
-        displacements = shapes @ (signs * amplitudes[space.modes, :, 0])
+        displacements = _each(shapes, signs * amplitudes[space.modes, :, 0])
         nodal = solid.forces(solid.stress(solid.gradient(displacements[..., None])))[..., 0]
-        forces = np.bincount(dofs, (signs * (shapes.T @ nodal)).ravel())
+        forces = np.bincount(dofs, (signs * _each(shapes.T, nodal)).ravel())
         return np.asarray(forces, float).reshape(amplitudes.shape)
 
 
 @cache
 def _table(dim: int, degree: int) -> Array:
     return table(dim, degree, mode_shapes(dim, degree))
+
+
+def _each(matrix: Array, vectors: Array) -> Array:
+    """`matrix @ vectors` for vectors (c, n, i), as a single product."""
+    return np.tensordot(vectors, matrix, (1, 1)).mT
+
+
+@compiled
+def _pack(matrix: Array, kept: Indices, axes: tuple[int, ...]) -> Array:
+    """The blocks (pair, i, j) of the upper triangle, for the rising modes that are `kept`.
+
+    The number of `axes` is part of their type, so the short loops are unrolled.
+    """
+    dim, pair = len(axes), 0
+    packed = np.empty((len(kept) * (len(kept) + 1) // 2, dim, dim))
+    for m in range(len(kept)):
+        for n in range(m, len(kept)):
+            for i in range(dim):
+                for j in range(dim):
+                    packed[pair, i, j] = matrix[uintp(dim * kept[m] + i), uintp(dim * kept[n] + j)]
+            pair += 1
+    return packed
+
+
+@compiled
+def _unpack(packed: Array, places: Indices, axes: tuple[int, ...]) -> Array:
+    """The upper triangle of a matrix from `_pack`, with its modes at other `places`."""
+    dim, pair = len(axes), 0
+    matrix = np.zeros((dim * len(places), dim * len(places)))
+    for m in range(len(places)):
+        for n in range(m, len(places)):
+            for i in range(dim):
+                for j in range(dim):
+                    row, column = uintp(dim * places[m] + i), uintp(dim * places[n] + j)
+                    if places[m] > places[n]:
+                        row, column = column, row
+                    matrix[row, column] = packed[pair, i, j]
+            pair += 1
+    return matrix

@@ -82,6 +82,8 @@ class Space:
         is_used[labels[(signs != 0) & (_kept(mesh, trunk) if trunk else True)]] = True
         self.labels: Indices = np.flatnonzero(is_used)
         """(m): the node that labels each mode."""
+        self.mode_of: Indices = np.where(is_used, np.cumsum(is_used) - 1, -1)
+        """(node): the mode that it labels, or -1."""
         self.signs: Array = signs * is_used[labels]
         """(c, n): the factor of each of an element's own modes; 0 for one that is left out."""
         self.modes: Indices = (np.cumsum(is_used) - 1)[labels]

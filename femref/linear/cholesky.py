@@ -16,7 +16,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from femref.linear.dense import eliminate, extend_add, substitute
-from femref.linear.dissection import Cut, operations
+from femref.linear.annealing import operations
+from femref.linear.dissection import Cut
 from femref.linear.plan import FrontalMatrix, plan
 from wf.numerics import Array, Indices, Mask
 

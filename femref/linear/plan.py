@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from femref.compiling import compiled
-from femref.linear.dissection import COPY_COST, Cut, cost, operations
+from femref.linear.annealing import COPY_COST, cost, operations
+from femref.linear.dissection import Cut
 from wf.numerics import Indices
 
 FRONT_COST = 2e6

@@ -236,11 +236,11 @@ def solve_swept(
     mesh = build_mesh(geometry, settings)
     with one_blas_thread, ThreadPoolExecutor(threads) as pool:
         problem = in_trunk_space(mesh, settings.trunk)
-        main = analyse(mesh, request, pool, problem)
         if settings.trunk and second.trunk:
             other = within(problem, second.trunk)
         else:
             other = in_trunk_space(build_mesh(geometry, second), second.trunk)
+        main = analyse(mesh, request, pool, problem)
         check = analyse(other.mesh, values, pool, other)
     compare = DegreeCheck(mesh, settings, second)
 
