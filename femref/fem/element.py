@@ -90,11 +90,12 @@ class Elements:
 
     def __init__(self, nodes: Array, degree: int, points: int) -> None:
         count, size, self.dim = nodes.shape
-        weights, self.values, self._slopes = reference_element(size, self.dim, degree, points)
+        weights, self.values, _ = reference_element(size, self.dim, degree, points)
         """`values` (q, n) are the shape functions."""
+        self._first, self._others = _factors_of_slopes(size, self.dim, degree, points)
         # Coordinates from an element's first node keep the digits of tiny, distant elements.
         local = (nodes - nodes[:, :1]).transpose(2, 0, 1).reshape(-1, size)
-        tangents = (local @ self._slopes.mT).reshape(self.dim, self.dim, count, -1)
+        tangents = self._slopes_of(local).reshape(self.dim, self.dim, count, -1)
         self._cofactors = _cofactors(tangents)
         self.jacobians: Array = np.sum(self._cofactors[0] * tangents[0], axis=0)
         """(c, q): the signed determinant."""
@@ -104,7 +105,7 @@ class Elements:
     def gradient(self, field: Array) -> Array:
         """(c, q, i, l): the gradient of scalar fields given at the nodes as (c, n, l)."""
         rows = (field - field[:, :1]).transpose(2, 0, 1).reshape(-1, field.shape[1])
-        local = (rows @ self._slopes.mT).reshape(self.dim, -1, *self.dx.shape)
+        local = self._slopes_of(rows).reshape(self.dim, -1, *self.dx.shape)
         return _mixed(self.duals, local, transposed=False).transpose(2, 3, 0, 1)
 
     def against_gradients(self, flux: Array) -> Array:
@@ -112,8 +113,17 @@ class Elements:
         local = _mixed(
             self.duals, np.ascontiguousarray(flux.transpose(2, 3, 0, 1)), transposed=True
         )
-        rows = (local.reshape(self.dim, -1, len(self.values)) @ self._slopes).sum(axis=0)
-        return rows.reshape(-1, len(flux), rows.shape[1]).transpose(1, 2, 0)
+        first, others = self._first, self._others
+        rows = local.reshape(self.dim, -1, others.shape[1]) @ others
+        rows = first.mT[:, None] @ rows.reshape(self.dim, -1, first.shape[1], others.shape[2])
+        return rows.sum(axis=0).reshape(-1, len(flux), self.values.shape[1]).transpose(1, 2, 0)
+
+    def _slopes_of(self, rows: Array) -> Array:
+        """(j, row, q): the local slopes of functions that are given at the nodes as (row, n)."""
+        first, others = self._first, self._others
+        along = first[:, None] @ rows.reshape(len(rows), first.shape[2], -1)
+        slopes = along.reshape(self.dim, -1, others.shape[2]) @ others.mT
+        return slopes.reshape(self.dim, len(rows), -1)
 
     @cached_property
     def duals(self) -> Array:
@@ -160,8 +170,25 @@ def reference_element(nodes: int, dim: int, degree: int, points: int) -> tuple[A
     """A rule's weights (q), and the shape functions' values (q, n) and slopes (j, q, n) there."""
     element = element_with(nodes, dim, degree)
     X, weights = quadrature(element, points)
+    if element.refdom is RefHex:  # The points in the order of the nodes, for `_factors_of_slopes`.
+        order = np.lexsort(X[::-1])
+        X, weights = X[:, order], weights[order]
     values, gradients = element.table(X)
     return weights, values.T, gradients.transpose(1, 2, 0).copy()
+
+
+@cache
+def _factors_of_slopes(nodes: int, dim: int, degree: int, points: int) -> tuple[Array, Array]:
+    """Two factors (j, ...) whose Kronecker products are the slopes (j, q, n) of an element.
+
+    A hexahedron's are those of its first axis and of the other two, which saves three quarters of
+    the arithmetic (sum factorisation). Any other element's first factor is 1.
+    """
+    if nodes != (degree + 1) ** 3:
+        return np.ones((dim, 1, 1)), reference_element(nodes, dim, degree, points)[2]
+    _, line, (along,) = reference_element(degree + 1, 1, degree, points)
+    others = np.kron(line, line), np.kron(along, line), np.kron(line, along)
+    return np.array([along, line, line]), np.array(others)
 
 
 def quadrature(element: Lagrange, points: int) -> tuple[Array, Array]:

@@ -15,10 +15,10 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from femref.linear.dense import eliminate, extend_add, substitute
+from femref.linear.dense import eliminate, extend_add, move_to_end, substitute
 from femref.linear.annealing import operations
 from femref.linear.dissection import Cut
-from femref.linear.plan import FrontalMatrix, plan
+from femref.linear.plan import FrontalMatrix, plan, to_dofs
 from wf.numerics import Array, Indices, Mask
 
 ElementMatrix = Callable[[int, Indices], Array]
@@ -33,7 +33,8 @@ RIGID = 1e60
 class Cholesky:
     """Factorise the stiffness once for one or several sets of `constrained` displacements.
 
-    The sets share each branch in which they hold the same displacements.
+    The sets share each branch in which they hold the same displacements. Those that all of
+    them hold are left out of the fronts, which saves a tenth of the arithmetic.
     """
 
     name = "multifrontal Cholesky"
@@ -46,11 +47,15 @@ class Cholesky:
         constrained: Sequence[Mask],
         pool: Executor,
     ) -> None:
-        self._dim, self._constrained = constrained[0].shape[1], constrained
-        root, self._numbers = plan(elements, cut, len(constrained[0]), self._dim)
-        self._order, self._fronts = np.argsort(self._numbers), root.walk()
-        self._in_order = np.array(constrained)[:, self._order]
-        self._panels = _panels(self._versions(), self._dim)
+        size, dim = constrained[0].shape
+        root, self._numbers = plan(elements, cut, size, dim)
+        self._fronts, order = root.walk(), np.argsort(self._numbers)
+        is_kept = ~np.all(constrained, axis=0)[order]
+        self._order = (dim * order[:, None] + np.arange(dim))[is_kept]
+        """The dofs in the order of elimination, without those that every set constrains."""
+        self._rows = to_dofs(self._fronts, is_kept)
+        self._constrained = np.reshape(constrained, (len(constrained), -1))[:, self._order]
+        self._panels = _panels(self._versions())
         self._updates: dict[FrontalMatrix, list[Array]] = {}
         self._factorise(matrix_of, pool)
 
@@ -58,28 +63,28 @@ class Cholesky:
     def operations(self) -> float:
         """The floating-point operations of the factorisation."""
         return sum(
-            len(panels) * operations(self._dim * front.pivots, self._dim * len(front.rest))
+            len(panels) * operations(front.pivots, len(front.rest))
             for front, panels in self._panels.items()
         )
 
     def solve(self, forces: Array, case: int = 0) -> Array:
         """The displacements (node, i, l) under `forces`, with the set `constrained[case]`."""
-        x = forces.take(self._order, axis=0)
+        x = forces.reshape(-1, forces.shape[2]).take(self._order, axis=0)
         steps = [(_of(self._panels[f], case), f.nodes[0], f.rest) for f in self._fronts if f.pivots]
         for panel, first, rest in steps:
             substitute(panel, x, first, rest, False)
         for panel, first, rest in reversed(steps):
             substitute(panel, x, first, rest, True)
-        displacements = x[self._numbers]
-        displacements[self._constrained[case]] = 0
+        x[self._constrained[case]] = 0
+        displacements = np.zeros(forces.shape)
+        displacements.reshape(-1, x.shape[1])[self._order] = x
         return displacements
 
     def _versions(self) -> dict[FrontalMatrix, int]:
         """How often each front is factorised: once, or once for each set."""
-        differs, found = (
-            (self._in_order != self._in_order[0]).any(axis=(0, 2)),
-            dict[FrontalMatrix, int](),
-        )
+        if len(self._constrained) == 1:
+            return dict.fromkeys(self._fronts, 1)
+        differs, found = self._constrained.any(axis=0), dict[FrontalMatrix, int]()
         for front in self._fronts:
             own = len(self._constrained) if differs[front.nodes[: front.pivots]].any() else 1
             found[front] = max([own, *(found[child] for child in front.children)])
@@ -110,42 +115,45 @@ class Cholesky:
     def _condense(self, front: FrontalMatrix, matrix: Array) -> None:
         """Eliminate the dofs that only one element has."""
         panels = self._panels[front]
+        move_to_end(matrix, self._rows[front])
         self._updates[front] = updates = [matrix, *(matrix.copy() for _ in panels[1:])]
-        for panel, update, constrained in zip(panels, updates, self._in_order, strict=False):
-            panel[:] = update[: len(panel)]
+        start = len(matrix) - len(front.nodes)
+        for case, (panel, update) in enumerate(zip(panels, updates, strict=True)):
+            panel[:] = update[start : start + len(panel), start:]
             if front.pivots:
-                _eliminate(panel, constrained[front.nodes[: front.pivots]], update, onto=True)
+                self._eliminate(front, case, update, onto=True)
 
     def _merge(self, front: FrontalMatrix) -> None:
         """Sum what the children left, and eliminate the dofs that only they share."""
-        dim, updates = self._dim, []
         parts = [(self._updates.pop(c), front.nodes.searchsorted(c.rest)) for c in front.children]
+        self._updates[front] = updates = []
         for case, panel in enumerate(self._panels[front]):
             panel[:] = 0
-            updates.append(update := np.empty((dim * len(front.rest),) * 2))
+            updates.append(update := np.empty((len(front.rest),) * 2))
             for matrices, places in parts:
-                extend_add(panel, 0, _of(matrices, case), places, dim)
-            _eliminate(panel, self._in_order[case, front.nodes[: front.pivots]], update, onto=False)
+                extend_add(panel, 0, _of(matrices, case), places)
+            self._eliminate(front, case, update, onto=False)
             for matrices, places in parts:
-                extend_add(update, len(panel), _of(matrices, case), places, dim)
-        self._updates[front] = updates
+                extend_add(update, len(panel), _of(matrices, case), places)
+
+    def _eliminate(self, front: FrontalMatrix, case: int, update: Array, onto: bool) -> None:
+        """With a rigid spring on the diagonal, for each pivot that only some sets constrain."""
+        panel = self._panels[front][case]
+        if len(self._panels[front]) > 1:
+            springs = RIGID * self._constrained[case, front.nodes[: front.pivots]]
+            panel.ravel()[:: panel.shape[1] + 1] += springs
+        if not eliminate(panel, update, onto):
+            raise np.linalg.LinAlgError("the stiffness matrix is not positive definite")
 
 
 def _of(versions: list[Array], case: int) -> Array:
     return versions[case % len(versions)]
 
 
-def _panels(versions: dict[FrontalMatrix, int], dim: int) -> dict[FrontalMatrix, list[Array]]:
+def _panels(versions: dict[FrontalMatrix, int]) -> dict[FrontalMatrix, list[Array]]:
     """Parts of one array, which the system can give large pages and take back whole."""
-    shapes = {f: (count, dim * f.pivots, dim * len(f.nodes)) for f, count in versions.items()}
+    shapes = {f: (count, f.pivots, len(f.nodes)) for f, count in versions.items()}
     borders = list(accumulate(map(math.prod, shapes.values()), initial=0))
     whole = np.empty(borders[-1])
     parts = (whole[start:end] for start, end in pairwise(borders))
     return {f: list(part.reshape(shapes[f])) for f, part in zip(shapes, parts, strict=True)}
-
-
-def _eliminate(panel: Array, constrained: Mask, update: Array, onto: bool) -> None:
-    """With a rigid spring on the diagonal, for each of the pivots that is `constrained`."""
-    panel.ravel()[:: panel.shape[1] + 1] += RIGID * constrained.ravel()
-    if not eliminate(panel, update, onto):
-        raise np.linalg.LinAlgError("the stiffness matrix is not positive definite")

@@ -100,44 +100,50 @@ def eliminate(panel: Array, update: Array, onto: bool) -> bool:
 
 
 @compiled
-def extend_add(target: Array, origin: int, matrix: Array, places: Indices, dim: int) -> None:
-    """Add the last nodes of a `matrix` at their rising `places` in a front.
+def move_to_end(matrix: Array, kept: Indices) -> None:
+    """Make these rising rows and columns the last ones."""
+    start = len(matrix) - len(kept)
+    for i in range(len(kept) - 1 if start else -1, -1, -1):
+        row, moved = matrix[kept[i]], matrix[start + i, start:]
+        for j in range(len(kept) - 1, i - 1, -1):
+            moved[uintp(j)] = row[uintp(kept[uintp(j)])]
+
+
+@compiled
+def extend_add(target: Array, origin: int, matrix: Array, places: Indices) -> None:
+    """Add the last rows and columns of a `matrix` at their rising `places` in a front.
 
     The `target` is some of the front's rows, from the row and the column `origin` on.
     """
-    count, skipped = len(places), len(matrix) - dim * len(places)
-    ends = np.empty(count, np.intp)  # Where each node's run of consecutive places ends.
-    for node in range(count - 1, -1, -1):
-        goes_on = node + 1 < count and places[node + 1] == places[node] + 1
-        ends[node] = ends[node + 1] if goes_on else node + 1
-    for row in range(dim * count):
-        node = row // dim
-        there = dim * (places[node] - node) + row - origin
-        if 0 <= there < len(target):
-            own, sums, first = matrix[skipped + row], target[there], row
-            while node < count:
-                at, length = dim * (places[node] - node) + first - origin, dim * ends[node] - first
-                for k in range(uintp(length)):  # Unsigned, or no vector instructions are used.
-                    sums[uintp(at) + k] += own[uintp(skipped + first) + k]
-                node = ends[node]
-                first = dim * node
+    count, skipped = len(places), len(matrix) - len(places)
+    ends = np.empty(count, np.intp)  # Where each row's run of consecutive places ends.
+    for row in range(count - 1, -1, -1):
+        goes_on = row + 1 < count and places[row + 1] == places[row] + 1
+        ends[row] = ends[row + 1] if goes_on else row + 1
+    for row in range(count):
+        if 0 <= places[row] - origin < len(target):
+            own, sums, first = matrix[skipped + row], target[places[row] - origin], row
+            while first < count:
+                at = uintp(places[first] - origin)  # Unsigned, or no vector instructions are used.
+                for k in range(uintp(ends[first] - first)):
+                    sums[at + k] += own[uintp(skipped + first) + k]
+                first = ends[first]
 
 
 @compiled
 def substitute(panel: Array, x: Array, first: int, rest: Indices, backwards: bool) -> None:
-    """One front's step of U' y = x, or of U y = x. The rows of `x` (node, i, l) become y's.
+    """One front's step of U' y = x, or of U y = x. The rows of `x` (dof, l) become y's.
 
-    The pivots are the nodes from `first` on.
+    The pivots are the dofs from `first` on.
     """
-    (pivots, size), (_, dim, loads) = panel.shape, x.shape
-    rows = x.reshape(len(x), dim * loads)
-    own, others = x[first:].reshape(-1, loads)[:pivots], np.empty((len(rest), dim * loads))
+    (pivots, size), loads = panel.shape, x.shape[1]
+    own, beyond = x[first : first + pivots], np.empty((len(rest), loads))
     if not backwards and not own.any():  # Only the branches that touch the crack's face are loaded.
         return
-    for node in range(len(rest)):
-        for k in range(dim * loads):
-            others[node, k] = rows[rest[node], k]
-    beyond, coupling = others.reshape(size - pivots, loads), panel[:, pivots:]
+    for row in range(len(rest)):
+        for k in range(loads):
+            beyond[row, k] = x[uintp(rest[row]), k]
+    coupling = panel[:, pivots:]
     if backwards:
         _subtract_product(own, coupling, beyond, False)
     _trsm(
@@ -146,6 +152,6 @@ def substitute(panel: Array, x: Array, first: int, rest: Indices, backwards: boo
     )  # fmt: skip
     if not backwards:
         _subtract_product(beyond, coupling, own, True)
-        for node in range(len(rest)):
-            for k in range(dim * loads):
-                rows[rest[node], k] = others[node, k]
+        for row in range(len(rest)):
+            for k in range(loads):
+                x[uintp(rest[row]), k] = beyond[row, k]

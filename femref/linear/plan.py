@@ -8,7 +8,7 @@ import numpy as np
 from femref.compiling import compiled
 from femref.linear.annealing import COPY_COST, cost, operations
 from femref.linear.dissection import Cut
-from wf.numerics import Indices
+from wf.numerics import Indices, Mask
 
 FRONT_COST = 2e6
 """The floating-point operations that take as long as Python's work on one front."""
@@ -56,6 +56,21 @@ def plan(
         else:
             front.nodes = np.sort(numbers[elements[front.element]])
     return front, _renumber(front)[numbers]
+
+
+def to_dofs(fronts: list[FrontalMatrix], is_kept: Mask) -> dict[FrontalMatrix, Indices]:
+    """Replace the nodes of all the fronts by those of their dofs (node, i) that are kept.
+
+    From then on, a front's `nodes` and `pivots` count dofs. The result is each front's kept rows.
+    """
+    numbers, rows = np.where(is_kept, np.cumsum(is_kept).reshape(is_kept.shape) - 1, -1), {}
+    before, done = np.append(0, np.cumsum(is_kept.sum(axis=1))).tolist(), 0
+    for front in fronts:
+        dofs = numbers.take(front.nodes, axis=0).ravel()
+        (rows[front],) = (dofs >= 0).nonzero()
+        start, done = done, done + front.pivots
+        front.nodes, front.pivots = dofs[rows[front]], before[done] - before[start]
+    return rows
 
 
 def _grow(cut: Cut) -> FrontalMatrix:

@@ -44,12 +44,20 @@ def test_a_front_that_is_not_positive_is_reported(bad):
 def test_a_child_is_added_at_its_places(origin):
     places, child = np.array([0, 1, 2, 4, 6, 7]), positive(21)
     panel, update = np.zeros((origin, 24)), np.zeros((24 - origin, 24 - origin))
-    dense.extend_add(panel, 0, child, places, 3)
-    dense.extend_add(update, origin, child, places, 3)
     rows, front = (3 * places[:, None] + np.arange(3)).ravel(), np.zeros((24, 24))
+    dense.extend_add(panel, 0, child, rows)
+    dense.extend_add(update, origin, child, rows)
     front[np.ix_(rows, rows)] = np.triu(child[3:, 3:])
     assert np.array_equal(panel, front[:origin])
     assert np.array_equal(update, front[origin:, origin:])
+
+
+@pytest.mark.parametrize("kept", [[], [0], [0, 1, 3, 6], [2, 3, 4, 5, 6], range(7)])
+def test_the_kept_rows_and_columns_become_the_last(kept):
+    kept, matrix = np.array(kept, dtype=int), positive(7)
+    expected, start = np.triu(matrix[np.ix_(kept, kept)]), 7 - len(kept)
+    dense.move_to_end(matrix, kept)
+    assert np.array_equal(np.triu(matrix[start:, start:]), expected)
 
 
 @pytest.mark.parametrize("second", [[], [0], [3], [1, 2, 5], [4, 5, 6, 9]])
