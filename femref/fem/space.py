@@ -13,11 +13,9 @@ from functools import cache
 from itertools import product
 
 import numpy as np
-from numba import uintp
 from numpy.polynomial import legendre
 from scipy.sparse import csr_array
 
-from femref.compiling import compiled
 from femref.model import Mesh, TrunkSpace
 from wf.errors import InputError
 from wf.numerics import Array, Indices, Mask
@@ -28,10 +26,6 @@ class Space:
 
     def __init__(self, mesh: Mesh, trunk: TrunkSpace | None = None) -> None:
         self._mesh, self._all = mesh, _label(mesh)
-        anywhere = np.empty(len(mesh.points), dtype=np.intp)
-        anywhere[mesh.elements.ravel()] = np.arange(mesh.elements.size)
-        self._owners = np.divmod(anywhere, mesh.elements.shape[1])
-        """For each node, an element that has it, and its place there."""
         self._choose(trunk)
 
     def within(self, trunk: TrunkSpace | None) -> "Space":
@@ -42,11 +36,14 @@ class Space:
 
     def displacements(self, amplitudes: Array) -> Array:
         """The values (node, ...) at the nodes of the amplitudes (m, ...) of the modes."""
-        shapes = _sparse_shapes(self._mesh.dim, self._mesh.degree)
-        rows = np.ascontiguousarray(amplitudes.reshape(len(amplitudes), -1))
-        found = _sum_modes(
-            *self._owners, shapes.indptr, shapes.indices, shapes.data, self.modes, self.signs, rows
+        mesh, rows = self._mesh, amplitudes.reshape(len(amplitudes), -1)
+        shapes, found = (
+            mode_shapes(mesh.dim, mesh.degree),
+            np.empty((len(mesh.points), rows.shape[1])),
         )
+        for nodes, modes, signs in zip(mesh.elements, self.modes, self.signs, strict=True):
+            (own,) = signs.nonzero()
+            found[nodes] = shapes[:, own] @ (signs[own, None] * rows[modes[own]])
         return found.reshape(len(found), *amplitudes.shape[1:])
 
     def forces(self, nodal: Array) -> Array:
@@ -68,7 +65,10 @@ class Space:
 
     def at_nodes(self, nodes: Indices | slice = slice(None)) -> csr_array:
         """(node, m): the value of each mode at these nodes."""
-        element, place = (own[nodes] for own in self._owners)
+        elements = self._mesh.elements
+        anywhere = np.empty(len(self._mesh.points), dtype=np.intp)
+        anywhere[elements.ravel()] = np.arange(elements.size)
+        element, place = np.divmod(anywhere[nodes], elements.shape[1])
         local = _sparse_shapes(self._mesh.dim, self._mesh.degree)[place]
         own = np.repeat(element, np.diff(local.indptr)), local.indices
         entries = local.data * self.signs[own], self.modes[own].clip(0), local.indptr
@@ -92,24 +92,6 @@ class Space:
         is_new = np.diff(rising, prepend=-1) > 0
         self.elements = [modes[new] for modes, new in zip(rising, is_new, strict=True)]
         """Each element's distinct modes."""
-
-
-@compiled
-def _sum_modes(
-    elements: Indices, places: Indices, starts: Indices, columns: Indices, shapes: Array,
-    modes: Indices, signs: Array, amplitudes: Array,
-) -> Array:  # fmt: skip
-    """`Space.at_nodes() @ amplitudes`, which takes three times as long with that matrix formed."""
-    found = np.zeros((len(elements), amplitudes.shape[1]))
-    for node in range(len(elements)):
-        element, place = elements[node], places[node]
-        for k in range(starts[place], starts[place + 1]):
-            factor = signs[element, uintp(columns[k])] * shapes[k]
-            if factor:
-                mode = uintp(modes[element, columns[k]])
-                for load in range(amplitudes.shape[1]):
-                    found[node, load] += factor * amplitudes[mode, load]
-    return found
 
 
 @cache
