@@ -115,12 +115,15 @@ class Elements:
         )
         first, others = self._first, self._others
         rows = local.reshape(self.dim, -1, others.shape[1]) @ others
-        rows = first.mT[:, None] @ rows.reshape(self.dim, -1, first.shape[1], others.shape[2])
+        if first.shape[1] > 1:
+            rows = first.mT[:, None] @ rows.reshape(self.dim, -1, first.shape[1], others.shape[2])
         return rows.sum(axis=0).reshape(-1, len(flux), self.values.shape[1]).transpose(1, 2, 0)
 
     def _slopes_of(self, rows: Array) -> Array:
         """(j, row, q): the local slopes of functions that are given at the nodes as (row, n)."""
         first, others = self._first, self._others
+        if first.shape[1] == 1:
+            return rows @ others.mT
         along = first[:, None] @ rows.reshape(len(rows), first.shape[2], -1)
         slopes = along.reshape(self.dim, -1, others.shape[2]) @ others.mT
         return slopes.reshape(self.dim, len(rows), -1)

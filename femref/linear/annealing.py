@@ -9,17 +9,23 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.extending import intrinsic, register_jitable
+from numpy.typing import NDArray
 
 from femref.compiling import compiled, subroutine
 from wf.numerics import Array, Indices
 
+Sets = NDArray[np.uint64]
+"""(set, word)"""
 COPY_COST = 60
 """The floating-point operations that take as long as adding one number to another front."""
 
 
-@intrinsic
-def _count_bits(context: Any, word: Any) -> Any:
+def _population_count(context: Any, word: Any) -> Any:
+    """The signature and the code of the processor's instruction that counts a word's bits."""
     return types.int64(types.uint64), lambda _, builder, __, words: builder.ctpop(words[0])
+
+
+_count_bits: Any = intrinsic(_population_count)
 
 
 @register_jitable
@@ -35,7 +41,7 @@ def cost(pivots: int, rest: int) -> float:
 
 
 @subroutine
-def _borders(halves: Indices, leaves: Indices) -> tuple[Indices, Indices, Indices]:
+def _borders(halves: Indices, leaves: Sets) -> tuple[Sets, Indices, Indices]:
     """For each branch, the set of the nodes that it shares with the rest of the mesh, their number,
     and the number of the nodes that it eliminates. A branch must come after its halves."""
     count, words = len(halves), leaves.shape[1]
@@ -44,7 +50,9 @@ def _borders(halves: Indices, leaves: Indices) -> tuple[Indices, Indices, Indice
     for branch in range(count):
         a, b = halves[branch, 0], halves[branch, 1]
         for w in range(words):
-            nodes[branch, w] = leaves[branch, w] if branch < len(leaves) else nodes[a, w] | nodes[b, w]
+            nodes[branch, w] = (
+                leaves[branch, w] if branch < len(leaves) else nodes[a, w] | nodes[b, w]
+            )
     for branch in range(count - 1, count // 2, -1):
         a, b = halves[branch, 0], halves[branch, 1]
         for w in range(words):
@@ -59,12 +67,12 @@ def _borders(halves: Indices, leaves: Indices) -> tuple[Indices, Indices, Indice
 
 
 @compiled
-def anneal(halves: Indices, leaves: Indices, dim: int, temperatures: Array) -> None:
+def anneal(halves: Indices, leaves: Sets, dim: int, temperatures: Array) -> None:
     """Change `halves` (branch, 2), with one sweep over the tree for each of the `temperatures`.
 
-    The `leaves` are the elements' sets of nodes.
-    A move turns ((a, b), c) into ((a, c), b), which changes the work of those two joins alone. It
-    is taken if that work grows by less than a pseudo-random fraction of the temperature.
+    The `leaves` are the elements' sets of nodes. A move turns ((a, b), c) into ((a, c), b), which
+    changes the work of those two joins alone. Metropolis's rule takes or leaves it, by the relative
+    change of that work.
     """
     border, rest, pivots = _borders(halves, leaves)
     (count, words), random = border.shape, 1
@@ -83,10 +91,14 @@ def anneal(halves: Indices, leaves: Indices, dim: int, temperatures: Array) -> N
                 size += _count_bits(joined)
                 left += _count_bits(joined & (border[b, w] | border[top, w]))
             late = pivots[inner] + pivots[top] - (size - left)
-            old = cost(dim * pivots[inner], dim * rest[inner]) + cost(dim * pivots[top], dim * rest[top])
+            old = cost(dim * pivots[inner], dim * rest[inner]) + cost(
+                dim * pivots[top], dim * rest[top]
+            )
             new = cost(dim * (size - left), dim * left) + cost(dim * late, dim * rest[top])
             if new < old * (1 - temperature * np.log(random / 2**31)):
                 halves[inner, 1 - other], halves[top, 1 - side] = c, b
                 pivots[inner], rest[inner], pivots[top] = size - left, left, late
                 for w in range(words):
-                    border[inner, w] = (border[a, w] | border[c, w]) & (border[b, w] | border[top, w])
+                    border[inner, w] = (border[a, w] | border[c, w]) & (
+                        border[b, w] | border[top, w]
+                    )

@@ -15,8 +15,8 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from femref.linear.dense import eliminate, extend_add, move_to_end, substitute
 from femref.linear.annealing import operations
+from femref.linear.dense import eliminate, extend_add, move_to_end, substitute
 from femref.linear.dissection import Cut
 from femref.linear.plan import FrontalMatrix, plan, to_dofs
 from wf.numerics import Array, Indices, Mask
@@ -84,7 +84,7 @@ class Cholesky:
         """How often each front is factorised: once, or once for each set."""
         if len(self._constrained) == 1:
             return dict.fromkeys(self._fronts, 1)
-        differs, found = self._constrained.any(axis=0), dict[FrontalMatrix, int]()
+        differs, found = np.asarray(self._constrained.any(axis=0)), dict[FrontalMatrix, int]()
         for front in self._fronts:
             own = len(self._constrained) if differs[front.nodes[: front.pivots]].any() else 1
             found[front] = max([own, *(found[child] for child in front.children)])

@@ -158,3 +158,19 @@ def test_bending_is_found_in_the_thinnest_ring():
     solution = femref.solve(Geometry(**ring, a_t=0.0956427, d_t=0.10627))
     bent = solution.loads["bending"].at([90, -90])[:, 0]
     assert bent == pytest.approx(solution.G([90, -90])[:, 0], rel=1e-4)
+
+
+def test_a_smaller_space_takes_its_element_matrices_from_the_larger(monkeypatch):
+    settings = QUALITIES["draft"]
+    mesh = build_mesh(Geometry(ri_t=4, a_c=0.4, a_t=0.5), settings)
+    larger, trunk = Assembly(mesh.model), mesh.trunk_space(settings.lower().trunk)
+    smaller, alone = larger.within(trunk), Assembly(mesh.model, trunk)
+    numbers = np.random.default_rng(0).permutation(len(alone.space.labels))
+    for element in range(0, len(mesh.elements), 7):
+        larger.matrix(element, np.arange(len(larger.space.labels)))
+        modes, expected = alone.matrix(element, numbers)
+        with monkeypatch.context() as patch:
+            patch.delattr(Solid, "stiffness")
+            own, matrix = smaller.matrix(element, numbers)
+        assert np.array_equal(own, modes)
+        assert np.abs(np.triu(matrix - expected)).max() < 1e-12 * expected.max()
