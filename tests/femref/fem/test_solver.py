@@ -61,10 +61,9 @@ def test_the_factorisation_agrees_with_scikit_fem(pool, odd):
 def test_odd_loads_cost_less_than_a_second_factorisation(pool, a_c):
     geometry = femref.Geometry(crack="plate", a_c=a_c, a_t=0.4)
     assembly = Assembly(build_mesh(geometry, SMALL).model)
-    even, both = (
-        solver.StaticSolver(assembly, pool, odd).solver.operations for odd in (False, True)
-    )
-    assert even < both < 2 * even
+    both = solver.StaticSolver(assembly, pool, odd=True).solver
+    once = sum(cholesky.operations(front.pivots, len(front.rest)) for front in both._fronts)
+    assert once < both.operations < 2 * once
 
 
 def test_the_result_does_not_depend_on_the_threads():
