@@ -83,6 +83,7 @@ def assess_command(plot: str | None, overwrite: bool, as_json: bool, **options: 
     with new_record() as record:
         inputs = Inputs(**options)._completed()
         if (rules := InspectionRules.read(tolerances, inputs.units)).has_tolerance:
+            question.refuse_given_stress("a sizing tolerance changes its size")
             say(describe(inputs.flaw()).replace("crack:", "as measured:", 1))
             say(rules.tolerance_words)
         found = question.assessment(inputs := rules.applied(inputs), say)

@@ -71,6 +71,7 @@ def critical_command(flaws: str | None, plot: str | None, as_json: bool, **optio
         check_folder(Path(plot))
     if flaws:
         refuse_report(report)
+        question.refuse_given_stress()
         settings = {"further": LIMITS, **listing, **options}
         settings["has_criterion"] = question.tensile_strength is not None
         run_list(

@@ -14,8 +14,11 @@ from numpy.typing import ArrayLike
 from wf.cracks import typed
 from wf.cracks.units import Units, in_si
 from wf.errors import InputError, finite, positive
-from wf.loads.shock import KELVINS
+from wf.loads.shock import KELVINS, check_temperature
 from wf.numerics import Array, finite_array, positive_array
+
+_REFERENCES, _TESTED = (-200, 300), (-200, 750)
+"""The plausible reference temperatures of ferritic steel, and those of its tests, in degrees C."""
 
 
 class Toughness(ABC):
@@ -28,6 +31,9 @@ class Toughness(ABC):
     @abstractmethod
     def describe(self, units: Units, scale: str) -> str:
         """Return the equation and its constants, in words."""
+
+    def check(self, scale: str) -> None:  # noqa: B027  A user's own curve need not have one.
+        """Refuse temperatures that are no steel's on this `scale`."""
 
 
 class TransitionCurve(Toughness):
@@ -47,6 +53,9 @@ class TransitionCurve(Toughness):
     def reference(self) -> float:
         """The reference temperature."""
         return float(getattr(self, self.reference_name))
+
+    def check(self, scale: str) -> None:
+        check_temperature(self.reference_name, self.reference, scale, _REFERENCES)
 
     def with_reference(self, temperature: float) -> Self:
         """Return the same curve with another reference temperature."""
@@ -181,6 +190,10 @@ class ToughnessTable(Toughness):
                 f"{T.min():.5g} to {T.max():.5g} {scale}; extend the table"
             )
         return np.asarray(np.interp(T, self.temperatures, self.K))
+
+    def check(self, scale: str) -> None:
+        for end in self.temperatures[[0, -1]]:
+            check_temperature("the toughness table's temperature", end, scale, _TESTED)
 
     def describe(self, units: Units, scale: str) -> str:
         rows = (f"{K:.5g} at {T:.5g}" for T, K in zip(self.temperatures, self.K, strict=True))

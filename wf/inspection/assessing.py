@@ -80,10 +80,15 @@ class Inspector:
         settings = {name: options.pop(name, None) for name in SETTINGS}
         further = {name: _read(name, options.pop(name, None)) for name in _FURTHER}
         command = Command(None if job is None else str(job), options, further | {"steady": None})
-        inputs = command.inputs
+        inputs, declaring = command.inputs, None
+        if command.job:
+            further, declaring = further | command.job._criterion_options(), command.job._declared
         limits = {name: further[name] for name in LIMITS} | {"steady": further["steady"] or ()}
         choices = {name: further[name] for name in CHOICES}
-        self._question = Question(**limits, units=inputs.units, choices=choices)
+        self._question = Question(
+            **limits, units=inputs.units, choices=choices, declaring=declaring
+        )
+        self._question.refuse_given_stress()
         self._rules = rules = InspectionRules.read(settings, inputs.units)
         listing = listing_from(flaws, sheet)
         columns, chosen = position_columns(listing, [chosen] if isinstance(chosen, str) else chosen)

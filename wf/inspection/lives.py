@@ -1,14 +1,15 @@
 """The life of each row of an inspection, alone and with the cracks that it meets."""
 
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from wf.growth.critical.question import Question
+from wf.growth.critical.question import Question, named_loads
 from wf.growth.jobs.command import Command
-from wf.growth.jobs.service import LOAD_KEYS
+from wf.growth.jobs.service import LOAD_KEYS, Service
 from wf.growth.life.growing import grow
 from wf.growth.life.limits import STOPS
 from wf.growth.life.nearly_round import end_of_formula
@@ -17,6 +18,7 @@ from wf.growth.loading.cycles import Cycle
 from wf.growth.reporting import without_warnings
 from wf.inputs.inputs import Inputs
 from wf.inputs.lists.batches import RowResults, Values
+from wf.inputs.options import FILES, LOADS
 from wf.inspection.layout import UNLIKE, Groups, Layout
 from wf.inspection.rules import InspectionRules, with_sizes
 from wf.numerics import Array, Mask, Rows, warn_where
@@ -50,7 +52,9 @@ class Growth:
 
     def arguments(self, inputs: Inputs) -> dict[str, Any]:
         """Return the arguments of `wf.grow`."""
-        own = inputs.but(**dict.fromkeys(LOAD_KEYS)) if self.has_job else inputs
+        own = inputs
+        if self.has_job:
+            own = self.question.declared(inputs).but(**dict.fromkeys(LOAD_KEYS))
         arguments, words = self.command.arguments(own)
         for line in words:
             self.note(line)
@@ -59,6 +63,8 @@ class Growth:
     def values(self, inputs: Inputs) -> Values:
         """Return the `KEYS`, and the last sizes."""
         arguments = self.arguments(inputs)
+        if job := self.command.job:
+            _compare_loads(self.question.declared(inputs), job._service, arguments["cycles"])
         reason = (
             "a moment in the job keeps its sign at every clock position, and does not open this "
             "crack, so the life may be too long; give the job the moment that opens it"
@@ -137,6 +143,38 @@ class Growth:
         for step in 0.5 ** np.arange(1, _HALVINGS + 1):
             low = low + step * passes(low + step)
         return *sizes(low), is_cut
+
+
+def _compare_loads(inputs: Inputs, service: Service, cycles: Sequence[Any]) -> None:
+    """Warn of the assessment's loads that a job lacks, and of the converse for secondary ones."""
+
+    def loads(values: Mapping[str, Any]) -> dict[tuple[str, str], str]:
+        return {(k, os.path.realpath(n) if k in FILES else n): n for k, n in named_loads(values)}
+
+    def acts(values: Mapping[str, Any], option: str) -> Any:
+        uses = values[option] if option in LOADS else ()
+        return not uses or sum(np.abs(number.value) for use in uses for number in use) > 0
+
+    assessed = loads(inputs.values)
+    in_job = {key for table in (service.steady, *service.cyclic) for key in loads(table)}
+    if any(isinstance(own, Cycle) and own.shock and own.shock.pressure for own in cycles):
+        in_job.add(("pressure", "pressure"))
+    for key, name in assessed.items():
+        reason = (
+            f"the assessment has the load {name} and the job has not, so the crack grows without "
+            "it and the life may be too long; put it in the job's [steady] or in its cycles"
+        )
+        warn_where(key not in in_job and acts(inputs.values, key[0]), str, reason)
+    for (option, own), name in loads(service.steady).items():
+        usual = option in LOADS and getattr(LOADS[option].build, "is_secondary", False)
+        is_secondary = inputs._declared.get(name, inputs._declared.get(option, usual))
+        reason = (
+            f"the job has the steady secondary stress {name} and the assessment has not, so the "
+            "verdict leaves it out; give it as an option or a column too"
+        )
+        is_assessed = (option, own) in assessed and acts(inputs.values, option)
+        is_lacking = np.logical_not(is_assessed) & acts(service.steady, option)
+        warn_where(bool(is_secondary) & is_lacking, str, reason)
 
 
 def _is_bent_shut(arguments: dict[str, Any]) -> Any:

@@ -13,7 +13,7 @@ from wf.cracks import typed
 from wf.cracks.durations import in_words
 from wf.cracks.flaw import Flaw
 from wf.cracks.frame import SIDES
-from wf.cracks.units import Units, in_si
+from wf.cracks.units import Units, in_si, kelvins
 from wf.errors import InputError, finite, positive, require
 from wf.loads.base import Load
 from wf.loads.conduction import Conduction, Wall
@@ -25,6 +25,8 @@ from wf.numerics import Array, finite_array, positive_array, warn_where
 MOST_TIMES = 20_000
 KELVINS = {"C": 1.0, "K": 1.0, "F": 5 / 9}
 """The size of a degree on each scale of temperature."""
+_STRESS_FREE = (0, 750)
+"""The plausible stress-free temperatures, in degrees C, which reach those of heat treatment."""
 _BEFORE_STEP = 1e-6
 """The instant that has the pressure before a step is so many seconds earlier."""
 _BETWEEN_INSTANTS = 5e-4
@@ -286,7 +288,21 @@ class _Wall:
         return Profile(self.t * (1 - self.x if self.flaw.side == "outside" else self.x), values)
 
 
+def check_temperature(name: str, value: float, scale: str, limits: tuple[float, float]) -> None:
+    """Refuse a steel's temperature, on the fluid's `scale`, beyond some `limits` in degrees C."""
+    low, high = (round((kelvins(T, "C") - kelvins(0, scale)) / KELVINS[scale], 6) for T in limits)
+    if not low <= value <= high:
+        raise InputError(
+            f"{name} = {value:.5g} {scale} is no steel's, as it is outside {low:.4g} to {high:.4g} "
+            f"{scale}; give it on the fluid's scale, {scale}, or in an option or a file with its "
+            "unit, as in 60C"
+        )
+
+
 def _check_wall(shock: ThermalShock, flaw: Flaw) -> None:
+    if shock.cladding:
+        scale = shock.scale_in(flaw.units)
+        check_temperature("stress_free", shock.cladding.stress_free, scale, _STRESS_FREE)
     require("flaw", flaw, Flaw, "wf.Flaw(a=..., c=..., t=..., ri=...)")
     Thermal(1, shock.E, shock.alpha, shock.nu).check_modulus(flaw)
     if np.ptp(flaw.t) or (flaw.ri is not None and np.ptp(flaw.ri)):

@@ -68,6 +68,8 @@ class CriticalProblem:
         if criterion:
             flat, kinds = criterion.flattened(flaw, self.shape), unit_loads.is_secondary or [False]
             self.failure_check = FailureCheck(flat, self.evaluator, kinds)
+            if criterion.is_for_one_crack:
+                _check_one_crack(flaw, self.factors[:, ~self.failure_check.is_secondary])
 
     def _flat(self, values: ArrayLike) -> Array:
         return np.broadcast_to(np.asarray(values, float), self.shape).ravel()
@@ -118,6 +120,16 @@ class CriticalProblem:
             if self.failure_check:
                 self.failure_check.check(rows, flaw, factors)
             self.evaluator.sif(flaw, self.load(factors))
+
+
+def _check_one_crack(flaw: Flaw, primary: Array) -> None:
+    """Refuse several cracks, or several values of the `primary` factors [..., crack]."""
+    if np.prod(flaw.shape) > 1 or (primary != primary[..., :1]).any():
+        raise InputError(
+            "a given reference stress holds for one crack under its loads, and the cracks or the "
+            "primary loads are an array; give one at a time, name a set of formulas, or give a "
+            "wf.ReferenceStress"
+        )
 
 
 def _check_criterion(criterion: Criterion, yield_stress: ArrayLike | None, resizes: bool) -> None:

@@ -1,6 +1,6 @@
 """Chooses and runs the search that the options of `wf critical` or `wf assess` ask for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -18,7 +18,7 @@ from wf.growth.critical.load import critical_load
 from wf.growth.critical.result import Critical
 from wf.growth.critical.size import critical_size
 from wf.inputs.inputs import Echo, Inputs, describe, total
-from wf.inputs.options import ALL_LOADS, DEPTHS, LENGTHS, NEEDS, UNITS
+from wf.inputs.options import ALL_LOADS, DEPTHS, FILES, LENGTHS, NEEDS, UNITS
 from wf.loads.base import Load
 from wf.numerics import refuse
 
@@ -39,7 +39,8 @@ def has_size(inputs: Inputs) -> bool:
 class Question:
     """The material as typed, the names of the steady loads, and the criterion's `choices`.
 
-    Bare numbers are in `units`, whatever those of a list's row are.
+    Bare numbers are in `units`, whatever those of a list's row are. `declaring` takes the place of
+    the choices `primary` and `secondary`, where a job has them.
     """
 
     toughness: Any
@@ -48,6 +49,7 @@ class Question:
     steady: Sequence[str]
     units: Units
     choices: Mapping[str, Any]
+    declaring: Callable[[Inputs], Inputs] | None = None
 
     @classmethod
     def taken_from(cls, options: dict[str, Any]) -> "Question":
@@ -62,6 +64,20 @@ class Question:
         given = {name: getattr(self, name) for name in MATERIAL} | dict(self.choices)
         return criterion_of(given, self.units, inputs, required)
 
+    def declared(self, inputs: Inputs) -> Inputs:
+        """The inputs with their loads declared as primary or secondary."""
+        return self.declaring(inputs) if self.declaring else declared(inputs, self.choices)
+
+    def refuse_given_stress(self, why: str = "a list has several") -> None:
+        """Refuse a number as the reference stress, and say `why` it does not hold."""
+        given = self.choices.get("reference_stress")
+        if given is not None and typed.split_unit(str(given)) is not None:
+            raise InputError(
+                f"the reference stress {given} holds for one crack under its loads, and {why}; "
+                "name a set of formulas, or assess each crack by itself, at the size for which "
+                "you have its reference stress"
+            )
+
     def assessment(self, inputs: Inputs, echo: Echo = None) -> Assessment:
         """Assess the crack, which is given in full."""
         criterion = self.criterion(inputs := inputs._completed(), required=True)
@@ -72,7 +88,7 @@ class Question:
 
     def load(self, inputs: Inputs, flaw: Flaw) -> Load:
         """The sum of all the loads, each as it is declared."""
-        return declared(inputs, self.choices).load(flaw)
+        return self.declared(inputs).load(flaw)
 
     def of_rows(self, inputs: Inputs) -> "Question":
         """This question with the limits from some rows of a list, converted from their units."""
@@ -96,7 +112,7 @@ class Question:
 
     def _split_loads(self, inputs: Inputs, echo: Echo) -> tuple[Flaw, Load, Load | None]:
         """The crack, the load that the factor multiplies, and the steady load."""
-        inputs = declared(inputs, self.choices)
+        inputs = self.declared(inputs)
         flaw, names = inputs.flaw(), self._steady_names(inputs)
         if echo:
             echo(describe(flaw))
@@ -121,17 +137,19 @@ class Question:
             )
         if echo:
             echo(describe(flaw, any_size=True))
-        return _load(declared(inputs, self.choices), flaw, echo)
+        return _load(self.declared(inputs), flaw, echo)
 
     def _steady_names(self, inputs: Inputs) -> list[str]:
-        given = _load_names(inputs)
+        files = {name: list(map(str, inputs.values[name])) for name in inputs.values.keys() & FILES}
+        given = [*sorted(files), *_load_names(inputs)]
         words = [w for text in self.steady for w in ([text] if text in given else text.split(","))]
         names = [w if w in given else typed.name("--steady", w, given) for w in words]
         for name in set(names).intersection(
             inputs.values.get("load", ()), ALL_LOADS, inputs.values
         ):
             raise InputError(f"--steady {name} is an option and a named load too; give one of them")
-        if names and set(names) == set(given):
+        names = [own for name in names for own in files.get(name, [name])]
+        if names and set(names) == set(_load_names(inputs)):
             raise InputError("every load is --steady, so none is left to multiply; leave one out")
         return names
 
@@ -156,18 +174,28 @@ def _placeholder(inputs: Inputs) -> Flaw:
 
 
 def _load_names(inputs: Inputs) -> list[str]:
-    """The options that give a load, with the names of `--load` in place of that option."""
-    options = [name for name in ALL_LOADS if name in inputs.values and name != "load"]
-    return [*options, *inputs.values.get("load", ())]
+    """The options that give a load, with the files and the names of `--load` in place of theirs."""
+    return [name for _, name in named_loads(inputs.values)]
+
+
+def named_loads(values: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The option of each load, with the file or the name that it gives, or else with itself."""
+    return [
+        (option, str(name))
+        for option in ALL_LOADS
+        if option in values
+        for name in (values[option] if option in (*FILES, "load") else [option])
+    ]
 
 
 def _without(inputs: Inputs, loads: Sequence[str]) -> Inputs:
     """Remove some loads from the inputs, with the options that only they need."""
     named = {k: f for k, f in inputs.values.get("load", {}).items() if k not in loads}
-    loads = [name for name in loads if name in ALL_LOADS]
+    files = {k: [p for p in inputs.values.get(k, ()) if str(p) not in loads] for k in FILES}
+    loads = [name for name in loads if name in ALL_LOADS] + [k for k in FILES if not files[k]]
     kept = inputs.values.keys() - set(loads)
     unneeded = [name for name, needed in NEEDS.items() if not kept.intersection(needed)]
-    return inputs.but(**dict.fromkeys([*loads, *unneeded]) | {"load": named or None})
+    return inputs.but(**dict.fromkeys([*loads, *unneeded]) | files | {"load": named or None})
 
 
 def _load(inputs: Inputs, flaw: Flaw, echo: Echo, kind: str = "") -> Load:

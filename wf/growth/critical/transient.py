@@ -179,6 +179,8 @@ def shock_response(
     kinds = "a wf.MasterCurve, wf.AsmeCurve or wf.ToughnessTable"
     require("toughness", toughness, (Toughness, type(None)), kinds)
     require("shock", shock, ThermalShock, "a wf.ThermalShock")
+    if toughness:
+        toughness.check(shock.scale_in(flaw.units))
     times, constant = shock.instants(flaw), None if steady is None else as_load(steady)
     if flaw.shape or (constant and constant.shape):
         raise InputError(

@@ -163,6 +163,18 @@ class Job:
         """The arguments of `wf.grow`, and lines that say how the job was understood."""
         return self._arguments(inputs, self._of_job.units)
 
+    def _criterion_options(self) -> dict[str, Any]:
+        """The keys of [stop] that describe a criterion. The material's have their units."""
+        found = {name: self.stops[name] for name in CHOICES if name in self.stops}
+        with section("[stop]"):
+            for name in MATERIAL.keys() & self.stops.keys():
+                found[name] = Quantity.read(name, self.stops[name], MATERIAL[name])
+        return stops_of(found, found, self._of_job.units)
+
+    def _declared(self, inputs: Inputs) -> Inputs:
+        """The inputs with the loads that [stop] calls primary or secondary."""
+        return self._service.declared(inputs, self.stops)
+
     def _without_source(self, flaw: Flaw | None = None) -> tuple[dict[str, Any], list[str]]:
         """The `arguments` for a solver, which takes a crack that no source of K holds.
 
@@ -189,8 +201,7 @@ class Job:
             )
         flaw = flaw or inputs.flaw()
         source = inputs.source(flaw) if has_source else None
-        declared = self._service.declared(inputs, self.stops)
-        service, words = self._service.arguments(declared, flaw, self._r_ratio, units)
+        service, words = self._service.arguments(self._declared(inputs), flaw, self._r_ratio, units)
         words = [describe(flaw), *words, *(f"{kind}: {law}" for kind, law in self._laws.items())]
         with section("[stop]" * (self._r_ratio is None)):
             stop = self._stop(

@@ -7,10 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from wf.cracks import typed
 from wf.cracks.durations import in_words, seconds
 from wf.cracks.flaw import Flaw
-from wf.cracks.quantities import read_in
+from wf.cracks.quantities import Quantity, read_in
 from wf.cracks.units import Units
 from wf.errors import InputError
 from wf.growth.jobs import shocks
@@ -20,7 +22,7 @@ from wf.growth.loading.cycles import Cycle, Spectrum, checked_load_ratio
 from wf.inputs.inputs import Inputs, total
 from wf.inputs.options import ALL_LOADS, NEEDS, OPTIONS
 from wf.loads.base import Load
-from wf.numerics import warn_where
+from wf.numerics import refuse, warn_where
 from wf.reading.keys import (
     NUMBER,
     TIME,
@@ -30,6 +32,8 @@ from wf.reading.keys import (
 
 LOAD_KEYS = (*ALL_LOADS, *NEEDS)
 
+_ROUND_OFF = 1e-9
+_OF_PRESSURE = ("pressure", *(name for name, needed in NEEDS.items() if "pressure" in needed))
 _NOT_A_LOAD = dict.fromkeys(OPTIONS, "it is no load, and belongs in [flaw]")
 _CYCLE_KEYS = dict.fromkeys(("min", "max", "shock"), unchecked) | {
     "count": NUMBER,
@@ -79,7 +83,20 @@ class Service:
             return path if path in self._declarable else name
 
         primary, secondary = (list(map(found, stops.get(k, ()))) for k in ("primary", "secondary"))
-        return inputs._declaring(primary, secondary, self._declarable)
+        return inputs._declaring(primary, secondary, {*self._declarable, *inputs._declared})
+
+    @property
+    def steady(self) -> Mapping[str, Any]:
+        """The options of the steady loads."""
+        return self._steady
+
+    @property
+    def cyclic(self) -> list[Mapping[str, Any]]:
+        """The options of the other loads. Those of a log or a shock have no values."""
+        tables = [cycle.get(end, {}) for cycle in self._cycles.values() for end in ("min", "max")]
+        for load in (log.options["load"] for log in self._logs.values()):
+            tables.append({load: ()} if isinstance(load, str) else load)
+        return tables + [{"thermal": ()} for cycle in self._cycles.values() if "shock" in cycle]
 
     def arguments(
         self, inputs: Inputs, flaw: Flaw, r_ratio: float | None, units: Units
@@ -144,18 +161,30 @@ class Service:
     def _cycle(
         self, options: dict[str, Any], load: Loader, units: Units, inputs: Inputs
     ) -> tuple[Cycle, str]:
-        (low, first), (high, last) = (load(options.get(k, {})) for k in ("min", "max"))
+        (low, first), (high, last) = (
+            _change(options.get(k, {}), load, units) for k in ("min", "max")
+        )
         if "r_ratio" in options and high:
             R = checked_load_ratio(typed.number("r_ratio", options["r_ratio"]))
             low, first = R * high, f"{R:g} times"
-        shock, words = None, ""
+        shock, words, of_shock = None, "", 0.0
         if "shock" in options:
             has_pressure = "pressure" in self._steady | options.get("max", {})
             shock, words = shocks.read_shock(options["shock"], units, inputs, has_pressure)
-            words = f", then {words}"
+            words, of_shock = f", then {words}", np.min(shock.pressure.p) if shock.pressure else 0
             size = read_in("young", 1.0, "stress", units, inputs.units)
             pressure = shock.pressure and replace(shock.pressure, p=size * shock.pressure.p)
             shock = replace(shock, E=size * shock.E, pressure=pressure)
+        for end, added in (("min", 0), ("max", of_shock)):
+            change, rest = (
+                _pressure(options.get(end, {}), units),
+                _pressure(self._steady, units) + added,
+            )
+            reason = (
+                f"{end} changes the pressure by {{:g}} to {{:g}} {units.stress}, and an internal "
+                "pressure must be 0 or more; give the operating pressure in [steady]"
+            )
+            refuse(rest + change < -_ROUND_OFF * np.abs(rest), reason.format, change, rest + change)
         count = typed.number("count", options.get("count", 1))
         return Cycle(low, high, count, shock), f"cycles: {count:g} from {first} to {last}{words}"
 
@@ -165,6 +194,22 @@ def _numbered(key: str, tables: Mapping[str, Any]) -> list[tuple[str, Any]]:
     if not isinstance(found := tables.get(key, []), list | tuple):
         return [(f"[{key}]", found)]
     return [(f"[[{key}]] {i}", table) for i, table in enumerate(found, start=1)]
+
+
+def _pressure(options: Mapping[str, Any], units: Units) -> Any:
+    """The sum of the pressures in a table of loads."""
+    return sum(pressure.to(units) for (pressure,) in options.get("pressure", ()))
+
+
+def _change(options: Mapping[str, Any], load: Loader, units: Units) -> tuple[Load | None, str]:
+    """A table of loads that adds to the steady ones, so that its pressure may be negative."""
+    if not np.all((pressure := _pressure(options, units)) <= 0) or not np.any(pressure):
+        return load(dict(options))
+    own = {name: value for name, value in options.items() if name in _OF_PRESSURE}
+    drop, words = load(own | {"pressure": Quantity(-pressure, "stress")})
+    others, first = load({name: value for name, value in options.items() if name not in own})
+    assert drop is not None
+    return (others - drop, f"{first} - {words}") if others else (-drop, f"-{words}")
 
 
 def _load(

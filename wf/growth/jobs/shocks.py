@@ -52,6 +52,8 @@ TOUGHNESS_KEYS = {
 }
 """The same for the toughness with which `wf shock` compares K."""
 _CLADDING = ("clad_conductivity", "clad_diffusivity", "clad_alpha", "stress_free")
+_USUAL_IN_CELSIUS = {"t0": 200, "rt_ndt": 200, "stress_free": 400}
+"""Beside a fluid in kelvins, a number up to these needs its unit."""
 _OF_TABLE = ("toughness_units", "toughness_columns", "toughness_sheet")
 _BELONGS_TO = dict.fromkeys(_OF_TABLE, "toughness_table") | {
     "probability": "t0",
@@ -240,6 +242,11 @@ def _on_scale(value: float, unit: str, scale: str) -> float:
 def _temperature(key: str, given: Any, scale: str) -> float:
     """A temperature on the `scale` of the fluid's, which is also that of one without a unit."""
     found = Quantity.read(key, given, "temperature")
+    if scale == "K" and not found.unit and found.value <= _USUAL_IN_CELSIUS[key]:
+        raise InputError(
+            f"{key} = {found.value:g} would be in K like the fluid's temperatures, and looks like "
+            f"degrees C; give its unit, as in {found.value:g}C"
+        )
     return _on_scale(found.value, found.unit, scale)
 
 
