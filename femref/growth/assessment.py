@@ -6,6 +6,7 @@ the same sizes, and a crack that goes all round the wall counts as a 360-degree 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -164,7 +165,7 @@ class JointAssessment:
     def assessed(self) -> dict[str, Array]:
         """The same and the least load factor of any crack. It gives the criterion's warnings."""
         each = [own.assessed() for own in self._worst_first()]
-        return each[0] | {"load_factor": np.min([own["load_factor"] for own in each], axis=0)}
+        return each[0] | {"load_factor": reduce(np.minimum, (own["load_factor"] for own in each))}
 
     def _worst_first(self) -> Sequence[FrontAssessment]:
         if len(self.parts) == 1:

@@ -68,7 +68,7 @@ def shock_command(output: str, plot: str, overwrite: bool, as_json: bool, **opti
             curve = margin.curve.describe(flaw.units, margin.scale)
             say(f"toughness: {curve}{f'; from {table}' * bool(table)}")
             say(f"note: {'; '.join(LIMITATIONS)}")
-            if margin.time > (last := np.max(shock.times)) > np.min(shock.times):
+            if margin.time > (last := np.max(times := np.asarray(shock.times))) > np.min(times):
                 say(f"note: the least margin is after {last:g} s, in the fluid's last state")
         say_origin(found.peak)
     files = [(output, found.csv().encode())] if output else []

@@ -194,7 +194,9 @@ class ThermalShock:
 
 
 def _extremes(values: ArrayLike) -> str:
-    return " to ".join(dict.fromkeys(f"{end(values):.5g}" for end in (np.min, np.max)))
+    return " to ".join(
+        dict.fromkeys(f"{end(np.asarray(values, float)):.5g}" for end in (np.min, np.max))
+    )
 
 
 def _check_plausible(material: ThermalShock | CladMaterial, whose: str) -> None:
