@@ -123,6 +123,7 @@ nav:
       - theory/atlas-method.md
       - theory/atlas-regression.md
       - theory/atlas-corrections.md
+      - theory/atlas-length.md
       - theory/assessment.md
       - theory/growth-model.md
       - theory/free-front.md

@@ -10,6 +10,7 @@ import numpy as np
 from femref.atlas.corrections import CorrectionDomain
 from femref.solving.analysis import BENDING
 from wf.cracks.flaw import Flaw
+from wf.cracks.frame import SIDES
 from wf.cracks.geometry import Geometry
 from wf.intensity.families import TRUE
 from wf.loads.profile import Profile
@@ -20,6 +21,7 @@ from wf.sources.atlas.correction import strength
 from wf.sources.atlas.correction_range import cube_of
 from wf.sources.atlas.places import POWERS, Places
 from wf.sources.atlas.source import open_atlas
+from wf.sources.base import Source
 from wf.sources.values import PointValues, bending_columns
 from wf.sources.variables import values_at
 
@@ -40,12 +42,15 @@ class Changes:
     ) -> Self:
         """Compare each solve with its pair of equal moduli, or else with the atlas's family."""
         places, geometries = Places(domain.body), [own.geometry for own in solutions]
-        ratios = values_at(geometries, (*domain.body.axes, *domain.parameters))
+        ratios = {
+            **values_at(geometries, (*domain.body.axes, *domain.parameters)),
+            "side": np.array([own.side == SIDES[1] for own in geometries]),
+        }
         solved = _stacked([_of_solve(places, own) for own in solutions])
-        count = solved["moments"].shape[-1]
+        count, atlas = solved["moments"].shape[-1], open_atlas().with_corrections(())
         plain = _stacked(
             [_of_solve(places, own) for own in pairs]
-            or [_of_family(places, own, count) for own in geometries]
+            or [_of_family(atlas, places, own, count) for own in geometries]
         )
         factor = solved["moments"][..., :1] / plain["moments"][..., :1]
         size = np.abs(plain["moments"][..., :POWERS] @ places.to_powers).max(axis=-1, keepdims=True)
@@ -55,7 +60,7 @@ class Changes:
             parts["jump"] = (solved["jump"] - plain.get("jump", 0)) / (factor * size)
         if "bending" in solved:
             parts["bending"] = np.log(solved["bending"] / plain["bending"])
-        v = strength(ratios)
+        v = strength(domain.axes, ratios)
         parts = {name: part / v[:, None, None] for name, part in parts.items()}
         # Unless it cancels in a pair, the solver's error does not shrink with the correction.
         found = cls(cube_of(domain.axes, ratios), parts, 1 + 0 * v if pairs else 1 / np.abs(v))
@@ -114,9 +119,9 @@ def _of_solve(places: Places, solution: Solution) -> Parts:
     return found
 
 
-def _of_family(places: Places, geometry: Geometry, count: int) -> Parts:
+def _of_family(atlas: Source, places: Places, geometry: Geometry, count: int) -> Parts:
     """Return the atlas's values [place, column] for the same crack without its parameters."""
-    reference = open_atlas().reference_of(replace(geometry, parameters=()))
+    reference = atlas.reference_of(replace(geometry, parameters=()))
     values = [reference.points[key] for key in places.keys]
     values += [reference.front(angle) for angle in places.stations if reference.front]
     found = {"moments": np.array([own.moments(count) for own in values if own.moments])}

@@ -167,7 +167,7 @@ def _errors(places: Places, atlas: Source, solution: Solution) -> dict[str, Arra
         own = reference.at(angle)
         found.setdefault(FRONT, []).append(pair(own.G, own.error, solution.G(angle)[0], angle))
     for angle in [90] if shape.is_long else np.linspace(V11_FROM, 90, 6):
-        if reference.t_stress is None:
+        if reference.t_stress is None or not solution.t_stress:
             break
         T = reference.t_stress(angle)
         for k, (name, V) in enumerate({"V11": solution.V11, "V33": solution.V33}.items()):

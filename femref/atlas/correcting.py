@@ -6,6 +6,7 @@ compression into modes are those of a family.
 
 import tempfile
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,14 +15,24 @@ import numpy as np
 
 from femref.atlas import checking
 from femref.atlas.changes import Changes, on_cladding
+from femref.atlas.corrections import CorrectionDomain
 from femref.atlas.family import FamilyArchive, cases_at
 from femref.atlas.fitting import Arrays, error_terms, log_of_mean
 from femref.atlas.gaussian_process import GaussianProcess
 from femref.atlas.modes import ColumnGroup, Modes
 from femref.atlas.recipes import CorrectionRecipe
-from femref.solving.results import versions
+from femref.meshing.swept.body import is_slender
+from femref.meshing.swept.build import build_mesh
+from femref.meshing.swept.settings import QUALITIES
+from femref.solving.analysis import Request, analyse
+from femref.solving.estimate import DegreeCheck
+from femref.solving.problem import in_trunk_space
+from femref.solving.results import as_solution, versions
+from femref.solving.solve import settings_for, with_default_pressures
 from femref.study.adaptive import Sampler
+from femref.system import one_blas_thread
 from wf.cracks.flaw import Flaw
+from wf.cracks.geometry import Geometry
 from wf.intensity.families import TRUE
 from wf.intensity.front import respond
 from wf.loads.base import Load
@@ -34,20 +45,39 @@ from wf.sources.atlas.places import POWERS, Places
 from wf.sources.atlas.source import open_atlas
 from wf.sources.base import Source
 
-_TOLERANCE = 3e-4
-"""The error in D that each truncation, of modes or of terms, may add."""
 _WEIGHT_OF_STATIONS, _WEIGHT_OF_HIGH_MOMENTS = 0.4, 0.15
 _COVERED = 0.975
 """The fraction of the leave-one-out errors that the estimates bound."""
 _LARGEST_SCALE = 4
-"""Validation may enlarge the estimates up to about this factor, and never reduces them."""
+"""Validation may enlarge the estimates up to about this factor."""
+_DEEP, _STEP_ALONG_DEEP_FRONT = 0.7, 0.4
+"""From this a/t, `solve_longer` takes this `MeshSettings.step`."""
+
+
+def solve_longer(geometry: Geometry, quality: str, threads: int, **_: object) -> Solution:
+    """Solve a crack beyond its family's edge once. Its error estimate is then only the floor.
+
+    A correction needs no estimate, and the lower order cannot resolve the longest plate cracks.
+    A deep one gets more elements along its front, unless it `is_slender` and has them already.
+    That removes an error of up to 0.6% more cheaply than a higher degree does.
+    """
+    settings = settings_for(geometry, QUALITIES[quality], t_stress=False)
+    if geometry.a_t > _DEEP and not is_slender(geometry):
+        settings = replace(settings, step=min(settings.step, _STEP_ALONG_DEEP_FRONT))
+    request = Request(with_default_pressures(geometry, {}), weight_function=True)
+    mesh = build_mesh(geometry, settings)
+    with one_blas_thread, ThreadPoolExecutor(threads) as pool:
+        main = analyse(mesh, request, pool, in_trunk_space(mesh, settings.trunk))
+    floor = DegreeCheck(mesh, settings, settings.lower())
+    return as_solution(main, main, lambda G, same, _: floor.estimate(G, same), floor.t_stress, {})
 
 
 def build(recipe: CorrectionRecipe, sampler: Sampler) -> tuple[FamilyArchive, str]:
     """Return the content of a correction's file, and the acceptance criteria that it misses."""
     domain, places = recipe.domain, Places(recipe.domain.body)
     nodes = domain.nodes(recipe.nodes)
-    solutions = sampler.solve_apart(cases_at(nodes, recipe.node_options))
+    solver = None if domain.parameters else solve_longer
+    solutions = sampler.solve_apart(cases_at(nodes, recipe.node_options, solver))
     pairs = [
         replace(node, parameters=(("clad", node.ratio("clad")),))
         for node in nodes
@@ -60,12 +90,12 @@ def build(recipe: CorrectionRecipe, sampler: Sampler) -> tuple[FamilyArchive, st
     about["revision"] = min(solution.provenance["revision"] for solution in solutions)
     if solved := next((own for own in domain.solved if own.symbol == "a/c"), None):
         about["least_a_c"] = solved.low
-    arrays = _fitted(places, changes)
+    arrays = _fitted(places, changes, domain)
 
     sampler.say(f"{recipe.family}: validating {len(solutions)} nodes' series")
     geometries = domain.random_geometries(recipe.checks, recipe.seed)
-    direct = sampler.solve_apart(cases_at(geometries, recipe.validation_options))
-    scale = 1.0
+    direct = sampler.solve_apart(cases_at(geometries, recipe.validation_options, solver))
+    scale = domain.least_scale
     while True:
         found = arrays | {"error": _scaled(arrays["error"], scale)}
         errors = _compared(places, FamilyArchive(about, found), direct)
@@ -81,22 +111,26 @@ def _shortfalls(recipe: CorrectionRecipe, about: dict[str, Any]) -> list[str]:
     return found * (not row["largest"] < limit) + checking.uncovered(about["check"])
 
 
-def _fitted(places: Places, changes: Changes) -> Arrays:
+def _fitted(places: Places, changes: Changes, domain: CorrectionDomain) -> Arrays:
     """Return the arrays of the file. The error estimates come from the leave-one-out errors."""
     values, named = np.concatenate(list(changes.parts.values()), axis=-1), len(places.keys)
     count = changes.parts["moments"].shape[-1]
     weights = np.ones(values.shape[1:])
     weights[named:] *= _WEIGHT_OF_STATIONS
     weights[:, POWERS:count] *= _WEIGHT_OF_HIGH_MOMENTS
-    process = GaussianProcess.most_likely(changes.cube, changes.noise, values[:, :named, 0])
-    group = ColumnGroup(weights.ravel(), np.ones(weights.size), changes.noise)
-    modes = Modes(values.reshape(len(values), -1), [group], process, _TOLERANCE)
+    groups = [ColumnGroup(weights.ravel(), np.ones(weights.size), changes.noise)]
+    leading = values[:, :named, 0]
+    if not domain.parameters:  # For length, the larger and rougher D at B must not spoil that at A.
+        groups.insert(0, groups[0]._replace(weights=np.eye(1, weights.size)[0]))
+        leading = leading[:, :1]
+    process = GaussianProcess.most_likely(changes.cube, changes.noise, leading)
+    modes = Modes(values.reshape(len(values), -1), groups, process, domain.tolerance)
     terms, amounts = modes.amplitudes()
 
     misses = modes.leave_one_out().reshape(values.shape) - values
     of_factor, misses[..., 0] = np.abs(misses[..., 0]), 0
     others = np.concatenate([misses[..., :POWERS] @ places.to_powers, misses[..., count:]], axis=-1)
-    errors = np.maximum(of_factor + np.abs(others).max(axis=-1), _TOLERANCE)
+    errors = np.maximum(of_factor + np.abs(others).max(axis=-1), domain.tolerance)
     basis = series.products(of_errors := error_terms(changes.cube), changes.cube).T
     logs = log_of_mean(basis, errors)
     logs = _scaled(logs, float(np.quantile(errors / np.exp(basis @ logs), _COVERED)))
@@ -121,8 +155,8 @@ def _compared(
 ) -> checking.Errors:
     """Evaluate the correction from a file, exactly as `wf` will."""
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "correction.npz")).write_bytes(archive.packed)
-        atlas = replace(open_atlas(), corrections=(CorrectionFile(path),))
+        (path := Path(folder, f"{archive.about['correction']}.npz")).write_bytes(archive.packed)
+        atlas = open_atlas().with_corrections([CorrectionFile(path)])
         found = checking.compare(places, atlas, direct)
         if "clad" in archive.about["parameters"]:
             each = [_under_cladding(atlas, solution) for solution in direct]

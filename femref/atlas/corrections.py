@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, cycle, islice
 from typing import Any
 
@@ -11,11 +11,18 @@ import numpy as np
 from scipy.stats.qmc import Sobol
 
 from wf.cracks.crack import CrackType
+from wf.cracks.frame import SIDES
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
 from wf.errors import InputError
 from wf.numerics import Array
-from wf.sources.atlas.correction_range import QUANTITIES, Span
+from wf.sources.atlas.correction_range import (
+    LEAST_A_C,
+    LONGEST,
+    QUANTITIES,
+    Span,
+    ovalisation_length,
+)
 from wf.sources.atlas.names import bodies_named
 
 _CANDIDATES = 4096
@@ -37,10 +44,21 @@ class CorrectionDomain:
     """The ranges of further quantities, on which the series do not depend."""
     solved: tuple[Span, ...] = ()
     """Narrower ranges for the nodes, where the correction vanishes beyond them."""
+    validated: tuple[Span, ...] = ()
+    """Narrower ranges for the validation. A crack beyond them is marked as `beyond_solves`."""
     largest_error: float = 0.01
     """The largest relative error of G0 at a named point that validation accepts."""
+    tolerance: float = 3e-4
+    """The error in D that each truncation, of modes or of terms, may add."""
+    least_scale: float = 1.0
+    """The least factor on the estimates from the leave-one-out errors. Where the correction peaks
+    sharply in a corner of the range, those far exceed the errors between the nodes."""
     spacing: tuple[float, ...] | float = 1.0
     """The weight of each axis in the distance between nodes. A low one spaces them widely."""
+    even: int | None = None
+    """After this many nodes, the others crowd towards deep cracks in thin walls."""
+    further: tuple[Geometry, ...] = ()
+    """Nodes that are solved in addition to those that are chosen."""
     is_paired: bool = False
     """Whether each node is compared with equal moduli on its own mesh, and not with the family.
     Most of the discretisation error then cancels, so a coarse mesh serves."""
@@ -60,15 +78,18 @@ class CorrectionDomain:
         """
         even = Sobol(len(self.axes), scramble=False).random(_CANDIDATES)
         points = np.clip((1 + 2 * _OVERSHOOT) * even - _OVERSHOOT, 0, 1)
+        points[:, self._is_side] = points[:, self._is_side].round()
         distances, found = np.full(len(points), np.inf), list[Geometry]()
         while len(found) < number and distances.max() > 0:
-            best = int(distances.argmax())
+            best = int((distances * self._importance(points, len(found))).argmax())
             distances[best] = 0
-            if geometry := self._geometry(self.body, self._values(points[best]), self.solved):
+            values = self._values(points[best])
+            body = bodies_named(self.families[round(values.get("side", 0))])[0]
+            if geometry := self._geometry(body, values, self.solved):
                 found.append(geometry)
                 steps = (points - points[best]) * self.spacing
                 distances = np.minimum(distances, np.linalg.norm(steps, axis=1))
-        return found
+        return [*found, *self.further]
 
     def random_geometries(self, number: int, seed: int) -> list[Geometry]:
         """Draw geometries uniformly along each axis, from each of the families in turn."""
@@ -80,9 +101,21 @@ class CorrectionDomain:
                 values = self._values(generator.random(len(self.axes)))
                 if curvature:
                     values["t/Ri"] = float(curvature.at(np.array(generator.random())))
-                yield self._geometry(bodies_named(family)[0], values, ())
+                yield self._geometry(bodies_named(family)[0], values, self.validated)
 
         return [next(filter(None, drawn(own))) for own in islice(cycle(self.families), number)]
+
+    def _importance(self, points: Array, count: int) -> Array | float:
+        """Return the weights of the candidates' distances, once `count` nodes have been chosen."""
+        if self.even is None or count < self.even:
+            return 1.0
+        values = {own.symbol: own.at(x) for own, x in zip(self.axes, points.T, strict=True)}
+        thinness = 0.1 + 1 / (1 + 30 * values.get("t/Ri", 0.0))
+        return (np.exp(6 * (values["a/t"] - 0.9)) * thinness) ** 0.75
+
+    @property
+    def _is_side(self) -> list[bool]:
+        return [own.symbol == "side" for own in self.axes]
 
     def _values(self, fractions: Array) -> dict[str, float]:
         return {own.symbol: float(own.at(x)) for own, x in zip(self.axes, fractions, strict=True)}
@@ -110,6 +143,11 @@ def _ratios(body: CrackType, values: Mapping[str, float]) -> dict[str, float]:
     if "a/(t - d)" in values:
         found["a_t"] = 1 / (1 / values["a/d"] + 1 / values["a/(t - d)"])
         found["d_t"] = found["a_t"] / values["a/d"]
+    if "shortness" in values:
+        decay = float(ovalisation_length(1 / values["t/Ri"])) / LONGEST
+        values = {**values, "longest/c": ((1 + decay) ** values["shortness"] - 1) / decay}
+    if "longest/c" in values:
+        found["a_c"] = values["longest/c"] * max(LEAST_A_C, found["a_t"] / LONGEST)
     if "2c/W" in values:
         half_length = found["c_t"] if "c_t" in found else found["a_t"] / found["a_c"]
         found["width"] = 2 * half_length / values["2c/W"]
@@ -134,7 +172,58 @@ def _long_clad(family: str, *curvature: Span) -> CorrectionDomain:
     return CorrectionDomain(_CLADDING, (family,), axes, (_THICKNESS,), spacing=spacing)
 
 
+_DEEP, _SIDE = Span("a/t", 0, 0.9, above=1.05), Span("side", 0, 1)
+_ANY_LENGTH = Span("longest/c", 0, 1, -0.1)
+
+
+def _longer(
+    families: tuple[str, ...], length: Span, longest: Span, even: int, *curvature: Span
+) -> CorrectionDomain:
+    """Return a correction for length, whose solves lie within the span `longest`."""
+    axes = (length, _DEEP, *curvature, *(_SIDE,) * len(curvature))
+    solved = (longest, Span("longest/c", 0, 0.77), Span("a/t", 0.03))
+    spacing = (1, 1, 0.9, 0.1)[: len(axes)]
+    return CorrectionDomain(
+        (),
+        families,
+        axes,
+        (),
+        solved,
+        (longest,),
+        tolerance=0.003,
+        least_scale=0.5,
+        spacing=spacing,
+        even=even,
+    )
+
+
+_NEARLY_LONG = tuple(
+    Geometry(side=side, ri_t=ri_t, a_t=0.9, a_c=0.9 / c_t)
+    for side, ri_t, c_t in [
+        *((side, *own) for side in SIDES for own in [(12, 800), (23, 1300), (23, 600), (50, 2100)]),
+        ("inside", 3, 130),
+        ("inside", 3, 300),
+    ]
+)
+"""Deep axial cracks whose K has just levelled off at the long crack's. Without them the series
+overshoots that by over 1%."""
+
 CORRECTIONS = {
+    "plate-length": _longer(("plate",), _ANY_LENGTH, Span("c/t", 0, 1000), 18),
+    "axial-length": _longer(
+        ("axial-inside", "axial-outside"),
+        Span("shortness", 0, 1),
+        Span("shortness", 0.1),
+        135,
+        Span("t/Ri", 0.001, 2, 0, 1e4),
+    ),
+    "circumferential-length": _longer(
+        ("circumferential-inside", "circumferential-outside"),
+        _ANY_LENGTH,
+        Span("longest/c", 0.015),
+        55,
+        Span("t/Ri", 0.001, 0.07, 0),
+    ),
     "plate-width": CorrectionDomain(
         ("width",),
         ("plate",),
@@ -178,3 +267,4 @@ CORRECTIONS = {
     ),
 }
 """Each correction by the name of its file."""
+CORRECTIONS["axial-length"] = replace(CORRECTIONS["axial-length"], further=_NEARLY_LONG)

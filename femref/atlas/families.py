@@ -12,6 +12,7 @@ from wf.cracks.component import Component
 from wf.cracks.components import COMPONENTS
 from wf.cracks.crack import CrackType
 from wf.cracks.frame import SIDES
+from wf.sources.atlas.correction_range import LEAST_A_C, LONGEST
 from wf.sources.atlas.domain import A_D_AXES, Axis, Domain
 from wf.sources.atlas.longer import SOLVED_CIRCUMFERENCE
 from wf.sources.atlas.names import family_name
@@ -21,9 +22,7 @@ THICKEST = 0.5
 _DEPTH = Axis("a_t", 0, 0.9, 0.35)
 _A_OVER_D = tuple(Axis(name, 0, 0.9, 0.35) for name in A_D_AXES)
 _ASPECT = Axis("a_c", 1 / 32, 2)
-_ANY_ASPECT = Axis("a_c", 1 / 256, 2, 1 / 128)
-_LONGEST = 50
-"""The largest c/t. A longer deep crack takes ten times as long to solve, and is less accurate."""
+_ANY_ASPECT = Axis("a_c", LEAST_A_C, 2, 1 / 128)
 _POISSON = Axis("nu", 0.2, 0.4)
 _CIRCUMFERENCE = {"circumferential": SOLVED_CIRCUMFERENCE, "sphere": 0.5}
 
@@ -47,7 +46,7 @@ def _radius(body: Component, is_long: bool) -> tuple[Axis, ...]:
 def _surface(body: Component) -> Iterator[Domain]:
     is_plain = body.is_cylinder or body.name == "plate"
     aspect, poisson, length = (
-        (_ANY_ASPECT, [_POISSON], _LONGEST) if is_plain else (_ASPECT, [], None)
+        (_ANY_ASPECT, [_POISSON], LONGEST) if is_plain else (_ASPECT, [], None)
     )
     for side in SIDES if body.is_curved else (None,):
         if body.is_symmetric_in_z:

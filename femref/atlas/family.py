@@ -27,7 +27,7 @@ from femref.atlas.recipes import FamilyRecipe
 from femref.atlas.samples import NodeValues
 from femref.solving.results import versions
 from femref.study.adaptive import FitAccuracy, Refinement, Sampler
-from femref.study.definition.case import Case, Options
+from femref.study.definition.case import Case, Options, Solver
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
 from wf.numerics import Array
@@ -175,11 +175,13 @@ def validated(
     return archive, "; ".join(checking.shortfalls(recipe.domain, about))
 
 
-def cases_at(geometries: Sequence[Geometry], options: Options) -> list[Case]:
+def cases_at(
+    geometries: Sequence[Geometry], options: Options, solver: Solver | None = None
+) -> list[Case]:
     """Return the cases that solve some geometries, which must be within the solver's limits."""
     for geometry in geometries:
         check_range(geometry)
-    return [Case.of(geometry, options) for geometry in geometries]
+    return [Case.of(geometry, options, solver) for geometry in geometries]
 
 
 def packed(arrays: dict[str, Any]) -> bytes:

@@ -114,11 +114,12 @@ class CorrectionRecipe:
     def about(self) -> dict[str, Any]:
         """The metadata that identify the recipe and the range in the correction's file."""
         domain = self.domain
+        spans = ("axes", "limits", *["validated"] * bool(domain.validated))
         return {
             "correction": self.family,
             "recipe": {name: value for name, value in asdict(self).items() if name != "family"},
             **{key: list(getattr(domain, key)) for key in ("parameters", "families")},
-            **{key: [asdict(own) for own in getattr(domain, key)] for key in ("axes", "limits")},
+            **{key: [asdict(own) for own in getattr(domain, key)] for key in spans},
         }
 
     @property

@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar, overload, runtime_checkable
 
 from femref.arguments import check_types
 from femref.fem.elasticity import Solid
-from femref.meshing.swept.body import ligament_over_a
+from femref.meshing.swept.body import is_slender, ligament_over_a
 from femref.meshing.swept.build import build_mesh
 from femref.meshing.swept.mesh import SweptMesh
 from femref.meshing.swept.settings import (
@@ -31,6 +31,7 @@ from wf.cracks.geometry import Geometry
 from wf.cracks.irregular import NO_WEIGHT_FUNCTION
 from wf.cracks.limits import check_range
 from wf.cracks.traced import Traced
+from wf.cracks.walls import SLENDER
 from wf.errors import AccuracyWarning, InputError, finite
 from wf.numerics import Array
 from wf.solution.front import FrontValues
@@ -133,6 +134,11 @@ def choose_mesher(geometry: Geometry, mesher: str | None) -> str:
     needs += ["a concave or unsymmetric front"] * geometry.is_irregular
     if needs and mesher == "swept":
         raise InputError(f"mesher = swept does not serve {needs[0]}; leave it out, or choose gmsh")
+    if mesher == "gmsh" and geometry.component.solid is None and is_slender(geometry):
+        raise InputError(
+            f"mesher = gmsh does not serve a/c = {geometry.a_c:g}, which is below {SLENDER:g}; "
+            "leave it out"
+        )
     return mesher or ("gmsh" if needs else "swept")
 
 

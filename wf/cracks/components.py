@@ -19,7 +19,10 @@ from wf.cracks.shapes import Ellipse, Long
 from wf.errors import InputError
 
 _OTHER_SIZES = (walls.DEPTH, walls.CENTRE_DEPTH, walls.HALF_LENGTH)
-_STRAIGHT = (walls.aspect_ratio(slender=True), *_OTHER_SIZES)
+_LONGEST_IN_PLATE = walls.longest("c/t", lambda crack: crack.c_t, 1000)
+_LONGEST_IN_PIPE = walls.longest(
+    "c / sqrt(Ri t)", lambda crack: crack.c_t / crack.ratio("ri_t") ** 0.5, 1600
+)
 # A crack round part of a shell bends it, which the 360-degree crack does not.
 _NO_BOUND = "a/c = 0 gives the 360-degree crack, but a shorter crack can have a higher K than that"
 _ROUND = (walls.aspect_ratio(slender=True, remedy=_NO_BOUND), *_OTHER_SIZES)
@@ -31,7 +34,8 @@ AXIAL = Component(
     "axial",
     "cylinder",
     parameters=(
-        *_STRAIGHT,
+        walls.aspect_ratio(_LONGEST_IN_PIPE, slender=True),
+        *_OTHER_SIZES,
         walls.RADIUS,
         walls.POISSON,
         walls.LENGTH_ALONG_CRACK,
@@ -74,7 +78,14 @@ SPHERE = Component(
 PLATE = Component(
     "plate",
     "flat plate",
-    parameters=(*_STRAIGHT, walls.POISSON, walls.LENGTH, walls.WIDTH, *_FURTHER),
+    parameters=(
+        walls.aspect_ratio(_LONGEST_IN_PLATE, slender=True),
+        *_OTHER_SIZES,
+        walls.POISSON,
+        walls.LENGTH,
+        walls.WIDTH,
+        *_FURTHER,
+    ),
     loads=cladding.LOADS,
     arc=surroundings.beside_neighbour,
     symmetry_planes={"z_start": Z},

@@ -20,23 +20,52 @@ LARGEST_RI_T = 2000
 _VARIABLE: dict[str, Any] = {"has_option": True, "is_variable": True}
 
 
-def aspect_ratio(*, slender: bool = False, remedy: str = "") -> Parameter:
-    """Return a/c. With `slender`, a surface crack may be eight times as long as other ellipses."""
+SLENDER = 1 / 512
+"""The least a/c of a surface crack, unless it `_may_be_longest`."""
+
+
+def _may_be_longest(crack: CrackRatios) -> bool:
+    """Say whether a crack is a plain ellipse in an infinite plate or pipe."""
+    is_infinite = crack.ratio("length") == math.inf
+    return is_infinite and not (crack.parameters or crack.is_measured)
+
+
+def longest(name: str, length: Callable[[CrackRatios], float], most: float) -> Limit:
+    """Return the limit on a measure of the `length` of a crack whose a/c is below `SLENDER`."""
+    return Limit(
+        (0, most), (0, most),
+        too_high="round-off would spoil so large a model; use a/c = 0, the long crack, which "
+        "bounds it",
+        quantity=(name, length),
+        applies=lambda crack: 0 < crack.ratio("a_c") < SLENDER * (1 - 1e-9),
+    )  # fmt: skip
+
+
+def aspect_ratio(*limits: Limit, slender: bool = False, remedy: str = "") -> Parameter:
+    """Return a/c, with any further `limits`.
+
+    With `slender`, a surface crack may be far longer than other ellipses.
+    """
     too_low = "the mesh cannot follow so slender a crack; " + (
         remedy or "use a/c = 0, the long crack, which bounds it"
     )
     too_high = "the mesh cannot follow so narrow a crack; give a longer one"
 
-    def limit(least: float, is_for_slender: bool) -> Limit:
-        def applies(crack: CrackRatios) -> bool:
-            may_be_slender = slender and crack.shape_name == Shape.name
-            return may_be_slender == is_for_slender and not crack.is_long
+    def least_of(crack: CrackRatios) -> float:
+        if not (slender and crack.shape_name == Shape.name):
+            return 1 / 64
+        return 1 / 65536 if _may_be_longest(crack) else SLENDER
 
-        return Limit((2 * least, 2), (least, 4), too_low, too_high, applies=applies)
+    def limit(least: float) -> Limit:
+        return Limit(
+            (2 * max(least, SLENDER), 2), (least, 4), too_low, too_high,
+            applies=lambda crack: least_of(crack) == least and not crack.is_long,
+        )  # fmt: skip
 
     return Parameter(
         "a_c", "a/c", "the aspect ratio, depth over half-length; 0 is an infinitely long crack",
-        may_be_zero=True, limits=(limit(1 / 64, False), limit(1 / 512, True)), **_VARIABLE,
+        may_be_zero=True, limits=(*map(limit, (1 / 64, SLENDER, 1 / 65536)), *limits),
+        **_VARIABLE,
     )  # fmt: skip
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from femref.meshing.swept.body import QuarterBody
+from femref.meshing.swept.body import QuarterBody, is_slender
 from femref.meshing.swept.layout import (
     CORE,
     FRAME_REACH,
@@ -94,7 +94,10 @@ def _across_wall(
         height = min(height, BURIED_HEIGHT * outer.min())
     clearance = min(height, float(outer.min()))
     y_levels = graded(height / stretch, body.y_end, Y, body, settings)
-    columns = _even_borders(np.max(inner / np.minimum(outer, height)), settings)
+    inwards = float(np.max(inner / np.minimum(outer, height)))
+    if is_slender(body.geometry):  # Without an inner column, the web's long elements can fold.
+        inwards = max(inwards, settings.growth)
+    columns = _even_borders(inwards, settings)
     outwards = max(np.max(outer / np.minimum(inner, height)), TALL_FRAME * height / outer.min())
     frames = _even_borders(outwards, settings)
     blocks = section_blocks(settings, columns, frames, y_levels)

@@ -17,6 +17,7 @@ import numpy as np
 from femref.model import BoundaryConditions
 from wf.cracks.frame import X, Y, Z, outwards
 from wf.cracks.geometry import Geometry
+from wf.cracks.walls import SLENDER
 from wf.numerics import Array
 
 SAINT_VENANT = 6
@@ -163,6 +164,11 @@ def ligament_over_a(geometry: Geometry) -> float:
     if shape.cuts_wall:
         return math.inf
     return (min(shape.d or 1, 1 - shape.d) - shape.a) / shape.a
+
+
+def is_slender(geometry: Geometry) -> bool:
+    """Whether the crack has a finite length, and an a/c below `SLENDER`."""
+    return 0 < (geometry.ratio("a_c") or 0) < SLENDER * (1 - 1e-9)
 
 
 def truncation_error(body: QuarterBody) -> float:

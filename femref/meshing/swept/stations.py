@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from femref.meshing.swept.body import QuarterBody
+from femref.meshing.swept.body import QuarterBody, is_slender
 from femref.meshing.swept.path import EllipticPath
 from femref.meshing.swept.settings import MeshSettings
 from wf.cracks.frame import Z
@@ -29,6 +29,11 @@ FRONT_WEIGHTS = np.array([0.5, 0.6, 0.6, 0.3, 2.0])
 """The weights of what needs elements along the front: a unit of `s` (a slender crack's sharp end),
 a radian of the angle, a radian that the normal turns, a factor e in the ligament, and a radian that
 a measured front turns away from its ellipse."""
+SLENDER_WEIGHTS = np.array([0.55, 0.6, 0.6, 1.0, 2.0])
+"""Those weights for a crack that `is_slender`. Each of its sections is nearly a long crack, whose K
+rises steeply as the ligament thins. The usual weights leave an error of up to 1% there."""
+SLENDER_STEP = 0.55
+"""The largest `step` along such a front. Longer elements do not resolve K at its sharp end."""
 MEASURED_STEP = 0.7
 """Scales the elements along a front that is fitted to measured points, whose curvature is
 uneven."""
@@ -141,7 +146,10 @@ def _front_measure(
     point, outer = shape.point(phi), path.outer_length(phi)
     measures = [s, phi, shape.direction(phi), np.log(outer), _off_ellipse(shape, phi)]
     step = settings.step * (MEASURED_STEP if measures[-1].any() else 1)
-    change = np.linalg.norm(np.diff(FRONT_WEIGHTS[:, None] * measures), axis=0) / step
+    weights = FRONT_WEIGHTS
+    if is_slender(body.geometry):
+        weights, step = SLENDER_WEIGHTS, min(step, SLENDER_STEP)
+    change = np.linalg.norm(np.diff(weights[:, None] * measures), axis=0) / step
     arc = NEAR_ARC * largest_arc(body, Z, settings)
     around = np.abs(np.diff(point[:, 1])) / arc
     if len(path.halves) == 1:

@@ -49,7 +49,7 @@ def test_a_long_crack_has_no_surface_point(femref_command):
         ("--ri-t 4 --a-c 0.4 --a-t 1.2", ["1.2", "below 1"]),
         ("--ri-t 4 --a-c 0.4 --a-t 0.99", ["0.99", "0.95"]),
         ("--ri-t 4 --a-c -0.4 --a-t 0.5", ["-0.4"]),
-        ("--ri-t 4 --a-c 0.001 --a-t 0.5", ["0.001", "a/c = 0"]),
+        ("--ri-t 4 --a-c 0.00001 --a-t 0.5", ["1e-05", "a/c = 0"]),
         ("--ri-t nan --a-c 0.4 --a-t 0.5", ["nan"]),
         ("--ri-t inf --a-c 0.4 --a-t 0.5", ["inf"]),
         ("--ri-t 1e5 --a-c 0.4 --a-t 0.5", ["100000", "plate"]),

@@ -262,7 +262,7 @@ def test_a_doubled_plate_is_echoed_with_its_whole_thickness(crack):
 
 def test_a_crack_beyond_all_solves_is_marked_in_every_answer():
     for command in (GROW, "critical --ri 100 --t 10 --toughness 90"):
-        marks = [answer(f"{command} --a 2 --c {c} --pressure 5")["beyond_solves"] for c in (8, 900)]
+        marks = [answer(f"{command} --a 2 --c {c} --pressure 5")["beyond_solves"] for c in (8, 2e4)]
         assert marks == [False, True]
 
 

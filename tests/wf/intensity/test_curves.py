@@ -40,6 +40,6 @@ def test_a_depth_that_misses_a_jump_by_round_off_moves_onto_it():
 
 
 def test_the_last_column_marks_the_cracks_beyond_all_solves():
-    result = wf.sif(wf.Flaw(a=2, c=[10, 600], t=40, crack="plate"), lambda x: 1 + 0 * x)
+    result = wf.sif(wf.Flaw(a=2, c=[10, 50_000], t=40, crack="plate"), lambda x: 1 + 0 * x)
     rows = wf.curve_csv(result).splitlines()
     assert [row.split(",")[-1] for row in rows] == ["beyond_solves", "0", "1"]

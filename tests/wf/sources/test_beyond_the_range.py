@@ -39,7 +39,7 @@ def test_a_source_with_a_long_crack_is_interpolated_to_it(data):
         atlas.reference(flaws[1])
 
 
-@pytest.mark.filterwarnings("ignore:this crack is longer")
+@pytest.mark.filterwarnings("ignore:this crack is longer", "ignore:the atlas has few solves")
 @pytest.mark.parametrize("a_t", [0.005, 0.01, 0.05, 0.2, 0.5, 0.8, 0.9])
 @pytest.mark.parametrize(
     "body",
@@ -124,7 +124,7 @@ def test_cracks_within_the_range_keep_their_values():
         ("--crack pair --t 40 --a 39 --c inf", set()),
         ("--crack plate --t 40 --a 20 --c inf --nu 0.15", {"femref"}),
         ("--crack plate --t 40 --a 20 --c inf --nu 0.499", set()),
-        ("--ri 160 --t 40 --a 20 --c 19000 --source her-chang", set()),
+        ("--ri 160 --t 40 --a 20 --c 190000 --source her-chang", set()),
     ],
 )
 def test_a_refusal_suggests_only_what_works(

@@ -8,6 +8,9 @@ import pytest
 from click.testing import CliRunner
 
 import wf
+from femref.meshing.swept.settings import QUALITIES
+from femref.solving.analysis import Request
+from femref.solving.solve import settings_for, solve_swept
 from wf.cli import main
 from wf.weights.moments import FIELD_TERMS
 
@@ -51,6 +54,45 @@ def test_a_longer_crack_agrees_with_a_direct_solve(solved):
         assert abs(found.G[0] - G[0]) < found.error[0] + direct.error(angle)[0, 0]
 
 
+def test_a_deep_seam_flaw_needs_the_correction_to_meet_a_direct_solve():
+    geometry = wf.Geometry(ri_t=150, side="outside", a_t=0.85, a_c=0.0014, nu=0.27)
+    request = Request({"steep": lambda x, z: np.exp(-5 * x)})
+    (direct,) = solve_swept(
+        geometry, settings_for(geometry, QUALITIES["standard"], False), request, 1
+    )
+    atlas, angles = wf.open_atlas().select(nu=0.27), [90, 60, 20]
+    flaw, G0 = wf.Flaw.of(geometry), direct.G(angles)[:, 0]
+    scale = flaw.normaliser * flaw.units.K_factor
+    steep = direct.loads["steep"].at(angles)[:, 0]
+    for load, G in ((wf.Membrane(1), G0), (lambda x: np.exp(-5 * x / 0.85), steep)):
+        result = wf.sif(flaw, load, atlas, angles=angles)
+        assert (np.abs(result.K_front / scale - G) < 0.01 * G0).all()
+        assert not result.beyond_solves
+    assert atlas.with_corrections(()).reference(flaw).deepest.G[0] > 1.03 * G0[0]
+
+
+@pytest.mark.parametrize("wall", WALLS, ids=str)
+def test_the_correction_for_length_keeps_the_family_and_its_slope(wall):
+    flaw = wf.Flaw(a=0.88, c=[5, 50, 50.01, 100], t=1, **wall)
+    plain, corrected = (
+        atlas.reference(flaw).at(50).moments(10)
+        for atlas in (wf.open_atlas().with_corrections(()), wf.open_atlas())
+    )
+    assert np.array_equal(corrected[:2], plain[:2])
+    assert corrected[2] - plain[1] == pytest.approx(plain[2] - plain[1], rel=0.02, abs=1e-7)
+    assert corrected[3] != pytest.approx(plain[3], rel=1e-3)
+
+
+def test_the_correction_for_length_fades_beyond_the_solved_radii():
+    flaw = wf.Flaw(a=0.85, c=400, t=1, ri=[999.99, 1000.01, 1e9])
+    plain, corrected = (
+        atlas.reference(flaw) for atlas in (wf.open_atlas().with_corrections(()), wf.open_atlas())
+    )
+    ratio = corrected.deepest.G[:, 0] / plain.deepest.G[:, 0]
+    assert ratio[0] < 0.97 and ratio[1:] == pytest.approx([ratio[0], 1], rel=1e-5)
+    assert corrected.beyond_solves.tolist() == [False, True, True]
+
+
 def test_each_section_of_an_infinitely_long_ellipse_is_a_long_crack():
     """The section at 30 degrees has half the depth, and only the stress at its z acts on it."""
     found = wf.open_atlas().reference(wf.Flaw(crack="plate", a=0.6, c=1e9, t=1)).at(30)
@@ -62,7 +104,7 @@ def test_each_section_of_an_infinitely_long_ellipse_is_a_long_crack():
 
 
 def test_a_large_error_estimate_gives_a_warning_and_there_is_no_T_stress():
-    line = "sif --ri 300 --t 1 --a 0.85 --c 120 --membrane 1"
+    line = "sif --ri 1500 --t 1 --a 0.85 --c 120 --membrane 1"
     assert "longer than the atlas's solves" in run(line).stderr
     refusal = run(f"{line} --t-stress")
     assert refusal.exit_code == 2
@@ -80,7 +122,7 @@ def test_a_crack_whose_ends_nearly_meet_is_compared_with_the_360_degree_crack():
 
 
 def test_a_table_warns_of_each_crack_that_is_longer_than_the_solves():
-    warnings = run("table --ri-t 100 --a-c 0.001,0.1 --a-t 0.8").stderr.split("warning: ")[1:]
+    warnings = run("table --ri-t 1500 --a-c 0.001,0.1 --a-t 0.8").stderr.split("warning: ")[1:]
     assert len(warnings) == 1
     assert "a/c 0.001, a/t 0.8: this crack is longer than the atlas's solves" in warnings[0]
 
@@ -125,8 +167,10 @@ def test_a_sphere_still_takes_no_more_than_half_its_circumference():
     ("crack", "beyond", "extrapolated"),
     [
         ("--ri 400 --a 2 --c 500", False, False),
-        ("--ri 400 --a 2 --c 520", True, False),  # Beyond a/c = 1/256.
-        ("--ri 400 --a 20 --c 2100", True, False),  # Beyond c = 50 t.
+        ("--ri 400 --a 2 --c 520", False, False),  # Beyond a/c = 1/256, among the further solves.
+        ("--ri 400 --a 20 --c 2100", False, False),  # Beyond c = 50 t, and likewise.
+        ("--ri 400 --a 20 --c 90000", True, False),
+        ("--crack plate --a 20 --c 41000", True, False),  # Beyond c = 1000 t.
         ("--ri 400 --a 20 --c inf", False, False),
         ("--ri 100 --a 20 --c 300 --crack circumferential", True, False),  # 95% of the way round.
         ("--crack plate --shape buried --d 20 --a 2 --c 70", True, False),
@@ -141,15 +185,15 @@ def test_json_marks_a_value_beyond_all_solves(crack, beyond, extrapolated):
 
 
 def test_each_crack_of_an_array_is_marked_separately():
-    result = wf.sif(wf.Flaw(a=2, c=[10, 600], t=40, crack="plate"), lambda x: 1 + 0 * x)
+    result = wf.sif(wf.Flaw(a=2, c=[600, 50_000], t=40, crack="plate"), lambda x: 1 + 0 * x)
     assert result.beyond_solves.tolist() == [False, True]
 
 
 def test_a_table_marks_its_rows_beyond_all_solves_and_can_be_read_again(tmp_path):
     line = "table --crack plate --a-t 0.1,0.12 --a-c"
     assert "beyond_solves" not in run(f"{line} 0.01,0.1 --csv").stdout
-    assert "beyond_solves" in run(f"{line} 0.002,0.1").stdout
-    run(f"{line} 0.002,0.1 -o {tmp_path / 'table.csv'}")
+    assert "beyond_solves" in run(f"{line} 0.00005,0.1").stdout
+    run(f"{line} 0.00005,0.1 -o {tmp_path / 'table.csv'}")
     marks = [row.split(",")[-1] for row in (tmp_path / "table.csv").read_text().splitlines()]
     assert marks == ["beyond_solves", "1", "1", "0", "0"]
     flaw = wf.Flaw(a=4, c=40, t=40, crack="plate")

@@ -1,4 +1,4 @@
-"""A family's values, corrected for a plate's width or for cladding.
+"""A family's values, corrected for a plate's width, for cladding, or for a great length.
 
 A correction is a set of Chebyshev series on a cube (`correction_range`), as a family is. With the
 family's moments mu_m at a place p on the front, and their largest |G|, the corrected moments are
@@ -6,12 +6,13 @@ family's moments mu_m at a place p on the front, and their largest |G|, the corr
     exp(v D_0) (mu_m + |G| v D_m),    D_m = sum over k of A_k(u) mode_k(p, m),
 
 where the term in D_m is left out for m = 0. The `strength` v is known in closed form, and is 0 for
-an infinite width and for equal moduli. The error estimate is the family's plus |G v| exp(E_p(u)),
-times the same factor. For cladding, the part `jump` is what `wf.intensity.jump` adds, and `bending`
-is the D_0 of a 360-degree crack under pipe bending. See docs/theory/atlas-corrections.md.
+an infinite width, for equal moduli, and at both ends of the interpolation in `longer`. The error
+estimate is the family's plus |G v| exp(E_p(u)), times the same factor. For cladding, the part
+`jump` is what `wf.intensity.jump` adds, and `bending` is the D_0 of a 360-degree crack under pipe
+bending. See docs/theory/atlas-corrections.md.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -20,10 +21,18 @@ from typing import Any
 import numpy as np
 
 from wf.cracks.crack import CrackType
-from wf.numerics import Array, Rows
+from wf.cracks.frame import SIDES
+from wf.cracks.geometry import Geometry
+from wf.numerics import Array, Mask, Rows
 from wf.sources.atlas import interface, series
 from wf.sources.atlas.archive import damaged, open_archive, read_about
-from wf.sources.atlas.correction_range import QUANTITIES, CorrectedRange, Span, cube_of
+from wf.sources.atlas.correction_range import (
+    QUANTITIES,
+    CorrectedRange,
+    Span,
+    cube_of,
+    longest_over_length,
+)
 from wf.sources.atlas.family import AtlasFamily
 from wf.sources.atlas.places import POWERS, Places
 from wf.sources.ranges import Ratios, first
@@ -38,11 +47,21 @@ _GROWTH_OF_ERROR = (8, 2)
 interface and elsewhere. A slender crack's front runs almost along the interface."""
 
 
-def strength(ratios: Ratios) -> Array:
-    """Return v: the logarithm of Feddersen's secant factor, or of the ratio of the moduli."""
+def strength(axes: Sequence[Span], ratios: Ratios) -> Array:
+    """Return v: the logarithm of Feddersen's secant factor, or of the ratio of the moduli.
+
+    For length it has the factor u (1 - x)^2. Here x is the longest c of the family over the crack's
+    c, and u is the fraction along the first of the `axes`. Both run from 0 for the infinitely long
+    crack to 1 at the family's edge, where K thus keeps its value and its slope. The other factors
+    follow the correction's growth with the depth and with the radius.
+    """
     if "width" in ratios:
         return -np.log(np.cos(np.pi / 2 * QUANTITIES["2c/W"](ratios))) / 2
-    return np.log(ratios["clad_modulus"])
+    if "clad_modulus" in ratios:
+        return np.log(ratios["clad_modulus"])
+    u = axes[0].fraction(QUANTITIES[axes[0].symbol](ratios))
+    size = np.exp(4 * (ratios["a_t"] - 0.9)) * (0.1 + 1 / (1 + 30 * QUANTITIES["t/Ri"](ratios)))
+    return size * u * (1 - longest_over_length(ratios)) ** 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +74,10 @@ class CorrectionFile:
     def about(self) -> dict[str, Any]:
         about = read_about(self.path, FORMAT)
         try:
-            spans = {key: [Span(**own) for own in about[key]] for key in ("axes", "limits")}
+            about.setdefault("validated", [])
+            spans = {
+                key: [Span(**own) for own in about[key]] for key in ("axes", "limits", "validated")
+            }
             lists = {key: tuple(about[key]) for key in ("families", "parameters", "parts")}
             return about | spans | lists
         except (KeyError, TypeError) as error:
@@ -82,25 +104,45 @@ class CorrectedFamily:
     def evaluate(self, ratios: Ratios) -> Reference:
         plain = self.family.evaluate({name: ratios[name] for name in self.family.body.axes})
         fixed = {k: np.full(first(ratios).shape, v) for k, v in self.body.parameters}
-        places = self.family.places
-        lookup = _Lookup(self.file, places, fixed | dict(ratios))
-
-        def front(angle: float) -> PointValues:
-            assert plain.front is not None
-            return lookup.corrected(plain.front(angle), lookup.stencil(angle))
-
-        points = {
-            key: lookup.corrected(plain.points[key], _Stencil(np.array([[i]]), np.ones((1, 1))))
-            for i, key in enumerate(places.keys)
-        }
+        lookup = _Lookup(self.file, self.family.places, fixed | dict(ratios))
         is_crossed = "clad" in fixed and plain.front is not None
-        return Reference(
-            points,
-            front=plain.front and front,
+        return replace(
+            lookup.applied(plain),
             notes=plain.notes,
             beyond_solves=plain.beyond_solves | lookup.is_more_slender,
             cladding=Cladding(plain, lookup.along) if is_crossed else None,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class LengthCorrection:
+    """What direct solves add to the interpolation between a family and its long crack.
+
+    Beyond the solved Ri/t it is that of the nearest one, and fades with the ratio of the two.
+    """
+
+    file: CorrectionFile
+    places: Places
+
+    def is_validated(self, ratios: Ratios) -> Mask:
+        """Mark the cracks that lie among those with which it was validated."""
+        spans, ratios = self.file.about["axes"] + self.file.about["validated"], self._sided(ratios)
+        return ~np.any([own.excludes(QUANTITIES[own.symbol](ratios)) for own in spans], axis=0)
+
+    def applied(self, interpolated: Reference, ratios: Ratios, nu: float) -> Reference:
+        """Correct the values of some cracks. Those within the family's edge do not change."""
+        ratios, fading = self._sided(ratios), np.ones(())
+        ratios["a_c"] = ratios["a_c"] / np.maximum(longest_over_length(ratios), 1)
+        for own in (own for own in self.file.about["axes"] if own.symbol == "t/Ri"):
+            solved = np.clip(ratios["ri_t"], 1 / own.high, 1 / own.low)
+            fading = np.minimum(solved, ratios["ri_t"]) / np.maximum(solved, ratios["ri_t"])
+            ratios["ri_t"] = solved
+        # It is solved at the usual Poisson's ratio, and changes by under a tenth for 0.1 in that.
+        lookup = _Lookup(self.file, self.places, ratios, fading, abs(nu - Geometry.nu))
+        return lookup.applied(interpolated)
+
+    def _sided(self, ratios: Ratios) -> dict[str, Array]:
+        return {**ratios, "side": np.full(first(ratios).shape, self.places.body.side == SIDES[1])}
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +163,23 @@ class _Lookup:
     file: CorrectionFile
     places: Places
     ratios: Ratios
+    fading: Array | float = 1.0
+    """A further factor on the strength."""
+    uncertain: float = 0.0
+    """The fraction of v D_0 that is added to the error estimate."""
+
+    def applied(self, plain: Reference) -> Reference:
+        """Return the corrected values at the named points and along the front, and nothing else."""
+
+        def front(angle: float) -> PointValues:
+            assert plain.front is not None
+            return self.corrected(plain.front(angle), self.stencil(angle))
+
+        points = {
+            key: self.corrected(plain.points[key], _Stencil(np.array([[i]]), np.ones((1, 1))))
+            for i, key in enumerate(self.places.keys)
+        }
+        return Reference(points, front=plain.front and front)
 
     def stencil(self, angle: Array | float, cracks: Rows | slice = slice(None)) -> _Stencil:
         """Return the interpolation to an angle. With cladding, each crack may have its own."""
@@ -177,7 +236,8 @@ class _Lookup:
         # In the error estimate, the nearest places prevail.
         logs, squares = self._log_errors[cracks], at.weights**2
         logs = np.vecdot(np.take_along_axis(logs, at.places, 1), squares) / squares.sum(axis=1)
-        return Change(factor, moments, jump, np.abs(self._strength[cracks]) * np.exp(logs)[:, None])
+        error = np.abs(self._strength[cracks]) * np.exp(logs)[:, None]
+        return Change(factor, moments, jump, error + self.uncertain * np.abs(np.log(factor)))
 
     def _part(
         self, part: str, at: _Stencil, count: int, cracks: Rows | slice = slice(None)
@@ -199,7 +259,7 @@ class _Lookup:
 
     @cached_property
     def _strength(self) -> Array:
-        return strength(self.ratios).reshape(-1, 1)
+        return (self.fading * strength(self.file.about["axes"], self.ratios)).reshape(-1, 1)
 
     @cached_property
     def _amplitudes(self) -> Array:

@@ -18,10 +18,36 @@ def _half_length(ratios: Ratios) -> Array:
     return ratios["c_t"] if "c_t" in ratios else ratios["a_t"] / ratios["a_c"]
 
 
+LONGEST, LEAST_A_C = 50, 1 / 256
+"""The largest c/t and the least a/c of the families of surface cracks in pipes and plates."""
+
+
+def longest_over_length(ratios: Ratios) -> Array:
+    """Return the longest c within those two limits, divided by the crack's c."""
+    return ratios["a_c"] / np.maximum(LEAST_A_C, ratios["a_t"] / LONGEST)
+
+
+def ovalisation_length(ri_t: Array | float) -> Array:
+    """Return the c/t from which an axial crack acts as an infinitely long one, roughly.
+
+    It is of the order of R sqrt(R / t), over which a pipe's ovalisation decays.
+    """
+    return np.asarray(2 * LONGEST + 1.5 * (ri_t + 1) ** 1.5)
+
+
+def _shortness(ratios: Ratios) -> Array:
+    """Return a measure that falls from 1 at the family's edge to 0 for an infinite length."""
+    decay = ovalisation_length(ratios["ri_t"]) / LONGEST
+    return np.log1p(decay * longest_over_length(ratios)) / np.log1p(decay)
+
+
 QUANTITIES: dict[str, Callable[[Ratios], Array]] = {
     "a/c": lambda r: r["a_c"],
     "a/t": lambda r: r["a_t"],
     "c/t": _half_length,
+    "longest/c": longest_over_length,
+    "shortness": _shortness,
+    "side": lambda r: r["side"],
     "d/t": lambda r: r["d_t"],
     "a/d": lambda r: r["a_t"] / r["d_t"],
     "a/(t - d)": lambda r: r["a_t"] / (1 - r["d_t"]),

@@ -1,4 +1,4 @@
-"""Ellipses longer than any that was solved, by interpolation to the infinitely long crack.
+"""Ellipses longer than those of their family, by interpolation to the infinitely long crack.
 
 Let x be the longest solved c divided by the crack's c. The edge of the solved range is then at
 x = 1, and the infinitely long crack at x = 0. Each value g = G / (f sqrt(Q)) is interpolated as
@@ -9,6 +9,8 @@ which matches the value at both ends and the slope at x = 1. Here b(x) = x (x - 
 the end of the major axis. The value g0 of a uniform load has a more accurate curve
 (`_uniform_load`), and all the values are multiplied by the one factor that puts g0 on it. The slope
 comes from the inner crack, at x = 1 + `_STEP`. docs/theory/extrapolation.md has the error estimate.
+
+Surface cracks in pipes and plates then get a `LengthCorrection`, which was fitted to direct solves.
 """
 
 import math
@@ -18,9 +20,9 @@ from typing import Self
 
 import numpy as np
 
-from wf.cracks.limits import least_aspect
 from wf.numerics import Array, Mask, refuse
 from wf.sources.advice import solving_advice
+from wf.sources.atlas.correction import LengthCorrection
 from wf.sources.atlas.domain import Domain
 from wf.sources.atlas.family import AtlasFamily
 from wf.sources.extrapolation import Extrapolator, Weights, normaliser
@@ -42,7 +44,11 @@ _WARNING_THRESHOLD = 0.01
 """A larger relative error estimate of G0 gives a warning."""
 _INTERPOLATED = (
     "this crack is longer than the atlas's solves, so K is interpolated to the infinitely long "
-    "crack, and may be off by {:.1%}; femref solve computes such cracks down to a/c = 1/{:g}"
+    "crack, and may be off by {:.1%}; allow for that, or check it with femref solve"
+)
+_UNCERTAIN = (
+    "the atlas has few solves of so long a crack, and K may be off by {:.1%}; allow for that, or "
+    "compute it with femref solve"
 )
 _ENDS_NEARLY_MEET = (
     "this crack's ends nearly meet, so K at the surface point is unknown; where they join, "
@@ -55,6 +61,7 @@ class FamilyOfAnyLength(AtlasFamily):
     """A family of elliptical cracks, extended to a/c = 0 with the family of its `long` crack."""
 
     long: AtlasFamily
+    correction: LengthCorrection | None = None
 
     @cached_property
     def range(self) -> Domain:
@@ -75,6 +82,11 @@ class FamilyOfAnyLength(AtlasFamily):
             return edge
         longer = _ToLongCrack(self, ratios, np.asarray(least_a_c), is_longer, edge)
         reference = longer.extrapolate(edge, super().evaluate(longer.inner_ratios))
+        if self.correction:
+            assert self.body.nu is not None
+            reference = self.correction.applied(reference, ratios, self.body.nu)
+        is_beyond = np.zeros_like(is_longer)
+        is_beyond[is_longer] = ~longer.is_solved
 
         def refusal(*numbers: float) -> str:
             crack = dict(zip(ratios, numbers, strict=True))
@@ -89,7 +101,7 @@ class FamilyOfAnyLength(AtlasFamily):
             reference,
             t_stress=edge.t_stress and t_stress,
             notes=cache(lambda: longer.warnings(reference)),
-            beyond_solves=is_longer | edge.beyond_solves,
+            beyond_solves=is_beyond | edge.beyond_solves,
         )
 
 
@@ -114,6 +126,13 @@ class _ToLongCrack(Extrapolator):
         self._long_g0 = self._full_depth.deepest.G[:, :1]
         self._edge_g0 = edge.deepest.G[where][:, :1] / normaliser(self.edge_ratios, 90)
 
+    @cached_property
+    def is_solved(self) -> Mask:
+        """Which of these cracks lie among the solves of the family's correction."""
+        if (correction := self._family.correction) is None:
+            return np.zeros(len(self._x), dtype=bool)
+        return correction.is_validated(self.ratios) & (self._nearness_of_ends == 0)
+
     def long_crack(self, angle: float) -> Reference:
         depth = abs(math.sin(math.radians(angle)))
         return self._full_depth if depth == 1 else self._section(depth)
@@ -135,10 +154,11 @@ class _ToLongCrack(Extrapolator):
         factor = 1 + (g0 - plain_g0) * plain_g0 / np.maximum(plain_g0**2, _SMALLEST_DIVISOR**2)
 
         slope_term[:, 0] = 0  # That of g0 comes from its more accurate curve.
-        error = np.abs(factor) * (x * edge.error + (1 - x) * long.error)
-        error += _ERROR_OF_SLOPE_TERM * np.maximum(slope_term_of_g0, np.abs(slope_term))
+        error = _ERROR_OF_SLOPE_TERM * np.maximum(slope_term_of_g0, np.abs(slope_term))
         error += _ERROR_OF_GAP * np.abs(gap) * (1 - x) * (x if angle else 1)
         error += self._relative_error(angle) * np.maximum(np.abs(g0), _SMALLEST_DIVISOR)
+        error[self.is_solved] = 0  # The correction brings its own estimate.
+        error += np.abs(factor) * (x * edge.error + (1 - x) * long.error)
         of_long = 1 - x + _STEP * of_inner
         return Weights(factor * of_edge, factor * of_inner, factor * of_long, error)
 
@@ -148,14 +168,14 @@ class _ToLongCrack(Extrapolator):
         errors = np.max([np.asarray(tip.error)[..., 0] / tip.G[..., 0] for tip in tips], axis=0)
         long_G0 = self._long_g0 * normaliser(self.ratios, 90)
         G0_ratios = long_G0[:, 0] / reference.deepest.G[self.where][:, 0]
-        largest_c_a = 1 / least_aspect(self.body.crack, self.body.shape)
         texts = np.full(self.where.shape, "", dtype=object)
         texts[self.where] = [
             _ENDS_NEARLY_MEET.format(ratio)
             if nearness
-            else _INTERPOLATED.format(error, largest_c_a) * int(error > _WARNING_THRESHOLD)
-            for error, ratio, nearness in zip(
-                errors[self.where], G0_ratios, self._nearness_of_ends, strict=True
+            else (_UNCERTAIN if is_solved else _INTERPOLATED).format(error)
+            * int(error > _WARNING_THRESHOLD)
+            for error, ratio, nearness, is_solved in zip(
+                errors[self.where], G0_ratios, self._nearness_of_ends, self.is_solved, strict=True
             )
         ]
         return texts

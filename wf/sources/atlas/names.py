@@ -1,5 +1,7 @@
 """The name of each type of crack's family, which is also the name of its file."""
 
+from dataclasses import replace
+
 from wf.cracks.components import COMPONENTS
 from wf.cracks.crack import CrackType
 from wf.cracks.frame import SIDES
@@ -10,6 +12,11 @@ def family_name(body: CrackType) -> str:
     """Name a crack's family, such as long-axial-inside. A buried crack's has no side."""
     kind = body.side if body.shape == Shape.name else body.shape
     return "-".join(filter(None, ["long" * body.is_long, body.crack, kind]))
+
+
+def length_correction_name(body: CrackType) -> str:
+    """Name the correction for a family's longest cracks, which serves both sides of a pipe."""
+    return f"{family_name(replace(body, side=None))}-length"
 
 
 def bodies_named(name: str) -> list[CrackType]:

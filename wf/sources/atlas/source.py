@@ -1,6 +1,7 @@
 """The atlas as a source of reference values. Its files are in docs/reference/file-formats.md."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -11,10 +12,10 @@ from wf.cracks.geometry import Geometry
 from wf.errors import InputError
 from wf.sources.advice import Purpose, refuse_missing, solving_advice
 from wf.sources.atlas.archive import damaged, open_archive, read_about
-from wf.sources.atlas.correction import FOLDER, CorrectedFamily, CorrectionFile
+from wf.sources.atlas.correction import FOLDER, CorrectedFamily, CorrectionFile, LengthCorrection
 from wf.sources.atlas.family import AtlasFamily, FamilyFile
 from wf.sources.atlas.longer import FamilyOfAnyLength
-from wf.sources.atlas.names import bodies_named, family_name
+from wf.sources.atlas.names import bodies_named, family_name, length_correction_name
 from wf.sources.atlas.tensor import sheets
 from wf.sources.base import Source
 from wf.sources.ranges import Ratios
@@ -54,6 +55,20 @@ class Atlas(Source):
                 f"{self.name} has nothing for nu = {nu:g}; leave it out for {Geometry.nu:g}"
             )
         return replace(self, solutions=tuple(kept), nu=nu, corrections=())
+
+    def with_corrections(self, files: Iterable[CorrectionFile]) -> Self:
+        """Return the same families with these corrections alone. No file is read."""
+        by_name = {file.path.stem: file for file in files}
+
+        def corrected(family: ReferenceSolution) -> ReferenceSolution:
+            if not isinstance(family, FamilyOfAnyLength):
+                return family
+            file = by_name.get(length_correction_name(family.body))
+            correction = LengthCorrection(file, family.places) if file else None
+            return replace(family, correction=correction)
+
+        solutions = tuple(map(corrected, self.solutions))
+        return replace(self, solutions=solutions, corrections=tuple(by_name.values()))
 
     def _serving(self, body: CrackType) -> list[ReferenceSolution]:
         if not body.parameters:
@@ -99,8 +114,8 @@ def holds_atlas(folder: Path) -> bool:
 def read_atlas(path: Path) -> Atlas:
     """Open a folder of families, the file of one family, or a file of format 1 or 2."""
     if path.is_dir():
-        corrections = tuple(map(CorrectionFile, sorted((path / FOLDER).glob("*.npz"))))
-        return Atlas(_NAME, tuple(_in_folder(path)), corrections=corrections)
+        corrections = map(CorrectionFile, sorted((path / FOLDER).glob("*.npz")))
+        return Atlas(_NAME, tuple(_in_folder(path))).with_corrections(corrections)
     about = read_about(path)
     if "correction" in about:
         raise InputError(
