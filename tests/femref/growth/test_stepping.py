@@ -4,6 +4,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from scipy.fft import dct, idct
 from scipy.integrate import quad
 from scipy.special import ellipe
 
@@ -139,10 +140,14 @@ def test_a_front_arrests_where_K_falls_to_the_threshold(law):
 
 
 def uniform(points):
-    """The same K everywhere, but for the rise in a valley that keeps it from closing to a kink."""
-    tangents = np.unwrap(np.arctan2(*np.gradient(points, axis=0).T))
-    concavity = -np.gradient(tangents, arc_lengths(points))
-    return 0.1 * (1 + 0.3 * np.tanh(0.05 * concavity.clip(0)))
+    """The same K everywhere, but for Rice's first-order effect of the short ripples."""
+    s = arc_lengths(points)
+    even = np.linspace(0, s[-1], 1025)
+    directions = np.unwrap(np.arctan2(*np.diff(points, axis=0).T))
+    curvature = np.diff(np.interp(even, (s[1:] + s[:-1]) / 2, directions)) / even[1]
+    k = np.pi * np.arange(1024) / s[-1]
+    ripples = idct(dct(curvature - np.median(curvature)) * k**3 / (k**2 + 15**2) ** 2)
+    return 0.1 * (1 - np.interp(s, (even[1:] + even[:-1]) / 2, ripples) / 2)
 
 
 def semicircle(radius, centre):
