@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
 from femref.growth.body import CrackedBody
-from femref.growth.front import Front, of_each
+from femref.growth.front import Front, of_each, sizes_at_points
 from femref.growth.section import Section, arc_lengths
 from wf.numerics import Array, Indices, Mask
 
@@ -53,7 +53,7 @@ class Ligaments:
         points, normals = (
             np.vstack([getattr(f, k) for f in fronts]) for k in ("points", "normals")
         )
-        sizes = np.concatenate([np.full(len(front.u), front.size) for front in fronts])
+        sizes = sizes_at_points(fronts)
         lines = Section.of((np.vstack([f.points, f.points[: f.is_closed]]), False) for f in fronts)
         owners = np.flatnonzero(np.concatenate([f.u < f.spans for f in fronts]))
         distance, segment, cosine = body.section.hits(points, normals, 1e-4 * sizes.min())

@@ -232,3 +232,8 @@ def _length_scales(
 def of_each(fronts: list[Front], values: np.ndarray) -> list[np.ndarray]:
     """Split values [..., point] at the points of all the fronts into those of each."""
     return np.split(values, np.cumsum([len(front.u) for front in fronts])[:-1], axis=-1)
+
+
+def sizes_at_points(fronts: list[Front]) -> Array:
+    """The `size` of its front's crack, at each of the points of all the fronts."""
+    return np.repeat([front.size for front in fronts], [len(front.u) for front in fronts])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from femref.growth.events import Ligaments, give_way
-from femref.growth.front import Front, of_each
+from femref.growth.front import Front, of_each, sizes_at_points
 from femref.growth.limits import Conditions
 from femref.growth.stepping import Excesses, Moment, Step
 from wf.errors import ComputationError, InputError
@@ -155,14 +155,13 @@ class Growth:
     ) -> Excesses:
         """The limits within a step. The predictor also keeps clear of a ligament's far side, and
         does not let a front shrink to less than half its length."""
-        own, counts = self.conditions, [len(front.u) for front in state.fronts]
-        has_ligament = ligaments.is_facing.any()
+        own, has_ligament = self.conditions, ligaments.is_facing.any()
 
         def excesses(now: Moment) -> dict[str, float]:
             found = own.size_excesses(now.fronts, state.age + now.age)
             found |= own.K_excesses(now.fronts, now.K)
             if has_ligament:
-                sizes = np.repeat([own.body.with_extent(f).size for f in now.fronts], counts)
+                sizes = sizes_at_points([*map(own.body.with_extent, now.fronts)])
                 found[_LIGAMENT] = ligaments.nearness(sizes, now.advance).max() - 1
             if is_predictor:
                 closed = np.max(ligaments.closed_by(now.advance) / ligaments.facing)
@@ -208,14 +207,14 @@ class Growth:
         # The noise of K would swamp the trend over a step that a limit has cut very short.
         trend = state.trend + (secant - state.trend) * min(1, 3 * end.tau / state.next_step)
         parts = zip(last.fronts, of_each(last.fronts, trend), strict=True)
-        sizes = [np.full(len(f.u), self.conditions.body.with_extent(f).size) for f in last.fronts]
+        fronts = [*map(self.conditions.body.with_extent, last.fronts)]
         # The next step's tau is over the new depth of the crack that grows fastest.
-        deepened = (np.concatenate(sizes) / step.sizes)[np.argmax(last.advance / step.sizes)]
+        deepened = (sizes_at_points(fronts) / step.sizes)[np.argmax(last.advance / step.sizes)]
         trend = deepened * np.hstack([front.blurred(own) for front, own in parts])
         raised, has_stopped = self._raised(state, path, solved.error)
         after = replace(
             solved,
-            fronts=last.fronts,
+            fronts=fronts,
             K=last.K,
             trend=trend,
             age=state.age + last.age,
@@ -227,9 +226,7 @@ class Growth:
             stop="" if reached in (_LIGAMENT, "arrest") else reached,
         )
         if after.stop:
-            return replace(
-                after, fronts=[*map(self.conditions.body.with_extent, last.fronts)]
-            ), error
+            return after, error
         return self._respaced(after, ligaments.facing - ligaments.closed_by(last.advance)), error
 
     def _raised(self, state: State, path: list[Moment], error: Array) -> tuple[float, bool]:
@@ -249,11 +246,9 @@ class Growth:
         """Give the fronts new knots that suit their shapes, and take the values over to them."""
         body, fronts = self.conditions.body, []
         values = np.concatenate([[state.K, state.error, state.trend], state.shear])
-        parts, pairs = (
-            [],
-            zip(*(of_each(state.fronts, v) for v in (values, ligaments)), strict=True),
-        )
-        for old, (own, ahead) in zip(map(body.with_extent, state.fronts), pairs, strict=True):
+        parts = []
+        of_fronts = of_each(state.fronts, values), of_each(state.fronts, ligaments)
+        for old, own, ahead in zip(state.fronts, *of_fronts, strict=True):
             line = old.line()
             ahead = np.interp(np.linspace(0, old.spans, len(line)), old.u, np.minimum(ahead, 1e9))
             fronts.append(old.through(line, body.section, ahead))

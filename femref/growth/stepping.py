@@ -20,7 +20,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from femref.growth.front import Front, of_each
+from femref.growth.front import Front, of_each, sizes_at_points
 from femref.growth.section import Section
 from wf.errors import ComputationError
 from wf.numerics import Array
@@ -64,7 +64,7 @@ class Step:
         self._section, self._speeds = section, speeds
         self._wavenumbers = [front.wavenumbers() for front in fronts]
         self._of_K = self._times_wavenumber(K)
-        self.sizes = np.concatenate([np.full(len(front.u), front.size) for front in fronts])
+        self.sizes = sizes_at_points(fronts)
         self.spans = np.concatenate([front.span_lengths for front in fronts])
 
     def _times_wavenumber(self, values: Array) -> Array:

@@ -105,6 +105,11 @@ def assess(
     """
     require("criterion", criterion, Criterion, "a wf.Criterion with the material's properties")
     problem = CriticalProblem(flaw, [load, steady], criterion, None, source, method, resizes=False)
+    return assess_problem(problem, flaw, criterion)
+
+
+def assess_problem(problem: CriticalProblem, flaw: Flaw, criterion: Criterion) -> Assessment:
+    """Assess the problem that was made of this flaw and criterion, a load and a steady load."""
     check, (given, constant) = problem.failure_check, problem.factors
     assert check is not None
     rising, total = given * ~check.is_secondary[:, None], given + constant

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import resized
 from wf.failure.criterion import Criterion
-from wf.growth.critical.assessment import Assessment, assess
+from wf.growth.critical.assessment import Assessment, assess_problem
 from wf.growth.critical.problem import CriticalProblem
 from wf.growth.critical.result import Critical, warn_if_plastic
 from wf.growth.evaluator import NAMED_POINTS_ALONE
@@ -43,11 +43,9 @@ def critical_load(
     problem = CriticalProblem(
         flaw, [load, steady], toughness, yield_stress, source, method, resizes=False
     )
-    (scaled, constant), limit = problem.factors, problem.toughness
     if isinstance(toughness, Criterion):
-        return _on_curve(
-            problem, assess(flaw, load, toughness, source, steady=steady, method=method)
-        )
+        return _on_curve(problem, assess_problem(problem, flaw, toughness))
+    (scaled, constant), limit = problem.factors, problem.toughness
     problem.check(problem.all, problem.flaw, scaled + constant)
 
     def largest(rows: Rows, factor: Array) -> Array:

@@ -65,7 +65,7 @@ def critical_size(
     )
     found = search.flaw(problem.all, size)
     problem.check(problem.all, found, problem.factors[0])
-    if problem.failure_check:
+    if problem.failure_check and (size == search.low).any():
         with without_warnings():
             at_start = problem.on_diagram(problem.all, found, problem.factors[0])
         reason = (
