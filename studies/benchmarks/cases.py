@@ -2,7 +2,7 @@
 
 Each case has its error estimate and its weight function. With `--beside`, another commit is
 installed from this repository's history, under out/, and the two take turns, each in a process of
-its own. `--quick` ends within three minutes.
+its own. `--short` runs two rounds on one core, and ends within three minutes.
 """
 
 import argparse
@@ -18,6 +18,7 @@ import numpy as np
 
 from studies.benchmarks.meshes import GEOMETRIES
 from studies.benchmarks.timing import environment
+from studies.quick import SMALL_CRACK, start
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 
@@ -79,32 +80,46 @@ def race(releases: list[Release], geometry: Geometry, cores: int, rounds: int) -
     return [statistics.median(seconds) for seconds in zip(*turns, strict=True)]
 
 
-def main() -> None:
+def show(seconds: Any, name: object) -> None:
+    ratio = [seconds[0] / other for other in seconds[1:]]
+    print(*(f"{number:5.2f}" for number in (*seconds, *ratio)), name, flush=True)
+
+
+def report(
+    releases: list[Release],
+    surface: list[Geometry],
+    others: list[Geometry],
+    cores: int,
+    rounds: int,
+) -> None:
+    times = []
+    for geometry in surface:
+        times.append(race(releases, geometry, cores, rounds))
+        show(times[-1], geometry)
+    show(np.mean(times, axis=0), "the mean of these")
+    print(f"{releases[0].solve(surface[0], cores).gigabytes:5.2f} GB at most so far")
+    for geometry in others:
+        show(race(releases, geometry, cores, rounds), geometry)
+
+
+def main(*words: str) -> None:
     parser = argparse.ArgumentParser()
-    parser.add_argument("--quick", action="store_true")
+    parser.add_argument("--short", action="store_true")
     parser.add_argument("--beside", metavar="COMMIT")
-    options = parser.parse_args()
-    rounds = 2 if options.quick else 7
-
-    def show(seconds: Any, name: object) -> None:
-        ratio = [seconds[0] / other for other in seconds[1:]]
-        print(*(f"{number:5.2f}" for number in (*seconds, *ratio)), name, flush=True)
-
+    options = parser.parse_args(words)
     with ExitStack() as stack:
         releases = [Release(stack)]
         releases += [Release(stack, installed(options.beside))] if options.beside else []
-        for cores in (1,) if options.quick else (1, 2):
+        for cores in (1,) if options.short else (1, 2):
             beside = f", those of {options.beside}, and their ratio" * bool(options.beside)
             print(f"On {cores} of the cores: seconds{beside}")
-            times = []
-            for geometry in SURFACE:
-                times.append(race(releases, geometry, cores, rounds))
-                show(times[-1], geometry)
-            show(np.mean(times, axis=0), "the mean of these")
-            print(f"{releases[0].solve(SURFACE[0], cores).gigabytes:5.2f} GB at most so far")
-            for geometry in OTHER_SHAPES:
-                show(race(releases, geometry, cores, rounds), geometry)
+            report(releases, SURFACE, OTHER_SHAPES, cores, rounds=2 if options.short else 7)
+
+
+def quick() -> None:
+    with ExitStack() as stack:
+        report([Release(stack)], [SMALL_CRACK], [], cores=1, rounds=1)
 
 
 if __name__ == "__main__":
-    main()
+    start(main, quick)

@@ -30,6 +30,7 @@ from femref.study.engine.local import LocalWorkers
 from femref.system import available_cores, reuse_memory
 from studies.benchmarks.meshes import GEOMETRIES
 from studies.benchmarks.timing import Timing, medians, timed
+from studies.quick import start
 
 TYPICAL, STANDARD = GEOMETRIES["typical"], QUALITIES["standard"]
 COMMAND = "solve --ri-t 4 --a-c 0.4 --a-t 0.5"
@@ -44,13 +45,13 @@ def fresh_problem(mesh: SweptMesh) -> Problem:
     return in_trunk_space(mesh, STANDARD.trunk)
 
 
-def stages(pool: ThreadPoolExecutor) -> None:
+def stages(pool: ThreadPoolExecutor, rounds: int) -> None:
     problem = Problem(mesh := build_mesh(TYPICAL, STANDARD))
     assembly, face = Assembly(mesh.model, mesh.trunk_space(STANDARD.trunk)), problem.face
     model, pressure = StaticSolver(assembly, pool), face.x[..., None] ** POWERS
     u = model.solve(face.forces(pressure))
     seconds = medians(
-        9,
+        rounds,
         mesh=fresh_mesh,
         modes_and_order=lambda: Assembly(mesh.model, mesh.trunk_space(STANDARD.trunk)),
         integrate_and_factorise=lambda: StaticSolver(assembly, pool),
@@ -65,33 +66,32 @@ def stages(pool: ThreadPoolExecutor) -> None:
     print(f"{model.dofs} degrees of freedom; seconds on one core: {seconds}")
 
 
-def workers(rounds: int = 3) -> None:
+def workers(count: int, rounds: int) -> None:
     """A study's solves, by workers that have started, in turns."""
     cases = [
         Case.of(femref.Geometry(ri_t=ri_t, a_c=a_c, a_t=a_t), Options())
         for a_t, a_c, ri_t in product((0.8, 0.5, 0.2), (0.2, 0.4, 0.6, 0.8, 1), (2, 10))
-    ]
+    ][-count:]
     seconds: dict[int, list[float]] = {jobs: [] for jobs in (1, available_cores())}
     with ExitStack() as stack:
         teams = {jobs: stack.enter_context(closing(LocalWorkers(jobs))) for jobs in seconds}
         for jobs, team in teams.items():
             list(team.map(solve_case, cases[:jobs]))
         for _, (jobs, team) in product(range(rounds), teams.items()):
-            start = time.perf_counter()
+            begun = time.perf_counter()
             list(team.map(solve_case, cases))
-            seconds[jobs].append(time.perf_counter() - start)
+            seconds[jobs].append(time.perf_counter() - begun)
         memory = [child.memory_full_info() for child in psutil.Process().children()]
     for jobs, times in seconds.items():
         print(f"{len(cases)} cases by {jobs} workers: {statistics.median(times):.1f} s")
-    resident, own = (max(getattr(m, kind) for m in memory) / 1e9 for kind in ("rss", "uss"))
+    resident, own = (max((getattr(m, k) for m in memory), default=0) / 1e9 for k in ("rss", "uss"))
     print(f"A worker holds {resident:.2f} GB, of which {own:.2f} GB are its own")
 
 
-def whole_study() -> None:
-    path = STUDIES / "her-chang.toml"
+def whole_study(path: Path, rounds: int) -> None:
     run = [sys.executable, "-m", "femref", "run", str(path), "--out", "study", "--jobs"]
     jobs = sorted({"1", str(available_cores())})
-    report({f"{path.stem}, {n} jobs": [*run, n] for n in jobs}, rounds=3)
+    report({f"{path.stem}, {n} jobs": [*run, n] for n in jobs}, rounds)
 
 
 def report(programs: dict[str, list[str]], rounds: int) -> None:
@@ -106,14 +106,27 @@ def report(programs: dict[str, list[str]], rounds: int) -> None:
         print(f"{name}: {median.seconds:.2f} s, {median.gigabytes:.2f} GB")
 
 
-def main() -> None:
+def one_case(stage_rounds: int, command_rounds: int) -> None:
     reuse_memory()
     with threadpool_limits(1), ThreadPoolExecutor(1) as pool:
-        stages(pool)
-    report({"the whole command": [sys.executable, "-m", "femref", *COMMAND.split()]}, rounds=7)
-    workers()
-    whole_study()
+        stages(pool, stage_rounds)
+    command = [sys.executable, "-m", "femref", *COMMAND.split()]
+    report({"the whole command": command}, command_rounds)
+
+
+def main() -> None:
+    one_case(stage_rounds=9, command_rounds=7)
+    workers(count=30, rounds=3)
+    whole_study(STUDIES / "her-chang.toml", rounds=3)
+
+
+def quick() -> None:
+    one_case(stage_rounds=1, command_rounds=1)
+    workers(count=1, rounds=1)
+    study = Path("one-crack.toml").resolve()
+    study.write_text("ri_t = 4\na_c = 0\na_t = 0.5\nfit = false\nreport = false\n")
+    whole_study(study, rounds=1)
 
 
 if __name__ == "__main__":
-    main()
+    start(main, quick)

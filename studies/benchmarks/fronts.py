@@ -8,6 +8,7 @@ import numpy as np
 
 from studies.benchmarks.timing import Timing, timed
 from studies.independent import boxy_front
+from studies.quick import start
 
 COMMANDS = {
     "surface": "--ri-t 4 --a-c 0.4 --a-t 0.5",
@@ -22,13 +23,13 @@ COMMANDS = {
 }
 
 
-def main(rounds: int = 5) -> None:
-    runs: dict[str, list[Timing]] = {name: [] for name in COMMANDS}
+def compare(commands: dict[str, str], rounds: int) -> None:
+    runs: dict[str, list[Timing]] = {name: [] for name in commands}
     with tempfile.TemporaryDirectory() as folder:
         points = boxy_front(0.4, 0.5, 0.12)
         np.savetxt(Path(folder, "front.csv"), points, delimiter=",", header="x/t,z/t", comments="")
         for _ in range(rounds):
-            for name, options in COMMANDS.items():
+            for name, options in commands.items():
                 command = [sys.executable, "-m", "femref", "solve", *options.split()]
                 runs[name].append(timed(command, Path(folder)))
     seconds = {name: np.median([run.seconds for run in timings]) for name, timings in runs.items()}
@@ -37,5 +38,14 @@ def main(rounds: int = 5) -> None:
         print(f"| {name} | {seconds[name]:.2f} s | {ratio:.1f} | {memory:.2f} GB |")
 
 
+def main(rounds: str = "5") -> None:
+    compare(COMMANDS, int(rounds))
+
+
+def quick() -> None:
+    names = ("surface", "front of points")
+    compare({name: f"{COMMANDS[name]} --quality draft" for name in names}, rounds=1)
+
+
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    start(main, quick)

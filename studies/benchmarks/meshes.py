@@ -5,6 +5,7 @@ degree solve nearly the same discrete problem, so the search can use our solver.
 """
 
 import json
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from femref.meshing.swept.build import build_mesh
 from femref.meshing.swept.settings import MeshSettings
 from femref.solving.analysis import Request, analyse
 from studies import independent
+from studies.quick import output, start
 
 PATH = Path(__file__).with_name("meshes.json")
 GEOMETRIES = {
@@ -70,13 +72,10 @@ def cheapest(geometry: Geometry, degree: int) -> MeshSettings:
     return settings
 
 
-def main() -> None:
-    found = {
-        name: [asdict(cheapest(geometry, degree)) for degree in (2, 3, 4)]
-        for name, geometry in GEOMETRIES.items()
-    }
-    PATH.write_text(json.dumps(found, indent=1) + "\n")
+def search(names: Iterable[str] = GEOMETRIES, degrees: Iterable[int] = (2, 3, 4)) -> None:
+    found = {name: [asdict(cheapest(GEOMETRIES[name], p)) for p in degrees] for name in names}
+    output("studies/benchmarks/meshes.json").write_text(json.dumps(found, indent=1) + "\n")
 
 
 if __name__ == "__main__":
-    main()
+    start(search, quick=lambda: search(["typical"], [4]))

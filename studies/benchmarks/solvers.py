@@ -2,17 +2,18 @@
 
 It needs `pip install ".[benchmark]"`, and writes solvers.csv and its plot. `--slow` also runs
 CalculiX and stock scikit-fem, which takes half an hour; without it their rows stay as they are.
-`--quick` runs the default solve and NGSolve's degree 3 on one core, and writes nothing.
+`--short` runs the default solve and NGSolve's degree 3 on one core, and writes nothing.
 """
 
+import argparse
 import csv
 import statistics
-import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import astuple, dataclass, fields, replace
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -30,11 +31,10 @@ from studies.benchmarks import meshes
 from studies.benchmarks.cases import Release
 from studies.benchmarks.contenders import arrays, calculix
 from studies.benchmarks.timing import timed
+from studies.quick import output, start
 from wf.numerics import Array
 
 HERE = Path(__file__).parent
-QUICK, SLOW = "--quick" in sys.argv, "--slow" in sys.argv
-ROUNDS = 2 if QUICK else 7
 ONCE_ABOVE = 3
 """Seconds above which a contender runs in the first round only."""
 SLOW_PROGRAMS = {"CalculiX": "ccx", "stock scikit-fem": "run_stock_skfem.py"}
@@ -96,28 +96,28 @@ def passing(program: str, geometry: Geometry, settings: MeshSettings) -> MeshSet
     return settings
 
 
-def entries(release: Release) -> dict[Key, Entry]:
+def entries(release: Release, short: bool, slow: bool) -> dict[Key, Entry]:
     found: dict[Key, Entry] = {}
     for name, cheapest in meshes.read().items():
         geometry, program = meshes.GEOMETRIES[name], "run_ngsolve.py"
-        theirs = {p: passing(program, geometry, cheapest[p]) for p in (3, 4)[: 2 - QUICK]}
-        for cores in (1, 2)[: 2 - QUICK]:
-            for quality in ("standard", "draft", "fine")[: 3 - 2 * QUICK]:
+        theirs = {p: passing(program, geometry, cheapest[p]) for p in (3, 4)[: 2 - short]}
+        for cores in (1, 2)[: 2 - short]:
+            for quality in ("standard", "draft", "fine")[: 3 - 2 * short]:
                 run = partial(run_femref, release, geometry, quality, cores)
                 found[name, "femref", quality, cores] = run
             for degree, settings in theirs.items():
                 run = partial(run_other, program, geometry, settings, cores)
                 found[name, "NGSolve", f"degree {degree}", cores] = run
-        for solver, program in SLOW_PROGRAMS.items() if SLOW else ():
+        for solver, program in SLOW_PROGRAMS.items() if slow else ():
             run = partial(run_other, program, geometry, cheapest[2], 2)
             found[name, solver, "degree 2", 2] = run
     return found
 
 
-def race(contenders: dict[Key, Entry]) -> list[Run]:
+def race(contenders: dict[Key, Entry], rounds: int) -> list[Run]:
     """All in turn, round after round; each one's median time."""
     runs: dict[Key, list[Run]] = {key: [] for key in contenders}
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         for key, entry in contenders.items():
             if not runs[key] or runs[key][0].seconds < ONCE_ABOVE:
                 with tempfile.TemporaryDirectory() as folder:
@@ -135,11 +135,11 @@ def plot(runs: list[Run]) -> None:
     figure = Figure(figsize=(11, 3.9), layout="constrained")
     panels = figure.subplots(1, len(meshes.GEOMETRIES), sharex=True, sharey=True)
     for axes, (name, geometry) in zip(panels, meshes.GEOMETRIES.items(), strict=True):
-        for solver, marker in zip(dict.fromkeys(run.solver for run in runs), "os^D", strict=True):
+        for solver, marker in zip(("femref", "NGSolve", *SLOW_PROGRAMS), "os^D", strict=True):
             own = [
                 run for run in runs if (run.geometry, run.solver, run.cores) == (name, solver, 2)
             ]
-            seconds, errors = np.array([(run.seconds, run.error) for run in own]).T
+            seconds, errors = np.reshape([(run.seconds, run.error) for run in own], (-1, 2)).T
             (points,) = axes.loglog(seconds, errors, marker, label=solver)
             stopped = seconds[np.isnan(errors)]
             axes.plot(stopped, np.ones(len(stopped)), ">", mfc="none", color=points.get_color())
@@ -148,23 +148,47 @@ def plot(runs: list[Run]) -> None:
     figure.supxlabel("seconds on two cores; an open arrow was stopped", fontsize="medium")
     panels[0].set_ylabel("largest error over the limit of standard")
     panels[0].legend()
-    figure.savefig(HERE.parents[1] / "docs" / "images" / "solvers.png", dpi=100)
+    figure.savefig(output("docs/images/solvers.png"), dpi=100)
 
 
-def main() -> None:
-    with ExitStack() as stack:
-        runs = race(entries(Release(stack)))
+def show(runs: list[Run]) -> None:
     for run in runs:
         print(*astuple(run)[:4], f"{run.seconds:.2f} s, {run.error:.2f} of the limits", sep=", ")
-    if QUICK:
-        return
-    runs += [] if SLOW else stored_slow_runs()
-    with (HERE / "solvers.csv").open("w") as file:
+
+
+def save(runs: list[Run]) -> None:
+    with output("studies/benchmarks/solvers.csv").open("w") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow([field.name for field in fields(Run)])
         writer.writerows([*astuple(run)[:4], *np.round(astuple(run)[4:], 2)] for run in runs)
     plot(runs)
 
 
+def main(*words: str) -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--short", action="store_true")
+    parser.add_argument("--slow", action="store_true")
+    options = parser.parse_args(words)
+    with ExitStack() as stack:
+        runs = race(entries(Release(stack), options.short, options.slow), 2 if options.short else 7)
+    show(runs)
+    if not options.short:
+        save(runs + ([] if options.slow else stored_slow_runs()))
+
+
+def quick() -> None:
+    """Solve the typical crack once, and by NGSolve too if that is installed."""
+    geometry, settings = meshes.GEOMETRIES["typical"], meshes.read()["typical"][3]
+    with ExitStack() as stack:
+        ours = partial(run_femref, Release(stack), geometry, "standard", 1)
+        contenders: dict[Key, Entry] = {("typical", "femref", "standard", 1): ours}
+        if find_spec("ngsolve"):
+            theirs = partial(run_other, "run_ngsolve.py", geometry, settings, 1)
+            contenders["typical", "NGSolve", "degree 3", 1] = theirs
+        runs = race(contenders, rounds=1)
+    show(runs)
+    save(runs + stored_slow_runs())
+
+
 if __name__ == "__main__":
-    main()
+    start(main, quick)

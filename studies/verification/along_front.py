@@ -3,7 +3,6 @@
 python -m studies.verification.along_front [COUNT [JOBS [SEED]]]
 """
 
-import sys
 from collections.abc import Iterator
 from itertools import cycle, islice
 
@@ -12,6 +11,7 @@ import numpy as np
 from femref import Geometry, Solution
 from femref.solving.reliability import LEAST_G0
 from femref.study import compute_cases
+from studies.quick import SMALL_CRACK, start
 from studies.sampling import random_fronts, random_geometries
 from wf.numerics import Array
 
@@ -64,10 +64,10 @@ def report(pairs: list[tuple[Solution, Solution]]) -> None:
                 print(f"    warning: {warning}")
 
 
-def main(count: int = 150, jobs: int | None = None, seed: int = SEED) -> None:
-    geometries, pairs = list(islice(with_free_surface(seed), count)), []
-    for start in range(0, count, BATCH):
-        batch = geometries[start : start + BATCH]
+def compare(geometries: list[Geometry], jobs: int | None) -> None:
+    count, pairs = len(geometries), []
+    for first in range(0, count, BATCH):
+        batch = geometries[first : first + BATCH]
         solved = (
             compute_cases(batch, CASES, quality=quality, weight_function=False, jobs=jobs)
             for quality in ("standard", "fine")
@@ -77,5 +77,9 @@ def main(count: int = 150, jobs: int | None = None, seed: int = SEED) -> None:
     report(pairs)
 
 
+def main(count: int = 150, jobs: int | None = None, seed: int = SEED) -> None:
+    compare(list(islice(with_free_surface(seed), count)), jobs)
+
+
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    start(lambda *words: main(*map(int, words)), quick=lambda: compare([SMALL_CRACK], jobs=1))

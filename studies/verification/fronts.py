@@ -3,15 +3,15 @@
 python -m studies.verification.fronts [COUNT [JOBS]]
 """
 
-import sys
 from collections import defaultdict
-from itertools import islice
+from itertools import cycle, islice
 
 import numpy as np
 
 from femref import Geometry, Solution
 from femref.study import compute_cases
 from studies import independent
+from studies.quick import start
 from studies.sampling import KINDS, random_fronts
 from wf.numerics import Array
 
@@ -24,9 +24,9 @@ def solve_all(geometries: list[Geometry], quality: str, jobs: int | None) -> lis
     return compute_cases(geometries, CASES, quality=quality, weight_function=False, jobs=jobs)
 
 
-def accuracy(jobs: int | None) -> None:
+def accuracy(geometries: list[Geometry], jobs: int | None) -> None:
     known = independent.fronts()
-    for solution in solve_all(list(known), "standard", jobs):
+    for solution in solve_all(geometries, "standard", jobs):
         assert solution is not None
         misses = independent.front_misses(solution, known[solution.geometry])
         print(f"{solution.geometry}:", ", ".join(f"{k} {miss:.3%}" for k, miss in misses.items()))
@@ -48,17 +48,18 @@ def errors_and_bars(solution: Solution, fine: Solution) -> Array:
     )
 
 
-def error_bars(count: int, jobs: int | None) -> None:
-    geometries, rows, failed = list(islice(random_fronts(SEED), count)), defaultdict(list), 0
-    for start in range(0, count, BATCH):
-        batch = geometries[start : start + BATCH]
+def error_bars(cracks: list[tuple[str, Geometry]], jobs: int | None) -> None:
+    """Print the coverage of the estimates for each kind of crack, and for all."""
+    count, rows, failed = len(cracks), defaultdict(list), 0
+    for first in range(0, count, BATCH):
+        kinds, batch = map(list, zip(*cracks[first : first + BATCH], strict=True))
         pairs = zip(solve_all(batch, "standard", jobs), solve_all(batch, "fine", jobs), strict=True)
-        for k, (solution, fine) in enumerate(pairs, start):
+        for kind, (solution, fine) in zip(kinds, pairs, strict=True):
             if solution is None or fine is None:
                 failed += 1
                 continue
-            for kind in (KINDS[k % len(KINDS)], "all"):
-                rows[kind].append(errors_and_bars(solution, fine))
+            for group in (kind, "all"):
+                rows[group].append(errors_and_bars(solution, fine))
     print(f"{count - failed} of {count} solve at standard and at fine")
     for kind, cases in rows.items():
         errors, bars, G0 = np.concatenate(cases).T
@@ -70,9 +71,15 @@ def error_bars(count: int, jobs: int | None) -> None:
 
 
 def main(count: int = 300, jobs: int | None = None) -> None:
-    accuracy(jobs)
-    error_bars(count, jobs)
+    accuracy(list(independent.fronts()), jobs)
+    error_bars(list(islice(zip(cycle(KINDS), random_fronts(SEED)), count)), jobs)
+
+
+def quick() -> None:
+    ring = next(geometry for geometry in independent.fronts() if geometry.is_long)
+    accuracy([ring], jobs=1)
+    error_bars([("ring", ring)], jobs=1)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    start(lambda *words: main(*map(int, words)), quick)

@@ -12,12 +12,12 @@ import numpy as np
 
 from femref import Geometry, Solution
 from femref.study import compute_cases
+from studies.quick import SMALL_CRACK, start
 from studies.sampling import random_geometries
 
 CASES = "out/verification"
 SEED = 2026
-COUNT = int(sys.argv[1]) if __name__ == "__main__" and sys.argv[1:] else 0
-JOBS = 1 if COUNT else None
+JOBS = 1 if sys.argv[1:] else None
 
 
 def solve_all(geometries: list[Geometry], quality: str, t_stress: bool = False) -> list[Solution]:
@@ -70,16 +70,25 @@ def report(name: str, bars: list[float], errors: list[float]) -> None:
     )
 
 
-def main() -> None:
-    geometries, count = list(islice(random_geometries(SEED), 300)), COUNT or 60
+def coverage(geometries: list[Geometry]) -> None:
     for quality in ("standard", "draft"):
-        error_bars(geometries[:count], quality)
-    t_stress_bars(geometries[: count // 3])
-    if not COUNT:
+        error_bars(geometries, quality)
+    t_stress_bars(geometries[: len(geometries) // 3 or 1])
+
+
+def main(count: str = "") -> None:
+    geometries = list(islice(random_geometries(SEED), 300))
+    coverage(geometries[: int(count or 60)])
+    if not count:
         robustness(geometries)
         print("Beyond the verified range:")
         error_bars(list(islice(random_geometries(SEED, beyond=True), 20)), "standard")
 
 
+def quick() -> None:
+    coverage([SMALL_CRACK])
+    robustness([SMALL_CRACK])
+
+
 if __name__ == "__main__":
-    main()
+    start(main, quick)
