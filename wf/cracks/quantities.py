@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wf.cracks import typed
-from wf.cracks.units import Units, in_si, measure
+from wf.cracks.units import Units, in_si, measure, milli_or_mega
 from wf.errors import InputError
 
 PERCENT = "%"
@@ -85,6 +85,8 @@ def checked_unit(what: str, unit: str, kind: str, percent: bool = False) -> str:
         return PERCENT
     if not unit or not np.isnan(unit_size(unit, kind)):
         return unit
+    if cause := milli_or_mega(unit):
+        raise InputError(f"{what}: {cause}")
     if kind == "stress" and _ABSOLUTE.search(unit):
         raise InputError(
             f"{what} is an absolute pressure, and the wall bears the difference; subtract the "
@@ -109,7 +111,7 @@ def unit_size(unit: str, kind: str) -> float:
         energy, _, length = unit.lower().replace(" ", "").partition("/")
         return {"j": 1, "kj": 1e3, "mj": 1e6}.get(energy, np.nan) / unit_size(length, "length")
     found = measure(unit, kind)
-    return found[1] if found and found[0] == kind else np.nan
+    return found[1] if found and found[0] == kind and not milli_or_mega(unit) else np.nan
 
 
 def default_unit(kind: str, units: Units) -> str:

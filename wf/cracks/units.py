@@ -53,8 +53,8 @@ _COMMON = {
     "year": ("time", 365.25 * 86400),
 }
 _FORCE, _LENGTH = "[km]?n|kgf|tf|lb[fs]?|kips?", "[cm]?m|in|ft"
-# Each group is applied in order to lower-case text, for the kinds that it names. Nobody gives a
-# stress in mPa or mpsi, so case can go. "any" is for a unit whose kind is not known beforehand.
+# Each group is applied in order to lower-case text, for the kinds that it names, so mpa and MPA are
+# MPa; see `milli_or_mega`. "any" is for a unit whose kind is not known beforehand.
 # A pattern that starts with ^(?! refuses all that it does not list.
 _SPELLINGS: dict[tuple[str, ...], dict[str, Any]] = {
     _BASIC: {
@@ -124,6 +124,7 @@ _SPELLINGS: dict[tuple[str, ...], dict[str, Any]] = {
 }
 _POWER = r"[^\W\d]+(?:\*\*-?\d(?:\.\d+)?)?"
 _PRODUCT = re.compile(rf"(?:1/(?=K|delta))?{_POWER}(?:(?: ?[*/] ?| ){_POWER}){{0,3}}")
+_MILLI = re.compile("(?<![A-Za-z])m(N|Pa)")
 
 
 def spelled(unit: str, kind: str) -> str:
@@ -173,7 +174,20 @@ def in_si(unit: str, kind: str) -> float:
     found = identify(unit) if isinstance(unit, str) else None
     if found is None or found[0] != kind:
         raise InputError(f"{unit!r} is not a unit of {kind}; give one such as {_EXAMPLES[kind]}")
+    if cause := milli_or_mega(unit):
+        raise InputError(cause)
     return found[1]
+
+
+def milli_or_mega(unit: str) -> str:
+    """Say why a unit with mN or mPa is refused: its case says milli, and mega is likelier meant."""
+    if not (found := _MILLI.search(unit)):
+        return ""
+    name = found[1]
+    return (
+        f"the unit {unit!r:.30} is ambiguous: with its small m, m{name} is a thousandth of a "
+        f"{name}, and M{name} is a million; write M{name}, or give the value in {name}"
+    )
 
 
 @cache

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from wf.cracks.quantities import checked_unit, unit_size
+from wf.cracks.units import milli_or_mega
 from wf.errors import InputError
 from wf.reading.cells import SPACES
 from wf.reading.files import warn
@@ -174,7 +175,8 @@ def find_unit(
             warn(f"{said}; the option holds")
         return Unit(option, HEADER if own == option and own not in FRACTIONS else OPTION)
     for odd in (unit for unit in stated if not size(unit) > 0):
-        raise InputError(f"{name}: {odd!r} in a note is not a known unit of {kind}; {remedy}")
+        unknown = f"{odd!r} in a note is not a known unit of {kind}; {remedy}"
+        raise InputError(f"{name}: {milli_or_mega(odd) or unknown}")
     if len({f"{size(unit):.6g}" for unit in stated}) > 1:
         raise InputError(f"{name} names several units of {kind}, {', '.join(stated)}; {remedy}")
     return Unit(stated[0], HEADER) if stated else None

@@ -6,8 +6,10 @@ import sys
 
 import pytest
 
-from wf.cracks.quantities import unit_size
+import wf
+from wf.cracks.quantities import Quantity, unit_size
 from wf.cracks.units import kelvins
+from wf.errors import InputError
 
 INCH, FOOT, LBF, PSI, YEAR = 0.0254, 0.3048, 4.448222, 6894.757, 31557600
 SIZES = {
@@ -71,6 +73,22 @@ def test_each_spelling_has_the_size_of_its_definition(kind):
 @pytest.mark.parametrize("kind", REFUSED)
 def test_a_unit_of_another_kind_or_of_two_meanings_has_no_size(kind):
     assert [u for u in REFUSED[kind].split("|") if not math.isnan(unit_size(u, kind))] == []
+
+
+@pytest.mark.parametrize(
+    ("unit", "kind"),
+    [("mPa", "stress"), ("mPa m^0.5", "K"), ("mN", "force"), ("mN m", "moment"), ("mNm", "moment")],
+)
+def test_a_unit_whose_case_says_milli_is_not_taken_for_mega(unit, kind):
+    with pytest.raises(InputError, match="small m"):
+        Quantity.read("the load", f"2 {unit}", kind)
+    assert unit_size(unit.lower(), kind) == unit_size(unit.upper(), kind) == pytest.approx(1e6)
+
+
+def test_millipascals_are_refused_in_a_header_too(tmp_path):
+    (path := tmp_path / "weld.csv").write_text("depth [mm],stress [mPa]\n0,100\n10,100\n")
+    with pytest.raises(InputError, match="small m"):
+        wf.Inputs(ri=100, t=10, a=2, c=8, profile=path).sif()
 
 
 def test_each_scale_of_temperature_has_its_zero():

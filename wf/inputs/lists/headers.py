@@ -11,6 +11,7 @@ from wf.cracks import typed
 from wf.cracks.components import COMPONENTS, WITH_PART
 from wf.cracks.frame import SIDES
 from wf.cracks.quantities import PERCENT, unit_size
+from wf.cracks.units import milli_or_mega
 from wf.errors import InputError
 from wf.inputs.lists.names import BRACKET, kind_of, named_option, side_of, sides_in, unit_of
 from wf.inputs.lists.reading import Listing
@@ -128,6 +129,8 @@ def _with_unit(place: int, header: str, option: Option, texts: Sequence[str]) ->
     texts = list(dict.fromkeys(text for text in texts if text.strip() not in _NO_UNIT))
     if kind_of(option) is None or not texts:
         return ColumnMapping(place, header, option)
+    for cause in filter(None, map(milli_or_mega, texts)):
+        raise InputError(f"the column {header!r}: {cause}")
     unit, *others = {unit_of(option, text) for text in texts}
     if others or not unit:
         raise InputError(
