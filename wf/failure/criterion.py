@@ -275,11 +275,11 @@ class Criterion(Material):
         warn_where(is_falling, reason.format, excess)
 
 
-def warn_if_wall_governs(at_failure: AssessmentPoint) -> None:
-    """Warn where statics gives a lower collapse load than the formula does."""
+def warn_if_wall_governs(at_failure: AssessmentPoint, fails: Mask | bool = True) -> None:
+    """Warn where a crack `fails`, and statics gives a lower collapse load than the formula does."""
     reason = (
         "by statics, the uncracked body or the ligament collapses under a lower load than the "
         "reference stress gives for this crack; that lower load is taken, and Lr does not show it"
     )
     is_wall = (at_failure.mode == "collapse") & (at_failure.least_Lr > at_failure.Lr * 1.000001)
-    warn_where(is_wall, reason.format)
+    warn_where(is_wall & fails, reason.format)

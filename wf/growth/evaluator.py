@@ -152,27 +152,27 @@ class SifEvaluator:
         bound = np.empty(flaw.shape)
         for chunk in chunks(flaw.shape[0]):
             reference = self.source.reference(part := resized(flaw, chunk))
-            part, method = (
-                part.with_front(reference.traced),
-                method_name(self.method, reference, part),
-            )
-            self.has_front = part.is_long or bool(reference.front and method in ANYWHERE)
-            scale = part.normaliser * part.units.K_factor
-            sizes = [reference.points[name].size for name in part.outline.points]
-            bound[chunk] = _FRONT_OVER_POINTS * np.max(sizes, axis=0) * scale
-            for i, load in enumerate(self.loads):
-                angles = {angle for _, angle, _ in self._named}
-                responses = {at: respond(at, method, reference, part, load) for at in angles}
-                for j, (_, angle, azimuth) in enumerate(self._named):
-                    response = responses[angle]
-                    K[i, j, chunk] = _at_azimuth(response, azimuth, load, part) * scale
-                    error[i, j, chunk] = (
-                        np.nan if response.error is None else response.error * scale
-                    )
-            if (count := len(self._named)) < len(self.points):
-                named = np.array([K[:, :count, chunk], error[:, :count, chunk]])
-                K[:, count:, chunk], error[:, count:, chunk] = self._between(reference, part, named)
+            own = self._at_points(reference, part.with_front(reference.traced))
+            K[..., chunk], error[..., chunk], bound[chunk] = own.K, own.error, own.bound_per_stress
         return PointSifs(K, error, bound)
+
+    def _at_points(self, reference: Reference, flaw: Flaw) -> PointSifs:
+        K, error = np.empty((2, len(self.loads), len(self.points), *flaw.shape))
+        method = method_name(self.method, reference, flaw)
+        self.has_front = flaw.is_long or bool(reference.front and method in ANYWHERE)
+        scale = flaw.normaliser * flaw.units.K_factor
+        for i, load in enumerate(self.loads):
+            angles = {angle for _, angle, _ in self._named}
+            responses = {at: respond(at, method, reference, flaw, load) for at in angles}
+            for j, (_, angle, azimuth) in enumerate(self._named):
+                response = responses[angle]
+                K[i, j] = _at_azimuth(response, azimuth, load, flaw) * scale
+                error[i, j] = np.nan if response.error is None else response.error * scale
+        if (count := len(self._named)) < len(self.points):
+            named = np.array([K[:, :count], error[:, :count]])
+            K[:, count:], error[:, count:] = self._between(reference, flaw, named)
+        sizes = [reference.points[name].size for name in flaw.outline.points]
+        return PointSifs(K, error, _FRONT_OVER_POINTS * np.max(sizes, axis=0) * scale)
 
     def _between(self, reference: Reference, flaw: Flaw, named: Array) -> Array:
         """K and its error [2, load, point, crack] at the interior points of a through crack.
@@ -217,9 +217,11 @@ class SifEvaluator:
         They are the named points, a scan, and each arc's peak under the sum of the loads with the
         `factors` [load, crack]. The cracks are one chunk at most.
         """
-        named, count = self.at_points(flaw), len(self.angles)
+        reference = self.source.reference(flaw)
+        traced = flaw.with_front(reference.traced)
+        named, count = self._at_points(reference, traced), len(self.angles)
         angles, values = [self.angles[:, None]], [np.array([named.K, named.error])[:, :, :count]]
-        for arcs in self.arcs(flaw):
+        for arcs in self._arcs(reference, traced):
             peak, at_peak = top_of_sum(arcs, factors)
             angles += [arcs[0].place(peak)[None], arcs[0].place(arcs[0].angles)[:, None]]
             scale = flaw.normaliser * flaw.units.K_factor

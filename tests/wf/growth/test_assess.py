@@ -235,6 +235,18 @@ def test_the_boundary_lies_on_the_curve():
     assert found.load_factor == pytest.approx(1, abs=1e-5)
 
 
+def test_a_critical_size_warns_where_statics_governs_it():
+    ring = "critical --ri 20 --t 10 --c inf --crack circumferential --yield 360"
+    ring += " --tensile-strength 460 --toughness 500"
+    found = answer(f"{ring} --pressure 95")
+    # The pressure on the bore and on the faces yields the ring that the crack leaves.
+    assert found["a"] == pytest.approx(30 / np.sqrt(1 + 95 * np.sqrt(3) / 2 / 410) - 20, 1e-4)
+    assert any("by statics" in warning for warning in found["warnings"])
+    unreached = answer(f"{ring} --pressure 20")
+    assert not unreached["reached"]
+    assert not any("by statics" in warning for warning in unreached["warnings"])
+
+
 def test_no_size_is_given_for_a_wall_that_collapses_uncracked():
     result = run(f"critical {PIPE} --a-c 0.2 {STEEL} --pressure 19")
     assert result.exit_code == 2

@@ -115,7 +115,7 @@ def assess_problem(problem: CriticalProblem, flaw: Flaw, criterion: Criterion) -
     rising, total = given * ~check.is_secondary[:, None], given + constant
     reason = "a given reference stress is for all the primary loads together; leave out --steady"
     refuse(criterion.is_for_one_crack and constant[~check.is_secondary].any(), reason.format)
-    problem.check(problem.all, problem.flaw, total)
+    beyond_solves = problem.check(problem.all, problem.flaw, total).beyond_solves
     is_pressure = np.array([isinstance(own, Pressure) for own in problem.unit_loads])
     is_pressure &= ~check.is_secondary
     parts = []
@@ -129,7 +129,7 @@ def assess_problem(problem: CriticalProblem, flaw: Flaw, criterion: Criterion) -
     if jumps := jumps_near(problem.source, problem.flaw):
         jumps.warn()
     rows["point"] = point_names(problem.flaw, rows["angle"])
-    rows["beyond_solves"] = problem.evaluator.beyond_solves(problem.flaw)
+    rows["beyond_solves"] = np.asarray(beyond_solves)
     formula, shape = criterion.formula(problem.flaw), problem.shape
     assert formula is not None
     return Assessment(

@@ -150,5 +150,5 @@ def critical_boundary(
     if problem.yield_stress is not None:
         plastic = warn_if_plastic(found, problem.toughness[rows], problem.yield_stress[rows], True)
     if criterion:
-        problem.on_diagram(rows, found, problem.factors[0][:, rows])
+        problem.on_diagram(rows, found, problem.factors[0][:, rows], a != np.inf)
     return Boundary(flaw, float(problem.toughness[0]), c, a, low, high, plastic, criterion)

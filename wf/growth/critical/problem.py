@@ -6,17 +6,18 @@ from numpy.typing import ArrayLike
 from wf.cracks.flaw import Flaw
 from wf.cracks.rows import flattened, resized
 from wf.errors import InputError
-from wf.failure.criterion import AssessmentPoint, Criterion
+from wf.failure.criterion import AssessmentPoint, Criterion, warn_if_wall_governs
 from wf.growth.evaluator import SifEvaluator, chunks
 from wf.growth.failure_check import FailureCheck
 from wf.growth.loading.unit_loads import UnitLoads, combined
 from wf.growth.reporting import reported_for, without_warnings
 from wf.intensity.arguments import with_front
+from wf.intensity.result import Result
 from wf.loads.base import AnyLoad, Load, as_load
 from wf.loads.named import on_body
 from wf.loads.plausibility import warn_of_toughness
 from wf.loads.polynomials import Membrane
-from wf.numerics import Array, Rows, common_shape, positive_array
+from wf.numerics import Array, Mask, Rows, common_shape, positive_array
 from wf.sources.atlas.source import open_atlas
 from wf.sources.chain import Sources, one_source
 
@@ -99,8 +100,13 @@ class CriticalProblem:
             parts.append([at.utilisation * limit, error * limit, cracks.angle(at)])
         return np.concatenate(parts, axis=-1)
 
-    def on_diagram(self, rows: Rows, flaw: Flaw, factors: Array) -> dict[str, np.ndarray]:
-        """The `stop`, `Lr` and `Kr` of some cracks, with the criterion's warnings."""
+    def on_diagram(
+        self, rows: Rows, flaw: Flaw, factors: Array, fails: Mask
+    ) -> dict[str, np.ndarray]:
+        """The `stop`, `Lr` and `Kr` of some cracks, with the criterion's warnings.
+
+        `fails` marks the cracks that are on the curve or outside it.
+        """
         assert self.failure_check is not None
         points: list[AssessmentPoint] = []
         for i in chunks(len(rows)):
@@ -109,17 +115,18 @@ class CriticalProblem:
             with reported_for(rows[i], len(self.all)):
                 points.append(at := cracks.point(factors[:, i]))
                 cracks.criterion.warn(cracks.flaw, cracks.wall_stress(factors[:, i]), at)
+                warn_if_wall_governs(at, fails[i])
         names = {"stop": "mode", "Lr": "Lr", "Kr": "Kr"}
         return {
             k: np.concatenate([getattr(at, name) for at in points]) for k, name in names.items()
         }
 
-    def check(self, rows: Rows, flaw: Flaw, factors: Array) -> None:
-        """Give the refusals and warnings of `wf.sif` for the cracks with the indices `rows`."""
+    def check(self, rows: Rows, flaw: Flaw, factors: Array) -> Result:
+        """Call `wf.sif` for the cracks with the indices `rows`, with its refusals and warnings."""
         with reported_for(rows, len(self.all), self._resizes):
             if self.failure_check:
                 self.failure_check.check(rows, flaw, factors)
-            self.evaluator.sif(flaw, self.load(factors))
+            return self.evaluator.sif(flaw, self.load(factors))
 
 
 def _check_one_crack(flaw: Flaw, primary: Array) -> None:

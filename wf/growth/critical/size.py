@@ -67,7 +67,7 @@ def critical_size(
     problem.check(problem.all, found, problem.factors[0])
     if problem.failure_check and (size == search.low).any():
         with without_warnings():
-            at_start = problem.on_diagram(problem.all, found, problem.factors[0])
+            at_start = problem.on_diagram(problem.all, found, problem.factors[0], reached)
         reason = (
             f"no crack is acceptable: even at {name} = {{:.3g}} {unit}, the smallest in the "
             "source, the body fails by {}, with Lr = {:.3g} and Kr = {:.3g}; lower the load"
@@ -122,7 +122,7 @@ def critical_size(
     advice = evaluator.extension_text(found.single(0)).removeprefix("; ") if is_at_edge else ""
     K_max, on_diagram = np.where(reached, K, search.highest), {}
     if problem.failure_check:
-        on_diagram = problem.on_diagram(problem.all, found, problem.factors[0])
+        on_diagram = problem.on_diagram(problem.all, found, problem.factors[0], reached)
         on_diagram["stop"][~reached] = None
         with without_warnings():
             K_max = problem.largest(found, problem.factors[0])[0]
