@@ -83,6 +83,11 @@ def for_all() -> Iterator[None]:
         raise ElementError(True, partial(str, str(error))) from error.__cause__
 
 
+def value_range(values: Any, digits: int = 6) -> str:
+    """Word a number, or the least and the largest of an array, to some significant `digits`."""
+    return " to ".join(dict.fromkeys(f"{end(values):.{digits}g}" for end in (np.min, np.max)))
+
+
 def as_array(name: str, value: ArrayLike) -> Array:
     """A private copy of `value` as floats."""
     try:

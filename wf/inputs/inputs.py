@@ -49,7 +49,15 @@ from wf.loads.base import Load, Primary, Secondary, Sum
 from wf.loads.cylinder import MomentBesideCrack, is_wetted
 from wf.loads.named import NamedLoad, on_body
 from wf.loads.polynomials import GirthWeldResidual, Membrane
-from wf.numerics import as_array, finite_array, for_all, positive_array, refuse, warn_where
+from wf.numerics import (
+    as_array,
+    finite_array,
+    for_all,
+    positive_array,
+    refuse,
+    value_range,
+    warn_where,
+)
 from wf.reading.stresses.fields import read_field
 from wf.reading.stresses.profiles import read_profile
 from wf.sources.advice import solving_advice
@@ -473,11 +481,6 @@ def _shown(number: Quantity, units: Units) -> str:
     typed_as = f"{value_range(number.value)} {number.unit or default}".strip()
     is_same = not default or np.array_equal(value, number.value, equal_nan=True)
     return typed_as if is_same else f"{typed_as} = {value_range(value)} {default}"
-
-
-def value_range(values: Any) -> str:
-    """A number, or the least and the largest of an array, in words."""
-    return " to ".join(dict.fromkeys(f"{end(values):.6g}" for end in (np.min, np.max)))
 
 
 def _flags(names: Sequence[str], joint: str = "or") -> str:

@@ -14,7 +14,15 @@ from wf.cracks.units import in_si
 from wf.errors import require
 from wf.loads import integration
 from wf.loads.base import Load
-from wf.numerics import Array, common_shape, finite_array, positive_array, refuse, warn_where
+from wf.numerics import (
+    Array,
+    common_shape,
+    finite_array,
+    positive_array,
+    refuse,
+    value_range,
+    warn_where,
+)
 
 
 class Polynomial(Load):
@@ -149,7 +157,7 @@ class GirthWeldResidual(ResidualStress):
         ratio = np.round(1000 * heat / (t if len(self._walls) > 1 else self._walls[0]), 4)
         kind = (ratio >= _LOW).astype(int) + (ratio > _HIGH)
         super().__init__(strength[..., None] * np.array(list(_GIRTH_WELDS.values()))[kind])
-        ends = " to ".join(dict.fromkeys(f"{end(ratio):.4g}" for end in (np.min, np.max)))
+        ends = value_range(ratio, 4)
         names = " or ".join(list(_GIRTH_WELDS)[k] for k in np.unique(kind))
         self.description = f"heat input over t = {ends} J/mm^2, so its class is {names}"
         reason = (

@@ -20,7 +20,7 @@ from wf.loads.conduction import Conduction, Wall
 from wf.loads.cylinder import Pressure, Thermal
 from wf.loads.layers import Layers, thermal_stress
 from wf.loads.profile import Profile
-from wf.numerics import Array, finite_array, positive_array, warn_where
+from wf.numerics import Array, finite_array, positive_array, value_range, warn_where
 
 MOST_TIMES = 20_000
 KELVINS = {"C": 1.0, "K": 1.0, "F": 5 / 9}
@@ -131,10 +131,11 @@ class ThermalShock:
         extremes = sorted({fluid.argmin(), fluid.argmax()})
         history = [fluid[0], *(T for T in fluid[extremes] if T not in fluid[[0, -1]]), fluid[-1]]
         degrees = " to ".join(f"{temperature:g}" for temperature in history)
-        pressure = f", pressure {_extremes(self.pressure.p)}" if self.pressure else ""
+        pressure = f", pressure {value_range(self.pressure.p, 5)}" if self.pressure else ""
         return (
             f"a shock on the {self.wetted}, from {degrees} degrees {span}, "
-            f"film {_extremes(self.film)} W/(m2 K), conductivity {self.conductivity:.4g} W/(m K), "
+            f"film {value_range(self.film, 5)} W/(m2 K), "
+            f"conductivity {self.conductivity:.4g} W/(m K), "
             f"diffusivity {self.diffusivity:.4g} m2/s, E {self.E:.6g}, alpha {self.alpha:.4g}, "
             f"nu {self.nu:g}{pressure}{f'; {self.cladding}' if self.cladding else ''}"
         )
@@ -191,12 +192,6 @@ class ThermalShock:
         chord = ends[span] + fraction * (ends[span + 1] - ends[span])
         is_bent = np.abs(stress - chord).max(axis=1, initial=0) > allowed
         return _refined(wall, np.union1d(times, after[is_bent]), allowed)
-
-
-def _extremes(values: ArrayLike) -> str:
-    return " to ".join(
-        dict.fromkeys(f"{end(np.asarray(values, float)):.5g}" for end in (np.min, np.max))
-    )
 
 
 def _check_plausible(material: ThermalShock | CladMaterial, whose: str) -> None:

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from wf.drawing.view import View
+from wf.numerics import value_range
 
 
 @dataclass(frozen=True)
@@ -33,5 +32,4 @@ def sentence(words: str) -> str:
 
 def amount(values: Any, unit: str = "") -> str:
     """Return a value with its unit, or the range of an array whose values differ."""
-    low, high = (f"{end:.5g}" for end in (np.min(values), np.max(values)))
-    return f"{low if low == high else f'{low} to {high}'} {unit}".rstrip()
+    return f"{value_range(values, 5)} {unit}".rstrip()

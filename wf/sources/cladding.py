@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from wf.cracks.cladding import interface_depth
 from wf.cracks.crack import CrackType
 from wf.errors import InputError
-from wf.numerics import Array
+from wf.numerics import Array, value_range
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,7 @@ def spans_interface(body: CrackType, ratios: Mapping[str, ArrayLike]) -> bool:
 def check_one_side(body: CrackType, ratios: Mapping[str, ArrayLike], remedy: str) -> None:
     """Refuse cracks that no formula can span, because the interface lies between their tips."""
     if spans_interface(body, ratios):
-        depths = np.unique(interface_of(body, ratios))[[0, -1]]
-        depth = " to ".join(dict.fromkeys(f"{depth:.4g}" for depth in depths))
+        depth = value_range(interface_of(body, ratios), 4)
         raise InputError(
             "the cracks have tips on both sides of the cladding's interface, at a depth of "
             f"{depth} t. K has no limit there, so no formula can span it; {remedy}"

@@ -21,7 +21,7 @@ from wf.growth.life.growing import grow
 from wf.growth.life.limits import Rules, Stop
 from wf.growth.life.result import KEYS, Life
 from wf.growth.life.shape_models import SHAPE_MODELS
-from wf.inputs.inputs import Inputs, describe, value_range
+from wf.inputs.inputs import Inputs, describe
 from wf.inputs.lists.flaw_list import FlawList, read_flaws
 from wf.inputs.lists.result import ListResult
 from wf.inputs.options import (
@@ -36,7 +36,7 @@ from wf.inputs.options import (
     UNITS,
 )
 from wf.intensity.opening import open_source
-from wf.numerics import refuse, warn_where
+from wf.numerics import refuse, value_range, warn_where
 from wf.reading.files import FilePath
 from wf.reading.keys import FILES, NAME, NUMBER, TIME, checked, unchecked, without_format
 from wf.reading.toml import read_toml
