@@ -4,7 +4,6 @@ python -m studies.pictures
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,12 +14,12 @@ import femref
 from femref.export.fields import nodal_fields
 from femref.export.picture import draw_solid, png_bytes
 from femref.solving.analysis import Request, analyse
+from studies.quick import output, start
 from studies.verification.parts import FAMILIES
 from wf import Geometry
 from wf.drawing.sketch import sketch
 from wf.drawing.style import new_figure, rendered
 
-IMAGES = Path(__file__).parents[1] / "docs" / "images"
 _PHI = np.linspace(0, np.pi / 2, 9)
 _SURFACE, _PIPE = {"a_c": 0.4, "a_t": 0.5}, {"ri_t": 3}
 _BURIED = {"shape": "buried", "a_t": 0.2, "d_t": 0.4}
@@ -53,10 +52,10 @@ CRACKS = {
 }
 
 
-def pipe() -> bytes:
+def pipe(quality: str, refine: float, pieces: int) -> bytes:
     """A quarter of a short pipe, coloured by the stress that opens its crack."""
     geometry = Geometry(side="outside", ri_t=1.5, a_c=0.35, a_t=0.55, length=12)
-    mesh = femref.discretise(geometry, refine=1.5).mesh
+    mesh = femref.discretise(geometry, quality, refine=refine).mesh
     with ThreadPoolExecutor(1) as pool:
         uniform = analyse(mesh, Request(), pool).displacements[..., 0]
     stress = nodal_fields(mesh.model, {"0": uniform})["stress_0"]
@@ -65,7 +64,7 @@ def pipe() -> bytes:
     colours, figure = ScalarMappable(Normalize(0, 1.5), "YlOrRd"), new_figure((8, 5.6))
     axes = figure.subplots()
     # The stress is infinite at the front, and would make the colours ring beside it.
-    draw_solid(axes, mesh, colours, np.minimum(mises, 1.6), pieces=20)
+    draw_solid(axes, mesh, colours, np.minimum(mises, 1.6), pieces=pieces)
     label = "von Mises stress over the pressure"
     figure.colorbar(colours, ax=axes, shrink=0.8, extend="max", label=label)
     return rendered(figure)
@@ -90,15 +89,25 @@ def part() -> femref.Model:
     )
 
 
+def save(name: str, picture: bytes) -> None:
+    (path := output(f"docs/images/{name}.png")).write_bytes(picture)
+    print(f"{path.as_posix()}: {len(picture) / 1000:.0f} kB")
+
+
 def main() -> None:
-    (IMAGES / "cracks").mkdir(exist_ok=True)
     for name, geometry in CRACKS.items():
-        (IMAGES / "cracks" / f"{name}.png").write_bytes(rendered(sketch(geometry)))
-    mesh = femref.discretise(Geometry(ri_t=4, a_c=0.4, a_t=0.5)).mesh
-    (IMAGES / "mesh.png").write_bytes(png_bytes(mesh))
-    (IMAGES / "pipe.png").write_bytes(pipe())
-    femref.write_mesh(part(), IMAGES / "part.png", "draft")
+        save(f"cracks/{name}", rendered(sketch(geometry)))
+    save("mesh", png_bytes(femref.discretise(Geometry(ri_t=4, a_c=0.4, a_t=0.5)).mesh))
+    save("pipe", pipe("standard", refine=1.5, pieces=20))
+    femref.write_mesh(part(), output("docs/images/part.png"), "draft")
+
+
+def quick() -> None:
+    """Draw one sketch and a coarse pipe. The part is defined, and not meshed."""
+    save("cracks/axial", rendered(sketch(CRACKS["axial"])))
+    save("pipe", pipe("draft", refine=1, pieces=1))
+    part()
 
 
 if __name__ == "__main__":
-    main()
+    start(main, quick)

@@ -10,12 +10,14 @@ from unittest import mock
 import pytest
 from click.testing import CliRunner
 
+import femref
 from femref.study.engine.local import LocalWorkers
-from studies.benchmarks import timing
-from studies.examples import PROGRAMS
+from studies.benchmarks import cases, timing
+from studies.examples import PROGRAMS, ROOT
 
 SHARE = r"(?:0\.\d*|1\.0*)"
 """A fraction of a limit that passes."""
+TEN_PERCENT_LOWER = r"\*\*-(?:9\.9|10\.[01])%, lower"
 PRINTED = {
     "verification.accuracy": [rf"^standard largest .*: \[(?:{SHARE} *){{5}}\]"],
     "verification.random_geometries": [
@@ -33,8 +35,54 @@ PRINTED = {
         r"^\d{4} degrees of freedom; .*'long_crack'",
         r"^one-crack, 1 jobs",
     ],
+    "verification.convergence": [r"^degree 3: errors of 0\.\d+%"],
+    "verification.favpro": [
+        r"^FAVPRO's stresses, axial, long, 1 cracks: pressure [-+][0-4]\.\d%",
+        r"atlas \[20\.5\d* .* solves \[20\.5\d* .*\[20\.5",
+    ],
+    "verification.formulas": [r"^Y0: largest 0\.[01]\d+%", r"^decay, surface: largest 0\.[0-4]"],
+    "verification.free_fronts": [r"errors [-+][01]\.\d+% in the life and 0\.[0-2]\d% in the shape"],
+    "verification.lives": [r"^\| Walker, pressure \| 2 \| 0\.0\d+% \| 0\.0\d+% \|"],
+    "verification.searches": [r"^K_max: (?:-\d\.|0\.0)\d+% in case 0"],
+    "verification.t_stress": [rf"^{V}: 0\.00\d+ from 12 .* penny 0\.00" for V in ("V11", "V33")],
+    "audit.e2899": [
+        r"^\| 0\.1 to 0\.8 \| 20 to 90 \| 2 \| \+0\.0[2-4]\d \|",
+        r"^\| a plate 10 c wide \|.* -0\.5[45]\d \|$",
+    ],
+    "audit.handbooks": [
+        r"^\| axial \| outside \| G0 \| 1 \| [-+]0\.[0-4]% \|",
+        rf"^\| ring \| circumferential .* {TEN_PERCENT_LOWER}",
+    ],
+    "audit.run": [
+        r"^\| made up \| surface \| G0 \| 1 \| [-+]0\.\d% \|",
+        rf"^\| made up \| circumferential .* {TEN_PERCENT_LOWER}",
+    ],
+    "benchmarks.factorisations": [r"dofs, our residual \de-(?:09|1\d): \{'ours'"],
+    "benchmarks.flaw_lists": [r"^K\.csv: 9\d results", r"^ranked\.csv: \d\d results"],
+    "benchmarks.free_front": [r"^axial, c = 1: .* life = 2,[6-8]\d\d cycles"],
+    "benchmarks.lives": [r"^one life: 3[01]\d{3} cycles; two lives stop at depth depth"],
+    "benchmarks.study_bookkeeping": [r"^\| 100 \|"],
+    "benchmarks.wf_speed": [r"^\| `wf sif` \|", r"^\| applying it to the profile for 3 cracks \|"],
+    "layouts": [r"^\| rates \| ordinary \| 1 \| 0 ", r"\A(?![\s\S]*, wrong:)"],
+    "pictures": [r"cracks/axial\.png: \d{2,3} kB", r"pipe\.png: \d{2,3} kB"],
+    "weight_functions.run": [
+        r"^\| independent calculation \| 1 \| .*` \| 0\.[01]\d% \|",
+        r"^\| embedded \| 1 \| 0\.02 \|(?: [-+]0\.\d% \|){6}",
+    ],
+    "weight_functions.shapes": [r"^\| buried, long \(1\) \|(?: 0\.[01]\d% \|){3}"],
 }
 """By script: patterns that its output must hold. No pattern bounds a time."""
+WITHOUT_QUICK_FORM = {
+    "examples": "tests/test_manual.py runs every page through it",
+    "meshers": "it is short, and `make run` runs it",
+    "benchmarks.timing": "it is the launcher that the benchmarks call",
+    "atlas_check": "it has none yet",
+    "atlas_shifts": "it has none yet",
+    "atlas_slender": "it has none yet",
+    "benchmarks.general_mesher": "it has none yet",
+    "verification.bodies": "it has none yet",
+    "verification.general_mesher": "it has none yet",
+}
 
 
 @pytest.fixture(scope="module")
@@ -47,8 +95,8 @@ def records():
 def in_process(monkeypatch, records):
     """Workers and timed commands run in this process, since their start-up would dominate."""
 
-    def solve_each(_, function, cases):
-        for case in cases:
+    def solve_each(_, function, tasks):
+        for case in tasks:
             if (function, case.key) not in records:
                 records[function, case.key] = function(case)
             yield case, records[function, case.key]
@@ -61,6 +109,15 @@ def in_process(monkeypatch, records):
         assert result.exit_code == status, result.output
         return timing.Timing(seconds=1, gigabytes=1, stopped=False, output=result.stdout)
 
+    class Release:
+        def __init__(self, _):
+            pass
+
+        def solve(self, geometry, cores, angles, **options):
+            return cases.Solved(1, 1, femref.solve(geometry, threads=cores, **options).G(angles))
+
+    monkeypatch.setattr(cases, "Release", Release)  # The script `cases` still starts its own.
+    monkeypatch.setattr(sys, "path", [*sys.path])
     monkeypatch.setattr(LocalWorkers, "map", solve_each)
     monkeypatch.setattr(timing, "timed", timed)
     monkeypatch.setattr("femref.system.reuse_memory", lambda: None)
@@ -68,10 +125,20 @@ def in_process(monkeypatch, records):
         yield
 
 
+def scripts():
+    """Name each module of studies/ that runs as a program, but for the other solvers' programs."""
+    for path in (ROOT / "studies").rglob("*.py"):
+        parts = path.relative_to(ROOT / "studies").with_suffix("").parts
+        if '__name__ == "__main__"' in path.read_text("utf-8") and "contenders" not in parts:
+            yield ".".join(parts).removesuffix(".__main__")
+
+
 @pytest.mark.usefixtures("in_process")
-@pytest.mark.parametrize("script", PRINTED)
+@pytest.mark.parametrize("script", sorted({*scripts(), *PRINTED} - {*WITHOUT_QUICK_FORM}))
 def test_a_quick_form_prints_its_result_and_leaves_no_file(script, tmp_path, monkeypatch, capfd):
+    assert script in PRINTED, "give it a quick form and patterns, or a reason to have none"
     monkeypatch.setattr(sys, "argv", [script, "--quick"])
+    monkeypatch.delitem(sys.modules, f"studies.{script}", raising=False)
     monkeypatch.chdir(tmp_path)
     runpy.run_module(f"studies.{script}", run_name="__main__", alter_sys=True)
     printed = capfd.readouterr().out

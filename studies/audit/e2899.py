@@ -6,13 +6,13 @@ It prints the tables of docs/theory/audit-t-stress.md.
 """
 
 import csv
-import sys
 import warnings
 from pathlib import Path
 
 import numpy as np
 
 import wf
+from studies.quick import start
 from studies.verification.t_stress import MESHES, on_meshes
 
 LOADS = {"tension": wf.Membrane(1), "bending": wf.Bending(1)}
@@ -59,7 +59,7 @@ def statistics(printed: Printed) -> None:
             line(depths, angles, len(own), median, size, f"{own.min():+.3f}", f"{own.max():+.3f}")
 
 
-def convergence(printed: Printed, a_c: float, a_t: float) -> None:
+def convergence(printed: Printed, a_c: float, a_t: float, meshes: list[str]) -> None:
     cells, geometry = CONVERGED[a_c, a_t], wf.Geometry(crack="plate", a_c=a_c, a_t=a_t)
 
     def values(source: wf.Source | None, **sizes: float) -> list[str]:
@@ -67,7 +67,7 @@ def convergence(printed: Printed, a_c: float, a_t: float) -> None:
 
     print(f"\n{geometry}")
     line("mesh", "degrees of freedom", *(f"{load}, {angle} degrees" for load, angle in cells))
-    for mesh, results in on_meshes(f"e2899-{a_c:g}-{a_t:g}", geometry, list(MESHES)):
+    for mesh, results in on_meshes(f"e2899-{a_c:g}-{a_t:g}", geometry, meshes):
         line(mesh, f"{next(results.solutions()).dofs:,}", *values(results.table()))
     narrow = wf.Geometry(crack="plate", a_c=a_c, a_t=a_t, width=10 * geometry.c_t)
     for _, results in on_meshes(f"e2899-{a_c:g}-{a_t:g}-narrow", narrow, ["standard"]):
@@ -76,9 +76,21 @@ def convergence(printed: Printed, a_c: float, a_t: float) -> None:
     line("table", "", *(printed[load, a_c, a_t][angle] for load, angle in cells))
 
 
-if __name__ == "__main__":
-    warnings.simplefilter("ignore", wf.AccuracyWarning)
-    table = read(Path(sys.argv[1]))
+def main(path: str) -> None:
+    table = read(Path(path))
     statistics(table)
     for ratios in CONVERGED:
-        convergence(table, *ratios)
+        convergence(table, *ratios, list(MESHES))
+
+
+def quick() -> None:
+    """Audit a made-up table, which has an edge crack's T-stress everywhere."""
+    rows = [f"tension,1,{a_t},{angle},-0.526\n" for a_t in (0.4, 0.9) for angle in (5, 10, 20, 90)]
+    Path("table.csv").write_text("load,a_c,a_t,phi_deg,T_sigma\n" + "".join(rows))
+    statistics(table := read(Path("table.csv")))
+    convergence(table, 1, 0.4, meshes=[])
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", wf.AccuracyWarning)
+    start(main, quick)

@@ -5,7 +5,6 @@ FOLDER holds them in their own layouts; they are not ours to distribute. Every r
 docs/theory/audit-through.md, and draws their figure.
 """
 
-import sys
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,9 +15,11 @@ from matplotlib.figure import Figure
 import femref
 from femref.checks.comparison import Difference, difference
 from femref.study import compute_cases
+from studies import independent
+from studies.quick import output, start
 from wf.cracks.geometry import Geometry
 
-HERE, CASES = Path(__file__).parent, "out/audit"
+CASES = "out/audit"
 THROUGH = {
     "throughwall-axial-zang.csv": "Zang, axial",
     "throughwall-circ-zang.csv": "Zang, circumferential",
@@ -82,7 +83,8 @@ class Table:
         """One cell for each geometry: the three lowest, and the two highest."""
         by_size = sorted(self.cells, key=lambda cell: abs(self.share(cell)))
         ranked = sorted({c.published.geometry: c for c in by_size}.values(), key=self.share)
-        chosen = [c.published for c in ranked[:3] + ranked[-2:] if abs(self.share(c)) > 0.02]
+        ends = ranked[:3] + ranked[3:][-2:]
+        chosen = [c.published for c in ends if abs(self.share(c)) > 0.02]
         geometries = [value.geometry for value in chosen]
         solutions = compute_cases(geometries, CASES, quality="fine", weight_function=False, jobs=1)
         for value, solution in zip(chosen, solutions, strict=True):
@@ -97,7 +99,7 @@ class Table:
 
 def plot(tables: list[Table]) -> None:
     figure = Figure(figsize=(10, 3.8), layout="constrained")
-    for axes, table in zip(figure.subplots(1, 2, sharey=True), tables, strict=True):
+    for axes, table in zip(figure.subplots(1, 2, sharey=True), tables, strict=False):
         radii = sorted({geometry.ri_t or 0 for geometry in table.sizes})
         for k, ri_t in enumerate(radii):
             for point, style in (("outside", ".-"), ("inside", ".:")):
@@ -113,11 +115,11 @@ def plot(tables: list[Table]) -> None:
         axes.legend(fontsize=8)
     figure.suptitle("G0 at the outside (solid) and at the inside (dotted)")
     figure.axes[0].set_ylabel("published less ours, % of the larger G0")
-    figure.savefig(HERE.parents[1] / "docs" / "images" / "audit-through.png", dpi=100)
+    figure.savefig(output("docs/images/audit-through.png"), dpi=100)
 
 
-def main(folder: Path) -> None:
-    tables = [Table(title, folder / name) for name, title in (RING | THROUGH).items()]
+def report(tables: list[Table]) -> None:
+    """The first table is that of 360-degree cracks, and the others those of through cracks."""
     print("| table | point | load | values | median | 5% to 95% | within 2% | over 5% lower |")
     print("| --- " * 8 + "|", *(row for table in tables for row in table.statistics()), sep="\n")
     plot(tables[1:])
@@ -127,6 +129,23 @@ def main(folder: Path) -> None:
     print("| --- " * 7 + "|", *(row for table in tables for row in table.worst()), sep="\n")
 
 
+def main(folder: str) -> None:
+    report([Table(title, Path(folder, name)) for name, title in (RING | THROUGH).items()])
+
+
+def quick() -> None:
+    """Audit two tables of the independent values, of which one is made 10% too low."""
+    known = independent.fronts()
+    ring = known[Geometry(crack="circumferential", ri_t=5, a_c=0, a_t=0.5)]["deepest"]
+    Path("ring.csv").write_text(
+        f"side,ri_t,a_t,F0,Fbg\ninside,5,0.5,{0.9 * ring['G0']},{ring['bending']}\n"
+    )
+    through = known[Geometry(shape="through", ri_t=2, c_t=0.5)]
+    ends = ",".join(str(through[point]["G0"]) for point in ("inside", "outside"))
+    Path("axial.csv").write_text(f"ri_t,c_t,F0_in,F0_out\n2,0.5,{ends}\n")
+    report([Table(name, Path(f"{name}.csv")) for name in ("ring", "axial")])
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", femref.AccuracyWarning)
-    main(Path(sys.argv[1]))
+    start(main, quick)

@@ -6,7 +6,6 @@ again at `fine`. It prints the tables of docs/theory/audit.md, and draws its his
 """
 
 import math
-import sys
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,9 +17,11 @@ import wf
 from femref.checks.comparison import difference
 from femref.checks.published import PublishedValue, read_published
 from femref.study import compute_cases
+from studies import independent
+from studies.quick import SMALL_CRACK, output, start
 from wf.solution.front import POINTS
 
-HERE, CASES = Path(__file__).parent, "out/audit"
+CASES = "out/audit"
 TABLES = {
     "api579-surface-cracks.csv": "API 579, semi-elliptical",
     "api579-long-cracks.csv": "API 579, long",
@@ -92,7 +93,8 @@ def worst(title: str, cells: list[Cell], point: str) -> list[str]:
     firsts = {cell.value.geometry: cell for cell in reversed(own)}.values()
     ranked = sorted(firsts, key=lambda cell: cell.relative)
     counts = (WORST_LOW, WORST_HIGH) if point == "deepest" else (2, 1)
-    chosen = [c for c in ranked[: counts[0]] + ranked[-counts[1] :] if abs(c.relative) > 0.02]
+    ends = ranked[: counts[0]] + ranked[counts[0] :][-counts[1] :]
+    chosen = [c for c in ends if abs(c.relative) > 0.02]
     return [
         f"| {title} | {c.value.geometry} | {c.value.load} | {c.value.G:g} | {c.ours:.4f} | "
         + (f"**{c.relative:+.1%}, lower** |" if c.relative < 0 else f"{c.relative:+.1%} |")
@@ -103,7 +105,7 @@ def worst(title: str, cells: list[Cell], point: str) -> list[str]:
 def plot(tables: dict[str, list[Cell]]) -> None:
     figure = Figure(figsize=(10, 3.6), layout="constrained")
     for axes, point, span in zip(figure.subplots(1, 2), POINTS, (8, 40), strict=True):
-        for colour, (title, cells) in zip(("C0", "C1", "C2"), tables.items(), strict=True):
+        for colour, (title, cells) in zip(("C0", "C1", "C2"), tables.items(), strict=False):
             own = [100 * c.relative for c in cells if (c.value.point, c.value.load) == (point, "0")]
             if own:
                 bins = np.linspace(-span, span, 49)
@@ -119,11 +121,10 @@ def plot(tables: dict[str, list[Cell]]) -> None:
         axes.set(title=f"G0 at the {point} point", ylabel="values")
         axes.set_xlabel("published less ours, %; the end bins hold all beyond")
         axes.legend(fontsize=8)
-    figure.savefig(HERE.parents[1] / "docs" / "images" / "audit.png", dpi=100)
+    figure.savefig(output("docs/images/audit.png"), dpi=100)
 
 
-def main(folder: Path) -> None:
-    tables = {title: cells_of(folder / name) for name, title in TABLES.items()}
+def report(tables: dict[str, list[Cell]]) -> None:
     lines = [
         "| table | point | load | values | median | 5% to 95% | within 2% | over 5% lower |",
         "| --- " * 8 + "|",
@@ -140,6 +141,24 @@ def main(folder: Path) -> None:
     plot(tables)
 
 
+def main(folder: str) -> None:
+    report({title: cells_of(Path(folder, name)) for name, title in TABLES.items()})
+
+
+def quick() -> None:
+    """Audit a table of the independent values, of which two are made 10% too low."""
+    ring = wf.Geometry(crack="circumferential", ri_t=5, a_c=0, a_t=0.5)
+    low, G = independent.fronts()[ring]["deepest"], independent.read()[SMALL_CRACK]
+    Path("table.csv").write_text(
+        "crack,side,ri_t,a_c,a_t,point,load,G\n"
+        f"axial,inside,4,1,0.5,deepest,0,{G[-1, 0]}\n"
+        f"axial,inside,4,1,0.5,surface,0,{G[0, 0]}\n"
+        f"circumferential,inside,5,0,0.5,deepest,0,{0.9 * low['G0']}\n"
+        f"circumferential,inside,5,0,0.5,deepest,bending,{0.9 * low['bending']}\n"
+    )
+    report({"made up": cells_of(Path("table.csv"))})
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", wf.AccuracyWarning)
-    main(Path(sys.argv[1]))
+    start(main, quick)

@@ -2,8 +2,9 @@
 
     python -m studies.benchmarks.factorisations
 
-It needs `pip install ".[benchmark]"`. Each time is for the order and the factors, given the
-element matrices. A library also needs them summed into one sparse matrix, which is timed apart.
+It compares those of `pip install ".[benchmark]"` that are installed. Each time is for the order and
+the factors, given the element matrices. A library also needs them summed into one sparse matrix,
+which is timed apart.
 """
 
 import os
@@ -11,12 +12,11 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from importlib.util import find_spec
+from typing import Any
 from unittest import mock
 
-import cvxopt
-import cvxopt.cholmod
 import numpy as np
-import pypardiso
 from scipy.sparse import coo_array, csc_array, csr_matrix
 from threadpoolctl import threadpool_limits
 
@@ -29,6 +29,7 @@ from femref.solving.solve import settings_for
 from femref.system import reuse_memory
 from studies.benchmarks.meshes import GEOMETRIES
 from studies.benchmarks.timing import medians
+from studies.quick import SMALL_CRACK, start
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 
@@ -38,8 +39,8 @@ Solve = Callable[[Array], Array]
 class System:
     """One crack's element matrices."""
 
-    def __init__(self, geometry: Geometry, pool: ThreadPoolExecutor) -> None:
-        settings = settings_for(geometry, QUALITIES["standard"], t_stress=False)
+    def __init__(self, geometry: Geometry, quality: str, pool: ThreadPoolExecutor) -> None:
+        settings = settings_for(geometry, QUALITIES[quality], t_stress=False)
         mesh = build_mesh(geometry, settings)
         self.assembly, self.pool = Assembly(mesh.model, mesh.trunk_space(settings.trunk)), pool
         (self.held,) = self.assembly.constrained(odd=False)
@@ -70,7 +71,9 @@ class System:
         return coo_array((values, (rows, columns))).tocsc()
 
 
-def cholmod(matrix: cvxopt.spmatrix, order: np.ndarray | None = None) -> Solve:
+def cholmod(matrix: Any, order: np.ndarray | None = None) -> Solve:
+    import cvxopt.cholmod
+
     cvxopt.cholmod.options["nmethods"] = int(order is not None)
     given = {} if order is None else {"p": cvxopt.matrix(order.tolist())}
     factors = cvxopt.cholmod.symbolic(matrix, **given)
@@ -83,7 +86,7 @@ def cholmod(matrix: cvxopt.spmatrix, order: np.ndarray | None = None) -> Solve:
     return solve
 
 
-def pardiso(solver: pypardiso.PyPardisoSolver, upper: csr_matrix) -> Solve:
+def pardiso(solver: Any, upper: csr_matrix) -> Solve:
     solver.factorize(upper)
     return partial(solver.solve, upper)
 
@@ -93,45 +96,60 @@ def dense_rate(system: System) -> float:
     seconds, eliminate = [], cholesky.eliminate
 
     def timed(*arguments: object) -> bool:
-        start = time.thread_time()
+        begun = time.thread_time()
         is_positive = eliminate(*arguments)
-        seconds.append(time.thread_time() - start)
+        seconds.append(time.thread_time() - begun)
         return is_positive
 
     with mock.patch.object(cholesky, "eliminate", timed):
         return system.ours().operations / sum(seconds)
 
 
-def compare(name: str, system: System) -> None:
-    lower = system.summed()
-    entries, free = lower.tocoo(), ~system.held
-    theirs = cvxopt.spmatrix(entries.data, entries.row.tolist(), entries.col.tolist())
-    order = np.argsort((3 * system.numbers[:, None] + np.arange(3))[free])
-    libraries = {
-        "CHOLMOD": partial(cholmod, theirs),
-        "CHOLMOD in our order": partial(cholmod, theirs, order),
-        "PARDISO": partial(pardiso, pypardiso.PyPardisoSolver(mtype=2), csr_matrix(lower.T)),
-    }
+def installed_libraries(system: System, lower: csc_array) -> dict[str, Callable[[], Solve]]:
+    found: dict[str, Callable[[], Solve]] = {}
+    if find_spec("cvxopt"):
+        import cvxopt
+
+        entries = lower.tocoo()
+        theirs = cvxopt.spmatrix(entries.data, entries.row.tolist(), entries.col.tolist())
+        order = np.argsort((3 * system.numbers[:, None] + np.arange(3))[~system.held])
+        found["CHOLMOD"] = partial(cholmod, theirs)
+        found["CHOLMOD in our order"] = partial(cholmod, theirs, order)
+    if find_spec("pypardiso"):
+        import pypardiso
+
+        solver = pypardiso.PyPardisoSolver(mtype=2)
+        found["PARDISO"] = partial(pardiso, solver, csr_matrix(lower.T))
+    return found
+
+
+def compare(name: str, system: System, rounds: int) -> None:
+    lower, free = system.summed(), ~system.held
+    libraries = installed_libraries(system, lower)
     load = free * np.random.default_rng(0).normal(size=free.shape)
     expected = system.ours().solve(load[..., None])[free, 0]
+    forces = lower @ expected + lower.T @ expected - lower.diagonal() * expected
+    residual = np.abs(forces - load[free]).max() / np.abs(load).max()
     for library, factorise in libraries.items():
         miss = np.abs(factorise()(load[free]) - expected).max() / np.abs(expected).max()
         assert miss < 1e-4, f"{library} differs from ours by {miss:.1e}"
     square = np.random.default_rng(0).random((1500, 1500))
     tasks = {"ours": system.ours, "summing": system.summed, **libraries}
-    seconds = medians(3, **tasks, product=lambda: square @ square)
+    seconds = medians(rounds, **tasks, product=lambda: square @ square)
     peak, rate = 2 * len(square) ** 3 / seconds.pop("product"), dense_rate(system)
-    print(f"{name}, {free.sum():,} dofs: {seconds}")
+    print(f"{name}, {free.sum():,} dofs, our residual {residual:.0e}: {seconds}")
     print(f"  our dense arithmetic: {rate / 1e9:.0f} GFLOP/s, {rate / peak:.0%} of a product's")
 
 
-def main() -> None:
+def main(
+    geometries: dict[str, Geometry] = GEOMETRIES, quality: str = "standard", rounds: int = 3
+) -> None:
     os.environ["MKL_NUM_THREADS"] = "1"
     reuse_memory()
     with threadpool_limits(1), ThreadPoolExecutor(1) as pool:
-        for name, geometry in GEOMETRIES.items():
-            compare(name, System(geometry, pool))
+        for name, geometry in geometries.items():
+            compare(name, System(geometry, quality, pool), rounds)
 
 
 if __name__ == "__main__":
-    main()
+    start(main, quick=lambda: main({"small": SMALL_CRACK}, "draft", rounds=1))

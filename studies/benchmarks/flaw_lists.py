@@ -1,6 +1,6 @@
 """Time `wf sif --flaws` and `wf assess --flaws` from file to file, on lists of mixed flaws.
 
-    python studies/benchmarks/flaw_lists.py [ROWS] [sif|assess]
+    python -m studies.benchmarks.flaw_lists [ROWS] [sif|refusal|assess]
 
 Its figures are in docs/speed.md. ROWS is the shorter list's length.
 """
@@ -11,8 +11,9 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from timing import timed
 
+from studies.benchmarks.timing import timed
+from studies.quick import start
 from wf.inputs.lists.reading import ROW_LIMIT
 
 WF = [sys.executable, "-m", "wf"]
@@ -81,9 +82,8 @@ def _colonies(columns: dict, length: np.ndarray, random: np.random.Generator) ->
 
 def report(case: str, folder: Path, options: str, status: int = 1) -> None:
     """Print a row of the table. The bad rows make the exit status 1."""
-    line = ["sh", "-c", f'"$@"; test $? = {status}', "sh", *WF, *options.split()]
-    line += ["--overwrite", "--flaws", "list.csv"]
-    timing = timed(line, folder)
+    line = [*WF, *options.split(), "--overwrite", "--flaws", "list.csv"]
+    timing = timed(line, folder, status=status)
     print(f"| {case} | {timing.seconds:.1f} | {timing.gigabytes:.2f} |", flush=True)
 
 
@@ -100,6 +100,10 @@ def sif(folder: Path, count: int) -> None:
     report("the same without pipe bending or the profile", folder, "sif -o K.csv")
     write_list(folder / "list.csv", 10 * count)
     report(f"{10 * count:,} flaws, to `.csv`", folder, "sif -o K.csv")
+
+
+def refusal(folder: Path, _: int) -> None:
+    """Print the row for a list that is too long."""
     (folder / "list.csv").write_text("a,c\n" + "2,10\n" * (ROW_LIMIT + 1))
     report(f"refusing {ROW_LIMIT + 1:,} flaws", folder, "sif -o K.csv", status=2)
 
@@ -115,9 +119,21 @@ def main(count: str = "100000", *names: str) -> None:
     """Print the table."""
     print("| list | seconds | GB |\n| --- | --- | --- |")
     with tempfile.TemporaryDirectory() as name:
-        for part in (part for part in (sif, assess) if part.__name__ in names or not names):
+        for part in (
+            part for part in (sif, refusal, assess) if part.__name__ in names or not names
+        ):
             part(Path(name), int(count))
 
 
+def quick() -> None:
+    """Run both commands on one short list."""
+    write_list(Path("list.csv"), 100, placed=True)
+    report("K", Path(), "sif -o K.csv")
+    report("assessed", Path(), ASSESS)
+    for name in ("K.csv", "ranked.csv"):
+        with open(name, encoding="utf-8-sig") as file:
+            print(f"{name}: {sum(not row['problem'] for row in csv.DictReader(file))} results")
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    start(main, quick)

@@ -3,11 +3,12 @@
 python -m studies.benchmarks.free_front
 """
 
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from studies.benchmarks.timing import timed
+from studies.quick import start
 
 JOB = """
 flaw = {{ crack = "{crack}", ri = 100, t = 10, a = 1, c = {c} }}
@@ -16,16 +17,22 @@ fatigue = {{ C = 1.65e-11, m = 3 }}
 """
 
 
-def main() -> None:
+def report(crack: str, c: float, *options: str, stop: str = "") -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for crack, c in (("axial", 4), ("circumferential", 2)):
-            (job := Path(folder) / "job.toml").write_text(JOB.format(crack=crack, c=c))
-            start = time.perf_counter()
-            command = [sys.executable, "-m", "femref", "grow", str(job)]
-            done = subprocess.run(command, capture_output=True, text=True, check=True)
-            seconds = time.perf_counter() - start
-            print(f"{crack}, c = {c}: {seconds:.0f} s; {done.stdout.splitlines()[0]}")
+        Path(folder, "job.toml").write_text(JOB.format(crack=crack, c=c) + stop)
+        command = [sys.executable, "-m", "femref", "grow", "job.toml", *options]
+        timing = timed(command, Path(folder))
+    print(f"{crack}, c = {c}: {timing.seconds:.0f} s; {timing.output.splitlines()[0]}")
+
+
+def main() -> None:
+    report("axial", 4)
+    report("circumferential", 2)
+
+
+def quick() -> None:
+    report("axial", 1, "--quality", "draft", stop="stop = { a_t = 0.102 }")
 
 
 if __name__ == "__main__":
-    main()
+    start(main, quick)

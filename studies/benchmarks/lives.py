@@ -1,6 +1,6 @@
 """The time and memory of lives: one, many, and one under a long log.
 
-    python studies/benchmarks/lives.py
+    python -m studies.benchmarks.lives
 
 Each line runs in a process of its own, and is timed after one small life has loaded the packages.
 """
@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import wf
+from studies.quick import start
 
 FLAW = {"ri": 100, "t": 10, "a": 2, "c": 8}
 CYCLE, PARIS = wf.Cycle(wf.Pressure(2), wf.Pressure(20)), wf.Paris(1.65e-11, 3)
@@ -55,9 +56,9 @@ def measure(make, repeats):
     lives(1, **WELD)()
     work, times = make(), []
     for _ in range(repeats):
-        start = time.perf_counter(), time.process_time()
+        begun = time.perf_counter(), time.process_time()
         work()
-        times.append((time.perf_counter() - start[0], time.process_time() - start[1]))
+        times.append((time.perf_counter() - begun[0], time.process_time() - begun[1]))
     return *np.median(times, axis=0), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 
 
@@ -77,5 +78,12 @@ def main():
             print(f"| {name} | {wall:.3g} | {processor:.3g} | {memory:.0f} |", flush=True)
 
 
+def quick():
+    """Measure one small log in this process, and print the lives."""
+    life = log(200, ".")
+    print("{:.3g} s, {:.3g} s of the processor, {:.0f} MB".format(*measure(lambda: life, 1)))
+    print(f"one life: {lives(1)().cycles:.0f} cycles; two lives stop at", *lives(2)().stop)
+
+
 if __name__ == "__main__":
-    main()
+    start(main, quick)

@@ -1,6 +1,6 @@
 """Time a study's bookkeeping, with a stand-in for the solver that costs next to nothing.
 
-    python studies/benchmarks/study_bookkeeping.py [--report]
+    python -m studies.benchmarks.study_bookkeeping [--report]
 
 Each size runs in a new process with one worker: once into
 an empty folder, and once more with everything stored. `--report` adds the fits and the report.
@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 
 import femref
+from studies.quick import start
 
 SIZES = (1000, 10_000)
 
@@ -36,9 +37,9 @@ def measure(size: int, report: bool) -> None:
     seconds = []
     with tempfile.TemporaryDirectory() as folder:
         for expected in (size, 0):
-            start = time.perf_counter()
+            begun = time.perf_counter()
             results = femref.run(study, folder, jobs=1, progress=False, solver=smooth)
-            seconds.append(time.perf_counter() - start)
+            seconds.append(time.perf_counter() - begun)
             assert (results.computed, results.rows) == (expected, size)
     usage = resource.getrusage(resource.RUSAGE_SELF)
     print(
@@ -47,15 +48,15 @@ def measure(size: int, report: bool) -> None:
     )
 
 
-def main() -> None:
-    if sizes := [int(argument) for argument in sys.argv[1:] if argument.isdigit()]:
-        measure(sizes[0], "--report" in sys.argv)
+def main(*words: str) -> None:
+    if sizes := [int(argument) for argument in words if argument.isdigit()]:
+        measure(sizes[0], "--report" in words)
         return
     print("| cases | first run | second run | processor time of both | peak memory |")
     print("| --- | --- | --- | --- | --- |", flush=True)
     for size in SIZES:
-        subprocess.run([sys.executable, __file__, str(size), *sys.argv[1:]], check=True)
+        subprocess.run([sys.executable, __file__, str(size), *words], check=True)
 
 
 if __name__ == "__main__":
-    main()
+    start(main, quick=lambda: measure(100, report=False))

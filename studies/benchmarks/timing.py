@@ -49,12 +49,15 @@ def environment(cores: int) -> dict[str, str]:
     return os.environ | {name: str(value) for name, value in variables.items()}
 
 
-def timed(command: list[str], folder: Path, cores: int = 2, limit: float = MOST_SECONDS) -> Timing:
+def timed(
+    command: list[str], folder: Path, cores: int = 2, limit: float = MOST_SECONDS, status: int = 0
+) -> Timing:
+    """Measure a command, which must end with the exit `status`."""
     launcher = [sys.executable, __file__, str(limit), *command]
     run = subprocess.run(
         launcher, cwd=folder, env=environment(cores), capture_output=True, text=True
     )
-    if run.returncode:
+    if run.returncode != status:
         raise SystemExit(f"{' '.join(command)} failed:\n{run.stdout[-1000:]}{run.stderr[-2000:]}")
     output, _, figures = run.stdout.rstrip().rpartition("\n")
     return Timing(output=output, **json.loads(figures))
@@ -67,7 +70,7 @@ def _launch(limit: float, command: list[str]) -> None:
     _, status, usage = os.wait4(process.pid, 0)
     figures = {"seconds": time.perf_counter() - start, "gigabytes": usage.ru_maxrss * 1024 / 1e9}
     print("\n" + json.dumps(figures | {"stopped": stopped.is_set()}))
-    sys.exit(bool(status) and not stopped.is_set())
+    sys.exit(0 if stopped.is_set() else os.waitstatus_to_exitcode(status))
 
 
 def _watch(process: psutil.Process, limit: float, stopped: threading.Event) -> None:

@@ -14,6 +14,7 @@ import openpyxl
 
 from studies.layouts import KINDS, MODES, outcome
 from studies.layouts.writer import WORDS
+from studies.quick import start
 
 SHOWN_REFUSALS = 5
 
@@ -69,4 +70,4 @@ def main(words: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    start(lambda *words: sys.exit(main(list(words))), quick=lambda: main(["1"]))

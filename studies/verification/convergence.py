@@ -6,7 +6,6 @@ python -m studies.verification.convergence
 import csv
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,9 +15,9 @@ import wf
 from femref.meshing.swept.build import build_mesh
 from femref.meshing.swept.settings import QUALITIES
 from femref.solving.analysis import Request, analyse
+from studies.quick import output, start
 from wf.numerics import Array
 
-HERE = Path(__file__).parent
 GEOMETRY = wf.Geometry(ri_t=4, a_c=0.8, a_t=0.5)
 NAMES = ("Y0", "Y1", "F0", "F1")
 SERIES = {
@@ -34,17 +33,18 @@ def factors(degree: int, refine: float, surface: float = 0.12) -> tuple[int, Arr
     return analysis.dofs, analysis.energy.at([90, 0])[:, :2].ravel()
 
 
-def main() -> None:
-    _, converged = factors(7, 1.0, surface=0.03)
+def compare(series: dict[str, list[tuple[int, float]]], highest_degree: int) -> None:
+    _, converged = factors(highest_degree, 1.0, surface=0.03)
     paper = wf.published("her-chang").reference(GEOMETRY).points.values()
     printed = np.concatenate([values.G[:2] for values in paper])
     figure, rows = Figure(figsize=(6.4, 4.2), layout="constrained"), []
     axes = figure.subplots()
-    for label, meshes in SERIES.items():
+    for label, meshes in series.items():
         results = [factors(*mesh) for mesh in meshes]
         rows += [[*mesh, n, *G.round(5)] for mesh, (n, G) in zip(meshes, results, strict=True)]
         errors = [100 * np.abs(G / converged - 1).max() for _, G in results]
         axes.loglog([n for n, _ in results], errors, "o-", label=label)
+        print(f"{label}: errors of", ", ".join(f"{error:.3f}%" for error in errors))
     off = 100 * np.abs(printed / converged - 1).max()
     axes.axhline(off, color="0.4", linestyle="--", label="Her and Chang's Table 1")
     axes.set(
@@ -55,13 +55,13 @@ def main() -> None:
     axes.tick_params(which="minor", labelbottom=False)
     axes.set_xlim(1e3, 1e5)
     axes.legend()
-    figure.savefig(HERE.parents[1] / "docs" / "images" / "convergence.png", dpi=100)
-    rows += [[7, 1.0, "", *converged.round(5)], ["paper", "", "", *printed]]
-    with (HERE / "convergence.csv").open("w") as file:
+    figure.savefig(output("docs/images/convergence.png"), dpi=100)
+    rows += [[highest_degree, 1.0, "", *converged.round(5)], ["paper", "", "", *printed]]
+    with output("studies/verification/convergence.csv").open("w") as file:
         csv.writer(file, lineterminator="\n").writerows(
             [["degree", "refine", "dofs", *NAMES], *rows]
         )
 
 
 if __name__ == "__main__":
-    main()
+    start(lambda: compare(SERIES, 7), quick=lambda: compare({"degree 3": [(3, 1.0)]}, 4))

@@ -20,6 +20,7 @@ import numpy as np
 
 import femref
 import wf
+from studies.quick import start
 
 T, RI, CLAD, MODULUS = 8.75, 86.0, 0.25, 22030 / 29200
 LOADS = ("K_per_ksi_pressure", "K_misfit")
@@ -94,12 +95,8 @@ def solved(folder: Path, key: tuple[str, float, float], quality: str) -> np.ndar
     return np.array([solution.loads[name].at(90)[0, 0] for name in LOADS]) * flaw.normaliser
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--solve", action="store_true")
-    options = parser.parse_args()
-    with (options.folder / "clad-favpro-k.csv").open(encoding="utf-8") as file:
+def compare(folder: Path, to_solve: list[tuple[str, float, float]]) -> None:
+    with (folder / "clad-favpro-k.csv").open(encoding="utf-8") as file:
         published = {
             (row["crack"], float(row["length_over_depth"]), float(row["a_in"])): np.array(
                 [float(row[name]) for name in LOADS]
@@ -109,12 +106,12 @@ def main() -> None:
     atlas, groups = {}, defaultdict(list)
     for key, K in published.items():
         with suppress(wf.InputError):  # The crack ends in the cladding, or is too deep.
-            atlas[key] = from_atlas(key, profiles(options.folder, key[0]))
-            own = from_atlas(key, built_in(options.folder, key[0]))
+            atlas[key] = from_atlas(key, profiles(folder, key[0]))
+            own = from_atlas(key, built_in(folder, key[0]))
             if key[2] > 1.1 * CLAD:
                 for stresses, found in (("FAVPRO's", atlas[key]), ("built-in", own)):
                     groups[stresses, key[0], math.isinf(key[1])].append((K - found, found))
-    compare_stresses(options.folder)
+    compare_stresses(folder)
     for (stresses, crack, is_long), rows in sorted(groups.items()):
         differences, K = np.moveaxis(rows, 1, 0)
         ratios, misfit = differences[:, 0] / K[:, 0], differences[:, 1]
@@ -124,10 +121,31 @@ def main() -> None:
             f"{np.median(ratios):+.1%} ({ratios.min():+.1%} to {ratios.max():+.1%}), misfit "
             f"{np.median(misfit):+.2f} ({misfit.min():+.2f} to {misfit.max():+.2f}) ksi in^0.5"
         )
-    for key in SOLVED * options.solve:
-        direct = [solved(options.folder, key, quality) for quality in ("standard", "fine")]
+    for key in to_solve:
+        direct = [solved(folder, key, quality) for quality in ("standard", "fine")]
         print(key, "FAVPRO", published[key], "atlas", atlas.get(key), "solves", *direct, flush=True)
 
 
+def main(*words: str) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--solve", action="store_true")
+    options = parser.parse_args(words)
+    compare(options.folder, SOLVED * options.solve)
+
+
+def quick() -> None:
+    """Make the tables up from a thin wall's stresses and an edge crack's K."""
+    x, a = np.array([0, 0.1, 0.2, 0.3, 1, 8]), 0.875
+    pressure = np.where(x < CLAD, MODULUS, 1) * RI / (T - CLAD + MODULUS * CLAD)
+    misfit = np.where(x < CLAD, 20, -20 * CLAD / (T - CLAD))
+    stresses = np.column_stack([x, pressure, pressure / 2, misfit, misfit])
+    np.savetxt("clad-favpro-stress.csv", stresses, delimiter=",", header="x_in")
+    K = 1.12 * (pressure[-1] + 1) * math.sqrt(math.pi * a)
+    header = ",".join(["crack", "length_over_depth", "a_in", *LOADS])
+    Path("clad-favpro-k.csv").write_text(f"{header}\naxial,inf,{a},{K},0\n")
+    compare(Path(), [("axial", math.inf, a)])
+
+
 if __name__ == "__main__":
-    main()
+    start(main, quick)

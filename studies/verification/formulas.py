@@ -3,7 +3,6 @@
 python -m studies.verification.formulas FOLDER [COUNT]
 """
 
-import sys
 import tempfile
 import warnings
 from pathlib import Path
@@ -12,16 +11,17 @@ import numpy as np
 
 import femref
 import wf
+from studies.quick import start
 from wf.fits.model import error_scale
 
 STEPS = (0.1, 0.3, 0.6)
 """Depths of a cladding, over a."""
 
 
-def errors_at(fit: wf.Fit, geometry: wf.Geometry, scratch: Path) -> dict[str, float]:
+def errors_at(fit: wf.Fit, geometry: wf.Geometry, quality: str, scratch: Path) -> dict[str, float]:
     """The decay is a load of the solve itself. The steps go through its saved weight function."""
     loads = {"decay": lambda x, z: np.exp(-5 * x)}
-    solution = femref.solve(geometry, "fine", weight_function=True, loads=loads, threads=1)
+    solution = femref.solve(geometry, quality, weight_function=True, loads=loads, threads=1)
     solution.save(scratch)
     case, a = wf.open_source(scratch), 100 * geometry.a_t
     scratch.unlink()
@@ -43,8 +43,8 @@ def errors_at(fit: wf.Fit, geometry: wf.Geometry, scratch: Path) -> dict[str, fl
     return found
 
 
-def main(folder: Path, count: int) -> None:
-    fit, random = wf.open_source(folder / "fit.json"), np.random.default_rng(0)
+def check(path: Path, count: int, quality: str) -> None:
+    fit, random = wf.open_source(path), np.random.default_rng(0)
     (part,), rows = fit.solutions, []
     with tempfile.TemporaryDirectory() as scratch:
         for _ in range(count):
@@ -53,7 +53,7 @@ def main(folder: Path, count: int) -> None:
             ends = zip(part.range.bounds.items(), shares, strict=True)
             ratios = {"a_c": 0} | {k: low * (high / low) ** s for (k, (low, high)), s in ends}
             geometry = wf.Geometry(crack=part.body.crack, side=part.body.side, **ratios)
-            rows.append(errors_at(fit, geometry, Path(scratch, "case.json")))
+            rows.append(errors_at(fit, geometry, quality, Path(scratch, "case.json")))
     print(f"{part.body}: {part.range}; {part.range.count} rows, validated on {part.proof.cases}")
     for name in rows[0]:
         column = part.columns.get(name)
@@ -61,6 +61,14 @@ def main(folder: Path, count: int) -> None:
         print(f"{name}: largest {max(row[name] for row in rows):.3%}{stated or ''}")
 
 
+def main(folder: str, count: str = "15") -> None:
+    check(Path(folder, "fit.json"), int(count), "fine")
+
+
+def quick() -> None:
+    check(Path(__file__).parents[2] / "tests" / "wf" / "data" / "fit-format-2.json", 1, "standard")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", wf.AccuracyWarning)
-    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 15)
+    start(main, quick)

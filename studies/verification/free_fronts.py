@@ -5,7 +5,6 @@ python -m studies.verification.free_fronts [NAME ...]
 Each life is kept under out/free-fronts, so a second run resumes.
 """
 
-import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +16,7 @@ from scipy.special import ellipe
 
 import femref
 import wf
+from studies.quick import start
 
 STRESS, C = 100, 1e-10
 TENSION = wf.Cycle(wf.Membrane(0), wf.Membrane(STRESS))
@@ -116,20 +116,19 @@ LIVES: dict[str, dict[str, Any]] = {
 }
 
 
-def main(*names: str) -> None:
-    warnings.simplefilter("ignore", wf.AccuracyWarning)
-    for name in names or (*EXACT, *LIVES):
-        arguments, errors = EXACT.get(name) or (LIVES[name], None)
-        life = femref.grow(**arguments, threads=1, out=Path("out/free-fronts") / name)
-        line = (
-            f"{name}: {_ended(life)}, in {len(life.fronts) - 1} steps; estimates "
-            f"{life.error_integration:.2%} for the steps and {life.error_K:.2%} for K"
-        )
-        if errors:
-            line += "; errors {:+.2%} in the life and {:.2%} in the shape".format(*errors(life))
-        elif life.ellipse:
-            line += f"; the ellipse {_ended(life.ellipse)}"
-        print(line, flush=True)
+def report(
+    name: str, arguments: dict[str, Any], errors: Callable[[Any], tuple[float, float]] | None
+) -> None:
+    life = femref.grow(**arguments, threads=1, out=Path("out/free-fronts") / name)
+    line = (
+        f"{name}: {_ended(life)}, in {len(life.fronts) - 1} steps; estimates "
+        f"{life.error_integration:.2%} for the steps and {life.error_K:.2%} for K"
+    )
+    if errors:
+        line += "; errors {:+.2%} in the life and {:.2%} in the shape".format(*errors(life))
+    elif life.ellipse:
+        line += f"; the ellipse {_ended(life.ellipse)}"
+    print(line, flush=True)
 
 
 def _ended(life: Any) -> str:
@@ -141,5 +140,15 @@ def _ended(life: Any) -> str:
     )
 
 
+def main(*names: str) -> None:
+    for name in names or (*EXACT, *LIVES):
+        report(name, *EXACT.get(name) or (LIVES[name], None))
+
+
+def quick() -> None:
+    report("ellipse", confocal(0.8, 1.03) | {"quality": "draft"}, confocal_errors)
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    warnings.simplefilter("ignore", wf.AccuracyWarning)
+    start(main, quick)

@@ -1,18 +1,18 @@
 """Random lives against a plain, fine integration over `wf.sif`.
 
-    python studies/verification/lives.py [PART OF A NAME]
+    python -m studies.verification.lives [PART OF A NAME]
 
 The plain one takes equal steps of ln(a c) by the midpoint rule, and has its own formulas for the
 laws. It prints, for each kind of life, the largest difference and how many lie within their error
 estimate.
 """
 
-import sys
 import warnings
 
 import numpy as np
 
 import wf
+from studies.quick import start
 
 COUNT, WALL, LAST = 40, 20.0, 0.8
 DEPTHS = np.linspace(0, WALL, 101)
@@ -69,26 +69,25 @@ def plain(flaw, steady, load, rate, life, steps):
         total = rates.sum(axis=0)
         return np.divide([*rates, 1 + 0 * a], total, out=np.zeros(y.shape), where=total > 0)
 
-    y = np.array([np.log(flaw.a), np.log(flaw.c), np.zeros(COUNT)])
+    y = np.array([np.log(flaw.a), np.log(flaw.c), np.zeros_like(flaw.a)])
     h = (np.log(life.a * life.c) - y[0] - y[1]) / steps
     for _ in range(steps):
         y = y + h * slope(y + h / 2 * slope(y))
     return y[2], np.exp(y[0])
 
 
-def main(wanted):
-    warnings.simplefilter("ignore", wf.AccuracyWarning)
+def compare(wanted="", count=COUNT, most_steps=np.inf):
     random = np.random.default_rng(18)
     print("| life | lives | largest difference | in a | within `error_integration` |")
     print("| --- | --- | --- | --- | --- |")
     for name, (crack, side, steady, load, (law, rate, steps)) in KINDS.items():
-        a, ri = random.uniform(0.03, 0.3, COUNT) * WALL, random.uniform(3, 20, COUNT) * WALL
-        c = a / np.exp(random.uniform(np.log(0.15), np.log(1.2), COUNT))
+        a, ri = random.uniform(0.03, 0.3, count) * WALL, random.uniform(3, 20, count) * WALL
+        c = a / np.exp(random.uniform(np.log(0.15), np.log(1.2), count))
         if wanted not in name:
             continue
         flaw = wf.Flaw(a=a, c=c, t=WALL, ri=ri, crack=crack, side=side)
         life = wf.grow(flaw, wf.Cycle(max=load), law, steady=steady, stop=wf.Stop(a_t=LAST))
-        cycles, depth = plain(flaw, steady, load, rate, life, steps)
+        cycles, depth = plain(flaw, steady, load, rate, life, min(steps, most_steps))
         ends = life.stop != "arrest"
         off, deeper = (np.abs(v[ends] - 1) for v in (cycles / life.cycles, depth / life.a))
         within = np.sum(off <= life.error_integration[ends])
@@ -97,4 +96,5 @@ def main(wanted):
 
 
 if __name__ == "__main__":
-    main("".join(sys.argv[1:]))
+    warnings.simplefilter("ignore", wf.AccuracyWarning)
+    start(compare, quick=lambda: compare("Walker, pressure", count=2, most_steps=20))

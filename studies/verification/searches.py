@@ -5,14 +5,14 @@ python -m studies.verification.searches [CASES]
 It prints by how much each search falls short at most. The tests run the first few cases.
 """
 
-import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.random import Generator
 
 import wf
+from studies.quick import start
 from wf.numerics import Array
 
 PIPE = {"t": 10.0, "ri": 100.0}
@@ -162,8 +162,13 @@ SEARCHES: dict[str, Callable[[int], float]] = {
     "arrest": arrest_miss,
 }
 
+
+def report(cases: int, names: Iterable[str] = SEARCHES) -> None:
+    for name in names:
+        misses = [SEARCHES[name](seed) for seed in range(cases)]
+        print(f"{name}: {max(misses):.3%} in case {np.argmax(misses)} of {len(misses)}", flush=True)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", wf.AccuracyWarning)
-    for name, miss in SEARCHES.items():
-        misses = [miss(seed) for seed in range(int(sys.argv[1]) if sys.argv[1:] else 48)]
-        print(f"{name}: {max(misses):.3%} in case {np.argmax(misses)} of {len(misses)}", flush=True)
+    start(lambda cases=48: report(int(cases)), quick=lambda: report(1, ["K_max"]))

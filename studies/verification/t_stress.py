@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 import femref
 import wf
 from femref.study import Results, compute_cases
+from studies.quick import output, start
 
 ROOT, OUT = Path(__file__).parents[2], Path("out")
 ANGLES = [22.5, 45, 67.5, 90]
@@ -38,14 +39,18 @@ def on_meshes(
         yield mesh, femref.run(study, OUT / "t-stress" / name / mesh, progress=False, renew=True)
 
 
+def ratios_of(row: dict) -> tuple[float, ...]:
+    return tuple(float(row[key]) for key in RATIOS)
+
+
 def against_independent(solved: dict[tuple[float, ...], femref.Solution]) -> None:
     with (ROOT / "tests" / "data" / "independent-t-stress.csv").open() as file:
-        rows = list(csv.DictReader(file))
+        rows = [row for row in csv.DictReader(file) if ratios_of(row) in solved]
     (penny,) = compute_cases([PENNY], OUT / "t-stress" / "penny", t_stress=True, progress=False)
     for name, exact in (("V11", 0.2), ("V33", -0.2)):
         misses = []
         for row in rows:
-            V = getattr(solved[tuple(float(row[key]) for key in RATIOS)], name)
+            V = getattr(solved[ratios_of(row)], name)
             misses.append(abs(V(float(row["angle"]))[0, int(row["n"])] - float(row[name])))
         off = np.abs(getattr(penny, name)(np.linspace(0, 90, 19))[:, 0] - exact).max()
         print(f"{name}: {max(misses):.4f} from {len(rows)} independent values; penny {off:.4f}")
@@ -54,15 +59,15 @@ def against_independent(solved: dict[tuple[float, ...], femref.Solution]) -> Non
 def plot(solved: dict[tuple[float, ...], femref.Solution], V11: list[dict]) -> None:
     figure = Figure(figsize=(7, 4.2), layout="constrained")
     axes, angles = figure.subplots(), np.linspace(15, 90, 76)
-    for a_c in (0.2, 0.6, 1):
+    for a_c in (a_c for a_c in (0.2, 0.6, 1) if (10, a_c, 0.2) in solved):
         (line,) = axes.plot(angles, solved[10, a_c, 0.2].V11(angles)[:, 0], label=f"a/c = {a_c:g}")
         own = [row for row in V11 if [row[key] for key in (*RATIOS, "n")] == [10, a_c, 0.2, "0"]]
-        axes.plot(ANGLES, [row["paper"] for row in own], "o", color=line.get_color())
+        axes.plot(ANGLES[: len(own)], [row["paper"] for row in own], "o", color=line.get_color())
     axes.set(xlabel="angle [degrees]", ylabel="V11, uniform pressure", xticks=ANGLES)
     axes.set_title("Ri/t 10, a/t 0.2: femref (lines), and Meshii and others (dots)")
     axes.grid(alpha=0.3)
     axes.legend(loc="lower left")
-    figure.savefig(ROOT / "docs" / "images" / "t-stress-at-90.png", dpi=110)
+    figure.savefig(output("docs/images/t-stress-at-90.png"), dpi=110)
 
 
 def main() -> None:
@@ -81,5 +86,13 @@ def main() -> None:
         print(f"{mesh}: {solution.dofs:,}", solution.V11(ANGLES)[:, 0].round(4))
 
 
+def quick() -> None:
+    """Solve one of the paper's cracks, and leave the paper's tables to their own tests."""
+    for _, results in on_meshes("round", ROUND, ["standard"]):
+        solved = {(10, 1, 0.2): next(results.solutions())}
+        against_independent(solved)
+        plot(solved, [])
+
+
 if __name__ == "__main__":
-    main()
+    start(main, quick)

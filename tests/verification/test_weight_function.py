@@ -1,6 +1,6 @@
 """The stored weight function against an independent calculation, direct solves and the penny.
 
-studies/weight-functions/run.py makes the same checks on every geometry.
+studies/weight_functions/run.py makes the same checks on every geometry.
 """
 
 import csv

@@ -1,6 +1,5 @@
 """The cracks and the pressures of this study, each crack solved once."""
 
-import csv
 import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -16,8 +15,6 @@ from femref.solving import analysis
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 from wf.solution.solution import Solution
-
-INDEPENDENT = Path(__file__).parents[2] / "tests" / "data" / "independent-sif.csv"
 
 
 def _layer(x: Array, depth: float) -> Array:
@@ -68,18 +65,6 @@ RESOLVED = [
     Geometry(crack="circumferential", ri_t=5, a_c=0.25, a_t=0.8),
     *(geometry for geometry in OTHERS if geometry.is_long),
 ]
-
-
-def independent() -> dict[Geometry, dict[float, dict[str, float]]]:
-    """G of the independent calculation, by geometry, angle and load."""
-    cases: dict[Geometry, dict[float, dict[str, float]]] = {}
-    with INDEPENDENT.open() as file:
-        for row in csv.DictReader(file):
-            ratios = {k: float(v) for k in ("ri_t", "a_c", "a_t") if (v := row.pop(k))}
-            geometry = Geometry(crack=row.pop("crack"), side=row.pop("side") or None, **ratios)
-            angle = float(row.pop("angle").replace("surface", "0"))
-            cases.setdefault(geometry, {})[angle] = {k: float(v) for k, v in row.items()}
-    return cases
 
 
 def solved(geometry: Geometry, folder: Path) -> Solution:

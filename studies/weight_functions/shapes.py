@@ -1,11 +1,10 @@
 """The true weight function of the other shapes against direct solves of the same pressures.
 
-python studies/weight-functions/shapes.py [FOLDER]
+python -m studies.weight_functions.shapes [FOLDER]
 
 It prints a table of docs/theory/weight-functions.md.
 """
 
-import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,7 +14,6 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-import cases
 import numpy as np
 
 import femref
@@ -25,6 +23,8 @@ from femref.meshing.swept.build import build_mesh
 from femref.meshing.swept.settings import QUALITIES
 from femref.solving import analysis
 from studies.independent import boxy_front
+from studies.quick import start
+from studies.weight_functions import cases
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 from wf.solution.front import FrontValues
@@ -144,10 +144,10 @@ def misses(path: Path) -> Iterator[tuple[str, str, float, float]]:
             yield name, "area", off / size, result.error_area / unit / size
 
 
-def main(folder: Path) -> None:
+def report(folder: Path, groups: dict[str, list[Geometry]]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     print(f"| cracks | {' | '.join(KINDS)} | within the error estimate |\n{'| --- ' * 7}|")
-    for title, geometries in GROUPS.items():
+    for title, geometries in groups.items():
         worst: dict[str, float] = defaultdict(float)
         found = [miss for g in geometries for miss in misses(solved(g, folder))]
         for name, _, off, _ in found:
@@ -158,6 +158,14 @@ def main(folder: Path) -> None:
         print(f"| {title} ({len(geometries)}) | {shown} | {covered:.0%} |", flush=True)
 
 
+def main(folder: str = "out/weight-functions") -> None:
+    report(Path(folder), GROUPS)
+
+
+def quick() -> None:
+    report(Path(), {"buried, long": GROUPS["buried, long"][:1]})
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", wf.AccuracyWarning)
-    main(Path(sys.argv[1] if sys.argv[1:] else "out/weight-functions"))
+    start(main, quick)

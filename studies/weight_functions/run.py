@@ -1,30 +1,30 @@
 """Measure the true weight function, the approximate families, and Oore and Burns's kernel.
 
-    python studies/weight-functions/run.py [FOLDER]
+    python -m studies.weight_functions.run [FOLDER]
 
 It writes tables.md and docs/images/weight-function-errors.png. FOLDER keeps the solved cases
 between runs.
 """
 
 import itertools
-import sys
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 
-import cases
 import numpy as np
 from matplotlib.figure import Figure
 
 import wf
 from femref.solving.results import REVISION
+from studies.independent import by_load
+from studies.quick import SMALL_CRACK, output, start
+from studies.weight_functions import cases
 from wf.cracks.geometry import Geometry
 from wf.numerics import Array
 from wf.weights.kernel import PointWeightFunction
 
-HERE = Path(__file__).parent
 FAMILIES = ("universal", "three-term", "least-squares", "polynomial")
 LOADS = cases.PROFILES | cases.FIELDS
 SURFACE_CRACKS = ("axial", "circumferential", "plate")
@@ -34,19 +34,24 @@ GROUPS: dict[str, Callable[[Geometry], bool]] = {
     "a/c 0.2 to 1": lambda g: 0.2 <= g.a_c <= 1,
     "a/c 2": lambda g: g.a_c > 1,
 }
+PLACES = {"deepest": [90.0], "between": [22.5, 45, 67.5], "surface": [0.0]}
 KINDS = {"cos": ["cos"], "exp": ["exp"], "shock": ["shock"], "cladding": ["clad10", "clad30"]}
 
 
 class Study:
     """G of `wf`, as a user gets it from a saved case, against each reference."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder, self.independent = folder, cases.independent()
-        self.geometries = [*self.independent, *cases.OTHERS]
+    def __init__(
+        self, folder: Path, known: list[Geometry], others: list[Geometry], resolved: list[Geometry]
+    ) -> None:
+        """The `known` cracks have independent values, and the `resolved` ones get a finer solve."""
+        self.independent = {g: G for g, G in by_load().items() if g in known}
+        self.folder, self.geometries, self.resolved = folder, [*known, *others], resolved
         self.solutions = {g: cases.solved(g, folder) for g in self.geometries}
         self.source = cache(lambda g: wf.open_source(cases.path_of(g, folder)))
+        self.G = cache(self._G)
 
-    def G(self, g: Geometry, name: str, angle: float, method: str = "fe") -> float:
+    def _G(self, g: Geometry, name: str, angle: float, method: str = "fe") -> float:
         flaw = wf.Flaw(a=g.a_t, c=g.c_t, t=1, ri=g.ri_t, crack=g.crack, side=g.side)
         function = LOADS[name]
         load = (
@@ -78,9 +83,8 @@ def on_front(g: Geometry, name: str, angles: list[float]) -> list[float]:
     return [a for a in angles if not g.is_long or (a == 90 and name in cases.PROFILES)]
 
 
-def accuracy(study: Study) -> str:
+def accuracy(study: Study, places: dict[str, list[float]]) -> str:
     """The true weight function against three references."""
-    places = {"deepest": [90.0], "between": [22.5, 45, 67.5], "surface": [0.0]}
     smooth = ["cos", "exp", "z2", "xz2"]
 
     def independent(g: Geometry, name: str, angle: float) -> float:
@@ -97,7 +101,7 @@ def accuracy(study: Study) -> str:
         ("independent calculation", independent, list(study.independent), smooth),
         ("direct solve", direct, list(study.independent), smooth),
         ("direct solve", direct, study.geometries, [*smooth, "z", "skew"]),
-        *(("resolved direct solve", resolved, cases.RESOLVED, names) for names in steep),
+        *(("resolved direct solve", resolved, study.resolved, names) for names in steep),
     ]
     rows = []
     for title, true, geometries, names in checks:
@@ -118,10 +122,9 @@ def penny(study: Study) -> str:
     g = cases.OTHERS[0]
     r, phi = np.meshgrid(np.linspace(0.02, 0.9, 23), np.radians(np.linspace(0.5, 179.5, 60)))
     x, z = r * np.sin(phi), r * np.cos(phi)
-    meshes = {
-        "standard": study.solutions[g].moments.at(cases.ANGLES),
-        "resolved": cases.resolved(g, study.folder)["moments"],
-    }
+    meshes = {"standard": study.solutions[g].moments.at(cases.ANGLES)}
+    if g in study.resolved:
+        meshes["resolved"] = cases.resolved(g, study.folder)["moments"]
     rows = []
     for mesh, moments in meshes.items():
         rows.append([mesh])
@@ -166,7 +169,7 @@ def plot(study: Study) -> None:
     figure.supxlabel("a/c")
     figure.supylabel("error [% of G0]; smaller ones are drawn at 0.01")
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    figure.savefig(HERE.parents[1] / "docs" / "images" / "weight-function-errors.png", dpi=100)
+    figure.savefig(output("docs/images/weight-function-errors.png"), dpi=100)
 
 
 def convex_crack(g: Geometry) -> wf.ConvexCrack:
@@ -194,15 +197,14 @@ def oore_burns(study: Study) -> str:
     return markdown(["crack", "a/c", "a/t", *columns], rows)
 
 
-def main(folder: Path) -> None:
-    study = Study(folder)
+def write(study: Study, places: dict[str, list[float]]) -> None:
     parts = [
         "# Errors of the weight functions",
-        "Written by `python studies/weight-functions/run.py`. `cases.py` defines the cracks and\n"
+        "Written by `python -m studies.weight_functions.run`. `cases.py` defines the cracks and\n"
         "the pressures, and [the manual](../../docs/theory/weight-functions.md) explains them.\n"
         "Each error is a fraction of G0 at its point, except the penny crack's.",
         "## The true weight function: largest error",
-        accuracy(study),
+        accuracy(study, places),
         "## The penny crack: largest error of h over the face, up to 0.9 of its radius",
         penny(study),
         "## The approximate families: largest error at the deepest / surface point",
@@ -210,13 +212,23 @@ def main(folder: Path) -> None:
         "## Oore and Burns's weight function less the finite elements",
         oore_burns(study),
     ]
-    (HERE / "tables.md").write_text("\n\n".join(parts) + "\n")
+    print(text := "\n\n".join(parts))
+    output("studies/weight_functions/tables.md").write_text(text + "\n")
     plot(study)
+
+
+def main(folder: str = "") -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        kept = Path(folder or scratch, f"revision-{REVISION}")
+        kept.mkdir(parents=True, exist_ok=True)
+        write(Study(kept, list(by_load()), cases.OTHERS, cases.RESOLVED), PLACES)
+
+
+def quick() -> None:
+    penny, long = cases.OTHERS[0], cases.RESOLVED[-1]
+    write(Study(Path(), [SMALL_CRACK], [penny, long], resolved=[long]), {"deepest": [90.0]})
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", wf.AccuracyWarning)
-    with tempfile.TemporaryDirectory() as scratch:
-        kept = Path(sys.argv[1] if len(sys.argv) > 1 else scratch, f"revision-{REVISION}")
-        kept.mkdir(parents=True, exist_ok=True)
-        main(kept)
+    start(main, quick)
