@@ -78,8 +78,10 @@ def plain(flaw, steady, load, rate, life, steps):
 
 def compare(wanted="", count=COUNT, most_steps=np.inf):
     random = np.random.default_rng(18)
-    print("| life | lives | largest difference | in a | within `error_integration` |")
-    print("| --- | --- | --- | --- | --- |")
+    print(
+        "| life | lives | largest difference | in a | within `error_integration` | within `error` |"
+    )
+    print("| --- " * 6 + "|")
     for name, (crack, side, steady, load, (law, rate, steps)) in KINDS.items():
         a, ri = random.uniform(0.03, 0.3, count) * WALL, random.uniform(3, 20, count) * WALL
         c = a / np.exp(random.uniform(np.log(0.15), np.log(1.2), count))
@@ -90,8 +92,8 @@ def compare(wanted="", count=COUNT, most_steps=np.inf):
         cycles, depth = plain(flaw, steady, load, rate, life, min(steps, most_steps))
         ends = life.stop != "arrest"
         off, deeper = (np.abs(v[ends] - 1) for v in (cycles / life.cycles, depth / life.a))
-        within = np.sum(off <= life.error_integration[ends])
-        cells = (name, ends.sum(), f"{off.max():.3%}", f"{deeper.max():.3%}", within)
+        within = [np.sum(off <= error[ends]) for error in (life.error_integration, life.error)]
+        cells = (name, ends.sum(), f"{off.max():.3%}", f"{deeper.max():.3%}", *within)
         print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
