@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import skfem
 from scipy.spatial.distance import cdist
-from skfem.mapping import Mapping, MappingIsoparametric
+from skfem.mapping import MappingIsoparametric
 
-from femref.fem.element import Elements, Lagrange, element_with, quadrature
+from femref.fem.element import Lagrange, element_with, quadrature
 from femref.model.mesh import Mesh, collapsed
+from femref.model.simplex import SimplexMesh
 from wf.errors import ComputationError
 from wf.numerics import Array, Indices, gauss
 
@@ -23,50 +24,16 @@ _INSIDE = 1e-6
 
 def vector_basis(mesh: Mesh) -> skfem.CellBasis:
     """The basis whose degree of freedom `dim * node + i` is that node's displacement along i."""
-    theirs = _their_mesh(mesh, slice(None))
+    elements = mesh.elements.T.astype(np.int32, order="C")
+    theirs = _mesh_type(len(elements), mesh.dim, mesh.degree)(mesh.points.T.copy(), elements)
+    element = skfem.ElementVector(theirs.elem())
+    if isinstance(mesh, SimplexMesh):  # Only the engine uses it, and needs no named faces.
+        return skfem.Basis(theirs, element, quadrature=quadrature(theirs.elem, mesh.degree + 1))
     outer = theirs.boundary_facets()
     faces = {
         name: outer[on[theirs.facets[:, outer]].all(axis=0)] for name, on in mesh.faces.items()
     }
-    return skfem.Basis(theirs.with_boundaries(faces), skfem.ElementVector(theirs.elem()))
-
-
-def assembly_basis(mesh: Mesh, numbers: slice, is_vector: bool) -> skfem.CellBasis:
-    """A basis on some elements that serves only to assemble forms, and is quick to make."""
-    theirs = _their_mesh(mesh, numbers)
-    element = theirs.elem()
-    return skfem.CellBasis(
-        theirs,
-        skfem.ElementVector(element) if is_vector else element,
-        _AtGaussPoints(mesh.points[mesh.elements[numbers]], mesh.degree),
-        quadrature=quadrature(element, mesh.degree + 1),
-        disable_doflocs=True,
-    )
-
-
-def _their_mesh(mesh: Mesh, numbers: slice) -> skfem.Mesh:
-    elements = mesh.elements[numbers].T.astype(np.int32, order="C")
-    return _mesh_type(len(elements), mesh.dim, mesh.degree)(mesh.points.T.copy(), elements)
-
-
-class _AtGaussPoints(Mapping):
-    """The isoparametric map, computed once. scikit-fem's own inverts it for each shape function.
-
-    The elements run fastest in its arrays, and so in the forms', which halves the time of the sums.
-    """
-
-    def __init__(self, nodes: Array, degree: int) -> None:
-        self._nodes, self._elements = nodes, Elements(nodes, degree, degree + 1)
-        self._duals = self._elements.duals.mT.copy().mT
-
-    def F(self, X: Array, tind: Indices | None = None) -> Array:
-        return np.moveaxis(self._elements.values @ self._nodes, 2, 0)
-
-    def invDF(self, X: Array, tind: Indices | None = None) -> Array:
-        return self._duals
-
-    def detDF(self, X: Array, tind: Indices | None = None) -> Array:
-        return np.asfortranarray(self._elements.jacobians)
+    return skfem.Basis(theirs.with_boundaries(faces), element)
 
 
 class _Mapping(MappingIsoparametric):

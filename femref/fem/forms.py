@@ -10,7 +10,6 @@ import numpy as np
 from skfem import BilinearForm
 from skfem.helpers import ddot, sym_grad, trace
 
-from femref.compiling import compiled
 from wf.numerics import Array
 
 
@@ -36,32 +35,3 @@ def elasticity(lam: Array | float, mu: Array | float, curvature: float) -> Bilin
         return (lam * trace(e) * trace(f) + 2 * mu * ddot(e, f)) * weight(w, curvature)
 
     return BilinearForm(form)
-
-
-class _QuickForm(BilinearForm):
-    """A form that weights and sums its integrand in one pass, which saves a fifth of the time."""
-
-    def _kernel(self, u: Any, v: Any, w: Any, dx: Array) -> Array:
-        return np.einsum("cq,cq->c", self.form(*u, *v, w), dx)
-
-
-def gradient_product(i: int, j: int) -> BilinearForm:
-    """The scalar form dv/dx_i du/dx_j, from which `hookes_law` builds the stiffness of a solid."""
-    return _QuickForm(lambda u, v, _: v.grad[i] * u.grad[j])
-
-
-@compiled
-def hookes_law(D: Array, lam: Array, mu: Array, stiffness: Array) -> None:
-    """Fill the `stiffness` (c, m, i, n, j) of elements, from their gradient products (i, j, c, m,
-    n).
-
-    With v = N_m e_i and u = N_n e_j, the integral of lambda div u div v + 2 mu e(u) : e(v) is
-    lambda D_ij + mu D_ji + mu delta_ij D_kk. scikit-fem assembles the six distinct D about ten
-    times as fast as the vector form `elasticity`, which gives the same matrix.
-    """
-    for c, m, n in np.ndindex(D.shape[2:]):
-        trace = D[0, 0, c, m, n] + D[1, 1, c, m, n] + D[2, 2, c, m, n]
-        for i in range(3):
-            for j in range(3):
-                shear = D[j, i, c, m, n] + (i == j) * trace
-                stiffness[c, m, i, n, j] = lam[c] * D[i, j, c, m, n] + mu[c] * shear

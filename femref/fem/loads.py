@@ -25,8 +25,8 @@ class Surface:
     """(c, q, i): the quadrature points."""
     areas: Array
     """(c, q): the area that each point stands for."""
-    gradients: Array
-    """(c, q, n, i): the gradients of the shape functions within the surface."""
+    slopes: Array
+    """(j, q, n): the derivatives of the shape functions by the local coordinates."""
     tangents: Array
     """(c, q, j, i): the derivatives of the position by the local coordinates."""
 
@@ -36,11 +36,15 @@ class Surface:
         size, degree = nodes.shape[1], mesh.degree
         weights, values, slopes = reference_element(size, mesh.dim - 1, degree, degree + 2)
         nodal = mesh.points[nodes]
-        tangents = np.einsum("jqn,cni->cqji", slopes, nodal - nodal[:, :1])
+        tangents = (slopes @ (nodal - nodal[:, :1])[:, None]).swapaxes(1, 2)
         metric, points = tangents @ tangents.mT, values @ nodal
         areas = weights * np.sqrt(np.linalg.det(metric)) * mesh.radius_ratio(points[..., X])
-        gradients = np.einsum("jqn,cqji->cqni", slopes, np.linalg.solve(metric, tangents))
-        return cls(nodes, values, points, areas, gradients, tangents)
+        return cls(nodes, values, points, areas, slopes, tangents)
+
+    def gradient(self, field: Array) -> Array:
+        """(c, q, l, i): the gradient within the surface of fields given at the nodes (node, l)."""
+        local = np.moveaxis(self.slopes @ field[self.nodes][:, None], 1, 3)
+        return local @ np.linalg.solve(self.tangents @ self.tangents.mT, self.tangents)
 
     def forces(self, load: LoadCase, face: str) -> Array:
         """(c, q, i): the force of a load on the area of each point of this `face`."""

@@ -1,23 +1,20 @@
-"""The stiffness of a mesh of tetrahedra or triangles, which scikit-fem assembles from the forms.
+"""The stiffness of a mesh of tetrahedra or triangles, by a tuned kernel of `femref.fem.forms`.
 
 Tetrahedra are too many and too small to be the leaves of the factorisation's tree. So the elements
 of each of the mesh's partitions are summed into one dense matrix, and those are the leaves.
 Array axes are those of `femref.fem.element`, and m is a node of the space that is solved for.
 """
 
-from concurrent.futures import Executor
 from copy import copy
 from functools import cache, partial
-from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from femref.compiling import compiled
-from femref.fem import forms
-from femref.fem.basis import assembly_basis
 from femref.fem.constraints import constrained_dofs
 from femref.fem.elasticity import Solid
+from femref.fem.element import table
 from femref.linear.dissection import dissect
 from femref.model import CrackModel, SimplexMesh
 from femref.model.simplex import (
@@ -28,20 +25,18 @@ from femref.model.simplex import (
 )
 from wf.numerics import Array, Indices, Mask
 
-POINTS_AT_ONCE = 2**14
-"""The quadrature points that scikit-fem is given at a time, so that its arrays stay in the
-cache."""
-
 
 class NodalSpace:
     """The Lagrange functions of a `degree`, up to the mesh's own."""
 
     def __init__(self, mesh: SimplexMesh, degree: int) -> None:
         own = lattice(mesh.dim, degree)
-        self.nodes = number_nodes(mesh.corners, degree)
+        self.nodes = mesh.elements if degree == mesh.degree else number_nodes(mesh.corners, degree)
         """(c, n): the m of each element's functions."""
         self.shapes = at_lattice(mesh.dim, degree, mesh.degree)
         """The values of an element's functions, a column each, at its nodes in the mesh."""
+        self.table = table(mesh.dim, mesh.degree, self.shapes)
+        """(n, 1 + j, q): their values and local slopes at the quadrature points."""
         beside = own + (mesh.degree - degree) * np.eye(mesh.dim + 1, dtype=int)[own.argmax(axis=1)]
         self.labels: Indices = np.empty(self.nodes.max() + 1, dtype=np.intp)
         """(m): a node of the mesh on the same corner, edge or face, whose constraints it takes."""
@@ -75,25 +70,18 @@ class NodalSpace:
 class SimplexAssembly:
     """The discrete stiffness of a model with a `SimplexMesh`, as the `StaticSolver` takes it."""
 
-    def __init__(self, model: CrackModel, pool: Executor) -> None:
+    def __init__(self, model: CrackModel) -> None:
         assert isinstance(model.mesh, SimplexMesh)
         self.model, self.mesh, self.solid = model, model.mesh, Solid.of(model, slice(None))
         self.space = space = NodalSpace(self.mesh, self.mesh.degree)
         self.cut = dissect(space.elements, len(space.labels), self.mesh.dim, space.parts)
         self._constrained = cache(partial(constrained_dofs, model))
-        count, size = self.mesh.elements.shape
-        self._matrices = np.empty((count, size, self.mesh.dim, size, self.mesh.dim))
-        step = POINTS_AT_ONCE // self.solid.dx.shape[1]
-        list(pool.map(self._assemble, [slice(k, k + step) for k in range(0, count, step)]))
+        self._weights = _strain_weights(self.solid)
 
     def within(self, degree: int) -> "SimplexAssembly":
-        """The assembly in the space of a lower degree, whose matrices follow from these."""
+        """The assembly on the same elements, in the space of a lower degree."""
         other = copy(self)
-        other.space = space = NodalSpace(self.mesh, degree)
-        (count, size, dim, *_), shapes = self._matrices.shape, space.shapes
-        rows = shapes.T @ self._matrices.reshape(count, size, -1)
-        both = rows.reshape(-1, size * dim) @ np.kron(shapes, np.eye(dim))
-        other._matrices = both.reshape(count, -1, dim, shapes.shape[1], dim)
+        other.space = NodalSpace(self.mesh, degree)
         return other
 
     def constrained(self, odd: bool) -> list[Mask]:
@@ -104,19 +92,19 @@ class SimplexAssembly:
 
     def matrix(self, part: int, numbers: Indices) -> tuple[Indices, Array]:
         """A partition's m, sorted by their `numbers` in the order of elimination, and its
-        stiffness matrix in them."""
+        stiffness matrix in them, of which only the upper triangle counts."""
         space, dim = self.space, self.mesh.dim
         own, members = space.elements[part], space.members[part]
         own = own[numbers[own].argsort()]
-        matrix = np.zeros((len(own), dim, len(own), dim))
+        matrix, lame = np.zeros((len(own), dim, len(own), dim)), self.solid.lame[:, members]
         places = numbers[own].searchsorted(numbers[space.nodes[members]])
-        _add_elements(matrix, self._matrices, members, places)
+        _add_elements(matrix, (0,) * dim, space.table, self._weights[members], lame, places)
         return own, matrix.reshape(len(own) * dim, -1)
 
     def internal_forces(self, amplitudes: Array) -> Array:
         """The internal forces of one load's amplitudes (m, i, 1).
 
-        The tuned kernel integrates them from the stresses, so a residual also tests the matrices.
+        They are integrated from the stresses by other code, so a residual also tests the matrices.
         """
         solid, u = self.solid, self.space.displacements(amplitudes)
         nodal = solid.forces(solid.stress(solid.gradient(u[solid.nodes])))
@@ -125,30 +113,47 @@ class SimplexAssembly:
             np.asarray(np.bincount(dofs.ravel(), nodal.ravel()), float).reshape(u.shape)
         )
 
-    def _assemble(self, numbers: slice) -> None:
-        mesh, (lam, mu), matrices = self.mesh, self.model.lame[:, numbers], self._matrices[numbers]
-        basis = assembly_basis(mesh, numbers, is_vector=mesh.dim == 2)
-        if mesh.dim == 2:
-            form = forms.elasticity(lam[:, None], mu[:, None], mesh.hoop_curvature)
-            matrices[:] = form.elemental(basis).tolocal().reshape(matrices.shape)
-            return
-        products = np.empty((3, 3, len(lam), basis.Nbfun, basis.Nbfun))
-        for i, j in combinations_with_replacement(range(3), 2):
-            # scikit-fem's local matrices have a row for each trial function u.
-            products[j, i] = forms.gradient_product(i, j).elemental(basis).tolocal()
-            if i != j:
-                products[i, j] = products[j, i].mT
-        forms.hookes_law(products, lam.copy(), mu.copy(), matrices)
+
+def _strain_weights(solid: Solid) -> Array:
+    """(c, 1 + j, 3, q): from a function's value and local slopes to its gradient, times the root of
+    each point's volume. In a plane model the third component is the hoop strain."""
+    (count, points), dim = solid.dx.shape, solid.elements.dim
+    weights = np.zeros((count, 1 + dim, 3, points))
+    weights[:, 1:, :dim] = np.moveaxis(solid.elements.duals, 2, 0)
+    if solid.hoop is not None:
+        weights[:, 0, 2] = solid.hoop
+    return weights * np.sqrt(solid.dx)[:, None, None]
 
 
 @compiled
-def _add_elements(matrix: Array, matrices: Array, members: Indices, places: Indices) -> None:
-    """Add the `matrices` of some elements to one (m, i, n, j), at the `places` of their nodes."""
-    size, dim = matrices.shape[1:3]
-    for k, element in enumerate(members):
+def _add_elements(
+    matrix: Array, axes: tuple[int, ...], table: Array, weights: Array, lame: Array, places: Indices
+) -> None:
+    """Add some elements to the upper triangle of a matrix (m, i, n, j), at their `places` (c, n).
+
+    With D the integrals of the products of two functions' gradients, the stiffness is
+    lambda D_ij + mu D_ji + mu delta_ij D_kk. The number of `axes` is part of their type, so the
+    short loops are unrolled.
+    """
+    (size, columns, points), dim = table.shape, len(axes)
+    for c in range(len(places)):
+        order, lam, mu = np.argsort(places[c]), lame[0, c], lame[1, c]
+        gradients, at = np.zeros((3 * size, points)), places[c][order]
+        for n, i, j in np.ndindex(size, 3, columns):
+            sums, factors, own = gradients[3 * n + i], weights[c, j, i], table[order[n], j]
+            for q in range(points):
+                sums[q] += factors[q] * own[q]
+        products = (gradients @ gradients.T).reshape(size, 3, size, 3)
         for m in range(size):
-            for i in range(dim):
-                sums, own = matrix[places[k, m], i], matrices[element, m, i]
-                for n in range(size):
+            for n in range(m, size):
+                D, K, trace = products[m, :, n], matrix[at[m], :, at[n]], 0.0
+                for i in range(dim):
+                    trace += D[i, i]
+                for i in range(dim):
                     for j in range(dim):
-                        sums[places[k, n], j] += own[n, j]
+                        K[i, j] += lam * D[i, j] + mu * (D[j, i] + (i == j) * trace)
+                if dim == 2:
+                    K[0, 0] += (lam + 2 * mu) * D[2, 2]
+                    for i in range(dim):
+                        K[i, 0] += lam * D[i, 2]
+                        K[0, i] += lam * D[2, i]

@@ -22,7 +22,8 @@ from wf.numerics import Array, Indices
 
 def body_load_release(line: FrontLine, load: LoadCase, v: Array) -> Array:
     """(b): the energy that each extension releases through the loads on the body."""
-    terms = [_traction_term(line, load, face, v) for face in load.faces]
+    moved = [face for face in load.faces if line.front.advance[line.mesh.on(face)].any()]
+    terms = [_traction_term(line, load, face, v) for face in moved]
     if load.body_force or load.thermal_strains:
         terms += [_volume_terms(line, own, load, v) for own in line.domain(Solid)]
     release = np.zeros(line.front.functions.shape[1])
@@ -36,7 +37,7 @@ def _traction_term(line: FrontLine, load: LoadCase, face: str, v: Array) -> tupl
     surface = Surface.of(line.mesh, face)
     q, owners = line.front.extensions(surface.nodes)
     forces = surface.forces(load, face)
-    work_gradient = np.einsum("cqn,cqnj->cqj", forces @ v[surface.nodes].mT, surface.gradients)
+    work_gradient = np.einsum("cqi,cqij->cqj", forces, surface.gradient(v))
     return owners, -np.einsum("cqj,qn,cnjl->cl", work_gradient, surface.values, q, optimize=True)
 
 

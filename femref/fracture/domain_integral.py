@@ -138,7 +138,8 @@ class FrontIntegral:
 
     def _products(self, u: Array, tractions: Array, dR_dt: Array, odd: bool = False) -> Array:
         """(f, k, l): the products with the reference loads, of displacements and tractions."""
-        release = np.tensordot(self._dR_du, u, ([1, 2], [0, 1])).swapaxes(0, 1)
+        by_dof = self._dR_du.reshape(len(self._dR_du), -1, self._dR_du.shape[3])
+        release = (by_dof.mT @ u.reshape(by_dof.shape[1], -1)).swapaxes(0, 1)
         on_face = np.einsum("cqok,cql->cokl", dR_dt, tractions[self._sides], optimize=True)
         np.add.at(release, self._owners, on_face)
         return self._project(release, odd)

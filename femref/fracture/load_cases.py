@@ -70,7 +70,7 @@ def solve_load_cases(
     """
     if assembly is None:
         is_simplex = isinstance(model.mesh, SimplexMesh)
-        assembly = SimplexAssembly(model, pool) if is_simplex else Assembly(model)
+        assembly = SimplexAssembly(model) if is_simplex else Assembly(model)
     face = face or MeshedFace.of(model)
     parts = [face.x[..., None] ** POWERS]
     parts += [_pressures(load, face.x, face.z) for load in model.loads.values()]

@@ -124,7 +124,7 @@ class CrackedBody(ABC):
         used = {name: case for (name, case), factors in named if factors.any()}
         model = replace(mesh.model, loads=used | {_STRESSES: stresses})
         with one_blas_thread, ThreadPoolExecutor(self.threads) as pool:
-            assembly = SimplexAssembly(model, pool)
+            assembly = SimplexAssembly(model)
             main = solve_load_cases(model, pool, assembly)
             lower = settings.degree - 1
             second = solve_load_cases(

@@ -125,8 +125,10 @@ def number_nodes(corners: Indices, degree: int) -> Indices:
 
 def distinct_rows(rows: Indices) -> tuple[Indices, Indices]:
     """A number for each row, which equal rows share, and the first row that has each number."""
-    order = np.lexsort(rows.T[::-1])
-    is_new = np.diff(rows[order], axis=0, prepend=-1).any(axis=1)
-    numbers = np.empty(len(rows), dtype=np.intp)
-    numbers[order] = np.cumsum(is_new) - 1
-    return numbers, order[is_new]
+    keys, base = np.zeros(len(rows), dtype=np.intp), int(rows.max(initial=0)) + 1
+    for column in rows.T:  # A row is the digits of its key, which sorts far faster.
+        if (int(keys.max(initial=0)) + 1) * base >= 2**63:
+            keys = np.unique(keys, return_inverse=True)[1]
+        keys = keys * base + column
+    _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
+    return numbers, first

@@ -6,8 +6,6 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-from scipy.sparse import eye_array, kron
-
 from femref.fem.simplex_assembly import SimplexAssembly
 from femref.fracture.face import MeshedFace
 from femref.meshing.general.bodies import body_part
@@ -16,7 +14,7 @@ from femref.meshing.general.section import build_section
 from femref.meshing.general.settings import AIMS, FRONT_LIMITS, GeneralSettings, general_settings
 from femref.meshing.general.walls import wall_part
 from femref.meshing.swept.body import QuarterBody, truncation_error
-from femref.model import CrackModel, SimplexMesh
+from femref.model import CrackFront, CrackModel, SimplexMesh
 from femref.model.simplex import at_lattice
 from femref.solving.analysis import Request, analyse_fronts
 from femref.solving.general_estimate import GeneralCheck
@@ -96,7 +94,7 @@ def solve_fronts(
     """Solve the model of these fronts, and again with one degree less to estimate the error."""
     model = samplings[0].face.model
     with one_blas_thread, ThreadPoolExecutor(threads) as pool:
-        assembly = SimplexAssembly(model, pool)
+        assembly = SimplexAssembly(model)
         mains = analyse_fronts(samplings, request, pool, assembly)
         assembly = assembly.within(model.mesh.degree - 1)
         values = replace(request, weight_function=False, engine="fast")
@@ -120,7 +118,10 @@ def with_extensions_of(model: CrackModel, degree: int) -> CrackModel:
     there_and_back = at_lattice(mesh.dim, degree, mesh.degree) @ at_lattice(
         mesh.dim, mesh.degree, degree
     )
-    lowered = kron(mesh.at_nodes(there_and_back, mesh.elements), eye_array(mesh.dim), format="csr")
-    return replace(
-        model, fronts=tuple(replace(f, motions=lowered @ f.motions) for f in model.fronts)
-    )
+    lowering = mesh.at_nodes(there_and_back, mesh.elements)
+
+    def lowered(front: CrackFront) -> CrackFront:
+        by_node = front.motions.reshape((len(mesh.points), -1))
+        return replace(front, motions=(lowering @ by_node).reshape(front.motions.shape).tocsr())
+
+    return replace(model, fronts=tuple(map(lowered, model.fronts)))

@@ -3,6 +3,7 @@
 The invariances hold on any mesh within its error, so they use `draft`, which is good to about 1%.
 """
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -31,6 +32,21 @@ def test_a_quarter_of_a_plate_meets_the_independent_values():
     assert solution.deepest == pytest.approx(known[-1], rel=0.0025)
     assert solution.surface[:2] == pytest.approx(known[0, :2], rel=0.01)
     assert not solution.warnings
+
+
+@pytest.mark.parametrize(
+    "ratios",
+    [{"crack": "bar", "a_c": 0.5}, {"crack": "circumferential", "ri_t": 1, "a_c": 0}],
+)
+def test_the_tuned_kernel_equals_scikit_fems_forms(ratios):
+    geometry = femref.Geometry(a_t=0.3, **ratios)
+    with warnings.catch_warnings(action="ignore", category=femref.AccuracyWarning):
+        fast, plain = (
+            femref.solve(geometry, mesher="gmsh", degree=2, refine=0.5, engine=engine)
+            for engine in ("fast", "scikit-fem")
+        )
+    assert plain.provenance["solver"] == "scikit-fem"
+    assert fast.deepest == pytest.approx(plain.deepest, rel=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,7 @@ class PlaneCrack:
     @cached_property
     def _samples(self) -> tuple[Array, KDTree]:
         samples = np.linspace(self.s[0], self.s[-1], SAMPLES + 1)
-        return samples, KDTree(self.curve(samples))
+        return samples, KDTree(self.curve(samples), leafsize=64)
 
 
 class EllipticCrack(PlaneCrack):

@@ -122,8 +122,10 @@ class _Surroundings:
             low = (along[0] + along[-1] - crack.period) / 2
             s = low + (s - low) % crack.period
         is_beyond, s = np.abs(s - s.clip(*along[[0, -1]])) > 1e-6, s.clip(*along[[0, -1]])
-        r = np.linalg.norm(mesh.points - crack.in_space(crack.curve(s)), axis=1)
-        r[~is_near], r[nodes], radius = np.inf, 0, DOMAIN * sizes.at(s, crack.period)
+        r = np.full(len(s), np.inf)
+        feet = crack.in_space(crack.curve(s[is_near]))
+        r[is_near] = np.linalg.norm(mesh.points[is_near] - feet, axis=1)
+        r[nodes], radius = 0, DOMAIN * sizes.at(s, crack.period)
         return cls(mesh, crack, nodes, along, s, is_beyond, radius, r / radius)
 
     def front(self, face: str, sizes: FeatureSizes, normals: Array) -> CrackFront:

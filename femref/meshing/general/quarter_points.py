@@ -94,7 +94,9 @@ def in_sectors(
     gives each point's offset from the front as a complex number, and whether it is near.
     """
     for _ in range(_ROUNDS):
-        (_, _, ends), (offsets, is_near) = edges_of(mesh.corners), polar(mesh.vertices)
+        (_, _, ends), used = edges_of(mesh.corners), np.unique(mesh.corners)
+        offsets, is_near = np.zeros(used[-1] + 1, complex), np.zeros(used[-1] + 1, bool)
+        offsets[used], is_near[used] = polar(mesh.vertices[used])
         ends = ends[~np.isin(ends, front).any(axis=1) & is_near[ends].any(axis=1)]
         angles = np.abs(np.angle(offsets[ends[:, 0]] * offsets[ends[:, 1]].conj()))
         if not len(ends := ends[np.argsort(-angles)[: np.count_nonzero(angles > widest)]]):
@@ -165,7 +167,8 @@ def _mapped(control: Array, on_front: Mask, L: Array) -> Array:
     rho = off.sum(axis=2, keepdims=True)
 
     def bent(first: Array, second: Array) -> Array:
-        return np.einsum("cnj,cjki,cnk->cni", first, bends, second, optimize=True)
+        pairs = (first[..., None] * second[:, :, None]).reshape(*L.shape[:2], -1)
+        return pairs @ bends.reshape(len(bends), pairs.shape[2], -1)
 
     straight = (on * (1 + rho) + off * rho) @ corners
-    return straight + (1 + 2 * rho) * bent(on, on) + rho * (10 / 3 * bent(on, off) + bent(off, off))
+    return straight + bent(on, (1 + 2 * rho) * on + 10 / 3 * rho * off) + bent(off, rho * off)

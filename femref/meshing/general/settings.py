@@ -64,7 +64,7 @@ def general_settings(quality: str, degree: int | None, refine: float) -> General
 
 
 def gigabytes(dofs: float, degree: int) -> float:
-    """The memory that a solve needs: the elements' matrices, and the factor of a solid body."""
+    """The memory that a solve needs: the elements' arrays, and the factor of a solid body."""
     return 0.4 + dofs * (4.5e-6 * (degree / 4) ** 2 + 4.5e-6 * (dofs / 1e5) ** (1 / 3))
 
 

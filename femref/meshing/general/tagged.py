@@ -81,7 +81,7 @@ class TaggedMesh:
         for tag in np.setdiff1d(self.tags, NO_FACE):
             sides = self._sides([tag])
             offsets = self.points[sides] - self.points[sides[:, :1]]
-            normal = np.cross(*np.einsum("njq,cni->jcqi", slopes, offsets))
+            normal = np.cross(*slopes.transpose(1, 2, 0)[:, None] @ offsets)
             normal /= np.linalg.norm(normal, axis=2, keepdims=True)
             on, places = np.unique(sides, return_inverse=True)
             own = np.zeros((len(on), 3, 3))
