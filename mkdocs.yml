@@ -109,6 +109,7 @@ nav:
       - theory/theory.md
       - theory/method.md
       - theory/general-mesher.md
+      - theory/general-speed.md
       - theory/extracting-k.md
       - theory/free-surface.md
       - theory/weight-functions.md

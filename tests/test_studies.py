@@ -27,6 +27,17 @@ PRINTED = {
     ],
     "verification.along_front": [r"^from 2 degrees on, 1 of 1 cracks are within 0\.3%"],
     "verification.fronts": [r"a/t 0\.5: deepest 0\.[01]\d+%", r"^ring, 1 cracks: .* 100\.0% of"],
+    "verification.general_mesher": [
+        r"^1 cracks, G0 to G4 at A: within 0\.\d+%",
+        r"^1 of 1 solve",
+        r"^G0 to G4, inside: the bar covers (?:100|9\d)\.\d%",
+    ],
+    "verification.bodies": [r"^--crack bar .* G0 [-+]0\.[0-2]\d%", r" s, \d+ elements"],
+    "verification.parts": [r"^block 0.*: \d+ elements"],
+    "benchmarks.general_mesher": [
+        r"^femref: error 0\.\d+%",
+        r"\A(?![\s\S]*NGSolve: error (?![0-3]\.))",
+    ],
     "benchmarks.meshes": [rf"degree 4: \d+ dofs, {SHARE} of the limit"],
     "benchmarks.cases": [r"\d axial inside, Ri/t 4, a/c 1, a/t 0\.5$", r"\d GB at most"],
     "benchmarks.solvers": [rf"^typical, femref, standard, 1, .* s, {SHARE} of the limits"],
@@ -79,9 +90,6 @@ WITHOUT_QUICK_FORM = {
     "atlas_check": "it has none yet",
     "atlas_shifts": "it has none yet",
     "atlas_slender": "it has none yet",
-    "benchmarks.general_mesher": "it has none yet",
-    "verification.bodies": "it has none yet",
-    "verification.general_mesher": "it has none yet",
 }
 
 

@@ -28,6 +28,8 @@ class Timing:
     stopped: bool
     """It reached a limit, so its time and memory are lower bounds."""
     output: str
+    processor: float = 0.0
+    """The processor's seconds."""
 
 
 def medians(rounds: int = 15, **tasks: Callable[[], object]) -> dict[str, float]:
@@ -69,6 +71,7 @@ def _launch(limit: float, command: list[str]) -> None:
     threading.Thread(target=_watch, args=(process, limit, stopped), daemon=True).start()
     _, status, usage = os.wait4(process.pid, 0)
     figures = {"seconds": time.perf_counter() - start, "gigabytes": usage.ru_maxrss * 1024 / 1e9}
+    figures["processor"] = usage.ru_utime + usage.ru_stime
     print("\n" + json.dumps(figures | {"stopped": stopped.is_set()}))
     sys.exit(0 if stopped.is_set() else os.waitstatus_to_exitcode(status))
 

@@ -24,6 +24,7 @@ from femref.cli import options
 from femref.meshing.general.bodies import body_part
 from femref.meshing.general.settings import QUALITIES
 from femref.solving.part_loads import loaded_mesh
+from studies.quick import start
 from wf import ComputationError, Geometry, InputError
 from wf.cracks.bodies import bar, hole_corner, nozzle_corner, weld_toe
 from wf.cracks.components import COMPONENTS
@@ -57,21 +58,20 @@ def geometry_of(words: str) -> Geometry:
     return command.main(words.split(), standalone_mode=False)
 
 
-def independent(word: str = "") -> bool:
+def independent(word: str = "", count: int | None = None) -> bool:
     by_options, passes = defaultdict(list), True
     for row in csv.DictReader(PATH.read_text().splitlines()):
         by_options[row["options"]].append(row)
-    for words, rows in by_options.items():
-        if word in words:
-            solution, worst = femref.solve(geometry_of(words)), defaultdict(float)
-            for row in rows:
-                load, known, G = row["load"], float(row["G"]), solution.G(float(row["angle"]))[0]
-                is_named = load in solution.loads
-                own = solution.loads[load].at(float(row["angle"])) if is_named else G[int(load[1])]
-                miss = (own.item() - known) / max(abs(known), G[0])
-                passes &= abs(miss) <= (AT_WELD if is_named and "weld" in words else LIMIT)
-                worst[load] = max(worst[load], miss, key=abs)
-            print(words, *(f"{k} {miss:+.2%}" for k, miss in worst.items()), sep="  ", flush=True)
+    for words, rows in [own for own in by_options.items() if word in own[0]][:count]:
+        solution, worst = femref.solve(geometry_of(words)), defaultdict(float)
+        for row in rows:
+            load, known, G = row["load"], float(row["G"]), solution.G(float(row["angle"]))[0]
+            is_named = load in solution.loads
+            own = solution.loads[load].at(float(row["angle"])) if is_named else G[int(load[1])]
+            miss = (own.item() - known) / max(abs(known), G[0])
+            passes &= abs(miss) <= (AT_WELD if is_named and "weld" in words else LIMIT)
+            worst[load] = max(worst[load], miss, key=abs)
+        print(words, *(f"{k} {miss:+.2%}" for k, miss in worst.items()), sep="  ", flush=True)
     return passes
 
 
@@ -93,13 +93,13 @@ def meshes(count: str = "24", word: str = "") -> bool:
     passes = True
     for crack in (name for name, own in COMPONENTS.items() if own.solid and word in name):
         for _, geometry in zip(range(int(count)), random_geometries(crack), strict=False):
-            start = time.perf_counter()
+            began = time.perf_counter()
             try:
                 mesh = loaded_mesh(body_part(geometry), QUALITIES["draft"])
                 outcome = f"{len(mesh.model.mesh.elements)} elements {' '.join(mesh.notes)}"
             except (InputError, ComputationError) as error:
                 outcome, passes = f"FAILED: {error}", False
-            print(f"{geometry}: {time.perf_counter() - start:.0f} s, {outcome}", flush=True)
+            print(f"{geometry}: {time.perf_counter() - began:.0f} s, {outcome}", flush=True)
     return passes
 
 
@@ -133,7 +133,16 @@ def shin_cai(file: str) -> bool:
     return True
 
 
+def main(check: str, *arguments: str) -> None:
+    checks = {"independent": independent, "meshes": meshes, "sizes": sizes, "shin-cai": shin_cai}
+    sys.exit(not checks[check](*arguments))
+
+
+def quick() -> None:
+    independent("--crack bar", count=1)
+    meshes("1", "bar")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("default")
-    check = {"independent": independent, "meshes": meshes, "sizes": sizes, "shin-cai": shin_cai}
-    sys.exit(not check[sys.argv[1]](*sys.argv[2:]))
+    start(main, quick)

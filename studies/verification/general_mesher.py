@@ -4,7 +4,6 @@ python -m studies.verification.general_mesher independent [COUNT]
 python -m studies.verification.general_mesher random [COUNT [HOW MANY OF THEM AT FINE]]
 """
 
-import sys
 from collections import defaultdict
 from pathlib import Path
 
@@ -14,6 +13,7 @@ import femref
 from femref.solving.part import solve_part
 from femref.system import reuse_memory
 from studies import independent
+from studies.quick import SMALL_CRACK, start
 from studies.verification.parts import random_part, unnamed
 from studies.verification.random_geometries import report
 from wf.solution.record import PRESSURES
@@ -28,11 +28,11 @@ LOADS = {
 """The further pressures of the independent values."""
 
 
-def against_independent_values(count: int | None = None) -> None:
-    rows = []
-    cases = [case for case in independent.by_load().items() if case[0].a_c >= 1 / 8]
-    for geometry, front in cases[:count]:
-        solution = femref.solve(geometry, mesher="gmsh", loads=LOADS, threads=1)
+def against_independent_values(geometries: list[femref.Geometry], quality: str) -> None:
+    rows, fronts = [], independent.by_load()
+    for geometry in geometries:
+        front = fronts[geometry]
+        solution = femref.solve(geometry, quality, mesher="gmsh", loads=LOADS, threads=1)
         angles, names = list(front), [*(f"G{n}" for n in range(5)), *LOADS]
         known = np.array([[front[angle][name] for name in names] for angle in angles])
         ours = np.hstack([solution.G(angles), *(solution.loads[k].at(angles) for k in LOADS)])
@@ -67,17 +67,19 @@ def solved(seed: int, quality: str) -> femref.Solution | str:
     return femref.Solution.load(case) if case.exists() else failure.read_text()
 
 
-def on_random_cracks(count: int = 200, at_fine: int = 200) -> None:
+def on_random_cracks(
+    count: int = 200, at_fine: int = 200, quality: str = "standard", finer: str = "fine"
+) -> None:
     estimates, errors, largest, first = defaultdict(list), defaultdict(list), [], []
     for seed in range(count):
-        if isinstance(standard := solved(seed, "standard"), str):
+        if isinstance(standard := solved(seed, quality), str):
             print(f"seed {seed}: {standard}")
             continue
         first.append([standard.provenance["attempts"] == 1, bool(standard.warnings)])
         if seed >= at_fine:
             continue
-        if isinstance(fine := solved(seed, "fine"), str):
-            print(f"seed {seed}, at fine: {fine}")
+        if isinstance(fine := solved(seed, finer), str):
+            print(f"seed {seed}, at {finer}: {fine}")
             continue
         arc = standard.geometry.arc
         inner = np.linspace(arc.start + 2 * arc.free[0], arc.end - 2 * arc.free[1], 37)
@@ -109,7 +111,21 @@ def _pairs(standard: femref.Solution, fine: femref.Solution) -> list:
     return found
 
 
+def main(job: str, *counts: str) -> None:
+    if job == "independent":
+        cracks = [geometry for geometry in independent.by_load() if geometry.a_c >= 1 / 8]
+        against_independent_values(cracks[: int(counts[0]) if counts else None], "standard")
+    elif job == "random":
+        on_random_cracks(*map(int, counts))
+    else:
+        raise SystemExit(__doc__)
+
+
+def quick() -> None:
+    against_independent_values([SMALL_CRACK], "draft")
+    on_random_cracks(1, 1, "draft", "standard")
+
+
 if __name__ == "__main__":
     reuse_memory()
-    job = {"independent": against_independent_values, "random": on_random_cracks}[sys.argv[1]]
-    job(*map(int, sys.argv[2:]))
+    start(main, quick)

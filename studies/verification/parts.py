@@ -2,6 +2,8 @@
 
 Each random part is written to a STEP file, turned and moved, as a user's would be. Sizes are in
 millimetres.
+
+python -m studies.verification.parts SEED ...   mesh these random parts at draft
 """
 
 import tempfile
@@ -15,6 +17,8 @@ from scipy.spatial.transform import Rotation
 from femref.meshing.general.cracks import EllipticCrack
 from femref.meshing.general.part import CadFile, CrackedPart, FaceLoad, PickedFace
 from femref.meshing.gmsh_session import with_gmsh
+from femref.solving.part import mesh_part
+from studies.quick import start
 from wf.cracks.part import Part
 from wf.numerics import Array
 
@@ -232,3 +236,13 @@ def random_part(seed: int) -> CrackedPart:
 def unnamed(crack: int, t: float) -> Part:
     """What the solution of such a part remembers of it."""
     return Part("part", str(crack), t)
+
+
+def main(*seeds: str) -> None:
+    for part in map(random_part, map(int, seeds)):
+        mesh = mesh_part(part, "draft")
+        print(f"{part.name}: {len(mesh.model.mesh.elements)} elements, attempt {mesh.attempts}")
+
+
+if __name__ == "__main__":
+    start(main, lambda: main("0"))
