@@ -57,11 +57,14 @@ class StaticSolver:
         )
         self._shift, self._axes = 0.0, ModeAxes.of(assembly.model, self.space.labels)
         self._diagonal = np.zeros(self._constrained[0].shape)
+        self.surplus = assembly.surplus if isinstance(assembly, Assembly) else None
         if by_scikit_fem:
             self.solver: LinearSolver = (
                 solver := ScikitFemSolver(assembly.model, self.space, self._axes, self._constrained)
             )
             self._diagonal += solver.stiffness.diagonal().reshape(-1, self.mesh.dim)
+            for element in range(len(self.space.elements)) if self.surplus else ():
+                assembly.matrix(element, self.space.labels)  # The surplus is condensed from it.
             return
         try:
             self.solver = self._factorise(pool)
@@ -75,6 +78,19 @@ class StaticSolver:
 
     def solve(self, forces: Array, odd: bool = False) -> Array:
         """The displacements (node, i, l) under nodal `forces`, checked by their residual."""
+        return self.space.displacements(self._amplitudes(forces, odd))
+
+    def solve_with_surplus(self, forces: Array, odd: bool, count: int) -> tuple[Array, Array]:
+        """Those displacements, and the `Surplus` of the first `count` of them."""
+        amplitudes = self._amplitudes(forces, odd)
+        added = amplitudes[..., :0]
+        if self.surplus and count:
+            holding = self._axes.along_own(self.surplus.forces(amplitudes[..., :count]))
+            added = self._axes.along_model(self.solver.solve(holding, int(odd)))
+        both = self.space.displacements(np.dstack([amplitudes, added]))
+        return both[..., : forces.shape[2]], both[..., forces.shape[2] :]
+
+    def _amplitudes(self, forces: Array, odd: bool) -> Array:
         forces = self._axes.along_own(self.space.forces(forces))
         u = self.solver.solve(forces, int(odd))
         size, work = self._residual(forces, u, odd)
@@ -87,7 +103,7 @@ class StaticSolver:
                 f"the {self.solver.name} solver left a residual of {max(size, work):.1e}, which "
                 f"is too large to trust, for {self.assembly.model.name}; no value is given"
             )
-        return self.space.displacements(self._axes.along_model(u))
+        return self._axes.along_model(u)
 
     def _internal_forces(self, amplitudes: Array) -> Array:
         axes = self._axes

@@ -8,7 +8,6 @@ one of the nodes of its own edge, face or element.
 Array axes are those of `femref.fem.element`, and m is a mode.
 """
 
-from copy import copy
 from functools import cache
 from itertools import product
 
@@ -26,13 +25,21 @@ class Space:
 
     def __init__(self, mesh: Mesh, trunk: TrunkSpace | None = None) -> None:
         self._mesh, self._all = mesh, _label(mesh)
-        self._choose(trunk)
+        (labels, signs), is_used = self._all, self._used(trunk)
+        self.labels: Indices = np.flatnonzero(is_used)
+        """(m): the node that labels each mode."""
+        self.signs: Array = signs * is_used[labels]
+        """(c, n): the factor of each of an element's own modes; 0 for one that is left out."""
+        self.modes: Indices = (np.cumsum(is_used) - 1)[labels]
+        """(c, n): the number of each."""
+        rising = np.sort(np.where(self.signs != 0, self.modes, -1))
+        is_new = np.diff(rising, prepend=-1) > 0
+        self.elements = [modes[new] for modes, new in zip(rising, is_new, strict=True)]
+        """Each element's distinct modes."""
 
-    def within(self, trunk: TrunkSpace | None) -> "Space":
-        """The space of the same mesh with another trunk."""
-        other = copy(self)
-        other._choose(trunk)
-        return other
+    def left_out_by(self, smaller: TrunkSpace) -> Mask:
+        """(m): the modes that a smaller space lacks."""
+        return ~self._used(smaller)[self.labels]
 
     def displacements(self, amplitudes: Array) -> Array:
         """The values (node, ...) at the nodes of the amplitudes (m, ...) of the modes."""
@@ -76,22 +83,12 @@ class Space:
         matrix.eliminate_zeros()
         return matrix
 
-    def _choose(self, trunk: TrunkSpace | None) -> None:
-        mesh, (labels, signs) = self._mesh, self._all
-        is_used = np.zeros(len(mesh.points), dtype=bool)
-        is_used[labels[(signs != 0) & (_kept(mesh, trunk) if trunk else True)]] = True
-        self.labels: Indices = np.flatnonzero(is_used)
-        """(m): the node that labels each mode."""
-        self.mode_of: Indices = np.where(is_used, np.cumsum(is_used) - 1, -1)
-        """(node): the mode that it labels, or -1."""
-        self.signs: Array = signs * is_used[labels]
-        """(c, n): the factor of each of an element's own modes; 0 for one that is left out."""
-        self.modes: Indices = (np.cumsum(is_used) - 1)[labels]
-        """(c, n): the number of each."""
-        rising = np.sort(np.where(self.signs != 0, self.modes, -1))
-        is_new = np.diff(rising, prepend=-1) > 0
-        self.elements = [modes[new] for modes, new in zip(rising, is_new, strict=True)]
-        """Each element's distinct modes."""
+    def _used(self, trunk: TrunkSpace | None) -> Mask:
+        """(node): whether it labels a mode of that space."""
+        labels, signs = self._all
+        is_used = np.zeros(len(self._mesh.points), dtype=bool)
+        is_used[labels[(signs != 0) & (True if trunk is None else trunk)]] = True
+        return is_used
 
 
 @cache
@@ -108,12 +105,6 @@ def mode_shapes(dim: int, degree: int) -> Array:
     line: Array = np.column_stack([(1 - x) / 2, bubbles, (1 + x) / 2])
     shapes = line if dim == 1 else np.kron(line, mode_shapes(dim - 1, degree))
     return np.asfortranarray(shapes, dtype=float)
-
-
-def _kept(mesh: Mesh, trunk: TrunkSpace) -> Mask:
-    """(c, n): the modes that each element asks for."""
-    bubbles = np.array(list(product([0, *range(2, mesh.degree + 1), 0], repeat=mesh.dim)))
-    return (bubbles.max(axis=1) <= trunk.degree) & (bubbles.sum(axis=1) <= trunk.totals[:, None])
 
 
 def _label(mesh: Mesh) -> tuple[Indices, Array]:

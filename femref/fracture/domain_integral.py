@@ -26,6 +26,7 @@ a reference load, as in `femref.fem.element`.
 """
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from femref.fem.elasticity import Solid
 from femref.fracture.body_loads import body_load_release
@@ -70,7 +71,7 @@ class DomainIntegral:
             for line in face.fronts
         ]
         self.series = series = _reference_pressure(np.concatenate(correlated))
-        v, p_v = displacements @ series, face.x[..., None] ** np.arange(len(series)) @ series
+        v, p_v = np.tensordot(displacements, series, 1), np.asarray(polyval(face.x, series), float)
         fields = np.dstack([v, *([] if sheared is None else [sheared])])
         self.fronts = [
             FrontIntegral(face, line, fields[..., : line.front.modes], p_v, kind)

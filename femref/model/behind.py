@@ -4,7 +4,6 @@ The fit is a series in the distance r from the front. Array axes: f is a node of
 on its ray, m a node of a band, b a function along the front, and l a load.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,15 +29,24 @@ class Rays:
     """The number of each ray's nodes in its quarter-point element. The opening is fitted to those,
     and the T-stress to them all."""
     opposite = None
+    _fits: dict[tuple[float, ...], Array] = field(default_factory=dict)
 
     def opening_term(self, opening: Array) -> Array:
         """(f, l): the factor of sqrt(r) in an opening (f, k, l)."""
-        first = slice(self.in_first_element)
-        return _fit_rays(self.distances[:, first], opening[:, first], [0.5, 1.5, 2.5, 3.5])
+        return self._first_term(opening[:, : self.in_first_element], (0.5, 1.5, 2.5, 3.5))
 
     def value_and_slope(self, values: Array) -> tuple[Array, Array]:
         """The terms of degree 0 and 1 in r, both (f, l), of smooth values (f, k, l)."""
-        return values[:, 0], _fit_rays(self.distances, values, [1, 0, 2, 3, 4])
+        return values[:, 0], self._first_term(values, (1, 0, 2, 3, 4))
+
+    def _first_term(self, values: Array, powers: tuple[float, ...]) -> Array:
+        """Fit values (f, k, l) with `powers` of the distance, and return the first one's factor."""
+        if powers not in self._fits:
+            distances = self.distances[:, : values.shape[1]]
+            length, used = distances[:, -1:], np.array(powers[: distances.shape[1] - 1])
+            inverse = np.linalg.pinv((distances / length)[..., None] ** used)
+            self._fits[powers] = inverse[:, 0] / length ** powers[0]
+        return np.einsum("fk,fkl->fl", self._fits[powers], values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +97,3 @@ class Band:
         series = (self._fits[powers] @ values).reshape(len(powers), count, -1)
         units = front_widths ** (exponents - powers[0]) * widths.max() ** powers[0]
         return self.on_front @ series / units[..., None]
-
-
-def _fit_rays(distances: Array, values: Array, powers: Sequence[float]) -> Array:
-    """Fit values (f, k, l) with `powers` of the distance, and return the first one's factor."""
-    length, powers = distances[:, -1:], powers[: distances.shape[1] - 1]
-    inverse = np.linalg.pinv((distances / length)[..., None] ** np.array(powers))
-    return np.einsum("fk,fkl->fl", inverse[:, 0], values) / length ** powers[0]

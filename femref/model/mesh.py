@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import product
 
 import numpy as np
 
@@ -53,18 +53,15 @@ class Mesh:
         return 1 + self.hoop_curvature * x
 
 
-class TrunkSpace(NamedTuple):
-    """The polynomials that are solved for, as in Szabo and Babuska's p-version.
+TrunkSpace = Mask
+"""(element, n): the modes that each element needs, as in Szabo and Babuska's p-version. K hardly
+depends on one that has a high degree along several axes at once, so such modes are left
+out. A shared edge or face has what any of its elements needs."""
 
-    K hardly depends on a shape function that has a high degree along several axes at once, so
-    such functions are left out.
-    """
 
-    degree: int
-    """The highest degree along any one local axis."""
-    totals: Indices
-    """An element needs the product of degrees (i, j, k) if i + j + k is at most its total, where a
-    linear factor counts as 0. A shared edge or face has what any of its elements needs."""
+def bubble_degrees(dim: int, degree: int) -> Indices:
+    """(n, axis): the degrees of the mode that each node labels. A linear factor counts as 0."""
+    return np.array(list(product([0, *range(2, degree + 1), 0], repeat=dim)))
 
 
 def collapsed(grids: Indices) -> Mask:

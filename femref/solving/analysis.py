@@ -72,6 +72,8 @@ class Analysis:
     t_stress: dict[str, FrontValues]
     moments: FrontValues | None
     """G under the polynomial pressures from which `wf` builds the true weight function."""
+    lower: "Analysis | None" = None
+    """The results without their hierarchical surplus, if the problem has a smaller space."""
 
 
 def analyse(
@@ -96,7 +98,8 @@ def analyse_fronts(
     if request.weight_function:
         loads[_MOMENTS] = LoadCase(partial(moments.pressures, samplings[0].geometry))
     model, by_scikit_fem = replace(face.model, loads=loads), request.engine == "scikit-fem"
-    results = solve_load_cases(model, pool, assembly, face, by_scikit_fem)
+    unchecked = _MOMENTS if request.weight_function else None
+    results = solve_load_cases(model, pool, assembly, face, by_scikit_fem, unchecked)
     return [_along(sampling, results, names, request) for sampling in samplings]
 
 
@@ -137,6 +140,7 @@ def _along(
         overlap=face.overlap(u[..., 0]),
         t_stress=_t_stress(sampling, u) if request.t_stress else {},
         moments=G.columns(results.columns[_MOMENTS]) if request.weight_function else None,
+        lower=_along(sampling, results.lower, names, request) if results.lower else None,
     )
 
 

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
-from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -208,17 +207,10 @@ class Problem:
         return values.reshape(*self.mesh.points.shape, -1)
 
 
-def in_trunk_space(mesh: SweptMesh, trunk: Trunk | None) -> Problem:
-    """The problem of a mesh with only the shape functions that a `trunk` keeps."""
-    return Problem(mesh, Assembly(mesh.model, mesh.trunk_space(trunk)))
-
-
-def within(problem: Problem, trunk: Trunk) -> Problem:
-    """A problem in a smaller trunk space, which reuses all that depends on the mesh alone."""
-    assert problem.assembly
-    other = copy(problem)
-    other.assembly = problem.assembly.within(problem.mesh.trunk_space(trunk))
-    return other
+def in_trunk_space(mesh: SweptMesh, trunk: Trunk | None, smaller: Trunk | None = None) -> Problem:
+    """The problem of a mesh with only the shape functions that a `trunk` keeps. With a `smaller`
+    one, its analysis also has `lower` results."""
+    return Problem(mesh, Assembly(mesh.model, mesh.trunk_space(trunk), mesh.trunk_space(smaller)))
 
 
 def evaluate(name: str, load: Pressure, x: Array, z: Array) -> Array:

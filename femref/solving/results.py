@@ -15,7 +15,7 @@ from wf.solution.front import FrontValues
 from wf.solution.record import ONE_SIDED, PRESSURES
 from wf.solution.solution import Estimate, Solution
 
-REVISION = 4
+REVISION = 5
 """Raised by every change to the mesh or the methods that changes a value, so that studies know."""
 
 

@@ -21,9 +21,9 @@ from femref.meshing.swept.settings import (
     MeshSettings,
     choose_settings,
 )
-from femref.solving.analysis import BENDING, Request, analyse, default_pressures
+from femref.solving.analysis import BENDING, Analysis, Request, analyse, default_pressures
 from femref.solving.estimate import DegreeCheck, with_slant
-from femref.solving.problem import Pressure, Problem, in_trunk_space, within
+from femref.solving.problem import Pressure, Problem, in_trunk_space
 from femref.solving.refinement import Solves, refine_until_met
 from femref.solving.results import as_solution
 from femref.system import available_cores, one_blas_thread
@@ -234,20 +234,24 @@ def _swept_solves(
 def solve_swept(
     geometry: Geometry, settings: MeshSettings, request: Request, threads: int
 ) -> list[Solution]:
-    """Solve, and solve again in another space to estimate the error."""
-    second, values = settings.lower(), replace(request, weight_function=False, engine="fast")
+    """Solve, and compare with another space to estimate the error.
+
+    A trunk space has the smaller one within it. A full space is checked on a second mesh.
+    """
+    second = settings.lower()
     if settings.degree < QUALITIES["standard"].degree:  # Then the usual solve is the cheap one.
         second = settings_for(geometry, QUALITIES["standard"], request.t_stress)
 
-    mesh = build_mesh(geometry, settings)
-    with one_blas_thread, ThreadPoolExecutor(threads) as pool:
-        problem = in_trunk_space(mesh, settings.trunk)
-        if settings.trunk and second.trunk:
-            other = within(problem, second.trunk)
-        else:
-            other = in_trunk_space(build_mesh(geometry, second), second.trunk)
-        main = analyse(mesh, request, pool, problem)
-        check = analyse(other.mesh, values, pool, other)
+    def analysed(own: MeshSettings, asked: Request) -> tuple[SweptMesh, Analysis]:
+        mesh = build_mesh(geometry, own)
+        smaller = second.trunk if settings.trunk else None
+        with one_blas_thread, ThreadPoolExecutor(threads) as pool:
+            return mesh, analyse(mesh, asked, pool, in_trunk_space(mesh, own.trunk, smaller))
+
+    mesh, main = analysed(settings, request)
+    check = (
+        main.lower or analysed(second, replace(request, weight_function=False, engine="fast"))[1]
+    )
     compare = DegreeCheck(mesh, settings, second)
 
     def estimate(G: FrontValues, second: FrontValues, _: Array) -> Estimate:

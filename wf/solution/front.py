@@ -1,6 +1,7 @@
 """Values along the crack front, and the definition of the value at a free surface."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -10,7 +11,7 @@ from wf.cracks.cladding import modulus_along
 from wf.cracks.geometry import Geometry
 from wf.cracks.shapes import AREA, FIT_AND_RATIO, ellipse_factor
 from wf.errors import InputError
-from wf.numerics import Array, gauss
+from wf.numerics import Array, Indices, gauss
 from wf.weights.moments import RATIO_ANGLE
 
 POINTS = {"deepest": 90.0, "surface": 0.0}
@@ -55,6 +56,8 @@ def check_angles(geometry: Geometry, angles: ArrayLike) -> Array:
     shape = geometry.outline
     low, high = shape.span()
     values = values if geometry.arc is None else geometry.arc.unwrapped(values)
+    if not shape.is_long and np.all((low <= values) & (values <= high)):
+        return values
     for angle in values:
         if geometry.arc is not None and not low <= angle <= high:
             raise InputError(
@@ -137,7 +140,8 @@ class FrontValues:
     def at(self, angles: ArrayLike) -> Array:
         """(angle, column). At a free surface a G follows the shape's `end_rule`, and a V is NaN."""
         angles = check_angles(self.geometry, angles)
-        values = self._weights(angles) @ self.samples
+        own, weights = self._runs(angles)
+        values: Array = np.einsum("ak,akl->al", weights, self.samples[own])
         for end in free_ends(self.geometry):
             if end in angles:
                 values[angles == end] = self.end_weights(end) @ self.samples
@@ -169,6 +173,15 @@ class FrontValues:
 
     def fit_weights(self, end: float) -> Array:
         """The weight of each sample in the surface fit's value at the angle `end`."""
+        if end not in self._fits:
+            self._fits[end] = self._fit(end)
+        return self._fits[end]
+
+    @cached_property
+    def _fits(self) -> dict[float, Array]:
+        return {}
+
+    def _fit(self, end: float) -> Array:
         low, high = self.geometry.outline.fit_range(end)
         degree, half = self.geometry.outline.end_rule.degree, (high - low) / 2
         borders = np.clip(self.angles[:: self.order, None], low, high)
@@ -195,15 +208,26 @@ class FrontValues:
         return known_factor(self.geometry, angles) if self.factor else np.ones(np.shape(angles))
 
     def _weights(self, angles: Array) -> Array:
-        """(angle, sample): Lagrange's interpolation in the run that holds each angle."""
+        """(angle, sample): the weight of each sample in the interpolated values."""
+        weights = np.zeros((len(angles), len(self.angles)))
+        np.put_along_axis(weights, *self._runs(angles), axis=1)
+        return weights
+
+    def _runs(self, angles: Array) -> tuple[Indices, Array]:
+        """Both (angle, k): the samples of the run that holds each angle, and their weights in
+        Lagrange's interpolation."""
         if self.geometry.is_long:
-            return (angles[:, None] == self.angles).astype(float)
+            own = np.arange(len(self.angles))
+            return np.tile(own, (len(angles), 1)), (angles[:, None] == self.angles).astype(float)
         borders = self.angles[:: self.order]
         run = np.clip(np.searchsorted(borders, angles) - 1, 0, len(borders) - 2)
         own = run[:, None] * self.order + np.arange(self.order + 1)
-        nodes, same = self.angles[own], np.eye(self.order + 1, dtype=bool)
-        above = np.where(same, 1, (angles[:, None] - nodes)[:, None, :])
-        below = np.where(same, 1, nodes[:, :, None] - nodes[:, None, :])
-        weights = np.zeros((len(angles), len(self.angles)))
-        np.put_along_axis(weights, own, (above / below).prod(axis=2), axis=1)
-        return self._scale(angles)[:, None] * weights / self._scale(self.angles)
+        nodes, weights = self.angles[own].T, np.ones((self.order + 1, len(angles)))
+        for k, node in enumerate(nodes):
+            others = np.arange(len(nodes)) != k
+            weights[others] *= (angles - node) / (nodes[others] - node)
+        return own, self._scale(angles)[:, None] * weights.T / self._sample_scales[own]
+
+    @cached_property
+    def _sample_scales(self) -> Array:
+        return self._scale(self.angles)

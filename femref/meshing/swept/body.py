@@ -136,6 +136,13 @@ class QuarterBody:
         is_wide = geometry.outline.cuts_wall or _strength(geometry) > least
         return is_wide and geometry.c_t > self.shell_length
 
+    @property
+    def is_slightly_bulged(self) -> bool:
+        """Whether it `is_bulged`, but less than by a through crack."""
+        geometry = self.geometry
+        is_strong = geometry.outline.cuts_wall or _strength(geometry) > BULGING_STRENGTH
+        return self.is_bulged and not is_strong
+
     def stretch(self, depth: float) -> float:
         """The ratio of a real length along y to the flat one, at a depth below the crack's
         centre."""

@@ -21,6 +21,7 @@ from femref.model import (
     Z,
 )
 from femref.model.front import extension_motions
+from femref.model.mesh import bubble_degrees
 from wf.cracks.traced import Traced
 from wf.numerics import Array, Indices
 
@@ -28,8 +29,8 @@ COMPACT = 4
 """The size, in wall thicknesses, from which an element bends like a thin shell. It then needs all
 the shape functions that the elements round the front have."""
 AT_FACE = 2
-"""What an element on the crack's face adds to the total degree. That makes K under a steep pressure
-ten times as accurate."""
+"""What the crack's face adds to the total degree. That makes K under a steep pressure ten times as
+accurate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,16 +77,27 @@ class SweptMesh(Mesh):
         return nodes[np.argsort(self.section_of[nodes])]
 
     def trunk_space(self, trunk: Trunk | None) -> TrunkSpace | None:
-        """The total degree of each element: high round the front, on the crack and in a shell."""
+        """Each element's modes: most round the front, on the crack's face and in a shell."""
         if trunk is None:
             return None
-        elements = self.elements
-        in_web = np.asarray(self.advance.any(axis=1))[elements].any(axis=1)
-        is_compact = np.ptp(self.points.T[:, elements].copy(), axis=2).max(axis=0) < COMPACT
-        totals = np.where(is_compact & ~in_web, trunk.outer_total, trunk.total)
-        on_face = self.on("crack")[elements].sum(axis=1) > self.degree**2
-        totals[on_face & (self.logical[elements, 0].min(axis=1) < 0)] = trunk.total + AT_FACE
-        return TrunkSpace(trunk.degree, totals)
+        elements, degrees = self.elements, bubble_degrees(self.dim, self.degree)
+        u, v = self.logical[elements[:, len(degrees) // 2], :2].T
+        level = np.maximum(np.abs(u), v) - self.layout.blocks.box
+        on_face, in_web = self.on("crack")[elements], level < 0
+        is_loaded = (on_face.sum(axis=1) > self.degree**2) & (u < 0)
+        is_shell = np.ptp(self.points.T[:, elements].copy(), axis=2).max(axis=0) >= COMPACT
+        # A through crack's last ring is far wider than the wall, and needs all the modes.
+        if trunk.is_lean and not self.body.geometry.outline.cuts_wall:
+            in_rings = level < -1
+            has_all = in_rings | (in_web & (u < 0)) | is_shell
+            totals = np.where(has_all, trunk.total, trunk.outer_total) + (in_rings & is_loaded)
+        else:
+            totals = np.where(in_web | is_shell, trunk.total, trunk.outer_total)
+            totals[is_loaded] = trunk.total + AT_FACE
+        # A mode inside one element is condensed at once, so it costs next to nothing.
+        limits = np.maximum(totals[:, None], trunk.total * degrees.all(axis=1))
+        limits[on_face & is_loaded[:, None]] = trunk.total + AT_FACE
+        return (degrees.sum(axis=1) <= limits) & (degrees.max(axis=1) <= trunk.degree)
 
     def _front(self, sections: Indices) -> CrackFront:
         """The front through these sections. Each of its nodes moves its own section of the web."""

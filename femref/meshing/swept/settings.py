@@ -25,6 +25,9 @@ class Trunk(NamedTuple):
     """The highest sum of the degrees above 1."""
     outer_total: int
     """The highest sum in a compact element outside the web."""
+    is_lean: bool
+    """Whether the web's last ring counts as outside ahead of the front, and the extra modes for the
+    crack's face are mostly on that face itself. That saves an eighth of the arithmetic."""
 
 
 @dataclass(frozen=True)
@@ -51,10 +54,13 @@ class MeshSettings:
     total: int = 0
     outer_total: int = 0
     """The total degrees of the `trunk`, or 0 for the full tensor-product space."""
+    is_lean: bool = False
+    """See `Trunk.is_lean`."""
 
     @property
     def trunk(self) -> Trunk | None:
-        return Trunk(self.degree, self.total, self.outer_total) if self.total else None
+        own = Trunk(self.degree, self.total, self.outer_total, self.is_lean)
+        return own if self.total else None
 
     @property
     def wall_elements(self) -> int:
@@ -80,7 +86,7 @@ class MeshSettings:
 
     def whole(self) -> "MeshSettings":
         """The settings with the full tensor-product space in place of a trunk space."""
-        return replace(self, total=0, outer_total=0)
+        return replace(self, total=0, outer_total=0, is_lean=False)
 
     def raised(self) -> "MeshSettings":
         """The settings for the next larger space, with smaller elements at the vertex
@@ -88,17 +94,17 @@ class MeshSettings:
         total = self.total and self.total + 1
         degree = total - 2 if total else self.degree + 1
         surface = self.surface / 2.5
-        return replace(self, degree=degree, total=total, outer_total=total, surface=surface)
+        return replace(self.whole(), degree=degree, total=total, outer_total=total, surface=surface)
 
     def lower(self) -> "MeshSettings":
         """The settings one order lower, for the error estimate.
 
-        A trunk space keeps degree 4 along an axis, since degree 3 would lock in a thin wall.
+        A trunk space keeps its degree along an axis. With less, a curved element could not even
+        turn as a rigid body, and a thin wall would lock.
         """
         if not self.total:
             return replace(self, degree=self.degree - 1)
-        totals = {"total": self.total - 1, "outer_total": self.outer_total - 1}
-        return replace(self, degree=max(self.degree - 1, 4), **totals)
+        return replace(self, total=self.total - 1, outer_total=self.outer_total - 1)
 
     def for_ligament(self, ligament: float) -> "MeshSettings":
         """The settings for a ligament over a. The stress falls steeply from a thin one."""
@@ -116,7 +122,7 @@ class MeshSettings:
         surface = min(self.surface, 0.1)
         if abs(slant) >= STEEP_SLANT:
             surface *= UNDERCUT_GRADING if slant < 0 else STEEP_GRADING
-        return replace(self, rings=max(self.rings, 3), surface=surface)
+        return replace(self, rings=max(self.rings, 3), surface=surface, is_lean=False)
 
     def for_t_stress(self, ligament: float) -> "MeshSettings":
         """The settings for the T-stress, which as a derivative needs a finer mesh at the front.
@@ -129,6 +135,7 @@ class MeshSettings:
             top_sectors=max(self.top_sectors, 2 + (ligament < NARROW)),
             step=min(self.step, 0.55),
             surface=min(self.surface, 0.1),
+            is_lean=False,
         )
 
 
@@ -138,7 +145,7 @@ QUALITIES = {
     "draft": MeshSettings(
         4, top_sectors=1, growth=5.5, step=0.8, surface=0.9, arc=1.3, total=6, outer_total=6
     ),
-    "standard": MeshSettings(4, total=6, outer_total=5),
+    "standard": MeshSettings(4, total=6, outer_total=5, is_lean=True),
     # `standard` with smaller elements at a free surface, so that B is about as accurate as A.
     "balanced": MeshSettings(4, rings=3, step=0.5, surface=0.05, total=6, outer_total=6),
     "fine": MeshSettings(5, 3, growth=4.0, step=0.5, surface=0.05, arc=1.0, total=7, outer_total=7),

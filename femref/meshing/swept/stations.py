@@ -59,6 +59,8 @@ SHELL_GROWTH = 0.48
 """That factor where the crack bulges a curved wall, whose waves of bending die away slowly."""
 BULGED_ARC = 0.6
 """The fraction of the largest arc that an element may span in a bulged wall. A longer one locks."""
+SLIGHT_SHELL_GROWTH, SLIGHT_BULGED_ARC = 0.7, 0.8
+"""Those two in a wall that `is_slightly_bulged`."""
 SAME_CORNER = 1e-9
 """Two corners this near in `s` share a station."""
 SAMPLES = 200
@@ -119,14 +121,16 @@ def graded(start: float, end: float, axis: int, body: QuarterBody, settings: Mes
     log_growth = math.log(settings.growth) * (1 + FAR_GROWTH * beyond)
     if geometry.outline.cuts_wall or body.is_bulged:
         bends = distance > min(geometry.c_t, body.shell_length or math.inf) / 2
-        log_growth *= np.where(bends, SHELL_GROWTH if body.is_bulged else THROUGH_GROWTH, 1)
+        in_shell = SLIGHT_SHELL_GROWTH if body.is_slightly_bulged else SHELL_GROWTH
+        log_growth *= np.where(bends, in_shell if body.is_bulged else THROUGH_GROWTH, 1)
     density = np.maximum(1 / (distance * log_growth), 1 / largest_arc(body, axis, settings))
     return _equal_parts(distance, np.diff(distance) * (density[1:] + density[:-1]) / 2)
 
 
 def largest_arc(body: QuarterBody, axis: int, settings: MeshSettings) -> float:
     """The longest element along a flat axis; infinite if the axis is straight."""
-    return settings.arc * body.radius(axis) * (BULGED_ARC if body.is_bulged else 1)
+    fraction = SLIGHT_BULGED_ARC if body.is_slightly_bulged else BULGED_ARC
+    return settings.arc * body.radius(axis) * (fraction if body.is_bulged else 1)
 
 
 def _surface_element(body: QuarterBody, settings: MeshSettings) -> float:

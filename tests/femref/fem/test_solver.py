@@ -8,7 +8,7 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 import femref
 from femref import ComputationError, Geometry
-from femref.fem import solver
+from femref.fem import solver, surplus
 from femref.fem.assembly import Assembly
 from femref.fem.elasticity import Solid
 from femref.fem.element import table
@@ -19,6 +19,7 @@ from femref.meshing.swept.build import build_mesh
 from femref.meshing.swept.settings import QUALITIES
 from femref.solving import analysis
 from femref.solving import solve as solving
+from femref.solving.problem import in_trunk_space
 from femref.solving.refinement import relative_error
 
 SMALL = replace(QUALITIES["draft"], degree=2, top_sectors=2)
@@ -159,17 +160,33 @@ def test_bending_is_found_in_the_thinnest_ring():
     assert bent == pytest.approx(solution.G([90, -90])[:, 0], rel=1e-4)
 
 
-def test_a_smaller_space_takes_its_element_matrices_from_the_larger(monkeypatch):
-    settings = QUALITIES["draft"]
-    mesh = build_mesh(Geometry(ri_t=4, a_c=0.4, a_t=0.5), settings)
-    larger, trunk = Assembly(mesh.model), mesh.trunk_space(settings.lower().trunk)
-    smaller, alone = larger.within(trunk), Assembly(mesh.model, trunk)
-    numbers = np.random.default_rng(0).permutation(len(alone.space.labels))
-    for element in range(0, len(mesh.elements), 7):
-        larger.matrix(element, np.arange(len(larger.space.labels)))
-        modes, expected = alone.matrix(element, numbers)
-        with monkeypatch.context() as patch:
-            patch.delattr(Solid, "stiffness")
-            own, matrix = smaller.matrix(element, numbers)
-        assert np.array_equal(own, modes)
-        assert np.abs(np.triu(matrix - expected)).max() < 1e-12 * expected.max()
+def surplus_and_second_solve(geometry):
+    """The change of G0 along the front from the surplus, and from a solve in the smaller space."""
+    settings, request = QUALITIES["standard"], analysis.Request()
+    mesh, smaller = build_mesh(geometry, settings), settings.lower().trunk
+    with ThreadPoolExecutor(1) as pool:
+        main = analysis.analyse(mesh, request, pool, in_trunk_space(mesh, settings.trunk, smaller))
+        second = analysis.analyse(mesh, request, pool, in_trunk_space(mesh, smaller))
+    G, *others = (own.energy.at(np.linspace(5, 90, 18))[:, 0] for own in (main, main.lower, second))
+    return [other - G for other in others]
+
+
+@pytest.mark.parametrize("ri_t", [4, 1000])
+def test_the_surplus_changes_G_about_as_much_as_a_second_solve(ri_t):
+    """In the thin wall, the stiffness's diagonal alone would give far too much."""
+    surplus, second = surplus_and_second_solve(Geometry(ri_t=ri_t, a_c=0.2, a_t=0.6))
+    assert 0.5 < np.linalg.norm(surplus) / np.linalg.norm(second) < 2
+
+
+def test_one_elements_surplus_forces_are_those_of_its_schur_complement():
+    generator = np.random.default_rng(0)
+    root, is_highest = generator.normal(size=(18, 30)), np.array([0, 1, 0, 0, 1, 0], bool)
+    matrix, amplitudes, modes = root @ root.T, generator.normal(size=(6, 3, 2)), np.arange(6)
+    own = surplus.Surplus(is_highest, 3)
+    own.condense(0, modes, np.triu(matrix))
+    high = np.repeat(is_highest, 3)
+    expected = np.linalg.solve(
+        np.linalg.inv(matrix)[high][:, high], amplitudes.reshape(18, 2)[high]
+    )
+    forces = own.forces(amplitudes).reshape(18, 2) / surplus.CONTINUITY
+    assert forces[high] == pytest.approx(expected) and not forces[~high].any()
