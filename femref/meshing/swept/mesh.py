@@ -84,12 +84,13 @@ class SweptMesh(Mesh):
         u, v = self.logical[elements[:, len(degrees) // 2], :2].T
         level = np.maximum(np.abs(u), v) - self.layout.blocks.box
         on_face, in_web = self.on("crack")[elements], level < 0
-        is_loaded = (on_face.sum(axis=1) > self.degree**2) & (u < 0)
+        is_behind = self.logical[elements, 0].min(axis=1) < 0
+        is_loaded = is_behind & (on_face.sum(axis=1) > self.degree**2)
         is_shell = np.ptp(self.points.T[:, elements].copy(), axis=2).max(axis=0) >= COMPACT
         # A through crack's last ring is far wider than the wall, and needs all the modes.
         if trunk.is_lean and not self.body.geometry.outline.cuts_wall:
             in_rings = level < -1
-            has_all = in_rings | (in_web & (u < 0)) | is_shell
+            has_all = in_rings | (in_web & is_behind) | is_shell
             totals = np.where(has_all, trunk.total, trunk.outer_total) + (in_rings & is_loaded)
         else:
             totals = np.where(in_web | is_shell, trunk.total, trunk.outer_total)
