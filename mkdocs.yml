@@ -125,6 +125,7 @@ nav:
       - theory/atlas-regression.md
       - theory/atlas-corrections.md
       - theory/atlas-length.md
+      - theory/atlas-t-stress.md
       - theory/assessment.md
       - theory/growth-model.md
       - theory/free-front.md

@@ -1,38 +1,53 @@
-"""The atlas's accuracy and speed: python -m studies.atlas_check [USUAL LONGER [FOLDER]]
+"""The atlas's accuracy and speed: python -m studies.atlas_check [PART ...] [--quick]
 
-Each family's file holds the results of its validation, which are printed. More cracks are compared
-here with direct solves: USUAL surface cracks with a steep stress and the T-stress, and LONGER ones.
+Each family's file holds the results of its validation, which the part `families` prints. The part
+`speed` times look-ups. The others compare random cracks with direct solves:
+
+    usual    surface cracks in pipes and plates, with a steep stress and the T-stress
+    deep     V11 of those deeper than 0.75 t, against solves with many elements along the front
+    longest  those beyond their family's edge, and mostly deep ones in thin pipes
+    others   the other ellipses beyond their family's edge
+
+`--quick` takes one small crack for each part, and writes nothing.
 """
 
+import argparse
 import math
 import random
-import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count, islice
+from itertools import count, cycle, islice, product
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import wf
 from femref.atlas.checking import effectivity_of
+from femref.atlas.correcting import solve_longer
 from femref.atlas.families import FAMILIES
 from femref.atlas.sampling import random_geometries
-from femref.study import compute_cases
+from femref.study.definition.case import Case, Options, Solver, solve_case
+from studies.atlas_solves import solve_finely_along_front, solve_within
 from wf.cracks.frame import SIDES
 from wf.cracks.geometry import CYLINDER_CRACKS
 from wf.cracks.limits import least_aspect
+from wf.cracks.walls import LARGEST_RI_T
 from wf.numerics import Array
-from wf.solution.solution import Solution
+from wf.solution.solution import Solution, parse
 from wf.sources.atlas.archive import read_about
+from wf.sources.atlas.correction_range import LEAST_A_C, LONGEST
 from wf.sources.atlas.family import AtlasFamily
 from wf.sources.atlas.source import SHIPPED
 from wf.sources.values import ratios_of
 from wf.weights.moments import PROFILE_DEGREE
 
 CASES = "out/atlas-check"
-SEED = 2026
+Errors = dict[str, tuple[float, float]]
+LONGEST_SOLVE, LONGEST_IN_PLATE = 1600, 1000
+"""The solver's limits of c / sqrt(Ri t) in a pipe, and of c/t in a plate."""
 
 
 def geometries(seed: int) -> Iterator[wf.Geometry]:
@@ -50,22 +65,42 @@ def geometries(seed: int) -> Iterator[wf.Geometry]:
             yield wf.Geometry(crack=crack, side=side, ri_t=ri_t, **ratios)
 
 
-def longer_geometries(seed: int) -> Iterator[wf.Geometry]:
-    """Beyond the families' nodes, as far as the solver goes. Every fourth is nearly all round."""
+def deep_geometries(seed: int) -> Iterator[wf.Geometry]:
+    """Uniform in a/t from 0.75, in nu, and in log(Ri/t) to 1000, with c from a / 2 to 50 t.
+
+    The five families take turns. Half of the cracks are longer than c = 15 t, where V11 is large.
+    """
     generator = random.Random(seed)
-    for k in count():
-        crack = ("plate", "axial", "circumferential", "circumferential")[k % 4]
-        a_t, side = generator.uniform(0.02, 0.9), generator.choice(SIDES)
-        ri_t = 2000 ** generator.random() / 2
-        half_turn, longest = math.pi * (ri_t + (side == "outside")), min(256 * a_t, 50)
-        c_t = longest * (512 * a_t / longest) ** generator.random()
-        while k % 4 == 2 and c_t > 0.9 * half_turn:
-            ri_t, half_turn = 4 * ri_t, 4 * half_turn - 3 * math.pi * (side == "outside")
-        if k % 4 == 3:
-            ri_t = 16 ** generator.random() / 2
-            c_t = generator.uniform(0.9, 0.995) * math.pi * (ri_t + (side == "outside"))
-        wall = {} if crack == "plate" else {"side": side, "ri_t": ri_t}
-        yield wf.Geometry(crack=crack, a_t=a_t, a_c=max(a_t / c_t, 1 / 512), **wall)
+    for crack, side in cycle([*product(CYLINDER_CRACKS, SIDES), ("plate", None)]):
+        a_t, nu = generator.uniform(0.75, 0.9), generator.uniform(0.2, 0.4)
+        c_t = LONGEST * (a_t / 2 / LONGEST) ** generator.random() ** 2
+        thickest = max(0.5, c_t / (0.9 * math.pi) * (crack == "circumferential"))
+        ri_t = thickest * (1000 / thickest) ** generator.random()
+        wall = {"side": side, "ri_t": ri_t} if side else {}
+        yield wf.Geometry(crack=crack, a_t=a_t, a_c=a_t / c_t, nu=nu, **wall)
+
+
+def longest_geometries(seed: int) -> Iterator[wf.Geometry]:
+    """Surface cracks beyond their family's edge, as far as the solver goes, and mostly deep.
+
+    Half are axial, a third circumferential, and the rest in plates. A fifth have a/t = 0.9, and
+    half have a Poisson's ratio other than 0.3. The length is uniform in log(c / sqrt(R t)).
+    """
+    generator = random.Random(seed)
+    for crack in cycle(["axial", "circumferential"] * 2 + ["axial", "plate"]):
+        a_t = 0.9 - 0.85 * max(1.25 * generator.random() - 0.25, 0) ** 2.5
+        side, ri_t = generator.choice(SIDES), 0.5 * (2 * LARGEST_RI_T) ** generator.random() ** 0.7
+        nu = generator.choice([wf.Geometry.nu, generator.uniform(0.2, 0.4)])
+        shortest, longest = min(a_t / LEAST_A_C, LONGEST), LONGEST_SOLVE * math.sqrt(ri_t)
+        if crack == "circumferential":
+            half_turn = math.pi * (ri_t + (side == "outside"))
+            shortest, longest = min(shortest, 0.9 * half_turn), 0.995 * half_turn
+        wall = {"side": side, "ri_t": ri_t}
+        if crack == "plate":
+            wall, longest = {}, LONGEST_IN_PLATE
+        longest = min(longest, a_t / least_aspect(crack, wf.Geometry.shape))
+        c_t = shortest * (longest / shortest) ** generator.random()
+        yield wf.Geometry(crack=crack, a_t=a_t, a_c=a_t / c_t, nu=nu, **wall)
 
 
 def other_longer_geometries(seed: int) -> Iterator[wf.Geometry]:
@@ -86,10 +121,23 @@ def other_longer_geometries(seed: int) -> Iterator[wf.Geometry]:
                     break
 
 
-def errors(solution: Solution) -> dict[str, tuple[float, float]]:
+def errors_of_V11(solution: Solution) -> Errors:
+    """The largest absolute error of V11 on parts of the front, and the estimate at that angle."""
+    g, found = solution.geometry, {}
+    reference = wf.open_atlas().select(nu=g.nu).reference_of(g)
+    for low, high in ((20, 90), (20, 70), (90, 90)):
+        angles = np.arange(low, high + 1, 2.0)
+        V, estimates = np.moveaxis([(T.V, T.error) for T in map(reference.t_stress, angles)], 1, 0)
+        misses = V[:, 0] - solution.V11(angles)
+        worst = np.unravel_index(np.abs(misses).argmax(), misses.shape)
+        found[f"V11 from {low} to {high} degrees"] = misses[worst], estimates[:, 0][worst]
+    return found
+
+
+def errors(solution: Solution) -> Errors:
     """Each quantity's relative error, and the atlas's own estimate of it."""
     g, found = solution.geometry, {}
-    reference = wf.open_atlas().reference_of(g)
+    reference = wf.open_atlas().select(nu=g.nu).reference_of(g)
     named = {"Y0": (90, 0), "Y1": (90, 1), "F0": (0, 0), "G0 at 30 degrees": (30, 0)}
     for name, (angle, n) in named.items():
         values, direct = reference.at(angle), solution.G(angle)[0, n]
@@ -98,7 +146,7 @@ def errors(solution: Solution) -> dict[str, tuple[float, float]]:
         return found
     for angle in (20, 45, 90):
         T = reference.t_stress(angle)
-        found[f"V11 at {angle} degrees, absolute"] = (
+        found[f"V11 at {angle} degrees"] = (
             T.V[0, 0] - solution.V11(angle)[0, 0],
             T.error[0, 0],
         )
@@ -120,7 +168,7 @@ def steep(solution: Solution, angle: float) -> float:
     return float(solution.moments.at(angle)[0, : len(series)] @ series)
 
 
-def look_ups(number: int = 100_000) -> None:
+def look_ups(number: int) -> None:
     generator = np.random.default_rng(0)
     a, ri = generator.uniform(0.01, 0.9, number), 1000 ** generator.random(number)
     flaw = wf.Flaw(t=1, a=a, c=a / 2 ** generator.uniform(-5, 1, number), ri=ri)
@@ -157,32 +205,73 @@ def families() -> None:
         )
 
 
-def report(sample: Iterable[wf.Geometry], folder: str, in_full: bool) -> None:
-    solutions = compute_cases(sample, folder, weight_function=in_full, t_stress=in_full)
-    if not solutions:
-        return
-    rows = [(s.geometry, errors(s)) for s in solutions if s]
-    assert len(rows) == len(solutions)
-    print("| quantity | median | largest | within the estimate | where it is largest |")
-    for name in max((found for _, found in rows), key=len):
-        own = [(geometry, found[name]) for geometry, found in rows if name in found]
-        size: Array = np.abs([pair for _, pair in own])
-        print(
-            f"| {name} | {np.median(size[:, 0]):.3%} | {size[:, 0].max():.2%} | "
-            f"{np.mean(size[:, 0] <= size[:, 1]):.0%} | {own[size[:, 0].argmax()][0]} |"
-            f" median estimate {np.median(size[:, 1]):.2%}"
-        )
+def report(solutions: Sequence[Solution], errors_of: Callable[[Solution], Errors]) -> None:
+    """Print the statistics of each quantity. The errors of V11 are absolute."""
+    rows = [(solution.geometry, errors_of(solution)) for solution in solutions]
+    print("| quantity | median | largest | median estimate | within it | where it is largest |")
+    for name in rows[0][1] if rows else ():
+        size: Array = np.abs([found[name] for _, found in rows])
+        numbers = np.median(size[:, 0]), size[:, 0].max(), np.median(size[:, 1])
+        cells = [format(x, ".4f" if name.startswith("V11") else ".3%") for x in numbers]
+        cells += [f"{np.mean(size[:, 0] <= size[:, 1]):.0%}", str(rows[size[:, 0].argmax()][0])]
+        print(f"| {name} | {' | '.join(cells)} |")
 
 
-def main(usual: str = "60", longer: str = "24", folder: str = CASES) -> None:
-    families()
-    report(islice(geometries(SEED), int(usual)), folder, in_full=True)
-    beyond = list(islice(longer_geometries(SEED), int(longer)))
-    for part in ([g for k, g in enumerate(beyond) if k % 4 != 3], beyond[3::4]):
-        report(part, folder, in_full=False)
-    report(islice(other_longer_geometries(SEED), int(longer)), folder, in_full=False)
-    look_ups()
+class Sample(NamedTuple):
+    """Random cracks, and how they are solved and compared."""
+
+    draw: Callable[[int], Iterator[wf.Geometry]]
+    seed: int
+    """Change it whenever the errors of these cracks have led to a change of the atlas."""
+    size: int
+    options: Options = Options(weight_function=False)
+    solver: Solver | None = None
+    errors_of: Callable[[Solution], Errors] = errors
+
+    def cases(self, is_quick: bool) -> list[Case]:
+        drawn = list(islice(self.draw(self.seed), self.size))
+        if is_quick:
+            drawn = [min(drawn, key=lambda g: g.a_t / g.a_c)]
+        return [Case.of(geometry, self.options, self.solver) for geometry in drawn]
+
+
+SAMPLES = {
+    "usual": Sample(geometries, 2026, 60, Options(t_stress=True)),
+    "deep": Sample(deep_geometries, 2, 30, Options(), solve_finely_along_front, errors_of_V11),
+    "longest": Sample(longest_geometries, 3102, 72, Options(), solve_longer),
+    "others": Sample(other_longer_geometries, 2026, 24),
+}
+PARTS = ["families", *SAMPLES, "speed"]
+
+
+def run(part: str, folder: Path, seconds: float, is_quick: bool) -> None:
+    if part == "families":
+        families()
+    elif part == "speed":
+        look_ups(100 if is_quick else 100_000)
+    else:
+        cases = SAMPLES[part].cases(is_quick)
+        if is_quick:
+            solutions = [parse(solve_case(case)) for case in cases]
+        else:
+            solutions = solve_within(seconds, cases, folder)
+        print(f"{part}: {len(solutions)} cracks solved, {len(cases) - len(solutions)} skipped")
+        report(solutions, SAMPLES[part].errors_of)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.add_argument("parts", nargs="*", metavar="PART", help="by default all")
+    parser.add_argument("--folder", default=CASES, help="keeps the solves")
+    parser.add_argument("--seconds", type=float, default=120, help="the time limit of a solve")
+    parser.add_argument("--quick", action="store_true")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(PARTS):
+        parser.error(f"{unknown.pop()} is no part; choose from {', '.join(PARTS)}")
+    for part in given.parts or PARTS:
+        run(part, Path(given.folder), given.seconds, given.quick)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

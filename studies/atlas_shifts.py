@@ -4,11 +4,15 @@ Format 1 holds the surface fit of every load. That fit and the pointwise ratio d
 field alike, so their difference is local and varies slowly, and a coarse grid resolves it. The
 differences are interpolated by Chebyshev series, one axis after the other.
 
-    python -m studies.atlas_shifts [FOLDER]
+    python -m studies.atlas_shifts [FOLDER] [--quick]
+
+`--quick` fits the plate on the coarsest grid, and writes only to a temporary folder.
 """
 
-import sys
+import argparse
+import tempfile
 from math import inf
+from pathlib import Path
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebfit, chebpts2, chebvander
@@ -20,6 +24,7 @@ from wf.sources.atlas.tensor.sheets import SHIFTS, array_name
 from wf.weights.line import powers_of_moments
 
 GRID = TensorGrid(7, 7, 5, ((2, 3), (inf, 4)), 3, 3)
+QUICK_GRID = TensorGrid(3, 3, 3, ((inf, 3),), 3, 3)
 
 
 def shift(solution):
@@ -53,16 +58,29 @@ def series(rows, shifts):
     return interpolated(interpolated(lines, 0), 1), errors
 
 
-def main(folder="out/atlas"):
+def write(grid, domains, folder, path, **options):
     arrays = {}
-    for domain in (domain for domain in DOMAINS if not domain.body.is_long):
-        nodes = GRID.nodes(domain)
-        shifts = dict(zip(nodes, map(shift, compute_cases(nodes, folder)), strict=True))
-        both = series(GRID.lines(domain), shifts)
+    for domain in domains:
+        nodes = grid.nodes(domain)
+        shifts = dict(zip(nodes, map(shift, compute_cases(nodes, folder, **options)), strict=True))
+        both = series(grid.lines(domain), shifts)
         for name, array in zip(("moments", "error"), both, strict=True):
             arrays[array_name(domain.body, name)] = array.astype("f4")
-    np.savez_compressed(SHIFTS, **arrays)
+    np.savez_compressed(path, **arrays)
+    print(f"wrote {len(arrays)} series to {path}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", default="out/atlas", help="keeps the solves")
+    parser.add_argument("--quick", action="store_true")
+    given, domains = parser.parse_args(), [own for own in DOMAINS if not own.body.is_long]
+    if not given.quick:
+        return write(GRID, domains, given.folder, SHIFTS)
+    plate = [own for own in domains if own.body.crack == "plate"]
+    with tempfile.TemporaryDirectory() as folder:
+        return write(QUICK_GRID, plate, folder, Path(folder, SHIFTS.name), quality="draft", jobs=1)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

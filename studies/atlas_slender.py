@@ -1,10 +1,11 @@
-"""The solver's convergence on the most slender cracks: python -m studies.atlas_slender [CRACKS]
+"""The solver's convergence on the most slender cracks: python -m studies.atlas_slender [--quick]
 
 The atlas's corrections for length rest on such solves. Each crack is solved at `standard`, and then
 with one setting changed. The first is long enough to show the infinitely long crack's G0.
+`--quick` does that for one short crack.
 """
 
-import sys
+import argparse
 from dataclasses import replace
 
 import wf
@@ -17,12 +18,15 @@ CRACKS = [
     wf.Geometry(crack="axial", side="inside", ri_t=30, a_t=0.8, a_c=0.8 / 6400),
     wf.Geometry(crack="axial", side="inside", ri_t=1000, a_t=0.9, a_c=0.9 / 3200),
 ]
+QUICK = [wf.Geometry(crack="axial", side="inside", ri_t=5, a_t=0.3, a_c=0.5)]
 STANDARD = QUALITIES["standard"]
 CHANGES = {"fine": QUALITIES["fine"], "half the reach": replace(STANDARD, reach=0.5)}
 
 
-def main(count: str = str(len(CRACKS))) -> None:
-    for geometry in CRACKS[: int(count)]:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true")
+    for geometry in QUICK if parser.parse_args().quick else CRACKS:
         first, *others = (
             solve_swept(geometry, settings_for(geometry, own, False), Request(), 1)[0]
             for own in (STANDARD, *CHANGES.values())
@@ -36,4 +40,4 @@ def main(count: str = str(len(CRACKS))) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -23,7 +23,7 @@ from femref.atlas.modes import ColumnGroup, Modes
 from femref.atlas.recipes import CorrectionRecipe
 from femref.meshing.swept.body import is_slender
 from femref.meshing.swept.build import build_mesh
-from femref.meshing.swept.settings import QUALITIES
+from femref.meshing.swept.settings import QUALITIES, MeshSettings
 from femref.solving.analysis import Request, analyse
 from femref.solving.estimate import DegreeCheck
 from femref.solving.problem import in_trunk_space
@@ -65,6 +65,13 @@ def solve_longer(geometry: Geometry, quality: str, threads: int, **_: object) ->
     if geometry.a_t > _DEEP and not is_slender(geometry):
         settings = replace(settings, step=min(settings.step, _STEP_ALONG_DEEP_FRONT))
     request = Request(with_default_pressures(geometry, {}), weight_function=True)
+    return solve_once(geometry, settings, request, threads)
+
+
+def solve_once(
+    geometry: Geometry, settings: MeshSettings, request: Request, threads: int
+) -> Solution:
+    """Solve on the mesh of these settings, without the second solve that estimates the error."""
     mesh = build_mesh(geometry, settings)
     with one_blas_thread, ThreadPoolExecutor(threads) as pool:
         main = analyse(mesh, request, pool, in_trunk_space(mesh, settings.trunk))

@@ -4,16 +4,16 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import count, cycle, islice
+from itertools import chain, count, cycle, islice, product
 from typing import Any
 
 import numpy as np
 from scipy.stats.qmc import Sobol
 
 from wf.cracks.crack import CrackType
-from wf.cracks.frame import SIDES
 from wf.cracks.geometry import Geometry
 from wf.cracks.limits import check_range
+from wf.cracks.walls import LARGEST_RI_T
 from wf.errors import InputError
 from wf.numerics import Array
 from wf.sources.atlas.correction_range import (
@@ -197,33 +197,59 @@ def _longer(
     )
 
 
-_NEARLY_LONG = tuple(
-    Geometry(side=side, ri_t=ri_t, a_t=0.9, a_c=0.9 / c_t)
-    for side, ri_t, c_t in [
-        *((side, *own) for side in SIDES for own in [(12, 800), (23, 1300), (23, 600), (50, 2100)]),
-        ("inside", 3, 130),
-        ("inside", 3, 300),
+def _axial_length() -> CorrectionDomain:
+    """Return the correction for the length of axial cracks.
+
+    For a deep crack it changes its sign between Ri/t 5 and 40, where the pipe's ovalisation decays
+    within about the family's longest crack. So a regular grid of further nodes lies there.
+    """
+    chosen = _longer(
+        ("axial-inside", "axial-outside"),
+        Span("shortness", 0, 1),
+        Span("shortness", 0.05),
+        100,
+        Span("t/Ri", 1 / LARGEST_RI_T, 2, 0, 1e4),
+    )
+    grids = [
+        product([0.9], [4.5, 8, 12, 17, 25, 37], [0.08, 0.2, 0.35, 0.5, 0.65, 0.8]),
+        product([0.85], [7, 14, 28], [0.14, 0.42, 0.72]),
     ]
-)
-"""Deep axial cracks whose K has just levelled off at the long crack's. Without them the series
-overshoots that by over 1%."""
+    further = []
+    for k, (a_t, ri_t, shortness) in enumerate(chain(*grids)):
+        body = bodies_named(chosen.families[k.bit_count() % 2])[0]
+        a_c = _ratios(body, {"a/t": a_t, "t/Ri": 1 / ri_t, "shortness": shortness})["a_c"]
+        further.append(Geometry(side=body.side, ri_t=ri_t, a_t=a_t, a_c=a_c))
+    validated = (Span("shortness", 0.1), Span("c/t", 0, 48_000))
+    return replace(chosen, validated=validated, further=tuple(further))
+
+
+def _circumferential_length() -> CorrectionDomain:
+    """Return the correction for the length of circumferential cracks.
+
+    K at B of a deep one changes quickly with the fraction of the circumference that it spans. So a
+    regular grid of further nodes lies at the radii where the chosen ones are sparse.
+    """
+    chosen = _longer(
+        ("circumferential-inside", "circumferential-outside"),
+        _ANY_LENGTH,
+        Span("longest/c", 0.008),
+        55,
+        Span("t/Ri", 1 / LARGEST_RI_T, 0.07, 0),
+    )
+    grid = chain(
+        product(["outside"], [70, 140], [0.3, 0.5, 0.8]), product(["inside"], [45], [0.55, 0.8])
+    )
+    further = (
+        Geometry(crack="circumferential", side=side, ri_t=r, a_t=0.9, a_c=0.9 / (x * np.pi * r))
+        for side, r, x in grid
+    )
+    return replace(chosen, further=tuple(further))
+
 
 CORRECTIONS = {
     "plate-length": _longer(("plate",), _ANY_LENGTH, Span("c/t", 0, 1000), 18),
-    "axial-length": _longer(
-        ("axial-inside", "axial-outside"),
-        Span("shortness", 0, 1),
-        Span("shortness", 0.1),
-        135,
-        Span("t/Ri", 0.001, 2, 0, 1e4),
-    ),
-    "circumferential-length": _longer(
-        ("circumferential-inside", "circumferential-outside"),
-        _ANY_LENGTH,
-        Span("longest/c", 0.015),
-        55,
-        Span("t/Ri", 0.001, 0.07, 0),
-    ),
+    "axial-length": _axial_length(),
+    "circumferential-length": _circumferential_length(),
     "plate-width": CorrectionDomain(
         ("width",),
         ("plate",),
@@ -267,4 +293,3 @@ CORRECTIONS = {
     ),
 }
 """Each correction by the name of its file."""
-CORRECTIONS["axial-length"] = replace(CORRECTIONS["axial-length"], further=_NEARLY_LONG)

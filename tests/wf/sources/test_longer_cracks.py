@@ -83,14 +83,24 @@ def test_the_correction_for_length_keeps_the_family_and_its_slope(wall):
     assert corrected[3] != pytest.approx(plain[3], rel=1e-3)
 
 
-def test_the_correction_for_length_fades_beyond_the_solved_radii():
-    flaw = wf.Flaw(a=0.85, c=400, t=1, ri=[999.99, 1000.01, 1e9])
-    plain, corrected = (
-        atlas.reference(flaw) for atlas in (wf.open_atlas().with_corrections(()), wf.open_atlas())
+@pytest.mark.parametrize("crack", ["axial", "circumferential"])
+def test_beyond_the_solved_radii_a_long_crack_tends_to_that_in_a_plate(crack):
+    pipes = wf.Flaw(crack=crack, a=0.85, c=400, t=1, ri=[1999.99, 2000.01, 1e12])
+    found, plate = map(
+        wf.open_atlas().reference, (pipes, wf.Flaw(crack="plate", a=0.85, c=400, t=1))
     )
-    ratio = corrected.deepest.G[:, 0] / plain.deepest.G[:, 0]
-    assert ratio[0] < 0.97 and ratio[1:] == pytest.approx([ratio[0], 1], rel=1e-5)
-    assert corrected.beyond_solves.tolist() == [False, True, True]
+    for angle in (90, 40):
+        G = found.at(angle).G
+        assert G[1] == pytest.approx(G[0], rel=1e-5)
+        assert G[2] == pytest.approx(plate.at(angle).G, rel=5e-3)
+    assert found.beyond_solves.tolist() == [False, True, True]
+
+
+@pytest.mark.filterwarnings("ignore::wf.AccuracyWarning")
+def test_K_keeps_rising_as_a_deep_crack_closes_round_a_thick_pipe(solved):
+    direct = solved("draft", crack="circumferential", side="outside", ri_t=0.5, a_t=0.9, a_c=0.193)
+    found = wf.open_atlas().reference_of(direct.geometry).deepest.G[0]
+    assert found == pytest.approx(direct.G(90)[0, 0], rel=0.01)
 
 
 def test_each_section_of_an_infinitely_long_ellipse_is_a_long_crack():
@@ -104,9 +114,9 @@ def test_each_section_of_an_infinitely_long_ellipse_is_a_long_crack():
 
 
 def test_a_large_error_estimate_gives_a_warning_and_there_is_no_T_stress():
-    line = "sif --ri 1500 --t 1 --a 0.85 --c 120 --membrane 1"
-    assert "longer than the atlas's solves" in run(line).stderr
-    refusal = run(f"{line} --t-stress")
+    line = "sif --t 1 --a 0.85 --c 120 --membrane 1"
+    assert "longer than the atlas's solves" in run(f"{line} --ri 3000").stderr
+    refusal = run(f"{line} --ri 1500 --t-stress")
     assert refusal.exit_code == 2
     assert "--t-stress --save case.json" in refusal.stderr
 
@@ -122,7 +132,7 @@ def test_a_crack_whose_ends_nearly_meet_is_compared_with_the_360_degree_crack():
 
 
 def test_a_table_warns_of_each_crack_that_is_longer_than_the_solves():
-    warnings = run("table --ri-t 1500 --a-c 0.001,0.1 --a-t 0.8").stderr.split("warning: ")[1:]
+    warnings = run("table --ri-t 3000 --a-c 0.001,0.1 --a-t 0.8").stderr.split("warning: ")[1:]
     assert len(warnings) == 1
     assert "a/c 0.001, a/t 0.8: this crack is longer than the atlas's solves" in warnings[0]
 

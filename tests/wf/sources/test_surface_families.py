@@ -9,6 +9,10 @@ from click.testing import CliRunner
 
 import femref
 import wf
+from femref.atlas.correcting import solve_once
+from femref.meshing.swept.settings import QUALITIES
+from femref.solving.analysis import Request
+from femref.solving.solve import settings_for
 from wf.cli import main
 from wf.sources.atlas import series
 
@@ -42,6 +46,23 @@ def test_the_T_stress_is_that_of_a_saved_case(data):
     for name in ("T11", "T33"):
         assert getattr(found, name) == pytest.approx(getattr(direct, name), abs=0.6)
     assert (found.error_T11 < 2).all()
+
+
+def test_V11_of_a_deep_crack_has_no_slope_at_the_deepest_point():
+    """The front is symmetric there. The stored series alone has slopes up to 0.015 a degree."""
+    reference = wf.open_atlas().reference(wf.Flaw(a=0.89, c=[[8], [30]], t=1, ri=[5, 70]))
+    beside, deepest = (reference.t_stress(angle).V[..., 0, :] for angle in (89.9, 90))
+    assert np.abs(deepest - beside).max() / 0.1 < 0.002
+
+
+def test_the_estimate_covers_V11_of_the_deepest_and_longest_crack():
+    geometry = wf.Geometry(crack="plate", a_t=0.9, a_c=0.0185, nu=0.39)
+    settings = settings_for(geometry, QUALITIES["standard"], t_stress=True)
+    direct = solve_once(geometry, settings, Request(t_stress=True), 1)
+    reference = wf.open_atlas().select(nu=0.39).reference_of(geometry)
+    for angle in (30, 50, 70):
+        found = reference.t_stress(angle)
+        assert (np.abs(found.V[0] - direct.V11(angle)[0]) < found.error[0]).all()
 
 
 @pytest.mark.parametrize("a", [0.2, 0.6])

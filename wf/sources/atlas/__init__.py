@@ -7,6 +7,7 @@ docs/theory/atlas-series.md gives the equations. Read the modules in this order:
     domain    checks the crack's ratios against the range, and maps them onto a cube
     places    says where on the front the values are stored, and interpolates between those places
     family    sums the series (with `series`) to G, the moments, the T-stress and their errors
+    deep      smooths a deep crack's V11 along its front, and widens its error estimate
     longer    interpolates between the longest solved ellipse and the infinitely long crack
     correction  corrects a family for a plate's width or for cladding, within a `correction_range`
     interface   says where on the front the correction for cladding is stored

@@ -45,6 +45,9 @@ FOLDER = "corrections"
 _GROWTH_OF_ERROR = (8, 2)
 """At a/c = 0 the error estimate for cladding has grown by these multiples of itself, near the
 interface and elsewhere. A slender crack's front runs almost along the interface."""
+_SHELL_LENGTHS = {"axial": 150, "circumferential": 4}
+"""A crack in a very thin pipe takes the plate's correction for length once its c is well below this
+multiple of sqrt(R t). The multiples are rough, and come from the similarity in c / sqrt(R t)."""
 
 
 def strength(axes: Sequence[Span], ratios: Ratios) -> Array:
@@ -118,11 +121,13 @@ class CorrectedFamily:
 class LengthCorrection:
     """What direct solves add to the interpolation between a family and its long crack.
 
-    Beyond the solved Ri/t it is that of the nearest one, and fades with the ratio of the two.
+    Beyond the solved Ri/t it is that of the nearest one. For a thicker pipe that fades with the
+    ratio of the two radii, and for a thinner one it gives way to the correction `of_plate`.
     """
 
     file: CorrectionFile
     places: Places
+    of_plate: CorrectionFile | None = None
 
     def is_validated(self, ratios: Ratios) -> Mask:
         """Mark the cracks that lie among those with which it was validated."""
@@ -133,13 +138,18 @@ class LengthCorrection:
         """Correct the values of some cracks. Those within the family's edge do not change."""
         ratios, fading = self._sided(ratios), np.ones(())
         ratios["a_c"] = ratios["a_c"] / np.maximum(longest_over_length(ratios), 1)
-        for own in (own for own in self.file.about["axes"] if own.symbol == "t/Ri"):
-            solved = np.clip(ratios["ri_t"], 1 / own.high, 1 / own.low)
-            fading = np.minimum(solved, ratios["ri_t"]) / np.maximum(solved, ratios["ri_t"])
-            ratios["ri_t"] = solved
         # It is solved at the usual Poisson's ratio, and changes by under a tenth for 0.1 in that.
-        lookup = _Lookup(self.file, self.places, ratios, fading, abs(nu - Geometry.nu))
-        return lookup.applied(interpolated)
+        uncertain = abs(nu - Geometry.nu)
+        for own in (own for own in self.file.about["axes"] if own.symbol == "t/Ri"):
+            ri_t = ratios.pop("ri_t")
+            solved = np.clip(ri_t, 1 / own.high, 1 / own.low)
+            c = QUANTITIES["c/t"](ratios) / _SHELL_LENGTHS[self.places.body.crack]
+            as_pipe = np.minimum((c + np.sqrt(solved)) / (c + np.sqrt(ri_t)), 1)
+            if self.of_plate and (as_pipe < 1).any():
+                flat = _Lookup(self.of_plate, self.places, dict(ratios), 1 - as_pipe, uncertain)
+                interpolated = flat.applied(interpolated)
+            ratios["ri_t"], fading = solved, as_pipe * np.minimum(ri_t / solved, 1)
+        return _Lookup(self.file, self.places, ratios, fading, uncertain).applied(interpolated)
 
     def _sided(self, ratios: Ratios) -> dict[str, Array]:
         return {**ratios, "side": np.full(first(ratios).shape, self.places.body.side == SIDES[1])}

@@ -34,7 +34,7 @@ from wf.cracks.crack import CrackType
 from wf.cracks.frame import SIDES
 from wf.errors import InputError
 from wf.numerics import Array
-from wf.sources.atlas import series
+from wf.sources.atlas import deep, series
 from wf.sources.atlas.archive import damaged, open_archive, read_about
 from wf.sources.atlas.domain import SHALLOWEST, Axis, Domain
 from wf.sources.atlas.places import POWERS, Places
@@ -110,7 +110,7 @@ class AtlasFamily:
         shape = first(ratios).shape
         cube = self.domain.cube({name: ratios[name] for name in self.body.axes})
         a_c = ratios["a_c"].reshape(-1, 1) if "a_c" in ratios else np.zeros((1, 1))
-        lookup = _Lookup(self, shape, a_c, cube)
+        lookup = _Lookup(self, shape, a_c, cube, ratios)
         return Reference(
             lookup.points(),
             front=None if self.body.is_long else lookup.front,
@@ -183,6 +183,7 @@ class _Lookup:
     shape: tuple[int, ...]
     a_c: Array
     cube: Array
+    ratios: Ratios
     _logs: dict[str, Array] = field(default_factory=dict)
     """For a few cracks, each part's E at all the stations, as [crack, station, ...]."""
 
@@ -217,6 +218,12 @@ class _Lookup:
         """Return V11 and V33, the influence coefficients of T11 and T33, at any angle."""
         modes, errors = self._at_angle("t-stress", angle, 0)
         V = self._amplitudes @ modes.reshape(len(modes), -1)
+        if not self.family.body.is_long:
+            places, a_t = self.family.places, self.ratios["a_t"].reshape(-1, 1)
+            weights = places.weights(angle) @ deep.smoothing(places)
+            change = self._amplitudes @ _weighted(self.family.part("t-stress")[:, :, 0], weights)
+            V[:, :POWERS] += deep.weight_of_smoothing(a_t) * change
+            errors[:, 0] += deep.further_error(a_t, self.a_c) / self._size
         V, errors = (
             (v.reshape(len(V), -1) * self._size).reshape(*self.shape, 2, -1) for v in (V, errors)
         )

@@ -31,6 +31,8 @@ from wf.sources.values import PointValues, Reference, TStressValues
 
 SOLVED_CIRCUMFERENCE = 0.9
 """A family that is solved up to this fraction of the circumference is extended to all of it."""
+_TANGENT_FROM = 0.8
+"""Where a family's edge is beyond this fraction of the circumference, g0 tends to its tangent."""
 _STEP = 0.001
 """The step in x of the finite difference that gives the slope g'(1)."""
 _ERROR_OF_SLOPE_TERM, _ERROR_OF_GAP, _ERROR_OF_OVALISATION = 0.5, 0.2, 0.6
@@ -149,6 +151,8 @@ class _ToLongCrack(Extrapolator):
         slope_term = of_inner * (inner.G - long.G - (1 + _STEP) * gap)
 
         g0, slope_term_of_g0 = _uniform_load(x, long.G[:, :1], edge.G[:, :1], inner.G[:, :1])
+        tangent = edge.G[:, :1] + (x - 1) * (inner.G - edge.G)[:, :1] / _STEP
+        g0 += self._weight_of_tangent * (tangent - g0)
         plain_g0 = (long.G + x * gap + slope_term)[:, :1]
         # This is g0 / plain_g0, but tends to 1 where plain_g0 passes through zero.
         factor = 1 + (g0 - plain_g0) * plain_g0 / np.maximum(plain_g0**2, _SMALLEST_DIVISOR**2)
@@ -198,6 +202,19 @@ class _ToLongCrack(Extrapolator):
         return interaction + _ERROR_OF_OVALISATION * gap * np.sqrt(x) * (1 - x) * (
             1 if angle else 2
         )
+
+    @cached_property
+    def _weight_of_tangent(self) -> Array:
+        """A weight [crack, 1] that rises to 1 as the family's edge nears `SOLVED_CIRCUMFERENCE`.
+
+        Little of the circumference is then left. K keeps its slope over that, and does not turn
+        towards the 360-degree crack's, since the pipe still bends.
+        """
+        domain = self._family.domain
+        if not domain.circumference:
+            return np.zeros(self._x.shape)
+        fraction = domain.fraction_of_circumference(self.edge_ratios)[:, None]
+        return np.interp(fraction, [_TANGENT_FROM, SOLVED_CIRCUMFERENCE], [0, 1])
 
     @cached_property
     def _nearness_of_ends(self) -> Array:

@@ -64,7 +64,8 @@ class Atlas(Source):
             if not isinstance(family, FamilyOfAnyLength):
                 return family
             file = by_name.get(length_correction_name(family.body))
-            correction = LengthCorrection(file, family.places) if file else None
+            of_plate = by_name.get(length_correction_name(CrackType("plate")))
+            correction = LengthCorrection(file, family.places, of_plate) if file else None
             return replace(family, correction=correction)
 
         solutions = tuple(map(corrected, self.solutions))
