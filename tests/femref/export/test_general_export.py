@@ -167,7 +167,7 @@ def test_calculix_gives_our_displacements_on_an_inclined_plane_of_symmetry(tmp_p
 @pytest.mark.parametrize(
     "options",
     [
-        "--ri-t 2 --a-c 1 --a-t 0.4 --length 4 --refine 0.7",
+        "--ri-t 2 --a-c 1 --a-t 0.4 --length 4",
         "--crack circumferential --side outside --ri-t 2 --a-c 0 --a-t 0.5 --refine 0.5",
     ],
 )
