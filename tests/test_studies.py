@@ -56,6 +56,9 @@ PRINTED = {
     "verification.lives": [r"^\| Walker, pressure \| 2 \| 0\.0\d+% \| 0\.0\d+% \|"],
     "verification.searches": [r"^K_max: (?:-\d\.|0\.0)\d+% in case 0"],
     "verification.t_stress": [rf"^{V}: 0\.00\d+ from 12 .* penny 0\.00" for V in ("V11", "V33")],
+    "atlas_check": [r"^longest: 1 cracks solved, 0 skipped\n.*\n\| Y0 \| 0\.\d+% \|"],
+    "atlas_shifts": [r"^wrote 2 series"],
+    "atlas_slender": [r"G0 is 0\.71\d+ of the long", r"^  fine at .*: -?0\.0\d% "],
     "audit.e2899": [
         r"^\| 0\.1 to 0\.8 \| 20 to 90 \| 2 \| \+0\.0[2-4]\d \|",
         r"^\| a plate 10 c wide \|.* -0\.5[45]\d \|$",
@@ -87,9 +90,6 @@ WITHOUT_QUICK_FORM = {
     "examples": "tests/test_manual.py runs every page through it",
     "meshers": "it is short, and `make run` runs it",
     "benchmarks.timing": "it is the launcher that the benchmarks call",
-    "atlas_check": "it has none yet",
-    "atlas_shifts": "it has none yet",
-    "atlas_slender": "it has none yet",
 }
 
 
