@@ -107,6 +107,13 @@ class MeshedFace:
         """(l): the volume between the crack's plane and the modelled parts of its faces."""
         return np.einsum("cq,cql->l", self.dx, self.opening(displacements))
 
+    def roughness(self, pressure: Array) -> float:
+        """The root mean square of what the sides' polynomials miss of a pressure (c, q), over its
+        largest size."""
+        polynomials = np.linalg.qr(self.sides.values)[0]
+        missed = pressure - pressure @ polynomials @ polynomials.T
+        return float(np.sqrt(np.average(missed**2, weights=self.dx)) / (abs(pressure).max() or 1))
+
     def overlap(self, displacement: Array) -> float:
         """The fraction of the area on which the two faces pass through each other."""
         gap = displacement.copy()

@@ -12,6 +12,7 @@ from femref.fem.harmonic import HarmonicSolid, solve_harmonic
 from femref.fem.simplex_assembly import SimplexAssembly
 from femref.fracture.correlation import t_stress
 from femref.fracture.domain_integral import DomainIntegral
+from femref.fracture.face import MeshedFace
 from femref.fracture.load_cases import POWERS, NodalResults, solve_load_cases
 from femref.meshing.swept.mesh import SweptMesh
 from femref.model import LoadCase
@@ -69,6 +70,8 @@ class Analysis:
     """Modes II and III, as in `Solution.shear`."""
     overlap: float
     """The fraction of the crack's area on which a uniform pressure presses the faces together."""
+    roughness: dict[str, float]
+    """The `MeshedFace.roughness` of each of the request's pressures."""
     t_stress: dict[str, FrontValues]
     moments: FrontValues | None
     """G under the polynomial pressures from which `wf` builds the true weight function."""
@@ -138,10 +141,16 @@ def _along(
         one_sided=[name for name, own in columns.items() if differs[own].any()],
         shear=sheared,
         overlap=face.overlap(u[..., 0]),
+        roughness={name: _roughness(face, name, p) for name, p in request.loads.items()},
         t_stress=_t_stress(sampling, u) if request.t_stress else {},
         moments=G.columns(results.columns[_MOMENTS]) if request.weight_function else None,
         lower=_along(sampling, results.lower, names, request) if results.lower else None,
     )
+
+
+def _roughness(face: MeshedFace, name: str, pressure: Pressure) -> float:
+    halves = (1, -1)[: 1 + face.model.is_symmetric_in_z]
+    return max(face.roughness(evaluate(name, pressure, face.x, k * face.z)[..., 0]) for k in halves)
 
 
 def default_pressures(geometry: Geometry) -> dict[str, Pressure]:

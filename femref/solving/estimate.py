@@ -47,6 +47,9 @@ FLOOR = 9.5e-5
 """The floor at `standard`, over the geometric mean of G and G0."""
 TRUNK_FLOOR = 1.4
 """A trunk space adds this multiple of the floor of G0 to the floor of every G."""
+BULGE_FLOOR = 6
+"""The floors that are added where a part-through crack bulges the wall. Its K then has waves along
+the front, which both spaces miss alike."""
 SURFACE_FLOORS = (2.2, 3.7)
 """At the distance d from a free surface, (first + second nu) / sqrt(d) floors are added."""
 CORNER_FACTOR = 1.6
@@ -81,6 +84,9 @@ class DegreeCheck:
         size = np.abs(values.at(values.angles))
         scale = np.sqrt(size[:, :1] * size) * (1 + self._near_surface(values.angles))[:, None]
         scale += TRUNK_FLOOR * bool(self.settings.trunk) * size[:, :1]
+        scale += (
+            BULGE_FLOOR * (self.body.is_bulged and not self.body.geometry.outline.cuts_wall) * size
+        )
         floor = self._floor * scale + truncation_error(self.body) * size
         errors = self._from_difference(values, second) + self._along_front(values) + floor
         return Estimate(values, errors, self._of_area(values.area, second.area))

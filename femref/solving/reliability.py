@@ -27,6 +27,9 @@ UNDERCUT = 0.35
 """Radians. A front that undercuts the surface by more has an unbounded K there, for any nu."""
 LEAST_OVERLAP = 1e-3
 """If a smaller fraction of the crack's area closes, that is within the error of the opening."""
+ROUGH = 0.02
+"""A pressure of a larger `MeshedFace.roughness` is warned of. A step, or a narrow band across the
+front, has more than this, and an error of 1% to 4% of G0 that is many times its estimate."""
 THICK_PIPE = 1
 """The Ri/t under which the estimates of `standard` miss a deep axial crack's error."""
 NEAREST_DEGREES = 2
@@ -101,6 +104,17 @@ def correlation_warnings(analysis: Analysis) -> list[str]:
                 "quality"
             )
     return notes
+
+
+def roughness_warnings(roughness: dict[str, float]) -> list[str]:
+    """Warn of each pressure that the elements on the crack's face do not resolve."""
+    return [
+        f"the load {name!r} varies too quickly for this mesh, whose elements miss {missed:.0%} of "
+        "it. Its G can be off by a few per cent of the G of its peak value as a uniform pressure, "
+        "which is more than its estimate; compare it with a solve with --refine 2"
+        for name, missed in roughness.items()
+        if missed > ROUGH
+    ]
 
 
 def overlap_warnings(overlap: float) -> list[str]:

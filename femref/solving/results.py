@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from femref.solving.analysis import Analysis
-from femref.solving.reliability import correlation_warnings, overlap_warnings
+from femref.solving.reliability import correlation_warnings, overlap_warnings, roughness_warnings
 from wf.numerics import Array
 from wf.solution.front import FrontValues
 from wf.solution.record import ONE_SIDED, PRESSURES
@@ -71,7 +71,11 @@ def as_solution(
             name: t_stress(name, V, check.t_stress[name]) for name, V in main.t_stress.items()
         },
         moments=main.moments,
-        warnings=(*overlap_warnings(main.overlap), *correlation_warnings(main)),
+        warnings=(
+            *overlap_warnings(main.overlap),
+            *roughness_warnings(main.roughness),
+            *correlation_warnings(main),
+        ),
         provenance={
             **provenance,
             **({"least_G": main.least_G} if main.least_G else {}),

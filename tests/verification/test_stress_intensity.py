@@ -166,3 +166,22 @@ def test_K_is_resolved_where_it_is_a_hundredth_of_that_at_A(solved):
     short = solved("draft", crack="plate", a_c=1 / 32, a_t=0.9, length=3.6)
     assert short.F0 < 0.02 * short.Y0
     assert pytest.approx(short.displacement.surface[0], rel=0.02) == short.F0
+
+
+def test_the_estimate_covers_a_seam_flaw_that_bulges_a_thin_pipe():
+    """G0 at 78.75 and 90 degrees is that of `fine`, which has twice the degrees of freedom."""
+    seam = femref.solve(femref.Geometry(ri_t=74, a_t=0.65, a_c=0.65 / 35, side="outside"))
+    errors = np.abs(seam.G([78.75, 90])[:, 0] - [3.8483, 4.0192])
+    assert np.all(errors <= seam.error([78.75, 90])[:, 0]) and errors[1] < 0.001 * seam.Y0
+
+
+def test_a_pressure_that_the_mesh_does_not_resolve_is_warned_of():
+    loads = {
+        "step": lambda x, z: 1.0 * (x < 0.3),
+        "band": lambda x, z: np.exp(-(((z + 0.3) / 0.05) ** 2)),
+        "decay": lambda x, z: np.exp(-5 * x),
+        "none": lambda x, z: 0 * x,
+    }
+    with pytest.warns(femref.AccuracyWarning, match="varies too quickly"):
+        notes = femref.solve(TYPICAL, loads=loads).warnings
+    assert [note.split("'")[1] for note in notes] == ["step", "band"]
