@@ -7,7 +7,7 @@ With d the difference from the solution that is one order lower, the estimate at
 In a trunk space, d is that of the hierarchical surplus (`femref.fem.surplus`). In a full space it
 is that of a second solve.
 
-The smaller space is several times less accurate, so the weights w are below 1. The difference can
+The smaller space is less accurate, so the weights w are mostly below 1. The difference can
 pass through zero where the error does not, which is why its neighbourhood counts, and why there is
 a floor. The floor rises towards a free surface. The weights were calibrated so that the estimate
 covers the distance to a far finer solve for 98% of the values on random geometries.
@@ -34,8 +34,9 @@ from wf.solution.solution import Estimate
 
 WEIGHTS = (0.13, 0.05, 0.09)
 """The weights w1, w2 and w3 in the full space of a degree."""
-TRUNK_WEIGHTS, HIGH_TRUNK_WEIGHTS = (0.7, 0.56, 0.07), (0.7, 0.1, 0.5)
-"""The weights in a trunk space of degree 4, and in one of a higher degree."""
+TRUNK_WEIGHTS = {(4, 6): (0.7, 0.56, 0.07), (5, 6): (0.7, 0.1, 0.5)}
+"""The weights in a trunk space, by its degree and its total degree."""
+HIGH_TRUNK_WEIGHTS = (0.2, 1.7, 0.45)
 LAST_TERM_WEIGHTS = (0.5, 0.1)
 """The weights of G's highest Legendre term along the front: in the element, and in its
 neighbours."""
@@ -105,7 +106,7 @@ class DegreeCheck:
     @property
     def _weights(self) -> tuple[float, float, float]:
         if self.settings.trunk:
-            return TRUNK_WEIGHTS if self.settings.degree == 4 else HIGH_TRUNK_WEIGHTS
+            return TRUNK_WEIGHTS.get(self.settings.trunk[:2], HIGH_TRUNK_WEIGHTS)
         return WEIGHTS
 
     @property
