@@ -34,7 +34,7 @@ def test_each_shipped_correction_is_that_of_the_grid_file_and_passed_its_validat
 def test_a_narrow_plate_meets_a_direct_solve_under_any_stress_along_the_front():
     geometry = Geometry(crack="plate", a_c=0.5, a_t=0.6, width=3.5)
     stresses = {"steep": lambda x, z: np.exp(-5 * x), "tilted": lambda x, z: x * z**2}
-    direct, angles = femref.solve(geometry, loads=stresses), [0, 10, 45, 90]
+    direct, angles = femref.solve(geometry, "fine", loads=stresses), [0, 10, 45, 90]
     flaw = wf.Flaw(a=6, c=12, width=35, **PLATE)
     loads = {"steep": lambda x: np.exp(-5 * x / 6), "tilted": lambda x, z: x / 6 * (z / 12) ** 2}
     solved = {name: direct.loads[name].at(angles)[:, 0] for name in loads}
