@@ -34,9 +34,10 @@ from wf.solution.solution import Estimate
 
 WEIGHTS = (0.13, 0.05, 0.09)
 """The weights w1, w2 and w3 in the full space of a degree."""
-TRUNK_WEIGHTS = {(4, 6): (0.7, 0.56, 0.07), (5, 6): (0.7, 0.1, 0.5)}
-"""The weights in a trunk space, by its degree and its total degree."""
-HIGH_TRUNK_WEIGHTS = (0.2, 1.7, 0.45)
+TRUNK_WEIGHTS, HIGH_TRUNK_WEIGHTS = (0.7, 0.56, 0.07), (0.7, 0.1, 0.5)
+"""The weights in a trunk space of degree 4, and in one of a higher degree."""
+RAISED_WEIGHTS = (0.2, 1.7, 0.45)
+"""Those where `standard` or `draft` went an order higher, on elements that are coarse for it."""
 LAST_TERM_WEIGHTS = (0.5, 0.1)
 """The weights of G's highest Legendre term along the front: in the element, and in its
 neighbours."""
@@ -105,9 +106,11 @@ class DegreeCheck:
 
     @property
     def _weights(self) -> tuple[float, float, float]:
-        if self.settings.trunk:
-            return TRUNK_WEIGHTS.get(self.settings.trunk[:2], HIGH_TRUNK_WEIGHTS)
-        return WEIGHTS
+        if not self.settings.trunk:
+            return WEIGHTS
+        if self.settings.total > QUALITIES["standard"].total and self._coarseness >= 1:
+            return RAISED_WEIGHTS
+        return TRUNK_WEIGHTS if self.settings.degree == 4 else HIGH_TRUNK_WEIGHTS
 
     @property
     def _floor(self) -> float:
