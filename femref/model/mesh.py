@@ -55,8 +55,8 @@ class Mesh:
 
 TrunkSpace = Mask
 """(element, n): the modes that each element needs, as in Szabo and Babuska's p-version. K hardly
-depends on one that has a high degree along several axes at once, so such modes are left
-out. A shared edge or face has what any of its elements needs."""
+depends on one that has a high degree along several axes at once, so such modes are left out. A
+shared edge or face has what any of its elements needs."""
 
 
 def bubble_degrees(dim: int, degree: int) -> Indices:

@@ -86,9 +86,8 @@ class DegreeCheck:
         size = np.abs(values.at(values.angles))
         scale = np.sqrt(size[:, :1] * size) * (1 + self._near_surface(values.angles))[:, None]
         scale += TRUNK_FLOOR * bool(self.settings.trunk) * size[:, :1]
-        scale += (
-            BULGE_FLOOR * (self.body.is_bulged and not self.body.geometry.outline.cuts_wall) * size
-        )
+        if self.body.is_bulged and not self.body.geometry.outline.cuts_wall:
+            scale += BULGE_FLOOR * size
         floor = self._floor * scale + truncation_error(self.body) * size
         errors = self._from_difference(values, second) + self._along_front(values) + floor
         return Estimate(values, errors, self._of_area(values.area, second.area))

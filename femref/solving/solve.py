@@ -249,9 +249,8 @@ def solve_swept(
             return mesh, analyse(mesh, asked, pool, in_trunk_space(mesh, own.trunk, smaller))
 
     mesh, main = analysed(settings, request)
-    check = (
-        main.lower or analysed(second, replace(request, weight_function=False, engine="fast"))[1]
-    )
+    values = replace(request, weight_function=False, engine="fast")
+    check = main.lower or analysed(second, values)[1]
     compare = DegreeCheck(mesh, settings, second)
 
     def estimate(G: FrontValues, second: FrontValues, _: Array) -> Estimate:
