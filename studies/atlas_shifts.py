@@ -4,13 +4,11 @@ Format 1 holds the surface fit of every load. That fit and the pointwise ratio d
 field alike, so their difference is local and varies slowly, and a coarse grid resolves it. The
 differences are interpolated by Chebyshev series, one axis after the other.
 
-    python -m studies.atlas_shifts [FOLDER] [--quick]
+    python -m studies.atlas_shifts [FOLDER | --quick]
 
 `--quick` fits the plate on the coarsest grid, and writes only to a temporary folder.
 """
 
-import argparse
-import tempfile
 from math import inf
 from pathlib import Path
 
@@ -19,6 +17,7 @@ from numpy.polynomial.chebyshev import chebfit, chebpts2, chebvander
 
 from femref.atlas.tensor_grid import DOMAINS, TensorGrid
 from femref.study import compute_cases
+from studies.quick import start
 from wf.cracks.shapes import ellipse_scale
 from wf.sources.atlas.tensor.sheets import SHIFTS, array_name
 from wf.weights.line import powers_of_moments
@@ -70,17 +69,15 @@ def write(grid, domains, folder, path, **options):
     print(f"wrote {len(arrays)} series to {path}")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", default="out/atlas", help="keeps the solves")
-    parser.add_argument("--quick", action="store_true")
-    given, domains = parser.parse_args(), [own for own in DOMAINS if not own.body.is_long]
-    if not given.quick:
-        return write(GRID, domains, given.folder, SHIFTS)
-    plate = [own for own in domains if own.body.crack == "plate"]
-    with tempfile.TemporaryDirectory() as folder:
-        return write(QUICK_GRID, plate, folder, Path(folder, SHIFTS.name), quality="draft", jobs=1)
+def main(folder="out/atlas"):
+    """The `folder` keeps the solves."""
+    write(GRID, [own for own in DOMAINS if not own.body.is_long], folder, SHIFTS)
+
+
+def quick():
+    plate = [own for own in DOMAINS if own.body.crack == "plate" and not own.body.is_long]
+    write(QUICK_GRID, plate, "atlas", Path(SHIFTS.name), quality="draft", jobs=1)
 
 
 if __name__ == "__main__":
-    main()
+    start(main, quick)

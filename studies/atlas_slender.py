@@ -5,13 +5,13 @@ with one setting changed. The first is long enough to show the infinitely long c
 `--quick` does that for one short crack.
 """
 
-import argparse
 from dataclasses import replace
 
 import wf
 from femref.meshing.swept.settings import QUALITIES
 from femref.solving.analysis import Request
 from femref.solving.solve import settings_for, solve_swept
+from studies.quick import start
 
 ANGLES = [90, 45, 0]
 CRACKS = [
@@ -23,10 +23,8 @@ STANDARD = QUALITIES["standard"]
 CHANGES = {"fine": QUALITIES["fine"], "half the reach": replace(STANDARD, reach=0.5)}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true")
-    for geometry in QUICK if parser.parse_args().quick else CRACKS:
+def report(cracks: list[wf.Geometry]) -> None:
+    for geometry in cracks:
         first, *others = (
             solve_swept(geometry, settings_for(geometry, own, False), Request(), 1)[0]
             for own in (STANDARD, *CHANGES.values())
@@ -40,4 +38,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    start(lambda: report(CRACKS), lambda: report(QUICK))

@@ -71,7 +71,7 @@ def solve_longer(geometry: Geometry, quality: str, threads: int, **_: object) ->
 def solve_once(
     geometry: Geometry, settings: MeshSettings, request: Request, threads: int
 ) -> Solution:
-    """Solve on the mesh of these settings, without the second solve that estimates the error."""
+    """Solve on the mesh of these settings, without the smaller space that estimates the error."""
     mesh = build_mesh(geometry, settings)
     with one_blas_thread, ThreadPoolExecutor(threads) as pool:
         main = analyse(mesh, request, pool, in_trunk_space(mesh, settings.trunk))

@@ -70,11 +70,11 @@ class Analysis:
     """Modes II and III, as in `Solution.shear`."""
     overlap: float
     """The fraction of the crack's area on which a uniform pressure presses the faces together."""
-    roughness: dict[str, float]
-    """The `MeshedFace.roughness` of each of the request's pressures."""
     t_stress: dict[str, FrontValues]
     moments: FrontValues | None
     """G under the polynomial pressures from which `wf` builds the true weight function."""
+    roughness: dict[str, float] = field(default_factory=dict)
+    """The `MeshedFace.roughness` of each of the request's pressures; empty in `lower`."""
     lower: "Analysis | None" = None
     """The results without their hierarchical surplus, if the problem has a smaller space."""
 
@@ -103,7 +103,11 @@ def analyse_fronts(
     model, by_scikit_fem = replace(face.model, loads=loads), request.engine == "scikit-fem"
     unchecked = _MOMENTS if request.weight_function else None
     results = solve_load_cases(model, pool, assembly, face, by_scikit_fem, unchecked)
-    return [_along(sampling, results, names, request) for sampling in samplings]
+    roughness = {name: _roughness(face, name, p) for name, p in request.loads.items()}
+    return [
+        replace(_along(sampling, results, names, request), roughness=roughness)
+        for sampling in samplings
+    ]
 
 
 def _along(
@@ -141,7 +145,6 @@ def _along(
         one_sided=[name for name, own in columns.items() if differs[own].any()],
         shear=sheared,
         overlap=face.overlap(u[..., 0]),
-        roughness={name: _roughness(face, name, p) for name, p in request.loads.items()},
         t_stress=_t_stress(sampling, u) if request.t_stress else {},
         moments=G.columns(results.columns[_MOMENTS]) if request.weight_function else None,
         lower=_along(sampling, results.lower, names, request) if results.lower else None,
